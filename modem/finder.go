@@ -16,6 +16,10 @@ const (
 	finderSlots  = 8
 )
 
+// Crowding is the distance, in shifts, within which two signals cannot be told
+// apart: a receiver that far off tune may still read the stronger one.
+const Crowding = 1.2
+
 // A Candidate is a place in the band that looks like a signal.
 type Candidate struct {
 	Centre float64
@@ -100,7 +104,7 @@ func (f *Finder) withoutGhosts(found []Candidate) (kept []Candidate) {
 	for _, c := range found {
 		ghost := slices.ContainsFunc(kept, func(stronger Candidate) bool {
 			distance := math.Abs(stronger.Centre - c.Centre)
-			return distance < f.shift/4 || distance < 3*f.shift && c.Power < stronger.Power/30 || c.Power < stronger.Power/1e4
+			return distance < Crowding*f.shift || distance < 3*f.shift && c.Power < stronger.Power/30 || c.Power < stronger.Power/1e4
 		})
 		if !ghost {
 			kept = append(kept, c)

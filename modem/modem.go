@@ -13,6 +13,8 @@ const (
 	ElementTime   = 1.0 / Baud
 	DefaultCentre = 1700.0
 	DefaultShift  = 170.0
+	// DefaultLevel is the peak of the audio sent, where 1 is full scale.
+	DefaultLevel = 0.5
 )
 
 // The audio that the modem works with.
@@ -55,4 +57,12 @@ func CheckShift(hz float64) error {
 		return nil
 	}
 	return fmt.Errorf("a shift of %g Hz is out of range: use 170, or 200 for some amateur modems (the sideband has its own setting)", hz)
+}
+
+// CheckLevel reports a level that cannot be sent.
+func CheckLevel(level float64) error {
+	if level > 0 && level <= 1 {
+		return nil
+	}
+	return fmt.Errorf("a level of %g is out of range: give the peak as a fraction of full scale, such as 0.5", level)
 }

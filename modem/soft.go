@@ -86,7 +86,7 @@ func (s *softener) next(e Element) (Element, bool) {
 	e = s.window[middle%size]
 	e.Ratio = float32(signal / noise)
 	// Inside a sudden fade the elements are noise, however strong their neighbours.
-	signal = min(signal, 2*max(near/(2*fadeReach+1)-1.5*noise, 0))
+	signal = min(signal, 2*max(near/(2*fadeReach+1)-noise, 0))
 	e.Soft = float32(Evidence(e.High, signal, noise) - Evidence(e.Low, signal, noise))
 	return e, true
 }

@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/sitorgate/sitorgate/internal/testkit"
 )
 
 func spelled(s Signal) string {
@@ -121,7 +123,7 @@ func TestLineEndsAndSilentCombinations(t *testing.T) {
 }
 
 func TestWhatIsFoldedPrintsUnchanged(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		a := Alphabet(rapid.IntRange(0, 3).Draw(t, "alphabet"))
 		text := rapid.OneOf(rapid.String(), rapid.StringMatching(`[ -~а-яА-Я\n]*`)).Draw(t, "text")
 		if got, want := printed(a, signalsOf(a, text)...), a.Fold(text).Text; got != want {

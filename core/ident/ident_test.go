@@ -6,13 +6,15 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/sitorgate/sitorgate/internal/testkit"
 )
 
 func TestPublishedExamples(t *testing.T) {
 	for text, want := range map[string]ID{
 		"364775427": "PEARDBY", "67890": "ZFST", // M.625 § 2.5 and Figure 11
 		"32610": "QCXT", "1234": "XQKM", "01234": "BQKM", "91234": "XQEO",
-		"002320204": "VVOTVTM", "999999999": "IUSAAAA", " nnml ": "NNML",
+		"002320204": "VVOTVTM", "999999999": "IUSAAAA", "nnml\n": "NNML",
 		"W1XY": "WWXY", "W1XYZ": "WXYZ", "AB1X": "AABX", "KA1XYZ": "KXYZ", "DL3FCJ": "DFCJ",
 		"EA8/g3plx/P": "GPLX", "2E0ABC": "EABC",
 	} {
@@ -23,7 +25,7 @@ func TestPublishedExamples(t *testing.T) {
 }
 
 func TestChecksumExampleOfClause2_5(t *testing.T) {
-	if got := fmt.Sprint(ID("PEARDBY").Checksums()); got != "[Z E R]" {
+	if got := fmt.Sprintf("%v", ID("PEARDBY").Checksums()); got != "[Z E R]" {
 		t.Errorf("got %s", got)
 	}
 }
@@ -47,7 +49,7 @@ func TestIDsWithoutANumber(t *testing.T) {
 }
 
 func TestNumbersComeBack(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		number := rapid.StringMatching(`[0-9]{4}|[0-9]{5}|[0-9]{9}`).Draw(t, "number")
 		id, _ := Parse(number)
 		heard, _ := FromSignals(id.Signals())

@@ -23,6 +23,15 @@ type Port interface {
 	Close() error
 }
 
+// Sized is a Port that knows how much audio it has.
+type Sized interface {
+	// FractionRead goes from 0 to 1.
+	FractionRead() float64
+}
+
+// DefaultRate is the sample rate of audio whose rate is ours to choose.
+const DefaultRate = 48000
+
 // Kind is a sort of Port.
 type Kind string
 
@@ -75,14 +84,30 @@ func Open(spec Spec, options Options) (Port, error) {
 		_ = source.Close()
 		return nil, fmt.Errorf("cannot read %s: %w", name, err)
 	}
-	return &recording{reader, source}, nil
+	port := &recording{reader, source}
+	if info, err := source.Stat(); err == nil && info.Mode().IsRegular() {
+		return sizedRecording{port, info.Size()}, nil
+	}
+	return port, nil
 }
 
 // A recording is a port that only receives.
 type recording struct {
 	reader *Reader
-	io.Closer
+	file   *os.File
 }
+
+type sizedRecording struct {
+	*recording
+	size int64
+}
+
+func (r sizedRecording) FractionRead() float64 {
+	offset, _ := r.file.Seek(0, io.SeekCurrent)
+	return min(float64(offset)/float64(r.size), 1)
+}
+
+func (r *recording) Close() error { return r.file.Close() }
 
 func (r *recording) Rate() int { return r.reader.Rate }
 

@@ -1,0 +1,44 @@
+package core
+
+import "github.com/sitorgate/sitorgate/core/ident"
+
+// Mode is one of the two methods of M.625.
+type Mode string
+
+// The modes.
+const (
+	ARQ Mode = "arq" // mode A
+	FEC Mode = "fec" // mode B
+)
+
+// EventKind says what an Event reports.
+type EventKind uint8
+
+// A transmission that prints gives Begin, its characters, then End or Lost.
+const (
+	Begin     EventKind = iota + 1
+	Character           // Rune is what to print
+	End                 // the sender ended the transmission
+	Lost                // the signal went first
+	Withheld            // a selective broadcast for another station
+)
+
+// An Event is one step of what a receiver hears.
+type Event struct {
+	Kind   EventKind
+	Mode   Mode
+	At     float64 // seconds of audio
+	Centre float64 // Hz
+
+	// For Begin and Withheld.
+	Selective bool
+	To        ident.ID // empty if the call signal was missed
+	Joined    bool     // the start was not heard
+	Reversed  bool     // B is the lower tone
+
+	// For Character.
+	Rune       rune
+	Mutilated  bool    // Rune is the error character
+	Confidence float64 // the probability that the signal was read rightly
+	SNR        float64 // dB in 2500 Hz
+}

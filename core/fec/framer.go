@@ -1,0 +1,176 @@
+package fec
+
+import (
+	"math"
+
+	"github.com/sitorgate/sitorgate/core/code"
+	"github.com/sitorgate/sitorgate/modem"
+)
+
+const (
+	pairElements = 2 * code.Elements
+	copyDistance = 5 * code.Elements // from a DX signal to its RX copy (§ 4.2)
+	framerLag    = 16 * pairElements // elements that a framing decision waits for
+	framerSize   = 512
+
+	// slipCost is the evidence it takes to change alignment or polarity.
+	slipCost = 14
+	// worstEvidence keeps one static crash from breaking the alignment.
+	worstEvidence = -4
+	// garbledChance is the prior that a copy is interference, however strong it looks.
+	garbledChance = 0.005
+	phasingChance = 0.1
+)
+
+// A pair is the two copies of one signal.
+type pair struct {
+	at       float64 // when the DX copy started
+	inverted bool    // B is the lower tone
+	dx, rx   copyOf
+	// evidence is ln of how much likelier the elements are as mode B than as random ones.
+	evidence float64
+	ratio    float32
+}
+
+type copyOf struct {
+	odds code.Odds
+	hard code.Signal
+}
+
+// A framer cuts elements into pairs. A pair can end at any element and have either
+// polarity; the framer keeps the best chain of pairs to each (the Viterbi
+// algorithm) and decides late. That one rule acquires a signal from its first
+// pair, joins one in mid-message and steps over lost samples.
+type framer struct {
+	recent  [code.Elements]float32
+	nodes   [framerSize]node // a ring, by element count
+	count   int
+	emitted int // the element that ended the last pair given out
+}
+
+// A node is the signal that ends at one element, in both polarities.
+type node struct {
+	at     float64
+	ratio  float32
+	copies [2]copyOf
+	chains [2]chain
+}
+
+type chain struct {
+	score, evidence float64
+	previous        place
+}
+
+type place struct{ element, polarity int }
+
+func (f *framer) node(element int) *node { return &f.nodes[element%framerSize] }
+
+func (f *framer) chain(p place) *chain { return &f.node(p.element).chains[p.polarity] }
+
+// push takes an element and appends to pairs those that are now decided.
+func (f *framer) push(e modem.Element, pairs []pair) []pair {
+	if f.count == 0 {
+		f.begin(e.At)
+	}
+	f.count++
+	copy(f.recent[:], f.recent[1:])
+	f.recent[code.Elements-1] = code.Probability(e.Soft)
+	n := f.node(f.count)
+	n.at, n.ratio = e.At-(code.Elements-1)*modem.ElementTime, e.Ratio
+	n.copies = weighCopies(&f.recent)
+
+	slipFrom := f.bestBetween(f.count-pairElements-code.Elements+1, f.count-code.Elements)
+	for polarity := range 2 {
+		previous := place{f.count - pairElements, polarity}
+		score := f.chain(previous).score
+		if slipped := f.chain(slipFrom).score - slipCost; slipped > score {
+			previous, score = slipFrom, slipped
+		}
+		evidence := pairEvidence(&f.node(f.count - copyDistance).copies[polarity].odds, &n.copies[polarity].odds)
+		n.chains[polarity] = chain{score + evidence, evidence, previous}
+	}
+	if f.count%pairElements == 0 {
+		pairs = f.decide(f.count-framerLag, pairs)
+	}
+	return pairs
+}
+
+// begin fills the past with silence, so that the first elements need no special case.
+func (f *framer) begin(at float64) {
+	for i := range f.recent {
+		f.recent[i] = 0.5
+	}
+	for i := range f.nodes {
+		f.nodes[i] = node{at: at, copies: weighCopies(&f.recent)}
+	}
+	f.count, f.emitted = framerSize, framerSize
+}
+
+// flush gives out everything held. The last signals have only their DX copies.
+func (f *framer) flush(pairs []pair) []pair {
+	if f.count == 0 {
+		return pairs
+	}
+	at := f.node(f.count).at
+	for range copyDistance {
+		at += modem.ElementTime
+		pairs = f.push(modem.Element{At: at}, pairs)
+	}
+	return f.decide(f.count, pairs)
+}
+
+func (f *framer) bestBetween(first, last int) place {
+	best := place{last, 0}
+	bestScore := f.chain(best).score
+	for element := first; element <= last; element++ {
+		for polarity := range 2 {
+			if score := f.node(element).chains[polarity].score; score > bestScore {
+				best, bestScore = place{element, polarity}, score
+			}
+		}
+	}
+	return best
+}
+
+// decide appends the pairs of the best chain that end no later than element last.
+func (f *framer) decide(last int, pairs []pair) []pair {
+	var trail [framerSize / code.Elements]place
+	length := 0
+	for p := f.bestBetween(f.count-pairElements+1, f.count); p.element >= f.emitted+code.Elements; p = f.chain(p).previous {
+		trail[length] = p
+		length++
+	}
+	for length--; length >= 0 && trail[length].element <= last; length-- {
+		p := trail[length]
+		dx, rx := f.node(p.element-copyDistance), f.node(p.element)
+		pairs = append(pairs, pair{
+			at: dx.at, inverted: p.polarity == 1, ratio: rx.ratio,
+			dx: dx.copies[p.polarity], rx: rx.copies[p.polarity], evidence: f.chain(p).evidence,
+		})
+		f.emitted = p.element
+	}
+	return pairs
+}
+
+func weighCopies(probabilities *[code.Elements]float32) (copies [2]copyOf) {
+	var swapped [code.Elements]float32
+	for i, p := range probabilities {
+		swapped[i] = 1 - p
+	}
+	copies[0].hard, copies[1].hard = code.Hard(probabilities), code.Hard(&swapped)
+	copies[0].odds, copies[1].odds = code.Weigh(probabilities)
+	for i := range code.ValidCount {
+		copies[0].odds[i] = (1-garbledChance)*copies[0].odds[i] + garbledChance
+		copies[1].odds[i] = (1-garbledChance)*copies[1].odds[i] + garbledChance
+	}
+	return copies
+}
+
+func pairEvidence(dx, rx *code.Odds) float64 {
+	var same float32
+	for i := range dx {
+		same += dx[i] * rx[i]
+	}
+	odds := (1-phasingChance)/code.ValidCount*same + phasingChance*dx[code.RQ.Index()]*rx[code.Alpha.Index()]
+	return max(math.Log(float64(odds)), worstEvidence)
+}

@@ -1,0 +1,78 @@
+package fec
+
+import (
+	"slices"
+
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/code"
+	"github.com/sitorgate/sitorgate/modem"
+)
+
+// A page is the printing of one transmission.
+type page struct {
+	printer   code.Printer
+	lineEnded bool // § 4.6.4: printing may start
+	begun     bool
+	lastAt    float64
+	// doubtful holds unsure characters until text follows. At a transmission's
+	// ends they are more likely idle signals or noise than lost text.
+	doubtful []core.Event
+}
+
+func (r *Receiver) print(x reading) {
+	p := &r.page
+	event := core.Event{Kind: core.Character, Mode: core.FEC, At: x.at, Confidence: x.confidence, SNR: modem.Decibels(float64(x.ratio))}
+	if x.mutilated() {
+		// A doubtful shift is still the best guess at the case of what follows.
+		const likely = 0.3
+		if (x.signal == code.LetterShift || x.signal == code.FigureShift) && x.confidence > likely {
+			p.printer.Print(x.signal)
+		}
+		if (p.begun || p.lineEnded) && len(p.doubtful) < r.squelch.patience {
+			event.Rune, event.Mutilated = r.options.ErrorCharacter, true
+			p.doubtful = append(p.doubtful, event)
+		}
+		return
+	}
+	p.lineEnded = p.lineEnded || x.signal == code.CarriageReturn || x.signal == code.LineFeed
+	character, prints := p.printer.Print(x.signal)
+	if !prints || character == '\n' && !p.begun && len(p.doubtful) == 0 || r.options.Strict && !p.lineEnded {
+		return
+	}
+	event.Rune = character
+	if !p.begun {
+		// Phasing in a fade can pass for a character, but not for a sure one or for several.
+		const sure, several = 0.999, 8
+		if x.confidence < sure && len(p.doubtful) < several {
+			p.doubtful = append(p.doubtful, event)
+			return
+		}
+	}
+	p.doubtful = append(p.doubtful, event)
+	r.release()
+}
+
+// printShortText prints a text that ended before any of it was sure.
+func (r *Receiver) printShortText() {
+	if p := &r.page; !p.begun && p.lineEnded && slices.ContainsFunc(p.doubtful, func(e core.Event) bool { return !e.Mutilated }) {
+		r.release()
+	}
+}
+
+func (r *Receiver) release() {
+	p := &r.page
+	if !p.begun {
+		p.begun = true
+		r.opening.Kind, r.opening.At = core.Begin, p.doubtful[0].At
+		r.events = append(r.events, r.opening)
+	}
+	r.events = append(r.events, p.doubtful...)
+	p.lastAt, p.doubtful = p.doubtful[len(p.doubtful)-1].At, p.doubtful[:0]
+}
+
+// phased drops what was taken for the start of the text: it has yet to come.
+func (p *page) phased() {
+	if !p.begun {
+		p.doubtful = p.doubtful[:0]
+	}
+}

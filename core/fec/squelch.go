@@ -1,0 +1,62 @@
+package fec
+
+import (
+	"slices"
+
+	"github.com/sitorgate/sitorgate/core/code"
+)
+
+const (
+	// evidenceFloor is what a pair must bring to count for a signal; noise brings less than none.
+	evidenceFloor = 0.6
+	// openAt is the evidence that ends stand-by. Random elements reach it about once in e^30 tries.
+	openAt = 30
+)
+
+// A squelch lets readings through while there is a signal. It holds the doubtful
+// ones back: they pass if the signal proves to be there, and are dropped if not,
+// so neither a message's first characters are lost nor noise printed after its last.
+type squelch struct {
+	patience int // readings held before the signal counts as lost (§ 4.6.6)
+	open     bool
+	held     []reading
+	run      float64 // the evidence of the best stretch that ends now
+	runStart int     // where in held that stretch starts
+	previous code.Signal
+}
+
+// take returns the readings that may pass, valid until the next call.
+func (s *squelch) take(r reading) (passed []reading, lost bool) {
+	gain := r.evidence - evidenceFloor
+	if !s.open && r.signal == s.previous && r.signal != code.RQ {
+		gain = min(gain, -evidenceFloor) // one signal repeated is valid at every alignment
+	}
+	s.previous = r.signal
+	s.held = append(s.held, r)
+	if s.run += gain; s.run <= 0 {
+		s.run, s.runStart = 0, len(s.held)
+	}
+	if s.open && len(s.held) >= s.patience {
+		s.open, lost = false, true
+	}
+	if !s.open {
+		s.runStart = max(s.runStart, len(s.held)-s.patience)
+		s.held, s.runStart = slices.Delete(s.held, 0, s.runStart), 0
+	}
+	if s.run <= s.needed() || r.mutilated() {
+		return nil, lost
+	}
+	passed = s.held
+	s.open, s.held, s.run, s.runStart = true, s.held[:0], 0, 0
+	return passed, lost
+}
+
+// needed grows with the gap, since a longer one gives noise more tries.
+func (s *squelch) needed() float64 {
+	if !s.open {
+		return openAt
+	}
+	return min(float64(len(s.held)-1)/2, openAt/2)
+}
+
+func (s *squelch) close() { s.open, s.held, s.run, s.runStart = false, s.held[:0], 0, 0 }

@@ -1,0 +1,83 @@
+// Package core holds the few types that the station, its hooks and its bridges share.
+package core
+
+import (
+	"cmp"
+	"slices"
+	"time"
+)
+
+// Kind says what sort of traffic a Message is.
+type Kind string
+
+// The kinds of message.
+const (
+	KindNavtex Kind = "navtex"
+	KindFEC    Kind = "fec"    // any other broadcast
+	KindReport Kind = "report" // the station's own word that a delivery failed
+)
+
+// A Mark is something the station knows about a message that its text does not show.
+type Mark string
+
+// The marks.
+const (
+	Incomplete    Mark = "incomplete"     // its end was not received
+	DamagedHeader Mark = "damaged-header" // its start was mutilated or missed
+	BetterCopy    Mark = "better-copy"    // it replaces a worse copy
+	Dropped       Mark = "dropped"        // a hook stopped it from being routed
+)
+
+// A Message is a text that reached the station.
+type Message struct {
+	ID       int64     `json:"id"`
+	Received time.Time `json:"received"`
+	Kind     Kind      `json:"kind"`
+	Source   string    `json:"source"` // the name of the radio or bridge
+	From     string    `json:"from,omitempty"`
+	To       string    `json:"to,omitempty"`
+	Subject  string    `json:"subject,omitempty"`
+	Text     string    `json:"text"`
+	// Original is the text as it was received, if a hook has changed it.
+	Original string   `json:"original,omitempty"`
+	Revision int      `json:"revision,omitempty"` // how often a better copy has replaced it
+	Marks    []Mark   `json:"marks,omitempty"`
+	Tags     []string `json:"tags,omitempty"` // set by hooks
+	Navtex   *Navtex  `json:"navtex,omitempty"`
+	Quality
+}
+
+// Quality describes how well a text was received.
+type Quality struct {
+	Errors int `json:"errors"` // characters printed as the error character
+	// ErrorRate, from 0 to 1, also counts the chance that each other character is wrong.
+	ErrorRate float64 `json:"error_rate"`
+	SNR       float64 `json:"snr"`              // dB in 2500 Hz
+	Centre    float64 `json:"centre,omitempty"` // Hz
+}
+
+// Navtex is the header of a NAVTEX message. A part that was not received is "*".
+type Navtex struct {
+	ID          string `json:"id"` // station, subject and serial: "EE39"
+	Station     string `json:"station"`
+	Subject     string `json:"subject"`
+	SubjectName string `json:"subject_name"`
+	Serial      string `json:"serial"`
+}
+
+// AsReceived returns the message without a hook's changes to its text.
+func (m *Message) AsReceived() Message {
+	received := *m
+	received.Text, received.Original = cmp.Or(m.Original, m.Text), ""
+	return received
+}
+
+// Marked reports whether the message has a mark.
+func (m *Message) Marked(mark Mark) bool { return slices.Contains(m.Marks, mark) }
+
+// Mark adds a mark, once.
+func (m *Message) Mark(mark Mark) {
+	if !m.Marked(mark) {
+		m.Marks = append(m.Marks, mark)
+	}
+}

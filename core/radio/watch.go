@@ -1,0 +1,82 @@
+package radio
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/modem"
+)
+
+// A watch gathers what is needed to say why nothing decodes.
+type watch struct {
+	samples, clipped int64
+	peak             float32
+	signal           modem.Candidate // the one that has lasted longest
+	signalLooks      int
+	latest           modem.Candidate
+	latestLooks      int
+	withheld         *core.Event
+}
+
+func (w *watch) level(samples []float32) {
+	const fullScale = 0.99
+	for _, sample := range samples {
+		size := math.Float32frombits(math.Float32bits(sample) &^ (1 << 31))
+		if size > w.peak {
+			w.peak = size
+		}
+		if size > fullScale {
+			w.clipped++
+		}
+	}
+	w.samples += int64(len(samples))
+}
+
+func (w *watch) candidates(found []modem.Candidate) {
+	const clearContrast = 1.7
+	if len(found) == 0 || found[0].Contrast < clearContrast {
+		w.latestLooks = 0
+		return
+	}
+	if math.Abs(found[0].Centre-w.latest.Centre) > sameSignal {
+		w.latestLooks = 0
+	}
+	w.latest = found[0]
+	if w.latestLooks++; w.latestLooks > w.signalLooks {
+		w.signal, w.signalLooks = w.latest, w.latestLooks
+	}
+}
+
+func (w *watch) event(event core.Event) {
+	if event.Kind == core.Withheld {
+		w.withheld = &event
+	}
+}
+
+// Diagnosis says why the audio so far may have given no text, and what to try.
+func (r *Receiver) Diagnosis() string {
+	const (
+		silence     = 1e-4 // -80 dB: a few steps of 16-bit audio
+		heavyClip   = 0.02
+		steadyLooks = 5
+	)
+	w := &r.watch
+	switch clipped := float64(w.clipped) / float64(max(w.samples, 1)); {
+	case w.withheld != nil && w.withheld.To != "":
+		return fmt.Sprintf("the broadcast is selective, for %s: give that ID, or monitor all stations", w.withheld.To)
+	case w.withheld != nil:
+		return "the broadcast is selective and its call was missed, or the sideband setting is wrong: try monitoring all stations"
+	case w.samples == 0:
+		return "the audio has no samples"
+	case w.peak < silence:
+		return "the audio is silent: check the source, its volume and the choice of channel"
+	case clipped > heavyClip:
+		return fmt.Sprintf("the audio is clipping (%.0f %% of samples are at full scale): turn the level down", 100*clipped)
+	case w.signalLooks >= steadyLooks:
+		return fmt.Sprintf("a signal near %.0f Hz was not understood: it may be RTTY or another mode, too weak, only idling, or at the wrong sample rate", w.signal.Centre)
+	case r.options.Centre != 0:
+		return fmt.Sprintf("no FSK signal was found within %d Hz of %.0f Hz: check the tuning, or leave the centre unset", tuningRange, r.options.Centre)
+	}
+	return fmt.Sprintf("no FSK signal was found from %.0f to %.0f Hz: tune an SSB receiver about 1700 Hz beside the channel", modem.MinCentre, modem.MaxCentre)
+}
