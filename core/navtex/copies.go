@@ -1,0 +1,126 @@
+package navtex
+
+import (
+	"strings"
+	"time"
+
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/code"
+)
+
+// Memory is how long a message suppresses its repeats (IMO NAVTEX Manual).
+const Memory = 72 * time.Hour
+
+// goodErrorRate is the rate under which a message counts as received (IMO MSC.148(77)).
+const goodErrorRate = 0.04
+
+// A Relation says what a new copy is to one already held.
+type Relation uint8
+
+// The relations.
+const (
+	Unrelated Relation = iota // another message, even if its ID is the same
+	Duplicate                 // nothing new
+	Polished                  // a little better than a copy that was good enough
+	Better                    // worth telling of: the held copy was cut short or badly damaged
+)
+
+// Compare relates a new NAVTEX message to one received within Memory.
+func Compare(held, fresh core.Message) Relation {
+	if fresh.Navtex.Serial == alwaysShownSerial || !sameID(held.Navtex.ID, fresh.Navtex.ID) || !sameText(held, fresh) {
+		return Unrelated
+	}
+	heldGood, freshGood := goodCharacters(held), goodCharacters(fresh)
+	const noticeable = 0.02 // of the text
+	switch {
+	case received(held):
+		if received(fresh) && fresh.ErrorRate < held.ErrorRate {
+			return Polished
+		}
+		return Duplicate
+	case received(fresh) || freshGood > heldGood*(1+noticeable):
+		return Better
+	}
+	return Duplicate
+}
+
+func received(m core.Message) bool {
+	return m.ErrorRate < goodErrorRate && !m.Marked(core.Incomplete) && !m.Marked(core.DamagedHeader)
+}
+
+func goodCharacters(m core.Message) float64 {
+	return float64(len([]rune(m.Text))) * (1 - m.ErrorRate)
+}
+
+func sameID(a, b string) bool {
+	for i := range a {
+		if a[i] != b[i] && a[i] != unknown && b[i] != unknown {
+			return false
+		}
+	}
+	return true
+}
+
+// sameText guards against two stations, or two days, using one ID. The texts may
+// differ by what reception explains, and no more. Without two whole IDs to go by,
+// a single digit may be all that tells two warnings apart, so there is no margin.
+func sameText(held, fresh core.Message) bool {
+	const margin, worst = 0.02, 0.35
+	short, long := held, fresh
+	if len(short.Text) > len(long.Text) {
+		short, long = long, short
+	}
+	allowed := 2 * (held.ErrorRate + fresh.ErrorRate)
+	if wellFormedID.MatchString(held.Navtex.ID) && wellFormedID.MatchString(fresh.Navtex.ID) {
+		allowed += margin
+	}
+	a, b := combinations(short.Text), combinations(long.Text)
+	limit := int(min(allowed, worst) * float64(len(a)))
+	return differences(a, b, short.Marked(core.DamagedHeader), short.Marked(core.Incomplete), limit) <= limit
+}
+
+// combinations undoes the shifts, since one lost shift changes a whole run of characters.
+func combinations(text string) []code.Signal {
+	var signals []code.Signal
+	for _, r := range strings.Join(strings.Fields(text), " ") {
+		var key code.Key
+		for _, alphabet := range []code.Alphabet{code.APLink, code.MTK2, code.US} {
+			if key.Signal == code.Mutilated {
+				key, _ = alphabet.Key(r)
+			}
+		}
+		signals = append(signals, key.Signal)
+	}
+	return signals
+}
+
+// differences is the edit distance from a to b, where a may lack b's start or end.
+// A mutilated signal matches anything, or nothing, since it may have been a shift.
+// It gives up once the distance is past limit.
+func differences(a, b []code.Signal, lacksStart, lacksEnd bool, limit int) int {
+	cost := func(s code.Signal) int { return int(min(s, 1)) }
+	row := make([]int, len(b)+1)
+	for j := 0; j < len(b) && !lacksStart; j++ {
+		row[j+1] = row[j] + cost(b[j])
+	}
+	least := 0
+	for _, x := range a {
+		diagonal := row[0]
+		row[0] += cost(x)
+		least = row[0]
+		for j, y := range b {
+			if x != y {
+				diagonal += cost(x) * cost(y)
+			}
+			diagonal, row[j+1] = row[j+1], min(diagonal, row[j+1]+cost(x), row[j]+cost(y))
+			least = min(least, row[j+1])
+		}
+		if least > limit {
+			return least
+		}
+	}
+	if lacksEnd {
+		return least
+	}
+	return row[len(b)]
+}
