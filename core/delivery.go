@@ -1,0 +1,86 @@
+package core
+
+import (
+	"context"
+	"errors"
+	"strings"
+	"time"
+)
+
+// An Address is a destination: a bridge's scheme, a colon, and what that bridge
+// understands, as in "mail:skipper@example.org".
+type Address string
+
+// Scheme returns the part before the colon.
+func (a Address) Scheme() string {
+	scheme, _, _ := strings.Cut(string(a), ":")
+	return strings.ToLower(scheme)
+}
+
+// Target returns the part after the colon.
+func (a Address) Target() string {
+	_, target, _ := strings.Cut(string(a), ":")
+	return target
+}
+
+// Priority orders the queue: higher goes first.
+type Priority int
+
+// The priorities.
+const (
+	Low Priority = iota - 1
+	Normal
+	Urgent
+	Distress
+)
+
+// DeliveryState says how far a delivery has come.
+type DeliveryState string
+
+// The states of a delivery.
+const (
+	Queued    DeliveryState = "queued"
+	Delivered DeliveryState = "delivered"
+	Failed    DeliveryState = "failed" // refused for good, or expired
+)
+
+// A Delivery is one text on its way to one address.
+type Delivery struct {
+	ID int64 `json:"id"`
+	// Key is unique in the world and the same at every attempt, so that a far end
+	// can recognise a repeat.
+	Key       string        `json:"key"`
+	MessageID int64         `json:"message_id,omitempty"` // the message that caused it
+	To        Address       `json:"to"`
+	Subject   string        `json:"subject,omitempty"`
+	Text      string        `json:"-"`
+	Priority  Priority      `json:"priority"`
+	State     DeliveryState `json:"state"`
+	Created   time.Time     `json:"created"`
+	Expires   time.Time     `json:"expires"`
+	NextTry   time.Time     `json:"next_try,omitzero"`
+	Attempts  int           `json:"attempts"`
+	LastError string        `json:"last_error,omitempty"`
+}
+
+// A Bridge carries deliveries to the addresses of one scheme.
+type Bridge interface {
+	// Resolve checks the part of an address after the colon, and returns it in the
+	// form that Deliver takes. Its error goes to whoever gave the address.
+	Resolve(target string) (string, error)
+
+	// Deliver returns nil only once the far end has taken responsibility for the
+	// text. Any other result is tried again later, unless it is Permanent. It must
+	// return soon after ctx ends. After a crash it may get the same delivery again.
+	Deliver(ctx context.Context, delivery Delivery) error
+}
+
+type permanentError struct{ error }
+
+func (e permanentError) Unwrap() error { return e.error }
+
+// Permanent marks an error that trying again would not mend.
+func Permanent(err error) error { return permanentError{err} }
+
+// IsPermanent reports whether err, or an error it wraps, came from Permanent.
+func IsPermanent(err error) bool { return errors.As(err, new(permanentError)) }

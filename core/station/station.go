@@ -1,0 +1,134 @@
+// Package station runs a gateway: it stores what its radios hear, shows it to the
+// hooks, and hands deliveries to the bridges.
+package station
+
+import (
+	"context"
+	"errors"
+	"io"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/ident"
+	"github.com/sitorgate/sitorgate/core/navtex"
+	"github.com/sitorgate/sitorgate/core/store"
+	"github.com/sitorgate/sitorgate/internal/fifo"
+)
+
+// Config describes a station.
+type Config struct {
+	IDs        []ident.ID
+	Answerback string // sent when a link asks who we are
+	Data       string // the folder for the store
+	Radios     []RadioConfig
+	Navtex     navtex.Filter
+	Bridges    map[string]core.Bridge // by the scheme of their addresses
+	Extensions []Extension            // in the order that their hooks run
+	Queue      QueueConfig
+	Log        *slog.Logger
+}
+
+// A Station is safe for use by several goroutines.
+type Station struct {
+	config Config
+	log    *slog.Logger
+	store  *store.Store
+	lock   io.Closer
+	queue  *queue
+
+	heard     *fifo.Queue[core.Message] // not yet stored
+	unhandled *fifo.Queue[int64]        // stored, and waiting for the hooks
+	saving    sync.Mutex                // held from reading a message to writing it back
+}
+
+// Open claims the data folder and opens the store.
+func Open(config Config) (*Station, error) {
+	if config.Log == nil {
+		config.Log = slog.New(slog.DiscardHandler)
+	}
+	s := &Station{config: config, log: config.Log, heard: fifo.New[core.Message](), unhandled: fifo.New[int64]()}
+	var err error
+	if s.store, err = store.Open(config.Data); err != nil {
+		return nil, err
+	}
+	if s.lock, err = store.Lock(config.Data); err != nil {
+		return nil, errors.Join(err, s.store.Close())
+	}
+	s.queue = newQueue(config.Queue, s.store, s.log)
+	for scheme, bridge := range config.Bridges {
+		s.queue.addBridge(scheme, bridge)
+	}
+	return s, nil
+}
+
+// Close releases the data folder. Call it after Run has returned.
+func (s *Station) Close() error { return errors.Join(s.store.Close(), s.lock.Close()) }
+
+// Log returns the station's log.
+func (s *Station) Log() *slog.Logger { return s.log }
+
+// Store returns the station's store.
+func (s *Station) Store() *store.Store { return s.store }
+
+// Run works until ctx ends. If every radio is a recording, it also returns once
+// they are read and each delivery has been tried. It may be called once.
+func (s *Station) Run(ctx context.Context) error {
+	radios, err := s.openRadios()
+	if err != nil {
+		return err
+	}
+	defer closeRadios(radios)
+	if err := s.resume(); err != nil {
+		return err
+	}
+	stopExtensions, err := s.startExtensions(ctx)
+	if err != nil {
+		return err
+	}
+
+	var intake, courier sync.WaitGroup
+	var intakeErr error
+	intake.Go(func() { intakeErr = s.storeHeard(ctx) })
+	intake.Go(func() { s.handleStored(ctx) })
+	courier.Go(func() { s.queue.run(ctx) })
+
+	// Each stage finishes what the one before it has handed on.
+	err = s.runRadios(ctx, radios)
+	s.heard.Close()
+	intake.Wait()
+	stopExtensions()
+	s.queue.finish()
+	courier.Wait()
+	return errors.Join(err, intakeErr)
+}
+
+// resume takes up what an earlier run left.
+func (s *Station) resume() error {
+	left, err := s.store.Messages(store.Query{Unhandled: true})
+	if err != nil {
+		return err
+	}
+	for _, message := range left {
+		s.unhandled.Push(message.ID)
+	}
+	return s.store.MakeAllDue()
+}
+
+// persist repeats a write to the store until it works, as it will once a full
+// disk has room. It gives up only when ctx ends.
+func persist(ctx context.Context, log *slog.Logger, write func() error) error {
+	const longestPause = 30 * time.Second
+	for pause := time.Second; ; pause = min(2*pause, longestPause) {
+		err := write()
+		if err == nil || ctx.Err() != nil {
+			return err
+		}
+		log.Error("cannot write to the store; check the disk", "error", err, "retry_in", pause)
+		select {
+		case <-ctx.Done():
+		case <-time.After(pause):
+		}
+	}
+}

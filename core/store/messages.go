@@ -1,0 +1,82 @@
+package store
+
+import (
+	"cmp"
+	"database/sql"
+	"encoding/json"
+	"math"
+	"time"
+
+	"github.com/sitorgate/sitorgate/core"
+)
+
+// SaveMessage stores a message, and gives it an ID if it has none. Until it is
+// saved as handled, a Query for Unhandled finds it.
+func (s *Store) SaveMessage(message *core.Message, handled bool) error {
+	return s.transact(func(tx *sql.Tx) error { return saveMessage(tx, message, handled) })
+}
+
+func saveMessage(tx *sql.Tx, message *core.Message, handled bool) error {
+	message.Received = fromMillis(toMillis(message.Received))
+	encoded, err := json.Marshal(message)
+	if err != nil {
+		return err
+	}
+	return tx.QueryRow(`INSERT OR REPLACE INTO messages (id, received, kind, handled, message)
+		VALUES (nullif(?, 0), ?, ?, ?, ?) RETURNING id`,
+		message.ID, toMillis(message.Received), message.Kind, handled, string(encoded)).Scan(&message.ID)
+}
+
+// UpdateMessage rewrites a stored message, and leaves it as handled or unhandled as it was.
+func (s *Store) UpdateMessage(message core.Message) error {
+	encoded, err := json.Marshal(message)
+	if err == nil {
+		_, err = s.db.Exec("UPDATE messages SET message = ? WHERE id = ?", string(encoded), message.ID)
+	}
+	return err
+}
+
+// A Query chooses messages. The zero value chooses all.
+type Query struct {
+	ID           int64
+	AfterID      int64
+	Kind         core.Kind
+	Since, Until time.Time
+	Unhandled    bool
+	Limit        int
+	Newest       bool // take the newest within Limit, and give them newest first
+}
+
+// Messages returns the messages that a query chooses, in the order they first came.
+func (s *Store) Messages(q Query) ([]core.Message, error) {
+	conditions := "id > :after AND received BETWEEN :since AND :until"
+	if q.ID != 0 {
+		conditions += " AND id = :id"
+	}
+	if q.Kind != "" {
+		conditions += " AND kind = :kind"
+	}
+	if q.Unhandled {
+		conditions += " AND handled = 0"
+	}
+	order := map[bool]string{false: "id", true: "id DESC"}[q.Newest]
+	rows, err := s.db.Query("SELECT id, message FROM messages WHERE "+conditions+" ORDER BY "+order+" LIMIT :limit",
+		sql.Named("after", q.AfterID), sql.Named("id", q.ID), sql.Named("kind", string(q.Kind)),
+		sql.Named("since", cmp.Or(toMillis(q.Since), math.MinInt64)),
+		sql.Named("until", cmp.Or(toMillis(q.Until), math.MaxInt64)),
+		sql.Named("limit", cmp.Or(q.Limit, -1)))
+	return collect(rows, err, func(row *sql.Rows) (message core.Message, err error) {
+		var id int64
+		var encoded []byte
+		if err = row.Scan(&id, &encoded); err == nil {
+			err = json.Unmarshal(encoded, &message)
+		}
+		message.ID = id
+		return message, err
+	})
+}
+
+// Message returns one message, or ErrNotFound.
+func (s *Store) Message(id int64) (core.Message, error) {
+	return only(s.Messages(Query{ID: cmp.Or(id, -1)}))
+}

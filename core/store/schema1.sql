@@ -1,0 +1,30 @@
+-- Times are Unix milliseconds.
+
+CREATE TABLE messages (
+    id        INTEGER PRIMARY KEY AUTOINCREMENT,
+    received  INTEGER NOT NULL,
+    kind      TEXT NOT NULL,
+    handled   INTEGER NOT NULL, -- 0 until the hooks and routes have seen it
+    message   TEXT NOT NULL     -- core.Message as JSON
+) STRICT;
+CREATE INDEX messages_by_kind ON messages (kind, received);
+CREATE INDEX messages_unhandled ON messages (id) WHERE handled = 0;
+
+CREATE TABLE deliveries (
+    id         INTEGER PRIMARY KEY AUTOINCREMENT,
+    key        TEXT NOT NULL UNIQUE,
+    message_id INTEGER NOT NULL, -- 0 if no message caused it
+    scheme     TEXT NOT NULL,
+    target     TEXT NOT NULL,
+    subject    TEXT NOT NULL,
+    text       TEXT NOT NULL,
+    priority   INTEGER NOT NULL,
+    state      TEXT NOT NULL,
+    created    INTEGER NOT NULL,
+    expires    INTEGER NOT NULL,
+    next_try   INTEGER NOT NULL,
+    attempts   INTEGER NOT NULL,
+    last_error TEXT NOT NULL
+) STRICT;
+CREATE INDEX deliveries_by_state ON deliveries (state, scheme, next_try);
+CREATE INDEX deliveries_by_message ON deliveries (message_id);
