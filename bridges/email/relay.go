@@ -1,0 +1,142 @@
+package email
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"net"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/emersion/go-sasl"
+	"github.com/emersion/go-smtp"
+
+	"github.com/sitorgate/sitorgate/core"
+)
+
+const (
+	dialTimeout = 30 * time.Second
+	// relayTimeout bounds one whole attempt.
+	relayTimeout = 5 * time.Minute
+)
+
+// A Relay is the SMTP server that takes the station's mail.
+type Relay struct {
+	Address     string // host and port
+	ImplicitTLS bool   // TLS from the first byte, rather than by STARTTLS
+	// Username and Password are only ever sent under TLS.
+	Username, Password string
+	Authorities        *x509.CertPool // nil for the system's
+}
+
+// ParseRelay reads smtp://[USER[:PASSWORD]@]HOST[:PORT], or the same with smtps.
+// Its errors do not repeat the text, which may hold a password.
+func ParseRelay(text string) (*Relay, error) {
+	address, err := url.Parse(text)
+	if err != nil || address.Hostname() == "" || strings.Trim(address.Path, "/") != "" || address.Scheme != "smtp" && address.Scheme != "smtps" {
+		return nil, errors.New("write the relay as smtp://HOST:PORT (STARTTLS when offered) or smtps://HOST:PORT (TLS)")
+	}
+	relay := &Relay{ImplicitTLS: address.Scheme == "smtps", Username: address.User.Username()}
+	relay.Password, _ = address.User.Password()
+	usualPort := map[bool]string{false: "25", true: "465"}[relay.ImplicitTLS]
+	relay.Address = net.JoinHostPort(address.Hostname(), cmp.Or(address.Port(), usualPort))
+	return relay, nil
+}
+
+// send takes only a 5xx answer to the mail itself as final. One to the greeting or
+// the password is a fault of the set-up, and the mail waits until that is mended.
+func (r *Relay) send(ctx context.Context, ownName, from, to string, content []byte) error {
+	ctx, cancel := context.WithTimeout(ctx, relayTimeout)
+	defer cancel()
+	client, err := r.connect(ctx, ownName)
+	if err != nil {
+		return fmt.Errorf("relay %s: %w", r.Address, cmp.Or(ctx.Err(), err))
+	}
+	defer client.Close()
+	if err := client.SendMail(from, []string{to}, bytes.NewReader(content)); err != nil {
+		const authenticationRequired = 530
+		err = fmt.Errorf("relay %s: %w", r.Address, err)
+		if answer, ok := errors.AsType[*smtp.SMTPError](err); ok && answer.Code/100 == 5 && answer.Code != authenticationRequired {
+			return core.Permanent(err)
+		}
+		return err
+	}
+	const farewell = 2 * time.Second
+	client.CommandTimeout = farewell
+	_ = client.Quit() // the mail is accepted whatever happens now
+	return nil
+}
+
+func (r *Relay) connect(ctx context.Context, ownName string) (*smtp.Client, error) {
+	client, err := r.greet(ctx, ownName, false)
+	if err != nil {
+		return nil, err
+	}
+	if !r.ImplicitTLS {
+		// go-smtp can start TLS only on a new connection.
+		if offered, _ := client.Extension("STARTTLS"); offered {
+			_ = client.Quit()
+			if client, err = r.greet(ctx, ownName, true); err != nil {
+				return nil, err
+			}
+		}
+	}
+	if r.Username != "" {
+		if err := r.logIn(client); err != nil {
+			_ = client.Close()
+			return nil, err
+		}
+	}
+	return client, nil
+}
+
+// greet opens a connection that closes when ctx ends.
+func (r *Relay) greet(ctx context.Context, ownName string, startTLS bool) (client *smtp.Client, err error) {
+	conn, err := (&net.Dialer{Timeout: dialTimeout}).DialContext(ctx, "tcp", r.Address)
+	if err != nil {
+		return nil, err
+	}
+	context.AfterFunc(ctx, func() { _ = conn.Close() })
+	host, _, _ := net.SplitHostPort(r.Address)
+	settings := &tls.Config{ServerName: host, RootCAs: r.Authorities, MinVersion: tls.VersionTLS12}
+	switch {
+	case r.ImplicitTLS:
+		client = smtp.NewClient(tls.Client(conn, settings))
+	case startTLS:
+		// A mail server on this machine usually has a self-signed certificate, and
+		// there is no network to distrust. A password still needs a verified one.
+		peer, isTCP := conn.RemoteAddr().(*net.TCPAddr)
+		settings.InsecureSkipVerify = isTCP && peer.IP.IsLoopback() && r.Username == "" && r.Authorities == nil
+		if client, err = smtp.NewClientStartTLS(conn, settings); err != nil {
+			return nil, err
+		}
+	default:
+		client = smtp.NewClient(conn)
+	}
+	if err := client.Hello(ownName); err != nil {
+		if errors.As(err, new(*tls.CertificateVerificationError)) {
+			err = fmt.Errorf("%w; if the relay has a private certificate, name it in ca_file", err)
+		}
+		return nil, err
+	}
+	return client, nil
+}
+
+func (r *Relay) logIn(client *smtp.Client) error {
+	if _, secure := client.TLSConnectionState(); !secure {
+		return errors.New("it offers no TLS, so the password was not sent: use smtps://, or a port with STARTTLS (usually 587)")
+	}
+	mechanism := sasl.NewPlainClient("", r.Username, r.Password)
+	if !client.SupportsAuth(sasl.Plain) && client.SupportsAuth(sasl.Login) {
+		mechanism = sasl.NewLoginClient(r.Username, r.Password)
+	}
+	if err := client.Auth(mechanism); err != nil {
+		return fmt.Errorf("logging in as %s: %w; check the username and password", r.Username, err)
+	}
+	return nil
+}
