@@ -1,0 +1,14 @@
+// Package pluginv1 is version 1 of the gRPC contract between a station and its
+// plugins. Authors of Go plugins want the sdk package.
+package pluginv1
+
+//go:generate protoc --go_out=. --go_opt=paths=source_relative --go-grpc_out=. --go-grpc_opt=paths=source_relative plugin.proto
+
+// The go-plugin handshake.
+const (
+	Version     = 1
+	CookieKey   = "SITORGATE_PLUGIN"
+	CookieValue = "ZCZC"
+	// PluginName is the one entry in go-plugin's set of plugins.
+	PluginName = "hooks"
+)

@@ -1,0 +1,56 @@
+// Package host is the child process that runs one Lua script as a plugin.
+package host
+
+import (
+	"context"
+	"encoding/json"
+
+	lua "github.com/yuin/gopher-lua"
+
+	"github.com/sitorgate/sitorgate/plugins/sdk"
+)
+
+// A Program is what the station hands the host to run.
+type Program struct {
+	File     string
+	Source   string
+	Settings json.RawMessage `json:",omitempty"`
+}
+
+// A host binds one script to the station.
+type host struct {
+	plugin   sdk.Plugin
+	station  *sdk.Station
+	program  Program
+	vm       *vm
+	handlers map[string][]*lua.LFunction // by hook name
+	loaded   bool
+}
+
+// Serve runs until the station stops it or dies.
+func Serve() {
+	h := &host{handlers: map[string][]*lua.LFunction{}}
+	h.plugin.Start = h.start
+	sdk.Serve(&h.plugin)
+}
+
+func (h *host) start(ctx context.Context, station *sdk.Station) error {
+	h.station = station
+	if err := json.Unmarshal(station.Program(), &h.program); err != nil {
+		return err
+	}
+	limitMemory(defaultMemory)
+	h.vm = newVM()
+	return h.vm.run(ctx, func(state *lua.LState) error {
+		if err := h.installAPI(state); err != nil {
+			return err
+		}
+		chunk, err := compile(state, h.program.File, h.program.Source)
+		if err != nil {
+			return err
+		}
+		_, err = call(state, chunk)
+		h.loaded = true
+		return err
+	})
+}

@@ -1,0 +1,37 @@
+package host
+
+import (
+	"fmt"
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+	"time"
+)
+
+const defaultMemory = 64 << 20
+
+// limitMemory ends the process once the script holds more than limit bytes. The
+// system's own limit, where there is one, stops a single leap between two looks.
+func limitMemory(limit uint64) {
+	const (
+		interval = 100 * time.Millisecond
+		headroom = 4 // for garbage, and the runtime's own needs
+	)
+	debug.SetMemoryLimit(int64(limit))
+	limitAddressSpace(headroom * limit)
+	go func() {
+		heap := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
+		over := func() bool {
+			metrics.Read(heap)
+			return heap[0].Value.Uint64() > limit
+		}
+		for range time.Tick(interval) {
+			if !over() {
+				continue
+			}
+			if runtime.GC(); over() {
+				die(fmt.Sprintf("the script uses more than its %d MiB of memory", limit>>20))
+			}
+		}
+	}()
+}

@@ -1,0 +1,89 @@
+package host
+
+import (
+	"slices"
+	"strings"
+
+	lua "github.com/yuin/gopher-lua"
+)
+
+type values map[string]lua.LValue
+
+func record(state *lua.LState, entries values) *lua.LTable {
+	table := state.CreateTable(0, len(entries))
+	for name, value := range entries {
+		table.RawSetString(name, value)
+	}
+	return table
+}
+
+func list(state *lua.LState, items []string) *lua.LTable {
+	table := state.CreateTable(len(items), 0)
+	for _, item := range items {
+		table.Append(lua.LString(item))
+	}
+	return table
+}
+
+// optional is nil for empty text, so that a script can test it with `if`.
+func optional(text string) lua.LValue {
+	if text == "" {
+		return lua.LNil
+	}
+	return lua.LString(text)
+}
+
+// validText mends a string that was cut inside a character: gRPC carries only UTF-8.
+func validText(text string) string { return strings.ToValidUTF8(text, "\ufffd") }
+
+// fields reads a table that a script made, and raises an error on a wrong type.
+type fields struct {
+	state *lua.LState
+	owner string
+	table *lua.LTable
+}
+
+// checkFields takes a function's one table argument, and refuses a misspelt field.
+func checkFields(state *lua.LState, function string, known ...string) fields {
+	table, ok := state.Get(1).(*lua.LTable)
+	if !ok {
+		state.RaiseError("%s takes a table: %s{ %s = ... }", function, function, known[0])
+	}
+	table.ForEach(func(name, _ lua.LValue) {
+		if !slices.Contains(known, name.String()) {
+			state.RaiseError("%s has no field %q; it has %s", function, name.String(), strings.Join(known, ", "))
+		}
+	})
+	return fields{state, function, table}
+}
+
+// readBack reads a table that a hook may have changed, and returns what would be raised.
+func readBack(state *lua.LState, owner string, table *lua.LTable, read func(fields)) error {
+	_, err := call(state, state.NewFunction(func(state *lua.LState) int {
+		read(fields{state, owner, table})
+		return 0
+	}))
+	return err
+}
+
+func (f fields) text(name string) string { return f.asText(name, f.table.RawGetString(name)) }
+
+func (f fields) asText(name string, value lua.LValue) string {
+	if value != lua.LNil && !lua.LVCanConvToString(value) {
+		f.state.RaiseError("%s: %s must be text, not a %s", f.owner, name, value.Type())
+	}
+	return validText(lua.LVAsString(value))
+}
+
+// list takes one text or a list of them.
+func (f fields) list(name string) []string {
+	table, ok := f.table.RawGetString(name).(*lua.LTable)
+	if !ok {
+		return slices.DeleteFunc([]string{f.text(name)}, func(text string) bool { return text == "" })
+	}
+	items := make([]string, table.Len())
+	for i := range items {
+		items[i] = f.asText("each of "+name, table.RawGetInt(i+1))
+	}
+	return items
+}
