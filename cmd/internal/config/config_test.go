@@ -1,0 +1,57 @@
+package config
+
+import (
+	"fmt"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/sitorgate/sitorgate/internal/testkit"
+)
+
+func TestFaultsNameTheLineAndTheFix(t *testing.T) {
+	const radio = "[[radio]]\naudio = \"stdin\"\n"
+	for source, want := range map[string]string{
+		radio + "center = 1700":                     `:3: unknown key "center": did you mean "centre"?`,
+		radio + radio + "centre = 518000":           ":5: a centre of 518000 Hz is out of range",
+		radio + `centre = "1700"`:                   ":3: centre must be a number, with no quotes",
+		radio + `relay = "x"`:                       `:3: unknown key "relay": it belongs under [email]`,
+		radio + `alphabet = "latin"`:                `:3: "latin" is not an alphabet: use ita2`,
+		radio + `standby_after = "10"`:              `:3: "10" is not a length of time`,
+		"\n[radio]\naudio = 1":                      ":2: radio must be a list of tables: start each with [[radio]]",
+		"[[station]]":                               ":1: station must be a table",
+		"\n[[radio]]\nname = \"a\"":                 ":2: a radio needs its audio",
+		"[emial]":                                   `:1: unknown key "emial": did you mean "email"?`,
+		"[station]\nid = [1234]":                    ":2: id must be text in quotes",
+		"[station]\nid = \"2320204\"":               `:2: "2320204" has 7 digits`,
+		"[station]\ndata = “data”":                  "use straight quotes",
+		"[station]\ndata = \"C:\\Users\"":           "Windows path",
+		"[email]\nrelay = \"smtp://h\"":             ":2: mail through a relay needs a sender",
+		"[email]\nfrom = \"a@b\"\nrelay = \"h:25\"": ":3: write the relay as smtp://",
+		"[[script]]\npath = \"gone.lua\"":           "gone.lua: no such file",
+		"[[script]]\npath = \"bundled:x\"":          "navtex-mail",
+		"radio = [{ audio = \"stdin\", x = 1 }]":    "the keys here are name, audio",
+	} {
+		_, _, err := Load(testkit.Write(t, t.TempDir(), "station.toml", source))
+		testkit.Contains(t, fmt.Sprint(err), "station.toml:", want)
+	}
+}
+
+func TestPathsAreRelativeToTheFile(t *testing.T) {
+	folder := t.TempDir()
+	source := "\ufeff[station]\nid = \"1234\"\n[[radio]]\naudio = \"file:a.wav\"\ncentre = 1000\n[navtex]\nstations = [\"e\", \"G\"]\n"
+	config, _, err := Load(testkit.Write(t, folder, "station.toml", strings.ReplaceAll(source, "\n", "\r\n")))
+	testkit.Must(t, err)
+	testkit.Equal(t, config.Data, filepath.Join(folder, "data"))
+	testkit.Equal(t, config.Radios[0].Audio.Target, filepath.Join(folder, "a.wav"))
+	testkit.Equal(t, fmt.Sprint(config.IDs, config.Navtex.Stations), "[XQKM]EG")
+}
+
+func FuzzParse(f *testing.F) {
+	f.Add("[[script]]\npath = 'a'\n[script.settings.x]\ny.z = [1, {a = 2}]\n[station]\nid = ['1']")
+	f.Fuzz(func(t *testing.T, source string) {
+		if _, err := parse("f", source); err != nil && !strings.HasPrefix(err.Error(), "f:") {
+			t.Errorf("the fault does not name the file: %v", err)
+		}
+	})
+}

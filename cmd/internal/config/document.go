@@ -1,0 +1,97 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/pelletier/go-toml/v2"
+)
+
+// A document is a config file being read. It gathers faults, so that the user sees them all at once.
+type document struct {
+	file
+	path   string
+	lines  map[string]int // by a key's dotted path
+	faults []error
+}
+
+func parse(path, source string) (*document, error) {
+	d := &document{path: path, lines: map[string]int{}}
+	if d.checkSchema([]byte(source)); len(d.faults) > 0 {
+		return nil, errors.Join(d.faults...)
+	}
+	err := toml.Unmarshal([]byte(source), &d.file)
+	if syntax, ok := errors.AsType[*toml.DecodeError](err); ok {
+		row, _ := syntax.Position()
+		lines := strings.Split(source, "\n")
+		return nil, fmt.Errorf("%s:%d: %s; %s", path, row, strings.TrimPrefix(syntax.Error(), "toml: "), syntaxAdvice(lines[min(row, len(lines))-1]))
+	} else if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return d, nil
+}
+
+func syntaxAdvice(line string) string {
+	switch {
+	case strings.ContainsAny(line, "“”‘’„«»"):
+		return `use straight quotes ("), not curly ones`
+	case strings.ContainsAny(line, "\u00a0\u200b\u202f\ufeff"):
+		return "the line holds an invisible special space: type it again"
+	case strings.Contains(line, `\`):
+		return `write a Windows path in single quotes, or with / for \`
+	}
+	return `a line is [table], key = "text", key = 123 or key = true, and each key comes once`
+}
+
+// fail notes a fault at a key's line or, if the key is absent, at that of its table.
+func (d *document) fail(key string, err error) {
+	for d.lines[key] == 0 && strings.Contains(key, ".") {
+		key = key[:strings.LastIndexByte(key, '.')]
+	}
+	if err != nil {
+		d.faults = append(d.faults, fmt.Errorf("%s:%d: %w", d.path, max(d.lines[key], 1), err))
+	}
+}
+
+// parsed reads a key's text with read. An absent key gives the zero value.
+func parsed[T any](d *document, key, text string, read func(string) (T, error)) (value T) {
+	if text != "" {
+		var err error
+		value, err = read(text)
+		d.fail(key, err)
+	}
+	return value
+}
+
+// checked returns a key's number. An absent key is zero, and not checked.
+func checked[T int | float64](d *document, key string, value T, check func(T) error) T {
+	if d.lines[key] != 0 {
+		d.fail(key, check(value))
+	}
+	return value
+}
+
+// resolve takes a path as relative to the config file.
+func (d *document) resolve(path string) string {
+	if filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(filepath.Dir(d.path), path)
+}
+
+func parseDuration(text string) (time.Duration, error) {
+	duration, err := time.ParseDuration(text)
+	if days, ok := strings.CutSuffix(text, "d"); ok {
+		var count uint64
+		count, err = strconv.ParseUint(days, 10, 15)
+		duration = time.Duration(count) * 24 * time.Hour
+	}
+	if err != nil || duration <= 0 {
+		return 0, fmt.Errorf(`%q is not a length of time: write it as "40ms", "30s", "10m", "2h" or "5d"`, text)
+	}
+	return duration, nil
+}

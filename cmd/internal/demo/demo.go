@@ -1,0 +1,50 @@
+// Package demo runs a real station against simulated radio traffic and a mail server of its own.
+package demo
+
+import (
+	"context"
+	"errors"
+	"io"
+	"log/slog"
+	"os"
+	"path/filepath"
+
+	"github.com/sitorgate/sitorgate/cmd/internal/config"
+	"github.com/sitorgate/sitorgate/cmd/internal/printout"
+	"github.com/sitorgate/sitorgate/core/station"
+)
+
+const rate = 8000
+
+// Run plays the demo, and leaves nothing behind.
+func Run(ctx context.Context, out io.Writer) error {
+	folder, err := os.MkdirTemp("", "sitorgate-demo")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(folder)
+	server, err := startMailServer(ctx)
+	if err != nil {
+		return err
+	}
+	defer server.close()
+	return showNavtex(ctx, out, folder, server)
+}
+
+// runStation runs the station that a config's text describes, as `sitorgate run` would.
+func runStation(ctx context.Context, out io.Writer, folder, toml string) error {
+	path := filepath.Join(folder, "station.toml")
+	if err := os.WriteFile(path, []byte(toml), 0o600); err != nil {
+		return err
+	}
+	settings, _, err := config.Load(path)
+	if err != nil {
+		return err
+	}
+	settings.Log = printout.NewLog(out, slog.LevelInfo)
+	s, err := station.Open(settings)
+	if err != nil {
+		return err
+	}
+	return errors.Join(s.Run(ctx), s.Close())
+}

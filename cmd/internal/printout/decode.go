@@ -1,0 +1,138 @@
+// Package printout writes what the commands show.
+package printout
+
+import (
+	"bufio"
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"time"
+
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/navtex"
+)
+
+// A Decode prints a receiver's events: the text on one stream, all else on the other.
+type Decode struct {
+	text      *bufio.Writer
+	status    io.Writer
+	objects   *json.Encoder // nil for plain text
+	assembler navtex.Assembler
+	midLine   bool
+	printed   bool
+
+	progressShown bool
+}
+
+// NewDecode returns a printer of plain text, or of one JSON object for each message.
+func NewDecode(text, status io.Writer, asJSON bool) *Decode {
+	d := &Decode{text: bufio.NewWriter(text), status: status}
+	if asJSON {
+		d.objects = NewJSONLines(d.text)
+	}
+	return d
+}
+
+// NewJSONLines returns an encoder of one object a line.
+func NewJSONLines(out io.Writer) *json.Encoder {
+	encoder := json.NewEncoder(out)
+	encoder.SetEscapeHTML(false)
+	return encoder
+}
+
+// Printed reports whether any text has come.
+func (d *Decode) Printed() bool { return d.printed }
+
+type decodedMessage struct {
+	Time     float64      `json:"time"` // seconds into the audio at which it ended
+	Kind     core.Kind    `json:"kind"`
+	From     string       `json:"from,omitempty"`
+	To       string       `json:"to,omitempty"`
+	Text     string       `json:"text"`
+	Complete bool         `json:"complete"`
+	Marks    []core.Mark  `json:"marks,omitempty"`
+	Navtex   *core.Navtex `json:"navtex,omitempty"`
+	core.Quality
+}
+
+// Print writes events out at once, so that a live stream reads as it comes.
+func (d *Decode) Print(events []core.Event) error {
+	for _, event := range events {
+		d.ClearProgress()
+		if event.Kind != core.Character {
+			d.report(event)
+		} else if d.printed = true; d.objects == nil {
+			_, _ = d.text.WriteRune(event.Rune) // Flush reports it
+			d.midLine = event.Rune != '\n'
+		}
+		if d.objects == nil {
+			continue
+		}
+		for _, m := range d.assembler.Take(event) {
+			at := math.Round(event.At*100) / 100
+			if err := d.objects.Encode(decodedMessage{at, m.Kind, m.From, m.To, m.Text, !m.Marked(core.Incomplete), m.Marks, m.Navtex, m.Quality}); err != nil {
+				return err
+			}
+		}
+	}
+	return d.text.Flush()
+}
+
+func (d *Decode) report(event core.Event) {
+	if d.midLine {
+		_ = d.text.WriteByte('\n')
+		d.midLine = false
+	}
+	_ = d.text.Flush()
+	fmt.Fprintf(d.status, "[%s] %s\n", Clock(event.At), Describe(event))
+}
+
+// Describe puts an event other than a character into words.
+func Describe(event core.Event) string {
+	switch event.Kind {
+	case core.End:
+		return "end of transmission"
+	case core.Lost:
+		return "signal ended with no end of transmission"
+	case core.Begin, core.Withheld, core.Character:
+	}
+	words := fmt.Sprintf("FEC at %.0f Hz", event.Centre)
+	if event.Reversed {
+		words += ", lower sideband"
+	}
+	if event.Selective && event.To != "" {
+		words += ", selective to " + event.To.String()
+	} else if event.Selective {
+		words += ", selective"
+	}
+	if event.Joined {
+		words += ", joined late"
+	}
+	if event.Kind == core.Withheld {
+		words += ": not printed (see --id and --monitor)"
+	}
+	return words
+}
+
+// Progress shows a line that the next output replaces. It is for terminals only.
+func (d *Decode) Progress(seconds, fraction float64) {
+	if !d.midLine {
+		fmt.Fprintf(d.status, "\r%3.0f %%, %s of audio\x1b[K", 100*fraction, Clock(seconds))
+		d.progressShown = true
+	}
+}
+
+// ClearProgress removes the progress line.
+func (d *Decode) ClearProgress() {
+	if d.progressShown {
+		fmt.Fprint(d.status, "\r\x1b[K")
+		d.progressShown = false
+	}
+}
+
+// Clock writes seconds as h:mm:ss.
+func Clock(seconds float64) string {
+	t := time.Duration(max(seconds, 0)) * time.Second
+	return fmt.Sprintf("%d:%02d:%02d", int(t.Hours()), int(t.Minutes())%60, int(t.Seconds())%60)
+}

@@ -1,0 +1,76 @@
+package printout
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/code"
+)
+
+// A StoredMessage is a message with what became of it.
+type StoredMessage struct {
+	core.Message
+	Complete   bool            `json:"complete"`
+	Deliveries []core.Delivery `json:"deliveries,omitempty"`
+}
+
+// Write prints the message for a reader.
+func (m StoredMessage) Write(out io.Writer) error {
+	heading := []string{fmt.Sprintf("#%d", m.ID), m.Received.UTC().Format(time.DateTime) + " UTC", m.Source, string(m.Kind)}
+	for _, part := range [][2]string{{"", m.Subject}, {"from ", m.From}, {"to ", m.To}} {
+		if part[1] != "" {
+			heading = append(heading, part[0]+part[1])
+		}
+	}
+	if m.Navtex != nil {
+		heading = append(heading, m.Navtex.SubjectName)
+	}
+	if m.Centre != 0 {
+		heading = append(heading, fmt.Sprintf("%.1f %% errors", 100*m.ErrorRate))
+	}
+	for _, mark := range m.Marks {
+		heading = append(heading, "["+string(mark)+"]")
+	}
+	lines := []string{strings.Join(append(heading, m.Tags...), "  ")}
+	for _, d := range m.Deliveries {
+		lines = append(lines, strings.TrimSuffix(fmt.Sprintf("  -> %s %s: %s", d.To, d.State, d.LastError), ": "))
+	}
+	for line := range strings.SplitSeq(m.Text, "\n") {
+		lines = append(lines, "    "+line)
+	}
+	for i := range lines {
+		lines[i] = strings.TrimRight(Harmless(lines[i]), " ")
+	}
+	_, err := fmt.Fprint(out, strings.Join(lines, "\n"), "\n\n")
+	return err
+}
+
+// Harmless keeps a line of someone else's text from acting on the terminal.
+func Harmless(line string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) && r != '\t' || unicode.Is(unicode.Bidi_Control, r) {
+			return unicode.ReplacementChar
+		}
+		return r
+	}, line)
+}
+
+// Changes tells the sender which characters have no code.
+func Changes(status io.Writer, changes []code.Change) {
+	const most = 12
+	for i, change := range changes {
+		if i == most {
+			fmt.Fprintf(status, "note: %d more characters have no code\n", len(changes)-most)
+			return
+		}
+		if change.Lost {
+			fmt.Fprintf(status, "warning: %v; %s stands in its place\n", change, change.To)
+		} else {
+			fmt.Fprintf(status, "note: %v\n", change)
+		}
+	}
+}

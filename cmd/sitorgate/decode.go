@@ -1,0 +1,83 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/sitorgate/sitorgate/cmd/internal/printout"
+	"github.com/sitorgate/sitorgate/core/fec"
+	"github.com/sitorgate/sitorgate/core/radio"
+	"github.com/sitorgate/sitorgate/modem"
+	"github.com/sitorgate/sitorgate/modem/audio"
+)
+
+func decodeCommand() *cobra.Command {
+	var signal signalFlags
+	var input audio.Options
+	var options fec.Options
+	var asJSON bool
+	command := &cobra.Command{
+		Use:   "decode FILE|-",
+		Short: "Print the text in a recording or an audio stream",
+		Long: "Print the text in a WAV, FLAC or MP3 recording. With - it reads standard input: a WAV stream,\n" +
+			"or raw signed 16-bit mono if --rate is given. It finds the signal by itself.",
+		Example: "  sitorgate decode navtex.wav\n  arecord -f S16_LE -r 48000 | sitorgate decode -",
+		Args:    arguments(1, 1),
+		RunE: func(command *cobra.Command, args []string) error {
+			spec := audio.Spec{Kind: audio.File, Target: args[0]}
+			if args[0] == "-" {
+				spec = audio.Spec{Kind: audio.Stdin}
+			}
+			port, err := audio.Open(spec, input)
+			if err != nil {
+				return err
+			}
+			defer port.Close()
+			options.Alphabet, options.Sideband = signal.alphabet, signal.sideband
+			receiver := radio.NewReceiver(radio.ReceiverOptions{Rate: port.Rate(), Centre: signal.centre, Shift: signal.shift, FEC: options})
+			return decode(command.Context(), port, receiver, printout.NewDecode(os.Stdout, os.Stderr, asJSON))
+		},
+	}
+	flags := command.Flags()
+	signal.add(flags, "is to find it", "is to find it")
+	idsFlag(flags, &options.IDs, "print selective broadcasts to this `ID`; may be repeated")
+	parsedFlag(flags, &input.Rate, "rate", "sample rate of raw audio, in `HZ`", number(modem.CheckRate))
+	parsedFlag(flags, &input.Channel, "channel", "`CHANNEL` of stereo audio: left, right or mix (default left)", audio.ParseChannel)
+	parsedFlag(flags, &options.ErrorCharacter, "error-character", "`CHARACTER` for one that was mutilated (default *)", fec.ParseErrorCharacter)
+	flags.BoolVar(&options.Monitor, "monitor", false, "print selective broadcasts to any station")
+	flags.BoolVar(&options.Strict, "strict", false, "receive by the letter of M.625: hard decisions, and no joining in mid-message")
+	flags.BoolVar(&asJSON, "json", false, "print one JSON object for each message")
+	return command
+}
+
+func decode(ctx context.Context, port audio.Port, receiver *radio.Receiver, out *printout.Decode) error {
+	const progressEvery = 250 * time.Millisecond
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	sized, hasSize := port.(audio.Sized)
+	showProgress := hasSize && term.IsTerminal(int(os.Stderr.Fd()))
+	var writeErr error
+	samples, lastShown := 0.0, time.Now()
+	readErr := port.Run(ctx, func(in, _ []float32) {
+		if writeErr = out.Print(receiver.Process(in)); writeErr != nil {
+			stop()
+		}
+		if samples += float64(len(in)); showProgress && time.Since(lastShown) > progressEvery {
+			out.Progress(samples/float64(port.Rate()), sized.FractionRead())
+			lastShown = time.Now()
+		}
+	})
+	writeErr = cmp.Or(writeErr, out.Print(receiver.Flush()))
+	out.ClearProgress()
+	if !out.Printed() && readErr == nil {
+		fmt.Fprintln(os.Stderr, "Nothing was decoded:", receiver.Diagnosis())
+	}
+	return errors.Join(readErr, writeErr)
+}

@@ -1,0 +1,56 @@
+package main
+
+import (
+	"encoding/json"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/internal/testkit"
+	"github.com/sitorgate/sitorgate/internal/testkit/product"
+)
+
+func TestRealRecordings(t *testing.T) {
+	got := product.Run(t, "", "", "decode", testkit.Shared(t, "recordings/navtex-mondolfo.wav"))
+	if rate := testkit.ErrorRate(testkit.Read(t, testkit.Shared(t, "recordings/navtex-mondolfo.txt")), got); rate > 0.005 {
+		t.Errorf("%.2f %% differs:\n%s", 100*rate, got)
+	}
+	got = product.Run(t, "", "", "decode", testkit.Shared(t, "recordings/fec-slow-clock.wav"))
+	testkit.Equal(t, got, "WELCOME TO WIKIPEDIA, THE FREE ENCYCLOPEDIA THAT ANYONE CAN EDIT.\n")
+}
+
+func TestAnIndependentTransmitter(t *testing.T) {
+	reference := testkit.Shared(t, "tools/refsignal.py")
+	for i, options := range []string{
+		"--centre 500", "--centre 2500", "--shift -170", "--ppm 10000", "--ppm -10000", "--drift 0.2",
+		"--phase-jumps", "--to 364775427", "--to ZFST --shift -170", "--snr -6",
+	} {
+		t.Run(options, func(t *testing.T) {
+			t.Parallel()
+			folder, text := t.TempDir(), testkit.Traffic(uint64(i), 700)
+			audio := filepath.Join(folder, "a.wav")
+			arguments := []string{reference, "make", testkit.Write(t, folder, "a.txt", text), audio, "--snr", "0", "--seed", strconv.Itoa(i)}
+			testkit.Output(t, testkit.Python, append(arguments, strings.Fields(options)...)...)
+			if rate := testkit.ErrorRate(text, product.Run(t, "", "", "decode", "--id", "364775427", "--id", "67890", audio)); rate > 0.01 {
+				t.Errorf("%.2f %% errors", 100*rate)
+			}
+			if strings.Contains(options, "--to") {
+				testkit.Equal(t, product.Run(t, "", "", "decode", audio), "")
+			}
+		})
+	}
+}
+
+func TestEncodeThenDecodeThroughPipes(t *testing.T) {
+	encode := product.Start(t, "", strings.NewReader("Шторм 9 баллов\r\nme@sea 船"), "encode", "--alphabet", "mtk2", "--navtex", "xb07", "--rate", "8000", "-o", "-", "-")
+	wav := encode.Succeeds()
+	testkit.Contains(t, encode.Err.String(), `'@' sent as "(AT)"`, "'船' cannot be sent")
+	const want = "ZCZC XB07\nШТОРМ 9 БАЛЛОВ\nME(AT)SEA (?)\nNNNN"
+	testkit.Equal(t, product.Run(t, "", wav[44:], "decode", "--alphabet", "mtk2", "--rate", "8000", "-"), want+"\n\n")
+
+	var message core.Message
+	testkit.Must(t, json.Unmarshal([]byte(product.Run(t, "", wav, "decode", "--alphabet", "mtk2", "--json", "-")), &message))
+	testkit.Equal(t, message.Navtex.ID+" "+message.Text, "XB07 "+want)
+}

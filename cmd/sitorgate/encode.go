@@ -1,0 +1,66 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sitorgate/sitorgate/cmd/internal/printout"
+	"github.com/sitorgate/sitorgate/modem"
+	"github.com/sitorgate/sitorgate/modem/audio"
+)
+
+func encodeCommand() *cobra.Command {
+	const silence = 0.25 // seconds at each end
+	var signal signalFlags
+	var broadcast broadcastFlags
+	var output string
+	rate, level := audio.DefaultRate, modem.DefaultLevel
+	command := &cobra.Command{
+		Use:     "encode -o OUT.wav FILE|-",
+		Short:   "Turn text into the audio of an FEC broadcast",
+		Example: "  echo 'GALE WARNING' | sitorgate encode --navtex EB01 -o gale.wav -",
+		Args:    arguments(1, 1),
+		RunE: func(command *cobra.Command, args []string) error {
+			if output == "" {
+				return errors.New("say where the audio goes: -o OUT.wav, or -o - for standard output")
+			}
+			if sameFile(args[0], output) {
+				return fmt.Errorf("%s is the text itself: give -o another name", output)
+			}
+			if err := broadcast.read(command.Context(), args[0]); err != nil {
+				return err
+			}
+			broadcast.Alphabet = signal.alphabet
+			elements, changes := broadcast.Elements()
+			printout.Changes(os.Stderr, changes)
+			burst := modem.Burst{At: silence, Elements: elements, Tones: signal.tones()}
+			transmitter := modem.NewTransmitter(rate, level)
+			transmitter.Send(burst)
+			seconds := burst.End() + silence
+			if output == "-" {
+				return audio.WriteWAV(os.Stdout, rate, seconds, transmitter.Fill)
+			}
+			if err := audio.CreateWAV(output, rate, seconds, transmitter.Fill); err != nil {
+				return err
+			}
+			fmt.Fprintf(os.Stderr, "Wrote %s: %s of audio\n", output, printout.Clock(seconds))
+			return nil
+		},
+	}
+	flags := command.Flags()
+	signal.addForSending(flags)
+	broadcast.add(flags)
+	flags.StringVarP(&output, "output", "o", "", "the WAV `FILE` to write")
+	parsedFlag(flags, &rate, "rate", "sample rate, in `HZ` (default 48000)", number(modem.CheckRate))
+	parsedFlag(flags, &level, "level", "peak `LEVEL`, where 1 is full scale (default 0.5)", number(modem.CheckLevel))
+	return command
+}
+
+func sameFile(a, b string) bool {
+	first, errA := os.Stat(a)
+	second, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(first, second)
+}

@@ -1,0 +1,82 @@
+package main
+
+import (
+	"fmt"
+	"strconv"
+
+	"github.com/spf13/pflag"
+
+	"github.com/sitorgate/sitorgate/core/code"
+	"github.com/sitorgate/sitorgate/core/fec"
+	"github.com/sitorgate/sitorgate/core/ident"
+	"github.com/sitorgate/sitorgate/modem"
+)
+
+// parsedFlag adds a flag whose text parse checks and converts.
+func parsedFlag[T any](flags *pflag.FlagSet, target *T, name, usage string, parse func(string) (T, error)) {
+	flags.Func(name, usage, func(text string) (err error) {
+		*target, err = parse(text)
+		return err
+	})
+}
+
+func number[T int | float64](check func(T) error) func(string) (T, error) {
+	return func(text string) (T, error) {
+		value, err := strconv.ParseFloat(text, 64)
+		if err != nil || float64(T(value)) != value {
+			return 0, fmt.Errorf("%q is not a plain number, such as 1700", text)
+		}
+		return T(value), check(T(value))
+	}
+}
+
+func within(least, most float64) func(string) (float64, error) {
+	return number(func(value float64) error {
+		if value < least || value > most {
+			return fmt.Errorf("it must be from %g to %g", least, most)
+		}
+		return nil
+	})
+}
+
+func idsFlag(flags *pflag.FlagSet, ids *[]ident.ID, usage string) {
+	flags.Func("id", usage, func(text string) error {
+		id, err := ident.Parse(text)
+		*ids = append(*ids, id)
+		return err
+	})
+}
+
+// signalFlags say what a signal is like, for sending and receiving alike.
+type signalFlags struct {
+	centre, shift float64
+	sideband      fec.Sideband
+	alphabet      code.Alphabet
+}
+
+func (s *signalFlags) add(flags *pflag.FlagSet, centreDefault, sidebandDefault string) {
+	s.shift = modem.DefaultShift
+	parsedFlag(flags, &s.centre, "centre", "audio frequency midway between the tones, in `HZ` (default "+centreDefault+")", number(modem.CheckCentre))
+	parsedFlag(flags, &s.shift, "shift", "distance between the tones, in `HZ` (default 170)", number(modem.CheckShift))
+	parsedFlag(flags, &s.sideband, "sideband", "the radio's `SIDEBAND`: usb or lsb (default "+sidebandDefault+")", fec.ParseSideband)
+	parsedFlag(flags, &s.alphabet, "alphabet", "`NAME`: ita2, us, mtk2 for Cyrillic, or aplink for lower case (default ita2)", code.ParseAlphabet)
+	flags.SetNormalizeFunc(func(_ *pflag.FlagSet, name string) pflag.NormalizedName {
+		if name == "center" {
+			name = "centre"
+		}
+		return pflag.NormalizedName(name)
+	})
+}
+
+func (s *signalFlags) addForSending(flags *pflag.FlagSet) {
+	s.centre = modem.DefaultCentre
+	s.add(flags, "1700", "usb")
+}
+
+func (s *signalFlags) tones() modem.Tones {
+	return modem.Tones{Centre: s.centre, Shift: s.shift, Reversed: s.sideband == fec.Lower}
+}
+
+func configFlag(flags *pflag.FlagSet) *string {
+	return flags.StringP("config", "c", "station.toml", "the station's config `FILE`")
+}

@@ -1,0 +1,52 @@
+// Sitorgate is a scriptable radiotelex gateway.
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sitorgate/sitorgate/scripts"
+)
+
+func main() {
+	if len(os.Args) == 2 && os.Args[1] == scripts.HostArgument {
+		scripts.ServeHost()
+		return
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal is not caught
+	if err := rootCommand().ExecuteContext(ctx); err != nil {
+		fmt.Fprintln(os.Stderr, "sitorgate:", err)
+		os.Exit(1)
+	}
+}
+
+func rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:           "sitorgate",
+		Short:         "A scriptable radiotelex gateway: SITOR, AMTOR and NAVTEX",
+		Version:       version(),
+		SilenceUsage:  true,
+		SilenceErrors: true,
+	}
+	root.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
+		return fmt.Errorf("%w\nSee `%s --help`", err, command.CommandPath())
+	})
+	root.AddCommand(decodeCommand(), encodeCommand(), runCommand(), messagesCommand(), idCommand(), demoCommand(), versionCommand())
+	return root
+}
+
+// arguments refuses any other number of them, and shows the usage line.
+func arguments(fewest, most int) cobra.PositionalArgs {
+	return func(command *cobra.Command, args []string) error {
+		if len(args) < fewest || len(args) > most {
+			return fmt.Errorf("wrong number of arguments\nUsage: %s", command.UseLine())
+		}
+		return nil
+	}
+}

@@ -1,0 +1,79 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sitorgate/sitorgate/cmd/internal/config"
+	"github.com/sitorgate/sitorgate/cmd/internal/printout"
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/store"
+)
+
+func messagesCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:   "messages",
+		Short: "List a station's stored messages and what became of them",
+		Args:  arguments(0, 0),
+	}
+	path := configFlag(command.Flags())
+	asJSON := command.Flags().Bool("json", false, "print one JSON object for each message")
+	last := command.Flags().Uint("last", 0, "list only the newest `COUNT`")
+	command.RunE = func(*cobra.Command, []string) error {
+		show := func(m printout.StoredMessage) error { return m.Write(os.Stdout) }
+		if *asJSON {
+			show = func(m printout.StoredMessage) error { return printout.NewJSONLines(os.Stdout).Encode(m) }
+		}
+		return withStore(*path, func(records *store.Store) error { return listMessages(records, int(*last), show) })
+	}
+	return command
+}
+
+// withStore opens a station's store beside the station itself. It makes none where there is none.
+func withStore(configPath string, use func(*store.Store) error) error {
+	folder, err := config.DataFolder(configPath)
+	if err != nil {
+		return err
+	}
+	if _, err := os.Stat(filepath.Join(folder, store.FileName)); errors.Is(err, fs.ErrNotExist) {
+		fmt.Fprintf(os.Stderr, "Nothing is stored in %s: the station has not run yet.\n", folder)
+		return nil
+	}
+	records, err := store.Open(folder)
+	if err != nil {
+		return err
+	}
+	return errors.Join(use(records), records.Close())
+}
+
+func listMessages(records *store.Store, last int, show func(printout.StoredMessage) error) error {
+	page := store.Query{Limit: 200}
+	if last > 0 {
+		newest, err := records.Messages(store.Query{Limit: last, Newest: true})
+		if err != nil || len(newest) == 0 {
+			return err
+		}
+		page.AfterID = newest[len(newest)-1].ID - 1
+	}
+	for {
+		messages, err := records.Messages(page)
+		if err != nil || len(messages) == 0 {
+			return err
+		}
+		for _, message := range messages {
+			deliveries, err := records.DeliveriesOf(message.ID)
+			if err == nil {
+				err = show(printout.StoredMessage{Message: message, Complete: !message.Marked(core.Incomplete), Deliveries: deliveries})
+			}
+			if err != nil {
+				return err
+			}
+			page.AfterID = message.ID
+		}
+	}
+}

@@ -1,0 +1,75 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/ident"
+	"github.com/sitorgate/sitorgate/core/navtex"
+	"github.com/sitorgate/sitorgate/core/radio"
+	"github.com/sitorgate/sitorgate/internal/textfile"
+)
+
+// maxTextBytes is about ten hours of air time.
+const maxTextBytes = 256 << 10
+
+// broadcastFlags describe a mode B transmission of a text file.
+type broadcastFlags struct {
+	radio.Broadcast
+	encoding string
+}
+
+func (b *broadcastFlags) add(flags *pflag.FlagSet) {
+	parsedFlag(flags, &b.To, "to", "send selectively to this `ID`", ident.Parse)
+	parsedFlag(flags, &b.Phasing, "phasing", "`SECONDS` of phasing before the text (default 10 for NAVTEX, else 4.5)", within(2.3, 600))
+	parsedFlag(flags, &b.Navtex, "navtex", "frame the text as a NAVTEX message with this `ID`, such as EA05", func(text string) (*core.Navtex, error) {
+		header, err := navtex.ParseID(text)
+		return &header, err
+	})
+	flags.StringVar(&b.encoding, "encoding", "", "the text file's `ENCODING`, such as cp1251 (default is to work it out)")
+}
+
+func (b *broadcastFlags) read(ctx context.Context, path string) (err error) {
+	if b.Text, err = readText(ctx, path, b.encoding); err == nil && strings.TrimSpace(b.Text) == "" {
+		err = errors.New("there is no text to send")
+	}
+	return err
+}
+
+// readText reads a file, or standard input for "-".
+func readText(ctx context.Context, path, encoding string) (string, error) {
+	source, name := os.Stdin, "standard input"
+	if path != "-" {
+		file, err := os.Open(path)
+		if err != nil {
+			return "", err
+		}
+		defer file.Close()
+		source, name = file, path
+	}
+	var text textfile.Text
+	read := make(chan error, 1)
+	go func() {
+		var err error
+		text, err = textfile.Read(source, maxTextBytes, encoding)
+		read <- err
+	}()
+	select {
+	case <-ctx.Done():
+		return "", errors.New("interrupted")
+	case err := <-read:
+		if err != nil {
+			return "", fmt.Errorf("cannot read %s: %w", name, err)
+		}
+	}
+	if text.Guessed != "" {
+		fmt.Fprintf(os.Stderr, "note: %s is not UTF-8, and was read as %s; --encoding names another\n", name, text.Guessed)
+	}
+	return text.Content, nil
+}
