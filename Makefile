@@ -1,0 +1,44 @@
+# `make demo` and `make test` install what they need on Debian.
+
+TOOLS   := $(CURDIR)/.tools
+LINT    := $(TOOLS)/golangci-lint-2.15.0
+RELEASE := $(shell git describe --tags --always --dirty 2>/dev/null)
+
+.PHONY: build demo test lint bench fuzz generate clean
+
+build:
+	go build -ldflags '-X main.release=$(RELEASE)' -o bin/sitorgate ./cmd/sitorgate
+
+demo: build
+	bin/sitorgate demo
+
+test:
+	.ci/packages test
+	go test ./...
+
+lint: $(LINT)
+	go build ./...
+	$(LINT) run
+
+bench:
+	go test -run '^$$' -bench . ./...
+
+# Every fuzz target in turn, for FUZZTIME each.
+FUZZTIME ?= 30s
+fuzz:
+	@set -e; grep -rHo --include='*_test.go' '^func Fuzz[A-Za-z]*' . | while IFS=': ' read -r file _ name; do \
+		echo "$$file $$name"; go test -run '^$$' -fuzz "^$$name$$" -fuzztime $(FUZZTIME) "$$(dirname "$$file")"; done
+
+# After a change to plugin.proto.
+generate:
+	.ci/packages generate
+	GOBIN=$(TOOLS) go install google.golang.org/protobuf/cmd/protoc-gen-go@v1.36.12
+	GOBIN=$(TOOLS) go install google.golang.org/grpc/cmd/protoc-gen-go-grpc@v1.6.2
+	PATH="$(TOOLS):$$PATH" go generate ./...
+
+$(LINT):
+	GOBIN=$(TOOLS) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+	mv $(TOOLS)/golangci-lint $@
+
+clean:
+	rm -rf bin $(TOOLS)
