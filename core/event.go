@@ -21,6 +21,7 @@ const (
 	End                 // the sender ended the transmission
 	Lost                // the signal went first
 	Withheld            // a selective broadcast for another station
+	Call                // in mode A, From is calling To
 )
 
 // An Event is one step of what a receiver hears.
@@ -30,7 +31,8 @@ type Event struct {
 	At     float64 // seconds of audio
 	Centre float64 // Hz
 
-	// For Begin and Withheld.
+	// For Begin, Withheld and Call.
+	From      ident.ID // empty unless a mode A caller has identified itself
 	Selective bool
 	To        ident.ID // empty if the call signal was missed
 	Joined    bool     // the start was not heard

@@ -14,6 +14,7 @@ type Kind string
 const (
 	KindNavtex Kind = "navtex"
 	KindFEC    Kind = "fec"    // any other broadcast
+	KindARQ    Kind = "arq"    // the text of a link
 	KindReport Kind = "report" // the station's own word that a delivery failed
 )
 
