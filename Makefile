@@ -7,18 +7,22 @@ RELEASE := $(shell git describe --tags --always --dirty 2>/dev/null)
 .PHONY: build demo test lint bench fuzz generate clean
 
 build:
-	go build -ldflags '-X main.release=$(RELEASE)' -o bin/sitorgate ./cmd/sitorgate
+	.ci/packages build
+	go build -tags portaudio -ldflags '-X main.release=$(RELEASE)' -o bin/sitorgate ./cmd/sitorgate
 
 demo: build
 	bin/sitorgate demo
 
+# One package at a time: the sound card tests run in real time.
 test:
 	.ci/packages test
-	go test ./...
+	go test -tags portaudio -p 1 ./...
 
 lint: $(LINT)
-	go build ./...
-	$(LINT) run
+	.ci/packages build
+	CGO_ENABLED=0 go build ./...
+	go build -tags portaudio ./...
+	$(LINT) run --build-tags portaudio
 
 bench:
 	go test -run '^$$' -bench . ./...

@@ -140,7 +140,7 @@ func (f *frequencyTracker) next(e Element, tuned float64) (centre float64, ok bo
 type toneTurning struct{ high, low complex128 }
 
 func (t *toneTurning) add(previous, current Element) {
-	wasHigh, isHigh := power(previous.High) > power(previous.Low), power(current.High) > power(current.Low)
+	wasHigh, isHigh := previous.IsHigh(), current.IsHigh()
 	switch {
 	case wasHigh && isHigh:
 		t.high += current.High * cmplx.Conj(previous.High)

@@ -80,6 +80,7 @@ func (f *Finder) Process(band []float32) (news bool) {
 func (f *Finder) Candidates() []Candidate {
 	const (
 		step        = binWidth / 4
+		lopsided    = 2 // the most by which one tone counts for more than the other
 		minContrast = 1.25
 		margin      = 30 // Hz: a peak at the very edge still needs its far slope
 	)
@@ -89,7 +90,7 @@ func (f *Finder) Candidates() []Candidate {
 	for centre := f.from - margin; centre <= f.to+margin; centre += step {
 		high, low := spectrum.at(centre+f.shift/2), spectrum.at(centre-f.shift/2)
 		dip := spectrum.at(centre) + 1e-20
-		after := Candidate{Centre: centre, Power: math.Sqrt(high*low) - dip, Contrast: min(high, low) / dip}
+		after := Candidate{Centre: centre, Power: math.Sqrt(min(high, lopsided*low)*min(low, lopsided*high)) - dip, Contrast: min(high, low) / dip}
 		if current.Power > before.Power && current.Power >= after.Power && current.Contrast > minContrast {
 			found = append(found, current)
 		}
@@ -104,7 +105,9 @@ func (f *Finder) withoutGhosts(found []Candidate) (kept []Candidate) {
 	for _, c := range found {
 		ghost := slices.ContainsFunc(kept, func(stronger Candidate) bool {
 			distance := math.Abs(stronger.Centre - c.Centre)
-			return distance < Crowding*f.shift || distance < 3*f.shift && c.Power < stronger.Power/30 || c.Power < stronger.Power/1e4
+			// A carrier and one tone of a signal look like another signal, of about the same power.
+			return distance < f.shift/4 || distance < Crowding*f.shift && c.Power < stronger.Power/2 ||
+				distance < 3*f.shift && c.Power < stronger.Power/30 || c.Power < stronger.Power/1e4
 		})
 		if !ghost {
 			kept = append(kept, c)

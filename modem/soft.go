@@ -20,6 +20,9 @@ func (e Element) Powers() (strong, weak float64) {
 	return max(high, low), min(high, low)
 }
 
+// IsHigh reports whether the higher tone is the stronger.
+func (e Element) IsHigh() bool { return power(e.High) > power(e.Low) }
+
 // Decibels turns an Element's Ratio into the signal-to-noise ratio in 2500 Hz.
 // Each tone leaks into the other's filter, so it reads no higher than about +2 dB.
 func Decibels(ratio float64) float64 { return 10 * math.Log10(max(ratio, 0.1)*Baud/2500) }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/sitorgate/sitorgate/cmd/internal/printout"
 	"github.com/sitorgate/sitorgate/core/fec"
+	"github.com/sitorgate/sitorgate/core/onair"
 	"github.com/sitorgate/sitorgate/core/radio"
 	"github.com/sitorgate/sitorgate/modem"
 	"github.com/sitorgate/sitorgate/modem/audio"
@@ -41,7 +42,7 @@ func decodeCommand() *cobra.Command {
 			}
 			defer port.Close()
 			options.Alphabet, options.Sideband = signal.alphabet, signal.sideband
-			receiver := radio.NewReceiver(radio.ReceiverOptions{Rate: port.Rate(), Centre: signal.centre, Shift: signal.shift, FEC: options})
+			receiver := radio.NewReceiver(radio.ReceiverOptions{Rate: port.Rate(), Centre: signal.centre, Shift: signal.shift, ModeA: true, FEC: options})
 			return decode(command.Context(), port, receiver, printout.NewDecode(os.Stdout, os.Stderr, asJSON))
 		},
 	}
@@ -77,7 +78,7 @@ func decode(ctx context.Context, port audio.Port, receiver *radio.Receiver, out 
 	writeErr = cmp.Or(writeErr, out.Print(receiver.Flush()))
 	out.ClearProgress()
 	if !out.Printed() && readErr == nil {
-		fmt.Fprintln(os.Stderr, "Nothing was decoded:", receiver.Diagnosis())
+		fmt.Fprintln(os.Stderr, "Nothing was decoded:", onair.Diagnose(port, receiver))
 	}
 	return errors.Join(readErr, writeErr)
 }

@@ -54,3 +54,8 @@ func TestEncodeThenDecodeThroughPipes(t *testing.T) {
 	testkit.Must(t, json.Unmarshal([]byte(product.Run(t, "", wav, "decode", "--alphabet", "mtk2", "--json", "-")), &message))
 	testkit.Equal(t, message.Navtex.ID+" "+message.Text, "XB07 "+want)
 }
+
+func TestARealChangeOver(t *testing.T) {
+	got := product.Run(t, "", "", "decode", testkit.Shared(t, "recordings/amtor-changeover.wav"))
+	testkit.Contains(t, got, "TIM\nDE W4KUM  +", "\nW4K\n")
+}

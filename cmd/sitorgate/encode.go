@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -26,6 +28,9 @@ func encodeCommand() *cobra.Command {
 		RunE: func(command *cobra.Command, args []string) error {
 			if output == "" {
 				return errors.New("say where the audio goes: -o OUT.wav, or -o - for standard output")
+			}
+			if kind := strings.ToLower(filepath.Ext(output)); kind == ".mp3" || kind == ".flac" || kind == ".ogg" {
+				return fmt.Errorf("only WAV can be written, not %s: name the file .wav", kind)
 			}
 			if sameFile(args[0], output) {
 				return fmt.Errorf("%s is the text itself: give -o another name", output)

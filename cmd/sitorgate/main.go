@@ -10,6 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sitorgate/sitorgate/cmd/internal/config"
+	"github.com/sitorgate/sitorgate/modem/ptt"
 	"github.com/sitorgate/sitorgate/scripts"
 )
 
@@ -18,9 +20,17 @@ func main() {
 		scripts.ServeHost()
 		return
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	if len(os.Args) == 3 && os.Args[1] == config.GuardArgument {
+		exitOn(ptt.Guard(os.Stdin, os.Args[2]))
+		return
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	context.AfterFunc(ctx, stop) // a second signal is not caught
-	if err := rootCommand().ExecuteContext(ctx); err != nil {
+	exitOn(rootCommand().ExecuteContext(ctx))
+}
+
+func exitOn(err error) {
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "sitorgate:", err)
 		os.Exit(1)
 	}
@@ -37,7 +47,21 @@ func rootCommand() *cobra.Command {
 	root.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
 		return fmt.Errorf("%w\nSee `%s --help`", err, command.CommandPath())
 	})
-	root.AddCommand(decodeCommand(), encodeCommand(), runCommand(), messagesCommand(), idCommand(), demoCommand(), versionCommand())
+	for _, group := range []struct {
+		title    string
+		commands []*cobra.Command
+	}{
+		{"Recordings:", []*cobra.Command{decodeCommand(), encodeCommand()}},
+		{"On the air:", []*cobra.Command{callCommand(), answerCommand(), sendCommand(), devicesCommand(), tuneCommand(), airCommand()}},
+		{"A station:", []*cobra.Command{initCommand(), runCommand(), messagesCommand()}},
+	} {
+		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
+		for _, command := range group.commands {
+			command.GroupID = group.title
+			root.AddCommand(command)
+		}
+	}
+	root.AddCommand(idCommand(), demoCommand(), versionCommand())
 	return root
 }
 

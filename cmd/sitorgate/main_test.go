@@ -8,14 +8,14 @@ import (
 	"github.com/sitorgate/sitorgate/internal/testkit/product"
 )
 
-func TestMain(m *testing.M) { product.Main(m, "") }
+func TestMain(m *testing.M) { product.Main(m) }
 
 func TestID(t *testing.T) {
 	testkit.Equal(t, product.Run(t, "", "", "id", "364775427", "zfst", "G3PLX"), "PEARDBY  364775427  check-sums ZER\nZFST  67890\nGPLX  no number\n")
 }
 
 func TestDemo(t *testing.T) {
-	testkit.Contains(t, product.Run(t, t.TempDir(), "", "demo"), "The mail server received", "Subject: NAVTEX Z")
+	testkit.Contains(t, product.Run(t, t.TempDir(), "", "demo"), "The mail server received", "Subject: NAVTEX Z", "PILOT BOARDS")
 }
 
 func TestMistakesAreExplained(t *testing.T) {
@@ -31,6 +31,10 @@ func TestMistakesAreExplained(t *testing.T) {
 		"encode -o a.wav -":             "no text",
 		"encode --to 123 -o a.wav -":    "3 digits",
 		"encode --navtex E1 -o a.wav -": "as in EA05",
+		"call 364775427 --id NNML":      "MMSI",
+		"answer":                        "--id",
+		"call NNML --audio file:a.wav":  "both ways",
+		"send --ptt com1 text.txt":      "rts:/dev/ttyUSB0",
 		"run":                           "station.toml",
 		"decodr":                        "decode",
 	} {

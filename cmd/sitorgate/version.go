@@ -6,6 +6,8 @@ import (
 	"runtime/debug"
 
 	"github.com/spf13/cobra"
+
+	"github.com/sitorgate/sitorgate/modem/audio"
 )
 
 // release is set by the Makefile. A plain `go build` falls back on what Go recorded.
@@ -24,7 +26,8 @@ func versionCommand() *cobra.Command {
 		Short: "Show the version",
 		Args:  arguments(0, 0),
 		Run: func(*cobra.Command, []string) {
-			fmt.Printf("sitorgate %s, %s %s/%s\n", version(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
+			cards := map[bool]string{true: "with", false: "without"}[audio.HasCards]
+			fmt.Printf("sitorgate %s, %s %s/%s, %s sound cards\n", version(), runtime.Version(), runtime.GOOS, runtime.GOARCH, cards)
 		},
 	}
 }

@@ -28,7 +28,9 @@ const (
 // Options set up an Engine.
 type Options struct {
 	// IDs are the calls that it answers. The first with seven signals also identifies it as a caller.
-	IDs        []ident.ID
+	IDs []ident.ID
+	// NoAnswer keeps the IDs for identifying only.
+	NoAnswer   bool
 	Alphabet   code.Alphabet
 	Answerback string
 	NoRephase  bool // § 3.8.1, note 1
@@ -132,6 +134,14 @@ func (e *Engine) Master() bool { return e.link.master }
 
 // Calling reports whether the master is waiting for the first answer to a call signal.
 func (e *Engine) Calling() bool { return e.state == calling }
+
+// InTraffic reports whether the far end's transmissions end where Expects implies.
+// Not so during identification, nor for a master that reads only the first signal
+// of the slave's change-over blocks.
+func (e *Engine) InTraffic() bool {
+	changing := e.state == yielding || e.state == taking
+	return e.state == sending || e.state == receiving || e.state == requesting || changing && !e.link.master
+}
 
 // Awaited returns the first block of each call that would now be answered.
 func (e *Engine) Awaited() (blocks [][3]code.Signal) {

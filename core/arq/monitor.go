@@ -14,7 +14,9 @@ type Overheard struct {
 	// Control is the signal heard just before the block, so the one that asked for it.
 	Control code.Signal
 	Block   [3]code.Signal
-	SNR     float64
+	// Moved means that the block came at another point of the cycle, so from the other station.
+	Moved bool
+	SNR   float64
 }
 
 // A Monitor prints a link between two other stations, each block once.
@@ -41,17 +43,16 @@ func (m *Monitor) Take(heard Overheard) []core.Event {
 	if !asksForBlock(heard.Control) {
 		heard.Control = code.Mutilated
 	}
+	if heard.Moved {
+		m.changeOver(heard)
+	}
 	switch b := block(heard.Block); {
 	case m.takeSetup(heard.At, b):
 	case b == endBlock:
 		m.printDamaged(Overheard{})
 		m.finish(core.End, heard.At)
 	case b == changeOverBlock:
-		m.printDamaged(Overheard{})
-		if m.printed = (Overheard{}); m.midLine {
-			m.print(Overheard{At: heard.At, SNR: heard.SNR, Block: block{code.CarriageReturn, code.LineFeed, code.Beta}})
-			m.printed = Overheard{}
-		}
+		m.changeOver(heard)
 	case b.has(code.RQ) || b.has(code.Alpha):
 	case b.has(code.Mutilated):
 		m.noteDamaged(heard)
@@ -61,6 +62,14 @@ func (m *Monitor) Take(heard Overheard) []core.Event {
 		}
 	}
 	return m.events
+}
+
+// changeOver gives each station's text a line of its own.
+func (m *Monitor) changeOver(heard Overheard) {
+	if m.printDamaged(Overheard{}); m.midLine {
+		m.print(Overheard{At: heard.At - 0.1, SNR: heard.SNR, Block: block{code.CarriageReturn, code.LineFeed, code.Beta}})
+	}
+	m.printed = Overheard{}
 }
 
 // Lose returns what ends a link that is no longer heard.

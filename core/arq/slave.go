@@ -10,7 +10,7 @@ import (
 // answerable returns the IDs that a call may now be for.
 func (e *Engine) answerable() []ident.ID {
 	switch {
-	case e.state != listening:
+	case e.state != listening || e.options.NoAnswer:
 		return nil
 	case e.Standby():
 		return e.options.IDs

@@ -9,6 +9,9 @@ import (
 	"github.com/sitorgate/sitorgate/modem"
 )
 
+// bothCopies is more evidence than one copy of a signal can give.
+const bothCopies = 3
+
 // phasedAt is the four phasing signals of § 4.4.3, in pairs.
 const phasedAt = 2
 
@@ -103,6 +106,10 @@ func (r *Receiver) wake(first []reading) []reading {
 	if i := slices.IndexFunc(first, func(x reading) bool { return x.is(code.RQ) }); i >= 0 && i <= noiseBefore && !r.options.Strict {
 		r.begin(collective, core.Event{Reversed: first[i].inverted, Joined: true})
 		return first[i:]
+	}
+	// Signals with only one copy in, before the clock has settled, are not to be trusted.
+	if i := slices.IndexFunc(first, func(x reading) bool { return x.evidence > bothCopies }); i > 0 {
+		first = first[i:]
 	}
 	switch {
 	case r.options.Strict:
@@ -200,8 +207,7 @@ func (r *Receiver) endsTransmission(x reading) bool {
 
 func (r *Receiver) takePhasing(x reading) {
 	const (
-		bothCopies = 4 // more evidence than one copy can give
-		longGap    = 8 // mutilated signals
+		longGap = 8 // mutilated signals
 	)
 	r.alphas = 0
 	if r.options.Strict && x.evidence < bothCopies {

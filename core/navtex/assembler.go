@@ -17,7 +17,7 @@ const MaxLength = 16000
 
 var (
 	// ZCZC, or a damaged one that an ID vouches for. "+:+:" is ZCZC in the figure case.
-	opening = regexp.MustCompile(`ZCZC|(?:.CZC|Z.ZC|ZC.C|ZCZ.|\+:\+:|[Z*][C*][Z*][C*]) \S\S[0-9]{2}(?:$|[\s*])`)
+	opening = regexp.MustCompile(`ZCZC|(?:\SCZC|Z\SZC|ZC\SC|ZCZ\S|\+:\+:|[Z*][C*][Z*][C*]) \S\S[0-9]{2}(?:$|[\s*])|(?:ZCZ|CZC|ZZC|ZCC) [A-Z]{2}[0-9]{2}\s*$`)
 	// NNNN at a line's end, or a damaged one on a line of its own. ",,,," is NNNN in the figure case.
 	closing = regexp.MustCompile(`(NNNN)[ *]*\n?$|^[ *]*(,,,,|N\*NN|NN\*N|\*NNN|NNN\*)[ *]*\n?$`)
 )
@@ -51,7 +51,7 @@ func (a *Assembler) Take(event core.Event) []core.Message {
 	case core.End, core.Lost:
 		a.readLine()
 		a.finish(len(a.pending), event.Kind == core.End && a.header == nil)
-	case core.Withheld:
+	case core.Withheld, core.Call:
 	}
 	return a.done
 }
@@ -77,7 +77,7 @@ func (a *Assembler) readLine() {
 }
 
 func (a *Assembler) readHeader() {
-	word, rest := plain(a.pending[:4]), plain(a.pending[4:])
+	word, rest := plain(a.pending[:4]), plain(a.pending[4:]) // a word one letter short takes the space
 	rest = strings.TrimPrefix(strings.TrimLeft(rest, " "), string(unknown))
 	if len(rest) < 4 || !wellFormedID.MatchString(rest[:4]) {
 		rest = strings.TrimLeft(plain(a.pending[4:]), " ") // that "*" was not the space after all
@@ -104,9 +104,11 @@ func (a *Assembler) closeAt(end int) bool {
 // finish makes a message of the first n pending characters.
 func (a *Assembler) finish(n int, complete bool) {
 	characters := trim(a.pending[:n])
-	message := core.Message{Kind: core.KindFEC, To: a.opening.To.String(), Navtex: a.header}
+	message := core.Message{Kind: core.KindFEC, From: a.opening.From.String(), To: a.opening.To.String(), Navtex: a.header}
 	if a.header != nil {
 		message.Kind, message.Subject = core.KindNavtex, a.header.ID
+	} else if a.opening.Mode == core.ARQ {
+		message.Kind = core.KindARQ
 	}
 	if !complete {
 		message.Mark(core.Incomplete)

@@ -62,20 +62,16 @@ func sameID(a, b string) bool {
 }
 
 // sameText guards against two stations, or two days, using one ID. The texts may
-// differ by what reception explains, and no more. Without two whole IDs to go by,
-// a single digit may be all that tells two warnings apart, so there is no margin.
+// differ by what reception explains and no more: a digit may be all that has changed.
 func sameText(held, fresh core.Message) bool {
-	const margin, worst = 0.02, 0.35
+	const worst = 0.35
 	short, long := held, fresh
 	if len(short.Text) > len(long.Text) {
 		short, long = long, short
 	}
 	allowed := 2 * (held.ErrorRate + fresh.ErrorRate)
-	if wellFormedID.MatchString(held.Navtex.ID) && wellFormedID.MatchString(fresh.Navtex.ID) {
-		allowed += margin
-	}
 	a, b := combinations(short.Text), combinations(long.Text)
-	limit := int(min(allowed, worst) * float64(len(a)))
+	limit := int(min(allowed, worst)*float64(len(a)) + 0.8)
 	return differences(a, b, short.Marked(core.DamagedHeader), short.Marked(core.Incomplete), limit) <= limit
 }
 

@@ -50,11 +50,23 @@ func readID(text string) (header core.Navtex, whole bool) {
 var frameWords = strings.NewReplacer("ZCZC", "ZC ZC", "NNNN", "NN NN", "+:+:", "+: +:", ",,,,", ",, ,,")
 
 // Frame puts a header and NNNN around text that an alphabet has already folded.
-// A ZCZC or NNNN inside it gets a space, so that it cannot end the message.
 func Frame(header core.Navtex, text string) string {
+	return "ZCZC " + header.ID + "\n" + Defuse(text) + "\nNNNN\n\n"
+}
+
+// Defuse puts a space in each ZCZC and NNNN of folded text, so that none can start or end a message.
+func Defuse(text string) string {
 	text = strings.Trim(text, "\n")
 	for safe := frameWords.Replace(text); safe != text; safe = frameWords.Replace(text) {
 		text = safe
 	}
-	return "ZCZC " + header.ID + "\n" + text + "\nNNNN\n\n"
+	lines := strings.Split(text, "\n")
+	for i := range lines {
+		// A receiver would take these for a damaged ZCZC.
+		for match := opening.FindStringIndex(lines[i]); match != nil; match = opening.FindStringIndex(lines[i]) {
+			space := match[0] + strings.LastIndexByte(strings.TrimRight(lines[i][match[0]:match[1]], " "), ' ')
+			lines[i] = lines[i][:space] + "  " + lines[i][space:]
+		}
+	}
+	return strings.Join(lines, "\n")
 }

@@ -30,6 +30,7 @@ func TestFraming(t *testing.T) {
 		"0ZCZC E_01\nONE\nNN_N\n":                      `E*01[damaged-header]"ZCZC E_01\nONE\nNN_N"`,
 		"ZC_C EA01\n5\n,,,,\n":                         `EA01[damaged-header]"ZC_C EA01\n5\n,,,,"`,
 		"ZCZC_EA01\nNNNN":                              `EA01[]"ZCZC_EA01\nNNNN"`,
+		"ZCZ EA05\nNNNN":                               `EA05[damaged-header]"ZCZ EA05\nNNNN"`,
 		"ZCZC EAQW\nNNNN":                              `EA**[damaged-header]"ZCZC EAQW\nNNNN"`,
 		"THE END OF IT\nNNNN\n":                        `****[damaged-header]"THE END OF IT\nNNNN"`,
 		"CQ DE TEST\nZCZC EA01\nNNNN\nBYE":             `[]"CQ DE TEST" EA01[]"ZCZC EA01\nNNNN" [incomplete]"BYE"`,
@@ -95,6 +96,7 @@ func TestCopies(t *testing.T) {
 		{"its end at last", whole[:200], whole, Better},
 		{"its header at last", strings.Replace(whole, "EA01", "E_01", 1), whole, Better},
 		{"another text", whole, "ZCZC EA01\n" + testkit.Traffic(2, 300) + "NNNN", Unrelated},
+		{"one digit changed", "ZCZC EA01\n" + body + "5\nNNNN", "ZCZC EA01\n" + body + "6\nNNNN", Unrelated},
 		{"another serial", whole, strings.Replace(whole, "EA01", "EA02", 1), Unrelated},
 		{"one digit, and no ID to go by", "ZCZC EA01\n" + body + "5\nNNNN", body + "6\nNNNN", Unrelated},
 		{"serial 00", "ZCZC ED00\nMAYDAY\nNNNN", "ZCZC ED00\nMAYDAY\nNNNN", Unrelated},
@@ -108,7 +110,7 @@ func TestCopies(t *testing.T) {
 func TestFramedTextCannotEndItsFrame(t *testing.T) {
 	header, _ := ParseID("ea01")
 	testkit.Check(t, func(t *rapid.T) {
-		text := rapid.StringMatching(`(NNNN|ZCZC|ZCZ|CZC|[NZC ,\n]| EA02|\+:){0,20}`).Draw(t, "text")
+		text := rapid.StringMatching(`(NNNN|ZCZC|ZCZ|CZC|ZZC|[NZC ,\n]| EA02|\+:){0,20}`).Draw(t, "text")
 		messages := assemble(Frame(header, text), core.End)
 		if len(messages) != 1 || messages[0].Marks != nil {
 			t.Fatalf("got %+v", messages)

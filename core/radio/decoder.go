@@ -12,6 +12,9 @@ import (
 type decoder struct {
 	demodulator *modem.Demodulator
 	fec         *fec.Receiver
+	listener    *listener // nil while there is a broadcast, or if mode A is not wanted
+	options     ReceiverOptions
+	now         float64
 	opening     core.Event // the Begin of what it is printing
 	printing    bool
 	// strength is how far one tone has lately stood above the other. It is greatest on tune.
@@ -21,6 +24,7 @@ type decoder struct {
 
 func newDecoder(options ReceiverOptions, centre, start float64) *decoder {
 	return &decoder{
+		options: options, now: start,
 		demodulator: modem.NewDemodulator(centre, options.Shift, start),
 		fec:         fec.NewReceiver(options.FEC),
 	}
@@ -28,7 +32,7 @@ func newDecoder(options ReceiverOptions, centre, start float64) *decoder {
 
 func (c *decoder) centre() float64 { return c.demodulator.Centre() }
 
-func (c *decoder) active() bool { return c.fec.Active() }
+func (c *decoder) active() bool { return c.fec.Active() || c.listener != nil && c.listener.open }
 
 func (c *decoder) process(band []float32) []core.Event {
 	elements := c.demodulator.Process(band)
@@ -36,17 +40,37 @@ func (c *decoder) process(band []float32) []core.Event {
 		strong, weak := element.Powers()
 		c.strength += (strong - weak - c.strength) / modem.Baud
 	}
-	return c.fec.Process(elements)
+	return append(c.listen(band), c.fec.Process(elements)...)
+}
+
+func (c *decoder) listen(band []float32) (events []core.Event) {
+	switch {
+	case !c.options.ModeA:
+	case c.fec.Active() && c.listener != nil:
+		events, c.listener = c.listener.flush(), nil
+	case !c.fec.Active() && c.listener == nil:
+		c.listener = newListener(c.options, c.centre(), c.now)
+	}
+	c.now += float64(len(band)) / modem.BandRate
+	if c.listener != nil {
+		events = c.listener.process(band)
+	}
+	return events
 }
 
 func (c *decoder) note(event core.Event) {
 	if event.Kind == core.Begin {
 		c.opening = event
 	}
-	c.printing = event.Kind == core.Begin || event.Kind == core.Character
+	if event.Kind != core.Call {
+		c.printing = event.Kind == core.Begin || event.Kind == core.Character
+	}
 }
 
 func (c *decoder) flush() []core.Event {
 	events := slices.Clone(c.fec.Process(c.demodulator.Flush()))
+	if c.listener != nil {
+		events = append(events, c.listener.flush()...)
+	}
 	return append(events, c.fec.Flush()...)
 }

@@ -29,7 +29,9 @@ type ReceiverOptions struct {
 	Rate   int
 	Centre float64 // zero searches the whole band
 	Shift  float64 // modem.DefaultShift if zero
-	FEC    fec.Options
+	// ModeA also prints other stations' ARQ links, in the alphabet and error character of FEC.
+	ModeA bool
+	FEC   fec.Options
 }
 
 // A Receiver finds a signal in audio and prints it, in constant memory. It tries
@@ -182,13 +184,13 @@ func (r *Receiver) pass(c *decoder, events []core.Event) {
 			r.focus = c
 			c.opening.At = event.At
 			r.events = append(r.events, c.opening)
-		case event.Kind != core.Withheld:
+		case event.Kind != core.Withheld && event.Kind != core.Call:
 			continue
 		}
 		r.events = append(r.events, event)
 		r.printedTo = event.At
 		r.watch.event(event)
-		if event.Kind == core.End {
+		if event.Kind == core.End && event.Mode == core.FEC {
 			r.printedTo += closingTime
 		}
 		if event.Kind == core.End || event.Kind == core.Lost {

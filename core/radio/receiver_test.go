@@ -52,7 +52,7 @@ func printedBy(receiver *Receiver, samples []float32) string {
 }
 
 func decoded(rate int, samples []float32) string {
-	return printedBy(NewReceiver(ReceiverOptions{Rate: rate}), samples)
+	return printedBy(NewReceiver(ReceiverOptions{Rate: rate, ModeA: true}), samples)
 }
 
 func TestFindsAnySignalAtAnyRate(t *testing.T) {
@@ -88,11 +88,11 @@ func TestSensitivity(t *testing.T) {
 
 func TestJoinsInMidMessage(t *testing.T) {
 	text := strings.Repeat("THE QUICK BROWN FOX JUMPS OVER THE LAZY DOG ", 4)
-	for _, reversed := range []bool{false, true} {
-		samples := broadcastAudio(8000, modem.Tones{Centre: 900, Shift: 170, Reversed: reversed}, text)
-		got := decoded(8000, withNoise(samples[8*8000+123:], 8000, 0, 1))
-		if len(got) < len(text)-17 || !strings.HasSuffix(text, got[3:]) {
-			t.Errorf("reversed %v: got %q", reversed, got)
+	for i := range 12 {
+		samples := broadcastAudio(8000, modem.Tones{Centre: 900, Shift: 170, Reversed: i%2 == 0}, text)
+		got := decoded(8000, withNoise(samples[7*8000+173*i:], 8000, float64(30*(i%3/2)), 1))
+		if len(got) < len(text)-14 || !strings.HasSuffix(text, got) {
+			t.Errorf("start %d: got %q", i, got)
 		}
 	}
 }
@@ -117,6 +117,19 @@ func TestStationsOneAfterAnotherBesideACarrier(t *testing.T) {
 		samples[i] += float32(1.5 * math.Sin(2*math.Pi*1200*float64(i)/8000))
 	}
 	testkit.Equal(t, decoded(8000, withNoise(samples, 8000, 3, 3)), "FIRST\nSECOND\nTHIRD\n")
+}
+
+func TestACarrierBesideTheSignal(t *testing.T) {
+	text := testkit.Traffic(5, 100)
+	for _, hz := range []float64{1400, 1450, 1950, 2000, 2080} {
+		samples := broadcastAudio(8000, usualTones, text)
+		for i := range samples {
+			samples[i] += float32(0.7 * math.Sin(2*math.Pi*hz*float64(i)/8000))
+		}
+		if got := decoded(8000, withNoise(samples, 8000, 10, 1)); got != text {
+			t.Errorf("with a carrier at %g Hz: %q", hz, got)
+		}
+	}
 }
 
 func TestADecoderLeftOffTuneGivesWay(t *testing.T) {
@@ -156,7 +169,7 @@ func TestNothingButASignalPrintsAndTheReasonIsGiven(t *testing.T) {
 		"no FSK signal":         withNoise(make([]float32, 600*8000), 8000, 0, 1),
 		"Hz was not understood": withNoise(teleprinter(300), 8000, 10, 1),
 	} {
-		receiver := NewReceiver(ReceiverOptions{Rate: 8000})
+		receiver := NewReceiver(ReceiverOptions{Rate: 8000, ModeA: true})
 		testkit.Equal(t, printedBy(receiver, samples), "")
 		testkit.Contains(t, receiver.Diagnosis(), want)
 	}
@@ -169,7 +182,7 @@ func BenchmarkReceiver(b *testing.B) {
 		for _, centre := range []float64{0, 1700} {
 			b.Run(fmt.Sprintf("rate=%d/centre=%g", rate, centre), func(b *testing.B) {
 				before := liveHeap()
-				receiver := NewReceiver(ReceiverOptions{Rate: rate, Centre: centre})
+				receiver := NewReceiver(ReceiverOptions{Rate: rate, Centre: centre, ModeA: true})
 				for b.Loop() {
 					for piece := range slices.Chunk(samples, 4096) {
 						receiver.Process(piece)

@@ -9,76 +9,73 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/navtex"
-	"github.com/sitorgate/sitorgate/core/radio"
-	"github.com/sitorgate/sitorgate/modem/audio"
+	"github.com/sitorgate/sitorgate/core/onair"
 )
 
-// RadioConfig describes one radio.
+// RadioConfig describes one radio. Its IDs, answer-back and log are the station's.
 type RadioConfig struct {
-	Name     string
-	Audio    audio.Spec
-	Options  audio.Options
-	Receiver radio.ReceiverOptions
+	Name string
+	onair.Config
 }
 
 type openRadio struct {
-	RadioConfig
-	port audio.Port
+	*onair.Radio
+	config RadioConfig
 }
 
-func (s *Station) openRadios() ([]openRadio, error) {
-	var radios []openRadio
+func (s *Station) openRadios(ctx context.Context) error {
 	for _, config := range s.config.Radios {
-		port, err := audio.Open(config.Audio, config.Options)
+		config.Receiver.FEC.IDs, config.Transceiver.ARQ.IDs = s.config.IDs, s.config.IDs
+		config.Transceiver.ARQ.Answerback = s.config.Answerback
+		config.Reopen, config.Log = true, s.log.With("radio", config.Name)
+		radio, err := onair.Open(ctx, config.Config)
 		if err != nil {
-			closeRadios(radios)
-			return nil, fmt.Errorf("radio %s: %w", config.Name, err)
+			return fmt.Errorf("radio %s: %w", config.Name, err)
 		}
-		radios = append(radios, openRadio{config, port})
+		s.radios = append(s.radios, &openRadio{radio, config})
 	}
-	return radios, nil
+	return nil
 }
 
-func closeRadios(radios []openRadio) {
-	for _, r := range radios {
-		_ = r.port.Close()
+func (s *Station) closeRadios() (err error) {
+	for _, r := range s.radios {
+		err = errors.Join(err, r.Close())
 	}
+	return err
 }
 
-func (s *Station) runRadios(ctx context.Context, radios []openRadio) error {
-	if len(radios) == 0 {
+// runRadios returns once the radios have stopped and their links have been dealt with.
+func (s *Station) runRadios(ctx context.Context) error {
+	if len(s.radios) == 0 {
+		s.log.Warn("the station has no radio: add a [[radio]] to hear or send anything")
 		<-ctx.Done()
 	}
 	var running sync.WaitGroup
-	failures := make([]error, len(radios))
-	for i, r := range radios {
-		running.Go(func() { failures[i] = s.listen(ctx, r) })
+	failures := make([]error, len(s.radios))
+	for i, r := range s.radios {
+		running.Go(func() {
+			s.log.Info("listening", "radio", r.config.Name, "audio", r.config.Audio.String(), "transmits", r.config.Transmits())
+			err := r.Run(ctx, onair.Handlers{
+				Heard:    s.broadcastsOf(r),
+				Answered: func(link *onair.Link) { running.Go(func() { s.serveCaller(ctx, r, link) }) },
+			})
+			if err != nil {
+				failures[i] = fmt.Errorf("radio %s: %w", r.config.Name, err)
+			}
+		})
 	}
 	running.Wait()
 	return errors.Join(failures...)
 }
 
-func (s *Station) listen(ctx context.Context, r openRadio) error {
-	r.Receiver.Rate, r.Receiver.FEC.IDs = r.port.Rate(), s.config.IDs
-	receiver := radio.NewReceiver(r.Receiver)
+func (s *Station) broadcastsOf(r *openRadio) func([]core.Event) {
 	var assembler navtex.Assembler
-	heard := false
-	take := func(events []core.Event) {
+	return func(events []core.Event) {
 		for _, event := range events {
 			for _, message := range assembler.Take(event) {
-				message.Source, message.Received, heard = r.Name, time.Now(), true
+				message.Source, message.Received = r.config.Name, time.Now()
 				s.heard.Push(message)
 			}
 		}
 	}
-	s.log.Info("listening", "radio", r.Name, "audio", r.Audio.String())
-	err := r.port.Run(ctx, func(in, _ []float32) { take(receiver.Process(in)) })
-	take(receiver.Flush())
-	if !heard && ctx.Err() == nil {
-		s.log.Warn("nothing was decoded", "radio", r.Name, "why", receiver.Diagnosis())
-	}
-	if err != nil {
-		return fmt.Errorf("radio %s: %w", r.Name, err)
-	}
-	return nil
 }

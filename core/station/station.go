@@ -37,6 +37,7 @@ type Station struct {
 	store  *store.Store
 	lock   io.Closer
 	queue  *queue
+	radios []*openRadio
 
 	heard     *fifo.Queue[core.Message] // not yet stored
 	unhandled *fifo.Queue[int64]        // stored, and waiting for the hooks
@@ -60,6 +61,7 @@ func Open(config Config) (*Station, error) {
 	for scheme, bridge := range config.Bridges {
 		s.queue.addBridge(scheme, bridge)
 	}
+	s.addRadioBridges()
 	return s, nil
 }
 
@@ -74,12 +76,11 @@ func (s *Station) Store() *store.Store { return s.store }
 
 // Run works until ctx ends. If every radio is a recording, it also returns once
 // they are read and each delivery has been tried. It may be called once.
-func (s *Station) Run(ctx context.Context) error {
-	radios, err := s.openRadios()
-	if err != nil {
-		return err
+func (s *Station) Run(ctx context.Context) (err error) {
+	if err := s.openRadios(ctx); err != nil {
+		return errors.Join(err, s.closeRadios())
 	}
-	defer closeRadios(radios)
+	defer func() { err = errors.Join(err, s.closeRadios()) }()
 	if err := s.resume(); err != nil {
 		return err
 	}
@@ -95,7 +96,7 @@ func (s *Station) Run(ctx context.Context) error {
 	courier.Go(func() { s.queue.run(ctx) })
 
 	// Each stage finishes what the one before it has handed on.
-	err = s.runRadios(ctx, radios)
+	err = s.runRadios(ctx)
 	s.heard.Close()
 	intake.Wait()
 	stopExtensions()

@@ -11,6 +11,7 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/navtex"
+	"github.com/sitorgate/sitorgate/core/onair"
 	"github.com/sitorgate/sitorgate/core/radio"
 	"github.com/sitorgate/sitorgate/core/store"
 	"github.com/sitorgate/sitorgate/internal/fifo"
@@ -82,7 +83,7 @@ func (f *fixture) hear(ctx context.Context, text string) string {
 	transmitter.Send(burst)
 	path := filepath.Join(f.t.TempDir(), "air.wav")
 	testkit.Must(f.t, audio.CreateWAV(path, 8000, burst.End(), transmitter.Fill))
-	f.Radios = []RadioConfig{{Name: "mf", Audio: audio.Spec{Kind: audio.File, Target: path}}}
+	f.Radios = []RadioConfig{{Name: "mf", Config: onair.Config{Audio: audio.Spec{Kind: audio.File, Target: path}}}}
 	s, err := Open(f.Config)
 	testkit.Must(f.t, err)
 	testkit.Must(f.t, errors.Join(s.Run(ctx), s.Close()))
@@ -188,9 +189,9 @@ func TestRetriesFailuresAndReports(t *testing.T) {
 func TestSendRefusesWhatCouldNeverGo(t *testing.T) {
 	s := newFixture(t).start()
 	for want, out := range map[string]Outgoing{
-		"no address":  {},
-		"other, test": {To: []core.Address{"test:ok", "fax:1"}},
-		"too long":    {To: []core.Address{"test:ok"}, Text: strings.Repeat("X", MaxTextBytes+1)},
+		"no address":          {},
+		"navtex, other, test": {To: []core.Address{"test:ok", "fax:1"}},
+		"too long":            {To: []core.Address{"test:ok"}, Text: strings.Repeat("X", MaxTextBytes+1)},
 	} {
 		_, err := s.Send(out)
 		testkit.Contains(t, fmt.Sprint(err), want)

@@ -36,6 +36,13 @@ func (q *Queue[T]) Close() {
 	q.wake()
 }
 
+// Closed reports whether Close has been called.
+func (q *Queue[T]) Closed() bool {
+	q.mutex.Lock()
+	defer q.mutex.Unlock()
+	return q.closed
+}
+
 // Len returns the number of items waiting.
 func (q *Queue[T]) Len() int {
 	q.mutex.Lock()

@@ -4,6 +4,7 @@ package testkit
 import (
 	"bytes"
 	"flag"
+	"log/slog"
 	"math/rand/v2"
 	"net"
 	"os"
@@ -67,13 +68,14 @@ func Output(t testing.TB, program string, arguments ...string) string {
 }
 
 // Serve runs another program until the test ends, and waits for it to listen on address.
-func Serve(t testing.TB, address, program string, arguments ...string) {
+func Serve(t testing.TB, address, program string, arguments ...string) *exec.Cmd {
 	t.Helper()
 	Need(t, program)
 	command := exec.CommandContext(t.Context(), program, arguments...)
 	Must(t, command.Start())
 	t.Cleanup(func() { _ = command.Wait() })
 	AwaitListener(t, address)
+	return command
 }
 
 // AwaitListener waits until a TCP address takes connections.
@@ -209,3 +211,6 @@ func (b *Buffer) Await(t testing.TB, text string) {
 	}()
 	Eventually(t, text, func() bool { return strings.Contains(b.String(), text) })
 }
+
+// Logger returns a log that writes to the buffer.
+func (b *Buffer) Logger() *slog.Logger { return slog.New(slog.NewTextHandler(b, nil)) }

@@ -73,30 +73,39 @@ func mostlyUTF8(data []byte) bool {
 
 // Decode decodes data in the named encoding, or works it out if the name is empty.
 func Decode(data []byte, encodingName string) (Text, error) {
-	var text Text
-	chosen := marked(data)
-	switch {
+	chosen, guessed, err := choose(data, encodingName)
+	if err != nil {
+		return Text{}, err
+	}
+	decoded, err := chosen.NewDecoder().Bytes(data)
+	if err != nil {
+		return Text{}, err
+	}
+	content, err := clean(string(decoded))
+	return Text{content, guessed}, err
+}
+
+func choose(data []byte, encodingName string) (chosen encoding.Encoding, guessed string, err error) {
+	switch chosen = marked(data); {
 	case encodingName != "":
-		var err error
 		if chosen, err = htmlindex.Get(encodingName); err != nil {
-			return text, fmt.Errorf("%q is not an encoding: try utf-8, utf-16le, cp1251, koi8-r, cp866 or cp1252", encodingName)
+			err = fmt.Errorf("%q is not an encoding: try utf-8, utf-16le, cp1251, koi8-r, cp866 or cp1252", encodingName)
 		}
 	case chosen != nil:
 	case mostlyUTF8(data):
 		chosen = xunicode.UTF8
 	default:
-		chosen, text.Guessed = guessCodePage(data)
+		chosen, guessed = guessCodePage(data)
 	}
-	decoded, err := chosen.NewDecoder().Bytes(data)
-	if err != nil {
-		return text, err
+	return chosen, guessed, err
+}
+
+func clean(text string) (string, error) {
+	text = strings.TrimRight(strings.TrimLeft(text, "\ufeff"), "\x1a\x00") // DOS ends a file with Ctrl-Z
+	if strings.ContainsRune(text, 0) {
+		return "", errors.New("it is not a text file: save it as plain text")
 	}
-	content := strings.TrimRight(strings.TrimLeft(string(decoded), "\ufeff"), "\x1a\x00") // DOS ends a file with Ctrl-Z
-	if strings.ContainsRune(content, 0) {
-		return text, errors.New("it is not a text file: save it as plain text")
-	}
-	text.Content = lineEnds.Replace(terminalColours.ReplaceAllString(content, ""))
-	return text, nil
+	return lineEnds.Replace(terminalColours.ReplaceAllString(text, "")), nil
 }
 
 // marked returns the encoding that a byte-order mark, or UTF-16's regular high bytes, shows.

@@ -28,6 +28,12 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 			data, err := saved.NewEncoder().String(strings.ReplaceAll(text, "\n", "\r\n"))
 			testkit.Must(t, err)
 			_, isPage := saved.(*charmap.Charmap)
+			streamed := ""
+			testkit.Must(t, Stream(strings.NewReader(data), "", func(piece Text) error {
+				streamed += piece.Content
+				return nil
+			}))
+			testkit.Equal(t, streamed, text)
 			if got, err := Decode([]byte(data), ""); got.Content != text || (got.Guessed != "") != isPage {
 				t.Errorf("%v: got %+v, %v", saved, got, err)
 			}

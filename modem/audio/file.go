@@ -1,4 +1,4 @@
-// Package audio reads and writes audio files and streams.
+// Package audio reads and writes audio: files, streams and sound cards.
 package audio
 
 import (
@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -51,6 +52,7 @@ type Reader struct {
 	decoder decoder
 	channel Channel
 	pending []float32
+	peaks   []float32 // of each channel
 }
 
 // NewReader recognises WAV, FLAC and MP3 by their content. If rawRate is not zero,
@@ -129,12 +131,36 @@ func (r *Reader) Read(samples []float32) (int, error) {
 	if r.Channels == 1 {
 		copy(samples, r.pending)
 	} else {
+		r.notePeaks(r.pending[:n*r.Channels])
 		for i := range n {
 			samples[i] = r.channel.of(r.pending[i*r.Channels : (i+1)*r.Channels])
 		}
 	}
 	r.pending = r.pending[n*r.Channels:]
 	return n, nil
+}
+
+func (r *Reader) notePeaks(frames []float32) {
+	if r.peaks == nil {
+		r.peaks = make([]float32, r.Channels)
+	}
+	for i, sample := range frames {
+		r.peaks[i%r.Channels] = max(r.peaks[i%r.Channels], sample)
+	}
+}
+
+// Advice returns what about the file itself may have kept it from decoding, or "".
+func (r *Reader) Advice() string {
+	const louder, mpeg1 = 4, 32000
+	if len(r.peaks) > 0 && r.channel != Mix {
+		if loudest := slices.Max(r.peaks); loudest > louder*r.peaks[max(r.channel, Left)-1] {
+			return fmt.Sprintf("the sound is on channel %d (1 is the left, 2 the right): choose that channel", slices.Index(r.peaks, loudest)+1)
+		}
+	}
+	if _, isMP3 := r.decoder.(mp3Decoder); isMP3 && r.Rate < mpeg1 {
+		return "the MP3 library misreads some files of this low a sample rate: " + convertAdvice
+	}
+	return ""
 }
 
 func (c Channel) of(frame []float32) float32 {

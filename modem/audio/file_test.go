@@ -114,3 +114,13 @@ func FuzzReader(f *testing.F) {
 		}
 	})
 }
+
+func TestAdviceNamesTheChannelWithTheSound(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "a.wav")
+	testkit.Output(t, "sox", "-n", "-r", "8000", path, "synth", "1", "sine", "500", "remix", "0", "1")
+	reader, err := NewReader(strings.NewReader(testkit.Read(t, path)), 0, Left)
+	testkit.Must(t, err)
+	_, err = reader.Read(make([]float32, 1000))
+	testkit.Must(t, err)
+	testkit.Contains(t, reader.Advice(), "channel 2")
+}

@@ -62,3 +62,15 @@ func AppendPCM(pcm []byte, samples []float32) []byte {
 	}
 	return pcm
 }
+
+// ReadPCM fills samples from signed 16-bit little-endian audio.
+func ReadPCM(source io.Reader, samples []float32) error {
+	pcm := make([]byte, signed16.size*len(samples))
+	if _, err := io.ReadFull(source, pcm); err != nil {
+		return err
+	}
+	for i := range samples {
+		samples[i] = signed16.decode(pcm[signed16.size*i:])
+	}
+	return nil
+}

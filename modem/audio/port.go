@@ -1,12 +1,12 @@
 package audio
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"io"
-	"os"
+	"net"
 	"strings"
+	"time"
 )
 
 // A Port is a radio's audio.
@@ -29,6 +29,20 @@ type Sized interface {
 	FractionRead() float64
 }
 
+// Hardware is a Port whose samples take time to get in and out, and can be lost.
+type Hardware interface {
+	// Latency is in seconds, as the driver estimates it.
+	Latency() (input, output float64)
+	// Glitches counts the times that samples were lost or made up.
+	Glitches() int64
+}
+
+// Adviser is a Port that may know why its audio did not decode.
+type Adviser interface {
+	// Advice is empty if it does not.
+	Advice() string
+}
+
 // DefaultRate is the sample rate of audio whose rate is ours to choose.
 const DefaultRate = 48000
 
@@ -37,6 +51,8 @@ type Kind string
 
 // The kinds of port.
 const (
+	Card  Kind = "card"
+	PCM   Kind = "pcm"
 	File  Kind = "file"
 	Stdin Kind = "stdin"
 )
@@ -47,93 +63,47 @@ type Spec struct {
 	Target string
 }
 
-// ParseSpec reads "file:PATH" or "stdin".
+// ParseSpec reads card:NAME, pcm:HOST:PORT, file:PATH or stdin.
 func ParseSpec(text string) (Spec, error) {
 	kind, target, _ := strings.Cut(text, ":")
 	spec := Spec{Kind(kind), target}
 	switch {
 	case text == "stdin" || text == "-":
 		return Spec{Kind: Stdin}, nil
-	case spec.Kind == File && target != "":
+	case spec.Kind == File && target != "", spec.Kind == Card:
 		return spec, nil
+	case spec.Kind == PCM:
+		if _, _, err := net.SplitHostPort(target); err == nil {
+			return spec, nil
+		}
 	}
-	return Spec{}, fmt.Errorf("%q does not name any audio: use file:PATH or stdin", text)
+	return Spec{}, fmt.Errorf("%q does not name any audio: use card:NAME, pcm:HOST:PORT, file:PATH or stdin", text)
 }
+
+// Live reports whether the port can send, and may come back after it fails.
+func (s Spec) Live() bool { return s.Kind == Card || s.Kind == PCM }
 
 // String returns the text that ParseSpec reads.
 func (s Spec) String() string { return strings.TrimSuffix(string(s.Kind)+":"+s.Target, ":") }
 
 // Options say how to open a Port.
 type Options struct {
-	Rate    int // for audio that does not state its own
-	Channel Channel
+	Rate    int     // for audio that does not state its own
+	Channel Channel // to listen on. A card also sends on it alone, if it is set
+	// ReceiveOnly opens only a card's input.
+	ReceiveOnly bool
+	// Buffer is the latency to ask a card for in each direction; 10 ms if zero.
+	Buffer time.Duration
 }
 
 // Open opens the port that a spec names.
 func Open(spec Spec, options Options) (Port, error) {
-	source, name := os.Stdin, "standard input"
-	if spec.Kind == File {
-		var err error
-		if source, err = os.Open(spec.Target); err != nil {
-			return nil, err
-		}
-		name = spec.Target
+	switch spec.Kind {
+	case Card:
+		return openCard(spec.Target, options)
+	case PCM:
+		return dialPCM(spec.Target, cmp.Or(options.Rate, DefaultRate))
+	case File, Stdin:
 	}
-	reader, err := NewReader(source, options.Rate, options.Channel)
-	if err != nil {
-		_ = source.Close()
-		return nil, fmt.Errorf("cannot read %s: %w", name, err)
-	}
-	port := &recording{reader, source}
-	if info, err := source.Stat(); err == nil && info.Mode().IsRegular() {
-		return sizedRecording{port, info.Size()}, nil
-	}
-	return port, nil
-}
-
-// A recording is a port that only receives.
-type recording struct {
-	reader *Reader
-	file   *os.File
-}
-
-type sizedRecording struct {
-	*recording
-	size int64
-}
-
-func (r sizedRecording) FractionRead() float64 {
-	offset, _ := r.file.Seek(0, io.SeekCurrent)
-	return min(float64(offset)/float64(r.size), 1)
-}
-
-func (r *recording) Close() error { return r.file.Close() }
-
-func (r *recording) Rate() int { return r.reader.Rate }
-
-func (r *recording) Run(ctx context.Context, process func(in, out []float32)) error {
-	type result struct {
-		n   int
-		err error
-	}
-	in, out := make([]float32, 1<<14), make([]float32, 1<<14)
-	results := make(chan result, 1)
-	for ctx.Err() == nil {
-		// A read from a pipe cannot be interrupted, only left behind.
-		go func() {
-			n, err := r.reader.Read(in)
-			results <- result{n, err}
-		}()
-		select {
-		case <-ctx.Done():
-		case read := <-results:
-			if errors.Is(read.err, io.EOF) {
-				return nil
-			} else if read.err != nil {
-				return read.err
-			}
-			process(in[:read.n], out[:read.n])
-		}
-	}
-	return nil
+	return openRecording(spec, options)
 }

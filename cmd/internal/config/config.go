@@ -64,8 +64,8 @@ func (d *document) station() station.Config {
 		Bridges:    map[string]core.Bridge{email.Scheme: email.New(d.email())},
 		Extensions: d.extensions(),
 		Queue: station.QueueConfig{
-			FirstRetry: parsed(d, "queue.first_retry", d.Queue.FirstRetry, parseDuration),
-			Expiry:     parsed(d, "queue.expiry", d.Queue.Expiry, parseDuration),
+			FirstRetry: parsed(d, "queue.first_retry", d.Queue.FirstRetry, Duration),
+			Expiry:     parsed(d, "queue.expiry", d.Queue.Expiry, Duration),
 		},
 	}
 	for _, text := range d.Station.ID {

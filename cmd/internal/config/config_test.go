@@ -3,6 +3,7 @@ package config
 import (
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -54,4 +55,17 @@ func FuzzParse(f *testing.F) {
 			t.Errorf("the fault does not name the file: %v", err)
 		}
 	})
+}
+
+func TestTheTemplateIsValidWithEveryLineInUse(t *testing.T) {
+	folder := t.TempDir()
+	path := filepath.Join(folder, "station.toml")
+	testkit.Must(t, WriteTemplate(path))
+	testkit.Contains(t, fmt.Sprint(WriteTemplate(path)), "already exists")
+	config, _, err := Load(path)
+	testkit.Must(t, err)
+	testkit.Equal(t, config.Radios[0].Transmits(), false)
+	config, _, err = Load(testkit.Write(t, folder, "all.toml", regexp.MustCompile(`(?m)^#(\S)`).ReplaceAllString(string(template), "$1")))
+	testkit.Must(t, err)
+	testkit.Equal(t, config.Radios[0].Transmits(), true)
 }

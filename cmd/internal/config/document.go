@@ -41,6 +41,8 @@ func syntaxAdvice(line string) string {
 		return `use straight quotes ("), not curly ones`
 	case strings.ContainsAny(line, "\u00a0\u200b\u202f\ufeff"):
 		return "the line holds an invisible special space: type it again"
+	case strings.Contains(line, "=") && !strings.ContainsAny(line, `"'[{`):
+		return `text goes in quotes: key = "text"`
 	case strings.Contains(line, `\`):
 		return `write a Windows path in single quotes, or with / for \`
 	}
@@ -83,7 +85,8 @@ func (d *document) resolve(path string) string {
 	return filepath.Join(filepath.Dir(d.path), path)
 }
 
-func parseDuration(text string) (time.Duration, error) {
+// Duration reads a length of time, which may be in days.
+func Duration(text string) (time.Duration, error) {
 	duration, err := time.ParseDuration(text)
 	if days, ok := strings.CutSuffix(text, "d"); ok {
 		var count uint64
@@ -94,4 +97,13 @@ func parseDuration(text string) (time.Duration, error) {
 		return 0, fmt.Errorf(`%q is not a length of time: write it as "40ms", "30s", "10m", "2h" or "5d"`, text)
 	}
 	return duration, nil
+}
+
+// Delay reads one of the short times of a transmitter or a sound card.
+func Delay(text string) (time.Duration, error) {
+	const longest = 500 * time.Millisecond
+	if delay, err := time.ParseDuration(text); err == nil && delay >= 0 && delay <= longest {
+		return max(delay, time.Microsecond), nil // zero would mean the default
+	}
+	return 0, fmt.Errorf(`%q is not a delay: write it as "20ms", up to %v`, text, longest)
 }

@@ -30,6 +30,22 @@ type radioTable struct {
 	Monitor        bool    `toml:"monitor"`
 	Strict         bool    `toml:"strict"`
 	StandbyAfter   string  `toml:"standby_after"`
+
+	PTT        string  `toml:"ptt"`
+	Level      float64 `toml:"level"`
+	Lead       string  `toml:"lead"`
+	Tail       string  `toml:"tail"`
+	Turnaround string  `toml:"turnaround"`
+	Latency    string  `toml:"latency"`
+	Buffer     string  `toml:"buffer"`
+	MaxKeyDown string  `toml:"max_key_down"`
+	IgnoreBusy bool    `toml:"ignore_busy"`
+	Morse      string  `toml:"morse"`
+	Rephase    bool    `toml:"rephase"`
+	IdleLimit  string  `toml:"idle_limit"`
+	Rig        string  `toml:"rig"`
+	Frequency  int     `toml:"frequency"`
+	Mode       string  `toml:"mode"`
 }
 
 type scriptTable struct {

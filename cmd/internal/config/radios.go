@@ -4,14 +4,20 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
+	"os"
 	"slices"
+	"time"
 
+	"github.com/sitorgate/sitorgate/core/arq"
 	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/core/fec"
+	"github.com/sitorgate/sitorgate/core/onair"
 	"github.com/sitorgate/sitorgate/core/radio"
 	"github.com/sitorgate/sitorgate/core/station"
 	"github.com/sitorgate/sitorgate/modem"
 	"github.com/sitorgate/sitorgate/modem/audio"
+	"github.com/sitorgate/sitorgate/modem/ptt"
 )
 
 func (d *document) radios() (radios []station.RadioConfig) {
@@ -34,24 +40,74 @@ func (d *document) radio(key string, table radioTable) station.RadioConfig {
 	if spec.Kind == audio.File {
 		spec.Target = d.resolve(spec.Target)
 	}
-	return station.RadioConfig{
-		Name:  table.Name,
+	config := onair.Config{
 		Audio: spec,
 		Options: audio.Options{
 			Rate:    checked(d, key+"rate", table.Rate, modem.CheckRate),
 			Channel: parsed(d, key+"channel", table.Channel, audio.ParseChannel),
+			Buffer:  parsed(d, key+"buffer", table.Buffer, Delay),
 		},
-		Receiver: radio.ReceiverOptions{
-			Centre: checked(d, key+"centre", table.Centre, modem.CheckCentre),
-			Shift:  checked(d, key+"shift", table.Shift, modem.CheckShift),
-			FEC: fec.Options{
-				Alphabet:       parsed(d, key+"alphabet", table.Alphabet, code.ParseAlphabet),
-				Sideband:       parsed(d, key+"sideband", table.Sideband, fec.ParseSideband),
-				ErrorCharacter: parsed(d, key+"error_character", table.ErrorCharacter, fec.ParseErrorCharacter),
-				StandbyAfter:   parsed(d, key+"standby_after", table.StandbyAfter, parseDuration).Seconds(),
-				Monitor:        table.Monitor,
-				Strict:         table.Strict,
-			},
+		Receiver: d.receiver(key, table),
+		PTT:      parsed(d, key+"ptt", table.PTT, ptt.ParseSpec),
+		Keying:   ptt.Options{MaxKeyDown: parsed(d, key+"max_key_down", table.MaxKeyDown, Duration), Guard: GuardCommand()},
+		Tail:     parsed(d, key+"tail", table.Tail, Delay),
+		Rig:      table.Rig,
+		Tuning:   ptt.Tuning{Frequency: int64(table.Frequency), Mode: table.Mode},
+	}
+	config.Transceiver = d.transceiver(key, table, config.Receiver)
+	d.fail(key+"frequency", ptt.Tuning{Frequency: config.Tuning.Frequency}.Check())
+	d.fail(key+"mode", ptt.Tuning{Mode: table.Mode}.Check())
+	if table.PTT != "" && table.Audio != "" && !spec.Live() {
+		d.fail(key+"ptt", errors.New("a recording cannot transmit: remove ptt, or use audio = \"card:NAME\""))
+	}
+	return station.RadioConfig{Name: table.Name, Config: config}
+}
+
+func (d *document) receiver(key string, table radioTable) radio.ReceiverOptions {
+	return radio.ReceiverOptions{
+		Centre: checked(d, key+"centre", table.Centre, modem.CheckCentre),
+		Shift:  checked(d, key+"shift", table.Shift, modem.CheckShift),
+		FEC: fec.Options{
+			Alphabet:       parsed(d, key+"alphabet", table.Alphabet, code.ParseAlphabet),
+			Sideband:       parsed(d, key+"sideband", table.Sideband, fec.ParseSideband),
+			ErrorCharacter: parsed(d, key+"error_character", table.ErrorCharacter, fec.ParseErrorCharacter),
+			StandbyAfter:   parsed(d, key+"standby_after", table.StandbyAfter, Duration).Seconds(),
+			Monitor:        table.Monitor,
+			Strict:         table.Strict,
 		},
 	}
+}
+
+func (d *document) transceiver(key string, table radioTable, heard radio.ReceiverOptions) radio.TransceiverOptions {
+	return radio.TransceiverOptions{
+		Tones:      modem.Tones{Centre: heard.Centre, Shift: heard.Shift, Reversed: heard.FEC.Sideband == fec.Lower},
+		Level:      checked(d, key+"level", table.Level, modem.CheckLevel),
+		Lead:       parsed(d, key+"lead", table.Lead, Delay).Seconds(),
+		Turnaround: parsed(d, key+"turnaround", table.Turnaround, Delay).Seconds(),
+		Latency:    parsed(d, key+"latency", table.Latency, Delay).Seconds(),
+		Morse:      parsed(d, key+"morse", table.Morse, modem.ParseMorse),
+		IgnoreBusy: table.IgnoreBusy,
+		ARQ: arq.Options{
+			Alphabet:   heard.FEC.Alphabet,
+			NoRephase:  d.lines[key+"rephase"] != 0 && !table.Rephase,
+			IdleCycles: IdleCycles(parsed(d, key+"idle_limit", table.IdleLimit, Duration)),
+		},
+	}
+}
+
+// IdleCycles converts the idle limit of a link. Zero is five minutes.
+func IdleCycles(limit time.Duration) int {
+	return int(math.Ceil(cmp.Or(limit, 5*time.Minute).Seconds() / arq.CycleTime))
+}
+
+// GuardArgument is the argument with which the program is started again as a PTT guard.
+const GuardArgument = "ptt-guard"
+
+// GuardCommand returns the command for ptt.Options.
+func GuardCommand() []string {
+	self, err := os.Executable()
+	if err != nil {
+		self = os.Args[0]
+	}
+	return []string{self, GuardArgument}
 }

@@ -28,7 +28,10 @@ func Run(ctx context.Context, out io.Writer) error {
 		return err
 	}
 	defer server.close()
-	return showNavtex(ctx, out, folder, server)
+	if err := showNavtex(ctx, out, folder, server); err != nil {
+		return err
+	}
+	return showARQ(ctx, out)
 }
 
 // runStation runs the station that a config's text describes, as `sitorgate run` would.

@@ -3,10 +3,12 @@ package printout
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
 	"math"
+	"strings"
 	"time"
 
 	"github.com/sitorgate/sitorgate/core"
@@ -95,9 +97,11 @@ func Describe(event core.Event) string {
 		return "end of transmission"
 	case core.Lost:
 		return "signal ended with no end of transmission"
+	case core.Call:
+		return fmt.Sprintf("ARQ at %.0f Hz: %s calls %s", event.Centre, cmp.Or(event.From.String(), "a station"), event.To)
 	case core.Begin, core.Withheld, core.Character:
 	}
-	words := fmt.Sprintf("FEC at %.0f Hz", event.Centre)
+	words := fmt.Sprintf("%s at %.0f Hz", strings.ToUpper(string(event.Mode)), event.Centre)
 	if event.Reversed {
 		words += ", lower sideband"
 	}

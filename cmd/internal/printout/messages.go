@@ -64,7 +64,11 @@ func Changes(status io.Writer, changes []code.Change) {
 	const most = 12
 	for i, change := range changes {
 		if i == most {
-			fmt.Fprintf(status, "note: %d more characters have no code\n", len(changes)-most)
+			var rest []rune
+			for _, other := range changes[most:] {
+				rest = append(rest, other.From)
+			}
+			fmt.Fprintf(status, "note: these have no code either: %.200q\n", string(rest))
 			return
 		}
 		if change.Lost {

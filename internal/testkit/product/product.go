@@ -13,13 +13,15 @@ import (
 	"time"
 
 	"github.com/sitorgate/sitorgate/internal/testkit"
+	"github.com/sitorgate/sitorgate/modem/audio"
 )
 
 // Binary is the program under test, once Main has built it.
 var Binary string
 
-// Main is a package's TestMain. Tags are the build tags that the tests were built with.
-func Main(m *testing.M, tags string) {
+// Main is a package's TestMain.
+func Main(m *testing.M) {
+	tags := map[bool]string{true: "portaudio"}[audio.HasCards]
 	folder, err := os.MkdirTemp("", "sitorgate-test")
 	if err != nil {
 		panic(err)
@@ -90,4 +92,19 @@ func (p *Process) Fails(parts ...string) {
 func Run(t testing.TB, folder, input string, arguments ...string) string {
 	t.Helper()
 	return Start(t, folder, strings.NewReader(input), arguments...).Succeeds()
+}
+
+// Air starts a simulated channel that runs as fast as it can, and returns the flags that join it.
+func Air(t testing.TB, options ...string) []string {
+	t.Helper()
+	address := testkit.FreeAddress(t)
+	air := Start(t, "", nil, append([]string{"air", "--listen", address, "--rate", "8000", "--speed", "0", "--seed", "1"}, options...)...)
+	air.Err.Await(t, "Stations join")
+	return []string{"--audio", "pcm:" + address, "--rate", "8000"}
+}
+
+// OnAir starts a command, given as one line, with more flags and with text on its standard input.
+func OnAir(t testing.TB, flags []string, line, input string) *Process {
+	t.Helper()
+	return Start(t, "", strings.NewReader(input), append(strings.Fields(line), flags...)...)
 }

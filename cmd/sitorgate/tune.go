@@ -1,0 +1,120 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sitorgate/sitorgate/cmd/internal/tune"
+	"github.com/sitorgate/sitorgate/core/onair"
+	"github.com/sitorgate/sitorgate/internal/fifo"
+	"github.com/sitorgate/sitorgate/modem/ptt"
+)
+
+func tuneCommand() *cobra.Command {
+	var flags radioFlags
+	var tone string
+	var loop bool
+	seconds := 10.0
+	command := &cobra.Command{
+		Use:   "tune",
+		Short: "Show the input level, send a test tone, or measure the latency",
+		Long: "With no flags, show the input level and any signal. --tone keys the transmitter, to set its\n" +
+			"drive. --loop sends one burst and times its return, which needs a loop from output to input.",
+		Args: arguments(0, 0),
+		RunE: func(command *cobra.Command, _ []string) error {
+			switch ctx := command.Context(); {
+			case loop:
+				return measureLatency(ctx, &flags)
+			case tone != "":
+				return sendTone(ctx, &flags, tone, seconds)
+			default:
+				return showLevel(ctx, &flags, int(seconds))
+			}
+		},
+	}
+	flags.add(command.Flags())
+	command.Flags().StringVar(&tone, "tone", "", "send `TONE`: b, y, or both in turn")
+	command.Flags().Lookup("tone").NoOptDefVal = "both"
+	command.Flags().BoolVar(&loop, "loop", false, "measure the sound card's round-trip latency")
+	parsedFlag(command.Flags(), &seconds, "seconds", "how many `SECONDS` to listen or send (default 10)", within(1, 600))
+	command.MarkFlagsMutuallyExclusive("tone", "loop")
+	return command
+}
+
+func showLevel(ctx context.Context, flags *radioFlags, seconds int) error {
+	flags.PTT = ptt.Spec{}
+	radio, err := flags.open(ctx)
+	if err != nil {
+		return err
+	}
+	meter, readings := tune.NewMeter(radio.Rate(), flags.signal.shift), fifo.New[string]()
+	handlers := onair.Handlers{Audio: func(in, _ []float32) {
+		if reading := meter.Process(in); reading != "" && seconds > 0 {
+			readings.Push(reading)
+			if seconds--; seconds == 0 {
+				readings.Close()
+			}
+		}
+	}}
+	return operate(ctx, radio, handlers, func(ctx context.Context) error {
+		context.AfterFunc(ctx, readings.Close)
+		for reading := range readings.All {
+			fmt.Println(reading)
+		}
+		return audioFailure(ctx)
+	})
+}
+
+// audioFailure returns why the audio stopped, unless it just ended or was interrupted.
+func audioFailure(ctx context.Context) error {
+	if cause := context.Cause(ctx); !errors.Is(cause, errAudioEnded) && !errors.Is(cause, context.Canceled) {
+		return cause
+	}
+	return nil
+}
+
+func sendTone(ctx context.Context, flags *radioFlags, kind string, seconds float64) error {
+	elements, err := tune.Tone(kind, seconds)
+	if err != nil {
+		return err
+	}
+	radio, err := flags.open(ctx)
+	if err != nil {
+		return err
+	}
+	return operate(ctx, radio, onair.Handlers{}, func(ctx context.Context) error {
+		fmt.Fprintf(os.Stderr, "Sending for %g s once the channel is clear. Raise --level until the rig's ALC just stays still.\n", seconds)
+		return radio.Transmit(ctx, elements)
+	})
+}
+
+func measureLatency(ctx context.Context, flags *radioFlags) error {
+	radio, err := flags.open(ctx)
+	if err != nil {
+		return err
+	}
+	probe := tune.NewProbe(radio.Rate(), flags.signal.tones())
+	err = operate(ctx, radio, onair.Handlers{Audio: probe.Process}, func(ctx context.Context) error {
+		if err := radio.Transmit(ctx, probe.Elements); err != nil {
+			return err
+		}
+		select {
+		case <-ctx.Done():
+		case <-time.After(time.Second): // for it to come back
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	milliseconds, err := probe.Latency()
+	if err == nil {
+		fmt.Printf("latency = \"%dms\"\n", milliseconds)
+	}
+	return err
+}

@@ -1,0 +1,87 @@
+package onair
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/radio"
+	"github.com/sitorgate/sitorgate/modem/audio"
+)
+
+// An ear runs the mode B receiver beside the audio's goroutine: going back over
+// a newly found signal takes longer than a sound card's buffer lasts.
+type ear struct {
+	pieces chan []float32
+	// mayDrop is set for a card, which cannot be held back as a file or pcm can.
+	mayDrop   bool
+	deafFor   int // samples
+	echoTime  int
+	diagnosis chan string
+}
+
+func newEar(r *Radio, heard func([]core.Event)) *ear {
+	if heard == nil {
+		return nil
+	}
+	backlog := 8 // pieces
+	e := &ear{mayDrop: r.config.Audio.Kind == audio.Card, echoTime: r.port.Rate() / 4, diagnosis: make(chan string, 1)}
+	if e.mayDrop {
+		backlog = 3000
+	}
+	e.pieces = make(chan []float32, backlog)
+	options, port := r.config.Receiver, r.port
+	options.Rate = port.Rate()
+	go func() {
+		receiver, silent := radio.NewReceiver(options), true
+		pass := func(events []core.Event) {
+			if len(events) > 0 {
+				silent = silent && !slices.ContainsFunc(events, func(e core.Event) bool { return e.Kind == core.Character })
+				heard(events)
+			}
+		}
+		for piece := range e.pieces {
+			pass(receiver.Process(piece))
+		}
+		if pass(receiver.Flush()); silent {
+			e.diagnosis <- Diagnose(port, receiver)
+		}
+		close(e.diagnosis)
+	}()
+	return e
+}
+
+// hear takes silence in place of our own broadcast and its echo.
+func (e *ear) hear(samples []float32, broadcasting bool) {
+	if e == nil {
+		return
+	}
+	piece := slices.Clone(samples)
+	if e.deafFor -= len(samples); broadcasting {
+		e.deafFor = e.echoTime
+	}
+	if e.deafFor = max(e.deafFor, 0); e.deafFor > 0 {
+		clear(piece)
+	}
+	if !e.mayDrop || len(e.pieces) < cap(e.pieces) {
+		e.pieces <- piece
+	}
+}
+
+// close returns, once all is decoded, why nothing was; or "".
+func (e *ear) close() string {
+	if e == nil {
+		return ""
+	}
+	close(e.pieces)
+	return <-e.diagnosis
+}
+
+// Diagnose says why a port's audio has given a receiver no text, and what to try.
+func Diagnose(port audio.Port, receiver *radio.Receiver) string {
+	advice := ""
+	if adviser, ok := port.(audio.Adviser); ok {
+		advice = adviser.Advice()
+	}
+	return cmp.Or(advice, receiver.Diagnosis())
+}

@@ -1,0 +1,226 @@
+package onair
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/sitorgate/sitorgate/core/arq"
+	"github.com/sitorgate/sitorgate/core/radio"
+	"github.com/sitorgate/sitorgate/internal/fifo"
+	"github.com/sitorgate/sitorgate/modem/audio"
+)
+
+// hangUpTime is how long a stopping radio tries to end its link politely.
+const hangUpTime = 6 * time.Second
+
+// A session lasts from opening the audio until it ends. Only the audio's goroutine touches it meanwhile.
+type session struct {
+	*Radio
+	handlers    Handlers
+	stopping    context.Context
+	stop        context.CancelFunc
+	ear         *ear
+	transceiver *radio.Transceiver // nil if the radio only receives
+	hardware    audio.Hardware     // nil unless it is a card
+	glitches    int64
+	// hold is how long the transmitter stays keyed after a sample is handed over.
+	hold   float64
+	warned bool
+
+	arriving *fifo.Queue[*job]
+	waiting  []*job
+	active   *job
+	link     *Link
+}
+
+func (r *Radio) runSession(ctx context.Context, handlers Handlers) error {
+	s := &session{Radio: r, handlers: handlers, stopping: ctx, arriving: r.currentJobs(), hold: r.config.Tail.Seconds()}
+	s.ear = newEar(r, handlers.Heard)
+	running, stop := context.WithCancel(context.WithoutCancel(ctx))
+	s.stop = stop
+	defer stop()
+	patience := time.Duration(0)
+	if r.config.Transmits() {
+		s.prepareToSend()
+		patience = hangUpTime
+	}
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(patience, stop) })()
+
+	err := r.port.Run(running, s.process)
+	s.shutDown(cmp.Or(err, errStopped))
+	if why := s.ear.close(); why != "" && ctx.Err() == nil && !r.config.Audio.Live() {
+		r.log.Warn("nothing was decoded", "why", why)
+	}
+	return err
+}
+
+func (s *session) prepareToSend() {
+	options := s.config.Transceiver
+	options.Rate, options.ARQ.NoAnswer = s.port.Rate(), s.handlers.Answered == nil
+	if s.hardware, _ = s.port.(audio.Hardware); s.hardware != nil {
+		input, output := s.hardware.Latency()
+		options.EstimatedLatency = input + output
+		// A measured latency that the driver does not own up to could all be on the way out.
+		s.hold += max(output, options.Latency-input)
+	}
+	s.transceiver = radio.NewTransceiver(options)
+}
+
+func (s *session) shutDown(cause error) {
+	if s.keyer != nil {
+		s.keyer.Set(false)
+	}
+	s.goDown()
+	if s.link != nil {
+		s.link.cause = cause
+		s.transceiver.Abort()
+		s.followLink()
+	}
+	if s.active != nil {
+		s.waiting = append(s.waiting, s.active)
+	}
+	for _, j := range append(s.waiting, s.arriving.Drain()...) {
+		j.finish(cause)
+	}
+}
+
+func (s *session) process(in, out []float32) {
+	clear(out)
+	broadcasting := s.active != nil && s.active.link == nil
+	s.ear.hear(in, broadcasting)
+	if s.transceiver != nil {
+		s.watchHardware()
+		s.obey()
+		s.transceiver.Process(in, out)
+		s.followLink()
+		// The comparison is with the start of these samples, which is what the card plays next.
+		keyed := s.transceiver.Now()-float64(len(in))/float64(s.port.Rate()) < s.transceiver.SoundEnds()+s.hold
+		if s.keyer != nil {
+			s.keyer.Set(keyed)
+		}
+		if !keyed && s.transceiver.Idle() {
+			s.startNext(float64(len(in)) / float64(s.port.Rate()))
+		}
+	}
+	if s.handlers.Audio != nil {
+		s.handlers.Audio(in, out)
+	}
+}
+
+func (s *session) watchHardware() {
+	const leastSlack = 0.05 // a far end's usual turnaround, and a path of 1500 km each way
+	if s.hardware != nil && s.hardware.Glitches() != s.glitches {
+		s.glitches = s.hardware.Glitches()
+		s.transceiver.Disturbed()
+	}
+	if slack := s.transceiver.Slack(); slack < leastSlack && !s.warned {
+		s.warned = true
+		latency, _ := s.transceiver.Latency()
+		go s.log.Warn(fmt.Sprintf("the sound card's latency of %.0f ms leaves only %.0f of ARQ's 170 ms for the other station and the path: "+
+			"use the card directly and not through a sound server, or shorten the lead", 1000*latency, 1000*max(slack, 0)))
+	}
+}
+
+// obey passes on the orders that have come, and acts on cancellations and PTT faults.
+func (s *session) obey() {
+	cause := s.stopping.Err()
+	if s.active != nil {
+		cause = cmp.Or(cause, s.active.ctx.Err())
+	}
+	var fault error
+	if s.keyer != nil {
+		if fault = s.keyer.Fault(); fault != nil {
+			go s.log.Error("PTT fault", "error", fault)
+		}
+	}
+	switch engine := s.transceiver.Link(); {
+	case s.link != nil && fault != nil && engine.Calling():
+		s.link.cause = fault
+		s.transceiver.Abort()
+	case s.link != nil:
+		if s.link.obey(engine); cause != nil && !s.link.hungUp {
+			s.link.hungUp = true
+			engine.HangUp()
+		}
+	case s.active != nil && cmp.Or(fault, cause) != nil:
+		s.transceiver.Abort()
+		s.active.finish(cmp.Or(fault, cause))
+		s.active = nil
+	}
+	s.waiting = slices.DeleteFunc(append(s.waiting, s.arriving.Drain()...), func(j *job) bool {
+		err := cmp.Or(j.ctx.Err(), s.stopping.Err())
+		if j.link != nil && j.link.cancelled.Load() {
+			err = context.Canceled
+		}
+		if err != nil {
+			j.finish(err)
+		}
+		return err != nil
+	})
+}
+
+func (s *session) followLink() {
+	engine := s.transceiver.Link()
+	for _, event := range engine.Events() {
+		answered := s.link == nil
+		if answered {
+			s.link = newLink(s.config.Transceiver.ARQ.Alphabet, Status{})
+		}
+		if s.link.take(event); answered {
+			s.handlers.Answered(s.link)
+		}
+		if event.Kind == arq.Ended {
+			s.link, s.active = nil, nil
+		}
+	}
+	if s.link != nil {
+		s.link.update(engine.Counts(), s.transceiver.SNR())
+	}
+}
+
+// startNext runs whenever the radio is free.
+func (s *session) startNext(elapsed float64) {
+	if s.active != nil {
+		s.active.finish(nil)
+		s.active = nil
+	}
+	if s.stopping.Err() != nil {
+		s.stop()
+		return
+	}
+	s.waiting = slices.DeleteFunc(s.waiting, func(j *job) bool {
+		if s.active != nil {
+			return false
+		}
+		err := s.start(j)
+		if errors.Is(err, radio.ErrBusy) {
+			if j.busyFor += elapsed; j.busyFor < s.config.BusyWait.Seconds() {
+				return false
+			}
+			err = fmt.Errorf("%w, and has been for %v: nothing was sent", err, s.config.BusyWait)
+		}
+		if err != nil && !errors.Is(err, arq.ErrTooSoon) {
+			j.finish(err)
+		}
+		return !errors.Is(err, arq.ErrTooSoon)
+	})
+}
+
+func (s *session) start(j *job) (err error) {
+	if j.link == nil {
+		err = s.transceiver.Send(j.elements)
+	} else {
+		err = s.transceiver.Call(j.link.Status().Peer)
+	}
+	if err != nil {
+		return err
+	}
+	if s.active, s.link = j, j.link; j.link != nil {
+		j.link.setState(Calling)
+	}
+	return nil
+}

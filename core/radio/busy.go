@@ -1,0 +1,41 @@
+package radio
+
+import "github.com/sitorgate/sitorgate/modem"
+
+// A busyWatch tells any signal on the channel from noise by how far one tone stands
+// above the other, which no receiver's gain control can hide. Noise averages one half.
+type busyWatch struct {
+	next       int
+	brief      [3][elementMillis]float32 // for bursts: by tuning, and by timing within an element
+	steady     [3][elementMillis]float32 // for weak broadcasts
+	quietAfter float64
+}
+
+const (
+	// firstLook is how long to listen before sending anything: over two mode A cycles.
+	firstLook = 1.0
+	busyHold  = 1.5
+)
+
+func (w *busyWatch) scan(bursts *modem.BurstReceiver) {
+	const (
+		noise                    = 0.5
+		briefMemory, briefBusy   = 14, 0.28
+		steadyMemory, steadyBusy = 150, 0.11
+	)
+	for ; w.next <= bursts.Latest(); w.next++ {
+		for i := range w.brief {
+			contrast := bursts.Contrast(i-1, w.next)
+			excess := max(contrast, -contrast) - noise
+			if contrast == 0 {
+				excess = 0 // digital silence
+			}
+			brief, steady := &w.brief[i][w.next%elementMillis], &w.steady[i][w.next%elementMillis]
+			*brief += (excess - *brief) / briefMemory
+			*steady = min(*steady+(excess-*steady)/steadyMemory, 1.2*steadyBusy) // so that it clears soon after a strong signal
+			if *brief > briefBusy || *steady > steadyBusy {
+				w.quietAfter = bursts.Time(w.next) + busyHold
+			}
+		}
+	}
+}

@@ -1,0 +1,252 @@
+package radio
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/sitorgate/sitorgate/core/arq"
+	"github.com/sitorgate/sitorgate/core/code"
+	"github.com/sitorgate/sitorgate/modem"
+)
+
+const (
+	blockTime = 3 * signalTime
+	// pauseTime is all there is for both stations' delays and twice the path (Figure 1).
+	pauseTime = arq.CycleTime - blockTime - signalTime
+	// thinkingTime is from a burst's end to when its answer can be queued.
+	thinkingTime = modem.BurstLag + 2*tickTime + 0.001
+)
+
+// A circuit gives the engine its cycles (§ 3.2). Across a change-over the master's
+// transmissions always end, and the slave's always start, at one point of the cycle.
+type circuit struct {
+	options     *TransceiverOptions
+	engine      *arq.Engine
+	transmitter *modem.Transmitter
+	reader      reader
+	outline     outline
+	calls       callSearch
+
+	// masterEnd is when the master's signal ends in this cycle: as sent, if we are
+	// the master, and otherwise as heard.
+	masterEnd float64
+	master    bool
+	delay     float64 // master: from masterEnd to the start of the slave's signal, as heard
+	drift     float64 // slave: how much longer the master's cycle is than ours
+	fixes     int     // bursts that the timing rests on; 0 if it is a guess
+	misses    int     // cycles in a row with nothing readable
+	disturbed float64 // no burst that starts before this is trusted
+	lastHeard []code.Signal
+
+	sent    modem.Burst
+	echo    float64 // how much later we hear our own signal, if we do
+	latency float64 // as it was when the link began, so that tE stays constant
+}
+
+// call starts the cycles of a call that the engine has accepted.
+func (c *circuit) call(now float64) {
+	c.master, c.fixes, c.misses, c.delay = true, 0, 0, pauseTime/2
+	c.reader.offset, c.reader.reversed = 0, c.options.Tones.Reversed
+	c.masterEnd = now + c.options.Lead + tickTime + blockTime
+	c.send(c.engine.Step(nil), c.masterEnd-blockTime)
+}
+
+func (c *circuit) tick(now float64) {
+	if c.master {
+		c.tickMaster(now)
+		return
+	}
+	if awaited := c.engine.Awaited(); len(awaited) > 0 && c.calls.scan(c.reader.bursts, awaited) {
+		c.takeCall()
+	}
+	if c.reader.bursts.Heard() >= c.masterEnd {
+		c.stepSlave()
+	}
+}
+
+func (c *circuit) tickMaster(now float64) {
+	count := c.engine.Expects()
+	// A late answer shortens our lead. A search cannot wait for one that may not come.
+	lead, heardAll := modem.RampTime, c.reader.bursts.Heard() >= c.masterEnd+c.delay+float64(count)*signalTime
+	searching := c.fixes == 0 || c.misses >= 2
+	if searching {
+		lead, heardAll = c.options.Lead, false
+	}
+	if !heardAll && now+tickTime < c.masterEnd+pauseTime+float64(count)*signalTime-lead {
+		return
+	}
+	if searching && c.engine.Calling() {
+		c.seekSlave(count)
+	}
+	heard, late := c.listen(c.masterEnd+c.delay, count)
+	if c.delay += late; c.fixes == 0 || c.engine.Calling() && !c.answerStandsAlone() {
+		heard = nil
+	} else if searching && c.misses > 0 && c.engine.InTraffic() {
+		c.seekSlave(count)
+	}
+	reply := c.engine.Step(heard)
+	c.masterEnd += arq.CycleTime
+	c.send(reply, c.masterEnd-float64(len(reply))*signalTime)
+	c.master = c.engine.Master()
+}
+
+// answerStandsAlone keeps seven elements of a broadcast from passing for an answer to a call.
+func (c *circuit) answerStandsAlone() bool {
+	const span = 4 // elements
+	quiet := c.masterEnd + c.delay + signalTime + 2*modem.ElementTime
+	if quiet+span*modem.ElementTime > c.reader.bursts.Heard() {
+		quiet = c.masterEnd + c.echo
+	}
+	return c.reader.filled(quiet, span, c.outline.lastLevels) < span*0.6
+}
+
+// seekSlave finds the answer to a call, or an answer that has moved.
+func (c *circuit) seekSlave(count int) {
+	bursts := c.reader.bursts
+	c.findEcho()
+	s := search{&c.reader, bursts.Millisecond(c.masterEnd + c.echo), bursts.Millisecond(c.masterEnd + pauseTime), []int{c.tuning()}, count}
+	if !c.engine.Calling() {
+		c.delay += c.jump(s, c.masterEnd+c.delay)
+		return
+	}
+	s.tunings = nil
+	for tuning := -searchReach; tuning <= searchReach; tuning++ {
+		s.tunings = append(s.tunings, tuning)
+	}
+	if found, ok := s.find(1); ok {
+		c.reader.offset = float64(found.tuning) * modem.OffsetStep
+		c.delay = c.refix(found, count) - c.masterEnd
+	}
+}
+
+// jump returns how far the far end's bursts have moved within the cycle. In traffic
+// a false move could cost text, so the new place must read well in two cycles and
+// beat the old one clearly.
+func (c *circuit) jump(s search, expected float64) float64 {
+	const cycles, margin = 2, 0.12
+	found, ok := s.find(cycles)
+	if !ok {
+		return 0
+	}
+	at := c.reader.bursts.Time(found.millisecond)
+	expected += math.Round((at-expected)/arq.CycleTime) * arq.CycleTime
+	if s.score(found.tuning, found.millisecond, cycles) < s.score(found.tuning, c.reader.bursts.Millisecond(expected), cycles)+margin {
+		return 0
+	}
+	for trial, i := c.reader, 0; i < cycles; i++ {
+		if !trial.read(at-float64(i)*arq.CycleTime, s.signals).whole() {
+			return 0
+		}
+	}
+	return c.refix(found, s.signals) - expected
+}
+
+// refix starts the timing afresh from a sighting, and returns its time.
+func (c *circuit) refix(found sighting, count int) float64 {
+	c.fixes, c.misses, c.outline = 1, 0, outline{}
+	return c.reader.settle(c.reader.bursts.Time(found.millisecond), count)
+}
+
+func (c *circuit) tuning() int {
+	return min(max(int(math.Round(c.reader.offset/modem.OffsetStep)), -searchReach), searchReach)
+}
+
+// findEcho looks for the block just sent. Where it is heard, that is the sound card's latency.
+func (c *circuit) findEcho() {
+	const plain = 0.75
+	if len(c.sent.Elements) < 3*code.Elements {
+		return
+	}
+	pattern := slices.Clone(c.sent.Elements)
+	for i := range pattern {
+		pattern[i] = pattern[i] != c.sent.Tones.Reversed
+	}
+	bursts, best := c.reader.bursts, float32(plain)
+	for lag := range int(pauseTime * 1000) {
+		if match := bursts.Match(0, bursts.Millisecond(c.sent.At)+lag, pattern); match > best {
+			best, c.echo = match, float64(lag)/1000
+		}
+	}
+}
+
+// takeCall moves the cycle to a first call block, if it reads as one.
+func (c *circuit) takeCall() {
+	found := c.calls
+	c.calls.best = sighting{}
+	trial := c.reader
+	trial.offset, trial.reversed = float64(found.best.tuning)*modem.OffsetStep, found.reversed
+	at := trial.settle(trial.bursts.Time(found.best.millisecond), len(found.block))
+	if !slices.Equal(trial.read(at, len(found.block)).signals, found.block[:]) {
+		return
+	}
+	c.reader, c.fixes, c.misses, c.drift, c.outline = trial, 1, 0, 0, outline{}
+	if c.engine.Standby() {
+		c.latency = cmp.Or(c.options.Latency, c.echo, c.options.EstimatedLatency)
+	}
+	const sameBlock = 0.02
+	stepped := math.Abs(at+blockTime+arq.CycleTime-c.masterEnd) < sameBlock && slices.Equal(c.lastHeard, found.block[:])
+	if c.masterEnd = at + blockTime + arq.CycleTime; !stepped {
+		c.engine.Step(found.block[:])
+	}
+}
+
+func (c *circuit) stepSlave() {
+	const driftGain, mostDrift = 0.07, 0.001 * arq.CycleTime
+	count := c.engine.Expects()
+	heard, late := c.listen(c.masterEnd-float64(count)*signalTime, count)
+	c.masterEnd += late
+	c.drift = min(max(c.drift+driftGain*late, -mostDrift), mostDrift)
+	c.lastHeard = heard
+	reply := c.engine.Step(heard)
+	jump := 0.0
+	if c.misses >= 2 && c.engine.InTraffic() && count == c.engine.Expects() {
+		jump = c.seekMaster(count)
+	}
+	c.send(reply, c.masterEnd+c.options.turnaround(c.latency)) // § 3.2.5
+	c.masterEnd += jump + arq.CycleTime + c.drift
+}
+
+// seekMaster returns how far the master's signal has moved, as it does when a sound card drops samples.
+func (c *circuit) seekMaster(count int) float64 {
+	bursts, expected := c.reader.bursts, c.masterEnd-float64(count)*signalTime
+	// A signal that now comes later is found in the cycle before.
+	to := bursts.Millisecond(expected) - 3*elementMillis
+	from := to - cycleMillis + 1
+	if c.findEcho(); c.echo > 0 && count == 1 {
+		from = max(from, bursts.Millisecond(c.sent.End()+c.echo))
+	}
+	return c.jump(search{&c.reader, from, to, []int{c.tuning()}, count}, expected)
+}
+
+// listen reads a burst, and returns the correction that it makes to the timing.
+func (c *circuit) listen(at float64, count int) (heard []code.Signal, late float64) {
+	const leastGain, mostGain, fullGainRatio = 0.15, 0.3, 20
+	burst := c.reader.read(at, count)
+	late, hz := c.reader.bursts.Errors(burst.elements, c.reader.offset)
+	// A burst that has moved may read well and still be an element off.
+	if c.fixes > 0 && !c.engine.Standby() && (c.outline.moved(&c.reader, burst.elements, late) || at < c.disturbed) {
+		clear(burst.signals)
+		burst.valid = 0
+	}
+	if !burst.whole() || count == 1 && c.engine.InTraffic() && !isControl(burst.signals[0]) {
+		c.misses++
+		return burst.signals, 0
+	}
+	if c.misses = 0; c.fixes == 0 {
+		return burst.signals, 0
+	}
+	c.fixes++
+	gain := max(leastGain, mostGain*min(c.reader.ratio/fullGainRatio, 1), 1/float64(c.fixes))
+	c.reader.offset += gain * hz
+	return burst.signals, gain * late
+}
+
+// send answers on the sideband that the far end is heard on, but never moves in frequency.
+func (c *circuit) send(signals []code.Signal, at float64) {
+	c.sent = modem.Burst{At: at, Elements: code.Keying(signals...), Lead: c.options.Lead, Tones: c.options.Tones}
+	c.sent.Tones.Reversed = c.reader.reversed
+	if at >= c.transmitter.Now()+modem.RampTime/2 {
+		c.transmitter.Send(c.sent)
+	}
+}

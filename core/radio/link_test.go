@@ -1,0 +1,341 @@
+package radio
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/sitorgate/sitorgate/core/arq"
+	"github.com/sitorgate/sitorgate/core/ident"
+	"github.com/sitorgate/sitorgate/internal/editdistance"
+	"github.com/sitorgate/sitorgate/internal/testkit"
+	"github.com/sitorgate/sitorgate/modem"
+	"github.com/sitorgate/sitorgate/modem/channel"
+)
+
+const (
+	linkRate  = 8000
+	linkChunk = 40 // samples, which are the least delay of the simulated path
+)
+
+type end struct {
+	*Transceiver
+	path     *channel.Channel // towards it
+	echo     *channel.Channel
+	arriving []float32
+	sent     []float32
+	text     strings.Builder
+	outcome  arq.Outcome
+	story    []arq.EventKind
+}
+
+// A rig is two stations and the paths between them.
+type rig struct {
+	master, slave TransceiverOptions
+	path          channel.Options
+	called        ident.ID
+	ppm           float64 // by which the slave's sound card runs fast
+	echo          float64 // seconds after which each hears itself, 20 dB up
+	each          func(now float64, master, slave *end)
+}
+
+func newRig() rig {
+	return rig{
+		master: TransceiverOptions{Rate: linkRate, ARQ: arq.Options{IDs: []ident.ID{"VVOTVTM"}}},
+		slave:  TransceiverOptions{Rate: linkRate, ARQ: arq.Options{IDs: []ident.ID{"NNML", "PEARDBY"}}},
+		path:   channel.Options{Rate: linkRate, Level: 0.5, SNR: 6, Seed: 1},
+		called: "PEARDBY",
+	}
+}
+
+func (r rig) newEnd(options TransceiverOptions, seed uint64) *end {
+	r.path.Seed += seed
+	e := &end{Transceiver: NewTransceiver(options), path: channel.New(r.path), arriving: make([]float32, 2*linkChunk)}
+	if r.echo > 0 {
+		e.echo = channel.New(channel.Options{Rate: linkRate, Level: 0.5, SNR: math.Inf(1), Delay: r.echo - float64(linkChunk)/linkRate})
+	}
+	return e
+}
+
+// step runs count samples. The other end gets them resampled to its own clock.
+func (e *end) step(count int, other *end, ratio float64) {
+	in, out := slices.Clone(e.arriving[:count]), make([]float32, count)
+	e.arriving = e.arriving[count:]
+	e.path.Process(in)
+	if e.echo != nil && len(e.sent) >= linkChunk {
+		echo := slices.Clone(e.sent[len(e.sent)-linkChunk:])
+		e.echo.Process(echo)
+		for i := range echo {
+			in[i] += 10 * echo[i]
+		}
+	}
+	e.Process(in, out)
+	before := len(e.sent)
+	e.sent = append(e.sent, out...)
+	for n := int(float64(before) * ratio); n < int(float64(len(e.sent))*ratio); n++ {
+		other.arriving = append(other.arriving, interpolate(e.sent, float64(n)/ratio-8))
+	}
+	for _, event := range e.Link().Events() {
+		if event.Kind == arq.Received {
+			e.text.WriteRune(event.Rune)
+		} else {
+			e.story, e.outcome = append(e.story, event.Kind), event.Outcome
+		}
+	}
+}
+
+func interpolate(samples []float32, at float64) (value float32) {
+	if at == math.Floor(at) && at >= 0 {
+		return samples[int(at)]
+	}
+	for i := max(0, int(at)-5); i <= int(at)+6; i++ {
+		x := math.Pi * (float64(i) - at)
+		value += samples[i] * float32(math.Sin(x)/x*(0.5+0.5*math.Cos(x/6)))
+	}
+	return value
+}
+
+// exchange sends text both ways and hangs up.
+func (r rig) exchange(text string) (master, slave *end) {
+	master, slave = r.newEnd(r.master, 0), r.newEnd(r.slave, 1000)
+	called, answered, ratio := false, false, 1+r.ppm*1e-6
+	for master.outcome == "" || !slave.Link().Standby() {
+		if !called && master.Call(r.called) == nil {
+			called = true
+			master.Link().Write(text)
+			master.Link().HandOver()
+			master.Link().End()
+		}
+		if !answered && len(slave.story) > 0 {
+			answered = true
+			slave.Link().Write(text)
+			slave.Link().HandBackAfter(1)
+		}
+		if r.each != nil {
+			r.each(master.Now(), master, slave)
+		}
+		master.step(linkChunk, slave, ratio)
+		slave.step(int(float64(len(master.sent))*ratio)-len(slave.sent), master, 1/ratio)
+	}
+	return master, slave
+}
+
+func (r rig) mustCarry(t *testing.T, text string) (master, slave *end) {
+	t.Helper()
+	master, slave = r.exchange(text)
+	if master.outcome != arq.HungUp || master.text.String() != text || slave.text.String() != text {
+		t.Fatalf("%s after %.0f s, with %d and %d characters wrong", master.outcome, master.Now(), editdistance.Between(text, master.text.String()), editdistance.Between(text, slave.text.String()))
+	}
+	return master, slave
+}
+
+// bursts returns when each of a noiseless transmitter's bursts starts and ends, at half amplitude.
+func bursts(sent []float32) (starts, ends []float64) {
+	const gap = linkRate / 100
+	last := -gap
+	sine := math.Sin(2 * math.Pi * 1700 / linkRate)
+	for i := 1; i < len(sent)-1; i++ {
+		if math.Sqrt(float64(sent[i]*sent[i]-sent[i-1]*sent[i+1]))/sine > 0.25 {
+			if i-last >= gap {
+				starts, ends = append(starts, float64(i)/linkRate), append(ends, 0)
+			}
+			last, ends[len(ends)-1] = i, float64(i)/linkRate
+		}
+	}
+	return starts, ends
+}
+
+func TestCycleTiming(t *testing.T) { // § 1.7, § 3.2, § 3.3.2, § 3.4.1
+	for _, ppm := range []float64{0, 300, -300} {
+		r := newRig()
+		r.ppm, r.path.SNR = ppm, 0
+		master, slave := r.mustCarry(t, testkit.Traffic(1, 300))
+		const ramp, path = modem.RampTime / 2, (2*linkChunk + 8.0) / linkRate
+		starts, masterEnds := bursts(master.sent)
+		for i, at := range masterEnds {
+			length := at - starts[i] - 2*ramp
+			if math.Abs(at-masterEnds[0]-0.45*float64(i)) > 0.001 || min(math.Abs(length-0.21), math.Abs(length-0.07)) > 0.001 {
+				t.Fatalf("%g ppm: the master's burst %d lasts %.4f s and ends at %.4f", ppm, i, length, at)
+			}
+		}
+		slaveStarts, _ := bursts(slave.sent)
+		for i, at := range slaveStarts {
+			if tE := math.Mod(at/(1+ppm*1e-6)-masterEnds[0], 0.45) + 2*ramp - path; math.Abs(tE-DefaultTurnaround) > 0.001 {
+				t.Fatalf("%g ppm: tE is %.2f ms in cycle %d", ppm, 1000*tE, i)
+			}
+		}
+	}
+}
+
+func TestLinksUnderEachImpairment(t *testing.T) {
+	for name, impair := range map[string]func(*rig){
+		"no noise at all":    func(r *rig) { r.path.SNR = math.Inf(1) },
+		"100 Hz high":        func(r *rig) { r.path.Offset = 100 },
+		"100 Hz low":         func(r *rig) { r.path.Offset, r.called = -100, "NNML" },
+		"the other sideband": func(r *rig) { r.master.Tones.Reversed, r.path.Offset = true, 37 },
+		"lead-in tones":      func(r *rig) { r.master.Lead, r.slave.Lead = 0.04, 0.04 },
+		"wide shift":         func(r *rig) { r.master.Tones.Shift = 200 },
+		"the longest path":   func(r *rig) { r.path.Delay = 0.058 },
+		"a loud echo":        func(r *rig) { r.echo, r.path.Delay, r.called = 0.09, 0.045, "NNML" },
+		"weak":               func(r *rig) { r.path.SNR = -3 },
+		"fading":             func(r *rig) { r.path.Fading, _ = channel.ParseFading("moderate") },
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			r := newRig()
+			impair(&r)
+			master, _ := r.mustCarry(t, testkit.Traffic(2, 150))
+			if latency, measured := master.Latency(); measured != (r.echo > 0) || math.Abs(latency-r.echo) > 0.002 {
+				t.Errorf("latency %.3f s, measured %v", latency, measured)
+			}
+		})
+	}
+}
+
+func TestLatencyIsTakenOutOfTheTurnaround(t *testing.T) {
+	r := newRig()
+	r.slave.Turnaround, r.slave.Latency = 0.06, 0.03
+	master, slave := r.mustCarry(t, "TEXT")
+	_, ends := bursts(master.sent)
+	starts, _ := bursts(slave.sent)
+	if wait := math.Mod(starts[0]-ends[0], 0.45) + modem.RampTime - 0.011; math.Abs(wait-0.03) > 0.001 {
+		t.Errorf("the answer was sent after %.1f ms", 1000*wait)
+	}
+}
+
+func TestBlackoutsAndDroppedSamples(t *testing.T) {
+	for _, called := range []ident.ID{"PEARDBY", "NNML"} {
+		r := newRig()
+		r.called, r.ppm = called, 200
+		r.each = func(now float64, master, slave *end) {
+			master.path.Blackout = now > 12 && now < 30 || now > 75 && now < 93
+			slave.path.Blackout = master.path.Blackout
+		}
+		master, _ := r.mustCarry(t, testkit.Traffic(3, 250))
+		testkit.Equal(t, strings.Count(fmt.Sprint(master.story), fmt.Sprint(arq.Rephased)), 2)
+	}
+	for i, milliseconds := range []int{4, 6, 8, 10, 10, 12, 20, 25} {
+		r := newRig()
+		jumps := 0
+		r.master.Lead, r.slave.Lead = 0.02*float64(i%2), 0.02*float64(i%2)
+		r.each = func(now float64, master, slave *end) {
+			// A slip inside a burst is beyond any receiver, so these come while it is sending.
+			if e := []*end{master, slave}[jumps%2]; jumps < 4 && now > float64(10+13*jumps) && e.SoundEnds() > now+0.05 && e.SoundEnds() < now+0.06 {
+				e.arriving = append(e.arriving, make([]float32, milliseconds*8)...)
+				jumps++
+			}
+		}
+		if master, _ := r.mustCarry(t, testkit.Traffic(4, 200)); slices.Contains(master.story, arq.Rephasing) || jumps < 4 {
+			t.Errorf("a jump of %d ms took a rephasing", milliseconds)
+		}
+	}
+}
+
+func TestACleanLinkRunsAtFullSpeed(t *testing.T) {
+	const signals = 1200
+	master, _ := newRig().mustCarry(t, strings.Repeat("RY", signals/2))
+	if speed := 2 * signals / master.Now(); speed < 6.5 {
+		t.Errorf("%.2f signals a second, the call included", speed)
+	}
+}
+
+func TestNoiseAndOtherModesAreNeitherCallsNorAnswers(t *testing.T) {
+	for name, samples := range map[string][]float32{
+		"noise":     withNoise(make([]float32, 120*linkRate), linkRate, 0, 1),
+		"RTTY":      withNoise(teleprinter(120), linkRate, 10, 1),
+		"broadcast": withNoise(broadcastAudio(linkRate, usualTones, testkit.Traffic(1, 600)), linkRate, 10, 1),
+	} {
+		r := newRig()
+		r.master.IgnoreBusy = true
+		caller, listener := NewTransceiver(r.master), NewTransceiver(r.slave)
+		testkit.Must(t, caller.Call("XQKM"))
+		out, busy := make([]float32, linkRate), 0
+		for piece := range slices.Chunk(samples, linkRate) {
+			caller.Process(piece, out)
+			if listener.Process(piece, out); listener.Busy() {
+				busy++
+			}
+		}
+		if events := caller.Link().Events(); len(events) != 1 || events[0].Outcome != arq.NoAnswer || listener.SoundEnds() > 0 {
+			t.Errorf("%s: the caller saw %v, and the listener last sent at %.0f s", name, events, listener.SoundEnds())
+		}
+		if share := float64(busy*linkRate) / float64(len(samples)); name == "noise" && share > 0.05 || name != "noise" && share < 0.97 {
+			t.Errorf("%s: busy for %.0f %% of the time", name, 100*share)
+		}
+	}
+}
+
+func TestNothingStartsOnABusyChannel(t *testing.T) {
+	master, _ := newRig().mustCarry(t, "SOMEONE ELSE IS TALKING")
+	station := NewTransceiver(newRig().slave)
+	for piece := range slices.Chunk(withNoise(master.sent[linkRate:8*linkRate], linkRate, 0, 1), 400) {
+		if station.Call("XQKM") == nil || station.Send([]bool{true}) == nil {
+			t.Fatalf("started at %.2f s", station.Now())
+		}
+		station.Link().Abort()
+		station.Process(piece, make([]float32, len(piece)))
+		station.Abort()
+	}
+}
+
+func TestMorseIdentification(t *testing.T) {
+	r := newRig()
+	r.master.Morse = "DE K"
+	master, _ := r.mustCarry(t, "TEXT")
+	out := make([]float32, 5*linkRate)
+	master.Process(make([]float32, len(out)), out)
+	starts, ends := bursts(out)
+	var spelt string
+	for i := range starts {
+		spelt += map[bool]string{true: "-", false: "."}[ends[i]-starts[i] > 0.12]
+		if i+1 < len(starts) {
+			spelt += map[int]string{3: " ", 7: " / "}[int(math.Round((starts[i+1]-ends[i])/0.06))]
+		}
+	}
+	testkit.Equal(t, spelt, "-.. . / -.-")
+}
+
+func TestListeningToOthers(t *testing.T) {
+	text := "AAAAAAAAAAAA THE QUICK BROWN FOX 12345\n"
+	for _, reversed := range []bool{false, true} {
+		r := newRig()
+		r.master.Tones, r.slave.Tones.Centre = modem.Tones{Centre: 1200, Reversed: reversed}, 1200
+		r.master.Lead, r.slave.Lead, r.path.SNR = 0.025, 0.025, -5 // weak enough for repeats
+		master, slave := r.mustCarry(t, text)
+		for i := 100; i < len(slave.sent); i++ {
+			master.sent[i-100] += slave.sent[i-100] / 3
+		}
+		got := printedBy(NewReceiver(ReceiverOptions{Rate: linkRate, ModeA: true}), withNoise(master.sent, linkRate, 8, 1))
+		testkit.Equal(t, got, text+"+?\n"+text+"+?\n")
+	}
+}
+
+// BenchmarkLink reports characters a second, with the call included, and the share that arrive wrong.
+func BenchmarkLink(b *testing.B) {
+	for _, c := range []struct {
+		fading string
+		snr    float64
+	}{{"none", 10}, {"none", -3}, {"none", -5}, {"none", -7}, {"moderate", 3}, {"poor", 3}} {
+		b.Run(fmt.Sprintf("fading=%s/snr=%g", c.fading, c.snr), func(b *testing.B) {
+			var characters, wrong, seconds float64
+			for r := newRig(); b.Loop(); r.path.Seed++ {
+				text := strings.Repeat("THE QUICK BROWN FOX JUMPS OVER THE LAZY DOG ", 25)
+				r.path.SNR = c.snr
+				r.path.Fading, _ = channel.ParseFading(c.fading)
+				master, slave := r.exchange(text)
+				for _, got := range []string{master.text.String(), slave.text.String()} {
+					characters += float64(len(got))
+					wrong += float64(editdistance.Between(text[:min(len(got), len(text))], got))
+				}
+				seconds += master.Now()
+				if master.outcome != arq.HungUp {
+					b.Log(master.outcome)
+				}
+			}
+			b.ReportMetric(characters/seconds, "char/s")
+			b.ReportMetric(100*wrong/characters, "%wrong")
+		})
+	}
+}

@@ -1,0 +1,138 @@
+package radio
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sitorgate/sitorgate/core/code"
+	"github.com/sitorgate/sitorgate/modem"
+)
+
+const signalTime = code.Elements * modem.ElementTime
+
+const (
+	linkCertainty = 0.99
+	// listeningCertainty is lower, since a listener cannot ask for a repeat.
+	listeningCertainty = 0.8
+)
+
+// A reader turns mode A bursts into signals. A wrong signal costs text while a
+// doubtful one costs only a repeat, so it accepts none that is not nearly certain.
+// The 4B/3Y check alone would not do: noise passes it 27 % of the time.
+type reader struct {
+	bursts      *modem.BurstReceiver
+	certainty   float64 // the least probability at which a signal is accepted
+	offset      float64 // Hz off tune
+	reversed    bool
+	noise       float64 // follows a rise at once and a fall slowly
+	noiseBefore float64 // before the last burst
+	ratio       float64 // of the last burst
+}
+
+// A readBurst is what was found at one place.
+type readBurst struct {
+	signals  []code.Signal
+	elements []modem.Element
+	valid    int
+}
+
+func (b readBurst) whole() bool { return b.valid == len(b.signals) }
+
+func (r *reader) read(at float64, count int) readBurst {
+	const (
+		noiseGain    = 0.15
+		suddenRise   = 1.8 // more than chance explains, as when a receiver's gain comes up
+		weakestRatio = 3   // of a burst worth calling one
+	)
+	burst := readBurst{signals: make([]code.Signal, count), elements: r.bursts.Read(at, r.offset, count*code.Elements)}
+	signal, noise := levels(burst.elements)
+	// A burst's few elements can understate the noise by far, so the remembered level counts.
+	total := signal + 2*noise
+	r.noiseBefore = r.noise
+	r.noise = max(r.noise+noiseGain*(noise-r.noise), noise/suddenRise)
+	noise = r.noise
+	signal = max(total-2*noise, 0)
+	r.ratio = signal / noise
+	for i := range burst.signals {
+		elements := burst.elements[i*code.Elements : (i+1)*code.Elements]
+		if burst.signals[i] = r.decide(elements, max(signal, weakestRatio*noise), noise, count == 1); burst.signals[i] != code.Mutilated {
+			burst.valid++
+		}
+	}
+	return burst
+}
+
+func levels(elements []modem.Element) (signal, noise float64) {
+	var strong, weak float64
+	for _, element := range elements {
+		s, w := element.Powers()
+		strong, weak = strong+s, weak+w
+	}
+	return modem.SignalAndNoise(strong/float64(len(elements)), weak/float64(len(elements)))
+}
+
+// decide weighs each valid signal against the others, against seven elements of
+// anything else, and against there being nothing but noise.
+func (r *reader) decide(elements []modem.Element, signal, noise float64, control bool) code.Signal {
+	const (
+		garbageOdds  = 0.002
+		absentOdds   = 300
+		unusualAlone = 0.05 // the prior of a lone signal that is not a control signal
+	)
+	var probabilities [code.Elements]float32
+	presence := 0.0
+	for i, element := range elements {
+		high, low := fadedEvidence(element.High, signal, noise), fadedEvidence(element.Low, signal, noise)
+		probabilities[i] = code.Probability(float32(high - low))
+		presence += logSum(high, low) - math.Ln2
+	}
+	odds, inverted := code.Weigh(&probabilities)
+	if r.reversed {
+		odds = inverted
+	}
+	best, total := 0, garbageOdds+absentOdds*math.Exp(-presence)
+	for i := range odds {
+		if control && !isControl(code.AtIndex(i)) {
+			odds[i] *= unusualAlone
+		}
+		if total += float64(odds[i]); odds[i] > odds[best] {
+			best = i
+		}
+	}
+	if float64(odds[best]) < r.certainty*total {
+		return code.Mutilated
+	}
+	return code.AtIndex(best)
+}
+
+// fadedEvidence allows that an element may be 6 dB down, or gone, so that a fade
+// inside a strong burst gives doubt and not a confident guess.
+func fadedEvidence(tone complex128, signal, noise float64) float64 {
+	const lnFull, lnHalf, lnGone = -0.03, -3.7, -5.3 // 97 %, 2.5 % and 0.5 %
+	return logSum(logSum(lnFull+modem.Evidence(tone, signal, noise), lnHalf+modem.Evidence(tone, signal/4, noise)), lnGone)
+}
+
+func logSum(a, b float64) float64 { return max(a, b) + math.Log1p(math.Exp(-math.Abs(a-b))) }
+
+// controlSignals are those that may be heard alone, β being the end of βαβ.
+var controlSignals = []code.Signal{code.CS1, code.CS2, code.CS3, code.CS4, code.CS5, code.RQ, code.Beta}
+
+func isControl(signal code.Signal) bool { return slices.Contains(controlSignals, signal) }
+
+// settle returns the time of a newly found burst, and tunes to it.
+func (r *reader) settle(at float64, count int) float64 {
+	for range 3 {
+		late, hz := r.bursts.Errors(r.bursts.Read(at, r.offset, count*code.Elements), r.offset)
+		at, r.offset = at+late, r.offset+hz
+	}
+	return at
+}
+
+// pattern returns the tones of signals as heard, true for the higher.
+func (r *reader) pattern(signals ...code.Signal) []bool {
+	tones := code.Keying(signals...)
+	for i := range tones {
+		tones[i] = tones[i] != r.reversed
+	}
+	return tones
+}

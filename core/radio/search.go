@@ -1,0 +1,185 @@
+package radio
+
+import (
+	"math"
+
+	"github.com/sitorgate/sitorgate/core/code"
+	"github.com/sitorgate/sitorgate/modem"
+)
+
+// Searches count in the burst receiver's milliseconds.
+const (
+	elementMillis = 10
+	signalMillis  = code.Elements * elementMillis
+	blockMillis   = 3 * signalMillis
+	cycleMillis   = 450
+	// searchReach is the tunings either side of the centre: 100 Hz.
+	searchReach = 4
+)
+
+// A sighting is where a burst may be.
+type sighting struct {
+	tuning, millisecond int
+	score               float32
+}
+
+// convincing is the mean contrast that noise reaches about once in a million tries
+// over so many elements.
+func convincing(elements int) float32 {
+	return float32(min(0.87, 2.65/math.Sqrt(float64(elements))))
+}
+
+// bestSignal returns the mean contrast of the likeliest valid signal at one place,
+// with B as the higher tone and as the lower.
+func bestSignal(bursts *modem.BurstReceiver, tuning, millisecond int) (upright, reversed float32) {
+	var sorted [code.Elements]float32
+	for i := range sorted {
+		c, j := bursts.Contrast(tuning, millisecond+i*elementMillis), i
+		for ; j > 0 && sorted[j-1] > c; j-- {
+			sorted[j] = sorted[j-1]
+		}
+		sorted[j] = c
+	}
+	spread := sorted[6] + sorted[5] + sorted[4] - sorted[2] - sorted[1] - sorted[0]
+	return (spread + sorted[3]) / code.Elements, (spread - sorted[3]) / code.Elements
+}
+
+// edge is near 1 if the signal stops at millisecond end, and near 0 if it goes on.
+// It tells a burst from the same one read an element early, on its lead-in tone.
+func edge(bursts *modem.BurstReceiver, tuning, end int) float32 {
+	last, after := bursts.Power(tuning, end-elementMillis), bursts.Power(tuning, end)
+	return (last - after) / (last + after + 0.2*meanPower(bursts, tuning, end) + 1e-20)
+}
+
+// meanPower is that of the signal that ends at millisecond end.
+func meanPower(bursts *modem.BurstReceiver, tuning, end int) (mean float32) {
+	for at := end - signalMillis; at < end; at += elementMillis {
+		mean += bursts.Power(tuning, at) / code.Elements
+	}
+	return mean
+}
+
+const edgeWeight = 0.2
+
+// A search looks for a burst that has come at one place in each of the last few cycles.
+type search struct {
+	*reader
+	from, to int // where it may start in the latest cycle
+	tunings  []int
+	signals  int
+}
+
+// find tries the fewest cycles first, since a strong signal needs no more.
+func (s search) find(fewestCycles int) (best sighting, found bool) {
+	const mostCycles = 4
+	patterns := s.patterns()
+	var byCycles [mostCycles + 1]sighting
+	for _, tuning := range s.tunings {
+		for at := s.from; at <= s.to; at++ {
+			for _, pattern := range patterns {
+				var sum float32
+				for cycles := 1; cycles <= mostCycles; cycles++ {
+					sum += s.match(tuning, at-(cycles-1)*cycleMillis, pattern)
+					if mean := sum / float32(cycles); mean > s.threshold(cycles) {
+						s.consider(&byCycles[cycles], sighting{tuning, at, mean}, cycles)
+					}
+				}
+			}
+		}
+	}
+	for _, best := range byCycles[fewestCycles:] {
+		if best.score > 0 {
+			return best, true
+		}
+	}
+	return sighting{}, false
+}
+
+func (s search) patterns() (patterns [][]bool) {
+	if s.signals > 1 {
+		return [][]bool{nil}
+	}
+	for _, control := range controlSignals {
+		patterns = append(patterns, s.pattern(control))
+	}
+	return patterns
+}
+
+// score says how much like a burst one place has been, over some cycles.
+func (s search) score(tuning, at, cycles int) (mean float32) {
+	for i := range cycles {
+		var best float32
+		for _, pattern := range s.patterns() {
+			best = max(best, s.match(tuning, at-i*cycleMillis, pattern))
+		}
+		mean += (best + edgeWeight*edge(s.bursts, tuning, at+s.signals*signalMillis-i*cycleMillis)) / float32(cycles)
+	}
+	return mean
+}
+
+func (s search) threshold(cycles int) float32 {
+	const unknownText = 0.72 // the best of 35 signals scores 0.43 in noise
+	if s.signals > 1 {
+		return unknownText
+	}
+	return convincing(cycles * code.Elements)
+}
+
+// match scores a known pattern, or any block for nil.
+func (s search) match(tuning, at int, pattern []bool) float32 {
+	if pattern != nil {
+		return s.bursts.Match(tuning, at, pattern)
+	}
+	var sum, least float32 = 0, 1
+	for i := range s.signals {
+		score, reversed := bestSignal(s.bursts, tuning, at+i*signalMillis)
+		if s.reversed {
+			score = reversed
+		}
+		sum, least = sum+score, min(least, score)
+	}
+	return (sum/float32(s.signals) + least) / 2
+}
+
+// consider keeps the better of two sightings. One inside an unbroken signal, such
+// as a broadcast, is no burst however well it matches.
+func (s search) consider(best *sighting, candidate sighting, cycles int) {
+	const tail, quiet = 2 * elementMillis, 0.6
+	var within, after float32
+	for i := range cycles {
+		end := candidate.millisecond + s.signals*signalMillis - i*cycleMillis
+		candidate.score += edgeWeight * edge(s.bursts, candidate.tuning, end) / float32(cycles)
+		within, after = within+meanPower(s.bursts, candidate.tuning, end), after+s.bursts.Power(candidate.tuning, end+tail)
+	}
+	if after < quiet*within && candidate.score > best.score {
+		*best = candidate
+	}
+}
+
+// A callSearch watches for the first block of a call to us, on either sideband.
+type callSearch struct {
+	next     int // the millisecond to look at
+	best     sighting
+	block    [3]code.Signal
+	reversed bool
+}
+
+// scan returns true once it has passed a peak. Only reading the block proves it.
+func (c *callSearch) scan(bursts *modem.BurstReceiver, awaited [][3]code.Signal) bool {
+	const promising, peakWidth = 0.5, 6
+	newest := bursts.Latest() - blockMillis + elementMillis
+	c.next = max(c.next, newest-elementMillis)
+	for _, block := range awaited {
+		pattern := code.Keying(block[:]...)
+		for at := c.next; at <= newest; at++ {
+			for tuning := -searchReach; tuning <= searchReach; tuning++ {
+				match := bursts.Match(tuning, at, pattern)
+				if score := max(match, -match); score > max(promising, c.best.score) {
+					c.best, c.block, c.reversed = sighting{tuning, at, score}, block, match < 0
+				}
+			}
+		}
+	}
+	c.next = newest + 1
+	return c.best.score > 0 && newest > c.best.millisecond+peakWidth
+}

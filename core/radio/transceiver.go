@@ -1,0 +1,196 @@
+package radio
+
+import (
+	"cmp"
+	"errors"
+	"math"
+
+	"github.com/sitorgate/sitorgate/core/arq"
+	"github.com/sitorgate/sitorgate/core/ident"
+	"github.com/sitorgate/sitorgate/modem"
+)
+
+// tickTime is how often the transceiver acts, however its audio is cut up.
+const tickTime = 0.002
+
+// DefaultTurnaround is tE of § 1.7, in seconds.
+const DefaultTurnaround = 0.02
+
+// ErrBusy means that another signal is on the channel, or that it is too soon to know.
+var ErrBusy = errors.New("the channel is busy")
+
+// TransceiverOptions set up a Transceiver. Times are in seconds.
+type TransceiverOptions struct {
+	Rate  int
+	Tones modem.Tones // the usual centre and shift where zero
+	Level float64
+	// Lead is steady tone before the first element, while the transmitter comes up.
+	Lead float64
+	// Turnaround is tE: from the end of the master's signal to the start of our answer, on the air.
+	Turnaround float64
+	// Latency is how much later a sample that we send could be heard again. If it is
+	// zero, an echo of our own signal measures it, and until then EstimatedLatency serves.
+	Latency, EstimatedLatency float64
+	Morse                     string // sent after each link and broadcast
+	IgnoreBusy                bool
+	ARQ                       arq.Options
+}
+
+// turnaround is tE as counted in samples, which the latency lengthens on the air.
+func (o *TransceiverOptions) turnaround(latency float64) float64 {
+	return max(o.Turnaround-latency, thinkingTime+o.Lead)
+}
+
+// A Transceiver sends both modes, and receives mode A. A Receiver beside it, on the
+// same audio, hears mode B.
+type Transceiver struct {
+	options     TransceiverOptions
+	resampler   *modem.Resampler
+	transmitter *modem.Transmitter
+	circuit     circuit
+	busy        busyWatch
+	tickSamples int
+	intoTick    int
+	soundEnds   float64
+	owesMorse   bool
+}
+
+// NewTransceiver returns a transceiver in stand-by.
+func NewTransceiver(options TransceiverOptions) *Transceiver {
+	options.Tones.Centre = cmp.Or(options.Tones.Centre, modem.DefaultCentre)
+	options.Tones.Shift = cmp.Or(options.Tones.Shift, modem.DefaultShift)
+	options.Turnaround = cmp.Or(options.Turnaround, DefaultTurnaround)
+	options.Lead = max(options.Lead, modem.RampTime)
+	t := &Transceiver{
+		options:     options,
+		resampler:   modem.NewResampler(options.Rate),
+		transmitter: modem.NewTransmitter(options.Rate, cmp.Or(options.Level, modem.DefaultLevel)),
+		tickSamples: int(tickTime * float64(options.Rate)),
+		soundEnds:   math.Inf(-1),
+	}
+	t.busy.quietAfter = firstLook
+	t.circuit = circuit{options: &t.options, engine: arq.New(options.ARQ), transmitter: t.transmitter}
+	t.circuit.reader = reader{bursts: modem.NewBurstReceiver(options.Tones.Centre, options.Tones.Shift, 0, searchReach), certainty: linkCertainty}
+	return t
+}
+
+// Link returns the engine, for orders and events. Calls go through Call.
+func (t *Transceiver) Link() *arq.Engine { return t.circuit.engine }
+
+// Now returns the seconds of audio so far.
+func (t *Transceiver) Now() float64 { return t.transmitter.Now() }
+
+// Process takes received audio, and fills out with as much to send. No sample sent
+// depends on a later one received.
+func (t *Transceiver) Process(in, out []float32) {
+	for len(in) > 0 {
+		n := min(len(in), t.tickSamples-t.intoTick)
+		if from, until, ok := t.transmitter.Pending(); ok && from < t.Now()+tickTime {
+			t.soundEnds = until
+		}
+		t.circuit.reader.bursts.Process(t.resampler.Process(in[:n]))
+		t.transmitter.Fill(out[:n])
+		in, out = in[n:], out[n:]
+		if t.intoTick += n; t.intoTick == t.tickSamples {
+			t.intoTick = 0
+			t.tick()
+		}
+	}
+}
+
+func (t *Transceiver) tick() {
+	t.busy.scan(t.circuit.reader.bursts)
+	_, _, sending := t.transmitter.Pending()
+	if !t.Link().Standby() {
+		t.owesMorse = t.options.Morse != ""
+	} else if sending {
+		t.circuit.masterEnd = t.Now() + arq.CycleTime // nothing can be answered meanwhile
+		return
+	} else if t.owesMorse {
+		const pause = 2 * arq.CycleTime // for the far end's last signal
+		t.owesMorse = false
+		t.sendAll(modem.Morse(t.options.Morse, t.Now()+pause, t.options.Tones))
+		return
+	}
+	t.circuit.tick(t.Now())
+}
+
+func (t *Transceiver) sendAll(bursts []modem.Burst) {
+	for i, burst := range bursts {
+		if i == 0 {
+			burst.Lead = t.options.Lead
+		}
+		t.transmitter.Send(burst)
+	}
+}
+
+// Disturbed says that samples have just been lost, so that a burst around now may be misread.
+func (t *Transceiver) Disturbed() { t.circuit.disturbed = t.Now() + signalTime }
+
+// SoundEnds returns when the audio that has begun will have been given out.
+func (t *Transceiver) SoundEnds() float64 { return t.soundEnds }
+
+// Idle reports whether there is no link, and nothing left to send.
+func (t *Transceiver) Idle() bool {
+	_, _, sending := t.transmitter.Pending()
+	return t.Link().Standby() && !sending && !t.owesMorse
+}
+
+// Busy reports whether a signal has just been heard on the channel.
+func (t *Transceiver) Busy() bool { return t.Now() < t.busy.quietAfter }
+
+func (t *Transceiver) mayStart() error {
+	switch {
+	case !t.Idle():
+		return arq.ErrEngaged
+	case t.Busy() && !t.options.IgnoreBusy:
+		return ErrBusy
+	}
+	return nil
+}
+
+// Call starts a mode A call, unless the radio or the channel is in use.
+func (t *Transceiver) Call(to ident.ID) error {
+	if err := t.mayStart(); err != nil {
+		return err
+	}
+	if err := t.Link().Call(to); err != nil {
+		return err
+	}
+	t.circuit.call(t.Now())
+	return nil
+}
+
+// Send starts one transmission, such as a Broadcast's, unless the radio or the channel is in use.
+func (t *Transceiver) Send(elements []bool) error {
+	if err := t.mayStart(); err != nil {
+		return err
+	}
+	const wordSpace = 0.42
+	burst := modem.Burst{At: t.Now() + t.options.Lead + tickTime, Elements: elements, Tones: t.options.Tones}
+	t.sendAll(append([]modem.Burst{burst}, modem.Morse(t.options.Morse, burst.End()+wordSpace, t.options.Tones)...))
+	return nil
+}
+
+// Abort stops sending within an element, and drops any link.
+func (t *Transceiver) Abort() {
+	t.Link().Abort()
+	t.transmitter.Abort()
+	t.circuit.master, t.owesMorse = false, false
+	t.soundEnds = min(t.soundEnds, t.Now()+modem.ElementTime+modem.RampTime)
+}
+
+// SNR returns that of the last burst of a link, in dB in 2500 Hz.
+func (t *Transceiver) SNR() float64 { return modem.Decibels(t.circuit.reader.ratio) }
+
+// Latency returns the latency that is being allowed for, and whether an echo measured it.
+func (t *Transceiver) Latency() (seconds float64, measured bool) {
+	return cmp.Or(t.options.Latency, t.circuit.echo, t.options.EstimatedLatency), t.options.Latency == 0 && t.circuit.echo != 0
+}
+
+// Slack returns what this station leaves of mode A's 170 ms, for the far end's
+// turnaround and twice the path.
+func (t *Transceiver) Slack() float64 {
+	latency, _ := t.Latency()
+	return pauseTime - latency - thinkingTime - t.options.Lead
+}

@@ -1,0 +1,160 @@
+package ptt
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"sync/atomic"
+	"time"
+)
+
+// DefaultMaxKeyDown fits a ten-minute NAVTEX slot.
+const DefaultMaxKeyDown = 11 * time.Minute
+
+const (
+	keyerPoll = 50 * time.Millisecond
+	// stallLimit unkeys a transmitter whose audio has stopped coming.
+	stallLimit = 500 * time.Millisecond
+	retryEvery = time.Second
+)
+
+// Options set up a Keyer.
+type Options struct {
+	MaxKeyDown time.Duration
+	// Guard is a command that calls Guard with its last argument. Without one, a
+	// crash leaves rigctld or a CM108 keyed.
+	Guard []string
+}
+
+// A Keyer keys from a goroutine of its own, so that no radio waits for a slow reply.
+type Keyer struct {
+	spec    Spec
+	options Options
+	born    time.Time
+	guard   *guard
+
+	wanted  atomic.Bool
+	lastSet atomic.Int64 // since born
+	fault   atomic.Pointer[error]
+	wake    chan struct{}
+	closing chan struct{}
+	closed  chan error
+
+	line      line // nil while the transmitter's state is unknown
+	keyed     bool
+	keyedAt   time.Time
+	tripped   bool // by the watchdog, until the radio lets go
+	nextRetry time.Time
+}
+
+// Open makes sure that the transmitter is unkeyed, and returns its keyer.
+func Open(spec Spec, options Options) (*Keyer, error) {
+	options.MaxKeyDown = cmp.Or(options.MaxKeyDown, DefaultMaxKeyDown)
+	k := &Keyer{
+		spec: spec, options: options, born: time.Now(),
+		wake: make(chan struct{}, 1), closing: make(chan struct{}), closed: make(chan error, 1),
+	}
+	var err error
+	if k.line, err = spec.open(); err != nil {
+		return nil, err
+	}
+	if k.guard, err = startGuard(spec, options.Guard); err != nil {
+		return nil, errors.Join(err, k.line.Close())
+	}
+	go k.run()
+	return k, nil
+}
+
+// Set says whether the transmitter should be keyed, and never waits. It must be
+// called at least every half second to keep it keyed.
+func (k *Keyer) Set(keyed bool) {
+	k.lastSet.Store(int64(time.Since(k.born)))
+	if k.wanted.Swap(keyed) != keyed {
+		select {
+		case k.wake <- struct{}{}:
+		default:
+		}
+	}
+}
+
+// Fault returns, once, the last reason that the transmitter did not do as it was told.
+func (k *Keyer) Fault() error {
+	if fault := k.fault.Swap(nil); fault != nil {
+		return *fault
+	}
+	return nil
+}
+
+// Close unkeys. Its error means that the transmitter may still be keyed.
+func (k *Keyer) Close() error {
+	close(k.closing)
+	return <-k.closed
+}
+
+func (k *Keyer) run() {
+	poll := time.NewTicker(keyerPoll)
+	defer poll.Stop()
+	for {
+		select {
+		case <-k.wake:
+		case <-poll.C:
+		case <-k.closing:
+			err := k.apply(false)
+			if err == nil {
+				_ = k.line.Close()
+			} else {
+				err = fmt.Errorf("the transmitter may still be keyed: %w", err)
+			}
+			k.guard.dismiss(err == nil)
+			k.closed <- err
+			return
+		}
+		k.follow()
+	}
+}
+
+func (k *Keyer) follow() {
+	wanted := k.wanted.Load()
+	k.tripped = k.tripped && wanted
+	switch stalled := time.Since(k.born)-time.Duration(k.lastSet.Load()) > stallLimit; {
+	case k.keyed && wanted && time.Since(k.keyedAt) > k.options.MaxKeyDown:
+		k.trip(fmt.Errorf("the transmitter was keyed for over %v, and has been released", k.options.MaxKeyDown))
+	case k.keyed && wanted && stalled:
+		k.trip(errors.New("the audio stopped while the transmitter was keyed, and it has been released"))
+	}
+	wanted = wanted && !k.tripped
+	k.guard.report(wanted || k.keyed)
+	if k.line != nil && wanted == k.keyed || k.line == nil && !wanted && time.Now().Before(k.nextRetry) {
+		return
+	}
+	wasKeyed := k.keyed
+	if err := k.apply(wanted); err != nil {
+		if k.nextRetry = time.Now().Add(retryEvery); wanted || wasKeyed {
+			k.trip(err)
+		}
+	}
+}
+
+func (k *Keyer) trip(reason error) {
+	k.tripped = true
+	k.fault.Store(&reason)
+}
+
+// apply reopens a line that fails, since rigctld or a USB device may have come back.
+func (k *Keyer) apply(keyed bool) (err error) {
+	for range 2 {
+		if k.line == nil {
+			if k.line, err = k.spec.open(); err != nil {
+				break
+			}
+		}
+		if err = k.line.set(keyed); err == nil {
+			k.keyed, k.keyedAt = keyed, time.Now()
+			return nil
+		}
+		_ = k.line.Close()
+		k.line, err = nil, fmt.Errorf("PTT %s: %w", k.spec, err)
+	}
+	k.keyed = false
+	return err
+}

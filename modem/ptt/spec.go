@@ -1,0 +1,75 @@
+// Package ptt keys a transmitter, and sees to it that it never stays keyed.
+package ptt
+
+import (
+	"cmp"
+	"fmt"
+	"net"
+	"strconv"
+	"strings"
+)
+
+// Kind is a way of keying.
+type Kind string
+
+// The ways of keying. The zero Kind means that the radio does not transmit.
+const (
+	VOX     Kind = "vox"
+	RTS     Kind = "rts"
+	DTR     Kind = "dtr"
+	Rigctld Kind = "rigctld"
+	CM108   Kind = "cm108"
+)
+
+// A Spec says how one transmitter is keyed.
+type Spec struct {
+	Kind     Kind
+	Target   string // a device, or a host and port
+	Inverted bool   // RTS and DTR: the line is low to transmit
+	Pin      int    // CM108: the GPIO
+}
+
+// DefaultRig is where rigctld listens unless told otherwise.
+const DefaultRig = "127.0.0.1:4532"
+
+// ParseSpec reads vox, rts:DEVICE, dtr:DEVICE, the same two after a "-" for the
+// other polarity, rigctld[:HOST:PORT] or cm108:DEVICE[:GPIO].
+func ParseSpec(text string) (Spec, error) {
+	const usualPin, lastPin = 3, 8
+	kind, target, _ := strings.Cut(text, ":")
+	kind, inverted := strings.CutPrefix(strings.ToLower(kind), "-")
+	spec := Spec{Kind: Kind(kind), Target: target, Inverted: inverted}
+	valid := false
+	switch spec.Kind {
+	case VOX:
+		valid = target == "" && !inverted
+	case RTS, DTR:
+		valid = target != ""
+	case Rigctld:
+		spec.Target = cmp.Or(target, DefaultRig)
+		_, _, err := net.SplitHostPort(spec.Target)
+		valid = err == nil && !inverted
+	case CM108:
+		device, pin, _ := strings.Cut(target, ":")
+		spec.Target = device
+		spec.Pin, _ = strconv.Atoi(cmp.Or(pin, strconv.Itoa(usualPin)))
+		valid = device != "" && !inverted && spec.Pin >= 1 && spec.Pin <= lastPin
+	}
+	if !valid {
+		return Spec{}, fmt.Errorf("%q is not a way to key a transmitter: use vox, rts:/dev/ttyUSB0, dtr:/dev/ttyUSB0 "+
+			"(-rts: or -dtr: if inverted), rigctld:HOST:PORT or cm108:/dev/hidraw0", text)
+	}
+	return spec, nil
+}
+
+// String returns the text that ParseSpec reads.
+func (s Spec) String() string {
+	text := strings.TrimSuffix(string(s.Kind)+":"+s.Target, ":")
+	if s.Inverted {
+		text = "-" + text
+	}
+	if s.Kind == CM108 {
+		text += ":" + strconv.Itoa(s.Pin)
+	}
+	return text
+}
