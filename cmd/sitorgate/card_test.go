@@ -3,12 +3,15 @@
 package main
 
 import (
+	"errors"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
 	"testing"
 
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/store"
 	"github.com/sitorgate/sitorgate/internal/testkit"
 	"github.com/sitorgate/sitorgate/internal/testkit/product"
 )
@@ -16,7 +19,7 @@ import (
 // startPulse starts a sound server of its own with two null sinks, east and west.
 func startPulse(t *testing.T, folder string) (stop func()) {
 	testkit.Need(t, "pulseaudio", "pactl")
-	socket := filepath.Join(folder, "pulse")
+	socket := filepath.Join(folder, "socket")
 	_ = os.Remove(socket)
 	t.Setenv("PULSE_SERVER", "unix:"+socket)
 	server := exec.CommandContext(t.Context(), "pulseaudio", "-n", "--daemonize=no", "--exit-idle-time=-1", "--use-pid-file=no", "--disable-shm",
@@ -64,4 +67,25 @@ func TestDevicesAndTuning(t *testing.T) {
 	product.OnAir(t, plug(t, "east", "west"), "tune --tone=b --channel left --level 0.25 --seconds 20", "")
 	testkit.Contains(t, product.OnAir(t, plug(t, "west", "east"), "tune --seconds 3", "").Succeeds(), "peak  -12 dB")
 	testkit.Contains(t, product.OnAir(t, plug(t, "west", "east"), "tune --seconds 1 --channel right", "").Succeeds(), "too quiet")
+}
+
+func TestACardThatVanishesUnkeysAndCostsNoTraffic(t *testing.T) {
+	folder, pulseFolder := t.TempDir(), t.TempDir()
+	unplug, rig := startPulse(t, pulseFolder), testkit.StartRig(t, testkit.FreeAddress(t))
+	plug(t, "east", "west")
+	testkit.Write(t, folder, "station.toml", "[queue]\nfirst_retry = '1s'\n[[radio]]\nname = 'hf'\naudio = 'card:pulse'\nptt = 'rigctld:"+rig.Address+"'")
+	records, err := store.Open(filepath.Join(folder, "data"))
+	testkit.Must(t, err)
+	testkit.Must(t, errors.Join(records.Enqueue([]core.Delivery{{Key: "k", To: "fec:all@hf", Text: "QST"}}), records.Close()))
+
+	run := product.Start(t, folder, nil, "run")
+	rig.AwaitKeyed(true)
+	unplug()
+	rig.AwaitKeyed(false)
+	run.Err.Await(t, "will be reopened")
+	startPulse(t, pulseFolder)
+	run.Err.Await(t, "the audio is back")
+	rig.AwaitKeyed(true)
+	run.Err.Await(t, "msg=delivered")
+	rig.AwaitKeyed(false)
 }

@@ -37,7 +37,7 @@ func (r *radioFlags) add(flags *pflag.FlagSet) {
 	parsedFlag(flags, &r.Options.Buffer, "buffer", "`TIME` that the card buffers each way (default 10ms)", config.Delay)
 	parsedFlag(flags, &r.Transceiver.Level, "level", "peak `LEVEL` sent, where 1 is full scale (default 0.5)", number(modem.CheckLevel))
 	parsedFlag(flags, &r.PTT, "ptt", "`SPEC`: vox, rts:DEVICE, dtr:DEVICE, rigctld:HOST:PORT or cm108:DEVICE (default vox)", ptt.ParseSpec)
-	parsedFlag(flags, &r.Transceiver.Lead, "lead", "`TIME` of steady tone while the transmitter comes up (default 20ms on a card)", seconds)
+	parsedFlag(flags, &r.Transceiver.Lead, "lead", "`TIME` from keying to the first element (default 20ms, or 10ms with vox)", seconds)
 	parsedFlag(flags, &r.Tail, "tail", "`TIME` keyed after the last sample is out (default 5ms)", config.Delay)
 	parsedFlag(flags, &r.Transceiver.Latency, "latency", "the card's round-trip `TIME`, as tune --loop measures it", seconds)
 	parsedFlag(flags, &r.Transceiver.Turnaround, "turnaround", "least `TIME` before a called station answers a block (default 20ms)", seconds)

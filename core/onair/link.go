@@ -55,7 +55,9 @@ func (s Status) Err() error {
 		return nil
 	}
 	what := s.Cause
-	if what == nil {
+	if s.Outcome == arq.HungUp && !s.Connected {
+		what = errors.New("the call was stopped before it was answered")
+	} else if what == nil {
 		what = errors.New(s.Outcome.Explain())
 	}
 	return fmt.Errorf("%w; %d of %d characters were delivered", what, s.Acknowledged, s.Queued)

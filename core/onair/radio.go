@@ -22,8 +22,9 @@ import (
 
 // Defaults for a sound card.
 const (
-	DefaultLead = 0.02 // seconds
-	DefaultTail = 5 * time.Millisecond
+	DefaultLead    = 0.02 // seconds
+	DefaultVOXLead = 0.01 // all of it tone, which comes out of the 170 ms
+	DefaultTail    = 5 * time.Millisecond
 )
 
 // DefaultBusyWait is how long a call or broadcast waits for a clear channel.
@@ -80,7 +81,8 @@ func Open(ctx context.Context, config Config) (r *Radio, err error) {
 	config.Options.ReceiveOnly = !config.Transmits()
 	config.BusyWait = cmp.Or(config.BusyWait, DefaultBusyWait)
 	if config.Audio.Kind == audio.Card {
-		config.Transceiver.Lead, config.Tail = cmp.Or(config.Transceiver.Lead, DefaultLead), cmp.Or(config.Tail, DefaultTail)
+		lead := map[bool]float64{false: DefaultLead, true: DefaultVOXLead}[config.PTT.Kind == ptt.VOX]
+		config.Transceiver.Lead, config.Tail = cmp.Or(config.Transceiver.Lead, lead), cmp.Or(config.Tail, DefaultTail)
 	}
 	r = &Radio{config: config, log: cmp.Or(config.Log, slog.New(slog.DiscardHandler)), up: make(chan struct{})}
 	if config.PTT.Kind != "" {

@@ -12,6 +12,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/radio"
 	"github.com/sitorgate/sitorgate/internal/fifo"
 	"github.com/sitorgate/sitorgate/modem/audio"
+	"github.com/sitorgate/sitorgate/modem/ptt"
 )
 
 // hangUpTime is how long a stopping radio tries to end its link politely.
@@ -27,9 +28,7 @@ type session struct {
 	transceiver *radio.Transceiver // nil if the radio only receives
 	hardware    audio.Hardware     // nil unless it is a card
 	glitches    int64
-	// hold is how long the transmitter stays keyed after a sample is handed over.
-	hold   float64
-	warned bool
+	warned      bool
 
 	arriving *fifo.Queue[*job]
 	waiting  []*job
@@ -38,7 +37,7 @@ type session struct {
 }
 
 func (r *Radio) runSession(ctx context.Context, handlers Handlers) error {
-	s := &session{Radio: r, handlers: handlers, stopping: ctx, arriving: r.currentJobs(), hold: r.config.Tail.Seconds()}
+	s := &session{Radio: r, handlers: handlers, stopping: ctx, arriving: r.currentJobs()}
 	s.ear = newEar(r, handlers.Heard)
 	running, stop := context.WithCancel(context.WithoutCancel(ctx))
 	s.stop = stop
@@ -64,8 +63,10 @@ func (s *session) prepareToSend() {
 	if s.hardware, _ = s.port.(audio.Hardware); s.hardware != nil {
 		input, output := s.hardware.Latency()
 		options.EstimatedLatency = input + output
-		// A measured latency that the driver does not own up to could all be on the way out.
-		s.hold += max(output, options.Latency-input)
+		// The PTT goes on as the first sample is handed over, so the wait for it to be played is lead already.
+		if s.config.PTT.Kind != ptt.VOX {
+			options.Lead -= output
+		}
 	}
 	s.transceiver = radio.NewTransceiver(options)
 }
@@ -98,7 +99,7 @@ func (s *session) process(in, out []float32) {
 		s.transceiver.Process(in, out)
 		s.followLink()
 		// The comparison is with the start of these samples, which is what the card plays next.
-		keyed := s.transceiver.Now()-float64(len(in))/float64(s.port.Rate()) < s.transceiver.SoundEnds()+s.hold
+		keyed := s.transceiver.Now()-float64(len(in))/float64(s.port.Rate()) < s.transceiver.SoundEnds()+s.hold()
 		if s.keyer != nil {
 			s.keyer.Set(keyed)
 		}
@@ -109,6 +110,17 @@ func (s *session) process(in, out []float32) {
 	if s.handlers.Audio != nil {
 		s.handlers.Audio(in, out)
 	}
+}
+
+// hold is how long the transmitter stays keyed after its last sample is handed over.
+func (s *session) hold() float64 {
+	if s.hardware == nil {
+		return s.config.Tail.Seconds()
+	}
+	// A measured latency that the driver does not own up to could all be on the way out.
+	input, output := s.hardware.Latency()
+	loop, _ := s.transceiver.Latency()
+	return s.config.Tail.Seconds() + max(output, loop-input)
 }
 
 func (s *session) watchHardware() {

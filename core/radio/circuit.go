@@ -114,9 +114,14 @@ func (c *circuit) seekSlave(count int) {
 	for tuning := -searchReach; tuning <= searchReach; tuning++ {
 		s.tunings = append(s.tunings, tuning)
 	}
-	if found, ok := s.find(1); ok {
-		c.reader.offset = float64(found.tuning) * modem.OffsetStep
-		c.delay = c.refix(found, count) - c.masterEnd
+	// An answer too late to leave us our full lead is not all in yet, but the last cycle's is.
+	for cyclesAgo := range 2 {
+		if found, ok := s.find(1); ok {
+			c.reader.offset = float64(found.tuning) * modem.OffsetStep
+			c.delay = c.refix(found, count) - c.masterEnd + float64(cyclesAgo)*arq.CycleTime
+			return
+		}
+		s.from, s.to = s.to-cycleMillis-int(1000*(c.options.Lead+thinkingTime)), s.to-cycleMillis
 	}
 }
 

@@ -178,6 +178,7 @@ func TestLinksUnderEachImpairment(t *testing.T) {
 		"lead-in tones":      func(r *rig) { r.master.Lead, r.slave.Lead = 0.04, 0.04 },
 		"wide shift":         func(r *rig) { r.master.Tones.Shift = 200 },
 		"the longest path":   func(r *rig) { r.path.Delay = 0.058 },
+		"a late answer":      func(r *rig) { r.master.Lead, r.path.Delay = 0.04, 0.055 },
 		"a loud echo":        func(r *rig) { r.echo, r.path.Delay, r.called = 0.09, 0.045, "NNML" },
 		"weak":               func(r *rig) { r.path.SNR = -3 },
 		"fading":             func(r *rig) { r.path.Fading, _ = channel.ParseFading("moderate") },
@@ -214,7 +215,7 @@ func TestBlackoutsAndDroppedSamples(t *testing.T) {
 			slave.path.Blackout = master.path.Blackout
 		}
 		master, _ := r.mustCarry(t, testkit.Traffic(3, 250))
-		testkit.Equal(t, strings.Count(fmt.Sprint(master.story), fmt.Sprint(arq.Rephased)), 2)
+		testkit.Equal(t, len(slices.DeleteFunc(master.story, func(k arq.EventKind) bool { return k != arq.Rephased })), 2)
 	}
 	for i, milliseconds := range []int{4, 6, 8, 10, 10, 12, 20, 25} {
 		r := newRig()

@@ -101,18 +101,19 @@ func (t *Transceiver) Process(in, out []float32) {
 func (t *Transceiver) tick() {
 	t.busy.scan(t.circuit.reader.bursts)
 	_, _, sending := t.transmitter.Pending()
-	if !t.Link().Standby() {
+	switch {
+	case !t.Link().Standby():
 		t.owesMorse = t.options.Morse != ""
-	} else if sending {
+		t.circuit.tick(t.Now())
+	case sending:
 		t.circuit.masterEnd = t.Now() + arq.CycleTime // nothing can be answered meanwhile
-		return
-	} else if t.owesMorse {
+	case t.owesMorse:
 		const pause = 2 * arq.CycleTime // for the far end's last signal
 		t.owesMorse = false
 		t.sendAll(modem.Morse(t.options.Morse, t.Now()+pause, t.options.Tones))
-		return
+	default:
+		t.circuit.tick(t.Now())
 	}
-	t.circuit.tick(t.Now())
 }
 
 func (t *Transceiver) sendAll(bursts []modem.Burst) {

@@ -62,6 +62,7 @@ type card struct {
 	inputs, outputs int
 	in, out         []float32
 	calls, glitches atomic.Int64
+	queued          atomic.Int64 // how long the latest samples will wait to be played
 
 	mutex   sync.Mutex
 	process func(in, out []float32) // nil outside Run
@@ -115,7 +116,7 @@ func (c *card) open(input, output *portaudio.DeviceInfo) (err error) {
 	return nil
 }
 
-func (c *card) exchange(in, out []float32, _ portaudio.StreamCallbackTimeInfo, flags portaudio.StreamCallbackFlags) {
+func (c *card) exchange(in, out []float32, when portaudio.StreamCallbackTimeInfo, flags portaudio.StreamCallbackFlags) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	if clear(out); c.process == nil {
@@ -123,6 +124,10 @@ func (c *card) exchange(in, out []float32, _ portaudio.StreamCallbackTimeInfo, f
 	}
 	if c.calls.Add(1); flags&^portaudio.PrimingOutput != 0 {
 		c.glitches.Add(1)
+	}
+	// Some drivers give no times at all, and then only their estimate is left.
+	if queued := when.OutputBufferDacTime - when.CurrentTime; queued < time.Second {
+		c.queued.Store(int64(queued))
 	}
 	c.in, c.out = c.in[:0], c.out[:0]
 	for at := 0; at < len(in); at += c.inputs {
@@ -146,7 +151,7 @@ func (c *card) Rate() int       { return c.options.Rate }
 func (c *card) Glitches() int64 { return c.glitches.Load() }
 
 func (c *card) Latency() (input, output float64) {
-	return c.info.InputLatency.Seconds(), c.info.OutputLatency.Seconds()
+	return c.info.InputLatency.Seconds(), max(c.info.OutputLatency, time.Duration(c.queued.Load())).Seconds()
 }
 
 // Run watches for the calls to stop, which is all that PortAudio shows of a card that has gone.
