@@ -84,6 +84,7 @@ type link struct {
 	outcome      Outcome
 	counts       Counts
 
+	lastAlone code.Signal // slave: the last signal of the master's previous slot
 	handshake handshake
 	outbox    outbox
 	inbox     inbox
@@ -180,7 +181,7 @@ func (e *Engine) Step(heard []code.Signal) []code.Signal {
 	if !e.keepTime() {
 		return nil
 	}
-	return e.dispatch(b)
+	return e.dispatch(e.withoutCallLetter(b))
 }
 
 func (e *Engine) dispatch(heard block) []code.Signal {
@@ -260,6 +261,9 @@ func (e *Engine) rephase() []code.Signal {
 		return nil
 	}
 	e.enter(calling)
+	if endsLikeControl(e.link.called) {
+		e.link.handshake.cycles = 1 // block 2 first, so that block 1 never follows a true control signal
+	}
 	return e.stepCalling(code.Mutilated)
 }
 

@@ -27,7 +27,7 @@ func (e *Engine) stepCalling(heard code.Signal) []code.Signal {
 		e.enter(identifying)
 		*h = handshake{}
 		return e.identityBlock()
-	case heard == code.CS4 && rephasing: // § 3.8.4
+	case long && heard == code.CS4: // § 3.8.4
 		h.cycles = 0
 		return endBlock.signals()
 	case heard == code.CS5 && !rephasing: // § 3.5.8

@@ -54,7 +54,7 @@ func mutilate(signals []code.Signal, loss float64, random *rand.Rand) []code.Sig
 func TestAnyPatternOfLossDeliversAPrefixAndEndsInStandby(t *testing.T) {
 	finished, rephased := 0, 0
 	testkit.Check(t, func(t *rapid.T) {
-		called := rapid.SampledFrom([]ident.ID{"PEARDBY", "XQKM"}).Draw(t, "called")
+		called := rapid.SampledFrom([]ident.ID{"PEARDBY", "PEARDBY", "XQKM", "KNAW", "KLAW"}).Draw(t, "called")
 		first, said, replied := rapid.Bool().Draw(t, "first"), turns.Draw(t, "master"), turns.Draw(t, "slave")
 		weather, seed := spells.Draw(t, "spells"), rapid.Uint64().Draw(t, "seed")
 		for round := range uint64(20) {

@@ -88,9 +88,8 @@ func (e *Engine) read(b block) {
 		}
 		e.releasePlus()
 		in.afterPlus = key == code.KeyPlus
+		in.askedWho = in.askedWho || key == code.KeyWhoAreYou // § 3.7.13.2; the US alphabet also prints it, as $
 		switch character, prints := in.printer.Print(signal); {
-		case key == code.KeyWhoAreYou: // § 3.7.13.2
-			in.askedWho = true
 		case in.afterPlus:
 			in.heldPlus = character
 		case prints:

@@ -140,3 +140,26 @@ func (e *Engine) stepRefusing(heard block) []code.Signal {
 	}
 	return []code.Signal{code.CS3}
 }
+
+// endsLikeControl reports whether call block 1 ends in the signal of CS1 or CS3, as
+// it does for an amateur's selcal whose second letter is L or N.
+func endsLikeControl(id ident.ID) bool {
+	last := callBlocks(id)[0][2]
+	return last == code.CS1 || last == code.CS3
+}
+
+// withoutCallLetter keeps a sending slave from taking that letter, when the master
+// has begun to rephase, for an acknowledgement. The letter follows block 2, so it is
+// a control signal only if the cycle before brought one too.
+func (e *Engine) withoutCallLetter(heard block) block {
+	l := &e.link
+	if e.Standby() || l.master || !endsLikeControl(l.called) {
+		return heard
+	}
+	before := l.lastAlone
+	l.lastAlone = heard[e.Expects()-1]
+	if e.Expects() == 1 && heard[0] == callBlocks(l.called)[0][2] && (before == code.Mutilated || before == code.RQ) {
+		return block{}
+	}
+	return heard
+}

@@ -94,11 +94,14 @@ func (c *circuit) tickMaster(now float64) {
 // answerStandsAlone keeps seven elements of a broadcast from passing for an answer to a call.
 func (c *circuit) answerStandsAlone() bool {
 	const span = 4 // elements
-	quiet := c.masterEnd + c.delay + signalTime + 2*modem.ElementTime
-	if quiet+span*modem.ElementTime > c.reader.bursts.Heard() {
-		quiet = c.masterEnd + c.echo
+	after := c.masterEnd + c.delay + signalTime + 2*modem.ElementTime
+	// A lead-in tone may fill the time before it, and our own next block the time after.
+	for _, quiet := range []float64{after, after - arq.CycleTime, c.masterEnd + c.echo} {
+		if quiet+span*modem.ElementTime <= c.reader.bursts.Heard() && c.reader.filled(quiet, span, c.outline.lastLevels) < span*0.6 {
+			return true
+		}
 	}
-	return c.reader.filled(quiet, span, c.outline.lastLevels) < span*0.6
+	return false
 }
 
 // seekSlave finds the answer to a call, or an answer that has moved.
@@ -117,7 +120,7 @@ func (c *circuit) seekSlave(count int) {
 	// An answer too late to leave us our full lead is not all in yet, but the last cycle's is.
 	for cyclesAgo := range 2 {
 		if found, ok := s.find(1); ok {
-			c.reader.offset = float64(found.tuning) * modem.OffsetStep
+			c.reader.tuneTo(found, count)
 			c.delay = c.refix(found, count) - c.masterEnd + float64(cyclesAgo)*arq.CycleTime
 			return
 		}
@@ -180,7 +183,8 @@ func (c *circuit) takeCall() {
 	found := c.calls
 	c.calls.best = sighting{}
 	trial := c.reader
-	trial.offset, trial.reversed = float64(found.best.tuning)*modem.OffsetStep, found.reversed
+	trial.reversed = found.reversed
+	trial.tuneTo(found.best, len(found.block))
 	at := trial.settle(trial.bursts.Time(found.best.millisecond), len(found.block))
 	if !slices.Equal(trial.read(at, len(found.block)).signals, found.block[:]) {
 		return

@@ -3,6 +3,7 @@ package radio
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -101,7 +102,7 @@ func interpolate(samples []float32, at float64) (value float32) {
 func (r rig) exchange(text string) (master, slave *end) {
 	master, slave = r.newEnd(r.master, 0), r.newEnd(r.slave, 1000)
 	called, answered, ratio := false, false, 1+r.ppm*1e-6
-	for master.outcome == "" || !slave.Link().Standby() {
+	for (master.outcome == "" || !slave.Link().Standby()) && master.Now() < 1200 {
 		if !called && master.Call(r.called) == nil {
 			called = true
 			master.Link().Write(text)
@@ -179,6 +180,7 @@ func TestLinksUnderEachImpairment(t *testing.T) {
 		"wide shift":         func(r *rig) { r.master.Tones.Shift = 200 },
 		"the longest path":   func(r *rig) { r.path.Delay = 0.058 },
 		"a late answer":      func(r *rig) { r.master.Lead, r.path.Delay = 0.04, 0.055 },
+		"a prompt modem":     func(r *rig) { r.slave.Lead, r.echo, r.path.Delay = 0.04, 0.05, 0.015 },
 		"a loud echo":        func(r *rig) { r.echo, r.path.Delay, r.called = 0.09, 0.045, "NNML" },
 		"weak":               func(r *rig) { r.path.SNR = -3 },
 		"fading":             func(r *rig) { r.path.Fading, _ = channel.ParseFading("moderate") },
@@ -231,6 +233,14 @@ func TestBlackoutsAndDroppedSamples(t *testing.T) {
 		if master, _ := r.mustCarry(t, testkit.Traffic(4, 200)); slices.Contains(master.story, arq.Rephasing) || jumps < 4 {
 			t.Errorf("a jump of %d ms took a rephasing", milliseconds)
 		}
+	}
+}
+
+func TestALeadThatVariesCostsLittle(t *testing.T) {
+	r, random := newRig(), rand.New(rand.NewPCG(1, 1))
+	r.each = func(_ float64, master, _ *end) { master.options.Lead = 0.02 + 0.02*random.Float64() }
+	if master, _ := r.mustCarry(t, strings.Repeat("RY", 150)); master.Now() > 103 {
+		t.Errorf("it took %.0f s, where 98 are needed", master.Now())
 	}
 }
 
@@ -338,5 +348,15 @@ func BenchmarkLink(b *testing.B) {
 			b.ReportMetric(characters/seconds, "char/s")
 			b.ReportMetric(100*wrong/characters, "%wrong")
 		})
+	}
+}
+
+func TestCallsConnectOnTuneWhateverTheNoise(t *testing.T) {
+	for seed := range uint64(40) {
+		r := newRig()
+		r.called, r.path.Seed, r.path.Offset, r.path.SNR = []ident.ID{"NNML", "PEARDBY"}[seed%2], seed, float64(seed)*5-100, float64(seed%4)*4-2
+		if master, _ := r.mustCarry(t, "OK"); math.Abs(master.circuit.reader.offset-r.path.Offset) > 12 {
+			t.Errorf("%g Hz off was taken for %.0f", r.path.Offset, master.circuit.reader.offset)
+		}
 	}
 }

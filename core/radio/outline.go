@@ -14,6 +14,8 @@ import (
 type outline struct {
 	start, lastStart, stop float64 // elements of signal around each edge
 	known                  bool
+	falseStarts            int // starts that moved while the stop did not: the far end's lead varies
+	startMoved             bool
 	doubts                 int
 	lastEnd                float64
 	lastLevels             toneLevels // at that end
@@ -49,12 +51,15 @@ func (o *outline) moved(r *reader, elements []modem.Element, late float64) bool 
 	}
 	start := r.filled(elements[0].At-longestLead*modem.ElementTime, longestLead+1, first)
 	stop := r.filled(beforeEnd-modem.ElementTime, 3, before)
-	newStart := min(math.Abs(start-o.start), math.Abs(start-o.lastStart)) > shifted
-	o.lastStart = start
-	if strong, _ := elements[0].Powers(); strong < min(first.high, first.low)/3 {
-		newStart = true
+	stopMoved := math.Abs(stop-o.stop) > shifted
+	if o.startMoved && !stopMoved {
+		o.falseStarts++
 	}
-	if o.known && o.doubts < relearnAt && (newStart || math.Abs(stop-o.stop) > shifted || math.Abs(late) > tolerance) {
+	o.startMoved = o.known && o.falseStarts < 2 && min(math.Abs(start-o.start), math.Abs(start-o.lastStart)) > shifted
+	o.lastStart = start
+	strong, _ := elements[0].Powers()
+	startsLate := strong < min(first.high, first.low)/3
+	if o.known && o.doubts < relearnAt && (o.startMoved || startsLate || stopMoved || math.Abs(late) > tolerance) {
 		o.doubts++
 		return true
 	}

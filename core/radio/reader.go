@@ -119,7 +119,24 @@ var controlSignals = []code.Signal{code.CS1, code.CS2, code.CS3, code.CS4, code.
 
 func isControl(signal code.Signal) bool { return slices.Contains(controlSignals, signal) }
 
-// settle returns the time of a newly found burst, and tunes to it.
+// tuneTo picks the tuning near a sighting's at which the burst is strongest. Contrast
+// alone is nearly as good 50 Hz off, and from there settle could go either way.
+func (r *reader) tuneTo(found sighting, count int) {
+	const reach = 3
+	best := 0.0
+	for tuning := max(found.tuning-reach, -searchReach); tuning <= min(found.tuning+reach, searchReach); tuning++ {
+		offset, strength := float64(tuning)*modem.OffsetStep, 0.0
+		for _, element := range r.bursts.Read(r.bursts.Time(found.millisecond), offset, count*code.Elements) {
+			strong, weak := element.Powers()
+			strength += strong - weak
+		}
+		if strength > best {
+			best, r.offset = strength, offset
+		}
+	}
+}
+
+// settle returns the time of a newly found burst, and tunes to it finely.
 func (r *reader) settle(at float64, count int) float64 {
 	for range 3 {
 		late, hz := r.bursts.Errors(r.bursts.Read(at, r.offset, count*code.Elements), r.offset)

@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -19,44 +20,18 @@ const HasCards = true
 
 const (
 	cardBuffer = 10 * time.Millisecond
-	// cardSilence is how long a card may give no samples before it counts as gone.
-	cardSilence = 3 * time.Second
+	cardWatch  = 500 * time.Millisecond
+	// cardPatience is how long a card may take to start, or to close.
+	cardPatience = 3 * time.Second
+	// tolerableBacklog is how far behind its own estimate a card's input may stay.
+	tolerableBacklog = 40 * time.Millisecond
+	mostRestarts     = 3
 )
-
-// library guards PortAudio's own state. It looks for devices only when its last
-// user has let go and the next one starts it.
-var library sync.Mutex
-
-func startLibrary() (devices []Device, infos []*portaudio.DeviceInfo, err error) {
-	quietly(func() { err = portaudio.Initialize() })
-	if err != nil {
-		return nil, nil, fmt.Errorf("cannot start PortAudio: %w", err)
-	}
-	if infos, err = portaudio.Devices(); err != nil {
-		return nil, nil, errors.Join(err, portaudio.Terminate())
-	}
-	input, _ := portaudio.DefaultInputDevice()
-	output, _ := portaudio.DefaultOutputDevice()
-	for _, info := range infos {
-		devices = append(devices, Device{info.Name, info.MaxInputChannels, info.MaxOutputChannels, info.DefaultSampleRate, info == input, info == output})
-	}
-	return devices, infos, nil
-}
-
-// Devices lists the sound cards.
-func Devices() ([]Device, error) {
-	library.Lock()
-	defer library.Unlock()
-	devices, _, err := startLibrary()
-	if err != nil {
-		return nil, err
-	}
-	return devices, portaudio.Terminate()
-}
 
 // A card is one duplex stream, so that a sample in and a sample out share a clock.
 type card struct {
-	stream          *portaudio.Stream
+	stream          *portaudio.Stream // nil if it could not be opened again
+	input, output   *portaudio.DeviceInfo
 	info            portaudio.StreamInfo
 	options         Options
 	inputs, outputs int
@@ -66,6 +41,7 @@ type card struct {
 
 	mutex   sync.Mutex
 	process func(in, out []float32) // nil outside Run
+	backlog time.Duration           // the least age of the input since Run last looked
 }
 
 func openCard(name string, options Options) (Port, error) {
@@ -78,10 +54,11 @@ func openCard(name string, options Options) (Port, error) {
 	options.Rate = cmp.Or(options.Rate, DefaultRate)
 	c := &card{options: options}
 	input, output, err := chooseDevices(devices, name, options.ReceiveOnly)
-	if err == nil && output < 0 {
-		err = c.open(infos[input], nil)
-	} else if err == nil {
-		err = c.open(infos[input], infos[output])
+	if err == nil {
+		if c.input = infos[input]; output >= 0 {
+			c.output = infos[output]
+		}
+		err = c.open()
 	}
 	if err != nil {
 		return nil, errors.Join(err, portaudio.Terminate())
@@ -89,7 +66,8 @@ func openCard(name string, options Options) (Port, error) {
 	return c, nil
 }
 
-func (c *card) open(input, output *portaudio.DeviceInfo) (err error) {
+func (c *card) open() (err error) {
+	input, output := c.input, c.output
 	wanted := max(2, int(c.options.Channel))
 	latency := cmp.Or(c.options.Buffer, cardBuffer)
 	parameters := portaudio.StreamParameters{SampleRate: float64(c.options.Rate), FramesPerBuffer: int(cardBuffer.Seconds() * float64(c.options.Rate))}
@@ -134,6 +112,9 @@ func (c *card) exchange(in, out []float32, when portaudio.StreamCallbackTimeInfo
 		c.in, c.out = append(c.in, c.options.Channel.of(in[at:at+c.inputs])), append(c.out, 0)
 	}
 	c.process(c.in, c.out)
+	if c.backlog = min(c.backlog, when.CurrentTime-when.InputBufferAdcTime); when.InputBufferAdcTime == 0 {
+		c.backlog = 0
+	}
 	for i := range out {
 		if c.options.Channel < Left || c.outputs == 1 || Channel(i%c.outputs+1) == c.options.Channel {
 			out[i] = c.out[i/c.outputs]
@@ -154,44 +135,87 @@ func (c *card) Latency() (input, output float64) {
 	return c.info.InputLatency.Seconds(), max(c.info.OutputLatency, time.Duration(c.queued.Load())).Seconds()
 }
 
-// Run watches for the calls to stop, which is all that PortAudio shows of a card that has gone.
+// Run starts the stream afresh when it stops calling, which is all that PortAudio
+// shows of a failure, and when its input stays behind, as it can for good after an
+// underrun on a sound server. A card that this does not mend has gone.
 func (c *card) Run(ctx context.Context, process func(in, out []float32)) error {
 	c.setProcess(process)
 	defer c.setProcess(nil)
 	if err := c.stream.Start(); err != nil {
 		return fmt.Errorf("cannot start the sound card: %w", err)
 	}
-	watch := time.NewTicker(cardSilence)
+	watch := time.NewTicker(cardWatch)
 	defer watch.Stop()
-	for before := int64(0); ; {
+	started, seen, restarts := time.Now(), int64(0), 0
+	for callsAtStart := seen; ; {
 		select {
 		case <-ctx.Done():
 			return nil
 		case <-watch.C:
 		}
-		calls := c.calls.Load()
-		if calls == before {
-			return errors.New("the sound card has stopped giving audio")
+		calls, late := c.calls.Load(), c.takeBacklog() > c.info.InputLatency+tolerableBacklog
+		stalled := calls == seen
+		switch seen = calls; {
+		case calls == callsAtStart && time.Since(started) < cardPatience:
+		case !stalled && !late:
+			if time.Since(started) > time.Minute {
+				restarts = 0
+			}
+		case restarts < mostRestarts:
+			if err := patiently(c.restart); err != nil {
+				return fmt.Errorf("%w: %w", errCardGone, err)
+			}
+			started, callsAtStart, restarts = time.Now(), c.calls.Load(), restarts+1
+		case stalled:
+			return errCardGone
 		}
-		before = calls
 	}
 }
 
-// Close does not wait long: a driver can hang on a card that has gone.
+var errCardGone = errors.New("the sound card has stopped giving audio")
+
+func (c *card) takeBacklog() (backlog time.Duration) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	backlog, c.backlog = c.backlog, math.MaxInt64
+	return backlog
+}
+
+func (c *card) restart() error {
+	c.closeStream()
+	c.glitches.Add(1)
+	if err := c.open(); err != nil {
+		return err
+	}
+	return c.stream.Start()
+}
+
+func (c *card) closeStream() {
+	if c.stream != nil {
+		quietly(func() { _ = errors.Join(c.stream.Abort(), c.stream.Close()) }) // it may be dead already
+		c.stream = nil
+	}
+}
+
 func (c *card) Close() error {
-	closed := make(chan error, 1)
+	return patiently(func() error {
+		c.closeStream()
+		return portaudio.Terminate()
+	})
+}
+
+// patiently does not wait long: a driver can hang on a card that has gone.
+func patiently(work func() error) error {
+	done := make(chan error, 1)
 	go func() {
-		var err error
-		_ = c.stream.Abort()
 		library.Lock()
 		defer library.Unlock()
-		quietly(func() { err = errors.Join(c.stream.Close(), portaudio.Terminate()) })
-		closed <- err
+		done <- work()
 	}()
 	select {
-	case err := <-closed:
+	case err := <-done:
 		return err
-	case <-time.After(cardSilence):
-		return errors.New("the sound card did not close")
+	case <-time.After(cardPatience):
+		return errors.New("its driver does not answer")
 	}
 }

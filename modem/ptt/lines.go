@@ -55,9 +55,7 @@ type serialLine struct {
 var openSerialPort = serial.Open
 
 func openSerial(spec Spec) (line, error) {
-	if spec.Inverted {
-		keepLinesOnClose(spec.Target)
-	}
+	defer prepareSerial(spec)()
 	// The library would raise both lines. The one not ours may key something else, so it stays low.
 	idle := &serial.ModemOutputBits{RTS: spec.Inverted && spec.Kind == RTS, DTR: spec.Inverted && spec.Kind == DTR}
 	port, err := openSerialPort(spec.Target, &serial.Mode{InitialStatusBits: idle})

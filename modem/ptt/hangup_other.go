@@ -1,6 +1,0 @@
-//go:build !linux
-
-package ptt
-
-// keepLinesOnClose works only on Linux.
-func keepLinesOnClose(string) {}
