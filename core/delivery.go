@@ -3,6 +3,7 @@ package core
 import (
 	"context"
 	"errors"
+	"fmt"
 	"strings"
 	"time"
 )
@@ -34,6 +35,15 @@ const (
 	Distress
 )
 
+// ParsePriority reads "low", "normal", "urgent" or "distress".
+func ParsePriority(name string) (Priority, error) {
+	priority, ok := map[string]Priority{"low": Low, "normal": Normal, "urgent": Urgent, "distress": Distress}[name]
+	if !ok {
+		return Normal, fmt.Errorf("%q is not a priority: use low, normal, urgent or distress", name)
+	}
+	return priority, nil
+}
+
 // DeliveryState says how far a delivery has come.
 type DeliveryState string
 
@@ -51,6 +61,7 @@ type Delivery struct {
 	// can recognise a repeat.
 	Key       string        `json:"key"`
 	MessageID int64         `json:"message_id,omitempty"` // the message that caused it
+	From      string        `json:"from,omitempty"`       // for the reader of a mailbox
 	To        Address       `json:"to"`
 	Subject   string        `json:"subject,omitempty"`
 	Text      string        `json:"-"`

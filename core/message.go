@@ -15,6 +15,7 @@ const (
 	KindNavtex Kind = "navtex"
 	KindFEC    Kind = "fec"    // any other broadcast
 	KindARQ    Kind = "arq"    // the text of a link
+	KindText   Kind = "text"   // submitted by a script or plugin
 	KindReport Kind = "report" // the station's own word that a delivery failed
 )
 
@@ -26,6 +27,7 @@ const (
 	Incomplete    Mark = "incomplete"     // its end was not received
 	DamagedHeader Mark = "damaged-header" // its start was mutilated or missed
 	BetterCopy    Mark = "better-copy"    // it replaces a worse copy
+	HookFailed    Mark = "hook-failed"    // a hook gave no answer for it
 	Dropped       Mark = "dropped"        // a hook stopped it from being routed
 )
 

@@ -181,7 +181,11 @@ func (e *Engine) Step(heard []code.Signal) []code.Signal {
 	if !e.keepTime() {
 		return nil
 	}
-	return e.dispatch(e.withoutCallLetter(b))
+	reply := e.dispatch(e.withoutCallLetter(b))
+	if e.link.connected {
+		e.emit(Event{Kind: Cycle})
+	}
+	return reply
 }
 
 func (e *Engine) dispatch(heard block) []code.Signal {
@@ -288,7 +292,7 @@ func (e *Engine) close(outcome Outcome) {
 	}
 	e.releasePlus()
 	if l.master || l.connected {
-		e.emit(Event{Kind: Ended, Outcome: outcome, Counts: l.counts})
+		e.emit(Event{Kind: Ended, Outcome: outcome})
 	}
 	e.state, e.link, e.calls = listening, link{}, nil
 }

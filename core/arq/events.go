@@ -13,6 +13,7 @@ const (
 	LostTurn
 	Rephasing
 	Rephased
+	Cycle // one has passed on a link that is connected
 	Ended
 )
 
@@ -22,9 +23,8 @@ type Event struct {
 	Rune rune
 	// For Connected. A caller with a 4-signal call does not say who it is (§ 3.6).
 	Peer, Called ident.ID
-	// For Ended.
-	Outcome Outcome
-	Counts  Counts
+	Outcome      Outcome // for Ended
+	Counts       Counts  // as they then stood
 }
 
 // Counts are a link's totals. Characters are those of the folded text, a line end being one.
@@ -79,7 +79,10 @@ func (e *Engine) Events() []Event {
 // Counts returns the present link's totals.
 func (e *Engine) Counts() Counts { return e.link.counts }
 
-func (e *Engine) emit(event Event) { e.events = append(e.events, event) }
+func (e *Engine) emit(event Event) {
+	event.Counts = e.link.counts
+	e.events = append(e.events, event)
+}
 
 func (e *Engine) setTurn(ours bool) {
 	if e.link.hasTurn != ours {

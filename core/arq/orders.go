@@ -57,6 +57,10 @@ func (e *Engine) BreakIn() {
 // to send, for so many cycles. Zero keeps the turn.
 func (e *Engine) HandBackAfter(cycles int) { e.link.outbox.handBack = cycles }
 
+// BreakInAfter makes the engine take the turn whenever it has something queued and
+// the far end has idled for so many cycles. Zero waits to be given the turn.
+func (e *Engine) BreakInAfter(cycles int) { e.link.inbox.breakInAfter = cycles }
+
 // HangUp drops what is queued and ends the link, breaking in first if need be (§ 3.7.14.4).
 func (e *Engine) HangUp() {
 	switch {

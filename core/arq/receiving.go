@@ -16,6 +16,8 @@ type inbox struct {
 	offered   bool // +? has come
 	askedWho  bool // WRU has come
 	wantsTurn bool // the user has asked to break in
+
+	idleBlocks, breakInAfter int
 }
 
 // stepReceiving is the traffic flow at the IRS (§ 3.7.4 to § 3.7.6).
@@ -30,7 +32,7 @@ func (e *Engine) stepReceiving(heard block) []code.Signal {
 		return []code.Signal{acknowledgement}
 	case heard == changeOverBlock: // § 3.7.11.5
 		e.releasePlus()
-		l.isISS, in.afterPlus = true, false
+		l.isISS, in.afterPlus, in.idleBlocks = true, false, 0
 		e.enter(taking)
 		return e.turnTaken()
 	case e.state == requesting: // § 3.7.11.2
@@ -44,7 +46,8 @@ func (e *Engine) stepReceiving(heard block) []code.Signal {
 	e.read(heard)
 	in.wanted = otherControl(in.wanted)
 	// CS3 goes out only after a good block, so the ISS can take it as an acknowledgement.
-	if in.offered || in.askedWho || in.wantsTurn {
+	pausing := in.breakInAfter > 0 && in.idleBlocks >= in.breakInAfter && len(l.outbox.queue) > 0
+	if in.offered || in.askedWho || in.wantsTurn || pausing {
 		e.enter(requesting)
 		return []code.Signal{code.CS3}
 	}
@@ -74,8 +77,10 @@ func (e *Engine) mayBeCall(heard block) bool {
 // read prints a block. It knows +? and WRU by their combinations, whatever the alphabet prints.
 func (e *Engine) read(b block) {
 	in := &e.link.inbox
-	if b == idleBlock {
+	if in.idleBlocks++; b == idleBlock {
 		e.releasePlus()
+	} else {
+		in.idleBlocks = 0
 	}
 	for _, signal := range b {
 		if signal == code.Beta {

@@ -122,6 +122,7 @@ func (s *stage) transmit(p *player, script string) (heard []code.Signal) {
 func (p *player) collect() {
 	for _, event := range p.Events() {
 		switch event.Kind {
+		case Cycle:
 		case Received:
 			p.text += string(event.Rune)
 		case Connected:
@@ -154,6 +155,9 @@ func (s *stage) direct(p *player, verb string, words []string, line string) {
 		testkit.Must(s.t, p.Call(ident.ID(words[0])))
 	case "cannot-call":
 		expect(fmt.Sprint(p.Call(ident.ID(words[0]))), ErrTooSoon.Error())
+	case "breaks-in-after":
+		cycles, _ := strconv.Atoi(words[0])
+		p.BreakInAfter(cycles)
 	case "writes":
 		p.Write(quoted)
 	case "printed":

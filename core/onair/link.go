@@ -136,6 +136,12 @@ func (l *Link) HandBackAfter(cycles int) {
 	l.orders.Push(func(e *arq.Engine) { e.HandBackAfter(cycles) })
 }
 
+// BreakInAfter takes the turn whenever something is queued and the far end has
+// idled for so many cycles. Zero waits to be given it.
+func (l *Link) BreakInAfter(cycles int) {
+	l.orders.Push(func(e *arq.Engine) { e.BreakInAfter(cycles) })
+}
+
 // HangUp drops what is queued, and ends the link or the call now.
 func (l *Link) HangUp() {
 	l.cancelled.Store(true)
@@ -179,7 +185,7 @@ func (l *Link) take(event arq.Event) {
 		defer close(l.done)
 		defer l.events.Close()
 		l.orders.Close()
-	case arq.Received:
+	case arq.Received, arq.Cycle:
 	}
 	l.events.Push(event)
 }

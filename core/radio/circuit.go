@@ -25,6 +25,7 @@ type circuit struct {
 	engine      *arq.Engine
 	transmitter *modem.Transmitter
 	reader      reader
+	meter       meter
 	outline     outline
 	calls       callSearch
 
@@ -84,6 +85,9 @@ func (c *circuit) tickMaster(now float64) {
 		heard = nil
 	} else if searching && c.misses > 0 && c.engine.InTraffic() {
 		c.seekSlave(count)
+	}
+	if !c.engine.InTraffic() && len(heard) == 1 && (heard[0] == code.RQ || heard[0] == code.Beta) {
+		c.outline.lastEnd += 2 * signalTime // that was the first signal of a change-over block
 	}
 	reply := c.engine.Step(heard)
 	c.masterEnd += arq.CycleTime
@@ -246,6 +250,7 @@ func (c *circuit) listen(at float64, count int) (heard []code.Signal, late float
 		return burst.signals, 0
 	}
 	c.fixes++
+	c.meter.add(&c.reader, burst.elements, c.fixes)
 	gain := max(leastGain, mostGain*min(c.reader.ratio/fullGainRatio, 1), 1/float64(c.fixes))
 	c.reader.offset += gain * hz
 	return burst.signals, gain * late

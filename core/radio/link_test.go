@@ -30,6 +30,7 @@ type end struct {
 	text     strings.Builder
 	outcome  arq.Outcome
 	story    []arq.EventKind
+	repeats  int
 }
 
 // A rig is two stations and the paths between them.
@@ -81,8 +82,8 @@ func (e *end) step(count int, other *end, ratio float64) {
 	for _, event := range e.Link().Events() {
 		if event.Kind == arq.Received {
 			e.text.WriteRune(event.Rune)
-		} else {
-			e.story, e.outcome = append(e.story, event.Kind), event.Outcome
+		} else if event.Kind != arq.Cycle {
+			e.story, e.outcome, e.repeats = append(e.story, event.Kind), event.Outcome, event.Counts.Repeats
 		}
 	}
 }
@@ -197,6 +198,16 @@ func TestLinksUnderEachImpairment(t *testing.T) {
 	}
 }
 
+func TestSignalReports(t *testing.T) {
+	for _, snr := range []float64{-3, 3, 9} {
+		r := newRig()
+		r.path.SNR = snr
+		if master, slave := r.mustCarry(t, "THE QUICK BROWN FOX JUMPS"); math.Abs(master.SNR()-snr) > 2 || math.Abs(slave.SNR()-snr) > 2 {
+			t.Errorf("%g dB reads as %.1f and %.1f", snr, master.SNR(), slave.SNR())
+		}
+	}
+}
+
 func TestLatencyIsTakenOutOfTheTurnaround(t *testing.T) {
 	r := newRig()
 	r.slave.Turnaround, r.slave.Latency = 0.06, 0.03
@@ -247,8 +258,8 @@ func TestALeadThatVariesCostsLittle(t *testing.T) {
 func TestACleanLinkRunsAtFullSpeed(t *testing.T) {
 	const signals = 1200
 	master, _ := newRig().mustCarry(t, strings.Repeat("RY", signals/2))
-	if speed := 2 * signals / master.Now(); speed < 6.5 {
-		t.Errorf("%.2f signals a second, the call included", speed)
+	if speed := 2 * signals / master.Now(); speed < 6.5 || master.repeats > 0 {
+		t.Errorf("%.2f signals a second, the call included, with %d repeats", speed, master.repeats)
 	}
 }
 

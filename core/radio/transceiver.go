@@ -181,8 +181,8 @@ func (t *Transceiver) Abort() {
 	t.soundEnds = min(t.soundEnds, t.Now()+modem.ElementTime+modem.RampTime)
 }
 
-// SNR returns that of the last burst of a link, in dB in 2500 Hz.
-func (t *Transceiver) SNR() float64 { return modem.Decibels(t.circuit.reader.ratio) }
+// SNR returns that of the far end of a link, in dB in 2500 Hz. It reads up to about +15.
+func (t *Transceiver) SNR() float64 { return t.circuit.meter.decibels() }
 
 // Latency returns the latency that is being allowed for, and whether an echo measured it.
 func (t *Transceiver) Latency() (seconds float64, measured bool) {

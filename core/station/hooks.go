@@ -19,12 +19,44 @@ type Extension interface {
 	Stop()
 }
 
+// A LifeHook hears when the station has started, and when it is about to stop.
+type LifeHook interface {
+	OnStart(ctx context.Context) error
+	OnStop(ctx context.Context) error
+}
+
+// A CallHook sees each call that has been answered, once the caller has identified itself.
+type CallHook interface {
+	// OnCall returns false to hang up. After an error the call goes on.
+	OnCall(ctx context.Context, call LinkInfo) (accept bool, err error)
+}
+
+// A LinkHook talks to a caller.
+type LinkHook interface {
+	// OnLink returns false to leave the link to the next extension. When it returns
+	// true, the station ends the link. After an error the station stores all that the
+	// caller has sent and goes on to send.
+	OnLink(ctx context.Context, dialogue *Dialogue) (handled bool, err error)
+}
+
 // A MessageHook sees each message once it is stored, and again if the station
 // died meanwhile.
 type MessageHook interface {
 	// OnMessage may change the message's subject, text and tags, or mark it
 	// core.Dropped. After an error the message goes on as it was.
 	OnMessage(ctx context.Context, message core.Message) (core.Message, error)
+}
+
+// A RouteHook chooses where a message goes, after the Routes and any earlier hook have.
+type RouteHook interface {
+	// OnRoute returns the new list. After an error the old one stands.
+	OnRoute(ctx context.Context, message core.Message, to []core.Address) ([]core.Address, error)
+}
+
+// A LogHook sees each entry of the station's log before it is written.
+type LogHook interface {
+	// OnLog may change the entry's text and fields. After an error it is kept as it was.
+	OnLog(ctx context.Context, entry core.LogEntry) (_ core.LogEntry, keep bool, err error)
 }
 
 func (s *Station) startExtensions(ctx context.Context) (stop func(), err error) {
@@ -36,8 +68,7 @@ func (s *Station) startExtensions(ctx context.Context) (stop func(), err error) 
 	}
 	for _, extension := range s.config.Extensions {
 		if err := extension.Start(ctx, s); err != nil {
-			stop()
-			return nil, fmt.Errorf("%s did not start: %w", extension.Name(), err)
+			return stop, fmt.Errorf("%s did not start: %w", extension.Name(), err)
 		}
 		started = append(started, extension)
 	}
@@ -66,6 +97,7 @@ func (s *Station) runMessageHooks(ctx context.Context, message core.Message) cor
 		changed, err := hook.OnMessage(ctx, message)
 		if err != nil {
 			s.hookFailed(ctx, name, "message", err)
+			message.Mark(core.HookFailed)
 			continue
 		}
 		message.Subject, message.Text, message.Tags = changed.Subject, changed.Text, changed.Tags
@@ -76,4 +108,28 @@ func (s *Station) runMessageHooks(ctx context.Context, message core.Message) cor
 		}
 	}
 	return message
+}
+
+func (s *Station) runLifeHooks(ctx context.Context, name string, run func(LifeHook, context.Context) error) {
+	for extension, hook := range hooks[LifeHook](s) {
+		if err := run(hook, ctx); err != nil {
+			s.hookFailed(ctx, extension, name, err)
+		}
+	}
+}
+
+func (s *Station) runLogHooks(ctx context.Context, entry core.LogEntry) (_ core.LogEntry, keep bool) {
+	for name, hook := range hooks[LogHook](s) {
+		changed, keep, err := hook.OnLog(ctx, entry)
+		switch {
+		case err != nil && ctx.Err() == nil:
+			Unhooked(s.log).Error("hook failed", "extension", name, "hook", "log", "error", err)
+		case err != nil:
+		case !keep:
+			return entry, false
+		default:
+			entry.Text, entry.Fields = changed.Text, changed.Fields
+		}
+	}
+	return entry, true
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/navtex"
@@ -13,13 +14,13 @@ import (
 // storeHeard writes each message down. It is apart from the hooks, so that a slow
 // script never leaves a message only in memory.
 func (s *Station) storeHeard(ctx context.Context) (lost error) {
-	defer s.unhandled.Close()
+	defer s.stored.Close()
 	for message := range s.heard.All {
 		if message.Navtex != nil && !s.config.Navtex.Passes(*message.Navtex) {
 			s.log.Info("NAVTEX message filtered out", "id", message.Navtex.ID)
 			continue
 		}
-		if err := persist(ctx, s.log, func() error { return s.admit(message) }); err != nil {
+		if err := persist(ctx, s.log, func() error { return s.admit(&message) }); err != nil {
 			s.log.Error("a message could not be stored", "text", message.Text)
 			lost = errors.Join(lost, fmt.Errorf("a message could not be stored: %w", err))
 		}
@@ -27,10 +28,21 @@ func (s *Station) storeHeard(ctx context.Context) (lost error) {
 	return lost
 }
 
-func (s *Station) admit(message core.Message) error {
+// Submit takes in a message from a bridge or an extension, for the hooks and routes
+// to see. It is on the disk when Submit returns its ID.
+func (s *Station) Submit(message core.Message) (int64, error) {
+	if len(message.Subject)+len(message.Text) > MaxTextBytes {
+		return 0, errTooLong
+	}
+	message.ID, message.Navtex, message.Received = 0, nil, time.Now()
+	err := s.admit(&message)
+	return message.ID, err
+}
+
+func (s *Station) admit(message *core.Message) error {
 	s.saving.Lock()
 	defer s.saving.Unlock()
-	held, relation, err := s.earlierCopy(message)
+	held, relation, err := s.earlierCopy(*message)
 	if err != nil {
 		return err
 	}
@@ -51,12 +63,12 @@ func (s *Station) admit(message core.Message) error {
 		message.Mark(core.BetterCopy)
 	case navtex.Unrelated:
 	}
-	if err := s.store.SaveMessage(&message, false); err != nil {
+	if err := s.store.SaveMessage(message, message.Marked(core.Dropped)); err != nil {
 		return err
 	}
 	s.log.Info("message received", "message", message.ID, "kind", message.Kind, "source", message.Source,
 		"subject", message.Subject, "errors", message.Errors, "marks", message.Marks)
-	s.unhandled.Push(message.ID)
+	s.stored.Push(struct{}{})
 	return nil
 }
 
@@ -77,21 +89,45 @@ func (s *Station) earlierCopy(fresh core.Message) (core.Message, navtex.Relation
 	return core.Message{}, navtex.Unrelated, err
 }
 
-// handleStored shows each stored message to the hooks. One that ctx cuts short is
-// shown again at the next start.
+// handleStored shows each stored message to the hooks and routes. It looks at the
+// store, so it also finds what an earlier run left and what is being replayed.
 func (s *Station) handleStored(ctx context.Context) {
-	for id := range s.unhandled.All {
-		pending, err := s.store.Messages(store.Query{ID: id, Unhandled: true})
+	for ctx.Err() == nil {
+		last := s.stored.Closed()
+		pending, err := s.store.Messages(store.Query{Unhandled: true, Limit: 1})
 		if err != nil {
-			s.log.Error("cannot read a stored message", "message", id, "error", err)
+			s.log.Error("cannot read the stored messages", "error", err)
 		}
-		for _, stored := range pending {
-			handled := s.runMessageHooks(ctx, stored)
-			if ctx.Err() == nil {
-				_ = persist(ctx, s.log, func() error { return s.markHandled(stored, handled) }) // else it stays unhandled
-			}
+		switch {
+		case len(pending) > 0:
+			s.handle(ctx, pending[0])
+		case last:
+			return
+		default:
+			poll, cancel := context.WithTimeout(ctx, queuePoll)
+			s.stored.Wait(poll)
+			cancel()
 		}
 	}
+}
+
+// handle leaves a message unhandled if ctx cuts it short.
+func (s *Station) handle(ctx context.Context, stored core.Message) {
+	message := s.runMessageHooks(ctx, stored)
+	var routed []Outgoing
+	if !message.Marked(core.Dropped) {
+		routed = s.route(ctx, &message)
+	}
+	if ctx.Err() != nil {
+		return
+	}
+	deliveries := s.prepareRouted(routed)
+	_ = persist(ctx, s.log, func() error {
+		if err := s.enqueue(deliveries); err != nil {
+			return err
+		}
+		return s.markHandled(stored, message)
+	})
 }
 
 func (s *Station) markHandled(before, after core.Message) error {

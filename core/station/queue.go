@@ -96,7 +96,8 @@ func (q *queue) run(ctx context.Context) {
 		lanes.Go(func() { q.runLane(ctx, lane) })
 	}
 	lanes.Wait()
-	if waiting, _ := q.store.DeliveriesIn(core.Queued); len(waiting) > 0 {
+	waiting, _ := q.store.DeliveriesIn(core.Queued)
+	if waiting = slices.DeleteFunc(waiting, func(d core.Delivery) bool { return d.To.Scheme() == SchemeMailbox }); len(waiting) > 0 {
 		q.log.Warn("deliveries stay queued for the next start", "count", len(waiting))
 	}
 }
@@ -145,25 +146,32 @@ func (q *queue) deliverNext(ctx context.Context, lane *lane, now time.Time) bool
 func (q *queue) afterAttempt(d core.Delivery, err error) (core.Delivery, *core.Message) {
 	// A clock that jumps forward must not expire what has hardly been tried.
 	const fewestAttempts = 3
-	now := time.Now()
+	now, log := time.Now(), q.log
+	if d.MessageID == CausedByLog {
+		log = Unhooked(log)
+	}
+	if errors.Is(err, errUncollected) && now.Before(d.Expires) {
+		d.NextTry = now.Add(min(longestRetry, d.Expires.Sub(now)))
+		return d, nil
+	}
 	d.Attempts++
 	d.NextTry, d.LastError = time.Time{}, ""
 	if err == nil {
 		d.State = core.Delivered
-		q.log.Info("delivered", "delivery", d.ID, "to", d.To, "subject", d.Subject)
+		log.Info("delivered", "delivery", d.ID, "to", d.To, "subject", d.Subject)
 		return d, nil
 	}
 	d.LastError = err.Error()
 	if !core.IsPermanent(err) && (now.Before(d.Expires) || d.Attempts < fewestAttempts) {
 		pause := min(min(q.config.FirstRetry, longestRetry)<<min(d.Attempts-1, 16), longestRetry)
 		d.NextTry = now.Add(pause)
-		q.log.Warn("delivery put off", "delivery", d.ID, "to", d.To, "error", err, "retry_in", pause)
+		log.Warn("delivery put off", "delivery", d.ID, "to", d.To, "error", err, "retry_in", pause)
 		return d, nil
 	}
 	if d.State = core.Failed; !core.IsPermanent(err) {
 		d.LastError = fmt.Sprintf("expired after %d attempts; the last said: %v", d.Attempts, err)
 	}
-	q.log.Error("delivery failed", "delivery", d.ID, "to", d.To, "error", d.LastError)
+	log.Error("delivery failed", "delivery", d.ID, "to", d.To, "error", d.LastError)
 	return d, &core.Message{
 		Received: now, Kind: core.KindReport, Source: d.To.Scheme(), Subject: "Not delivered: " + d.Subject,
 		Text: fmt.Sprintf("Delivery %d to %s failed: %s\n\n%s", d.ID, d.To, d.LastError, d.Text),

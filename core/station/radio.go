@@ -57,7 +57,7 @@ func (s *Station) runRadios(ctx context.Context) error {
 			s.log.Info("listening", "radio", r.config.Name, "audio", r.config.Audio.String(), "transmits", r.config.Transmits())
 			err := r.Run(ctx, onair.Handlers{
 				Heard:    s.broadcastsOf(r),
-				Answered: func(link *onair.Link) { running.Go(func() { s.serveCaller(ctx, r, link) }) },
+				Answered: func(link *onair.Link) { running.Go(func() { s.converse(ctx, r, link, s.offerToHooks) }) },
 			})
 			if err != nil {
 				failures[i] = fmt.Errorf("radio %s: %w", r.config.Name, err)

@@ -26,22 +26,24 @@ type Config struct {
 	Navtex     navtex.Filter
 	Bridges    map[string]core.Bridge // by the scheme of their addresses
 	Extensions []Extension            // in the order that their hooks run
+	Routes     []Route
 	Queue      QueueConfig
-	Log        *slog.Logger
+	Log        *slog.Logger // gets each entry of the station's log, after the hooks
 }
 
 // A Station is safe for use by several goroutines.
 type Station struct {
-	config Config
-	log    *slog.Logger
-	store  *store.Store
-	lock   io.Closer
-	queue  *queue
-	radios []*openRadio
+	config  Config
+	log     *slog.Logger
+	store   *store.Store
+	lock    io.Closer
+	queue   *queue
+	journal *journal
+	radios  []*openRadio
 
-	heard     *fifo.Queue[core.Message] // not yet stored
-	unhandled *fifo.Queue[int64]        // stored, and waiting for the hooks
-	saving    sync.Mutex                // held from reading a message to writing it back
+	heard  *fifo.Queue[core.Message] // not yet stored
+	stored *fifo.Queue[struct{}]     // wakes the hooks
+	saving sync.Mutex                // held from reading a message to writing it back
 }
 
 // Open claims the data folder and opens the store.
@@ -49,7 +51,7 @@ func Open(config Config) (*Station, error) {
 	if config.Log == nil {
 		config.Log = slog.New(slog.DiscardHandler)
 	}
-	s := &Station{config: config, log: config.Log, heard: fifo.New[core.Message](), unhandled: fifo.New[int64]()}
+	s := &Station{config: config, heard: fifo.New[core.Message](), stored: fifo.New[struct{}]()}
 	var err error
 	if s.store, err = store.Open(config.Data); err != nil {
 		return nil, err
@@ -57,11 +59,14 @@ func Open(config Config) (*Station, error) {
 	if s.lock, err = store.Lock(config.Data); err != nil {
 		return nil, errors.Join(err, s.store.Close())
 	}
+	s.journal = newJournal(config.Log, s.store)
+	s.log = slog.New(journalHandler{journal: s.journal})
 	s.queue = newQueue(config.Queue, s.store, s.log)
 	for scheme, bridge := range config.Bridges {
 		s.queue.addBridge(scheme, bridge)
 	}
 	s.addRadioBridges()
+	s.queue.addBridge(SchemeMailbox, mailboxes{})
 	return s, nil
 }
 
@@ -71,23 +76,36 @@ func (s *Station) Close() error { return errors.Join(s.store.Close(), s.lock.Clo
 // Log returns the station's log.
 func (s *Station) Log() *slog.Logger { return s.log }
 
+// IDs returns the calls that are the station's.
+func (s *Station) IDs() []ident.ID { return s.config.IDs }
+
+// Answerback returns the station's answer-back.
+func (s *Station) Answerback() string { return s.config.Answerback }
+
 // Store returns the station's store.
 func (s *Station) Store() *store.Store { return s.store }
 
 // Run works until ctx ends. If every radio is a recording, it also returns once
 // they are read and each delivery has been tried. It may be called once.
 func (s *Station) Run(ctx context.Context) (err error) {
+	stopExtensions := func() {}
+	defer func() {
+		s.journal.leaveHooks()
+		stopExtensions()
+		s.journal.close()
+	}()
 	if err := s.openRadios(ctx); err != nil {
 		return errors.Join(err, s.closeRadios())
 	}
 	defer func() { err = errors.Join(err, s.closeRadios()) }()
-	if err := s.resume(); err != nil {
+	if stopExtensions, err = s.startExtensions(ctx); err != nil {
 		return err
 	}
-	stopExtensions, err := s.startExtensions(ctx)
-	if err != nil {
+	if err := errors.Join(s.checkRoutes(), s.store.MakeAllDue()); err != nil {
 		return err
 	}
+	s.journal.useHooks(s.runLogHooks)
+	s.runLifeHooks(ctx, "start", LifeHook.OnStart)
 
 	var intake, courier sync.WaitGroup
 	var intakeErr error
@@ -99,22 +117,10 @@ func (s *Station) Run(ctx context.Context) (err error) {
 	err = s.runRadios(ctx)
 	s.heard.Close()
 	intake.Wait()
-	stopExtensions()
+	s.runLifeHooks(context.WithoutCancel(ctx), "stop", LifeHook.OnStop)
 	s.queue.finish()
 	courier.Wait()
 	return errors.Join(err, intakeErr)
-}
-
-// resume takes up what an earlier run left.
-func (s *Station) resume() error {
-	left, err := s.store.Messages(store.Query{Unhandled: true})
-	if err != nil {
-		return err
-	}
-	for _, message := range left {
-		s.unhandled.Push(message.ID)
-	}
-	return s.store.MakeAllDue()
 }
 
 // persist repeats a write to the store until it works, as it will once a full

@@ -189,11 +189,62 @@ func TestRetriesFailuresAndReports(t *testing.T) {
 func TestSendRefusesWhatCouldNeverGo(t *testing.T) {
 	s := newFixture(t).start()
 	for want, out := range map[string]Outgoing{
-		"no address":          {},
-		"navtex, other, test": {To: []core.Address{"test:ok", "fax:1"}},
-		"too long":            {To: []core.Address{"test:ok"}, Text: strings.Repeat("X", MaxTextBytes+1)},
+		"no address":                   {},
+		"mailbox, navtex, other, test": {To: []core.Address{"test:ok", "fax:1"}},
+		"too long":                     {To: []core.Address{"test:ok"}, Text: strings.Repeat("X", MaxTextBytes+1)},
 	} {
 		_, err := s.Send(out)
 		testkit.Contains(t, fmt.Sprint(err), want)
 	}
+}
+
+func TestRouteConditions(t *testing.T) {
+	message := core.Message{
+		Kind: core.KindNavtex, Source: "mf", From: "364775427", Subject: "EB01", Text: "GALE\nWARNING", Tags: []string{"wx"},
+		Navtex: &core.Navtex{Station: "E", Subject: "*"},
+	}
+	for want, routes := range map[bool][]Route{
+		true:  {{}, {Kind: core.KindNavtex, Source: "MF", From: "3647*", Subject: "e*1"}, {Contains: "gale warning", Tag: "WX"}, {NavtexStations: "GE", NavtexSubjects: "D"}},
+		false: {{Kind: core.KindARQ}, {Source: "m"}, {Addressee: "1*"}, {Contains: "STORM"}, {Tag: "w"}, {NavtexStations: "G"}},
+	} {
+		for _, route := range routes {
+			if route.matches(&message) != want {
+				t.Errorf("%+v: want %v", route, want)
+			}
+		}
+	}
+	testkit.Equal(t, (&Route{NavtexSubjects: "A"}).matches(&core.Message{}), false)
+}
+
+type router struct{ testExtension }
+
+func (*router) OnRoute(_ context.Context, _ core.Message, to []core.Address) ([]core.Address, error) {
+	return append(to[1:], "nowhere:1", "test:added"), nil
+}
+
+func TestRoutesComeFirstAndHooksHaveTheLastWord(t *testing.T) {
+	f := newFixture(t)
+	f.Routes = []Route{{To: []core.Address{"test:removed", "test:kept"}}, {To: []core.Address{"test:kept"}, Priority: core.Urgent}}
+	f.Extensions = []Extension{&router{testExtension{onMessage: func(_ *Station, m core.Message) (core.Message, error) {
+		if m.Subject == "GA01" {
+			m.Mark(core.Dropped)
+		}
+		return m, nil
+	}}}}
+	f.hear(t.Context(), "ZCZC GA01\nUNWANTED\nNNNN\n"+warning)
+	sent, err := f.records().DeliveriesIn(core.Delivered)
+	testkit.Must(t, err)
+	if len(sent) != 2 || sent[0].To != "test:kept" || sent[0].Priority != core.Urgent || sent[1].To != "test:added" || sent[1].Subject != "EA01" {
+		t.Errorf("sent %+v", sent)
+	}
+}
+
+func TestMailboxesHoldUntilCollectedOrExpired(t *testing.T) {
+	f := newFixture(t)
+	f.Queue = QueueConfig{FirstRetry: time.Millisecond, Expiry: 2 * time.Second}
+	s := f.start()
+	sent, err := s.Send(Outgoing{To: []core.Address{"mailbox:w1aw", "mailbox:G3PLX"}, Text: "HI"})
+	testkit.Must(t, errors.Join(err, s.Collect(sent[0].ID)))
+	testkit.Eventually(t, "a report", func() bool { return len(f.messages(store.Query{Kind: core.KindReport})) == 1 })
+	testkit.Contains(t, f.messages(store.Query{})[0].Text, "mailbox:G3PLX", "not collected")
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/navtex"
 	"github.com/sitorgate/sitorgate/core/onair"
 	"github.com/sitorgate/sitorgate/core/radio"
+	"github.com/sitorgate/sitorgate/modem/ptt"
 )
 
 // The schemes of addresses on the air. Each may end in "@" and a radio's name.
@@ -49,6 +50,15 @@ func (s *Station) findRadio(name string, suitable func(RadioConfig) bool) (int, 
 }
 
 var errUnsuitable = errors.New("no radio is set up for that: to transmit, one needs a sound card with a ptt, or pcm audio")
+
+// Tune sets the frequency and mode of the named radio, or of the first one.
+func (s *Station) Tune(ctx context.Context, radioName string, tuning ptt.Tuning) error {
+	i, err := s.findRadio(radioName, func(RadioConfig) bool { return true })
+	if err != nil {
+		return err
+	}
+	return s.radios[i].Tune(ctx, tuning)
+}
 
 func transmits(r RadioConfig) bool { return r.Transmits() }
 
@@ -108,7 +118,7 @@ func (b radioBridge) call(ctx context.Context, r *openRadio, to ident.ID, delive
 		return core.Permanent(err)
 	}
 	link.End()
-	b.station.takeDown(r, link)
+	b.station.converse(ctx, r, link, nil)
 	if status := link.Status(); status.Acknowledged < status.Queued {
 		return status.Err()
 	}

@@ -7,12 +7,12 @@ import (
 	"github.com/sitorgate/sitorgate/core"
 )
 
-const selectDeliveries = `SELECT id, key, message_id, scheme || ':' || target, subject, text, priority, state,
+const selectDeliveries = `SELECT id, key, message_id, sender, scheme || ':' || target, subject, text, priority, state,
 	created, expires, next_try, attempts, last_error FROM deliveries `
 
 func scanDelivery(row *sql.Rows) (d core.Delivery, err error) {
 	var created, expires, nextTry int64
-	err = row.Scan(&d.ID, &d.Key, &d.MessageID, &d.To, &d.Subject, &d.Text, &d.Priority, &d.State,
+	err = row.Scan(&d.ID, &d.Key, &d.MessageID, &d.From, &d.To, &d.Subject, &d.Text, &d.Priority, &d.State,
 		&created, &expires, &nextTry, &d.Attempts, &d.LastError)
 	d.Created, d.Expires, d.NextTry = fromMillis(created), fromMillis(expires), fromMillis(nextTry)
 	return d, err
@@ -27,11 +27,11 @@ func (s *Store) Enqueue(deliveries []core.Delivery) error {
 func enqueue(tx *sql.Tx, deliveries []core.Delivery) error {
 	for i := range deliveries {
 		d := &deliveries[i]
-		err := tx.QueryRow(`INSERT INTO deliveries (key, message_id, scheme, target, subject, text, priority,
+		err := tx.QueryRow(`INSERT INTO deliveries (key, message_id, sender, scheme, target, subject, text, priority,
 				state, created, expires, next_try, attempts, last_error)
-			VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, 0, 0, '')
+			VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, 0, 0, '')
 			ON CONFLICT (key) DO UPDATE SET key = key RETURNING id`,
-			d.Key, d.MessageID, d.To.Scheme(), d.To.Target(), d.Subject, d.Text, d.Priority,
+			d.Key, d.MessageID, d.From, d.To.Scheme(), d.To.Target(), d.Subject, d.Text, d.Priority,
 			core.Queued, toMillis(d.Created), toMillis(d.Expires)).Scan(&d.ID)
 		if err != nil {
 			return err
@@ -54,12 +54,16 @@ func (s *Store) MakeAllDue() error {
 	return err
 }
 
-// RecordAttempt stores a delivery's new state and, with it, a report if there is one.
+// RecordAttempt stores the new state of a delivery that is still queued and, with it,
+// a report if there is one.
 func (s *Store) RecordAttempt(d core.Delivery, report *core.Message) error {
 	return s.transact(func(tx *sql.Tx) error {
-		_, err := tx.Exec("UPDATE deliveries SET state = ?, next_try = ?, attempts = ?, last_error = ? WHERE id = ?",
-			d.State, toMillis(d.NextTry), d.Attempts, d.LastError, d.ID)
+		result, err := tx.Exec("UPDATE deliveries SET state = ?, next_try = ?, attempts = ?, last_error = ? WHERE id = ? AND state = ?",
+			d.State, toMillis(d.NextTry), d.Attempts, d.LastError, d.ID, core.Queued)
 		if err != nil || report == nil {
+			return err
+		}
+		if changed, err := result.RowsAffected(); changed == 0 {
 			return err
 		}
 		return saveMessage(tx, report, true)
@@ -75,5 +79,18 @@ func (s *Store) DeliveriesOf(messageID int64) ([]core.Delivery, error) {
 // DeliveriesIn returns the deliveries in one state, oldest first.
 func (s *Store) DeliveriesIn(state core.DeliveryState) ([]core.Delivery, error) {
 	rows, err := s.db.Query(selectDeliveries+"WHERE state = ? ORDER BY id", state)
+	return collect(rows, err, scanDelivery)
+}
+
+// Delivery returns one delivery, or ErrNotFound.
+func (s *Store) Delivery(id int64) (core.Delivery, error) {
+	rows, err := s.db.Query(selectDeliveries+"WHERE id = ?", id)
+	return only(collect(rows, err, scanDelivery))
+}
+
+// QueuedFor returns up to limit deliveries that wait for one address, in the order that they should go.
+func (s *Store) QueuedFor(to core.Address, limit int) ([]core.Delivery, error) {
+	rows, err := s.db.Query(selectDeliveries+"WHERE scheme = ? AND target = ? AND state = ? ORDER BY priority DESC, id LIMIT ?",
+		to.Scheme(), to.Target(), core.Queued, limit)
 	return collect(rows, err, scanDelivery)
 }

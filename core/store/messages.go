@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"encoding/json"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/sitorgate/sitorgate/core"
@@ -34,6 +35,18 @@ func (s *Store) UpdateMessage(message core.Message) error {
 		_, err = s.db.Exec("UPDATE messages SET message = ? WHERE id = ?", string(encoded), message.ID)
 	}
 	return err
+}
+
+// Replay puts a message back as it was received, for the hooks and routes to see again.
+func (s *Store) Replay(id int64) error {
+	stored, err := s.Message(id)
+	if err != nil {
+		return err
+	}
+	message := stored.AsReceived()
+	message.Tags = nil
+	message.Marks = slices.DeleteFunc(message.Marks, func(m core.Mark) bool { return m == core.Dropped || m == core.HookFailed })
+	return s.SaveMessage(&message, false)
 }
 
 // A Query chooses messages. The zero value chooses all.

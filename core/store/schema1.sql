@@ -14,6 +14,7 @@ CREATE TABLE deliveries (
     id         INTEGER PRIMARY KEY AUTOINCREMENT,
     key        TEXT NOT NULL UNIQUE,
     message_id INTEGER NOT NULL, -- 0 if no message caused it
+    sender     TEXT NOT NULL,
     scheme     TEXT NOT NULL,
     target     TEXT NOT NULL,
     subject    TEXT NOT NULL,
@@ -28,3 +29,17 @@ CREATE TABLE deliveries (
 ) STRICT;
 CREATE INDEX deliveries_by_state ON deliveries (state, scheme, next_try);
 CREATE INDEX deliveries_by_message ON deliveries (message_id);
+CREATE INDEX deliveries_by_target ON deliveries (scheme, target, state);
+
+-- What scripts and plugins keep.
+CREATE TABLE keyed_values (
+    owner TEXT NOT NULL,
+    key   TEXT NOT NULL,
+    value BLOB NOT NULL,
+    PRIMARY KEY (owner, key)
+) STRICT;
+
+CREATE TABLE log (
+    id    INTEGER PRIMARY KEY AUTOINCREMENT,
+    entry TEXT NOT NULL -- core.LogEntry as JSON
+) STRICT;

@@ -1,0 +1,110 @@
+package station
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/internal/wildcard"
+)
+
+// A Route sends the messages that meet all its conditions to some addresses. An
+// empty condition is always met, and letter case never matters.
+type Route struct {
+	Name string // for errors
+
+	Kind core.Kind
+	// These are patterns, in which * stands for any text.
+	Source, From, Addressee, Subject string
+	Contains                         string
+	Tag                              string
+	// NavtexStations and NavtexSubjects are sets of letters.
+	NavtexStations, NavtexSubjects string
+
+	To       []core.Address
+	Priority core.Priority
+}
+
+func (r *Route) matches(m *core.Message) bool {
+	var header core.Navtex
+	if m.Navtex != nil {
+		header = *m.Navtex
+	}
+	return (r.Kind == "" || r.Kind == m.Kind) &&
+		fits(r.Source, m.Source) && fits(r.From, m.From) && fits(r.Addressee, m.To) && fits(r.Subject, m.Subject) &&
+		strings.Contains(words(m.Text), words(r.Contains)) &&
+		(r.Tag == "" || slices.ContainsFunc(m.Tags, func(tag string) bool { return strings.EqualFold(tag, r.Tag) })) &&
+		among(r.NavtexStations, header.Station) && among(r.NavtexSubjects, header.Subject)
+}
+
+func fits(pattern, text string) bool { return pattern == "" || wildcard.Match(pattern, text) }
+
+// words lets a phrase match across a line end.
+func words(text string) string { return strings.Join(strings.Fields(strings.ToUpper(text)), " ") }
+
+// among passes a letter that was not received: it may have been one of them.
+func among(letters, letter string) bool {
+	return letters == "" || letter != "" && strings.Contains(letters+"*", letter)
+}
+
+func (s *Station) checkRoutes() error {
+	for _, route := range s.config.Routes {
+		for _, to := range route.To {
+			if _, err := s.queue.resolve(to); err != nil {
+				return fmt.Errorf("%s: %w", cmp.Or(route.Name, "a route"), err)
+			}
+		}
+	}
+	return nil
+}
+
+// route returns what to send, one address in each, so that a bad one costs no other.
+func (s *Station) route(ctx context.Context, message *core.Message) (routed []Outgoing) {
+	var to []core.Address
+	priorities := map[core.Address]core.Priority{}
+	for _, route := range s.config.Routes {
+		if !route.matches(message) {
+			continue
+		}
+		for _, address := range route.To {
+			if earlier, known := priorities[address]; !known {
+				to, priorities[address] = append(to, address), route.Priority
+			} else {
+				priorities[address] = max(earlier, route.Priority)
+			}
+		}
+	}
+	for name, hook := range hooks[RouteHook](s) {
+		chosen, err := hook.OnRoute(ctx, *message, to)
+		if err == nil && len(chosen) > MaxRecipients {
+			err = fmt.Errorf("%d addresses are too many: the limit is %d", len(chosen), MaxRecipients)
+		}
+		if err != nil {
+			s.hookFailed(ctx, name, "route", err)
+			message.Mark(core.HookFailed)
+			continue
+		}
+		to = chosen
+	}
+	subject := cmp.Or(message.Subject, strings.ToUpper(string(message.Kind))+" from "+cmp.Or(message.From, message.Source))
+	for _, address := range to {
+		routed = append(routed, Outgoing{
+			To: []core.Address{address}, From: message.From, Subject: subject, Text: message.Text, Priority: priorities[address], Cause: message.ID,
+		})
+	}
+	return routed
+}
+
+func (s *Station) prepareRouted(routed []Outgoing) (deliveries []core.Delivery) {
+	for _, out := range routed {
+		prepared, err := s.prepare(out)
+		if err != nil {
+			s.log.Error("a message cannot go where it was routed", "message", out.Cause, "to", out.To[0], "error", err)
+		}
+		deliveries = append(deliveries, prepared...)
+	}
+	return deliveries
+}
