@@ -1,6 +1,7 @@
 package plugins
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -20,6 +21,7 @@ import (
 	"google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/status"
 
+	"github.com/sitorgate/sitorgate/core/station"
 	pluginv1 "github.com/sitorgate/sitorgate/plugins/protocol/v1"
 )
 
@@ -35,15 +37,24 @@ type child struct {
 	client   *plugin.Client
 	conn     *grpc.ClientConn
 	hooks    pluginv1.HooksClient
-	offers   *pluginv1.StartReply
+	offers   *pluginv1.LoadReply
 	callback *grpc.Server
+	plugin   *Plugin
+	timers   timers
+	links    links
+	calls    sync.WaitGroup // hooks and outgoing calls under way
 	started  time.Time
 	stopOnce sync.Once
 }
 
 func (p *Plugin) startChild(ctx context.Context, config Config) (*child, error) {
-	c := &child{started: time.Now(), callback: grpc.NewServer(), process: newProcess(config)}
-	output := &outputLog{log: p.log, level: slog.LevelInfo}
+	c := &child{plugin: p, started: time.Now(), callback: grpc.NewServer(), process: newProcess(config)}
+	if err := verify(config); err != nil {
+		return nil, err
+	}
+	c.timers.init(c)
+	// What a child prints may come from its log hook, so the hooks are not shown it.
+	output := &outputLog{log: station.Unhooked(p.log), level: slog.LevelInfo}
 	c.client = plugin.NewClient(&plugin.ClientConfig{
 		HandshakeConfig: plugin.HandshakeConfig{
 			ProtocolVersion: pluginv1.Version, MagicCookieKey: pluginv1.CookieKey, MagicCookieValue: pluginv1.CookieValue,
@@ -53,7 +64,7 @@ func (p *Plugin) startChild(ctx context.Context, config Config) (*child, error) 
 		SkipHostEnv:      true,
 		StartTimeout:     startTimeout,
 		Logger:           hclog.NewNullLogger(),
-		Stderr:           &outputLog{log: p.log, level: slog.LevelWarn},
+		Stderr:           &outputLog{log: station.Unhooked(p.log), level: slog.LevelWarn},
 		SyncStdout:       output,
 		SyncStderr:       output,
 		RunnerFunc: func(_ hclog.Logger, template *exec.Cmd, socketFolder string) (runner.Runner, error) {
@@ -61,14 +72,14 @@ func (p *Plugin) startChild(ctx context.Context, config Config) (*child, error) 
 			return c.process, nil
 		},
 	})
-	if err := c.connect(ctx, config, &callbacks{station: p.station, log: p.log}); err != nil {
+	if err := c.connect(ctx, config); err != nil {
 		c.stop()
 		return nil, err
 	}
 	return c, nil
 }
 
-func (c *child) connect(ctx context.Context, config Config, station pluginv1.StationServer) error {
+func (c *child) connect(ctx context.Context, config Config) error {
 	protocol, err := c.client.Client()
 	if err != nil {
 		return c.process.explainStart(err)
@@ -85,18 +96,40 @@ func (c *child) connect(ctx context.Context, config Config, station pluginv1.Sta
 	if err != nil {
 		return err
 	}
-	pluginv1.RegisterStationServer(c.callback, station)
+	pluginv1.RegisterStationServer(c.callback, &callbacks{child: c, station: c.plugin.station, log: c.plugin.log})
 	go func() { _ = c.callback.Serve(listener) }()
 
 	ctx, cancel := context.WithTimeout(ctx, max(startTimeout, config.Timeout))
 	defer cancel()
-	c.offers, err = c.hooks.Start(ctx, &pluginv1.StartRequest{
+	request := &pluginv1.LoadRequest{
 		StationAddress: "unix:" + filepath.ToSlash(socket), Name: config.Name, Program: config.Program,
-	})
+		Settings: cmp.Or(string(config.Settings), "{}"), Answerback: c.plugin.station.Answerback(),
+	}
+	for _, id := range c.plugin.station.IDs() {
+		request.Ids = append(request.Ids, id.String())
+	}
+	c.offers, err = c.hooks.Load(ctx, request)
 	return c.explain(err)
 }
 
-func (c *child) has(hook pluginv1.Hook) bool { return slices.Contains(c.offers.GetHooks(), hook) }
+// anyHook is for calls that a child gets only because it asked for them some other way.
+const anyHook = pluginv1.Hook_HOOK_UNSPECIFIED
+
+func (c *child) has(hook pluginv1.Hook) bool {
+	return hook == anyHook || slices.Contains(c.offers.GetHooks(), hook)
+}
+
+// call makes one call within a time limit.
+func (c *child) call(ctx context.Context, timeout time.Duration, invoke func(context.Context, *child) error) error {
+	ctx, cancel := context.WithTimeout(ctx, timeout)
+	defer cancel()
+	err := c.explain(invoke(ctx, c))
+	if errors.Is(err, context.DeadlineExceeded) {
+		c.killIfFrozen()
+		return fmt.Errorf("it gave no answer within %v", timeout)
+	}
+	return err
+}
 
 // explain turns a gRPC error into the plugin's own words, or what became of it.
 func (c *child) explain(err error) error {
@@ -125,6 +158,7 @@ func (c *child) killIfFrozen() {
 
 func (c *child) stop() {
 	c.stopOnce.Do(func() {
+		c.timers.stop()
 		// go-plugin's polite shutdown would wait for ever on a frozen child.
 		force := time.AfterFunc(stopTimeout, func() { c.process.kill(nil) })
 		defer force.Stop()

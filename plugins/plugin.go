@@ -5,9 +5,10 @@ package plugins
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
-	"fmt"
 	"log/slog"
+	"slices"
 	"sync"
 	"time"
 
@@ -18,14 +19,6 @@ import (
 // DefaultTimeout is how long a hook may take unless Config says otherwise.
 const DefaultTimeout = 5 * time.Second
 
-const (
-	firstRestart   = 100 * time.Millisecond
-	longestRestart = time.Minute
-	// steadyAfter is how long a child must live for its next restart to be prompt.
-	steadyAfter = time.Minute
-	pingEvery   = 5 * time.Second
-)
-
 // Config describes a plugin.
 type Config struct {
 	Name    string
@@ -33,22 +26,31 @@ type Config struct {
 	Dir     string   // its working directory
 	// Env holds NAME=value. The plugin gets these and, of the station's own
 	// environment, only what it takes to run.
-	Env     []string
-	Timeout time.Duration
-	Program []byte // for the Lua host
+	Env []string
+	// SHA256, if set, must be the hash of the program each time that it is started.
+	SHA256   string
+	Settings json.RawMessage // an object
+	Timeout  time.Duration
+	Program  []byte // for the Lua host
 }
 
 // A Plugin supervises one child. It implements station.Extension and every hook.
 type Plugin struct {
-	station *station.Station
-	log     *slog.Logger
-	stop    context.CancelFunc
-	running sync.WaitGroup
+	station   *station.Station
+	log       *slog.Logger
+	lifetime  context.Context
+	stop      context.CancelFunc
+	running   sync.WaitGroup
+	schemes   []string
+	allowance allowance
+	// replacing is held while a child is started to follow another.
+	replacing sync.Mutex
 
 	mutex   sync.Mutex
 	config  Config
 	current *child
 	changed chan struct{} // closed when current is replaced
+	begun   bool          // the station has started, and not yet stopped
 }
 
 // New returns a plugin that is not yet started.
@@ -63,13 +65,20 @@ func (p *Plugin) Name() string { return p.currentConfig().Name }
 // Start starts the child, and keeps it running until Stop.
 func (p *Plugin) Start(ctx context.Context, s *station.Station) error {
 	p.station, p.log = s, s.Log().With("extension", p.Name())
+	p.lifetime, p.stop = context.WithCancel(context.WithoutCancel(ctx))
 	first, err := p.startChild(ctx, p.currentConfig())
 	if err != nil {
+		p.stop()
 		return err
 	}
-	p.install(first)
-	ctx, p.stop = context.WithCancel(context.WithoutCancel(ctx))
-	p.running.Go(func() { p.supervise(ctx) })
+	p.current, p.schemes = first, first.offers.GetSchemes()
+	p.running.Go(p.supervise)
+	for _, scheme := range p.schemes {
+		if err := s.AddBridge(scheme, bridge{p}); err != nil {
+			p.Stop()
+			return err
+		}
+	}
 	return nil
 }
 
@@ -77,6 +86,25 @@ func (p *Plugin) Start(ctx context.Context, s *station.Station) error {
 func (p *Plugin) Stop() {
 	p.stop()
 	p.running.Wait()
+}
+
+// Replace starts a child with another Program. If that loads, it gets every later
+// call, while the old one finishes those it has. If not, nothing changes.
+func (p *Plugin) Replace(program []byte) error {
+	p.replacing.Lock()
+	defer p.replacing.Unlock()
+	config := p.currentConfig()
+	config.Program = program
+	next, err := p.startChild(p.lifetime, config)
+	if err != nil {
+		return err
+	}
+	if !slices.Equal(next.offers.GetSchemes(), p.schemes) {
+		next.stop()
+		return errors.New("its bridges have changed, which takes a restart of the station")
+	}
+	p.install(next, config)
+	return nil
 }
 
 func (p *Plugin) currentConfig() Config {
@@ -91,76 +119,51 @@ func (p *Plugin) child() (*child, <-chan struct{}) {
 	return p.current, p.changed
 }
 
-func (p *Plugin) install(c *child) {
-	p.mutex.Lock()
-	defer p.mutex.Unlock()
-	p.current = c
-	close(p.changed)
-	p.changed = make(chan struct{})
-}
-
-func (p *Plugin) supervise(ctx context.Context) {
-	ping := time.NewTicker(pingEvery)
-	defer ping.Stop()
-	pause := firstRestart
+// acquire returns the child for one hook, or nil if it has no such hook. It waits
+// for a restart that is under way. Call calls.Done afterwards.
+func (p *Plugin) acquire(ctx context.Context, hook pluginv1.Hook) (*child, error) {
+	patience := time.NewTimer(p.currentConfig().Timeout)
+	defer patience.Stop()
 	for {
-		c, _ := p.child()
-		select {
-		case <-ctx.Done():
-			c.stop()
-			return
-		case <-ping.C:
-			c.killIfFrozen()
-			continue
-		case <-c.process.exited:
+		p.mutex.Lock()
+		c, changed := p.current, p.changed
+		usable := c.has(hook) && !c.process.gone()
+		if usable {
+			c.calls.Add(1)
 		}
-		c.stop()
-		if time.Since(c.started) > steadyAfter {
-			pause = firstRestart
+		p.mutex.Unlock()
+		if usable {
+			return c, nil
+		} else if !c.has(hook) {
+			return nil, nil
 		}
-		for cause := c.process.failure(); cause != nil && ctx.Err() == nil; pause = min(2*pause, longestRestart) {
-			p.log.Error("extension is down", "error", cause, "restart_in", pause)
-			cause = p.restartAfter(ctx, pause)
-		}
-	}
-}
-
-func (p *Plugin) restartAfter(ctx context.Context, pause time.Duration) error {
-	select {
-	case <-ctx.Done():
-		return ctx.Err()
-	case <-time.After(pause):
-	}
-	c, err := p.startChild(ctx, p.currentConfig())
-	if err == nil {
-		p.install(c)
-		p.log.Info("extension restarted")
-	}
-	return err
-}
-
-// call runs one hook within the time limit, if the child has it. It waits for a
-// restart that is under way.
-func (p *Plugin) call(ctx context.Context, hook pluginv1.Hook, invoke func(context.Context, *child) error) error {
-	timeout := p.currentConfig().Timeout
-	ctx, cancel := context.WithTimeout(ctx, timeout)
-	defer cancel()
-	c, changed := p.child()
-	for c.has(hook) && c.process.gone() {
 		select {
 		case <-changed:
-			c, changed = p.child()
+		case <-patience.C:
+			return nil, errors.New("it is not running")
 		case <-ctx.Done():
-			return errors.New("it is not running")
+			return nil, ctx.Err()
 		}
 	}
-	if !c.has(hook) {
-		return nil
+}
+
+// call runs one hook within the time limit, if the child has it.
+func (p *Plugin) call(ctx context.Context, hook pluginv1.Hook, invoke func(context.Context, *child) error) error {
+	c, err := p.acquire(ctx, hook)
+	if c == nil {
+		return err
 	}
-	err := c.explain(invoke(ctx, c))
-	if errors.Is(err, context.DeadlineExceeded) {
-		c.killIfFrozen()
-		return fmt.Errorf("it gave no answer within %v", timeout)
+	defer c.calls.Done()
+	return c.call(ctx, p.currentConfig().Timeout, invoke)
+}
+
+// hold counts one more call of a child, unless it has been replaced or is stopping. Call calls.Done afterwards.
+func (p *Plugin) hold(c *child) bool {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	held := p.current == c && p.lifetime.Err() == nil
+	if held {
+		c.calls.Add(1)
 	}
-	return err
+	return held
 }

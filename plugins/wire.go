@@ -1,7 +1,11 @@
 package plugins
 
 import (
+	"strings"
+	"time"
+
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/station"
 	pluginv1 "github.com/sitorgate/sitorgate/plugins/protocol/v1"
 )
 
@@ -16,6 +20,42 @@ func messageToWire(m core.Message) *pluginv1.Message {
 		wire.Navtex = &pluginv1.Navtex{Id: n.ID, Station: n.Station, Subject: n.Subject, SubjectName: n.SubjectName, Serial: n.Serial}
 	}
 	return wire
+}
+
+func linkToWire(info station.LinkInfo) *pluginv1.LinkInfo {
+	return &pluginv1.LinkInfo{Radio: info.Radio, Peer: info.Peer.String(), Called: info.Called.String()}
+}
+
+func deliveryToWire(d core.Delivery) *pluginv1.Delivery {
+	return &pluginv1.Delivery{
+		Id: d.ID, Key: d.Key, Scheme: d.To.Scheme(), Target: d.To.Target(), Sender: d.From, Subject: d.Subject, Text: d.Text,
+		Priority: pluginv1.Priority(d.Priority), Created: d.Created.Unix(), Attempts: int32(d.Attempts),
+	}
+}
+
+func entryToWire(entry core.LogEntry) *pluginv1.LogEntry {
+	// An error may quote bytes from anywhere, and gRPC carries only UTF-8.
+	wire := &pluginv1.LogEntry{Time: entry.Time.Unix(), Level: pluginv1.Level(entry.Level), Text: strings.ToValidUTF8(entry.Text, "?")}
+	for _, field := range entry.Fields {
+		wire.Fields = append(wire.Fields, &pluginv1.Field{Name: field.Name, Value: strings.ToValidUTF8(field.Value, "?")})
+	}
+	if l := entry.Link; l != nil {
+		wire.Link = &pluginv1.LinkRecord{
+			Radio: l.Radio, Peer: l.Peer, Called: l.Called, Outgoing: l.Outgoing, Connected: l.Connected,
+			Started: l.Started.Unix(), Seconds: l.Duration.Seconds(),
+			Sent: int32(l.Sent), Received: int32(l.Received), Repeats: int32(l.Repeats), Snr: l.SNR, Outcome: l.Outcome,
+		}
+	}
+	return wire
+}
+
+// seconds converts a time from the wire, where it may be anything.
+func seconds(count float64) time.Duration {
+	const longest = 1e9
+	if count > 0 {
+		return time.Duration(min(count, longest) * float64(time.Second))
+	}
+	return 0
 }
 
 func convertAll[To, From ~string](items []From) []To {

@@ -3,6 +3,7 @@
 package scripts
 
 import (
+	"cmp"
 	"embed"
 	"encoding/json"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"time"
 
 	"github.com/sitorgate/sitorgate/internal/textfile"
 	"github.com/sitorgate/sitorgate/plugins"
@@ -31,14 +33,32 @@ var bundled embed.FS
 // ServeHost is the whole life of a Lua host.
 func ServeHost() { host.Serve() }
 
+// Annotations describe the Lua API to an editor that uses the Lua Language Server.
+//
+//go:embed sitor.lua
+var Annotations string
+
 // Config describes a script.
 type Config struct {
-	Path     string
-	Settings json.RawMessage // an object, which the script sees as sitor.settings
+	Path      string
+	Name      string          // the file's name if empty. Its stored values go by it
+	Dir       string          // where its commands run
+	Settings  json.RawMessage // an object, which the script sees as sitor.settings
+	Timeout   time.Duration
+	MemoryMiB int // 64 if zero
+
+	// What it may reach outside the station: one folder, URLs that start so, and programs.
+	Files          string
+	HTTP, Commands []string
 }
 
-// A Script implements station.Extension and every hook.
-type Script struct{ *plugins.Plugin }
+// A Script implements station.Extension and every hook. It is reloaded when its file is saved.
+type Script struct {
+	*plugins.Plugin
+	config       Config
+	source       string
+	stopWatching func()
+}
 
 // New reads a script.
 func New(config Config) (*Script, error) {
@@ -46,16 +66,23 @@ func New(config Config) (*Script, error) {
 	if err != nil {
 		return nil, err
 	}
-	source, err := Source(config.Path)
-	if err != nil {
+	s := &Script{config: config}
+	if s.source, err = Source(config.Path); err != nil {
 		return nil, err
 	}
-	name := filepath.Base(config.Path)
-	program, err := json.Marshal(host.Program{File: name, Source: source, Settings: config.Settings})
-	if err != nil {
-		return nil, err
-	}
-	return &Script{plugins.New(plugins.Config{Name: name, Command: []string{self, HostArgument}, Program: program})}, nil
+	s.Plugin = plugins.New(plugins.Config{
+		Name: cmp.Or(config.Name, filepath.Base(config.Path)), Command: []string{self, HostArgument}, Dir: config.Dir,
+		Settings: config.Settings, Timeout: config.Timeout, Program: s.program(s.source),
+	})
+	return s, nil
+}
+
+func (s *Script) program(source string) []byte {
+	encoded, _ := json.Marshal(host.Program{ // it holds only text and a number
+		File: filepath.Base(s.config.Path), Source: source, Memory: uint64(s.config.MemoryMiB) << 20,
+		Grants: host.Grants{Files: s.config.Files, HTTP: s.config.HTTP, Commands: s.config.Commands},
+	})
+	return encoded
 }
 
 // Source returns the text of a script file or of a bundled script.

@@ -14,18 +14,51 @@ import (
 	pluginv1 "github.com/sitorgate/sitorgate/plugins/protocol/v1"
 )
 
-// A Message is a text that reached the station.
-type Message = pluginv1.Message
+// The types that hooks are given. Their fields are described in plugin.proto.
+type (
+	// A Message is a text that reached the station.
+	Message = pluginv1.Message
+	// A Call is one that the station has answered.
+	Call = pluginv1.LinkInfo
+	// A LogEntry is a line of the station's log.
+	LogEntry = pluginv1.LogEntry
+	// A Delivery is a text on its way to one address.
+	Delivery = pluginv1.Delivery
+)
 
 // A Plugin is a set of hooks. Any may be nil. Hooks can run at the same time as
-// one another, and should return when their ctx ends.
+// one another, and should return when their ctx ends. An error is logged, and the
+// station goes on as if there were no such hook.
 type Plugin struct {
-	// Start runs first. It may still fill in other hooks. An error keeps the station from starting.
-	Start func(ctx context.Context, station *Station) error
+	// Load runs first, and may still fill in other hooks. An error keeps the station from starting.
+	Load func(ctx context.Context, station *Station) error
+	// OnStart runs once every extension has loaded, and after each restart of this one.
+	OnStart func(ctx context.Context, station *Station) error
+	OnStop  func(ctx context.Context, station *Station) error
 
+	// OnCall returns Drop to hang up on a caller.
+	OnCall func(ctx context.Context, station *Station, call *Call) (Verdict, error)
+	// OnLink talks to a caller. When it returns, the link is ended; ErrPass leaves it to the next extension.
+	OnLink func(ctx context.Context, station *Station, link *Link) error
 	// OnMessage may change the message's Subject, Text and Tags.
 	OnMessage func(ctx context.Context, station *Station, message *Message) (Verdict, error)
+	// OnRoute gets the addresses that a message is going to so far, and returns those it should go to.
+	OnRoute func(ctx context.Context, station *Station, message *Message, to []string) ([]string, error)
+	// OnLog may change the entry's Text and Fields.
+	OnLog func(ctx context.Context, station *Station, entry *LogEntry) (Verdict, error)
+
+	// Bridges carry deliveries, by the scheme of their address.
+	Bridges map[string]Bridge
 }
+
+// A Bridge returns nil once a delivery is safely with the far end. After an error
+// it is tried again later, unless the error is a Refusal.
+type Bridge func(ctx context.Context, station *Station, delivery *Delivery) error
+
+// A Refusal says why a delivery can never be made.
+type Refusal string
+
+func (r Refusal) Error() string { return string(r) }
 
 // A Verdict is a hook's decision on what it was shown.
 type Verdict bool
@@ -49,7 +82,7 @@ func Serve(p *Plugin) {
 		HandshakeConfig: plugin.HandshakeConfig{
 			ProtocolVersion: pluginv1.Version, MagicCookieKey: pluginv1.CookieKey, MagicCookieValue: pluginv1.CookieValue,
 		},
-		Plugins:    plugin.PluginSet{pluginv1.PluginName: registrar{hooks: &server{plugin: p}}},
+		Plugins:    plugin.PluginSet{pluginv1.PluginName: registrar{hooks: NewServer(p)}},
 		GRPCServer: plugin.DefaultGRPCServer,
 		Logger:     hclog.New(&hclog.LoggerOptions{Level: hclog.Error}),
 	})

@@ -2,18 +2,20 @@ package sdk
 
 import (
 	"context"
-	"errors"
+	"encoding/json"
+	"fmt"
 	"log/slog"
-
-	"google.golang.org/grpc/status"
+	"time"
 
 	pluginv1 "github.com/sitorgate/sitorgate/plugins/protocol/v1"
 )
 
 // A Station is the plugin's way to act. It is safe for use by several goroutines.
 type Station struct {
-	client pluginv1.StationClient
-	start  *pluginv1.StartRequest
+	client  pluginv1.StationClient
+	load    *pluginv1.LoadRequest
+	timers  registry[func(context.Context) error]
+	dialled registry[Talk]
 }
 
 // Priority orders the station's queue.
@@ -30,6 +32,7 @@ const (
 // Outgoing is a text to be delivered.
 type Outgoing struct {
 	To       []string // as in "mail:skipper@example.org"
+	From     string   // shown to the reader of a mailbox
 	Subject  string
 	Text     string
 	Priority Priority
@@ -37,37 +40,109 @@ type Outgoing struct {
 
 type causeKey struct{}
 
-func withCause(ctx context.Context, message *Message) context.Context {
-	return context.WithValue(ctx, causeKey{}, message.GetId())
+func withCause(ctx context.Context, cause int64) context.Context {
+	return context.WithValue(ctx, causeKey{}, cause)
+}
+
+func causeOf(ctx context.Context) int64 {
+	cause, _ := ctx.Value(causeKey{}).(int64)
+	return cause
 }
 
 // Name returns what the station's log calls this plugin.
-func (s *Station) Name() string { return s.start.GetName() }
+func (s *Station) Name() string { return s.load.GetName() }
+
+// IDs returns the calls that are the station's.
+func (s *Station) IDs() []string { return s.load.GetIds() }
+
+// Answerback returns the station's answer-back.
+func (s *Station) Answerback() string { return s.load.GetAnswerback() }
 
 // Program returns what the station gives its own Lua host to run.
-func (s *Station) Program() []byte { return s.start.GetProgram() }
+func (s *Station) Program() []byte { return s.load.GetProgram() }
+
+// Settings decodes the plugin's settings table into a struct, as encoding/json does.
+func Settings[T any](s *Station) (settings T, err error) {
+	if err = json.Unmarshal([]byte(s.load.GetSettings()), &settings); err != nil {
+		err = fmt.Errorf("its settings do not fit: %w", err)
+	}
+	return settings, err
+}
 
 // Send queues a text, and returns one delivery ID for each address once they are
 // on the disk. Given a message hook's ctx, it does not queue the same text twice
 // for that message.
 func (s *Station) Send(ctx context.Context, out Outgoing) ([]int64, error) {
-	cause, _ := ctx.Value(causeKey{}).(int64)
 	reply, err := s.client.Send(ctx, &pluginv1.SendRequest{
-		To: out.To, Subject: out.Subject, Text: out.Text, Priority: out.Priority, Cause: cause,
+		To: out.To, Sender: out.From, Subject: out.Subject, Text: out.Text, Priority: out.Priority, Cause: causeOf(ctx),
 	})
-	return reply.GetDeliveryIds(), plain(err)
+	return reply.GetDeliveryIds(), err
+}
+
+// Mail queues a mail.
+func (s *Station) Mail(ctx context.Context, to, subject, body string) error {
+	_, err := s.Send(ctx, Outgoing{To: []string{"mail:" + to}, Subject: subject, Text: body})
+	return err
+}
+
+// Submit brings a message in, for the hooks and routes to see, and returns its ID
+// once it is on the disk. Only its Sender, To, Subject, Text and Tags count.
+func (s *Station) Submit(ctx context.Context, message *Message) (int64, error) {
+	reply, err := s.client.Submit(ctx, message)
+	return reply.GetId(), err
 }
 
 // Log adds a line to the station's log.
 func (s *Station) Log(ctx context.Context, level slog.Level, text string) error {
-	_, err := s.client.Log(ctx, &pluginv1.LogEntry{Level: pluginv1.Level(level), Text: text})
-	return plain(err)
+	_, err := s.client.Log(ctx, &pluginv1.LogRequest{Level: pluginv1.Level(level), Text: text, Cause: causeOf(ctx)})
+	return err
 }
 
-// plain takes gRPC's wrapping off the station's own words.
-func plain(err error) error {
-	if err == nil {
-		return nil
-	}
-	return errors.New(status.Convert(err).Message())
+// A Query chooses stored messages.
+type Query struct {
+	Kind  string
+	Since time.Time
+	Limit int // at most 100; 10 if zero
+}
+
+// Messages returns stored messages, newest first.
+func (s *Station) Messages(ctx context.Context, query Query) ([]*Message, error) {
+	reply, err := s.client.Messages(ctx, &pluginv1.MessageQuery{Kind: query.Kind, Since: query.Since.Unix(), Limit: int32(query.Limit)})
+	return reply.GetMessages(), err
+}
+
+// Mailbox returns what waits at the address "mailbox:" + name, most urgent first.
+func (s *Station) Mailbox(ctx context.Context, name string) ([]*Delivery, error) {
+	reply, err := s.client.Mailbox(ctx, &pluginv1.Name{Name: name})
+	return reply.GetDeliveries(), err
+}
+
+// Collect takes a delivery out of its mailbox. Call it once Link.Flush has shown that the reader has it.
+func (s *Station) Collect(ctx context.Context, deliveryID int64) error {
+	_, err := s.client.Collect(ctx, &pluginv1.RecordID{Id: deliveryID})
+	return err
+}
+
+// Tune sets a rig's dial in Hz and its mode. Any of the three may be zero; no radio means the first.
+func (s *Station) Tune(ctx context.Context, radio string, frequency int64, mode string) error {
+	_, err := s.client.Tune(ctx, &pluginv1.TuneRequest{Radio: radio, Frequency: frequency, Mode: mode})
+	return err
+}
+
+// Get returns what the plugin keeps under a key, or nothing.
+func (s *Station) Get(ctx context.Context, key string) ([]byte, error) {
+	reply, err := s.client.Get(ctx, &pluginv1.Name{Name: key})
+	return reply.GetValue(), err
+}
+
+// Set keeps a value on the disk. An empty one removes the key.
+func (s *Station) Set(ctx context.Context, key string, value []byte) error {
+	_, err := s.client.Set(ctx, &pluginv1.KeyedValue{Key: key, Value: value})
+	return err
+}
+
+// Keys returns the plugin's keys that start with a prefix, in order.
+func (s *Station) Keys(ctx context.Context, prefix string) ([]string, error) {
+	reply, err := s.client.Keys(ctx, &pluginv1.Name{Name: prefix})
+	return reply.GetNames(), err
 }

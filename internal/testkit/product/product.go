@@ -108,3 +108,18 @@ func OnAir(t testing.TB, flags []string, line, input string) *Process {
 	t.Helper()
 	return Start(t, "", strings.NewReader(input), append(strings.Fields(line), flags...)...)
 }
+
+// Station runs a station on the air, with more lines of config, and waits until it listens.
+func Station(t testing.TB, folder string, air []string, config string) *Process {
+	t.Helper()
+	testkit.Write(t, folder, "station.toml", "[station]\nid = ['002320204', '1234']\nanswerback = '1234 TEST G'\n"+
+		"[[radio]]\nname = 'hf'\nrate = 8000\naudio = '"+air[1]+"'\n"+config)
+	run := Start(t, folder, nil, "run")
+	run.Err.Await(t, "listening")
+	return run
+}
+
+// Maildir returns the mail of a station that has no relay.
+func Maildir(t testing.TB, folder string) []testkit.Mail {
+	return testkit.ReadMails(t, filepath.Join(folder, "data", "Maildir", "new", "*"))
+}

@@ -9,6 +9,8 @@ const (
 	Version     = 1
 	CookieKey   = "SITORGATE_PLUGIN"
 	CookieValue = "ZCZC"
+	// CausedByLog is the cause of whatever a log hook sends or logs.
+	CausedByLog = -1
 	// PluginName is the one entry in go-plugin's set of plugins.
 	PluginName = "hooks"
 )

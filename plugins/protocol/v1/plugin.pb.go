@@ -29,6 +29,12 @@ type Hook int32
 const (
 	Hook_HOOK_UNSPECIFIED Hook = 0
 	Hook_HOOK_MESSAGE     Hook = 1
+	Hook_HOOK_CALL        Hook = 2
+	Hook_HOOK_LINK        Hook = 3
+	Hook_HOOK_ROUTE       Hook = 4
+	Hook_HOOK_LOG         Hook = 5
+	Hook_HOOK_START       Hook = 6
+	Hook_HOOK_STOP        Hook = 7
 )
 
 // Enum value maps for Hook.
@@ -36,10 +42,22 @@ var (
 	Hook_name = map[int32]string{
 		0: "HOOK_UNSPECIFIED",
 		1: "HOOK_MESSAGE",
+		2: "HOOK_CALL",
+		3: "HOOK_LINK",
+		4: "HOOK_ROUTE",
+		5: "HOOK_LOG",
+		6: "HOOK_START",
+		7: "HOOK_STOP",
 	}
 	Hook_value = map[string]int32{
 		"HOOK_UNSPECIFIED": 0,
 		"HOOK_MESSAGE":     1,
+		"HOOK_CALL":        2,
+		"HOOK_LINK":        3,
+		"HOOK_ROUTE":       4,
+		"HOOK_LOG":         5,
+		"HOOK_START":       6,
+		"HOOK_STOP":        7,
 	}
 )
 
@@ -175,6 +193,125 @@ func (Level) EnumDescriptor() ([]byte, []int) {
 	return file_plugin_proto_rawDescGZIP(), []int{2}
 }
 
+type LinkAction int32
+
+const (
+	LinkAction_LINK_ACTION_STATUS LinkAction = 0
+	// Queue text, and return at once.
+	LinkAction_LINK_ACTION_WRITE LinkAction = 1
+	// Wait until all that was written is acknowledged.
+	LinkAction_LINK_ACTION_FLUSH     LinkAction = 2
+	LinkAction_LINK_ACTION_READ_LINE LinkAction = 3
+	// Send text as a line, hand over, and read the answer.
+	LinkAction_LINK_ACTION_ASK         LinkAction = 4
+	LinkAction_LINK_ACTION_WHO_ARE_YOU LinkAction = 5
+	LinkAction_LINK_ACTION_HAND_OVER   LinkAction = 6
+	LinkAction_LINK_ACTION_BREAK_IN    LinkAction = 7
+	LinkAction_LINK_ACTION_HANG_UP     LinkAction = 8
+)
+
+// Enum value maps for LinkAction.
+var (
+	LinkAction_name = map[int32]string{
+		0: "LINK_ACTION_STATUS",
+		1: "LINK_ACTION_WRITE",
+		2: "LINK_ACTION_FLUSH",
+		3: "LINK_ACTION_READ_LINE",
+		4: "LINK_ACTION_ASK",
+		5: "LINK_ACTION_WHO_ARE_YOU",
+		6: "LINK_ACTION_HAND_OVER",
+		7: "LINK_ACTION_BREAK_IN",
+		8: "LINK_ACTION_HANG_UP",
+	}
+	LinkAction_value = map[string]int32{
+		"LINK_ACTION_STATUS":      0,
+		"LINK_ACTION_WRITE":       1,
+		"LINK_ACTION_FLUSH":       2,
+		"LINK_ACTION_READ_LINE":   3,
+		"LINK_ACTION_ASK":         4,
+		"LINK_ACTION_WHO_ARE_YOU": 5,
+		"LINK_ACTION_HAND_OVER":   6,
+		"LINK_ACTION_BREAK_IN":    7,
+		"LINK_ACTION_HANG_UP":     8,
+	}
+)
+
+func (x LinkAction) Enum() *LinkAction {
+	p := new(LinkAction)
+	*p = x
+	return p
+}
+
+func (x LinkAction) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (LinkAction) Descriptor() protoreflect.EnumDescriptor {
+	return file_plugin_proto_enumTypes[3].Descriptor()
+}
+
+func (LinkAction) Type() protoreflect.EnumType {
+	return &file_plugin_proto_enumTypes[3]
+}
+
+func (x LinkAction) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use LinkAction.Descriptor instead.
+func (LinkAction) EnumDescriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{3}
+}
+
+type LinkEnd int32
+
+const (
+	LinkEnd_LINK_END_NONE    LinkEnd = 0
+	LinkEnd_LINK_END_TIMEOUT LinkEnd = 1
+	LinkEnd_LINK_END_CLOSED  LinkEnd = 2
+)
+
+// Enum value maps for LinkEnd.
+var (
+	LinkEnd_name = map[int32]string{
+		0: "LINK_END_NONE",
+		1: "LINK_END_TIMEOUT",
+		2: "LINK_END_CLOSED",
+	}
+	LinkEnd_value = map[string]int32{
+		"LINK_END_NONE":    0,
+		"LINK_END_TIMEOUT": 1,
+		"LINK_END_CLOSED":  2,
+	}
+)
+
+func (x LinkEnd) Enum() *LinkEnd {
+	p := new(LinkEnd)
+	*p = x
+	return p
+}
+
+func (x LinkEnd) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (LinkEnd) Descriptor() protoreflect.EnumDescriptor {
+	return file_plugin_proto_enumTypes[4].Descriptor()
+}
+
+func (LinkEnd) Type() protoreflect.EnumType {
+	return &file_plugin_proto_enumTypes[4]
+}
+
+func (x LinkEnd) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use LinkEnd.Descriptor instead.
+func (LinkEnd) EnumDescriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{4}
+}
+
 type Empty struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	unknownFields protoimpl.UnknownFields
@@ -211,32 +348,27 @@ func (*Empty) Descriptor() ([]byte, []int) {
 	return file_plugin_proto_rawDescGZIP(), []int{0}
 }
 
-type StartRequest struct {
-	state protoimpl.MessageState `protogen:"open.v1"`
-	// A gRPC target that only this plugin is told.
-	StationAddress string `protobuf:"bytes,1,opt,name=station_address,json=stationAddress,proto3" json:"station_address,omitempty"`
-	// What the station's log calls this plugin.
-	Name string `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
-	// Used by the station's own Lua host.
-	Program       []byte `protobuf:"bytes,3,opt,name=program,proto3" json:"program,omitempty"`
+type RecordID struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Id            int64                  `protobuf:"varint,1,opt,name=id,proto3" json:"id,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
-func (x *StartRequest) Reset() {
-	*x = StartRequest{}
+func (x *RecordID) Reset() {
+	*x = RecordID{}
 	mi := &file_plugin_proto_msgTypes[1]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
 
-func (x *StartRequest) String() string {
+func (x *RecordID) String() string {
 	return protoimpl.X.MessageStringOf(x)
 }
 
-func (*StartRequest) ProtoMessage() {}
+func (*RecordID) ProtoMessage() {}
 
-func (x *StartRequest) ProtoReflect() protoreflect.Message {
+func (x *RecordID) ProtoReflect() protoreflect.Message {
 	mi := &file_plugin_proto_msgTypes[1]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
@@ -248,54 +380,84 @@ func (x *StartRequest) ProtoReflect() protoreflect.Message {
 	return mi.MessageOf(x)
 }
 
-// Deprecated: Use StartRequest.ProtoReflect.Descriptor instead.
-func (*StartRequest) Descriptor() ([]byte, []int) {
+// Deprecated: Use RecordID.ProtoReflect.Descriptor instead.
+func (*RecordID) Descriptor() ([]byte, []int) {
 	return file_plugin_proto_rawDescGZIP(), []int{1}
 }
 
-func (x *StartRequest) GetStationAddress() string {
+func (x *RecordID) GetId() int64 {
 	if x != nil {
-		return x.StationAddress
+		return x.Id
 	}
-	return ""
+	return 0
 }
 
-func (x *StartRequest) GetName() string {
+type Name struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Name) Reset() {
+	*x = Name{}
+	mi := &file_plugin_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Name) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Name) ProtoMessage() {}
+
+func (x *Name) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Name.ProtoReflect.Descriptor instead.
+func (*Name) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *Name) GetName() string {
 	if x != nil {
 		return x.Name
 	}
 	return ""
 }
 
-func (x *StartRequest) GetProgram() []byte {
-	if x != nil {
-		return x.Program
-	}
-	return nil
-}
-
-type StartReply struct {
+type Names struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
-	Hooks         []Hook                 `protobuf:"varint,1,rep,packed,name=hooks,proto3,enum=sitorgate.plugin.v1.Hook" json:"hooks,omitempty"`
+	Names         []string               `protobuf:"bytes,1,rep,name=names,proto3" json:"names,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
-func (x *StartReply) Reset() {
-	*x = StartReply{}
-	mi := &file_plugin_proto_msgTypes[2]
+func (x *Names) Reset() {
+	*x = Names{}
+	mi := &file_plugin_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
 
-func (x *StartReply) String() string {
+func (x *Names) String() string {
 	return protoimpl.X.MessageStringOf(x)
 }
 
-func (*StartReply) ProtoMessage() {}
+func (*Names) ProtoMessage() {}
 
-func (x *StartReply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[2]
+func (x *Names) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -306,14 +468,156 @@ func (x *StartReply) ProtoReflect() protoreflect.Message {
 	return mi.MessageOf(x)
 }
 
-// Deprecated: Use StartReply.ProtoReflect.Descriptor instead.
-func (*StartReply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{2}
+// Deprecated: Use Names.ProtoReflect.Descriptor instead.
+func (*Names) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{3}
 }
 
-func (x *StartReply) GetHooks() []Hook {
+func (x *Names) GetNames() []string {
+	if x != nil {
+		return x.Names
+	}
+	return nil
+}
+
+type LoadRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// A gRPC target that only this plugin is told.
+	StationAddress string `protobuf:"bytes,1,opt,name=station_address,json=stationAddress,proto3" json:"station_address,omitempty"`
+	// What the station's log calls this plugin.
+	Name string `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
+	// Used by the station's own Lua host.
+	Program []byte `protobuf:"bytes,3,opt,name=program,proto3" json:"program,omitempty"`
+	// The settings table of the config, as a JSON object.
+	Settings string `protobuf:"bytes,4,opt,name=settings,proto3" json:"settings,omitempty"`
+	// The station's IDs and its answer-back.
+	Ids           []string `protobuf:"bytes,5,rep,name=ids,proto3" json:"ids,omitempty"`
+	Answerback    string   `protobuf:"bytes,6,opt,name=answerback,proto3" json:"answerback,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *LoadRequest) Reset() {
+	*x = LoadRequest{}
+	mi := &file_plugin_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *LoadRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*LoadRequest) ProtoMessage() {}
+
+func (x *LoadRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use LoadRequest.ProtoReflect.Descriptor instead.
+func (*LoadRequest) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *LoadRequest) GetStationAddress() string {
+	if x != nil {
+		return x.StationAddress
+	}
+	return ""
+}
+
+func (x *LoadRequest) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *LoadRequest) GetProgram() []byte {
+	if x != nil {
+		return x.Program
+	}
+	return nil
+}
+
+func (x *LoadRequest) GetSettings() string {
+	if x != nil {
+		return x.Settings
+	}
+	return ""
+}
+
+func (x *LoadRequest) GetIds() []string {
+	if x != nil {
+		return x.Ids
+	}
+	return nil
+}
+
+func (x *LoadRequest) GetAnswerback() string {
+	if x != nil {
+		return x.Answerback
+	}
+	return ""
+}
+
+type LoadReply struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Hooks []Hook                 `protobuf:"varint,1,rep,packed,name=hooks,proto3,enum=sitorgate.plugin.v1.Hook" json:"hooks,omitempty"`
+	// With "pager" here, the plugin is the bridge for addresses such as "pager:1234".
+	Schemes       []string `protobuf:"bytes,2,rep,name=schemes,proto3" json:"schemes,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *LoadReply) Reset() {
+	*x = LoadReply{}
+	mi := &file_plugin_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *LoadReply) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*LoadReply) ProtoMessage() {}
+
+func (x *LoadReply) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use LoadReply.ProtoReflect.Descriptor instead.
+func (*LoadReply) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *LoadReply) GetHooks() []Hook {
 	if x != nil {
 		return x.Hooks
+	}
+	return nil
+}
+
+func (x *LoadReply) GetSchemes() []string {
+	if x != nil {
+		return x.Schemes
 	}
 	return nil
 }
@@ -331,7 +635,7 @@ type Navtex struct {
 
 func (x *Navtex) Reset() {
 	*x = Navtex{}
-	mi := &file_plugin_proto_msgTypes[3]
+	mi := &file_plugin_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -343,7 +647,7 @@ func (x *Navtex) String() string {
 func (*Navtex) ProtoMessage() {}
 
 func (x *Navtex) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[3]
+	mi := &file_plugin_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -356,7 +660,7 @@ func (x *Navtex) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Navtex.ProtoReflect.Descriptor instead.
 func (*Navtex) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{3}
+	return file_plugin_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Navtex) GetId() string {
@@ -421,7 +725,7 @@ type Message struct {
 
 func (x *Message) Reset() {
 	*x = Message{}
-	mi := &file_plugin_proto_msgTypes[4]
+	mi := &file_plugin_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -433,7 +737,7 @@ func (x *Message) String() string {
 func (*Message) ProtoMessage() {}
 
 func (x *Message) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[4]
+	mi := &file_plugin_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -446,7 +750,7 @@ func (x *Message) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Message.ProtoReflect.Descriptor instead.
 func (*Message) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{4}
+	return file_plugin_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Message) GetId() int64 {
@@ -559,7 +863,7 @@ type MessageReply struct {
 
 func (x *MessageReply) Reset() {
 	*x = MessageReply{}
-	mi := &file_plugin_proto_msgTypes[5]
+	mi := &file_plugin_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -571,7 +875,7 @@ func (x *MessageReply) String() string {
 func (*MessageReply) ProtoMessage() {}
 
 func (x *MessageReply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[5]
+	mi := &file_plugin_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -584,7 +888,7 @@ func (x *MessageReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MessageReply.ProtoReflect.Descriptor instead.
 func (*MessageReply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{5}
+	return file_plugin_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *MessageReply) GetChanged() *Message {
@@ -609,15 +913,18 @@ type SendRequest struct {
 	Text     string   `protobuf:"bytes,3,opt,name=text,proto3" json:"text,omitempty"`
 	Priority Priority `protobuf:"varint,4,opt,name=priority,proto3,enum=sitorgate.plugin.v1.Priority" json:"priority,omitempty"`
 	// The ID of the message being handled, if any. With it, handling that message
-	// again after a crash sends nothing twice.
-	Cause         int64 `protobuf:"varint,5,opt,name=cause,proto3" json:"cause,omitempty"`
+	// again after a crash sends nothing twice. From OnLog give -1, which keeps the
+	// entries about this delivery from the log hooks.
+	Cause int64 `protobuf:"varint,5,opt,name=cause,proto3" json:"cause,omitempty"`
+	// Shown to the reader of a mailbox.
+	Sender        string `protobuf:"bytes,6,opt,name=sender,proto3" json:"sender,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *SendRequest) Reset() {
 	*x = SendRequest{}
-	mi := &file_plugin_proto_msgTypes[6]
+	mi := &file_plugin_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -629,7 +936,7 @@ func (x *SendRequest) String() string {
 func (*SendRequest) ProtoMessage() {}
 
 func (x *SendRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[6]
+	mi := &file_plugin_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -642,7 +949,7 @@ func (x *SendRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SendRequest.ProtoReflect.Descriptor instead.
 func (*SendRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{6}
+	return file_plugin_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *SendRequest) GetTo() []string {
@@ -680,6 +987,13 @@ func (x *SendRequest) GetCause() int64 {
 	return 0
 }
 
+func (x *SendRequest) GetSender() string {
+	if x != nil {
+		return x.Sender
+	}
+	return ""
+}
+
 type SendReply struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	DeliveryIds   []int64                `protobuf:"varint,1,rep,packed,name=delivery_ids,json=deliveryIds,proto3" json:"delivery_ids,omitempty"`
@@ -689,7 +1003,7 @@ type SendReply struct {
 
 func (x *SendReply) Reset() {
 	*x = SendReply{}
-	mi := &file_plugin_proto_msgTypes[7]
+	mi := &file_plugin_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -701,7 +1015,7 @@ func (x *SendReply) String() string {
 func (*SendReply) ProtoMessage() {}
 
 func (x *SendReply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[7]
+	mi := &file_plugin_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -714,7 +1028,7 @@ func (x *SendReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SendReply.ProtoReflect.Descriptor instead.
 func (*SendReply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{7}
+	return file_plugin_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *SendReply) GetDeliveryIds() []int64 {
@@ -724,17 +1038,135 @@ func (x *SendReply) GetDeliveryIds() []int64 {
 	return nil
 }
 
-type LogEntry struct {
+type LogRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Level Level                  `protobuf:"varint,1,opt,name=level,proto3,enum=sitorgate.plugin.v1.Level" json:"level,omitempty"`
+	Text  string                 `protobuf:"bytes,2,opt,name=text,proto3" json:"text,omitempty"`
+	// As in SendRequest.
+	Cause         int64 `protobuf:"varint,3,opt,name=cause,proto3" json:"cause,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *LogRequest) Reset() {
+	*x = LogRequest{}
+	mi := &file_plugin_proto_msgTypes[11]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *LogRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*LogRequest) ProtoMessage() {}
+
+func (x *LogRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[11]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use LogRequest.ProtoReflect.Descriptor instead.
+func (*LogRequest) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{11}
+}
+
+func (x *LogRequest) GetLevel() Level {
+	if x != nil {
+		return x.Level
+	}
+	return Level_LEVEL_INFO
+}
+
+func (x *LogRequest) GetText() string {
+	if x != nil {
+		return x.Text
+	}
+	return ""
+}
+
+func (x *LogRequest) GetCause() int64 {
+	if x != nil {
+		return x.Cause
+	}
+	return 0
+}
+
+type Field struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
-	Level         Level                  `protobuf:"varint,1,opt,name=level,proto3,enum=sitorgate.plugin.v1.Level" json:"level,omitempty"`
-	Text          string                 `protobuf:"bytes,2,opt,name=text,proto3" json:"text,omitempty"`
+	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	Value         string                 `protobuf:"bytes,2,opt,name=value,proto3" json:"value,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Field) Reset() {
+	*x = Field{}
+	mi := &file_plugin_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Field) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Field) ProtoMessage() {}
+
+func (x *Field) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Field.ProtoReflect.Descriptor instead.
+func (*Field) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{12}
+}
+
+func (x *Field) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Field) GetValue() string {
+	if x != nil {
+		return x.Value
+	}
+	return ""
+}
+
+type LogEntry struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Unix seconds.
+	Time   int64    `protobuf:"varint,1,opt,name=time,proto3" json:"time,omitempty"`
+	Level  Level    `protobuf:"varint,2,opt,name=level,proto3,enum=sitorgate.plugin.v1.Level" json:"level,omitempty"`
+	Text   string   `protobuf:"bytes,3,opt,name=text,proto3" json:"text,omitempty"`
+	Fields []*Field `protobuf:"bytes,4,rep,name=fields,proto3" json:"fields,omitempty"`
+	// Set on the entry that records a link.
+	Link          *LinkRecord `protobuf:"bytes,5,opt,name=link,proto3" json:"link,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *LogEntry) Reset() {
 	*x = LogEntry{}
-	mi := &file_plugin_proto_msgTypes[8]
+	mi := &file_plugin_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -746,7 +1178,7 @@ func (x *LogEntry) String() string {
 func (*LogEntry) ProtoMessage() {}
 
 func (x *LogEntry) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[8]
+	mi := &file_plugin_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -759,7 +1191,14 @@ func (x *LogEntry) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LogEntry.ProtoReflect.Descriptor instead.
 func (*LogEntry) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{8}
+	return file_plugin_proto_rawDescGZIP(), []int{13}
+}
+
+func (x *LogEntry) GetTime() int64 {
+	if x != nil {
+		return x.Time
+	}
+	return 0
 }
 
 func (x *LogEntry) GetLevel() Level {
@@ -776,19 +1215,1356 @@ func (x *LogEntry) GetText() string {
 	return ""
 }
 
+func (x *LogEntry) GetFields() []*Field {
+	if x != nil {
+		return x.Fields
+	}
+	return nil
+}
+
+func (x *LogEntry) GetLink() *LinkRecord {
+	if x != nil {
+		return x.Link
+	}
+	return nil
+}
+
+type LinkRecord struct {
+	state     protoimpl.MessageState `protogen:"open.v1"`
+	Radio     string                 `protobuf:"bytes,1,opt,name=radio,proto3" json:"radio,omitempty"`
+	Peer      string                 `protobuf:"bytes,2,opt,name=peer,proto3" json:"peer,omitempty"`
+	Called    string                 `protobuf:"bytes,3,opt,name=called,proto3" json:"called,omitempty"`
+	Outgoing  bool                   `protobuf:"varint,4,opt,name=outgoing,proto3" json:"outgoing,omitempty"`
+	Connected bool                   `protobuf:"varint,5,opt,name=connected,proto3" json:"connected,omitempty"`
+	// Unix seconds.
+	Started       int64   `protobuf:"varint,6,opt,name=started,proto3" json:"started,omitempty"`
+	Seconds       float64 `protobuf:"fixed64,7,opt,name=seconds,proto3" json:"seconds,omitempty"`
+	Sent          int32   `protobuf:"varint,8,opt,name=sent,proto3" json:"sent,omitempty"`
+	Received      int32   `protobuf:"varint,9,opt,name=received,proto3" json:"received,omitempty"`
+	Repeats       int32   `protobuf:"varint,10,opt,name=repeats,proto3" json:"repeats,omitempty"`
+	Snr           float64 `protobuf:"fixed64,11,opt,name=snr,proto3" json:"snr,omitempty"`
+	Outcome       string  `protobuf:"bytes,12,opt,name=outcome,proto3" json:"outcome,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *LinkRecord) Reset() {
+	*x = LinkRecord{}
+	mi := &file_plugin_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *LinkRecord) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*LinkRecord) ProtoMessage() {}
+
+func (x *LinkRecord) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use LinkRecord.ProtoReflect.Descriptor instead.
+func (*LinkRecord) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *LinkRecord) GetRadio() string {
+	if x != nil {
+		return x.Radio
+	}
+	return ""
+}
+
+func (x *LinkRecord) GetPeer() string {
+	if x != nil {
+		return x.Peer
+	}
+	return ""
+}
+
+func (x *LinkRecord) GetCalled() string {
+	if x != nil {
+		return x.Called
+	}
+	return ""
+}
+
+func (x *LinkRecord) GetOutgoing() bool {
+	if x != nil {
+		return x.Outgoing
+	}
+	return false
+}
+
+func (x *LinkRecord) GetConnected() bool {
+	if x != nil {
+		return x.Connected
+	}
+	return false
+}
+
+func (x *LinkRecord) GetStarted() int64 {
+	if x != nil {
+		return x.Started
+	}
+	return 0
+}
+
+func (x *LinkRecord) GetSeconds() float64 {
+	if x != nil {
+		return x.Seconds
+	}
+	return 0
+}
+
+func (x *LinkRecord) GetSent() int32 {
+	if x != nil {
+		return x.Sent
+	}
+	return 0
+}
+
+func (x *LinkRecord) GetReceived() int32 {
+	if x != nil {
+		return x.Received
+	}
+	return 0
+}
+
+func (x *LinkRecord) GetRepeats() int32 {
+	if x != nil {
+		return x.Repeats
+	}
+	return 0
+}
+
+func (x *LinkRecord) GetSnr() float64 {
+	if x != nil {
+		return x.Snr
+	}
+	return 0
+}
+
+func (x *LinkRecord) GetOutcome() string {
+	if x != nil {
+		return x.Outcome
+	}
+	return ""
+}
+
+type LogReply struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// If set, its text and fields replace the entry's.
+	Changed       *LogEntry `protobuf:"bytes,1,opt,name=changed,proto3" json:"changed,omitempty"`
+	Drop          bool      `protobuf:"varint,2,opt,name=drop,proto3" json:"drop,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *LogReply) Reset() {
+	*x = LogReply{}
+	mi := &file_plugin_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *LogReply) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*LogReply) ProtoMessage() {}
+
+func (x *LogReply) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use LogReply.ProtoReflect.Descriptor instead.
+func (*LogReply) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *LogReply) GetChanged() *LogEntry {
+	if x != nil {
+		return x.Changed
+	}
+	return nil
+}
+
+func (x *LogReply) GetDrop() bool {
+	if x != nil {
+		return x.Drop
+	}
+	return false
+}
+
+type RouteRequest struct {
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	Message *Message               `protobuf:"bytes,1,opt,name=message,proto3" json:"message,omitempty"`
+	// Where it is going so far.
+	To            []string `protobuf:"bytes,2,rep,name=to,proto3" json:"to,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RouteRequest) Reset() {
+	*x = RouteRequest{}
+	mi := &file_plugin_proto_msgTypes[16]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RouteRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RouteRequest) ProtoMessage() {}
+
+func (x *RouteRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[16]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RouteRequest.ProtoReflect.Descriptor instead.
+func (*RouteRequest) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{16}
+}
+
+func (x *RouteRequest) GetMessage() *Message {
+	if x != nil {
+		return x.Message
+	}
+	return nil
+}
+
+func (x *RouteRequest) GetTo() []string {
+	if x != nil {
+		return x.To
+	}
+	return nil
+}
+
+type RouteReply struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	To            []string               `protobuf:"bytes,1,rep,name=to,proto3" json:"to,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RouteReply) Reset() {
+	*x = RouteReply{}
+	mi := &file_plugin_proto_msgTypes[17]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RouteReply) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RouteReply) ProtoMessage() {}
+
+func (x *RouteReply) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[17]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RouteReply.ProtoReflect.Descriptor instead.
+func (*RouteReply) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{17}
+}
+
+func (x *RouteReply) GetTo() []string {
+	if x != nil {
+		return x.To
+	}
+	return nil
+}
+
+type Delivery struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Id    int64                  `protobuf:"varint,1,opt,name=id,proto3" json:"id,omitempty"`
+	// The same at every attempt, and unique in the world.
+	Key    string `protobuf:"bytes,2,opt,name=key,proto3" json:"key,omitempty"`
+	Scheme string `protobuf:"bytes,3,opt,name=scheme,proto3" json:"scheme,omitempty"`
+	// The address after the colon.
+	Target   string   `protobuf:"bytes,4,opt,name=target,proto3" json:"target,omitempty"`
+	Sender   string   `protobuf:"bytes,5,opt,name=sender,proto3" json:"sender,omitempty"`
+	Subject  string   `protobuf:"bytes,6,opt,name=subject,proto3" json:"subject,omitempty"`
+	Text     string   `protobuf:"bytes,7,opt,name=text,proto3" json:"text,omitempty"`
+	Priority Priority `protobuf:"varint,8,opt,name=priority,proto3,enum=sitorgate.plugin.v1.Priority" json:"priority,omitempty"`
+	// Unix seconds.
+	Created int64 `protobuf:"varint,9,opt,name=created,proto3" json:"created,omitempty"`
+	// Earlier attempts.
+	Attempts      int32 `protobuf:"varint,10,opt,name=attempts,proto3" json:"attempts,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Delivery) Reset() {
+	*x = Delivery{}
+	mi := &file_plugin_proto_msgTypes[18]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Delivery) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Delivery) ProtoMessage() {}
+
+func (x *Delivery) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[18]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Delivery.ProtoReflect.Descriptor instead.
+func (*Delivery) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{18}
+}
+
+func (x *Delivery) GetId() int64 {
+	if x != nil {
+		return x.Id
+	}
+	return 0
+}
+
+func (x *Delivery) GetKey() string {
+	if x != nil {
+		return x.Key
+	}
+	return ""
+}
+
+func (x *Delivery) GetScheme() string {
+	if x != nil {
+		return x.Scheme
+	}
+	return ""
+}
+
+func (x *Delivery) GetTarget() string {
+	if x != nil {
+		return x.Target
+	}
+	return ""
+}
+
+func (x *Delivery) GetSender() string {
+	if x != nil {
+		return x.Sender
+	}
+	return ""
+}
+
+func (x *Delivery) GetSubject() string {
+	if x != nil {
+		return x.Subject
+	}
+	return ""
+}
+
+func (x *Delivery) GetText() string {
+	if x != nil {
+		return x.Text
+	}
+	return ""
+}
+
+func (x *Delivery) GetPriority() Priority {
+	if x != nil {
+		return x.Priority
+	}
+	return Priority_PRIORITY_NORMAL
+}
+
+func (x *Delivery) GetCreated() int64 {
+	if x != nil {
+		return x.Created
+	}
+	return 0
+}
+
+func (x *Delivery) GetAttempts() int32 {
+	if x != nil {
+		return x.Attempts
+	}
+	return 0
+}
+
+type DeliveryList struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Deliveries    []*Delivery            `protobuf:"bytes,1,rep,name=deliveries,proto3" json:"deliveries,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *DeliveryList) Reset() {
+	*x = DeliveryList{}
+	mi := &file_plugin_proto_msgTypes[19]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *DeliveryList) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*DeliveryList) ProtoMessage() {}
+
+func (x *DeliveryList) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[19]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use DeliveryList.ProtoReflect.Descriptor instead.
+func (*DeliveryList) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{19}
+}
+
+func (x *DeliveryList) GetDeliveries() []*Delivery {
+	if x != nil {
+		return x.Deliveries
+	}
+	return nil
+}
+
+type DeliverReply struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// If not empty, why it can never be delivered.
+	Refusal       string `protobuf:"bytes,1,opt,name=refusal,proto3" json:"refusal,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *DeliverReply) Reset() {
+	*x = DeliverReply{}
+	mi := &file_plugin_proto_msgTypes[20]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *DeliverReply) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*DeliverReply) ProtoMessage() {}
+
+func (x *DeliverReply) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[20]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use DeliverReply.ProtoReflect.Descriptor instead.
+func (*DeliverReply) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{20}
+}
+
+func (x *DeliverReply) GetRefusal() string {
+	if x != nil {
+		return x.Refusal
+	}
+	return ""
+}
+
+type MessageQuery struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Kind  string                 `protobuf:"bytes,1,opt,name=kind,proto3" json:"kind,omitempty"`
+	// Unix seconds.
+	Since int64 `protobuf:"varint,2,opt,name=since,proto3" json:"since,omitempty"`
+	// At most 100; 10 if zero.
+	Limit         int32 `protobuf:"varint,3,opt,name=limit,proto3" json:"limit,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *MessageQuery) Reset() {
+	*x = MessageQuery{}
+	mi := &file_plugin_proto_msgTypes[21]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *MessageQuery) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*MessageQuery) ProtoMessage() {}
+
+func (x *MessageQuery) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[21]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use MessageQuery.ProtoReflect.Descriptor instead.
+func (*MessageQuery) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{21}
+}
+
+func (x *MessageQuery) GetKind() string {
+	if x != nil {
+		return x.Kind
+	}
+	return ""
+}
+
+func (x *MessageQuery) GetSince() int64 {
+	if x != nil {
+		return x.Since
+	}
+	return 0
+}
+
+func (x *MessageQuery) GetLimit() int32 {
+	if x != nil {
+		return x.Limit
+	}
+	return 0
+}
+
+type MessageList struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Messages      []*Message             `protobuf:"bytes,1,rep,name=messages,proto3" json:"messages,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *MessageList) Reset() {
+	*x = MessageList{}
+	mi := &file_plugin_proto_msgTypes[22]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *MessageList) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*MessageList) ProtoMessage() {}
+
+func (x *MessageList) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[22]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use MessageList.ProtoReflect.Descriptor instead.
+func (*MessageList) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{22}
+}
+
+func (x *MessageList) GetMessages() []*Message {
+	if x != nil {
+		return x.Messages
+	}
+	return nil
+}
+
+type TuneRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The first radio if empty.
+	Radio string `protobuf:"bytes,1,opt,name=radio,proto3" json:"radio,omitempty"`
+	// Hz. This or mode may be left out.
+	Frequency     int64  `protobuf:"varint,2,opt,name=frequency,proto3" json:"frequency,omitempty"`
+	Mode          string `protobuf:"bytes,3,opt,name=mode,proto3" json:"mode,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TuneRequest) Reset() {
+	*x = TuneRequest{}
+	mi := &file_plugin_proto_msgTypes[23]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TuneRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TuneRequest) ProtoMessage() {}
+
+func (x *TuneRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[23]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TuneRequest.ProtoReflect.Descriptor instead.
+func (*TuneRequest) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{23}
+}
+
+func (x *TuneRequest) GetRadio() string {
+	if x != nil {
+		return x.Radio
+	}
+	return ""
+}
+
+func (x *TuneRequest) GetFrequency() int64 {
+	if x != nil {
+		return x.Frequency
+	}
+	return 0
+}
+
+func (x *TuneRequest) GetMode() string {
+	if x != nil {
+		return x.Mode
+	}
+	return ""
+}
+
+type KeyedValue struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Key           string                 `protobuf:"bytes,1,opt,name=key,proto3" json:"key,omitempty"`
+	Value         []byte                 `protobuf:"bytes,2,opt,name=value,proto3" json:"value,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *KeyedValue) Reset() {
+	*x = KeyedValue{}
+	mi := &file_plugin_proto_msgTypes[24]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *KeyedValue) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*KeyedValue) ProtoMessage() {}
+
+func (x *KeyedValue) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[24]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use KeyedValue.ProtoReflect.Descriptor instead.
+func (*KeyedValue) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{24}
+}
+
+func (x *KeyedValue) GetKey() string {
+	if x != nil {
+		return x.Key
+	}
+	return ""
+}
+
+func (x *KeyedValue) GetValue() []byte {
+	if x != nil {
+		return x.Value
+	}
+	return nil
+}
+
+type TimerID struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Id            int64                  `protobuf:"varint,1,opt,name=id,proto3" json:"id,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TimerID) Reset() {
+	*x = TimerID{}
+	mi := &file_plugin_proto_msgTypes[25]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TimerID) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TimerID) ProtoMessage() {}
+
+func (x *TimerID) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[25]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TimerID.ProtoReflect.Descriptor instead.
+func (*TimerID) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{25}
+}
+
+func (x *TimerID) GetId() int64 {
+	if x != nil {
+		return x.Id
+	}
+	return 0
+}
+
+type Timer struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Chosen by the plugin, and given back to OnTimer.
+	Id int64 `protobuf:"varint,1,opt,name=id,proto3" json:"id,omitempty"`
+	// Types that are valid to be assigned to When:
+	//
+	//	*Timer_AfterSeconds
+	//	*Timer_EverySeconds
+	//	*Timer_Schedule
+	When          isTimer_When `protobuf_oneof:"when"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Timer) Reset() {
+	*x = Timer{}
+	mi := &file_plugin_proto_msgTypes[26]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Timer) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Timer) ProtoMessage() {}
+
+func (x *Timer) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[26]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Timer.ProtoReflect.Descriptor instead.
+func (*Timer) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{26}
+}
+
+func (x *Timer) GetId() int64 {
+	if x != nil {
+		return x.Id
+	}
+	return 0
+}
+
+func (x *Timer) GetWhen() isTimer_When {
+	if x != nil {
+		return x.When
+	}
+	return nil
+}
+
+func (x *Timer) GetAfterSeconds() float64 {
+	if x != nil {
+		if x, ok := x.When.(*Timer_AfterSeconds); ok {
+			return x.AfterSeconds
+		}
+	}
+	return 0
+}
+
+func (x *Timer) GetEverySeconds() float64 {
+	if x != nil {
+		if x, ok := x.When.(*Timer_EverySeconds); ok {
+			return x.EverySeconds
+		}
+	}
+	return 0
+}
+
+func (x *Timer) GetSchedule() string {
+	if x != nil {
+		if x, ok := x.When.(*Timer_Schedule); ok {
+			return x.Schedule
+		}
+	}
+	return ""
+}
+
+type isTimer_When interface {
+	isTimer_When()
+}
+
+type Timer_AfterSeconds struct {
+	AfterSeconds float64 `protobuf:"fixed64,2,opt,name=after_seconds,json=afterSeconds,proto3,oneof"`
+}
+
+type Timer_EverySeconds struct {
+	EverySeconds float64 `protobuf:"fixed64,3,opt,name=every_seconds,json=everySeconds,proto3,oneof"`
+}
+
+type Timer_Schedule struct {
+	// In UTC: "06:30", or the five fields of cron.
+	Schedule string `protobuf:"bytes,4,opt,name=schedule,proto3,oneof"`
+}
+
+func (*Timer_AfterSeconds) isTimer_When() {}
+
+func (*Timer_EverySeconds) isTimer_When() {}
+
+func (*Timer_Schedule) isTimer_When() {}
+
+type CallRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	To    string                 `protobuf:"bytes,1,opt,name=to,proto3" json:"to,omitempty"`
+	// The first that transmits if empty.
+	Radio string `protobuf:"bytes,2,opt,name=radio,proto3" json:"radio,omitempty"`
+	// Not zero. It comes back in LinkInfo.
+	Token         int64 `protobuf:"varint,3,opt,name=token,proto3" json:"token,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *CallRequest) Reset() {
+	*x = CallRequest{}
+	mi := &file_plugin_proto_msgTypes[27]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *CallRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*CallRequest) ProtoMessage() {}
+
+func (x *CallRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[27]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use CallRequest.ProtoReflect.Descriptor instead.
+func (*CallRequest) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{27}
+}
+
+func (x *CallRequest) GetTo() string {
+	if x != nil {
+		return x.To
+	}
+	return ""
+}
+
+func (x *CallRequest) GetRadio() string {
+	if x != nil {
+		return x.Radio
+	}
+	return ""
+}
+
+func (x *CallRequest) GetToken() int64 {
+	if x != nil {
+		return x.Token
+	}
+	return 0
+}
+
+type LinkInfo struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// For LinkRequest; zero in OnCall.
+	Link  int64  `protobuf:"varint,1,opt,name=link,proto3" json:"link,omitempty"`
+	Radio string `protobuf:"bytes,2,opt,name=radio,proto3" json:"radio,omitempty"`
+	// An MMSI or letters. Empty for a caller with a 4-signal call.
+	Peer   string `protobuf:"bytes,3,opt,name=peer,proto3" json:"peer,omitempty"`
+	Called string `protobuf:"bytes,4,opt,name=called,proto3" json:"called,omitempty"`
+	// Set if this plugin made the call.
+	Token int64 `protobuf:"varint,5,opt,name=token,proto3" json:"token,omitempty"`
+	// With a token: why the call failed, if it did. There is then no link.
+	Failure       string `protobuf:"bytes,6,opt,name=failure,proto3" json:"failure,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *LinkInfo) Reset() {
+	*x = LinkInfo{}
+	mi := &file_plugin_proto_msgTypes[28]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *LinkInfo) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*LinkInfo) ProtoMessage() {}
+
+func (x *LinkInfo) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[28]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use LinkInfo.ProtoReflect.Descriptor instead.
+func (*LinkInfo) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{28}
+}
+
+func (x *LinkInfo) GetLink() int64 {
+	if x != nil {
+		return x.Link
+	}
+	return 0
+}
+
+func (x *LinkInfo) GetRadio() string {
+	if x != nil {
+		return x.Radio
+	}
+	return ""
+}
+
+func (x *LinkInfo) GetPeer() string {
+	if x != nil {
+		return x.Peer
+	}
+	return ""
+}
+
+func (x *LinkInfo) GetCalled() string {
+	if x != nil {
+		return x.Called
+	}
+	return ""
+}
+
+func (x *LinkInfo) GetToken() int64 {
+	if x != nil {
+		return x.Token
+	}
+	return 0
+}
+
+func (x *LinkInfo) GetFailure() string {
+	if x != nil {
+		return x.Failure
+	}
+	return ""
+}
+
+type CallReply struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Refuse        bool                   `protobuf:"varint,1,opt,name=refuse,proto3" json:"refuse,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *CallReply) Reset() {
+	*x = CallReply{}
+	mi := &file_plugin_proto_msgTypes[29]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *CallReply) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*CallReply) ProtoMessage() {}
+
+func (x *CallReply) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[29]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use CallReply.ProtoReflect.Descriptor instead.
+func (*CallReply) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{29}
+}
+
+func (x *CallReply) GetRefuse() bool {
+	if x != nil {
+		return x.Refuse
+	}
+	return false
+}
+
+type LinkReply struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Leave the link to the next extension, or the station.
+	Pass          bool `protobuf:"varint,1,opt,name=pass,proto3" json:"pass,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *LinkReply) Reset() {
+	*x = LinkReply{}
+	mi := &file_plugin_proto_msgTypes[30]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *LinkReply) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*LinkReply) ProtoMessage() {}
+
+func (x *LinkReply) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[30]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use LinkReply.ProtoReflect.Descriptor instead.
+func (*LinkReply) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{30}
+}
+
+func (x *LinkReply) GetPass() bool {
+	if x != nil {
+		return x.Pass
+	}
+	return false
+}
+
+type LinkRequest struct {
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Link   int64                  `protobuf:"varint,1,opt,name=link,proto3" json:"link,omitempty"`
+	Action LinkAction             `protobuf:"varint,2,opt,name=action,proto3,enum=sitorgate.plugin.v1.LinkAction" json:"action,omitempty"`
+	Text   string                 `protobuf:"bytes,3,opt,name=text,proto3" json:"text,omitempty"`
+	// For reads: time on the air with no character passing; 60 if zero.
+	TimeoutSeconds float64 `protobuf:"fixed64,4,opt,name=timeout_seconds,json=timeoutSeconds,proto3" json:"timeout_seconds,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
+}
+
+func (x *LinkRequest) Reset() {
+	*x = LinkRequest{}
+	mi := &file_plugin_proto_msgTypes[31]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *LinkRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*LinkRequest) ProtoMessage() {}
+
+func (x *LinkRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[31]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use LinkRequest.ProtoReflect.Descriptor instead.
+func (*LinkRequest) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{31}
+}
+
+func (x *LinkRequest) GetLink() int64 {
+	if x != nil {
+		return x.Link
+	}
+	return 0
+}
+
+func (x *LinkRequest) GetAction() LinkAction {
+	if x != nil {
+		return x.Action
+	}
+	return LinkAction_LINK_ACTION_STATUS
+}
+
+func (x *LinkRequest) GetText() string {
+	if x != nil {
+		return x.Text
+	}
+	return ""
+}
+
+func (x *LinkRequest) GetTimeoutSeconds() float64 {
+	if x != nil {
+		return x.TimeoutSeconds
+	}
+	return 0
+}
+
+type LinkResult struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Text  string                 `protobuf:"bytes,1,opt,name=text,proto3" json:"text,omitempty"`
+	// Why the action was not done, if it was not.
+	End           LinkEnd      `protobuf:"varint,2,opt,name=end,proto3,enum=sitorgate.plugin.v1.LinkEnd" json:"end,omitempty"`
+	Quality       *LinkQuality `protobuf:"bytes,3,opt,name=quality,proto3" json:"quality,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *LinkResult) Reset() {
+	*x = LinkResult{}
+	mi := &file_plugin_proto_msgTypes[32]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *LinkResult) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*LinkResult) ProtoMessage() {}
+
+func (x *LinkResult) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[32]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use LinkResult.ProtoReflect.Descriptor instead.
+func (*LinkResult) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{32}
+}
+
+func (x *LinkResult) GetText() string {
+	if x != nil {
+		return x.Text
+	}
+	return ""
+}
+
+func (x *LinkResult) GetEnd() LinkEnd {
+	if x != nil {
+		return x.End
+	}
+	return LinkEnd_LINK_END_NONE
+}
+
+func (x *LinkResult) GetQuality() *LinkQuality {
+	if x != nil {
+		return x.Quality
+	}
+	return nil
+}
+
+type LinkQuality struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// dB in 2500 Hz.
+	Snr float64 `protobuf:"fixed64,1,opt,name=snr,proto3" json:"snr,omitempty"`
+	// Characters acknowledged, received, and waiting to be sent.
+	Sent     int32 `protobuf:"varint,2,opt,name=sent,proto3" json:"sent,omitempty"`
+	Received int32 `protobuf:"varint,3,opt,name=received,proto3" json:"received,omitempty"`
+	Waiting  int32 `protobuf:"varint,4,opt,name=waiting,proto3" json:"waiting,omitempty"`
+	// Cycles spent repeating.
+	Repeats       int32 `protobuf:"varint,5,opt,name=repeats,proto3" json:"repeats,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *LinkQuality) Reset() {
+	*x = LinkQuality{}
+	mi := &file_plugin_proto_msgTypes[33]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *LinkQuality) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*LinkQuality) ProtoMessage() {}
+
+func (x *LinkQuality) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[33]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use LinkQuality.ProtoReflect.Descriptor instead.
+func (*LinkQuality) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{33}
+}
+
+func (x *LinkQuality) GetSnr() float64 {
+	if x != nil {
+		return x.Snr
+	}
+	return 0
+}
+
+func (x *LinkQuality) GetSent() int32 {
+	if x != nil {
+		return x.Sent
+	}
+	return 0
+}
+
+func (x *LinkQuality) GetReceived() int32 {
+	if x != nil {
+		return x.Received
+	}
+	return 0
+}
+
+func (x *LinkQuality) GetWaiting() int32 {
+	if x != nil {
+		return x.Waiting
+	}
+	return 0
+}
+
+func (x *LinkQuality) GetRepeats() int32 {
+	if x != nil {
+		return x.Repeats
+	}
+	return 0
+}
+
 var File_plugin_proto protoreflect.FileDescriptor
 
 const file_plugin_proto_rawDesc = "" +
 	"\n" +
 	"\fplugin.proto\x12\x13sitorgate.plugin.v1\"\a\n" +
-	"\x05Empty\"e\n" +
-	"\fStartRequest\x12'\n" +
+	"\x05Empty\"\x1a\n" +
+	"\bRecordID\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\x03R\x02id\"\x1a\n" +
+	"\x04Name\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\"\x1d\n" +
+	"\x05Names\x12\x14\n" +
+	"\x05names\x18\x01 \x03(\tR\x05names\"\xb2\x01\n" +
+	"\vLoadRequest\x12'\n" +
 	"\x0fstation_address\x18\x01 \x01(\tR\x0estationAddress\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x18\n" +
-	"\aprogram\x18\x03 \x01(\fR\aprogram\"=\n" +
+	"\aprogram\x18\x03 \x01(\fR\aprogram\x12\x1a\n" +
+	"\bsettings\x18\x04 \x01(\tR\bsettings\x12\x10\n" +
+	"\x03ids\x18\x05 \x03(\tR\x03ids\x12\x1e\n" +
 	"\n" +
-	"StartReply\x12/\n" +
-	"\x05hooks\x18\x01 \x03(\x0e2\x19.sitorgate.plugin.v1.HookR\x05hooks\"\x87\x01\n" +
+	"answerback\x18\x06 \x01(\tR\n" +
+	"answerback\"V\n" +
+	"\tLoadReply\x12/\n" +
+	"\x05hooks\x18\x01 \x03(\x0e2\x19.sitorgate.plugin.v1.HookR\x05hooks\x12\x18\n" +
+	"\aschemes\x18\x02 \x03(\tR\aschemes\"\x87\x01\n" +
 	"\x06Navtex\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x18\n" +
 	"\astation\x18\x02 \x01(\tR\astation\x12\x18\n" +
@@ -814,21 +2590,136 @@ const file_plugin_proto_rawDesc = "" +
 	"\x03snr\x18\x0e \x01(\x01R\x03snr\"Z\n" +
 	"\fMessageReply\x126\n" +
 	"\achanged\x18\x01 \x01(\v2\x1c.sitorgate.plugin.v1.MessageR\achanged\x12\x12\n" +
-	"\x04drop\x18\x02 \x01(\bR\x04drop\"\x9c\x01\n" +
+	"\x04drop\x18\x02 \x01(\bR\x04drop\"\xb4\x01\n" +
 	"\vSendRequest\x12\x0e\n" +
 	"\x02to\x18\x01 \x03(\tR\x02to\x12\x18\n" +
 	"\asubject\x18\x02 \x01(\tR\asubject\x12\x12\n" +
 	"\x04text\x18\x03 \x01(\tR\x04text\x129\n" +
 	"\bpriority\x18\x04 \x01(\x0e2\x1d.sitorgate.plugin.v1.PriorityR\bpriority\x12\x14\n" +
-	"\x05cause\x18\x05 \x01(\x03R\x05cause\".\n" +
+	"\x05cause\x18\x05 \x01(\x03R\x05cause\x12\x16\n" +
+	"\x06sender\x18\x06 \x01(\tR\x06sender\".\n" +
 	"\tSendReply\x12!\n" +
-	"\fdelivery_ids\x18\x01 \x03(\x03R\vdeliveryIds\"P\n" +
-	"\bLogEntry\x120\n" +
+	"\fdelivery_ids\x18\x01 \x03(\x03R\vdeliveryIds\"h\n" +
+	"\n" +
+	"LogRequest\x120\n" +
 	"\x05level\x18\x01 \x01(\x0e2\x1a.sitorgate.plugin.v1.LevelR\x05level\x12\x12\n" +
-	"\x04text\x18\x02 \x01(\tR\x04text*.\n" +
+	"\x04text\x18\x02 \x01(\tR\x04text\x12\x14\n" +
+	"\x05cause\x18\x03 \x01(\x03R\x05cause\"1\n" +
+	"\x05Field\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value\"\xcd\x01\n" +
+	"\bLogEntry\x12\x12\n" +
+	"\x04time\x18\x01 \x01(\x03R\x04time\x120\n" +
+	"\x05level\x18\x02 \x01(\x0e2\x1a.sitorgate.plugin.v1.LevelR\x05level\x12\x12\n" +
+	"\x04text\x18\x03 \x01(\tR\x04text\x122\n" +
+	"\x06fields\x18\x04 \x03(\v2\x1a.sitorgate.plugin.v1.FieldR\x06fields\x123\n" +
+	"\x04link\x18\x05 \x01(\v2\x1f.sitorgate.plugin.v1.LinkRecordR\x04link\"\xb2\x02\n" +
+	"\n" +
+	"LinkRecord\x12\x14\n" +
+	"\x05radio\x18\x01 \x01(\tR\x05radio\x12\x12\n" +
+	"\x04peer\x18\x02 \x01(\tR\x04peer\x12\x16\n" +
+	"\x06called\x18\x03 \x01(\tR\x06called\x12\x1a\n" +
+	"\boutgoing\x18\x04 \x01(\bR\boutgoing\x12\x1c\n" +
+	"\tconnected\x18\x05 \x01(\bR\tconnected\x12\x18\n" +
+	"\astarted\x18\x06 \x01(\x03R\astarted\x12\x18\n" +
+	"\aseconds\x18\a \x01(\x01R\aseconds\x12\x12\n" +
+	"\x04sent\x18\b \x01(\x05R\x04sent\x12\x1a\n" +
+	"\breceived\x18\t \x01(\x05R\breceived\x12\x18\n" +
+	"\arepeats\x18\n" +
+	" \x01(\x05R\arepeats\x12\x10\n" +
+	"\x03snr\x18\v \x01(\x01R\x03snr\x12\x18\n" +
+	"\aoutcome\x18\f \x01(\tR\aoutcome\"W\n" +
+	"\bLogReply\x127\n" +
+	"\achanged\x18\x01 \x01(\v2\x1d.sitorgate.plugin.v1.LogEntryR\achanged\x12\x12\n" +
+	"\x04drop\x18\x02 \x01(\bR\x04drop\"V\n" +
+	"\fRouteRequest\x126\n" +
+	"\amessage\x18\x01 \x01(\v2\x1c.sitorgate.plugin.v1.MessageR\amessage\x12\x0e\n" +
+	"\x02to\x18\x02 \x03(\tR\x02to\"\x1c\n" +
+	"\n" +
+	"RouteReply\x12\x0e\n" +
+	"\x02to\x18\x01 \x03(\tR\x02to\"\x93\x02\n" +
+	"\bDelivery\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\x03R\x02id\x12\x10\n" +
+	"\x03key\x18\x02 \x01(\tR\x03key\x12\x16\n" +
+	"\x06scheme\x18\x03 \x01(\tR\x06scheme\x12\x16\n" +
+	"\x06target\x18\x04 \x01(\tR\x06target\x12\x16\n" +
+	"\x06sender\x18\x05 \x01(\tR\x06sender\x12\x18\n" +
+	"\asubject\x18\x06 \x01(\tR\asubject\x12\x12\n" +
+	"\x04text\x18\a \x01(\tR\x04text\x129\n" +
+	"\bpriority\x18\b \x01(\x0e2\x1d.sitorgate.plugin.v1.PriorityR\bpriority\x12\x18\n" +
+	"\acreated\x18\t \x01(\x03R\acreated\x12\x1a\n" +
+	"\battempts\x18\n" +
+	" \x01(\x05R\battempts\"M\n" +
+	"\fDeliveryList\x12=\n" +
+	"\n" +
+	"deliveries\x18\x01 \x03(\v2\x1d.sitorgate.plugin.v1.DeliveryR\n" +
+	"deliveries\"(\n" +
+	"\fDeliverReply\x12\x18\n" +
+	"\arefusal\x18\x01 \x01(\tR\arefusal\"N\n" +
+	"\fMessageQuery\x12\x12\n" +
+	"\x04kind\x18\x01 \x01(\tR\x04kind\x12\x14\n" +
+	"\x05since\x18\x02 \x01(\x03R\x05since\x12\x14\n" +
+	"\x05limit\x18\x03 \x01(\x05R\x05limit\"G\n" +
+	"\vMessageList\x128\n" +
+	"\bmessages\x18\x01 \x03(\v2\x1c.sitorgate.plugin.v1.MessageR\bmessages\"U\n" +
+	"\vTuneRequest\x12\x14\n" +
+	"\x05radio\x18\x01 \x01(\tR\x05radio\x12\x1c\n" +
+	"\tfrequency\x18\x02 \x01(\x03R\tfrequency\x12\x12\n" +
+	"\x04mode\x18\x03 \x01(\tR\x04mode\"4\n" +
+	"\n" +
+	"KeyedValue\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\fR\x05value\"\x19\n" +
+	"\aTimerID\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\x03R\x02id\"\x8b\x01\n" +
+	"\x05Timer\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\x03R\x02id\x12%\n" +
+	"\rafter_seconds\x18\x02 \x01(\x01H\x00R\fafterSeconds\x12%\n" +
+	"\revery_seconds\x18\x03 \x01(\x01H\x00R\feverySeconds\x12\x1c\n" +
+	"\bschedule\x18\x04 \x01(\tH\x00R\bscheduleB\x06\n" +
+	"\x04when\"I\n" +
+	"\vCallRequest\x12\x0e\n" +
+	"\x02to\x18\x01 \x01(\tR\x02to\x12\x14\n" +
+	"\x05radio\x18\x02 \x01(\tR\x05radio\x12\x14\n" +
+	"\x05token\x18\x03 \x01(\x03R\x05token\"\x90\x01\n" +
+	"\bLinkInfo\x12\x12\n" +
+	"\x04link\x18\x01 \x01(\x03R\x04link\x12\x14\n" +
+	"\x05radio\x18\x02 \x01(\tR\x05radio\x12\x12\n" +
+	"\x04peer\x18\x03 \x01(\tR\x04peer\x12\x16\n" +
+	"\x06called\x18\x04 \x01(\tR\x06called\x12\x14\n" +
+	"\x05token\x18\x05 \x01(\x03R\x05token\x12\x18\n" +
+	"\afailure\x18\x06 \x01(\tR\afailure\"#\n" +
+	"\tCallReply\x12\x16\n" +
+	"\x06refuse\x18\x01 \x01(\bR\x06refuse\"\x1f\n" +
+	"\tLinkReply\x12\x12\n" +
+	"\x04pass\x18\x01 \x01(\bR\x04pass\"\x97\x01\n" +
+	"\vLinkRequest\x12\x12\n" +
+	"\x04link\x18\x01 \x01(\x03R\x04link\x127\n" +
+	"\x06action\x18\x02 \x01(\x0e2\x1f.sitorgate.plugin.v1.LinkActionR\x06action\x12\x12\n" +
+	"\x04text\x18\x03 \x01(\tR\x04text\x12'\n" +
+	"\x0ftimeout_seconds\x18\x04 \x01(\x01R\x0etimeoutSeconds\"\x8c\x01\n" +
+	"\n" +
+	"LinkResult\x12\x12\n" +
+	"\x04text\x18\x01 \x01(\tR\x04text\x12.\n" +
+	"\x03end\x18\x02 \x01(\x0e2\x1c.sitorgate.plugin.v1.LinkEndR\x03end\x12:\n" +
+	"\aquality\x18\x03 \x01(\v2 .sitorgate.plugin.v1.LinkQualityR\aquality\"\x83\x01\n" +
+	"\vLinkQuality\x12\x10\n" +
+	"\x03snr\x18\x01 \x01(\x01R\x03snr\x12\x12\n" +
+	"\x04sent\x18\x02 \x01(\x05R\x04sent\x12\x1a\n" +
+	"\breceived\x18\x03 \x01(\x05R\breceived\x12\x18\n" +
+	"\awaiting\x18\x04 \x01(\x05R\awaiting\x12\x18\n" +
+	"\arepeats\x18\x05 \x01(\x05R\arepeats*\x89\x01\n" +
 	"\x04Hook\x12\x14\n" +
 	"\x10HOOK_UNSPECIFIED\x10\x00\x12\x10\n" +
-	"\fHOOK_MESSAGE\x10\x01*f\n" +
+	"\fHOOK_MESSAGE\x10\x01\x12\r\n" +
+	"\tHOOK_CALL\x10\x02\x12\r\n" +
+	"\tHOOK_LINK\x10\x03\x12\x0e\n" +
+	"\n" +
+	"HOOK_ROUTE\x10\x04\x12\f\n" +
+	"\bHOOK_LOG\x10\x05\x12\x0e\n" +
+	"\n" +
+	"HOOK_START\x10\x06\x12\r\n" +
+	"\tHOOK_STOP\x10\a*f\n" +
 	"\bPriority\x12\x13\n" +
 	"\x0fPRIORITY_NORMAL\x10\x00\x12\x19\n" +
 	"\fPRIORITY_LOW\x10\xff\xff\xff\xff\xff\xff\xff\xff\xff\x01\x12\x13\n" +
@@ -840,13 +2731,48 @@ const file_plugin_proto_rawDesc = "" +
 	"\vLEVEL_DEBUG\x10\xfc\xff\xff\xff\xff\xff\xff\xff\xff\x01\x12\x0e\n" +
 	"\n" +
 	"LEVEL_WARN\x10\x04\x12\x0f\n" +
-	"\vLEVEL_ERROR\x10\b2\xa2\x01\n" +
-	"\x05Hooks\x12K\n" +
-	"\x05Start\x12!.sitorgate.plugin.v1.StartRequest\x1a\x1f.sitorgate.plugin.v1.StartReply\x12L\n" +
-	"\tOnMessage\x12\x1c.sitorgate.plugin.v1.Message\x1a!.sitorgate.plugin.v1.MessageReply2\x95\x01\n" +
+	"\vLEVEL_ERROR\x10\b*\xed\x01\n" +
+	"\n" +
+	"LinkAction\x12\x16\n" +
+	"\x12LINK_ACTION_STATUS\x10\x00\x12\x15\n" +
+	"\x11LINK_ACTION_WRITE\x10\x01\x12\x15\n" +
+	"\x11LINK_ACTION_FLUSH\x10\x02\x12\x19\n" +
+	"\x15LINK_ACTION_READ_LINE\x10\x03\x12\x13\n" +
+	"\x0fLINK_ACTION_ASK\x10\x04\x12\x1b\n" +
+	"\x17LINK_ACTION_WHO_ARE_YOU\x10\x05\x12\x19\n" +
+	"\x15LINK_ACTION_HAND_OVER\x10\x06\x12\x18\n" +
+	"\x14LINK_ACTION_BREAK_IN\x10\a\x12\x17\n" +
+	"\x13LINK_ACTION_HANG_UP\x10\b*G\n" +
+	"\aLinkEnd\x12\x11\n" +
+	"\rLINK_END_NONE\x10\x00\x12\x14\n" +
+	"\x10LINK_END_TIMEOUT\x10\x01\x12\x13\n" +
+	"\x0fLINK_END_CLOSED\x10\x022\xde\x05\n" +
+	"\x05Hooks\x12H\n" +
+	"\x04Load\x12 .sitorgate.plugin.v1.LoadRequest\x1a\x1e.sitorgate.plugin.v1.LoadReply\x12A\n" +
+	"\aOnStart\x12\x1a.sitorgate.plugin.v1.Empty\x1a\x1a.sitorgate.plugin.v1.Empty\x12@\n" +
+	"\x06OnStop\x12\x1a.sitorgate.plugin.v1.Empty\x1a\x1a.sitorgate.plugin.v1.Empty\x12G\n" +
+	"\x06OnCall\x12\x1d.sitorgate.plugin.v1.LinkInfo\x1a\x1e.sitorgate.plugin.v1.CallReply\x12G\n" +
+	"\x06OnLink\x12\x1d.sitorgate.plugin.v1.LinkInfo\x1a\x1e.sitorgate.plugin.v1.LinkReply\x12L\n" +
+	"\tOnMessage\x12\x1c.sitorgate.plugin.v1.Message\x1a!.sitorgate.plugin.v1.MessageReply\x12M\n" +
+	"\aOnRoute\x12!.sitorgate.plugin.v1.RouteRequest\x1a\x1f.sitorgate.plugin.v1.RouteReply\x12E\n" +
+	"\x05OnLog\x12\x1d.sitorgate.plugin.v1.LogEntry\x1a\x1d.sitorgate.plugin.v1.LogReply\x12C\n" +
+	"\aOnTimer\x12\x1c.sitorgate.plugin.v1.TimerID\x1a\x1a.sitorgate.plugin.v1.Empty\x12K\n" +
+	"\aDeliver\x12\x1d.sitorgate.plugin.v1.Delivery\x1a!.sitorgate.plugin.v1.DeliverReply2\xeb\a\n" +
 	"\aStation\x12H\n" +
-	"\x04Send\x12 .sitorgate.plugin.v1.SendRequest\x1a\x1e.sitorgate.plugin.v1.SendReply\x12@\n" +
-	"\x03Log\x12\x1d.sitorgate.plugin.v1.LogEntry\x1a\x1a.sitorgate.plugin.v1.EmptyB=Z;github.com/sitorgate/sitorgate/plugins/protocol/v1;pluginv1b\x06proto3"
+	"\x04Send\x12 .sitorgate.plugin.v1.SendRequest\x1a\x1e.sitorgate.plugin.v1.SendReply\x12E\n" +
+	"\x06Submit\x12\x1c.sitorgate.plugin.v1.Message\x1a\x1d.sitorgate.plugin.v1.RecordID\x12B\n" +
+	"\x03Log\x12\x1f.sitorgate.plugin.v1.LogRequest\x1a\x1a.sitorgate.plugin.v1.Empty\x12O\n" +
+	"\bMessages\x12!.sitorgate.plugin.v1.MessageQuery\x1a .sitorgate.plugin.v1.MessageList\x12G\n" +
+	"\aMailbox\x12\x19.sitorgate.plugin.v1.Name\x1a!.sitorgate.plugin.v1.DeliveryList\x12D\n" +
+	"\aCollect\x12\x1d.sitorgate.plugin.v1.RecordID\x1a\x1a.sitorgate.plugin.v1.Empty\x12D\n" +
+	"\x04Tune\x12 .sitorgate.plugin.v1.TuneRequest\x1a\x1a.sitorgate.plugin.v1.Empty\x12A\n" +
+	"\x03Get\x12\x19.sitorgate.plugin.v1.Name\x1a\x1f.sitorgate.plugin.v1.KeyedValue\x12B\n" +
+	"\x03Set\x12\x1f.sitorgate.plugin.v1.KeyedValue\x1a\x1a.sitorgate.plugin.v1.Empty\x12=\n" +
+	"\x04Keys\x12\x19.sitorgate.plugin.v1.Name\x1a\x1a.sitorgate.plugin.v1.Names\x12B\n" +
+	"\bSetTimer\x12\x1a.sitorgate.plugin.v1.Timer\x1a\x1a.sitorgate.plugin.v1.Empty\x12G\n" +
+	"\vCancelTimer\x12\x1c.sitorgate.plugin.v1.TimerID\x1a\x1a.sitorgate.plugin.v1.Empty\x12D\n" +
+	"\x04Call\x12 .sitorgate.plugin.v1.CallRequest\x1a\x1a.sitorgate.plugin.v1.Empty\x12L\n" +
+	"\aLinkAct\x12 .sitorgate.plugin.v1.LinkRequest\x1a\x1f.sitorgate.plugin.v1.LinkResultB=Z;github.com/sitorgate/sitorgate/plugins/protocol/v1;pluginv1b\x06proto3"
 
 var (
 	file_plugin_proto_rawDescOnce sync.Once
@@ -860,41 +2786,119 @@ func file_plugin_proto_rawDescGZIP() []byte {
 	return file_plugin_proto_rawDescData
 }
 
-var file_plugin_proto_enumTypes = make([]protoimpl.EnumInfo, 3)
-var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
+var file_plugin_proto_enumTypes = make([]protoimpl.EnumInfo, 5)
+var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 34)
 var file_plugin_proto_goTypes = []any{
 	(Hook)(0),            // 0: sitorgate.plugin.v1.Hook
 	(Priority)(0),        // 1: sitorgate.plugin.v1.Priority
 	(Level)(0),           // 2: sitorgate.plugin.v1.Level
-	(*Empty)(nil),        // 3: sitorgate.plugin.v1.Empty
-	(*StartRequest)(nil), // 4: sitorgate.plugin.v1.StartRequest
-	(*StartReply)(nil),   // 5: sitorgate.plugin.v1.StartReply
-	(*Navtex)(nil),       // 6: sitorgate.plugin.v1.Navtex
-	(*Message)(nil),      // 7: sitorgate.plugin.v1.Message
-	(*MessageReply)(nil), // 8: sitorgate.plugin.v1.MessageReply
-	(*SendRequest)(nil),  // 9: sitorgate.plugin.v1.SendRequest
-	(*SendReply)(nil),    // 10: sitorgate.plugin.v1.SendReply
-	(*LogEntry)(nil),     // 11: sitorgate.plugin.v1.LogEntry
+	(LinkAction)(0),      // 3: sitorgate.plugin.v1.LinkAction
+	(LinkEnd)(0),         // 4: sitorgate.plugin.v1.LinkEnd
+	(*Empty)(nil),        // 5: sitorgate.plugin.v1.Empty
+	(*RecordID)(nil),     // 6: sitorgate.plugin.v1.RecordID
+	(*Name)(nil),         // 7: sitorgate.plugin.v1.Name
+	(*Names)(nil),        // 8: sitorgate.plugin.v1.Names
+	(*LoadRequest)(nil),  // 9: sitorgate.plugin.v1.LoadRequest
+	(*LoadReply)(nil),    // 10: sitorgate.plugin.v1.LoadReply
+	(*Navtex)(nil),       // 11: sitorgate.plugin.v1.Navtex
+	(*Message)(nil),      // 12: sitorgate.plugin.v1.Message
+	(*MessageReply)(nil), // 13: sitorgate.plugin.v1.MessageReply
+	(*SendRequest)(nil),  // 14: sitorgate.plugin.v1.SendRequest
+	(*SendReply)(nil),    // 15: sitorgate.plugin.v1.SendReply
+	(*LogRequest)(nil),   // 16: sitorgate.plugin.v1.LogRequest
+	(*Field)(nil),        // 17: sitorgate.plugin.v1.Field
+	(*LogEntry)(nil),     // 18: sitorgate.plugin.v1.LogEntry
+	(*LinkRecord)(nil),   // 19: sitorgate.plugin.v1.LinkRecord
+	(*LogReply)(nil),     // 20: sitorgate.plugin.v1.LogReply
+	(*RouteRequest)(nil), // 21: sitorgate.plugin.v1.RouteRequest
+	(*RouteReply)(nil),   // 22: sitorgate.plugin.v1.RouteReply
+	(*Delivery)(nil),     // 23: sitorgate.plugin.v1.Delivery
+	(*DeliveryList)(nil), // 24: sitorgate.plugin.v1.DeliveryList
+	(*DeliverReply)(nil), // 25: sitorgate.plugin.v1.DeliverReply
+	(*MessageQuery)(nil), // 26: sitorgate.plugin.v1.MessageQuery
+	(*MessageList)(nil),  // 27: sitorgate.plugin.v1.MessageList
+	(*TuneRequest)(nil),  // 28: sitorgate.plugin.v1.TuneRequest
+	(*KeyedValue)(nil),   // 29: sitorgate.plugin.v1.KeyedValue
+	(*TimerID)(nil),      // 30: sitorgate.plugin.v1.TimerID
+	(*Timer)(nil),        // 31: sitorgate.plugin.v1.Timer
+	(*CallRequest)(nil),  // 32: sitorgate.plugin.v1.CallRequest
+	(*LinkInfo)(nil),     // 33: sitorgate.plugin.v1.LinkInfo
+	(*CallReply)(nil),    // 34: sitorgate.plugin.v1.CallReply
+	(*LinkReply)(nil),    // 35: sitorgate.plugin.v1.LinkReply
+	(*LinkRequest)(nil),  // 36: sitorgate.plugin.v1.LinkRequest
+	(*LinkResult)(nil),   // 37: sitorgate.plugin.v1.LinkResult
+	(*LinkQuality)(nil),  // 38: sitorgate.plugin.v1.LinkQuality
 }
 var file_plugin_proto_depIdxs = []int32{
-	0,  // 0: sitorgate.plugin.v1.StartReply.hooks:type_name -> sitorgate.plugin.v1.Hook
-	6,  // 1: sitorgate.plugin.v1.Message.navtex:type_name -> sitorgate.plugin.v1.Navtex
-	7,  // 2: sitorgate.plugin.v1.MessageReply.changed:type_name -> sitorgate.plugin.v1.Message
+	0,  // 0: sitorgate.plugin.v1.LoadReply.hooks:type_name -> sitorgate.plugin.v1.Hook
+	11, // 1: sitorgate.plugin.v1.Message.navtex:type_name -> sitorgate.plugin.v1.Navtex
+	12, // 2: sitorgate.plugin.v1.MessageReply.changed:type_name -> sitorgate.plugin.v1.Message
 	1,  // 3: sitorgate.plugin.v1.SendRequest.priority:type_name -> sitorgate.plugin.v1.Priority
-	2,  // 4: sitorgate.plugin.v1.LogEntry.level:type_name -> sitorgate.plugin.v1.Level
-	4,  // 5: sitorgate.plugin.v1.Hooks.Start:input_type -> sitorgate.plugin.v1.StartRequest
-	7,  // 6: sitorgate.plugin.v1.Hooks.OnMessage:input_type -> sitorgate.plugin.v1.Message
-	9,  // 7: sitorgate.plugin.v1.Station.Send:input_type -> sitorgate.plugin.v1.SendRequest
-	11, // 8: sitorgate.plugin.v1.Station.Log:input_type -> sitorgate.plugin.v1.LogEntry
-	5,  // 9: sitorgate.plugin.v1.Hooks.Start:output_type -> sitorgate.plugin.v1.StartReply
-	8,  // 10: sitorgate.plugin.v1.Hooks.OnMessage:output_type -> sitorgate.plugin.v1.MessageReply
-	10, // 11: sitorgate.plugin.v1.Station.Send:output_type -> sitorgate.plugin.v1.SendReply
-	3,  // 12: sitorgate.plugin.v1.Station.Log:output_type -> sitorgate.plugin.v1.Empty
-	9,  // [9:13] is the sub-list for method output_type
-	5,  // [5:9] is the sub-list for method input_type
-	5,  // [5:5] is the sub-list for extension type_name
-	5,  // [5:5] is the sub-list for extension extendee
-	0,  // [0:5] is the sub-list for field type_name
+	2,  // 4: sitorgate.plugin.v1.LogRequest.level:type_name -> sitorgate.plugin.v1.Level
+	2,  // 5: sitorgate.plugin.v1.LogEntry.level:type_name -> sitorgate.plugin.v1.Level
+	17, // 6: sitorgate.plugin.v1.LogEntry.fields:type_name -> sitorgate.plugin.v1.Field
+	19, // 7: sitorgate.plugin.v1.LogEntry.link:type_name -> sitorgate.plugin.v1.LinkRecord
+	18, // 8: sitorgate.plugin.v1.LogReply.changed:type_name -> sitorgate.plugin.v1.LogEntry
+	12, // 9: sitorgate.plugin.v1.RouteRequest.message:type_name -> sitorgate.plugin.v1.Message
+	1,  // 10: sitorgate.plugin.v1.Delivery.priority:type_name -> sitorgate.plugin.v1.Priority
+	23, // 11: sitorgate.plugin.v1.DeliveryList.deliveries:type_name -> sitorgate.plugin.v1.Delivery
+	12, // 12: sitorgate.plugin.v1.MessageList.messages:type_name -> sitorgate.plugin.v1.Message
+	3,  // 13: sitorgate.plugin.v1.LinkRequest.action:type_name -> sitorgate.plugin.v1.LinkAction
+	4,  // 14: sitorgate.plugin.v1.LinkResult.end:type_name -> sitorgate.plugin.v1.LinkEnd
+	38, // 15: sitorgate.plugin.v1.LinkResult.quality:type_name -> sitorgate.plugin.v1.LinkQuality
+	9,  // 16: sitorgate.plugin.v1.Hooks.Load:input_type -> sitorgate.plugin.v1.LoadRequest
+	5,  // 17: sitorgate.plugin.v1.Hooks.OnStart:input_type -> sitorgate.plugin.v1.Empty
+	5,  // 18: sitorgate.plugin.v1.Hooks.OnStop:input_type -> sitorgate.plugin.v1.Empty
+	33, // 19: sitorgate.plugin.v1.Hooks.OnCall:input_type -> sitorgate.plugin.v1.LinkInfo
+	33, // 20: sitorgate.plugin.v1.Hooks.OnLink:input_type -> sitorgate.plugin.v1.LinkInfo
+	12, // 21: sitorgate.plugin.v1.Hooks.OnMessage:input_type -> sitorgate.plugin.v1.Message
+	21, // 22: sitorgate.plugin.v1.Hooks.OnRoute:input_type -> sitorgate.plugin.v1.RouteRequest
+	18, // 23: sitorgate.plugin.v1.Hooks.OnLog:input_type -> sitorgate.plugin.v1.LogEntry
+	30, // 24: sitorgate.plugin.v1.Hooks.OnTimer:input_type -> sitorgate.plugin.v1.TimerID
+	23, // 25: sitorgate.plugin.v1.Hooks.Deliver:input_type -> sitorgate.plugin.v1.Delivery
+	14, // 26: sitorgate.plugin.v1.Station.Send:input_type -> sitorgate.plugin.v1.SendRequest
+	12, // 27: sitorgate.plugin.v1.Station.Submit:input_type -> sitorgate.plugin.v1.Message
+	16, // 28: sitorgate.plugin.v1.Station.Log:input_type -> sitorgate.plugin.v1.LogRequest
+	26, // 29: sitorgate.plugin.v1.Station.Messages:input_type -> sitorgate.plugin.v1.MessageQuery
+	7,  // 30: sitorgate.plugin.v1.Station.Mailbox:input_type -> sitorgate.plugin.v1.Name
+	6,  // 31: sitorgate.plugin.v1.Station.Collect:input_type -> sitorgate.plugin.v1.RecordID
+	28, // 32: sitorgate.plugin.v1.Station.Tune:input_type -> sitorgate.plugin.v1.TuneRequest
+	7,  // 33: sitorgate.plugin.v1.Station.Get:input_type -> sitorgate.plugin.v1.Name
+	29, // 34: sitorgate.plugin.v1.Station.Set:input_type -> sitorgate.plugin.v1.KeyedValue
+	7,  // 35: sitorgate.plugin.v1.Station.Keys:input_type -> sitorgate.plugin.v1.Name
+	31, // 36: sitorgate.plugin.v1.Station.SetTimer:input_type -> sitorgate.plugin.v1.Timer
+	30, // 37: sitorgate.plugin.v1.Station.CancelTimer:input_type -> sitorgate.plugin.v1.TimerID
+	32, // 38: sitorgate.plugin.v1.Station.Call:input_type -> sitorgate.plugin.v1.CallRequest
+	36, // 39: sitorgate.plugin.v1.Station.LinkAct:input_type -> sitorgate.plugin.v1.LinkRequest
+	10, // 40: sitorgate.plugin.v1.Hooks.Load:output_type -> sitorgate.plugin.v1.LoadReply
+	5,  // 41: sitorgate.plugin.v1.Hooks.OnStart:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 42: sitorgate.plugin.v1.Hooks.OnStop:output_type -> sitorgate.plugin.v1.Empty
+	34, // 43: sitorgate.plugin.v1.Hooks.OnCall:output_type -> sitorgate.plugin.v1.CallReply
+	35, // 44: sitorgate.plugin.v1.Hooks.OnLink:output_type -> sitorgate.plugin.v1.LinkReply
+	13, // 45: sitorgate.plugin.v1.Hooks.OnMessage:output_type -> sitorgate.plugin.v1.MessageReply
+	22, // 46: sitorgate.plugin.v1.Hooks.OnRoute:output_type -> sitorgate.plugin.v1.RouteReply
+	20, // 47: sitorgate.plugin.v1.Hooks.OnLog:output_type -> sitorgate.plugin.v1.LogReply
+	5,  // 48: sitorgate.plugin.v1.Hooks.OnTimer:output_type -> sitorgate.plugin.v1.Empty
+	25, // 49: sitorgate.plugin.v1.Hooks.Deliver:output_type -> sitorgate.plugin.v1.DeliverReply
+	15, // 50: sitorgate.plugin.v1.Station.Send:output_type -> sitorgate.plugin.v1.SendReply
+	6,  // 51: sitorgate.plugin.v1.Station.Submit:output_type -> sitorgate.plugin.v1.RecordID
+	5,  // 52: sitorgate.plugin.v1.Station.Log:output_type -> sitorgate.plugin.v1.Empty
+	27, // 53: sitorgate.plugin.v1.Station.Messages:output_type -> sitorgate.plugin.v1.MessageList
+	24, // 54: sitorgate.plugin.v1.Station.Mailbox:output_type -> sitorgate.plugin.v1.DeliveryList
+	5,  // 55: sitorgate.plugin.v1.Station.Collect:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 56: sitorgate.plugin.v1.Station.Tune:output_type -> sitorgate.plugin.v1.Empty
+	29, // 57: sitorgate.plugin.v1.Station.Get:output_type -> sitorgate.plugin.v1.KeyedValue
+	5,  // 58: sitorgate.plugin.v1.Station.Set:output_type -> sitorgate.plugin.v1.Empty
+	8,  // 59: sitorgate.plugin.v1.Station.Keys:output_type -> sitorgate.plugin.v1.Names
+	5,  // 60: sitorgate.plugin.v1.Station.SetTimer:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 61: sitorgate.plugin.v1.Station.CancelTimer:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 62: sitorgate.plugin.v1.Station.Call:output_type -> sitorgate.plugin.v1.Empty
+	37, // 63: sitorgate.plugin.v1.Station.LinkAct:output_type -> sitorgate.plugin.v1.LinkResult
+	40, // [40:64] is the sub-list for method output_type
+	16, // [16:40] is the sub-list for method input_type
+	16, // [16:16] is the sub-list for extension type_name
+	16, // [16:16] is the sub-list for extension extendee
+	0,  // [0:16] is the sub-list for field type_name
 }
 
 func init() { file_plugin_proto_init() }
@@ -902,13 +2906,18 @@ func file_plugin_proto_init() {
 	if File_plugin_proto != nil {
 		return
 	}
+	file_plugin_proto_msgTypes[26].OneofWrappers = []any{
+		(*Timer_AfterSeconds)(nil),
+		(*Timer_EverySeconds)(nil),
+		(*Timer_Schedule)(nil),
+	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_plugin_proto_rawDesc), len(file_plugin_proto_rawDesc)),
-			NumEnums:      3,
-			NumMessages:   9,
+			NumEnums:      5,
+			NumMessages:   34,
 			NumExtensions: 0,
 			NumServices:   2,
 		},

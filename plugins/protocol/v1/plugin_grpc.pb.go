@@ -22,19 +22,41 @@ import (
 const _ = grpc.SupportPackageIsVersion9
 
 const (
-	Hooks_Start_FullMethodName     = "/sitorgate.plugin.v1.Hooks/Start"
+	Hooks_Load_FullMethodName      = "/sitorgate.plugin.v1.Hooks/Load"
+	Hooks_OnStart_FullMethodName   = "/sitorgate.plugin.v1.Hooks/OnStart"
+	Hooks_OnStop_FullMethodName    = "/sitorgate.plugin.v1.Hooks/OnStop"
+	Hooks_OnCall_FullMethodName    = "/sitorgate.plugin.v1.Hooks/OnCall"
+	Hooks_OnLink_FullMethodName    = "/sitorgate.plugin.v1.Hooks/OnLink"
 	Hooks_OnMessage_FullMethodName = "/sitorgate.plugin.v1.Hooks/OnMessage"
+	Hooks_OnRoute_FullMethodName   = "/sitorgate.plugin.v1.Hooks/OnRoute"
+	Hooks_OnLog_FullMethodName     = "/sitorgate.plugin.v1.Hooks/OnLog"
+	Hooks_OnTimer_FullMethodName   = "/sitorgate.plugin.v1.Hooks/OnTimer"
+	Hooks_Deliver_FullMethodName   = "/sitorgate.plugin.v1.Hooks/Deliver"
 )
 
 // HooksClient is the client API for Hooks service.
 //
 // For semantics around ctx use and closing/ending streaming RPCs, please refer to https://pkg.go.dev/google.golang.org/grpc/?tab=doc#ClientConn.NewStream.
 //
-// Hooks is served by the plugin.
+// Hooks is served by the plugin. Calls may overlap, and each has a deadline but
+// OnLink, which lasts as long as its link. An error status is logged, and the
+// station goes on as if the plugin had no such hook.
 type HooksClient interface {
-	// Start is the first call. The station calls only the hooks that it returns.
-	Start(ctx context.Context, in *StartRequest, opts ...grpc.CallOption) (*StartReply, error)
+	// Load is the first call. The station makes only the calls that its reply asks for.
+	Load(ctx context.Context, in *LoadRequest, opts ...grpc.CallOption) (*LoadReply, error)
+	// Every extension has loaded, and the station is about to listen.
+	OnStart(ctx context.Context, in *Empty, opts ...grpc.CallOption) (*Empty, error)
+	OnStop(ctx context.Context, in *Empty, opts ...grpc.CallOption) (*Empty, error)
+	OnCall(ctx context.Context, in *LinkInfo, opts ...grpc.CallOption) (*CallReply, error)
+	// Talk through Station's Link methods. When this returns, the station ends the link.
+	OnLink(ctx context.Context, in *LinkInfo, opts ...grpc.CallOption) (*LinkReply, error)
 	OnMessage(ctx context.Context, in *Message, opts ...grpc.CallOption) (*MessageReply, error)
+	OnRoute(ctx context.Context, in *RouteRequest, opts ...grpc.CallOption) (*RouteReply, error)
+	OnLog(ctx context.Context, in *LogEntry, opts ...grpc.CallOption) (*LogReply, error)
+	OnTimer(ctx context.Context, in *TimerID, opts ...grpc.CallOption) (*Empty, error)
+	// Deliver carries a text to an address of one of LoadReply.schemes. An error
+	// status means "try again later".
+	Deliver(ctx context.Context, in *Delivery, opts ...grpc.CallOption) (*DeliverReply, error)
 }
 
 type hooksClient struct {
@@ -45,10 +67,50 @@ func NewHooksClient(cc grpc.ClientConnInterface) HooksClient {
 	return &hooksClient{cc}
 }
 
-func (c *hooksClient) Start(ctx context.Context, in *StartRequest, opts ...grpc.CallOption) (*StartReply, error) {
+func (c *hooksClient) Load(ctx context.Context, in *LoadRequest, opts ...grpc.CallOption) (*LoadReply, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	out := new(StartReply)
-	err := c.cc.Invoke(ctx, Hooks_Start_FullMethodName, in, out, cOpts...)
+	out := new(LoadReply)
+	err := c.cc.Invoke(ctx, Hooks_Load_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *hooksClient) OnStart(ctx context.Context, in *Empty, opts ...grpc.CallOption) (*Empty, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(Empty)
+	err := c.cc.Invoke(ctx, Hooks_OnStart_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *hooksClient) OnStop(ctx context.Context, in *Empty, opts ...grpc.CallOption) (*Empty, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(Empty)
+	err := c.cc.Invoke(ctx, Hooks_OnStop_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *hooksClient) OnCall(ctx context.Context, in *LinkInfo, opts ...grpc.CallOption) (*CallReply, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(CallReply)
+	err := c.cc.Invoke(ctx, Hooks_OnCall_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *hooksClient) OnLink(ctx context.Context, in *LinkInfo, opts ...grpc.CallOption) (*LinkReply, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(LinkReply)
+	err := c.cc.Invoke(ctx, Hooks_OnLink_FullMethodName, in, out, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -65,15 +127,69 @@ func (c *hooksClient) OnMessage(ctx context.Context, in *Message, opts ...grpc.C
 	return out, nil
 }
 
+func (c *hooksClient) OnRoute(ctx context.Context, in *RouteRequest, opts ...grpc.CallOption) (*RouteReply, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(RouteReply)
+	err := c.cc.Invoke(ctx, Hooks_OnRoute_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *hooksClient) OnLog(ctx context.Context, in *LogEntry, opts ...grpc.CallOption) (*LogReply, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(LogReply)
+	err := c.cc.Invoke(ctx, Hooks_OnLog_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *hooksClient) OnTimer(ctx context.Context, in *TimerID, opts ...grpc.CallOption) (*Empty, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(Empty)
+	err := c.cc.Invoke(ctx, Hooks_OnTimer_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *hooksClient) Deliver(ctx context.Context, in *Delivery, opts ...grpc.CallOption) (*DeliverReply, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(DeliverReply)
+	err := c.cc.Invoke(ctx, Hooks_Deliver_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // HooksServer is the server API for Hooks service.
 // All implementations must embed UnimplementedHooksServer
 // for forward compatibility.
 //
-// Hooks is served by the plugin.
+// Hooks is served by the plugin. Calls may overlap, and each has a deadline but
+// OnLink, which lasts as long as its link. An error status is logged, and the
+// station goes on as if the plugin had no such hook.
 type HooksServer interface {
-	// Start is the first call. The station calls only the hooks that it returns.
-	Start(context.Context, *StartRequest) (*StartReply, error)
+	// Load is the first call. The station makes only the calls that its reply asks for.
+	Load(context.Context, *LoadRequest) (*LoadReply, error)
+	// Every extension has loaded, and the station is about to listen.
+	OnStart(context.Context, *Empty) (*Empty, error)
+	OnStop(context.Context, *Empty) (*Empty, error)
+	OnCall(context.Context, *LinkInfo) (*CallReply, error)
+	// Talk through Station's Link methods. When this returns, the station ends the link.
+	OnLink(context.Context, *LinkInfo) (*LinkReply, error)
 	OnMessage(context.Context, *Message) (*MessageReply, error)
+	OnRoute(context.Context, *RouteRequest) (*RouteReply, error)
+	OnLog(context.Context, *LogEntry) (*LogReply, error)
+	OnTimer(context.Context, *TimerID) (*Empty, error)
+	// Deliver carries a text to an address of one of LoadReply.schemes. An error
+	// status means "try again later".
+	Deliver(context.Context, *Delivery) (*DeliverReply, error)
 	mustEmbedUnimplementedHooksServer()
 }
 
@@ -84,11 +200,35 @@ type HooksServer interface {
 // pointer dereference when methods are called.
 type UnimplementedHooksServer struct{}
 
-func (UnimplementedHooksServer) Start(context.Context, *StartRequest) (*StartReply, error) {
-	return nil, status.Error(codes.Unimplemented, "method Start not implemented")
+func (UnimplementedHooksServer) Load(context.Context, *LoadRequest) (*LoadReply, error) {
+	return nil, status.Error(codes.Unimplemented, "method Load not implemented")
+}
+func (UnimplementedHooksServer) OnStart(context.Context, *Empty) (*Empty, error) {
+	return nil, status.Error(codes.Unimplemented, "method OnStart not implemented")
+}
+func (UnimplementedHooksServer) OnStop(context.Context, *Empty) (*Empty, error) {
+	return nil, status.Error(codes.Unimplemented, "method OnStop not implemented")
+}
+func (UnimplementedHooksServer) OnCall(context.Context, *LinkInfo) (*CallReply, error) {
+	return nil, status.Error(codes.Unimplemented, "method OnCall not implemented")
+}
+func (UnimplementedHooksServer) OnLink(context.Context, *LinkInfo) (*LinkReply, error) {
+	return nil, status.Error(codes.Unimplemented, "method OnLink not implemented")
 }
 func (UnimplementedHooksServer) OnMessage(context.Context, *Message) (*MessageReply, error) {
 	return nil, status.Error(codes.Unimplemented, "method OnMessage not implemented")
+}
+func (UnimplementedHooksServer) OnRoute(context.Context, *RouteRequest) (*RouteReply, error) {
+	return nil, status.Error(codes.Unimplemented, "method OnRoute not implemented")
+}
+func (UnimplementedHooksServer) OnLog(context.Context, *LogEntry) (*LogReply, error) {
+	return nil, status.Error(codes.Unimplemented, "method OnLog not implemented")
+}
+func (UnimplementedHooksServer) OnTimer(context.Context, *TimerID) (*Empty, error) {
+	return nil, status.Error(codes.Unimplemented, "method OnTimer not implemented")
+}
+func (UnimplementedHooksServer) Deliver(context.Context, *Delivery) (*DeliverReply, error) {
+	return nil, status.Error(codes.Unimplemented, "method Deliver not implemented")
 }
 func (UnimplementedHooksServer) mustEmbedUnimplementedHooksServer() {}
 func (UnimplementedHooksServer) testEmbeddedByValue()               {}
@@ -111,20 +251,92 @@ func RegisterHooksServer(s grpc.ServiceRegistrar, srv HooksServer) {
 	s.RegisterService(&Hooks_ServiceDesc, srv)
 }
 
-func _Hooks_Start_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
-	in := new(StartRequest)
+func _Hooks_Load_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(LoadRequest)
 	if err := dec(in); err != nil {
 		return nil, err
 	}
 	if interceptor == nil {
-		return srv.(HooksServer).Start(ctx, in)
+		return srv.(HooksServer).Load(ctx, in)
 	}
 	info := &grpc.UnaryServerInfo{
 		Server:     srv,
-		FullMethod: Hooks_Start_FullMethodName,
+		FullMethod: Hooks_Load_FullMethodName,
 	}
 	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
-		return srv.(HooksServer).Start(ctx, req.(*StartRequest))
+		return srv.(HooksServer).Load(ctx, req.(*LoadRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Hooks_OnStart_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(Empty)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(HooksServer).OnStart(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Hooks_OnStart_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(HooksServer).OnStart(ctx, req.(*Empty))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Hooks_OnStop_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(Empty)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(HooksServer).OnStop(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Hooks_OnStop_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(HooksServer).OnStop(ctx, req.(*Empty))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Hooks_OnCall_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(LinkInfo)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(HooksServer).OnCall(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Hooks_OnCall_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(HooksServer).OnCall(ctx, req.(*LinkInfo))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Hooks_OnLink_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(LinkInfo)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(HooksServer).OnLink(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Hooks_OnLink_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(HooksServer).OnLink(ctx, req.(*LinkInfo))
 	}
 	return interceptor(ctx, in, info, handler)
 }
@@ -147,6 +359,78 @@ func _Hooks_OnMessage_Handler(srv interface{}, ctx context.Context, dec func(int
 	return interceptor(ctx, in, info, handler)
 }
 
+func _Hooks_OnRoute_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(RouteRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(HooksServer).OnRoute(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Hooks_OnRoute_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(HooksServer).OnRoute(ctx, req.(*RouteRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Hooks_OnLog_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(LogEntry)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(HooksServer).OnLog(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Hooks_OnLog_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(HooksServer).OnLog(ctx, req.(*LogEntry))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Hooks_OnTimer_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(TimerID)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(HooksServer).OnTimer(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Hooks_OnTimer_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(HooksServer).OnTimer(ctx, req.(*TimerID))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Hooks_Deliver_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(Delivery)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(HooksServer).Deliver(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Hooks_Deliver_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(HooksServer).Deliver(ctx, req.(*Delivery))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // Hooks_ServiceDesc is the grpc.ServiceDesc for Hooks service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -155,12 +439,44 @@ var Hooks_ServiceDesc = grpc.ServiceDesc{
 	HandlerType: (*HooksServer)(nil),
 	Methods: []grpc.MethodDesc{
 		{
-			MethodName: "Start",
-			Handler:    _Hooks_Start_Handler,
+			MethodName: "Load",
+			Handler:    _Hooks_Load_Handler,
+		},
+		{
+			MethodName: "OnStart",
+			Handler:    _Hooks_OnStart_Handler,
+		},
+		{
+			MethodName: "OnStop",
+			Handler:    _Hooks_OnStop_Handler,
+		},
+		{
+			MethodName: "OnCall",
+			Handler:    _Hooks_OnCall_Handler,
+		},
+		{
+			MethodName: "OnLink",
+			Handler:    _Hooks_OnLink_Handler,
 		},
 		{
 			MethodName: "OnMessage",
 			Handler:    _Hooks_OnMessage_Handler,
+		},
+		{
+			MethodName: "OnRoute",
+			Handler:    _Hooks_OnRoute_Handler,
+		},
+		{
+			MethodName: "OnLog",
+			Handler:    _Hooks_OnLog_Handler,
+		},
+		{
+			MethodName: "OnTimer",
+			Handler:    _Hooks_OnTimer_Handler,
+		},
+		{
+			MethodName: "Deliver",
+			Handler:    _Hooks_Deliver_Handler,
 		},
 	},
 	Streams:  []grpc.StreamDesc{},
@@ -168,19 +484,50 @@ var Hooks_ServiceDesc = grpc.ServiceDesc{
 }
 
 const (
-	Station_Send_FullMethodName = "/sitorgate.plugin.v1.Station/Send"
-	Station_Log_FullMethodName  = "/sitorgate.plugin.v1.Station/Log"
+	Station_Send_FullMethodName        = "/sitorgate.plugin.v1.Station/Send"
+	Station_Submit_FullMethodName      = "/sitorgate.plugin.v1.Station/Submit"
+	Station_Log_FullMethodName         = "/sitorgate.plugin.v1.Station/Log"
+	Station_Messages_FullMethodName    = "/sitorgate.plugin.v1.Station/Messages"
+	Station_Mailbox_FullMethodName     = "/sitorgate.plugin.v1.Station/Mailbox"
+	Station_Collect_FullMethodName     = "/sitorgate.plugin.v1.Station/Collect"
+	Station_Tune_FullMethodName        = "/sitorgate.plugin.v1.Station/Tune"
+	Station_Get_FullMethodName         = "/sitorgate.plugin.v1.Station/Get"
+	Station_Set_FullMethodName         = "/sitorgate.plugin.v1.Station/Set"
+	Station_Keys_FullMethodName        = "/sitorgate.plugin.v1.Station/Keys"
+	Station_SetTimer_FullMethodName    = "/sitorgate.plugin.v1.Station/SetTimer"
+	Station_CancelTimer_FullMethodName = "/sitorgate.plugin.v1.Station/CancelTimer"
+	Station_Call_FullMethodName        = "/sitorgate.plugin.v1.Station/Call"
+	Station_LinkAct_FullMethodName     = "/sitorgate.plugin.v1.Station/LinkAct"
 )
 
 // StationClient is the client API for Station service.
 //
 // For semantics around ctx use and closing/ending streaming RPCs, please refer to https://pkg.go.dev/google.golang.org/grpc/?tab=doc#ClientConn.NewStream.
 //
-// Station is served by the station, at StartRequest.station_address.
+// Station is served by the station, at LoadRequest.station_address.
 type StationClient interface {
 	// Send returns once the deliveries are on the disk.
 	Send(ctx context.Context, in *SendRequest, opts ...grpc.CallOption) (*SendReply, error)
-	Log(ctx context.Context, in *LogEntry, opts ...grpc.CallOption) (*Empty, error)
+	// Submit brings a message in, for the hooks and routes to see. Only its sender,
+	// to, subject, text and tags count. It is on the disk when this returns.
+	Submit(ctx context.Context, in *Message, opts ...grpc.CallOption) (*RecordID, error)
+	Log(ctx context.Context, in *LogRequest, opts ...grpc.CallOption) (*Empty, error)
+	// Messages returns stored messages, newest first.
+	Messages(ctx context.Context, in *MessageQuery, opts ...grpc.CallOption) (*MessageList, error)
+	Mailbox(ctx context.Context, in *Name, opts ...grpc.CallOption) (*DeliveryList, error)
+	// Collect takes a delivery out of its mailbox.
+	Collect(ctx context.Context, in *RecordID, opts ...grpc.CallOption) (*Empty, error)
+	Tune(ctx context.Context, in *TuneRequest, opts ...grpc.CallOption) (*Empty, error)
+	// The plugin's own key-value store. An empty value is an absent one.
+	Get(ctx context.Context, in *Name, opts ...grpc.CallOption) (*KeyedValue, error)
+	Set(ctx context.Context, in *KeyedValue, opts ...grpc.CallOption) (*Empty, error)
+	Keys(ctx context.Context, in *Name, opts ...grpc.CallOption) (*Names, error)
+	// Timers last as long as this run of the plugin.
+	SetTimer(ctx context.Context, in *Timer, opts ...grpc.CallOption) (*Empty, error)
+	CancelTimer(ctx context.Context, in *TimerID, opts ...grpc.CallOption) (*Empty, error)
+	// Call returns at once. If the station answers, OnLink gets the link.
+	Call(ctx context.Context, in *CallRequest, opts ...grpc.CallOption) (*Empty, error)
+	LinkAct(ctx context.Context, in *LinkRequest, opts ...grpc.CallOption) (*LinkResult, error)
 }
 
 type stationClient struct {
@@ -201,10 +548,130 @@ func (c *stationClient) Send(ctx context.Context, in *SendRequest, opts ...grpc.
 	return out, nil
 }
 
-func (c *stationClient) Log(ctx context.Context, in *LogEntry, opts ...grpc.CallOption) (*Empty, error) {
+func (c *stationClient) Submit(ctx context.Context, in *Message, opts ...grpc.CallOption) (*RecordID, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(RecordID)
+	err := c.cc.Invoke(ctx, Station_Submit_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *stationClient) Log(ctx context.Context, in *LogRequest, opts ...grpc.CallOption) (*Empty, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(Empty)
 	err := c.cc.Invoke(ctx, Station_Log_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *stationClient) Messages(ctx context.Context, in *MessageQuery, opts ...grpc.CallOption) (*MessageList, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(MessageList)
+	err := c.cc.Invoke(ctx, Station_Messages_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *stationClient) Mailbox(ctx context.Context, in *Name, opts ...grpc.CallOption) (*DeliveryList, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(DeliveryList)
+	err := c.cc.Invoke(ctx, Station_Mailbox_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *stationClient) Collect(ctx context.Context, in *RecordID, opts ...grpc.CallOption) (*Empty, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(Empty)
+	err := c.cc.Invoke(ctx, Station_Collect_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *stationClient) Tune(ctx context.Context, in *TuneRequest, opts ...grpc.CallOption) (*Empty, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(Empty)
+	err := c.cc.Invoke(ctx, Station_Tune_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *stationClient) Get(ctx context.Context, in *Name, opts ...grpc.CallOption) (*KeyedValue, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(KeyedValue)
+	err := c.cc.Invoke(ctx, Station_Get_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *stationClient) Set(ctx context.Context, in *KeyedValue, opts ...grpc.CallOption) (*Empty, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(Empty)
+	err := c.cc.Invoke(ctx, Station_Set_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *stationClient) Keys(ctx context.Context, in *Name, opts ...grpc.CallOption) (*Names, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(Names)
+	err := c.cc.Invoke(ctx, Station_Keys_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *stationClient) SetTimer(ctx context.Context, in *Timer, opts ...grpc.CallOption) (*Empty, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(Empty)
+	err := c.cc.Invoke(ctx, Station_SetTimer_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *stationClient) CancelTimer(ctx context.Context, in *TimerID, opts ...grpc.CallOption) (*Empty, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(Empty)
+	err := c.cc.Invoke(ctx, Station_CancelTimer_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *stationClient) Call(ctx context.Context, in *CallRequest, opts ...grpc.CallOption) (*Empty, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(Empty)
+	err := c.cc.Invoke(ctx, Station_Call_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *stationClient) LinkAct(ctx context.Context, in *LinkRequest, opts ...grpc.CallOption) (*LinkResult, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(LinkResult)
+	err := c.cc.Invoke(ctx, Station_LinkAct_FullMethodName, in, out, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -215,11 +682,30 @@ func (c *stationClient) Log(ctx context.Context, in *LogEntry, opts ...grpc.Call
 // All implementations must embed UnimplementedStationServer
 // for forward compatibility.
 //
-// Station is served by the station, at StartRequest.station_address.
+// Station is served by the station, at LoadRequest.station_address.
 type StationServer interface {
 	// Send returns once the deliveries are on the disk.
 	Send(context.Context, *SendRequest) (*SendReply, error)
-	Log(context.Context, *LogEntry) (*Empty, error)
+	// Submit brings a message in, for the hooks and routes to see. Only its sender,
+	// to, subject, text and tags count. It is on the disk when this returns.
+	Submit(context.Context, *Message) (*RecordID, error)
+	Log(context.Context, *LogRequest) (*Empty, error)
+	// Messages returns stored messages, newest first.
+	Messages(context.Context, *MessageQuery) (*MessageList, error)
+	Mailbox(context.Context, *Name) (*DeliveryList, error)
+	// Collect takes a delivery out of its mailbox.
+	Collect(context.Context, *RecordID) (*Empty, error)
+	Tune(context.Context, *TuneRequest) (*Empty, error)
+	// The plugin's own key-value store. An empty value is an absent one.
+	Get(context.Context, *Name) (*KeyedValue, error)
+	Set(context.Context, *KeyedValue) (*Empty, error)
+	Keys(context.Context, *Name) (*Names, error)
+	// Timers last as long as this run of the plugin.
+	SetTimer(context.Context, *Timer) (*Empty, error)
+	CancelTimer(context.Context, *TimerID) (*Empty, error)
+	// Call returns at once. If the station answers, OnLink gets the link.
+	Call(context.Context, *CallRequest) (*Empty, error)
+	LinkAct(context.Context, *LinkRequest) (*LinkResult, error)
 	mustEmbedUnimplementedStationServer()
 }
 
@@ -233,8 +719,44 @@ type UnimplementedStationServer struct{}
 func (UnimplementedStationServer) Send(context.Context, *SendRequest) (*SendReply, error) {
 	return nil, status.Error(codes.Unimplemented, "method Send not implemented")
 }
-func (UnimplementedStationServer) Log(context.Context, *LogEntry) (*Empty, error) {
+func (UnimplementedStationServer) Submit(context.Context, *Message) (*RecordID, error) {
+	return nil, status.Error(codes.Unimplemented, "method Submit not implemented")
+}
+func (UnimplementedStationServer) Log(context.Context, *LogRequest) (*Empty, error) {
 	return nil, status.Error(codes.Unimplemented, "method Log not implemented")
+}
+func (UnimplementedStationServer) Messages(context.Context, *MessageQuery) (*MessageList, error) {
+	return nil, status.Error(codes.Unimplemented, "method Messages not implemented")
+}
+func (UnimplementedStationServer) Mailbox(context.Context, *Name) (*DeliveryList, error) {
+	return nil, status.Error(codes.Unimplemented, "method Mailbox not implemented")
+}
+func (UnimplementedStationServer) Collect(context.Context, *RecordID) (*Empty, error) {
+	return nil, status.Error(codes.Unimplemented, "method Collect not implemented")
+}
+func (UnimplementedStationServer) Tune(context.Context, *TuneRequest) (*Empty, error) {
+	return nil, status.Error(codes.Unimplemented, "method Tune not implemented")
+}
+func (UnimplementedStationServer) Get(context.Context, *Name) (*KeyedValue, error) {
+	return nil, status.Error(codes.Unimplemented, "method Get not implemented")
+}
+func (UnimplementedStationServer) Set(context.Context, *KeyedValue) (*Empty, error) {
+	return nil, status.Error(codes.Unimplemented, "method Set not implemented")
+}
+func (UnimplementedStationServer) Keys(context.Context, *Name) (*Names, error) {
+	return nil, status.Error(codes.Unimplemented, "method Keys not implemented")
+}
+func (UnimplementedStationServer) SetTimer(context.Context, *Timer) (*Empty, error) {
+	return nil, status.Error(codes.Unimplemented, "method SetTimer not implemented")
+}
+func (UnimplementedStationServer) CancelTimer(context.Context, *TimerID) (*Empty, error) {
+	return nil, status.Error(codes.Unimplemented, "method CancelTimer not implemented")
+}
+func (UnimplementedStationServer) Call(context.Context, *CallRequest) (*Empty, error) {
+	return nil, status.Error(codes.Unimplemented, "method Call not implemented")
+}
+func (UnimplementedStationServer) LinkAct(context.Context, *LinkRequest) (*LinkResult, error) {
+	return nil, status.Error(codes.Unimplemented, "method LinkAct not implemented")
 }
 func (UnimplementedStationServer) mustEmbedUnimplementedStationServer() {}
 func (UnimplementedStationServer) testEmbeddedByValue()                 {}
@@ -275,8 +797,26 @@ func _Station_Send_Handler(srv interface{}, ctx context.Context, dec func(interf
 	return interceptor(ctx, in, info, handler)
 }
 
+func _Station_Submit_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(Message)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(StationServer).Submit(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Station_Submit_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(StationServer).Submit(ctx, req.(*Message))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _Station_Log_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
-	in := new(LogEntry)
+	in := new(LogRequest)
 	if err := dec(in); err != nil {
 		return nil, err
 	}
@@ -288,7 +828,205 @@ func _Station_Log_Handler(srv interface{}, ctx context.Context, dec func(interfa
 		FullMethod: Station_Log_FullMethodName,
 	}
 	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
-		return srv.(StationServer).Log(ctx, req.(*LogEntry))
+		return srv.(StationServer).Log(ctx, req.(*LogRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Station_Messages_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(MessageQuery)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(StationServer).Messages(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Station_Messages_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(StationServer).Messages(ctx, req.(*MessageQuery))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Station_Mailbox_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(Name)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(StationServer).Mailbox(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Station_Mailbox_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(StationServer).Mailbox(ctx, req.(*Name))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Station_Collect_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(RecordID)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(StationServer).Collect(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Station_Collect_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(StationServer).Collect(ctx, req.(*RecordID))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Station_Tune_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(TuneRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(StationServer).Tune(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Station_Tune_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(StationServer).Tune(ctx, req.(*TuneRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Station_Get_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(Name)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(StationServer).Get(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Station_Get_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(StationServer).Get(ctx, req.(*Name))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Station_Set_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(KeyedValue)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(StationServer).Set(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Station_Set_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(StationServer).Set(ctx, req.(*KeyedValue))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Station_Keys_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(Name)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(StationServer).Keys(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Station_Keys_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(StationServer).Keys(ctx, req.(*Name))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Station_SetTimer_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(Timer)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(StationServer).SetTimer(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Station_SetTimer_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(StationServer).SetTimer(ctx, req.(*Timer))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Station_CancelTimer_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(TimerID)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(StationServer).CancelTimer(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Station_CancelTimer_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(StationServer).CancelTimer(ctx, req.(*TimerID))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Station_Call_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(CallRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(StationServer).Call(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Station_Call_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(StationServer).Call(ctx, req.(*CallRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Station_LinkAct_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(LinkRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(StationServer).LinkAct(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Station_LinkAct_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(StationServer).LinkAct(ctx, req.(*LinkRequest))
 	}
 	return interceptor(ctx, in, info, handler)
 }
@@ -305,8 +1043,56 @@ var Station_ServiceDesc = grpc.ServiceDesc{
 			Handler:    _Station_Send_Handler,
 		},
 		{
+			MethodName: "Submit",
+			Handler:    _Station_Submit_Handler,
+		},
+		{
 			MethodName: "Log",
 			Handler:    _Station_Log_Handler,
+		},
+		{
+			MethodName: "Messages",
+			Handler:    _Station_Messages_Handler,
+		},
+		{
+			MethodName: "Mailbox",
+			Handler:    _Station_Mailbox_Handler,
+		},
+		{
+			MethodName: "Collect",
+			Handler:    _Station_Collect_Handler,
+		},
+		{
+			MethodName: "Tune",
+			Handler:    _Station_Tune_Handler,
+		},
+		{
+			MethodName: "Get",
+			Handler:    _Station_Get_Handler,
+		},
+		{
+			MethodName: "Set",
+			Handler:    _Station_Set_Handler,
+		},
+		{
+			MethodName: "Keys",
+			Handler:    _Station_Keys_Handler,
+		},
+		{
+			MethodName: "SetTimer",
+			Handler:    _Station_SetTimer_Handler,
+		},
+		{
+			MethodName: "CancelTimer",
+			Handler:    _Station_CancelTimer_Handler,
+		},
+		{
+			MethodName: "Call",
+			Handler:    _Station_Call_Handler,
+		},
+		{
+			MethodName: "LinkAct",
+			Handler:    _Station_LinkAct_Handler,
 		},
 	},
 	Streams:  []grpc.StreamDesc{},

@@ -2,32 +2,44 @@ package host
 
 import (
 	"context"
+	"encoding/json"
 	"log/slog"
+	"os"
 	"strings"
 
 	lua "github.com/yuin/gopher-lua"
 
+	"github.com/sitorgate/sitorgate/core/ident"
 	"github.com/sitorgate/sitorgate/plugins/sdk"
 )
 
+type functions = map[string]lua.LGFunction
+
 func (h *host) installAPI(state *lua.LState) error {
-	api := state.SetFuncs(state.NewTable(), map[string]lua.LGFunction{
-		"on":   h.on,
-		"log":  h.logger(slog.LevelInfo),
-		"warn": h.logger(slog.LevelWarn),
-		"mail": h.mail,
+	api := state.SetFuncs(state.NewTable(), functions{
+		"on": h.on, "bridge": h.bridge, "after": h.after, "every": h.every, "at": h.at, "sleep": h.sleep,
+		"log": h.logger(slog.LevelInfo), "warn": h.logger(slog.LevelWarn),
+		"mail": h.mail, "telegram": h.telegram, "broadcast": h.broadcast, "call": h.call, "send": h.send, "submit": h.submit,
+		"tune": h.tune, "messages": h.messages, "mailbox": h.mailbox, "collect": h.collect, "id": identify,
+		"http": h.http, "run": h.run,
 	})
-	settings := lua.LValue(state.NewTable())
-	if len(h.program.Settings) > 0 {
-		var err error
-		if settings, err = fromJSON(state, string(h.program.Settings)); err != nil {
-			return err
-		}
+	for name, library := range map[string]functions{
+		"store": {"get": h.get, "set": h.set, "keys": h.keys},
+		"json":  {"encode": encodeJSON, "decode": decodeJSON},
+		"files": {"read": h.readFile, "write": h.writeFile(os.O_TRUNC), "append": h.writeFile(os.O_APPEND), "list": h.listFiles},
+	} {
+		api.RawSetString(name, state.SetFuncs(state.NewTable(), library))
 	}
+	encoded, err := sdk.Settings[json.RawMessage](h.station)
+	if err != nil {
+		return err
+	}
+	settings, err := fromJSON(state, string(encoded))
 	api.RawSetString("settings", settings)
+	api.RawSetString("station", record(state, values{"ids": list(state, h.station.IDs()), "answerback": lua.LString(h.station.Answerback())}))
 	state.SetGlobal("sitor", api)
 	state.SetGlobal("print", api.RawGetString("log"))
-	return nil
+	return err
 }
 
 func (h *host) logger(level slog.Level) lua.LGFunction {
@@ -41,28 +53,20 @@ func (h *host) logger(level slog.Level) lua.LGFunction {
 	}
 }
 
-var priorities = map[string]sdk.Priority{"low": sdk.Low, "": sdk.Normal, "normal": sdk.Normal, "urgent": sdk.Urgent, "distress": sdk.Distress}
-
-func (h *host) mail(state *lua.LState) int {
-	fields := checkFields(state, "sitor.mail", "to", "subject", "body", "priority")
-	out := sdk.Outgoing{Subject: fields.text("subject"), Text: fields.text("body")}
-	for _, address := range fields.list("to") {
-		out.To = append(out.To, "mail:"+address)
-	}
-	return h.queue(fields, out)
+func (h *host) tune(state *lua.LState) int {
+	fields := checkFields(state, "sitor.tune", "frequency", "mode", "radio")
+	radio, frequency, mode := fields.text("radio"), int64(fields.number("frequency")), fields.text("mode")
+	return h.vm.try(state, func(ctx context.Context) error { return h.station.Tune(ctx, radio, frequency, mode) }, yes)
 }
 
-// queue sends out at the priority that the fields name, and returns its first delivery's ID.
-func (h *host) queue(fields fields, out sdk.Outgoing) int {
-	var known bool
-	if out.Priority, known = priorities[fields.text("priority")]; !known {
-		fields.state.RaiseError(`%s: priority is "low", "normal", "urgent" or "distress"`, fields.owner)
+func identify(state *lua.LState) int {
+	id, err := ident.Parse(state.CheckString(1))
+	if err != nil {
+		return failure(state, err)
 	}
-	var ids []int64
-	h.vm.wait(fields.state, func(ctx context.Context) (err error) {
-		ids, err = h.station.Send(ctx, out)
-		return err
-	})
-	fields.state.Push(lua.LNumber(ids[0]))
-	return 1
+	forms := values{"name": lua.LString(id.String()), "signals": lua.LString(id)}
+	if number, ok := id.Number(); ok {
+		forms["number"] = lua.LString(number)
+	}
+	return result(state, record(state, forms))
 }

@@ -2,6 +2,7 @@
 package host
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 
@@ -12,9 +13,10 @@ import (
 
 // A Program is what the station hands the host to run.
 type Program struct {
-	File     string
-	Source   string
-	Settings json.RawMessage `json:",omitempty"`
+	File   string
+	Source string
+	Memory uint64 // bytes; zero for the default
+	Grants Grants
 }
 
 // A host binds one script to the station.
@@ -30,16 +32,16 @@ type host struct {
 // Serve runs until the station stops it or dies.
 func Serve() {
 	h := &host{handlers: map[string][]*lua.LFunction{}}
-	h.plugin.Start = h.start
+	h.plugin.Load = h.load
 	sdk.Serve(&h.plugin)
 }
 
-func (h *host) start(ctx context.Context, station *sdk.Station) error {
+func (h *host) load(ctx context.Context, station *sdk.Station) error {
 	h.station = station
 	if err := json.Unmarshal(station.Program(), &h.program); err != nil {
 		return err
 	}
-	limitMemory(defaultMemory)
+	limitMemory(cmp.Or(h.program.Memory, defaultMemory))
 	h.vm = newVM()
 	return h.vm.run(ctx, func(state *lua.LState) error {
 		if err := h.installAPI(state); err != nil {

@@ -3,6 +3,7 @@ package host
 import (
 	"encoding/json"
 	"errors"
+	"strconv"
 	"strings"
 
 	lua "github.com/yuin/gopher-lua"
@@ -46,4 +47,52 @@ func containerFromJSON(state *lua.LState, decoder *json.Decoder, object bool) (l
 	}
 	_, err := decoder.Token()
 	return table, err
+}
+
+func decodeJSON(state *lua.LState) int {
+	value, err := fromJSON(state, state.CheckString(1))
+	if err != nil {
+		return failure(state, err)
+	}
+	return result(state, value)
+}
+
+func encodeJSON(state *lua.LState) int {
+	return result(state, lua.LString(toJSON(state, state.CheckAny(1), 0)))
+}
+
+// toJSON makes an array of a table with only the keys 1 to n, and an object of any other.
+func toJSON(state *lua.LState, value lua.LValue, depth int) json.RawMessage {
+	const deepest = 64
+	var encoded []byte
+	var err error
+	switch value := value.(type) {
+	case *lua.LNilType:
+		encoded = []byte("null")
+	case lua.LBool, lua.LNumber:
+		encoded, err = json.Marshal(value)
+	case lua.LString:
+		encoded, err = json.Marshal(string(value))
+	case *lua.LTable:
+		if depth == deepest {
+			state.RaiseError("a table that holds itself, or is over %d deep, cannot be JSON", deepest)
+		}
+		object := map[string]json.RawMessage{}
+		value.ForEach(func(key, item lua.LValue) { object[key.String()] = toJSON(state, item, depth+1) })
+		array := make([]json.RawMessage, 0, len(object))
+		for i := 1; value.RawGetInt(i) != lua.LNil; i++ {
+			array = append(array, object[strconv.Itoa(i)])
+		}
+		if len(array) == len(object) {
+			encoded, err = json.Marshal(array)
+		} else {
+			encoded, err = json.Marshal(object)
+		}
+	default:
+		err = errors.New("it is a " + value.Type().String())
+	}
+	if err != nil {
+		state.RaiseError("that cannot be JSON: %s", err.Error())
+	}
+	return encoded
 }

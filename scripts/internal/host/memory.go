@@ -17,6 +17,8 @@ func limitMemory(limit uint64) {
 		interval = 100 * time.Millisecond
 		headroom = 4 // for garbage, and the runtime's own needs
 	)
+	// A small heap is collected so often that it shows in a hook's round trip.
+	debug.SetGCPercent(400)
 	debug.SetMemoryLimit(int64(limit))
 	limitAddressSpace(headroom * limit)
 	go func() {

@@ -3,6 +3,7 @@ package host
 import (
 	"slices"
 	"strings"
+	"time"
 
 	lua "github.com/yuin/gopher-lua"
 )
@@ -23,6 +24,37 @@ func list(state *lua.LState, items []string) *lua.LTable {
 		table.Append(lua.LString(item))
 	}
 	return table
+}
+
+func listOf[T any](state *lua.LState, items []T, convert func(*lua.LState, T) *lua.LTable) *lua.LTable {
+	table := state.CreateTable(len(items), 0)
+	for _, item := range items {
+		table.Append(convert(state, item))
+	}
+	return table
+}
+
+func result(state *lua.LState, value lua.LValue) int {
+	state.Push(value)
+	return 1
+}
+
+func failure(state *lua.LState, err error) int {
+	state.Push(lua.LNil)
+	state.Push(lua.LString(err.Error()))
+	return 2
+}
+
+func yes() lua.LValue { return lua.LTrue }
+
+// duration reads an argument in seconds, which may be absent.
+func duration(state *lua.LState, argument int) time.Duration {
+	const longest = 1e9
+	seconds := float64(state.OptNumber(argument, 0))
+	if !(seconds >= 0 && seconds <= longest) {
+		state.ArgError(argument, "a number of seconds is needed")
+	}
+	return time.Duration(seconds * float64(time.Second))
 }
 
 // optional is nil for empty text, so that a script can test it with `if`.
@@ -67,6 +99,28 @@ func readBack(state *lua.LState, owner string, table *lua.LTable, read func(fiel
 }
 
 func (f fields) text(name string) string { return f.asText(name, f.table.RawGetString(name)) }
+
+func (f fields) number(name string) float64 {
+	value := f.table.RawGetString(name)
+	if value != lua.LNil && value.Type() != lua.LTNumber {
+		f.state.RaiseError("%s: %s must be a number, not a %s", f.owner, name, value.Type())
+	}
+	return float64(lua.LVAsNumber(value))
+}
+
+// pairs takes a table of texts by name, and returns it in order of name.
+func (f fields) pairs(name string) (names, texts []string) {
+	table, ok := f.table.RawGetString(name).(*lua.LTable)
+	if !ok {
+		return nil, nil
+	}
+	table.ForEach(func(key, _ lua.LValue) { names = append(names, f.asText("each key of "+name, key)) })
+	slices.Sort(names)
+	for _, key := range names {
+		texts = append(texts, f.asText(name+"."+key, table.RawGetString(key)))
+	}
+	return names, texts
+}
 
 func (f fields) asText(name string, value lua.LValue) string {
 	if value != lua.LNil && !lua.LVCanConvToString(value) {

@@ -2,15 +2,12 @@ package host
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"os"
-	"strings"
 	"sync"
 	"time"
 
 	lua "github.com/yuin/gopher-lua"
-	"github.com/yuin/gopher-lua/parse"
 )
 
 const (
@@ -20,6 +17,8 @@ const (
 	// notices the limit only between instructions.
 	stuckGrace = time.Second
 )
+
+const timeOver = "the hook's time is over"
 
 var errBusy = fmt.Errorf("the script ran for over %v without a pause: look for an endless loop", busyLimit)
 
@@ -56,18 +55,27 @@ func (turnContext) Err() error              { return errBusy }
 
 func (v *vm) takeTurn(hook context.Context, thread *lua.LState) {
 	v.mutex.Lock()
+	v.startClock(hook)
+	v.state.G.CurrentThread = thread
+}
+
+func (v *vm) startClock(hook context.Context) {
 	t := &turn{hook: hook, overdue: make(chan struct{})}
 	t.overrun = time.AfterFunc(busyLimit, func() { close(t.overdue) })
 	t.dead = time.AfterFunc(busyLimit+stuckGrace, func() {
 		die("the script is stuck in a library function: look for a pattern with several wildcards, or a huge string")
 	})
-	v.turn, v.state.G.CurrentThread = t, thread
+	v.turn = t
 }
 
 func (v *vm) endTurn() {
+	v.stopClock()
+	v.mutex.Unlock()
+}
+
+func (v *vm) stopClock() {
 	v.turn.overrun.Stop()
 	v.turn.dead.Stop()
-	v.mutex.Unlock()
 }
 
 // run gives one hook a thread of its own.
@@ -89,7 +97,7 @@ func (v *vm) wait(state *lua.LState, work func(hook context.Context) error) {
 	hook := v.turn.hook
 	if hook.Err() != nil {
 		// The turn goes on, so a script that catches this and loops still meets busyLimit.
-		state.RaiseError("the hook's time is over")
+		state.RaiseError(timeOver)
 	}
 	v.endTurn()
 	err := work(hook)
@@ -97,6 +105,34 @@ func (v *vm) wait(state *lua.LState, work func(hook context.Context) error) {
 	if err != nil {
 		state.RaiseError("%s", err.Error())
 	}
+}
+
+// hold is wait without giving up the turn. The time is not counted as the script's own.
+func (v *vm) hold(state *lua.LState, work func(hook context.Context) error) {
+	hook := v.turn.hook
+	if hook.Err() != nil {
+		state.RaiseError(timeOver)
+	}
+	v.stopClock()
+	err := work(hook)
+	v.startClock(hook)
+	if err != nil {
+		state.RaiseError("%s", err.Error())
+	}
+}
+
+// try is wait for work that may fail through no fault of the script's. It returns
+// what value makes, or nil and the reason.
+func (v *vm) try(state *lua.LState, work func(hook context.Context) error, value func() lua.LValue) int {
+	var failed error
+	v.wait(state, func(hook context.Context) error {
+		failed = work(hook)
+		return nil
+	})
+	if failed != nil {
+		return failure(state, failed)
+	}
+	return result(state, value())
 }
 
 // die ends the host. The station logs the reason, and starts another.
@@ -107,36 +143,3 @@ func die(reason string) {
 
 // realStderr is taken before go-plugin puts a pipe in its place, which an exit would not flush.
 var realStderr = os.Stderr
-
-func compile(state *lua.LState, file, source string) (*lua.LFunction, error) {
-	if strings.HasPrefix(source, "#!") {
-		source = "--" + source
-	}
-	chunk, err := state.Load(strings.NewReader(source), file)
-	failure, ok := errors.AsType[*lua.ApiError](err)
-	if !ok {
-		return chunk, err
-	}
-	if syntax, ok := errors.AsType[*parse.Error](failure.Cause); ok {
-		if syntax.Pos.Line == parse.EOF {
-			return nil, fmt.Errorf("%s:%d: %s at the end of the file: is an `end` or a bracket missing?", file, strings.Count(strings.TrimSpace(source), "\n")+1, syntax.Message)
-		}
-		return nil, fmt.Errorf("%s:%d: %s near %q", file, syntax.Pos.Line, syntax.Message, syntax.Token)
-	}
-	if semantic, ok := errors.AsType[*lua.CompileError](failure.Cause); ok {
-		return nil, fmt.Errorf("%s:%d: %s", file, semantic.Line, semantic.Message)
-	}
-	return nil, err
-}
-
-// call runs a function and returns its first result. An error names file and line.
-func call(state *lua.LState, function *lua.LFunction, arguments ...lua.LValue) (lua.LValue, error) {
-	err := state.CallByParam(lua.P{Fn: function, NRet: 1, Protect: true}, arguments...)
-	if failure, ok := errors.AsType[*lua.ApiError](err); ok {
-		return lua.LNil, errors.New(validText(failure.Object.String()))
-	} else if err != nil {
-		return lua.LNil, err
-	}
-	defer state.Pop(1)
-	return state.Get(-1), nil
-}

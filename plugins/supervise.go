@@ -1,0 +1,106 @@
+package plugins
+
+import "time"
+
+const (
+	firstRestart   = 100 * time.Millisecond
+	longestRestart = time.Minute
+	// steadyAfter is how long a child must live for its next restart to be prompt.
+	steadyAfter = time.Minute
+	pingEvery   = 5 * time.Second
+)
+
+func (p *Plugin) install(next *child, config Config) {
+	p.mutex.Lock()
+	old, begun := p.current, p.begun
+	p.current, p.config = next, config
+	close(p.changed)
+	p.changed = make(chan struct{})
+	p.mutex.Unlock()
+
+	old.timers.stop()
+	p.running.Go(func() { p.retire(old) })
+	if begun {
+		p.report("start", next.begin(p.lifetime))
+	}
+}
+
+// retire stops a replaced child once its links are over.
+func (p *Plugin) retire(c *child) {
+	idle := make(chan struct{})
+	go func() {
+		c.calls.Wait()
+		close(idle)
+	}()
+	if p.watch(c, idle) && !c.process.gone() {
+		p.report("stop", c.end(p.lifetime))
+	}
+	c.stop()
+	<-idle
+}
+
+func (p *Plugin) report(hook string, err error) {
+	if err != nil && p.lifetime.Err() == nil {
+		p.log.Error("hook failed", "hook", hook, "error", err)
+	}
+}
+
+// watch checks a child's health until it dies or until is closed. It returns false if the plugin is stopping.
+func (p *Plugin) watch(c *child, until <-chan struct{}) bool {
+	ping := time.NewTicker(pingEvery)
+	defer ping.Stop()
+	for {
+		select {
+		case <-ping.C:
+			c.killIfFrozen()
+		case <-c.process.exited:
+			return true
+		case <-until:
+			return true
+		case <-p.lifetime.Done():
+			return false
+		}
+	}
+}
+
+func (p *Plugin) supervise() {
+	for pause := firstRestart; ; {
+		c, changed := p.child()
+		if !p.watch(c, changed) {
+			c.stop()
+			c.calls.Wait()
+			return
+		}
+		if time.Since(c.started) > steadyAfter {
+			pause = firstRestart
+		}
+		if now, _ := p.child(); now != c {
+			continue
+		}
+		for cause := c.process.failure(); cause != nil && p.lifetime.Err() == nil; pause = min(2*pause, longestRestart) {
+			p.log.Error("extension is down", "error", cause, "restart_in", pause)
+			select {
+			case <-time.After(pause):
+				cause = p.restart(c)
+			case <-changed:
+				cause = nil
+			case <-p.lifetime.Done():
+			}
+		}
+	}
+}
+
+func (p *Plugin) restart(dead *child) error {
+	p.replacing.Lock()
+	defer p.replacing.Unlock()
+	if now, _ := p.child(); now != dead {
+		return nil
+	}
+	config := p.currentConfig()
+	next, err := p.startChild(p.lifetime, config)
+	if err == nil {
+		p.log.Info("extension restarted")
+		p.install(next, config)
+	}
+	return err
+}

@@ -1,0 +1,76 @@
+package host
+
+import (
+	"cmp"
+	"log/slog"
+	"slices"
+	"strings"
+
+	lua "github.com/yuin/gopher-lua"
+
+	pluginv1 "github.com/sitorgate/sitorgate/plugins/protocol/v1"
+	"github.com/sitorgate/sitorgate/plugins/sdk"
+)
+
+func messageTable(state *lua.LState, m *sdk.Message) *lua.LTable {
+	table := record(state, values{
+		"id": lua.LNumber(m.GetId()), "received": lua.LNumber(m.GetReceived()),
+		"kind": lua.LString(m.GetKind()), "source": lua.LString(m.GetSource()),
+		"from": optional(m.GetSender()), "to": optional(m.GetTo()),
+		"subject": lua.LString(m.GetSubject()), "text": lua.LString(m.GetText()),
+		"marks": list(state, m.GetMarks()), "tags": list(state, m.GetTags()),
+		"errors": lua.LNumber(m.GetErrors()), "error_rate": lua.LNumber(m.GetErrorRate()), "snr": lua.LNumber(m.GetSnr()),
+		"complete": lua.LBool(!slices.Contains(m.GetMarks(), "incomplete")),
+	})
+	if n := m.GetNavtex(); n != nil {
+		table.RawSetString("navtex", record(state, values{
+			"id": lua.LString(n.GetId()), "station": lua.LString(n.GetStation()), "subject": lua.LString(n.GetSubject()),
+			"subject_name": lua.LString(n.GetSubjectName()), "serial": lua.LString(n.GetSerial()),
+		}))
+	}
+	return table
+}
+
+func deliveryTable(state *lua.LState, d *sdk.Delivery) *lua.LTable {
+	return record(state, values{
+		"id": lua.LNumber(d.GetId()), "key": lua.LString(d.GetKey()), "to": lua.LString(d.GetTarget()), "from": optional(d.GetSender()),
+		"subject": lua.LString(d.GetSubject()), "text": lua.LString(d.GetText()),
+		"priority": lua.LString(strings.ToLower(strings.TrimPrefix(d.GetPriority().String(), "PRIORITY_"))),
+		"created":  lua.LNumber(d.GetCreated()), "attempts": lua.LNumber(d.GetAttempts()),
+	})
+}
+
+func entryTable(state *lua.LState, entry *sdk.LogEntry) *lua.LTable {
+	named := values{}
+	for _, field := range entry.GetFields() {
+		named[field.GetName()] = lua.LString(field.GetValue())
+	}
+	table := record(state, values{
+		"time": lua.LNumber(entry.GetTime()), "level": lua.LString(strings.ToLower(slog.Level(entry.GetLevel()).String())),
+		"text": lua.LString(entry.GetText()), "fields": record(state, named),
+	})
+	if l := entry.GetLink(); l != nil {
+		table.RawSetString("link", record(state, values{
+			"radio": lua.LString(l.GetRadio()), "peer": optional(l.GetPeer()), "called": lua.LString(l.GetCalled()),
+			"outgoing": lua.LBool(l.GetOutgoing()), "connected": lua.LBool(l.GetConnected()),
+			"started": lua.LNumber(l.GetStarted()), "seconds": lua.LNumber(l.GetSeconds()),
+			"sent": lua.LNumber(l.GetSent()), "received": lua.LNumber(l.GetReceived()), "repeats": lua.LNumber(l.GetRepeats()),
+			"snr": lua.LNumber(l.GetSnr()), "outcome": lua.LString(l.GetOutcome()),
+		}))
+	}
+	return table
+}
+
+// readEntry keeps the fields in their order, with any new ones last.
+func readEntry(changed fields, entry *sdk.LogEntry) {
+	before := entry.GetFields()
+	place := func(field *pluginv1.Field) uint {
+		return uint(slices.IndexFunc(before, func(old *pluginv1.Field) bool { return old.GetName() == field.GetName() }))
+	}
+	entry.Text, entry.Fields = changed.text("text"), nil
+	names, texts := changed.pairs("fields")
+	for i := range names {
+		entry.Fields = append(entry.Fields, &pluginv1.Field{Name: names[i], Value: texts[i]})
+	}
+	slices.SortStableFunc(entry.Fields, func(a, b *pluginv1.Field) int { return cmp.Compare(place(a), place(b)) })
+}

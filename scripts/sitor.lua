@@ -1,0 +1,266 @@
+---@meta
+-- The Sitorgate API, for the Lua Language Server. Keep this file beside your scripts.
+
+---@alias sitor.Priority "low"|"normal"|"urgent"|"distress"
+---@alias sitor.LinkEnd "timeout"|"closed"
+---@alias sitor.Value nil|boolean|number|string|table
+
+---@class sitor.Navtex
+---@field id string As in "EE39". A part that was not received is "*".
+---@field station string
+---@field subject string
+---@field subject_name string
+---@field serial string
+
+---@class sitor.Message
+---@field id integer
+---@field received integer Unix seconds.
+---@field kind "navtex"|"fec"|"arq"|"text"|"report"
+---@field source string The radio, script or plugin that it came by.
+---@field from string?
+---@field to string?
+---@field subject string May be changed.
+---@field text string May be changed.
+---@field tags string[] May be changed.
+---@field marks string[]
+---@field complete boolean
+---@field navtex sitor.Navtex?
+---@field errors integer
+---@field error_rate number From 0 to 1.
+---@field snr number dB in 2500 Hz.
+
+---@class sitor.Delivery
+---@field id integer
+---@field key string The same at every attempt.
+---@field to string The address after the colon.
+---@field from string?
+---@field subject string
+---@field text string
+---@field priority sitor.Priority
+---@field created integer Unix seconds.
+---@field attempts integer
+
+---@class sitor.Call
+---@field peer string? An MMSI or letters; nil for a caller with a 4-signal call.
+---@field called string
+---@field radio string
+
+---@class sitor.Quality
+---@field snr integer dB in 2500 Hz.
+---@field sent integer Characters acknowledged.
+---@field received integer
+---@field waiting integer
+---@field repeats integer
+
+---@class sitor.LinkRecord: sitor.Call
+---@field outgoing boolean
+---@field connected boolean
+---@field started integer Unix seconds.
+---@field seconds number
+---@field sent integer
+---@field received integer
+---@field repeats integer
+---@field snr number
+---@field outcome string
+
+---@class sitor.LogEntry
+---@field time integer Unix seconds.
+---@field level "debug"|"info"|"warn"|"error"
+---@field text string May be changed.
+---@field fields table<string, string> May be changed.
+---@field link sitor.LinkRecord? Set on the entry that records a link.
+
+---@class sitor.Link: sitor.Call
+---@field outgoing boolean
+local link = {}
+
+---Queues text, and returns at once.
+---@param ... string|number
+---@return true?, sitor.LinkEnd?
+function link:write(...) end
+
+---Queues text and a line end.
+---@param ... string|number
+---@return true?, sitor.LinkEnd?
+function link:write_line(...) end
+
+---Waits until all that was written has been acknowledged.
+---@return true?, sitor.LinkEnd?
+function link:flush() end
+
+---Returns the far end's next line, handing over first if need be.
+---@param timeout number? Seconds with no character passing; 60 if absent.
+---@return string?, sitor.LinkEnd?
+function link:read_line(timeout) end
+
+---Sends a line, hands over, and returns the answer.
+---@param question string
+---@param timeout number?
+---@return string?, sitor.LinkEnd?
+function link:ask(question, timeout) end
+
+---Returns the far end's answer-back.
+---@param timeout number?
+---@return string?, sitor.LinkEnd?
+function link:who_are_you(timeout) end
+
+---Gives the far end the turn, once what was written has gone.
+function link:hand_over() end
+
+---Takes the turn now, without waiting for a pause.
+function link:break_in() end
+
+---Ends the link once what was written has gone.
+function link:hang_up() end
+
+---@return sitor.Quality
+function link:quality() end
+
+---@class sitor.Timer
+---@field cancel fun()
+
+sitor = {
+  ---The settings table of this script's config.
+  ---@type table<string, sitor.Value>
+  settings = {},
+  ---@type { ids: string[], answerback: string }
+  station = { ids = {}, answerback = "" },
+  store = {},
+  json = {},
+  files = {},
+}
+
+---Adds a handler to a hook. Call it at the top level of the script.
+---@param hook "message"
+---@param handler fun(msg: sitor.Message): false?
+---@overload fun(hook: "link", handler: fun(link: sitor.Link): false?)
+---@overload fun(hook: "call", handler: fun(call: sitor.Call): boolean?)
+---@overload fun(hook: "route", handler: fun(msg: sitor.Message, to: string[]): string|string[]|false?)
+---@overload fun(hook: "log", handler: fun(entry: sitor.LogEntry): false?)
+---@overload fun(hook: "start"|"stop", handler: fun())
+function sitor.on(hook, handler) end
+
+---Carries deliveries to "scheme:...". An error means "later"; false and a reason, "never".
+---@param scheme string
+---@param deliver fun(delivery: sitor.Delivery): false?, string?
+function sitor.bridge(scheme, deliver) end
+
+---@param seconds number
+---@param handler fun()
+---@return sitor.Timer
+function sitor.after(seconds, handler) end
+
+---@param seconds number
+---@param handler fun()
+---@return sitor.Timer
+function sitor.every(seconds, handler) end
+
+---@param schedule string In UTC: "06:30", or the five fields of cron.
+---@param handler fun()
+---@return sitor.Timer
+function sitor.at(schedule, handler) end
+
+---@param seconds number
+function sitor.sleep(seconds) end
+
+---@param ... sitor.Value
+function sitor.log(...) end
+
+---@param ... sitor.Value
+function sitor.warn(...) end
+
+---@param mail { to: string|string[], subject: string?, body: string?, priority: sitor.Priority? }
+---@return integer delivery
+function sitor.mail(mail) end
+
+---Sends to "telex:" addresses, which takes a bridge for that scheme.
+---@param telegram { to: string|string[], text: string, priority: sitor.Priority? }
+---@return integer delivery
+function sitor.telegram(telegram) end
+
+---@param broadcast { text: string, to: string?, navtex: string?, radio: string?, priority: sitor.Priority? }
+---@return integer delivery
+function sitor.broadcast(broadcast) end
+
+---Queues text for an ARQ call, or calls now and lets talk hold the link.
+---@param call { to: string, text: string?, talk: fun(link: sitor.Link)?, failed: fun(why: string)?, radio: string?, priority: sitor.Priority? }
+---@return integer? delivery
+function sitor.call(call) end
+
+---@param text { to: string|string[], text: string, from: string?, subject: string?, priority: sitor.Priority? }
+---@return integer delivery
+function sitor.send(text) end
+
+---Stores a message, for the hooks and routes to see.
+---@param message { text: string, from: string?, to: string?, subject: string?, tags: string[]? }
+---@return integer message
+function sitor.submit(message) end
+
+---@param tuning { frequency: integer?, mode: string?, radio: string? }
+---@return true?, string?
+function sitor.tune(tuning) end
+
+---Returns stored messages, newest first.
+---@param query { kind: string?, since: integer?, limit: integer? }?
+---@return sitor.Message[]
+function sitor.messages(query) end
+
+---@param name string
+---@return sitor.Delivery[]
+function sitor.mailbox(name) end
+
+---Takes a delivery out of its mailbox.
+---@param id integer
+function sitor.collect(id) end
+
+---@param text string An MMSI, a selcall, letters or a call sign.
+---@return { name: string, signals: string, number: string? }?, string?
+function sitor.id(text) end
+
+---@param request { url: string, method: string?, headers: table<string, string>?, body: string? }
+---@return { status: integer, body: string }?, string?
+function sitor.http(request) end
+
+---@param command { command: string, args: string[]?, input: string? }
+---@return { status: integer, output: string }?, string?
+function sitor.run(command) end
+
+---@generic T
+---@param key string
+---@param default T?
+---@return T
+function sitor.store.get(key, default) end
+
+---@param key string
+---@param value sitor.Value nil removes the key.
+function sitor.store.set(key, value) end
+
+---@param prefix string?
+---@return string[]
+function sitor.store.keys(prefix) end
+
+---@param value sitor.Value
+---@return string
+function sitor.json.encode(value) end
+
+---@param text string
+---@return sitor.Value, string?
+function sitor.json.decode(text) end
+
+---@param name string
+---@return string?, string?
+function sitor.files.read(name) end
+
+---@param name string
+---@param text string
+---@return true?, string?
+function sitor.files.write(name, text) end
+
+---@param name string
+---@param text string
+---@return true?, string?
+function sitor.files.append(name, text) end
+
+---@param folder string?
+---@return string[]?, string?
+function sitor.files.list(folder) end
