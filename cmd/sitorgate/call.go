@@ -12,7 +12,6 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
-	"golang.org/x/term"
 
 	"github.com/sitorgate/sitorgate/cmd/internal/chat"
 	"github.com/sitorgate/sitorgate/cmd/internal/config"
@@ -43,8 +42,8 @@ func (l *linkFlags) converse(ctx context.Context, handlers onair.Handlers, getLi
 		return fmt.Errorf("a link needs audio both ways, which %s is not: use card:NAME or pcm:HOST:PORT, or `sitorgate decode` to listen", l.Audio)
 	}
 	signal.Ignore(syscall.SIGPIPE) // a closed pipe must end the link, not the process
-	serve := func(link *onair.Link) error { return chat.Keyboard(link, os.Stdin, os.Stdout) }
-	if !term.IsTerminal(int(os.Stdin.Fd())) || !term.IsTerminal(int(os.Stdout.Fd())) {
+	serve := func(link *onair.Link) error { return chat.Keyboard(link, os.Stdin, os.Stdout, nil) }
+	if !chat.AtKeyboard() {
 		pipe := chat.NewPipe(os.Stdin, l.encoding, os.Stdout, os.Stderr)
 		if err := pipe.Err(); err != nil {
 			return err

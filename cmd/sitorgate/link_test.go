@@ -81,18 +81,10 @@ func TestAWrongChecksum(t *testing.T) {
 	product.OnAir(t, far, "call 364775427 --id 002320204", "SECRET").Fails("wrong check-sum", "0 of 6 characters")
 }
 
-func stationOn(t *testing.T, air []string, extra string) (folder string, run *product.Process) {
-	folder = t.TempDir()
-	testkit.Write(t, folder, "station.toml", fmt.Sprintf("[station]\nid = ['002320204', '1234']\nanswerback = '1234 TEST G'\n"+
-		"[[radio]]\naudio = '%s'\nrate = 8000\n%s", air[1], extra))
-	run = product.Start(t, folder, nil, "run")
-	run.Err.Await(t, "listening")
-	return folder, run
-}
-
 func TestAStationHearsCallsAndBroadcastsAtOnce(t *testing.T) {
 	air := product.Air(t, "--speed", "40")
-	folder, run := stationOn(t, air, "")
+	folder := t.TempDir()
+	run := product.Station(t, folder, air, "")
 	product.OnAir(t, air, "call 002320204 --id 364775427", "BY ARQ+?").Succeeds()
 	product.OnAir(t, air, "send --to 1234 -", "BY FEC").Succeeds()
 	product.OnAir(t, air, "call 1234", "AND AGAIN").Succeeds()

@@ -53,7 +53,8 @@ func rootCommand() *cobra.Command {
 	}{
 		{"Recordings:", []*cobra.Command{decodeCommand(), encodeCommand()}},
 		{"On the air:", []*cobra.Command{callCommand(), answerCommand(), sendCommand(), devicesCommand(), tuneCommand(), airCommand()}},
-		{"A station:", []*cobra.Command{initCommand(), runCommand(), messagesCommand()}},
+		{"A station:", []*cobra.Command{initCommand(), runCommand(), messagesCommand(), logCommand(), replayCommand()}},
+		{"Scripts and plugins:", []*cobra.Command{scriptCommand(), pluginCommand()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
 		for _, command := range group.commands {
@@ -73,4 +74,11 @@ func arguments(fewest, most int) cobra.PositionalArgs {
 		}
 		return nil
 	}
+}
+
+// group returns a command that only holds others, and refuses a name that is none of them.
+func group(name, short string, commands ...*cobra.Command) *cobra.Command {
+	parent := &cobra.Command{Use: name, Short: short, Args: cobra.NoArgs, RunE: func(command *cobra.Command, _ []string) error { return command.Help() }}
+	parent.AddCommand(commands...)
+	return parent
 }

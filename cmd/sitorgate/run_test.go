@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/sitorgate/sitorgate/internal/testkit"
@@ -54,10 +55,6 @@ func scriptedStation(t *testing.T, scripts ...string) string {
 	return folder
 }
 
-func maildir(t *testing.T, folder string) []testkit.Mail {
-	return testkit.ReadMails(t, filepath.Join(folder, "data", "Maildir", "new", "*"))
-}
-
 func TestAFailingScriptCostsOnlyItsOwnAnswer(t *testing.T) {
 	folder := scriptedStation(t,
 		"sitor.on('message', function(msg)\n  sitor.mail{ to = 'a@example.org', text = msg.text }\nend)",
@@ -66,7 +63,7 @@ func TestAFailingScriptCostsOnlyItsOwnAnswer(t *testing.T) {
 	run := product.Start(t, folder, nil, "run")
 	run.Succeeds()
 	testkit.Contains(t, run.Err.String(), `s0.lua:2: sitor.mail has no field \"text\"`, `heard ZCZC EB01\nGALE 8`)
-	if mails := maildir(t, folder); len(mails) != 1 || mails[0].Body != "zczc eb01\ngale 8\nnnnn\n" {
+	if mails := product.Maildir(t, folder); len(mails) != 1 || mails[0].Body != "zczc eb01\ngale 8\nnnnn\n" {
 		t.Errorf("got %+v", mails)
 	}
 }
@@ -79,4 +76,15 @@ func TestABrokenScriptKeepsTheStationFromStarting(t *testing.T) {
 	} {
 		product.Start(t, scriptedStation(t, script), nil, "run").Fails(want)
 	}
+}
+
+func TestReplayAfterMendingAScript(t *testing.T) {
+	folder := scriptedStation(t, strings.Replace(forwardScript, "navtex.id", "navtx.id", 1), "sitor.on('route', function() return 'mail:b@example.org' end)")
+	product.Run(t, folder, "", "run")
+	testkit.Contains(t, product.Run(t, folder, "", "messages"), "[hook-failed]")
+	testkit.Write(t, folder, "s0.lua", forwardScript)
+	product.Run(t, folder, "", "replay", "1")
+	product.Run(t, folder, "", "run")
+	testkit.Equal(t, len(product.Maildir(t, folder)), 2)
+	testkit.Equal(t, strings.Contains(product.Run(t, folder, "", "messages"), "hook-failed"), false)
 }

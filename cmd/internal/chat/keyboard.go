@@ -35,8 +35,14 @@ type keyboard struct {
 	hangingUp bool
 }
 
-// Keyboard holds a conversation on the terminal until the link ends.
-func Keyboard(link *onair.Link, in, out *os.File) error {
+// AtKeyboard reports whether standard input and output are both a terminal.
+func AtKeyboard() bool {
+	return term.IsTerminal(int(os.Stdin.Fd())) && term.IsTerminal(int(os.Stdout.Fd()))
+}
+
+// Keyboard holds a conversation on the terminal until the link ends. It also shows
+// any notes that come.
+func Keyboard(link *onair.Link, in, out *os.File, notes <-chan string) error {
 	const refresh = 200 * time.Millisecond
 	before, err := term.MakeRaw(int(in.Fd()))
 	if err != nil {
@@ -59,6 +65,8 @@ func Keyboard(link *onair.Link, in, out *os.File) error {
 		k.screen.draw(statusLine(link.Status()), string(k.line))
 		select {
 		case <-tick.C:
+		case note := <-notes:
+			k.screen.note(note)
 		case key := <-keys:
 			if key == ctrlC && k.hangingUp {
 				return errors.New("left without ending the link")

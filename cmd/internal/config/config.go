@@ -3,9 +3,9 @@ package config
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/sitorgate/sitorgate/bridges/email"
@@ -14,7 +14,6 @@ import (
 	"github.com/sitorgate/sitorgate/core/navtex"
 	"github.com/sitorgate/sitorgate/core/station"
 	"github.com/sitorgate/sitorgate/internal/textfile"
-	"github.com/sitorgate/sitorgate/scripts"
 )
 
 const maxFileBytes = 1 << 20
@@ -30,6 +29,16 @@ func Load(path string) (config station.Config, notes []string, err error) {
 	}
 	config = d.station()
 	return config, notes, errors.Join(d.faults...)
+}
+
+// Parse reads a config from text, as if it were the file at path.
+func Parse(path, source string) (station.Config, error) {
+	d, err := parse(path, source)
+	if err != nil {
+		return station.Config{}, err
+	}
+	config := d.station()
+	return config, errors.Join(d.faults...)
 }
 
 // DataFolder reads no more of a config file than where its store is.
@@ -63,6 +72,7 @@ func (d *document) station() station.Config {
 		},
 		Bridges:    map[string]core.Bridge{email.Scheme: email.New(d.email())},
 		Extensions: d.extensions(),
+		Routes:     d.routes(),
 		Queue: station.QueueConfig{
 			FirstRetry: parsed(d, "queue.first_retry", d.Queue.FirstRetry, Duration),
 			Expiry:     parsed(d, "queue.expiry", d.Queue.Expiry, Duration),
@@ -84,29 +94,31 @@ func parseLetters(text string) (string, error) {
 	return letters, nil
 }
 
-func (d *document) extensions() (extensions []station.Extension) {
-	for i, table := range d.Scripts {
-		key := fmt.Sprintf("script.%d", i)
-		config := scripts.Config{Path: table.Path, Settings: d.settings(key, table.Settings)}
-		if table.Path == "" {
-			d.fail(key, errors.New(`a script needs its file: add path = "NAME.lua"`))
-			continue
+func (d *document) routes() (routes []station.Route) {
+	for i, table := range d.Routes {
+		key := fmt.Sprintf("route.%d.", i)
+		route := station.Route{
+			Name: fmt.Sprintf("%s:%d", d.path, d.lines[key+"to"]),
+			Kind: parsed(d, key+"kind", table.Kind, parseKind), Source: table.Source, From: table.From, Addressee: table.Addressee,
+			Subject: table.Subject, Contains: table.Contains, Tag: table.Tag,
+			NavtexStations: parsed(d, key+"navtex_stations", strings.Join(table.NavtexStations, ""), parseLetters),
+			NavtexSubjects: parsed(d, key+"navtex_subjects", strings.Join(table.NavtexSubjects, ""), parseLetters),
+			Priority:       parsed(d, key+"priority", table.Priority, core.ParsePriority),
 		}
-		if !strings.HasPrefix(table.Path, scripts.BundledPrefix) {
-			config.Path = d.resolve(table.Path)
+		for _, to := range table.To {
+			route.To = append(route.To, core.Address(to))
 		}
-		script, err := scripts.New(config)
-		d.fail(key+".path", err)
-		extensions = append(extensions, script)
+		if len(route.To) == 0 {
+			d.fail(key+"to", errors.New(`a route needs somewhere to go: add, for example, to = "mail:you@example.org"`))
+		}
+		routes = append(routes, route)
 	}
-	return extensions
+	return routes
 }
 
-func (d *document) settings(key string, settings freeForm) json.RawMessage {
-	if len(settings) == 0 {
-		return nil
+func parseKind(text string) (core.Kind, error) {
+	if kind := core.Kind(strings.ToLower(text)); slices.Contains([]core.Kind{core.KindNavtex, core.KindFEC, core.KindARQ, core.KindText}, kind) {
+		return kind, nil
 	}
-	encoded, err := json.Marshal(settings)
-	d.fail(key+".settings", err)
-	return encoded
+	return "", fmt.Errorf("%q is not a kind of message that is routed: use navtex, fec, arq or text", text)
 }

@@ -6,6 +6,8 @@ type file struct {
 	Station stationTable  `toml:"station"`
 	Radios  []radioTable  `toml:"radio"`
 	Scripts []scriptTable `toml:"script"`
+	Plugins []pluginTable `toml:"plugin"`
+	Routes  []routeTable  `toml:"route"`
 	Navtex  navtexTable   `toml:"navtex"`
 	Email   emailTable    `toml:"email"`
 	Queue   queueTable    `toml:"queue"`
@@ -48,9 +50,40 @@ type radioTable struct {
 	Mode       string  `toml:"mode"`
 }
 
-type scriptTable struct {
+type extensionTable struct {
 	Path     string   `toml:"path"`
+	Name     string   `toml:"name"`
 	Settings freeForm `toml:"settings"`
+	Timeout  string   `toml:"timeout"`
+}
+
+type scriptTable struct {
+	extensionTable
+	MemoryMiB int    `toml:"memory_mib"`
+	Files     string `toml:"files"`
+	HTTP      texts  `toml:"http"`
+	Commands  texts  `toml:"commands"`
+}
+
+type pluginTable struct {
+	extensionTable
+	Args   texts  `toml:"args"`
+	Env    texts  `toml:"env"`
+	SHA256 string `toml:"sha256"`
+}
+
+type routeTable struct {
+	Kind           string `toml:"kind"`
+	Source         string `toml:"source"`
+	From           string `toml:"from"`
+	Addressee      string `toml:"addressee"`
+	Subject        string `toml:"subject"`
+	Contains       string `toml:"contains"`
+	Tag            string `toml:"tag"`
+	NavtexStations texts  `toml:"navtex_stations"`
+	NavtexSubjects texts  `toml:"navtex_subjects"`
+	To             texts  `toml:"to"`
+	Priority       string `toml:"priority"`
 }
 
 type navtexTable struct {

@@ -36,11 +36,7 @@ func Run(ctx context.Context, out io.Writer) error {
 
 // runStation runs the station that a config's text describes, as `sitorgate run` would.
 func runStation(ctx context.Context, out io.Writer, folder, toml string) error {
-	path := filepath.Join(folder, "station.toml")
-	if err := os.WriteFile(path, []byte(toml), 0o600); err != nil {
-		return err
-	}
-	settings, _, err := config.Load(path)
+	settings, err := config.Parse(filepath.Join(folder, "station.toml"), toml)
 	if err != nil {
 		return err
 	}

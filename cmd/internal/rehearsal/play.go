@@ -1,0 +1,245 @@
+package rehearsal
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/arq"
+	"github.com/sitorgate/sitorgate/core/code"
+	"github.com/sitorgate/sitorgate/core/ident"
+	"github.com/sitorgate/sitorgate/core/onair"
+	"github.com/sitorgate/sitorgate/core/radio"
+	"github.com/sitorgate/sitorgate/internal/wildcard"
+)
+
+const (
+	playSpeed = 40
+	// patienceCycles is two minutes on the air, which outlasts a script's usual time-out.
+	patienceCycles = 270
+	// patience is how long to wait for a delivery or a log line.
+	patience = 10 * time.Second
+)
+
+type player struct {
+	*Stage
+	log     lockedText
+	link    *onair.Link
+	lines   []string // from the station, not yet expected
+	partial string
+	ended   bool
+	// Each delivery and log line meets one expectation.
+	usedDeliveries []int64
+	usedLines      []int
+}
+
+type lockedText struct {
+	sync.Mutex
+	text strings.Builder
+}
+
+func (l *lockedText) Write(data []byte) (int, error) {
+	l.Lock()
+	defer l.Unlock()
+	return l.text.Write(data)
+}
+
+func (l *lockedText) lines() []string {
+	l.Lock()
+	defer l.Unlock()
+	return strings.Split(strings.TrimSpace(l.text.String()), "\n")
+}
+
+// Play runs the transcript against a script. Its error names the line that did not come true.
+func (t *Transcript) Play(ctx context.Context, script string) (err error) {
+	p := &player{}
+	if p.Stage, err = Start(ctx, script, t.with, playSpeed, &p.log); err != nil {
+		return err
+	}
+	for _, step := range t.steps {
+		if err = p.play(ctx, step); err != nil {
+			err = fmt.Errorf("%s:%d: %w", t.name, step.line, err)
+			break
+		}
+	}
+	if err == nil {
+		p.hangUp()
+	}
+	err = errors.Join(err, p.Close())
+	for i, line := range p.log.lines() {
+		if strings.Contains(line, "level=ERROR") && !slices.Contains(p.usedLines, i) {
+			_, line, _ = strings.Cut(line, " ")
+			err = errors.Join(err, fmt.Errorf("%s: the station logged: %s", t.name, line))
+		}
+	}
+	return err
+}
+
+func (p *player) play(ctx context.Context, s step) error {
+	if p.link == nil && (s.verb == ">" || s.verb == "<" || s.verb == "closed") {
+		if err := p.call(ctx, ""); err != nil {
+			return err
+		}
+	}
+	switch s.verb {
+	case "call":
+		return p.call(ctx, s.argument)
+	case ">":
+		return p.say(s.argument)
+	case "<":
+		return p.expectLine(ctx, s.argument)
+	case "closed":
+		return p.expectEnd(ctx)
+	case "hangup":
+		p.hangUp()
+		return nil
+	case "~":
+		return p.broadcast(ctx, s.argument)
+	case "timers":
+		return p.script.FireTimers()
+	case "sent":
+		return p.expectDelivery(ctx, s.argument)
+	}
+	return p.expectLog(ctx, s.argument)
+}
+
+func (p *player) call(ctx context.Context, from string) (err error) {
+	p.hangUp()
+	id, _ := ident.Parse(from)
+	p.lines, p.partial, p.ended = nil, "", false
+	p.link, err = p.Call(ctx, cmp.Or(id, DefaultCaller))
+	return err
+}
+
+func (p *player) hangUp() {
+	if p.link != nil {
+		p.link.BreakInAfter(1)
+		p.link.End()
+		<-p.link.Done()
+		p.link = nil
+	}
+}
+
+func (p *player) say(text string) error {
+	text, handOver := strings.CutSuffix(text, "+?")
+	if text != "" || !handOver {
+		if _, err := p.link.Write(strings.TrimSpace(text) + "\n"); err != nil {
+			return err
+		}
+	}
+	if handOver {
+		p.link.HandOver()
+	}
+	return nil
+}
+
+func (p *player) broadcast(ctx context.Context, text string) error {
+	p.hangUp()
+	sender, err := p.radio(DefaultCaller)
+	if err != nil {
+		return err
+	}
+	elements, _ := radio.Broadcast{Text: text, Phasing: 3}.Elements()
+	return sender.Transmit(ctx, elements)
+}
+
+// nextLine returns the station's next line that is not blank, or says what came instead.
+func (p *player) nextLine(ctx context.Context) (line, instead string) {
+	for quiet := 0; len(p.lines) == 0; {
+		switch {
+		case p.ended:
+			return "", "the link ended"
+		case ctx.Err() != nil || quiet > patienceCycles:
+			return "", fmt.Sprintf("the station said %q and nothing more: is it waiting for the caller?", p.partial)
+		}
+		for _, event := range p.link.Events(ctx) {
+			if quiet++; event.Kind == arq.Received {
+				p.partial, quiet = p.partial+string(event.Rune), 0
+			}
+			p.ended = event.Kind == arq.Ended
+			if event.Rune == '\n' || event.Kind == arq.GotTurn || p.ended {
+				if line := strings.TrimSpace(p.partial); line != "" {
+					p.lines = append(p.lines, line)
+				}
+				p.partial = ""
+			}
+		}
+	}
+	line, p.lines = p.lines[0], p.lines[1:]
+	return line, ""
+}
+
+func (p *player) expectLine(ctx context.Context, pattern string) error {
+	// The pattern is folded as the script's text was, so that both may be written alike.
+	parts := strings.Split(pattern, "*")
+	for i := range parts {
+		parts[i] = code.ITA2.Fold(parts[i]).Text
+	}
+	line, instead := p.nextLine(ctx)
+	if instead == "" && wildcard.Match(strings.Join(parts, "*"), line) {
+		return nil
+	}
+	return fmt.Errorf("expected %q, but %s", pattern, cmp.Or(instead, fmt.Sprintf("the station said %q", line)))
+}
+
+func (p *player) expectEnd(ctx context.Context) error {
+	if line, instead := p.nextLine(ctx); line != "" || !p.ended {
+		return fmt.Errorf("expected the link to end, but %s", cmp.Or(instead, fmt.Sprintf("the station said %q", line)))
+	}
+	p.link = nil
+	return nil
+}
+
+func eventually(ctx context.Context, condition func() bool) bool {
+	const pause = 20 * time.Millisecond
+	for deadline := time.Now().Add(patience); !condition(); time.Sleep(pause) {
+		if ctx.Err() != nil || time.Now().After(deadline) {
+			return false
+		}
+	}
+	return true
+}
+
+// Summary puts a delivery on one line, as a transcript's `sent` matches it.
+func Summary(d core.Delivery) string {
+	return strings.Join(strings.Fields(strings.TrimSuffix(string(d.To), "@test")+" "+d.Subject+" "+d.Text), " ")
+}
+
+func (p *player) expectDelivery(ctx context.Context, pattern string) error {
+	var others []string
+	if eventually(ctx, func() bool {
+		all, _ := p.deliveries() // a failure shows as their absence
+		others = nil
+		for _, d := range slices.DeleteFunc(all, func(d core.Delivery) bool { return slices.Contains(p.usedDeliveries, d.ID) }) {
+			if others = append(others, Summary(d)); wildcard.Match(pattern+"*", Summary(d)) {
+				p.usedDeliveries = append(p.usedDeliveries, d.ID)
+				return true
+			}
+		}
+		return false
+	}) {
+		return nil
+	}
+	return fmt.Errorf("expected %q to be sent, but there is only %q", pattern, others)
+}
+
+func (p *player) expectLog(ctx context.Context, pattern string) error {
+	if eventually(ctx, func() bool {
+		for i, line := range p.log.lines() {
+			if !slices.Contains(p.usedLines, i) && wildcard.Match("*"+pattern+"*", line) {
+				p.usedLines = append(p.usedLines, i)
+				return true
+			}
+		}
+		return false
+	}) {
+		return nil
+	}
+	return fmt.Errorf("expected %q in the log, which has:\n%s", pattern, strings.Join(p.log.lines(), "\n"))
+}
