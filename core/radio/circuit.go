@@ -114,6 +114,8 @@ func (c *circuit) seekSlave(count int) {
 	c.findEcho()
 	s := search{&c.reader, bursts.Millisecond(c.masterEnd + c.echo), bursts.Millisecond(c.masterEnd + pauseTime), []int{c.tuning()}, count}
 	if !c.engine.Calling() {
+		// Only a cycle that is over shows where a late burst stops.
+		s.from, s.to = s.from-cycleMillis, s.to-cycleMillis
 		c.delay += c.jump(s, c.masterEnd+c.delay)
 		return
 	}

@@ -36,6 +36,12 @@ func levelsOf(elements []modem.Element) (l toneLevels) {
 	return toneLevels{l.high / max(highs, 1), l.low / max(float64(len(elements))-highs, 1)}
 }
 
+// lacks reports whether an element is too weak to be a whole one of this signal.
+func (l toneLevels) lacks(element modem.Element) bool {
+	strong, _ := element.Powers()
+	return strong < 0.35*min(l.high, l.low)
+}
+
 // moved takes a burst just read, and by how much it was late.
 func (o *outline) moved(r *reader, elements []modem.Element, late float64) bool {
 	const (
@@ -44,22 +50,21 @@ func (o *outline) moved(r *reader, elements []modem.Element, late float64) bool 
 		tolerance   = 0.003 // seconds, which hardware modems allow too
 		relearnAt   = 6     // doubts in a row that no search has confirmed
 	)
-	first, before, beforeEnd := levelsOf(elements[1:code.Elements]), o.lastLevels, o.lastEnd
-	o.lastLevels, o.lastEnd = levelsOf(elements[len(elements)-code.Elements:]), elements[len(elements)-1].At+modem.ElementTime
+	first, before, beforeEnd := levelsOf(elements[1:code.Elements-1]), o.lastLevels, o.lastEnd
+	o.lastLevels, o.lastEnd = levelsOf(elements[len(elements)-code.Elements:len(elements)-1]), elements[len(elements)-1].At+modem.ElementTime
 	if o.doubts == 0 && !r.steady(before, first) {
 		return false
 	}
 	start := r.filled(elements[0].At-longestLead*modem.ElementTime, longestLead+1, first)
 	stop := r.filled(beforeEnd-modem.ElementTime, 3, before)
-	stopMoved := math.Abs(stop-o.stop) > shifted
+	stopMoved := math.Abs(stop-o.stop) > shifted*3/4
 	if o.startMoved && !stopMoved {
 		o.falseStarts++
 	}
 	o.startMoved = o.known && o.falseStarts < 2 && min(math.Abs(start-o.start), math.Abs(start-o.lastStart)) > shifted
 	o.lastStart = start
-	strong, _ := elements[0].Powers()
-	startsLate := strong < min(first.high, first.low)/3
-	if o.known && o.doubts < relearnAt && (o.startMoved || startsLate || stopMoved || math.Abs(late) > tolerance) {
+	clipped := first.lacks(elements[0]) || o.lastLevels.lacks(elements[len(elements)-1])
+	if o.known && o.doubts < relearnAt && (o.startMoved || clipped || stopMoved || math.Abs(late) > tolerance) {
 		o.doubts++
 		return true
 	}
