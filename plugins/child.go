@@ -126,7 +126,7 @@ func (c *child) call(ctx context.Context, timeout time.Duration, invoke func(con
 	err := c.explain(invoke(ctx, c))
 	if errors.Is(err, context.DeadlineExceeded) {
 		c.killIfFrozen()
-		return fmt.Errorf("it gave no answer within %v", timeout)
+		return fmt.Errorf("it gave no answer within %v, which is its timeout", timeout)
 	}
 	return err
 }

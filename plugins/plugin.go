@@ -50,6 +50,7 @@ type Plugin struct {
 	config  Config
 	current *child
 	changed chan struct{} // closed when current is replaced
+	failing bool          // restarts are not helping, so no hook waits for the next
 	begun   bool          // the station has started, and not yet stopped
 }
 
@@ -119,6 +120,8 @@ func (p *Plugin) child() (*child, <-chan struct{}) {
 	return p.current, p.changed
 }
 
+var errNotRunning = errors.New("it is not running")
+
 // acquire returns the child for one hook, or nil if it has no such hook. It waits
 // for a restart that is under way. Call calls.Done afterwards.
 func (p *Plugin) acquire(ctx context.Context, hook pluginv1.Hook) (*child, error) {
@@ -126,7 +129,7 @@ func (p *Plugin) acquire(ctx context.Context, hook pluginv1.Hook) (*child, error
 	defer patience.Stop()
 	for {
 		p.mutex.Lock()
-		c, changed := p.current, p.changed
+		c, changed, failing := p.current, p.changed, p.failing
 		usable := c.has(hook) && !c.process.gone()
 		if usable {
 			c.calls.Add(1)
@@ -136,11 +139,13 @@ func (p *Plugin) acquire(ctx context.Context, hook pluginv1.Hook) (*child, error
 			return c, nil
 		} else if !c.has(hook) {
 			return nil, nil
+		} else if failing {
+			return nil, errNotRunning
 		}
 		select {
 		case <-changed:
 		case <-patience.C:
-			return nil, errors.New("it is not running")
+			return nil, errNotRunning
 		case <-ctx.Done():
 			return nil, ctx.Err()
 		}

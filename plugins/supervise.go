@@ -13,28 +13,36 @@ const (
 func (p *Plugin) install(next *child, config Config) {
 	p.mutex.Lock()
 	old, begun := p.current, p.begun
-	p.current, p.config = next, config
+	p.current, p.config, p.failing = next, config, false
 	close(p.changed)
 	p.changed = make(chan struct{})
 	p.mutex.Unlock()
 
 	old.timers.stop()
-	p.running.Go(func() { p.retire(old) })
+	// An idle child's stop hook comes before the next one's start, which may read what it saves.
+	const moment = 100 * time.Millisecond
+	idle, retired := make(chan struct{}), make(chan struct{})
+	go func() {
+		old.calls.Wait()
+		close(idle)
+	}()
+	p.running.Go(func() { p.retire(old, idle, retired) })
+	select {
+	case <-idle:
+		<-retired
+	case <-time.After(moment):
+	}
 	if begun {
 		p.report("start", next.begin(p.lifetime))
 	}
 }
 
 // retire stops a replaced child once its links are over.
-func (p *Plugin) retire(c *child) {
-	idle := make(chan struct{})
-	go func() {
-		c.calls.Wait()
-		close(idle)
-	}()
+func (p *Plugin) retire(c *child, idle <-chan struct{}, retired chan<- struct{}) {
 	if p.watch(c, idle) && !c.process.gone() {
 		p.report("stop", c.end(p.lifetime))
 	}
+	close(retired)
 	c.stop()
 	<-idle
 }
@@ -78,6 +86,9 @@ func (p *Plugin) supervise() {
 			continue
 		}
 		for cause := c.process.failure(); cause != nil && p.lifetime.Err() == nil; pause = min(2*pause, longestRestart) {
+			p.mutex.Lock()
+			p.failing = pause > time.Second
+			p.mutex.Unlock()
 			p.log.Error("extension is down", "error", cause, "restart_in", pause)
 			select {
 			case <-time.After(pause):

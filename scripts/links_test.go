@@ -25,18 +25,20 @@ func TestDialogues(t *testing.T) {
 			onLink(`local a, b, c = link:read_line(), link:read_line(), link:read_line(); link:write_line(c, b, a)`), "> 1; > 2; > 3 +?; < 321; closed"},
 		"a question passes over what came before, which is stored": {
 			onLink(`link:write_line(link:ask("Q"))`) + keeper, "> EARLY +?; < Q; >; > LATE +?; < LATE; closed; log stored EARLY"},
-		"an empty turn is an empty answer": {onLink(`link:write_line("(", link:ask("Q"), ")")`), "< Q; > +?; < ()"},
-		"a time-out":                       {onLink(`link:write_line(select(2, link:ask("Q", 5)))`), "< Q; < TIMEOUT; closed"},
-		"a caller that goes":               {onLink(`sitor.log(link:ask("Q"))`), "< Q; hangup; log nil closed"},
-		"the answer-back":                  {onLink(`link:write_line(link:who_are_you(), " ", link:read_line())`), "> AHEAD; < 364775427 AHEAD"},
-		"text stays text":                  {onLink(`link:write("A+"); link:write_line("?B")`), "< A+ ?B; closed"},
-		"hanging up":                       {onLink(`link:write_line("BYE"); link:hang_up(); sitor.log(link:read_line())`), "< BYE; closed; log nil closed"},
-		"a handler passes":                 {onLink(`return false`) + onLink(`link:write_line(link.peer, " ", link.called)`), "< 364775427 002320204"},
+		"an empty turn is an empty answer":    {onLink(`link:write_line("(", link:ask("Q"), ")")`), "< Q; > +?; < ()"},
+		"a time-out":                          {onLink(`link:write_line(select(2, link:ask("Q", 5)))`), "< Q; < TIMEOUT; closed"},
+		"a caller that goes":                  {onLink(`sitor.log(link:ask("Q"))`), "< Q; hangup; log nil closed"},
+		"the answer-back":                     {onLink(`link:write_line(link:who_are_you(), " ", link:read_line())`), "> AHEAD; < 364775427 AHEAD"},
+		"text stays text":                     {onLink(`link:write("A+"); link:write_line("?B")`), "< A+ ?B; closed"},
+		"hanging up":                          {onLink(`link:write_line("BYE"); link:hang_up(); sitor.log(link:read_line())`), "< BYE; closed; log nil closed"},
+		"a handler passes":                    {onLink(`return false`) + onLink(`link:write_line(link.peer, " ", link.called)`), "< 364775427 002320204"},
+		"a handler that passes loses nothing": {onLink(`link:read_line(); return false`) + keeper, "> ONE; > TWO +?; log stored ONE/TWO"},
+		"handing over twice":                  {onLink(`link:write_line("GO"); link:hand_over(); link:hand_over(); link:write_line(link:read_line()); link:write_line(link:read_line())`), "< GO; > A +?; < A; > B +?; < B"},
 		"a refusal": {
 			"sitor.on('call', function(call) return call.peer ~= '364775427' end)" + onLink(`link:write_line("IN")`),
 			"call 364775427; closed; log call refused; call 002111240; < IN"},
 		"an error loses nothing": {
-			onLink(`link:read_line(); error("oops")`) + keeper, "> ONE; > TWO +?; log a.lua:2: oops; log stored ONE"},
+			onLink(`link:read_line(); link:ask("Q"); error("oops")`) + keeper, "> ONE; > TWO +?; < Q; > THREE +?; log a.lua:2: oops; log stored ONE/TWO/THREE"},
 		"every link is logged": {
 			onLink(`link:write_line("HI")`), "> HELLO +?; < HI; closed; log link ended*peer=364775427*sent=3 received=6 repeats=0*outcome=hung-up"},
 		"a link kept too long": {

@@ -172,7 +172,7 @@ func (d *Dialogue) ReadLine(ctx context.Context, patience time.Duration) (string
 func (d *Dialogue) read(ctx context.Context, patience time.Duration) (next line, err error) {
 	err = d.await(ctx, cmp.Or(patience, DefaultPatience), func() (found bool) {
 		if d.question < 0 {
-			next, found = d.heard.next()
+			next, found = d.heard.next(nil)
 		}
 		if !found && d.handOvers == 0 && (d.hasTurn || d.unanswered) {
 			d.handOver()
@@ -227,7 +227,10 @@ func (d *Dialogue) WhoAreYou(ctx context.Context, patience time.Duration) (strin
 func (d *Dialogue) HandOver() {
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
-	d.handOver()
+	// A second +? with nothing between would take the far end's next turn away.
+	if d.unanswered || d.hasTurn && d.handOvers == 0 {
+		d.handOver()
+	}
 }
 
 func (d *Dialogue) handOver() {

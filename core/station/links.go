@@ -104,11 +104,12 @@ func (s *Station) offerToHooks(ctx context.Context, d *Dialogue) conduct {
 		if handled {
 			return finished
 		}
+		d.Abandon()
 	}
 	return unattended
 }
 
-// Abandon says that the hook has failed, so the station stores even what it had read.
+// Abandon says that the hook has failed or passed, so the station stores even what it had read.
 func (d *Dialogue) Abandon() {
 	d.mutex.Lock()
 	defer d.mutex.Unlock()

@@ -1,6 +1,7 @@
 package station
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/sitorgate/sitorgate/core/navtex"
@@ -12,20 +13,26 @@ const longestLine = 4096
 type line struct {
 	text      string
 	wholeTurn bool // an empty line that stands for a turn with no text
+	turnOver  bool // no line: the far end has handed over
+	read      bool
 }
 
 // A transcript is what the far end has sent, and how much of it a hook has read.
 type transcript struct {
-	read     strings.Builder // kept in case the hook fails
-	aside    strings.Builder // passed over by a question
+	passed   []line // read, or passed over by a question. Kept in case the hook fails
 	unread   []line
 	partial  []rune
+	cutShort bool // the last line ended at a mark, so a line end next is still its own
 	inTurn   bool // there has been text in this turn
 	turnsEnd int
-	size     int // bytes that take would return
+	size     int // characters since the last take
 }
 
 func (t *transcript) add(character rune) {
+	ownLineEnd := t.cutShort && character == '\n'
+	if t.cutShort = false; ownLineEnd {
+		return
+	}
 	if t.inTurn, t.size = true, t.size+1; character != '\n' {
 		t.partial = append(t.partial, character)
 	}
@@ -37,41 +44,62 @@ func (t *transcript) add(character rune) {
 // endTurn closes the last line. A turn that we gave, and that came back empty, is a line too.
 func (t *transcript) endTurn(given bool) {
 	if len(t.partial) > 0 || given && !t.inTurn {
-		t.unread, t.partial = append(t.unread, line{string(t.partial), !t.inTurn}), nil
+		t.unread, t.partial = append(t.unread, line{text: string(t.partial), wholeTurn: !t.inTurn}), nil
 	}
-	t.inTurn = false
+	t.inTurn, t.cutShort = false, false
 	t.turnsEnd++
 }
 
-func (t *transcript) next() (next line, ok bool) {
+// next also ends a line after any of the marks.
+func (t *transcript) next(marks []string) (next line, ok bool) {
 	if len(t.unread) == 0 {
-		return next, false
+		head, rest, cut := cutAfter(string(t.partial), marks)
+		if !cut {
+			return next, false
+		}
+		next, t.partial, t.cutShort = line{text: head}, []rune(rest), rest == ""
+	} else if head, rest, _ := cutAfter(t.unread[0].text, marks); strings.TrimSpace(rest) != "" {
+		next, t.unread[0].text = line{text: head}, rest
+	} else {
+		next, t.unread = t.unread[0], t.unread[1:]
 	}
-	next, t.unread = t.unread[0], t.unread[1:]
-	if t.read.Len() < navtex.MaxLength {
-		t.read.WriteString(next.text + "\n")
+	if next.read = true; len(t.passed) < navtex.MaxLength {
+		t.passed = append(t.passed, next)
 	}
 	return next, true
 }
 
-func (t *transcript) setAside() {
-	for _, passed := range t.unread {
-		t.aside.WriteString(passed.text + "\n")
+func cutAfter(text string, marks []string) (head, rest string, cut bool) {
+	end := len(text)
+	for _, mark := range marks {
+		if i := strings.Index(text, mark); i >= 0 && mark != "" && i+len(mark) <= end {
+			end, cut = i+len(mark), true
+		}
 	}
-	t.aside.WriteString(string(t.partial))
+	return text[:end], text[end:], cut
+}
+
+func (t *transcript) setAside() {
+	if t.passed = append(t.passed, t.unread...); len(t.partial) > 0 {
+		t.passed = append(t.passed, line{text: string(t.partial)})
+	}
 	t.unread, t.partial = nil, nil
 }
 
 // unreadAll makes take return what a hook has read, too.
 func (t *transcript) unreadAll() {
-	t.aside.WriteString(t.read.String())
-	t.read.Reset()
+	for i := range t.passed {
+		t.passed[i].read = false
+	}
 }
 
 // take returns all that no hook has read.
 func (t *transcript) take() string {
 	t.setAside()
-	defer t.aside.Reset()
-	t.size = 0
-	return strings.TrimSpace(t.aside.String())
+	var text strings.Builder
+	for _, kept := range slices.DeleteFunc(t.passed, func(l line) bool { return l.read }) {
+		text.WriteString(kept.text + "\n")
+	}
+	t.passed, t.size = nil, 0
+	return strings.TrimSpace(text.String())
 }

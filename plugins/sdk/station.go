@@ -3,6 +3,7 @@ package sdk
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"log/slog"
 	"time"
@@ -88,6 +89,9 @@ func (s *Station) Mail(ctx context.Context, to, subject, body string) error {
 // Submit brings a message in, for the hooks and routes to see, and returns its ID
 // once it is on the disk. Only its Sender, To, Subject, Text and Tags count.
 func (s *Station) Submit(ctx context.Context, message *Message) (int64, error) {
+	if causeOf(ctx) == pluginv1.CausedByLog {
+		return 0, errors.New("a log hook cannot submit: the message would be logged, and so on for ever")
+	}
 	reply, err := s.client.Submit(ctx, message)
 	return reply.GetId(), err
 }

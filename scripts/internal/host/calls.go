@@ -3,6 +3,7 @@ package host
 import (
 	"errors"
 	"fmt"
+	"reflect"
 	"strings"
 
 	lua "github.com/yuin/gopher-lua"
@@ -13,21 +14,23 @@ func compile(state *lua.LState, file, source string) (*lua.LFunction, error) {
 	if strings.HasPrefix(source, "#!") {
 		source = "--" + source
 	}
-	chunk, err := state.Load(strings.NewReader(source), file)
-	failure, ok := errors.AsType[*lua.ApiError](err)
-	if !ok {
-		return chunk, err
-	}
-	if syntax, ok := errors.AsType[*parse.Error](failure.Cause); ok {
+	chunk, err := parse.Parse(strings.NewReader(source), file)
+	if syntax, ok := errors.AsType[*parse.Error](err); ok {
 		if syntax.Pos.Line == parse.EOF {
 			return nil, fmt.Errorf("%s:%d: %s at the end of the file: is an `end` or a bracket missing?", file, strings.Count(strings.TrimSpace(source), "\n")+1, syntax.Message)
 		}
 		return nil, fmt.Errorf("%s:%d: %s near %q", file, syntax.Pos.Line, syntax.Message, syntax.Token)
+	} else if err != nil {
+		return nil, err
 	}
-	if semantic, ok := errors.AsType[*lua.CompileError](failure.Cause); ok {
+	splitAssignments(reflect.ValueOf(chunk))
+	compiled, err := lua.Compile(chunk, file)
+	if semantic, ok := errors.AsType[*lua.CompileError](err); ok {
 		return nil, fmt.Errorf("%s:%d: %s", file, semantic.Line, semantic.Message)
+	} else if err != nil {
+		return nil, err
 	}
-	return nil, err
+	return state.NewFunctionFromProto(compiled), nil
 }
 
 // call runs a function and returns its first two results. An error names file and line.

@@ -82,6 +82,7 @@ func (h *host) writeFile(mode int) lua.LGFunction {
 	return func(state *lua.LState) int {
 		name, content := state.CheckString(1), state.CheckString(2)
 		return h.inFolder(state, func(root *os.Root) error {
+			_ = root.MkdirAll(path.Dir(name), 0o750) // opening the file says what is wrong
 			file, err := root.OpenFile(name, os.O_WRONLY|os.O_CREATE|mode, 0o640)
 			if err != nil {
 				return err

@@ -40,6 +40,9 @@ func newSandbox(limit context.Context) *lua.LState {
 		})
 	}
 	wrap(state, "string", "rep", boundRep)
+	wrap(state, "string", "format", coerceFormat)
+	state.SetGlobal("pcall", state.NewFunction(protectedCall(limit, false)))
+	state.SetGlobal("xpcall", state.NewFunction(protectedCall(limit, true)))
 	for _, name := range []string{"create", "wrap"} {
 		wrap(state, "coroutine", name, func(state *lua.LState, original lua.LGFunction) int {
 			return limitCoroutine(limit, state, original)
