@@ -51,6 +51,7 @@ type DeliveryState string
 const (
 	Queued    DeliveryState = "queued"
 	Delivered DeliveryState = "delivered"
+	Cancelled DeliveryState = "cancelled"
 	Failed    DeliveryState = "failed" // refused for good, or expired
 )
 
@@ -72,6 +73,21 @@ type Delivery struct {
 	NextTry   time.Time     `json:"next_try,omitzero"`
 	Attempts  int           `json:"attempts"`
 	LastError string        `json:"last_error,omitempty"`
+	// Offers counts the times that a reader has begun to take it from a mailbox.
+	Offers int `json:"offers,omitempty"`
+	Handling
+}
+
+// Handling is what a delivery carries besides its text.
+type Handling struct {
+	Ship string `json:"ship,omitempty"` // the call sign of the ship that sent it
+	// ReportTo is told if it fails and, with Receipt, when it arrives.
+	ReportTo Address `json:"report_to,omitempty"`
+	Receipt  bool    `json:"receipt,omitempty"`
+	// System marks a report. Nothing is ever reported about one, so reports cannot loop.
+	System bool `json:"system,omitempty"`
+	// Thread holds the Message-IDs of the mails that it answers, oldest first.
+	Thread []string `json:"thread,omitempty"`
 }
 
 // A Bridge carries deliveries to the addresses of one scheme.

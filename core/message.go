@@ -16,6 +16,8 @@ const (
 	KindFEC    Kind = "fec"    // any other broadcast
 	KindARQ    Kind = "arq"    // the text of a link
 	KindText   Kind = "text"   // submitted by a script or plugin
+	KindMail   Kind = "mail"   // email for a ship
+	KindShip   Kind = "ship"   // a text that a ship has handed in
 	KindReport Kind = "report" // the station's own word that a delivery failed
 )
 
@@ -42,12 +44,21 @@ type Message struct {
 	Subject  string    `json:"subject,omitempty"`
 	Text     string    `json:"text"`
 	// Original is the text as it was received, if a hook has changed it.
-	Original string   `json:"original,omitempty"`
-	Revision int      `json:"revision,omitempty"` // how often a better copy has replaced it
-	Marks    []Mark   `json:"marks,omitempty"`
-	Tags     []string `json:"tags,omitempty"` // set by hooks
-	Navtex   *Navtex  `json:"navtex,omitempty"`
+	Original string    `json:"original,omitempty"`
+	Revision int       `json:"revision,omitempty"` // how often a better copy has replaced it
+	Marks    []Mark    `json:"marks,omitempty"`
+	Tags     []string  `json:"tags,omitempty"` // set by hooks
+	Navtex   *Navtex   `json:"navtex,omitempty"`
+	Envelope *Envelope `json:"envelope,omitempty"`
 	Quality
+}
+
+// An Envelope says where a message's sender wants it to go. Routes and hooks start from it.
+type Envelope struct {
+	To       []Address `json:"to"`
+	Priority Priority  `json:"priority"`
+	MailID   string    `json:"mail_id,omitempty"` // the Message-ID of a mail that came in
+	Handling
 }
 
 // Quality describes how well a text was received.

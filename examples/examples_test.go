@@ -97,3 +97,17 @@ func TestThePythonPlugin(t *testing.T) {
 	testkit.Must(t, run.Process.Signal(syscall.SIGTERM))
 	run.Succeeds()
 }
+
+func TestTheCoastStation(t *testing.T) {
+	folder, air, smtp := t.TempDir(), product.Air(t, "--speed", "40"), testkit.FreeAddress(t)
+	testkit.Must(t, os.CopyFS(folder, os.DirFS("coast-station")))
+	free := strings.NewReplacer(`"pcm:127.0.0.1:6250"`, `"`+air[1]+"\"\nrate = 8000", "127.0.0.1:2526", smtp)
+	testkit.Write(t, folder, "station.toml", free.Replace(testkit.Read(t, folder, "station.toml")))
+	run := product.Start(t, folder, nil, "run")
+	run.Err.Await(t, "listening")
+	testkit.AwaitListener(t, smtp)
+	testkit.Output(t, "swaks", "--server", smtp, "--from", "office@owner.example", "--to", "ufge@radio.example", "--body", "Call us")
+	product.Run(t, folder, "", append([]string{"collect", "002320204", "--id", "364775427"}, air...)...)
+	testkit.Contains(t, testkit.Read(t, folder, "inbox", "1.txt"), "CALL US")
+	testkit.Equal(t, product.Maildir(t, folder)[0].Subject, "ARRIVAL")
+}

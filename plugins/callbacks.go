@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"slices"
 	"time"
 
 	"github.com/sitorgate/sitorgate/core"
@@ -43,9 +44,13 @@ func (c *callbacks) Submit(_ context.Context, m *pluginv1.Message) (*pluginv1.Re
 	if err := c.child.plugin.allowance.spend(1); err != nil {
 		return nil, err
 	}
-	id, err := c.station.Submit(core.Message{
+	message := core.Message{
 		Kind: core.KindText, Source: c.child.plugin.Name(), From: m.GetSender(), To: m.GetTo(), Subject: m.GetSubject(), Text: m.GetText(), Tags: m.GetTags(),
-	})
+	}
+	if slices.Contains(m.GetMarks(), string(core.Incomplete)) {
+		message.Mark(core.Incomplete)
+	}
+	id, err := c.station.Submit(message)
 	return &pluginv1.RecordID{Id: id}, err
 }
 
@@ -64,7 +69,7 @@ func (c *callbacks) Messages(_ context.Context, query *pluginv1.MessageQuery) (*
 		return nil, fmt.Errorf("the limit must be from 1 to %d", station.MaxListed)
 	}
 	messages, err := c.station.Store().Messages(store.Query{
-		Kind: core.Kind(query.GetKind()), Since: time.Unix(query.GetSince(), 0), Limit: cmp.Or(int(query.GetLimit()), usual), Newest: true,
+		ID: query.GetId(), Kind: core.Kind(query.GetKind()), Since: time.Unix(query.GetSince(), 0), Limit: cmp.Or(int(query.GetLimit()), usual), Newest: true,
 	})
 	list := &pluginv1.MessageList{}
 	for _, message := range messages {
@@ -80,6 +85,31 @@ func (c *callbacks) Mailbox(_ context.Context, name *pluginv1.Name) (*pluginv1.D
 		list.Deliveries = append(list.Deliveries, deliveryToWire(delivery))
 	}
 	return list, err
+}
+
+func (c *callbacks) Offer(_ context.Context, delivery *pluginv1.RecordID) (*pluginv1.Empty, error) {
+	return &pluginv1.Empty{}, c.station.Offer(delivery.GetId())
+}
+
+func (c *callbacks) Ships(context.Context, *pluginv1.Empty) (*pluginv1.ShipList, error) {
+	list := &pluginv1.ShipList{}
+	for _, s := range c.station.Ships() {
+		list.Ships = append(list.Ships, &pluginv1.Ship{
+			Id: s.ID.String(), Callsign: s.Callsign, Name: s.Name, Answerback: s.Answerback, Alphabet: s.Alphabet.String(), Closed: s.Closed,
+		})
+	}
+	return list, nil
+}
+
+func (c *callbacks) Accept(_ context.Context, request *pluginv1.AcceptRequest) (*pluginv1.RecordID, error) {
+	if err := c.child.plugin.allowance.spend(1); err != nil {
+		return nil, err
+	}
+	id, err := c.station.Accept(station.ShipText{
+		Ship: request.GetShip(), Source: c.child.plugin.Name(), To: convertAll[core.Address](request.GetTo()), ReplyTo: request.GetReplyTo(),
+		Subject: request.GetSubject(), Text: request.GetText(), Priority: core.Priority(request.GetPriority()),
+	})
+	return &pluginv1.RecordID{Id: id}, err
 }
 
 func (c *callbacks) Collect(_ context.Context, delivery *pluginv1.RecordID) (*pluginv1.Empty, error) {
@@ -121,5 +151,5 @@ func (c *callbacks) Call(_ context.Context, request *pluginv1.CallRequest) (*plu
 }
 
 func (c *callbacks) LinkAct(ctx context.Context, request *pluginv1.LinkRequest) (*pluginv1.LinkResult, error) {
-	return c.child.links.act(ctx, request)
+	return c.child.links.act(ctx, c.station, request)
 }

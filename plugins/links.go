@@ -8,6 +8,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/core/ident"
 	"github.com/sitorgate/sitorgate/core/onair"
 	"github.com/sitorgate/sitorgate/core/station"
@@ -119,7 +121,7 @@ func (c *child) dial(request *pluginv1.CallRequest) error {
 	return nil
 }
 
-func (l *links) act(ctx context.Context, request *pluginv1.LinkRequest) (*pluginv1.LinkResult, error) {
+func (l *links) act(ctx context.Context, s *station.Station, request *pluginv1.LinkRequest) (*pluginv1.LinkResult, error) {
 	l.mutex.Lock()
 	held := l.held[request.GetLink()]
 	l.mutex.Unlock()
@@ -131,7 +133,7 @@ func (l *links) act(ctx context.Context, request *pluginv1.LinkRequest) (*plugin
 	held.lastAct.Store(nil)
 	defer held.touch()
 
-	text, err := perform(ctx, held.dialogue, request)
+	text, err := perform(ctx, s, held.dialogue, request)
 	status := held.dialogue.Status()
 	result := &pluginv1.LinkResult{Text: text, Quality: &pluginv1.LinkQuality{
 		Snr: status.SNR, Sent: int32(status.Acknowledged), Received: int32(status.Received),
@@ -148,7 +150,7 @@ func (l *links) act(ctx context.Context, request *pluginv1.LinkRequest) (*plugin
 	return result, nil
 }
 
-func perform(ctx context.Context, d *station.Dialogue, request *pluginv1.LinkRequest) (string, error) {
+func perform(ctx context.Context, s *station.Station, d *station.Dialogue, request *pluginv1.LinkRequest) (string, error) {
 	switch patience := seconds(request.GetTimeoutSeconds()); request.GetAction() {
 	case pluginv1.LinkAction_LINK_ACTION_STATUS:
 	case pluginv1.LinkAction_LINK_ACTION_WRITE:
@@ -156,7 +158,7 @@ func perform(ctx context.Context, d *station.Dialogue, request *pluginv1.LinkReq
 	case pluginv1.LinkAction_LINK_ACTION_FLUSH:
 		return "", d.Flush(ctx)
 	case pluginv1.LinkAction_LINK_ACTION_READ_LINE:
-		return d.ReadLine(ctx, patience)
+		return d.ReadLine(ctx, patience, request.GetMarks()...)
 	case pluginv1.LinkAction_LINK_ACTION_ASK:
 		return d.Ask(ctx, request.GetText(), patience)
 	case pluginv1.LinkAction_LINK_ACTION_WHO_ARE_YOU:
@@ -167,6 +169,14 @@ func perform(ctx context.Context, d *station.Dialogue, request *pluginv1.LinkReq
 		d.BreakIn()
 	case pluginv1.LinkAction_LINK_ACTION_HANG_UP:
 		d.HangUp()
+	case pluginv1.LinkAction_LINK_ACTION_SET_ALPHABET:
+		alphabet, err := code.ParseAlphabet(request.GetText())
+		if err != nil {
+			return "", err
+		}
+		d.SetAlphabet(alphabet)
+	case pluginv1.LinkAction_LINK_ACTION_JOIN:
+		return s.Join(ctx, d, core.Address(request.GetText()))
 	default:
 		return "", fmt.Errorf("this station does not know link action %d: install a newer one", request.GetAction())
 	}

@@ -135,11 +135,12 @@ func (p *Plugin) acquire(ctx context.Context, hook pluginv1.Hook) (*child, error
 			c.calls.Add(1)
 		}
 		p.mutex.Unlock()
-		if usable {
+		switch {
+		case usable:
 			return c, nil
-		} else if !c.has(hook) {
+		case !c.has(hook):
 			return nil, nil
-		} else if failing {
+		case failing:
 			return nil, errNotRunning
 		}
 		select {

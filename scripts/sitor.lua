@@ -15,7 +15,7 @@
 ---@class sitor.Message
 ---@field id integer
 ---@field received integer Unix seconds.
----@field kind "navtex"|"fec"|"arq"|"text"|"report"
+---@field kind "navtex"|"fec"|"arq"|"mail"|"ship"|"text"|"report"
 ---@field source string The radio, script or plugin that it came by.
 ---@field from string?
 ---@field to string?
@@ -39,6 +39,17 @@
 ---@field priority sitor.Priority
 ---@field created integer Unix seconds.
 ---@field attempts integer
+---@field message integer The message that caused it, or 0.
+---@field offers integer How often it has been offered from its mailbox.
+---@field system boolean It is a report from the station.
+
+---@class sitor.Ship
+---@field id string
+---@field callsign string
+---@field name string?
+---@field answerback string?
+---@field alphabet string
+---@field closed boolean
 
 ---@class sitor.Call
 ---@field peer string? An MMSI or letters; nil for a caller with a 4-signal call.
@@ -90,8 +101,17 @@ function link:flush() end
 
 ---Returns the far end's next line, handing over first if need be.
 ---@param timeout number? Seconds with no character passing; 60 if absent.
+---@param marks string[]? Any of these ends a line too, and stays in it.
 ---@return string?, sitor.LinkEnd?
-function link:read_line(timeout) end
+function link:read_line(timeout, marks) end
+
+---@param name "ita2"|"us"|"mtk2"|"aplink"
+function link:set_alphabet(name) end
+
+---Connects the link to a line. Returns "" afterwards, or a service code if there was no connection.
+---@param line string
+---@return string?, sitor.LinkEnd?
+function link:join(line) end
 
 ---Sends a line, hands over, and returns the answer.
 ---@param question string
@@ -192,7 +212,7 @@ function sitor.call(call) end
 function sitor.send(text) end
 
 ---Stores a message, for the hooks and routes to see.
----@param message { text: string, from: string?, to: string?, subject: string?, tags: string[]? }
+---@param message { text: string, from: string?, to: string?, subject: string?, tags: string[]?, complete: boolean? }
 ---@return integer message
 function sitor.submit(message) end
 
@@ -201,13 +221,32 @@ function sitor.submit(message) end
 function sitor.tune(tuning) end
 
 ---Returns stored messages, newest first.
----@param query { kind: string?, since: integer?, limit: integer? }?
+---@param query { kind: string?, since: integer?, limit: integer?, id: integer? }?
 ---@return sitor.Message[]
 function sitor.messages(query) end
 
 ---@param name string
 ---@return sitor.Delivery[]
 function sitor.mailbox(name) end
+
+---Notes that a delivery is about to be sent to its reader. Fails if it has left its mailbox.
+---@param id integer
+---@return true?, string?
+function sitor.offer(id) end
+
+---@return sitor.Ship[]
+function sitor.ships() end
+
+---Stores and queues a registered ship's text. Returns its reference, or nil and why not.
+---@param text { ship: string, to: string|string[]?, text: string, subject: string?, priority: sitor.Priority?, reply_to: integer? }
+---@return integer?, string?
+function sitor.accept(text) end
+
+---Folds text, wraps it at 69, and breaks up whatever a teleprinter or its operator would act on.
+---@param text string
+---@param alphabet string?
+---@return string
+function sitor.air_text(text, alphabet) end
 
 ---Takes a delivery out of its mailbox.
 ---@param id integer

@@ -14,11 +14,20 @@ import (
 func (b *Bridge) compose(delivery core.Delivery) ([]byte, error) {
 	var header mail.Header
 	header.SetDate(delivery.Created.UTC())
-	header.SetAddressList("From", []*mail.Address{&b.config.From})
+	header.SetAddressList("From", []*mail.Address{b.sender(delivery)})
 	header.SetAddressList("To", []*mail.Address{{Address: delivery.To.Target()}})
+	if delivery.Subject == "" && delivery.Ship != "" {
+		delivery.Subject = "Message from " + delivery.Ship
+	}
 	header.SetSubject(oneLine(delivery.Subject))
 	header.SetMessageID(delivery.Key + "@" + b.config.Domain)
-	header.Set("Auto-Submitted", "auto-generated") // RFC 3834: no vacation replies, please
+	if delivery.Ship == "" {
+		header.Set("Auto-Submitted", "auto-generated") // RFC 3834: no vacation replies, please
+	}
+	if thread := delivery.Thread; len(thread) > 0 {
+		header.SetMsgIDList("In-Reply-To", thread[len(thread)-1:])
+		header.SetMsgIDList("References", thread)
+	}
 	header.SetContentType("text/plain", map[string]string{"charset": "utf-8"})
 	body := bodyOf(delivery.Text)
 	if isSevenBit(body) {

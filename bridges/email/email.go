@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"net/mail"
+	"regexp"
 	"strings"
 	"unicode"
 
@@ -49,11 +50,30 @@ func ParseAddress(text string) (mail.Address, error) {
 
 func domainOf(address string) string { return address[strings.LastIndexByte(address, '@')+1:] }
 
-// Resolve returns the bare address.
+var (
+	typedAt    = regexp.MustCompile(`(?i)\( *AT? *\)`)
+	typedSigns = strings.NewReplacer("(at)", "@", "(a)", "@", "(underscore)", "_", "(u)", "_", "(plus)", "+", "(p)", "+")
+)
+
+// Resolve returns the bare address. It also reads one as a teleprinter can type it.
 func (*Bridge) Resolve(target string) (string, error) {
+	if !strings.Contains(target, "@") && typedAt.MatchString(target) {
+		target = typedSigns.Replace(strings.ToLower(strings.Join(strings.Fields(target), "")))
+	}
 	address, err := ParseAddress(target)
 	return address.Address, err
 }
+
+// sender is the ship's own address for a ship's mail, so that a reply finds it.
+func (b *Bridge) sender(delivery core.Delivery) *mail.Address {
+	if delivery.Ship == "" {
+		return &b.config.From
+	}
+	return &mail.Address{Name: delivery.Ship, Address: strings.ToLower(delivery.Ship) + "@" + b.config.Domain}
+}
+
+// Domain returns the one that ships' addresses are at.
+func (b *Bridge) Domain() string { return b.config.Domain }
 
 // Deliver hands a mail to the relay, or files it.
 func (b *Bridge) Deliver(ctx context.Context, delivery core.Delivery) error {
@@ -64,5 +84,9 @@ func (b *Bridge) Deliver(ctx context.Context, delivery core.Delivery) error {
 	if b.config.Relay == nil {
 		return fileInMaildir(b.config.Maildir, delivery, content)
 	}
-	return b.config.Relay.send(ctx, b.config.Domain, b.config.From.Address, delivery.To.Target(), content)
+	returnPath := b.sender(delivery).Address
+	if delivery.System {
+		returnPath = "" // RFC 5321 § 4.5.5: a report cannot bounce
+	}
+	return b.config.Relay.send(ctx, b.config.Domain, returnPath, delivery.To.Target(), content)
 }

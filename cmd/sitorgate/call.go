@@ -36,11 +36,22 @@ func (l *linkFlags) add(flags *pflag.FlagSet) {
 	flags.StringVar(&l.encoding, "encoding", "", "`ENCODING` of piped text, such as cp1251 (default is to work it out)")
 }
 
-// converse gets a link from the radio, and joins it to the keyboard or the pipes.
-func (l *linkFlags) converse(ctx context.Context, handlers onair.Handlers, getLink func(context.Context, *onair.Radio) (*onair.Link, error)) error {
-	if !l.Audio.Live() {
-		return fmt.Errorf("a link needs audio both ways, which %s is not: use card:NAME or pcm:HOST:PORT, or `sitorgate decode` to listen", l.Audio)
+type linkGetter func(context.Context, *onair.Radio) (*onair.Link, error)
+
+// dialler checks a call before the radio is opened.
+func (l *linkFlags) dialler(id string) (linkGetter, error) {
+	to, err := ident.Parse(id)
+	if err == nil && to.Long() && !slices.ContainsFunc(l.Transceiver.ARQ.IDs, ident.ID.Long) {
+		err = fmt.Errorf("%w, with --id", arq.ErrNoMMSI)
 	}
+	return func(ctx context.Context, radio *onair.Radio) (*onair.Link, error) {
+		fmt.Fprintf(os.Stderr, "Calling %s once the channel is clear.\n", to)
+		return radio.Call(ctx, to), nil
+	}, err
+}
+
+// converse joins a link to the keyboard or the pipes.
+func (l *linkFlags) converse(ctx context.Context, handlers onair.Handlers, getLink linkGetter) error {
 	signal.Ignore(syscall.SIGPIPE) // a closed pipe must end the link, not the process
 	serve := func(link *onair.Link) error { return chat.Keyboard(link, os.Stdin, os.Stdout, nil) }
 	if !chat.AtKeyboard() {
@@ -49,6 +60,14 @@ func (l *linkFlags) converse(ctx context.Context, handlers onair.Handlers, getLi
 			return err
 		}
 		serve = pipe.Run
+	}
+	return l.hold(ctx, handlers, getLink, serve)
+}
+
+// hold gets a link from the radio, and serves it to its end.
+func (l *linkFlags) hold(ctx context.Context, handlers onair.Handlers, getLink linkGetter, serve func(*onair.Link) error) error {
+	if !l.Audio.Live() {
+		return fmt.Errorf("a link needs audio both ways, which %s is not: use card:NAME or pcm:HOST:PORT, or `sitorgate decode` to listen", l.Audio)
 	}
 	l.Transceiver.ARQ.IdleCycles = config.IdleCycles(l.idleLimit)
 	radio, err := l.open(ctx)
@@ -75,17 +94,11 @@ func callCommand() *cobra.Command {
 		Example: "  echo 'QRV? +?' | sitorgate call 002320204 --id 364775427 --audio card:USB --ptt rts:/dev/ttyUSB0",
 		Args:    arguments(1, 1),
 		RunE: func(command *cobra.Command, args []string) error {
-			to, err := ident.Parse(args[0])
+			dial, err := link.dialler(args[0])
 			if err != nil {
 				return err
 			}
-			if to.Long() && !slices.ContainsFunc(link.Transceiver.ARQ.IDs, ident.ID.Long) {
-				return fmt.Errorf("%w, with --id", arq.ErrNoMMSI)
-			}
-			return link.converse(command.Context(), onair.Handlers{}, func(ctx context.Context, radio *onair.Radio) (*onair.Link, error) {
-				fmt.Fprintf(os.Stderr, "Calling %s once the channel is clear.\n", to)
-				return radio.Call(ctx, to), nil
-			})
+			return link.converse(command.Context(), onair.Handlers{}, dial)
 		},
 	}
 	link.add(command.Flags())

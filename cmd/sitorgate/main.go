@@ -52,8 +52,8 @@ func rootCommand() *cobra.Command {
 		commands []*cobra.Command
 	}{
 		{"Recordings:", []*cobra.Command{decodeCommand(), encodeCommand()}},
-		{"On the air:", []*cobra.Command{callCommand(), answerCommand(), sendCommand(), devicesCommand(), tuneCommand(), airCommand()}},
-		{"A station:", []*cobra.Command{initCommand(), runCommand(), messagesCommand(), logCommand(), replayCommand()}},
+		{"On the air:", []*cobra.Command{callCommand(), answerCommand(), sendCommand(), collectCommand(), devicesCommand(), tuneCommand(), airCommand()}},
+		{"A station:", []*cobra.Command{initCommand(), runCommand(), messagesCommand(), logCommand(), replayCommand(), shipCommand(), mailboxCommand(), queueCommand()}},
 		{"Scripts and plugins:", []*cobra.Command{scriptCommand(), pluginCommand()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})

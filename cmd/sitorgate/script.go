@@ -17,6 +17,16 @@ import (
 
 func scriptCommand() *cobra.Command {
 	return group("script", "Test or try a Lua script with no radio", scriptTestCommand(), scriptTryCommand(), &cobra.Command{
+		Use:     "show NAME",
+		Short:   "Print a bundled script, to change it",
+		Example: "  sitorgate script show coast > coast.lua",
+		Args:    arguments(1, 1),
+		RunE: func(_ *cobra.Command, args []string) error {
+			source, err := scripts.Source(scripts.BundledPrefix + args[0])
+			fmt.Print(source)
+			return err
+		},
+	}, &cobra.Command{
 		Use:     "annotations",
 		Short:   "Print the Lua API for an editor that uses the Lua Language Server",
 		Example: "  sitorgate script annotations > sitor.lua",

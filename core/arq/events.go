@@ -23,6 +23,7 @@ type Event struct {
 	Rune rune
 	// For Connected. A caller with a 4-signal call does not say who it is (§ 3.6).
 	Peer, Called ident.ID
+	Offered      bool    // for GotTurn: the far end sent +?, and we did not break in
 	Outcome      Outcome // for Ended
 	Counts       Counts  // as they then stood
 }
@@ -87,6 +88,6 @@ func (e *Engine) emit(event Event) {
 func (e *Engine) setTurn(ours bool) {
 	if e.link.hasTurn != ours {
 		e.link.hasTurn = ours
-		e.emit(Event{Kind: map[bool]EventKind{true: GotTurn, false: LostTurn}[ours]})
+		e.emit(Event{Kind: map[bool]EventKind{true: GotTurn, false: LostTurn}[ours], Offered: ours && e.link.inbox.offered})
 	}
 }

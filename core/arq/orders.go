@@ -27,12 +27,15 @@ func linkKeys(alphabet code.Alphabet, text string) []code.Key {
 
 // Write queues text for our turn. It stays text: a +? in it is sent as "+ ?".
 func (e *Engine) Write(text string) {
-	for _, key := range linkKeys(e.options.Alphabet, text) {
+	for _, key := range linkKeys(e.link.inbox.printer.Alphabet, text) {
 		if e.order(step{typeText, key}) && key.Signal != code.CarriageReturn {
 			e.link.counts.Queued++
 		}
 	}
 }
+
+// SetAlphabet changes the alphabet for the rest of this link.
+func (e *Engine) SetAlphabet(alphabet code.Alphabet) { e.link.inbox.printer.SetAlphabet(alphabet) }
 
 // HandOver queues +?. What is queued after it waits for our next turn.
 func (e *Engine) HandOver() { e.order(handOverSteps()...) }

@@ -33,7 +33,7 @@ func (e *Engine) acknowledge() {
 	}
 	// The traffic flow has one case, whichever way it runs (§ 3.7.1).
 	for _, signal := range l.outbox.retained {
-		if signal == code.LetterShift || signal == code.FigureShift || signal == code.Blank && e.options.Alphabet == code.MTK2 {
+		if signal == code.LetterShift || signal == code.FigureShift || signal == code.Blank && l.inbox.printer.Alphabet == code.MTK2 {
 			l.inbox.printer.Print(signal)
 		}
 	}

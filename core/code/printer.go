@@ -11,6 +11,13 @@ type Printer struct {
 	returned bool // a carriage return ended the line, and its line feed is still to come
 }
 
+// SetAlphabet changes the alphabet in mid-text, and leaves a case that the new one lacks.
+func (p *Printer) SetAlphabet(alphabet Alphabet) {
+	if p.Alphabet = alphabet; alphabet.row(p.Case()) == nil {
+		p.shifted, p.lower = Letters, false
+	}
+}
+
 // Case returns the case that the next combination is read in.
 func (p *Printer) Case() Case {
 	switch {

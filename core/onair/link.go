@@ -104,9 +104,9 @@ func (l *Link) Events(ctx context.Context) []arq.Event { return l.events.Wait(ct
 // Write queues text for our turn, and returns the characters that had no code. It
 // stays text: nothing in it can hand the link over or ask who is there.
 func (l *Link) Write(text string) ([]code.Change, error) {
-	folded := arq.Fold(l.alphabet, text)
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
+	folded := arq.Fold(l.alphabet, text)
 	queued := l.status.Queued + utf8.RuneCountInString(folded.Text)
 	if queued-l.status.Acknowledged > MaxBacklog {
 		return nil, fmt.Errorf("more than %d characters would be waiting to be sent", MaxBacklog)
@@ -116,6 +116,14 @@ func (l *Link) Write(text string) ([]code.Change, error) {
 		return nil, ErrEnded
 	}
 	return folded.Changes, nil
+}
+
+// SetAlphabet changes the alphabet for the rest of the link.
+func (l *Link) SetAlphabet(alphabet code.Alphabet) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	l.alphabet = alphabet
+	l.orders.Push(func(e *arq.Engine) { e.SetAlphabet(alphabet) })
 }
 
 // HandOver gives the far end the turn, once what is queued has gone.

@@ -371,3 +371,14 @@ func TestCallsConnectOnTuneWhateverTheNoise(t *testing.T) {
 		}
 	}
 }
+
+func TestTheChannelFreeSignalLeavesRoomForCalls(t *testing.T) {
+	r := newRig()
+	r.slave.FreeSignal = 4
+	station, out := NewTransceiver(r.slave), make([]float32, 10*linkRate)
+	station.Process(make([]float32, len(out)), out)
+	if starts, _ := bursts(out); len(starts) != 8 || starts[0] < 4 || math.Abs(starts[7]-starts[0]-7*0.45) > 0.001 {
+		t.Errorf("bursts at %v", starts)
+	}
+	r.mustCarry(t, "HEARD")
+}

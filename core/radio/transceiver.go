@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/sitorgate/sitorgate/core/arq"
+	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/core/ident"
 	"github.com/sitorgate/sitorgate/modem"
 )
@@ -32,8 +33,10 @@ type TransceiverOptions struct {
 	// zero, an echo of our own signal measures it, and until then EstimatedLatency serves.
 	Latency, EstimatedLatency float64
 	Morse                     string // sent after each link and broadcast
-	IgnoreBusy                bool
-	ARQ                       arq.Options
+	// FreeSignal, if not zero, is the pause between channel-free signals in stand-by.
+	FreeSignal float64
+	IgnoreBusy bool
+	ARQ        arq.Options
 }
 
 // turnaround is tE as counted in samples, which the latency lengthens on the air.
@@ -53,6 +56,7 @@ type Transceiver struct {
 	intoTick    int
 	soundEnds   float64
 	owesMorse   bool
+	freeSince   float64
 }
 
 // NewTransceiver returns a transceiver in stand-by.
@@ -101,6 +105,9 @@ func (t *Transceiver) Process(in, out []float32) {
 func (t *Transceiver) tick() {
 	t.busy.scan(t.circuit.reader.bursts)
 	_, _, sending := t.transmitter.Pending()
+	if !t.Idle() || t.Busy() {
+		t.freeSince = t.Now()
+	}
 	switch {
 	case !t.Link().Standby():
 		t.owesMorse = t.options.Morse != ""
@@ -111,9 +118,23 @@ func (t *Transceiver) tick() {
 		const pause = 2 * arq.CycleTime // for the far end's last signal
 		t.owesMorse = false
 		t.sendAll(modem.Morse(t.options.Morse, t.Now()+pause, t.options.Tones))
+	case t.options.FreeSignal > 0 && t.Now()-t.freeSince > t.options.FreeSignal:
+		t.sendFreeSignal()
 	default:
 		t.circuit.tick(t.Now())
 	}
+}
+
+// sendFreeSignal sends what ships know as a free channel: blocks with RQ in the middle, then the call sign.
+func (t *Transceiver) sendFreeSignal() {
+	const blocks = 8
+	at := t.Now() + t.options.Lead + tickTime
+	var bursts []modem.Burst
+	for range blocks {
+		bursts = append(bursts, modem.Burst{At: at, Elements: code.Keying(code.Letter('E'), code.RQ, code.Letter('E')), Tones: t.options.Tones})
+		at += arq.CycleTime
+	}
+	t.sendAll(append(bursts, modem.Morse(t.options.Morse, at, t.options.Tones)...))
 }
 
 func (t *Transceiver) sendAll(bursts []modem.Burst) {

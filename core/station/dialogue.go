@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/sitorgate/sitorgate/core/arq"
+	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/core/ident"
 	"github.com/sitorgate/sitorgate/core/onair"
 )
@@ -63,7 +64,8 @@ type answerback struct {
 	text          strings.Builder
 }
 
-func newDialogue(radio string, link *onair.Link) *Dialogue {
+// NewDialogue takes over the reading of a link's events.
+func NewDialogue(radio string, link *onair.Link) *Dialogue {
 	status := link.Status()
 	info := LinkInfo{Radio: radio, Peer: status.Peer, Called: status.Called, Outgoing: status.Outgoing}
 	d := &Dialogue{LinkInfo: info, link: link, changed: make(chan struct{}), question: -1}
@@ -97,7 +99,8 @@ func (d *Dialogue) take(event arq.Event) {
 			d.heard.add(event.Rune)
 		}
 	case arq.GotTurn:
-		if !d.who.coming {
+		// A line that we broke in on is not over.
+		if !d.who.coming && event.Offered {
 			d.heard.endTurn(d.yielded)
 		}
 		d.hasTurn, d.yielded, d.who.asked, d.who.coming = true, false, d.who.asked && !d.who.coming, false
@@ -163,16 +166,21 @@ func (d *Dialogue) Flush(ctx context.Context) error {
 }
 
 // ReadLine returns the far end's next line. The end of its turn ends a line too,
-// and a turn with no text in it is an empty line.
-func (d *Dialogue) ReadLine(ctx context.Context, patience time.Duration) (string, error) {
-	next, err := d.read(ctx, patience)
+// as does any of the marks, which stays in it. A turn with no text is an empty line.
+func (d *Dialogue) ReadLine(ctx context.Context, patience time.Duration, marks ...string) (string, error) {
+	next, err := d.read(ctx, patience, false, marks...)
 	return next.text, err
 }
 
-func (d *Dialogue) read(ctx context.Context, patience time.Duration) (next line, err error) {
+// read with oneTurn stops, with turnOver set, where it would otherwise hand over a second time.
+func (d *Dialogue) read(ctx context.Context, patience time.Duration, oneTurn bool, marks ...string) (next line, err error) {
 	err = d.await(ctx, cmp.Or(patience, DefaultPatience), func() (found bool) {
 		if d.question < 0 {
-			next, found = d.heard.next(nil)
+			next, found = d.heard.next(marks)
+		}
+		if !found && oneTurn && d.hasTurn && d.handOvers == 0 && !d.unanswered {
+			next.turnOver = true
+			return true
 		}
 		if !found && d.handOvers == 0 && (d.hasTurn || d.unanswered) {
 			d.handOver()
@@ -197,7 +205,7 @@ func (d *Dialogue) Ask(ctx context.Context, question string, patience time.Durat
 	}()
 	for err == nil {
 		var next line
-		if next, err = d.read(ctx, patience); strings.TrimSpace(next.text) != "" || next.wholeTurn {
+		if next, err = d.read(ctx, patience, false); strings.TrimSpace(next.text) != "" || next.wholeTurn {
 			return strings.TrimSpace(next.text), nil
 		}
 	}
@@ -237,6 +245,9 @@ func (d *Dialogue) handOver() {
 	d.link.HandOver()
 	d.handOvers, d.unanswered = d.handOvers+1, false
 }
+
+// SetAlphabet changes the alphabet for the rest of the link.
+func (d *Dialogue) SetAlphabet(alphabet code.Alphabet) { d.link.SetAlphabet(alphabet) }
 
 // BreakIn takes the turn now, without waiting for a pause.
 func (d *Dialogue) BreakIn() { d.link.BreakIn() }

@@ -40,7 +40,7 @@ func (s *Station) Call(ctx context.Context, radioName string, to ident.ID, talk 
 func (s *Station) converse(ctx context.Context, r *openRadio, link *onair.Link, attend func(context.Context, *Dialogue) conduct) {
 	// A stopping station hangs up, and the hook may then still finish its work.
 	lasting := context.WithoutCancel(ctx)
-	d := newDialogue(r.config.Name, link)
+	d := NewDialogue(r.config.Name, link)
 	_ = d.await(lasting, 0, func() bool { return d.connected }) // the record says if it never did
 	started, how := time.Now(), finished
 	if attend != nil && link.Status().Connected {

@@ -42,6 +42,10 @@ func (s *Station) Mailbox(name string) ([]core.Delivery, error) {
 	return s.store.QueuedFor(address, MaxListed)
 }
 
+// Offer notes that a reader is about to be sent a delivery. If it is then cut off,
+// the delivery's Offers say that it may be a duplicate.
+func (s *Station) Offer(deliveryID int64) error { return s.store.Offer(deliveryID) }
+
 // Collect takes a delivery out of its mailbox. Call it once the reader is known to have it.
 func (s *Station) Collect(deliveryID int64) error {
 	delivery, err := s.store.Delivery(deliveryID)

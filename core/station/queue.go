@@ -143,7 +143,7 @@ func (q *queue) deliverNext(ctx context.Context, lane *lane, now time.Time) bool
 	return persist(ctx, q.log, func() error { return q.store.RecordAttempt(delivery, report) }) == nil
 }
 
-func (q *queue) afterAttempt(d core.Delivery, err error) (core.Delivery, *core.Message) {
+func (q *queue) afterAttempt(d core.Delivery, err error) (core.Delivery, store.Report) {
 	// A clock that jumps forward must not expire what has hardly been tried.
 	const fewestAttempts = 3
 	now, log := time.Now(), q.log
@@ -152,28 +152,47 @@ func (q *queue) afterAttempt(d core.Delivery, err error) (core.Delivery, *core.M
 	}
 	if errors.Is(err, errUncollected) && now.Before(d.Expires) {
 		d.NextTry = now.Add(min(longestRetry, d.Expires.Sub(now)))
-		return d, nil
+		return d, store.Report{}
 	}
 	d.Attempts++
 	d.NextTry, d.LastError = time.Time{}, ""
 	if err == nil {
 		d.State = core.Delivered
 		log.Info("delivered", "delivery", d.ID, "to", d.To, "subject", d.Subject)
-		return d, nil
+		if d.Receipt {
+			return d, store.Report{Deliveries: q.reportOn(d, "Delivered", "")}
+		}
+		return d, store.Report{}
 	}
 	d.LastError = err.Error()
 	if !core.IsPermanent(err) && (now.Before(d.Expires) || d.Attempts < fewestAttempts) {
 		pause := min(min(q.config.FirstRetry, longestRetry)<<min(d.Attempts-1, 16), longestRetry)
 		d.NextTry = now.Add(pause)
 		log.Warn("delivery put off", "delivery", d.ID, "to", d.To, "error", err, "retry_in", pause)
-		return d, nil
+		return d, store.Report{}
 	}
 	if d.State = core.Failed; !core.IsPermanent(err) {
 		d.LastError = fmt.Sprintf("expired after %d attempts; the last said: %v", d.Attempts, err)
 	}
 	log.Error("delivery failed", "delivery", d.ID, "to", d.To, "error", d.LastError)
-	return d, &core.Message{
+	return d, store.Report{Deliveries: q.reportOn(d, "Not delivered", d.LastError), Message: &core.Message{
 		Received: now, Kind: core.KindReport, Source: d.To.Scheme(), Subject: "Not delivered: " + d.Subject,
 		Text: fmt.Sprintf("Delivery %d to %s failed: %s\n\n%s", d.ID, d.To, d.LastError, d.Text),
+	}}
+}
+
+// reportOn tells the sender, if it asked. It is short, since it may go by radio.
+func (q *queue) reportOn(d core.Delivery, result, reason string) []core.Delivery {
+	if d.ReportTo == "" || d.System {
+		return nil
 	}
+	now, subject := time.Now(), ""
+	if d.Ship == "" {
+		subject = result + ": " + d.Subject
+	}
+	return []core.Delivery{{
+		Key: fmt.Sprintf("%s.r%d", d.Key, d.Attempts), MessageID: d.MessageID, To: d.ReportTo, Subject: subject,
+		Text:    strings.TrimSpace(fmt.Sprintf("Ref %d to %s: %s. %s", d.MessageID, d.To.Target(), strings.ToLower(result), reason)),
+		Created: now, Expires: now.Add(q.config.Expiry), Handling: core.Handling{System: true, Thread: d.Thread},
+	}}
 }

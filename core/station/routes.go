@@ -65,7 +65,11 @@ func (s *Station) checkRoutes() error {
 func (s *Station) route(ctx context.Context, message *core.Message) (routed []Outgoing) {
 	var to []core.Address
 	priorities := map[core.Address]core.Priority{}
-	for _, route := range s.config.Routes {
+	var envelope core.Envelope
+	if message.Envelope != nil {
+		envelope = *message.Envelope
+	}
+	for _, route := range append([]Route{{To: envelope.To, Priority: envelope.Priority}}, s.config.Routes...) {
 		if !route.matches(message) {
 			continue
 		}
@@ -89,11 +93,20 @@ func (s *Station) route(ctx context.Context, message *core.Message) (routed []Ou
 		}
 		to = chosen
 	}
-	subject := cmp.Or(message.Subject, strings.ToUpper(string(message.Kind))+" from "+cmp.Or(message.From, message.Source))
+	subject := message.Subject
+	if message.Envelope == nil {
+		subject = cmp.Or(subject, strings.ToUpper(string(message.Kind))+" from "+cmp.Or(message.From, message.Source))
+	}
+	if message.Marked(core.Incomplete) {
+		subject += " (incomplete)"
+	}
 	for _, address := range to {
-		routed = append(routed, Outgoing{
-			To: []core.Address{address}, From: message.From, Subject: subject, Text: message.Text, Priority: priorities[address], Cause: message.ID,
-		})
+		out := Outgoing{To: []core.Address{address}, From: message.From, Subject: subject, Text: message.Text, Priority: priorities[address], Cause: message.ID}
+		// A copy that the station itself routes is none of the sender's business.
+		if slices.Contains(envelope.To, address) {
+			out.Handling = envelope.Handling
+		}
+		routed = append(routed, out)
 	}
 	return routed
 }

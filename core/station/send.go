@@ -26,6 +26,7 @@ type Outgoing struct {
 	Subject  string
 	Text     string
 	Priority core.Priority
+	core.Handling
 	// Cause is the ID of the message being handled, if any. The same text to the
 	// same address is queued only once for it, so handling it again after a crash
 	// sends nothing twice.
@@ -94,8 +95,8 @@ func (s *Station) prepare(out Outgoing) ([]core.Delivery, error) {
 		}
 		sum := sha256.Sum256(fmt.Appendf(nil, "%q %q %q %q", occasion, to, out.Subject, out.Text))
 		deliveries = append(deliveries, core.Delivery{
-			Key:       strings.ToLower(base32.StdEncoding.EncodeToString(sum[:15])),
-			MessageID: out.Cause, From: out.From, To: to, Subject: out.Subject, Text: out.Text,
+			Key:      strings.ToLower(base32.StdEncoding.EncodeToString(sum[:15])),
+			Handling: out.Handling, MessageID: out.Cause, From: out.From, To: to, Subject: out.Subject, Text: out.Text,
 			Priority: min(max(out.Priority, core.Low), core.Distress),
 			State:    core.Queued, Created: now, Expires: now.Add(s.queue.config.Expiry),
 		})

@@ -26,6 +26,8 @@ type Config struct {
 	Navtex     navtex.Filter
 	Bridges    map[string]core.Bridge // by the scheme of their addresses
 	Extensions []Extension            // in the order that their hooks run
+	Ships      []core.Ship
+	Exchanges  map[string]Exchange // by the scheme of the lines that they reach
 	Routes     []Route
 	Queue      QueueConfig
 	Log        *slog.Logger // gets each entry of the station's log, after the hooks
@@ -41,9 +43,10 @@ type Station struct {
 	journal *journal
 	radios  []*openRadio
 
-	heard  *fifo.Queue[core.Message] // not yet stored
-	stored *fifo.Queue[struct{}]     // wakes the hooks
-	saving sync.Mutex                // held from reading a message to writing it back
+	heard     *fifo.Queue[core.Message] // not yet stored
+	stored    *fifo.Queue[struct{}]     // wakes the hooks
+	accepting sync.Mutex                // held from counting a ship's mail to storing more
+	saving    sync.Mutex                // held from reading a message to writing it back
 }
 
 // Open claims the data folder and opens the store.

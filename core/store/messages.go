@@ -54,6 +54,7 @@ type Query struct {
 	ID           int64
 	AfterID      int64
 	Kind         core.Kind
+	Party        string // its sender or its addressee
 	Since, Until time.Time
 	Unhandled    bool
 	Limit        int
@@ -69,12 +70,15 @@ func (s *Store) Messages(q Query) ([]core.Message, error) {
 	if q.Kind != "" {
 		conditions += " AND kind = :kind"
 	}
+	if q.Party != "" {
+		conditions += " AND :party IN (message ->> 'from', message ->> 'to')"
+	}
 	if q.Unhandled {
 		conditions += " AND handled = 0"
 	}
 	order := map[bool]string{false: "id", true: "id DESC"}[q.Newest]
 	rows, err := s.db.Query("SELECT id, message FROM messages WHERE "+conditions+" ORDER BY "+order+" LIMIT :limit",
-		sql.Named("after", q.AfterID), sql.Named("id", q.ID), sql.Named("kind", string(q.Kind)),
+		sql.Named("after", q.AfterID), sql.Named("id", q.ID), sql.Named("party", q.Party), sql.Named("kind", string(q.Kind)),
 		sql.Named("since", cmp.Or(toMillis(q.Since), math.MinInt64)),
 		sql.Named("until", cmp.Or(toMillis(q.Until), math.MaxInt64)),
 		sql.Named("limit", cmp.Or(q.Limit, -1)))

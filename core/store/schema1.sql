@@ -25,7 +25,9 @@ CREATE TABLE deliveries (
     expires    INTEGER NOT NULL,
     next_try   INTEGER NOT NULL,
     attempts   INTEGER NOT NULL,
-    last_error TEXT NOT NULL
+    last_error TEXT NOT NULL,
+    offers     INTEGER NOT NULL DEFAULT 0,
+    handling   TEXT NOT NULL -- core.Handling as JSON
 ) STRICT;
 CREATE INDEX deliveries_by_state ON deliveries (state, scheme, next_try);
 CREATE INDEX deliveries_by_message ON deliveries (message_id);

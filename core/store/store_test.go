@@ -43,7 +43,7 @@ func TestQueueOrder(t *testing.T) {
 		}
 		order += d.To.Target()
 		d.NextTry = now.Add(time.Minute)
-		testkit.Must(t, s.RecordAttempt(d, nil))
+		testkit.Must(t, s.RecordAttempt(d, Report{}))
 	}
 	testkit.Equal(t, order, "bac")
 	yearsAgo := now.AddDate(-50, 0, 0)

@@ -24,9 +24,7 @@ func StartMailServer(t testing.TB, address, security, login string) *MailServer 
 	t.Helper()
 	m := &MailServer{Address: address, folder: t.TempDir()}
 	if security != "none" {
-		m.Certificate = filepath.Join(m.folder, "cert.pem")
-		Output(t, "openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:prime256v1", "-nodes", "-subj", "/CN=test",
-			"-addext", "subjectAltName=IP:127.0.0.1", "-keyout", filepath.Join(m.folder, "key.pem"), "-out", m.Certificate)
+		m.Certificate = MakeCertificate(t, m.folder)
 	}
 	Serve(t, address, Python, filepath.Join(Root(), "internal", "testkit", "testdata", "mail_server.py"), address, m.folder, security, login)
 	return m
@@ -73,4 +71,13 @@ func ReadMails(t testing.TB, pattern string) (mails []Mail) {
 		mails = append(mails, Mail{reader.Header, subject, strings.ReplaceAll(string(body), "\r\n", "\n")})
 	}
 	return mails
+}
+
+// MakeCertificate writes cert.pem and key.pem for 127.0.0.1, and returns the first one's path.
+func MakeCertificate(t testing.TB, folder string) string {
+	t.Helper()
+	path := filepath.Join(folder, "cert.pem")
+	Output(t, "openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:prime256v1", "-nodes", "-subj", "/CN=test",
+		"-addext", "subjectAltName=IP:127.0.0.1", "-keyout", filepath.Join(folder, "key.pem"), "-out", path)
+	return path
 }

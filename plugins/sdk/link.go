@@ -46,8 +46,8 @@ func (s *Station) Call(ctx context.Context, to, radio string, talk Talk) error {
 	return err
 }
 
-func (l *Link) act(ctx context.Context, action pluginv1.LinkAction, text string, timeout time.Duration) (string, error) {
-	result, err := l.client.LinkAct(ctx, &pluginv1.LinkRequest{Link: l.id, Action: action, Text: text, TimeoutSeconds: timeout.Seconds()})
+func (l *Link) act(ctx context.Context, action pluginv1.LinkAction, text string, timeout time.Duration, marks ...string) (string, error) {
+	result, err := l.client.LinkAct(ctx, &pluginv1.LinkRequest{Link: l.id, Action: action, Text: text, TimeoutSeconds: timeout.Seconds(), Marks: marks})
 	switch result.GetEnd() {
 	case pluginv1.LinkEnd_LINK_END_NONE:
 		return result.GetText(), err
@@ -73,9 +73,10 @@ func (l *Link) Flush(ctx context.Context) error {
 	return l.order(ctx, pluginv1.LinkAction_LINK_ACTION_FLUSH, "")
 }
 
-// ReadLine returns the far end's next line. The end of its turn ends a line too.
-func (l *Link) ReadLine(ctx context.Context, timeout time.Duration) (string, error) {
-	return l.act(ctx, pluginv1.LinkAction_LINK_ACTION_READ_LINE, "", timeout)
+// ReadLine returns the far end's next line. The end of its turn ends a line too, as does
+// any of the marks, which stays in it.
+func (l *Link) ReadLine(ctx context.Context, timeout time.Duration, marks ...string) (string, error) {
+	return l.act(ctx, pluginv1.LinkAction_LINK_ACTION_READ_LINE, "", timeout, marks...)
 }
 
 // Ask sends a line, hands over, and returns the first line after that which is not blank.
@@ -101,6 +102,17 @@ func (l *Link) BreakIn(ctx context.Context) error {
 // HangUp ends the link once what was written has gone.
 func (l *Link) HangUp(ctx context.Context) error {
 	return l.order(ctx, pluginv1.LinkAction_LINK_ACTION_HANG_UP, "")
+}
+
+// SetAlphabet changes the alphabet for the rest of the link.
+func (l *Link) SetAlphabet(ctx context.Context, name string) error {
+	return l.order(ctx, pluginv1.LinkAction_LINK_ACTION_SET_ALPHABET, name)
+}
+
+// Join connects the link to a line, such as "operator:OPR", until either ends it.
+// It returns "", or a service code such as ABS for why there was no connection.
+func (l *Link) Join(ctx context.Context, line string) (string, error) {
+	return l.act(ctx, pluginv1.LinkAction_LINK_ACTION_JOIN, line, 0)
 }
 
 // Quality returns the signal and the counts so far.

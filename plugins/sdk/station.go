@@ -87,7 +87,8 @@ func (s *Station) Mail(ctx context.Context, to, subject, body string) error {
 }
 
 // Submit brings a message in, for the hooks and routes to see, and returns its ID
-// once it is on the disk. Only its Sender, To, Subject, Text and Tags count.
+// once it is on the disk. Only its Sender, To, Subject, Text, Tags and the mark
+// "incomplete" count.
 func (s *Station) Submit(ctx context.Context, message *Message) (int64, error) {
 	if causeOf(ctx) == pluginv1.CausedByLog {
 		return 0, errors.New("a log hook cannot submit: the message would be logged, and so on for ever")
@@ -104,6 +105,7 @@ func (s *Station) Log(ctx context.Context, level slog.Level, text string) error 
 
 // A Query chooses stored messages.
 type Query struct {
+	ID    int64 // if set, only that message
 	Kind  string
 	Since time.Time
 	Limit int // at most 100; 10 if zero
@@ -111,7 +113,7 @@ type Query struct {
 
 // Messages returns stored messages, newest first.
 func (s *Station) Messages(ctx context.Context, query Query) ([]*Message, error) {
-	reply, err := s.client.Messages(ctx, &pluginv1.MessageQuery{Kind: query.Kind, Since: query.Since.Unix(), Limit: int32(query.Limit)})
+	reply, err := s.client.Messages(ctx, &pluginv1.MessageQuery{Id: query.ID, Kind: query.Kind, Since: query.Since.Unix(), Limit: int32(query.Limit)})
 	return reply.GetMessages(), err
 }
 
@@ -119,6 +121,32 @@ func (s *Station) Messages(ctx context.Context, query Query) ([]*Message, error)
 func (s *Station) Mailbox(ctx context.Context, name string) ([]*Delivery, error) {
 	reply, err := s.client.Mailbox(ctx, &pluginv1.Name{Name: name})
 	return reply.GetDeliveries(), err
+}
+
+// Offer notes that a delivery is about to be sent to its reader, so that it is known
+// for a possible duplicate if it is cut off.
+func (s *Station) Offer(ctx context.Context, deliveryID int64) error {
+	_, err := s.client.Offer(ctx, &pluginv1.RecordID{Id: deliveryID})
+	return err
+}
+
+// A Ship is an entry of the station's register.
+type Ship = pluginv1.Ship
+
+// Ships returns the register.
+func (s *Station) Ships(ctx context.Context) ([]*Ship, error) {
+	reply, err := s.client.Ships(ctx, &pluginv1.Empty{})
+	return reply.GetShips(), err
+}
+
+// A ShipText is one that a registered ship hands in.
+type ShipText = pluginv1.AcceptRequest
+
+// Accept returns a ship's text's reference once it is on the disk. The ship's
+// mailbox is told what becomes of it.
+func (s *Station) Accept(ctx context.Context, text *ShipText) (int64, error) {
+	reply, err := s.client.Accept(ctx, text)
+	return reply.GetId(), err
 }
 
 // Collect takes a delivery out of its mailbox. Call it once Link.Flush has shown that the reader has it.

@@ -50,6 +50,16 @@ func DataFolder(path string) (string, error) {
 	return d.dataFolder(), nil
 }
 
+// Register reads no more of a config file than its ships.
+func Register(path string) ([]core.Ship, error) {
+	d, _, err := read(path)
+	if err != nil {
+		return nil, err
+	}
+	ships := d.ships()
+	return ships, errors.Join(d.faults...)
+}
+
 func read(path string) (d *document, guessedEncoding string, err error) {
 	text, err := textfile.ReadFile(path, maxFileBytes)
 	if err != nil {
@@ -62,6 +72,7 @@ func read(path string) (d *document, guessedEncoding string, err error) {
 func (d *document) dataFolder() string { return d.resolve(cmp.Or(d.Station.Data, "data")) }
 
 func (d *document) station() station.Config {
+	mail := email.New(d.email())
 	config := station.Config{
 		Answerback: d.Station.Answerback,
 		Data:       d.dataFolder(),
@@ -70,8 +81,9 @@ func (d *document) station() station.Config {
 			Stations: parsed(d, "navtex.stations", strings.Join(d.Navtex.Stations, ""), parseLetters),
 			Subjects: parsed(d, "navtex.subjects", strings.Join(d.Navtex.Subjects, ""), parseLetters),
 		},
-		Bridges:    map[string]core.Bridge{email.Scheme: email.New(d.email())},
-		Extensions: d.extensions(),
+		Bridges:    map[string]core.Bridge{email.Scheme: mail},
+		Ships:      d.ships(),
+		Extensions: slices.Concat(d.withCoast(d.extensions()), d.inbox(mail.Domain())),
 		Routes:     d.routes(),
 		Queue: station.QueueConfig{
 			FirstRetry: parsed(d, "queue.first_retry", d.Queue.FirstRetry, Duration),
@@ -117,8 +129,8 @@ func (d *document) routes() (routes []station.Route) {
 }
 
 func parseKind(text string) (core.Kind, error) {
-	if kind := core.Kind(strings.ToLower(text)); slices.Contains([]core.Kind{core.KindNavtex, core.KindFEC, core.KindARQ, core.KindText}, kind) {
+	if kind := core.Kind(strings.ToLower(text)); slices.Contains([]core.Kind{core.KindNavtex, core.KindFEC, core.KindARQ, core.KindMail, core.KindShip, core.KindText}, kind) {
 		return kind, nil
 	}
-	return "", fmt.Errorf("%q is not a kind of message that is routed: use navtex, fec, arq or text", text)
+	return "", fmt.Errorf("%q is not a kind of message that is routed: use navtex, fec, arq, mail, ship or text", text)
 }

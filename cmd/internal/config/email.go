@@ -2,14 +2,18 @@ package config
 
 import (
 	"cmp"
+	"crypto/tls"
 	"crypto/x509"
 	"errors"
 	"fmt"
+	"net"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/sitorgate/sitorgate/bridges/email"
+	"github.com/sitorgate/sitorgate/core/station"
 	"github.com/sitorgate/sitorgate/internal/textfile"
 )
 
@@ -58,4 +62,58 @@ func (d *document) readAuthorities(path string) (*x509.CertPool, error) {
 		err = fmt.Errorf("%s holds no certificate: it should be PEM, with a BEGIN CERTIFICATE line", path)
 	}
 	return pool, err
+}
+
+func (d *document) inbox(domain string) []station.Extension {
+	table := d.Email
+	config := email.InboxConfig{Domain: domain, MaxCharacters: checked(d, "email.max_characters", table.MaxCharacters, positive), SMTP: d.mailServer()}
+	if config.IMAP = parsed(d, "email.imap.server", table.IMAP.Server, email.ParseIMAP); config.IMAP != nil {
+		imap := config.IMAP
+		imap.Username = cmp.Or(table.IMAP.Username, imap.Username)
+		imap.Password = cmp.Or(parsed(d, "email.imap.password_file", table.IMAP.PasswordFile, d.readSecret), table.IMAP.Password, imap.Password)
+		imap.Every, imap.Authorities = parsed(d, "email.imap.every", table.IMAP.Every, Duration), parsed(d, "email.ca_file", table.CAFile, d.readAuthorities)
+		if imap.Username == "" || imap.Password == "" {
+			d.fail("email.imap.server", errors.New("IMAP takes a username, and a password or password_file"))
+		}
+	}
+	if config.SMTP == nil && config.IMAP == nil {
+		return nil
+	}
+	if table.Domain == "" && table.From == "" {
+		d.fail("email", errors.New(`ships' addresses need a domain: add domain = "radio.example"`))
+	}
+	return []station.Extension{email.NewInbox(config)}
+}
+
+func (d *document) mailServer() *email.ServerConfig {
+	table := d.Email
+	if table.Listen == "" {
+		return nil
+	}
+	server := &email.ServerConfig{Listen: parsed(d, "email.listen", table.Listen, parseListen), Logins: table.Logins}
+	if table.CertFile != "" || table.KeyFile != "" {
+		certificate, err := tls.LoadX509KeyPair(d.resolve(table.CertFile), d.resolve(cmp.Or(table.KeyFile, table.CertFile)))
+		d.fail("email.cert_file", err)
+		server.Certificate = &certificate
+	}
+	if len(table.Logins) > 0 && server.Certificate == nil || slices.ContainsFunc(table.Logins, func(login string) bool { return !strings.Contains(login, ":") }) {
+		d.fail("email.logins", errors.New(`write each login as "user:password", and set cert_file and key_file: a password is taken only under TLS`))
+	}
+	return server
+}
+
+// parseListen takes an address with no host as loopback.
+func parseListen(text string) (string, error) {
+	host, port, err := net.SplitHostPort(text)
+	if err != nil {
+		return "", fmt.Errorf(`%q is not an address to listen on, such as "127.0.0.1:2526", or "0.0.0.0:25" for the whole network`, text)
+	}
+	return net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port), nil
+}
+
+func positive(count int) error {
+	if count < 1 {
+		return errors.New("it must be at least 1")
+	}
+	return nil
 }

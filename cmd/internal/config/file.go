@@ -8,6 +8,8 @@ type file struct {
 	Scripts []scriptTable `toml:"script"`
 	Plugins []pluginTable `toml:"plugin"`
 	Routes  []routeTable  `toml:"route"`
+	Ships   []shipTable   `toml:"ship"`
+	Coast   coastTable    `toml:"coast"`
 	Navtex  navtexTable   `toml:"navtex"`
 	Email   emailTable    `toml:"email"`
 	Queue   queueTable    `toml:"queue"`
@@ -42,6 +44,7 @@ type radioTable struct {
 	Buffer     string  `toml:"buffer"`
 	MaxKeyDown string  `toml:"max_key_down"`
 	IgnoreBusy bool    `toml:"ignore_busy"`
+	FreeSignal string  `toml:"free_signal"`
 	Morse      string  `toml:"morse"`
 	Rephase    bool    `toml:"rephase"`
 	IdleLimit  string  `toml:"idle_limit"`
@@ -99,6 +102,49 @@ type emailTable struct {
 	Password     string `toml:"password"`
 	PasswordFile string `toml:"password_file"`
 	CAFile       string `toml:"ca_file"`
+
+	Listen        string    `toml:"listen"`
+	CertFile      string    `toml:"cert_file"`
+	KeyFile       string    `toml:"key_file"`
+	Logins        texts     `toml:"logins"`
+	MaxCharacters int       `toml:"max_characters"`
+	IMAP          imapTable `toml:"imap"`
+}
+
+type imapTable struct {
+	Server       string `toml:"server"`
+	Username     string `toml:"username"`
+	Password     string `toml:"password"`
+	PasswordFile string `toml:"password_file"`
+	Every        string `toml:"every"`
+}
+
+type shipTable struct {
+	ID         string `toml:"id"`
+	Callsign   string `toml:"callsign"`
+	Name       string `toml:"name"`
+	Answerback string `toml:"answerback"`
+	Alphabet   string `toml:"alphabet"`
+	Closed     bool   `toml:"closed"`
+	Senders    texts  `toml:"senders"`
+	DailyMail  int    `toml:"daily_mail"`
+}
+
+// A coastTable is also the settings of the dialogue's script.
+type coastTable struct {
+	ScheduleEvery int      `json:"schedule_every,omitempty" toml:"schedule_every"`
+	Script        string   `toml:"script" json:"-"`
+	Files         string   `toml:"files" json:"-"`
+	Operator      texts    `toml:"operator" json:"operator,omitempty"`
+	TGM           string   `toml:"tgm" json:"tgm,omitempty"`
+	TLX           string   `toml:"tlx" json:"tlx,omitempty"`
+	SVC           string   `toml:"svc" json:"svc,omitempty"`
+	OBS           string   `toml:"obs" json:"obs,omitempty"`
+	AMV           string   `toml:"amv" json:"amv,omitempty"`
+	TrafficList   string   `toml:"traffic_list" json:"traffic_list,omitempty"`
+	UTCOffset     float64  `toml:"utc_offset" json:"utc_offset"`
+	Addresses     freeForm `toml:"addresses" json:"addresses,omitempty"`
+	Channels      freeForm `toml:"channels" json:"channels,omitempty"`
 }
 
 type queueTable struct {

@@ -86,6 +86,7 @@ func (d *document) transceiver(key string, table radioTable, heard radio.Receive
 		Turnaround: parsed(d, key+"turnaround", table.Turnaround, Delay).Seconds(),
 		Latency:    parsed(d, key+"latency", table.Latency, Delay).Seconds(),
 		Morse:      parsed(d, key+"morse", table.Morse, modem.ParseMorse),
+		FreeSignal: parsed(d, key+"free_signal", table.FreeSignal, listeningGap).Seconds(),
 		IgnoreBusy: table.IgnoreBusy,
 		ARQ: arq.Options{
 			Alphabet:   heard.FEC.Alphabet,
@@ -93,6 +94,15 @@ func (d *document) transceiver(key string, table radioTable, heard radio.Receive
 			IdleCycles: IdleCycles(parsed(d, key+"idle_limit", table.IdleLimit, Duration)),
 		},
 	}
+}
+
+func listeningGap(text string) (time.Duration, error) {
+	const least = 4 * time.Second // for a ship to hear the channel clear, and call
+	gap, err := Duration(text)
+	if err == nil && gap < least {
+		err = fmt.Errorf("%v leaves a ship no time to call: give at least %v", gap, least)
+	}
+	return gap, err
 }
 
 // IdleCycles converts the idle limit of a link. Zero is five minutes.

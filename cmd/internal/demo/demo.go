@@ -31,7 +31,7 @@ func Run(ctx context.Context, out io.Writer) error {
 	if err := showNavtex(ctx, out, folder, server); err != nil {
 		return err
 	}
-	return showARQ(ctx, out)
+	return showCoast(ctx, out, filepath.Join(folder, "coast"), server)
 }
 
 // runStation runs the station that a config's text describes, as `sitorgate run` would.

@@ -40,7 +40,7 @@ func (m *mailServer) show(out io.Writer) error {
 		return errors.New("no mail reached the demo's server")
 	}
 	for _, mail := range mails {
-		fmt.Fprintf(out, "\nThe mail server received:\n\n%s", indent(strings.ReplaceAll(mail, "\r\n", "\n")))
+		fmt.Fprintf(out, "\nThe mail server received:\n\n%s", indent(mail))
 	}
 	return nil
 }
@@ -61,7 +61,7 @@ func (*mailServer) Logout() error                        { return nil }
 func indent(text string) string {
 	var indented strings.Builder
 	for line := range strings.Lines(text) {
-		indented.WriteString(strings.TrimRight("    "+line, " \n") + "\n")
+		indented.WriteString(strings.TrimRight("    "+line, " \r\n") + "\n")
 	}
 	return indented.String()
 }

@@ -42,11 +42,7 @@ func (m StoredMessage) Write(out io.Writer) error {
 	for line := range strings.SplitSeq(m.Text, "\n") {
 		lines = append(lines, "    "+line)
 	}
-	for i := range lines {
-		lines[i] = strings.TrimRight(Harmless(lines[i]), " ")
-	}
-	_, err := fmt.Fprint(out, strings.Join(lines, "\n"), "\n\n")
-	return err
+	return writeLines(out, append(lines, ""))
 }
 
 // Harmless keeps a line of someone else's text from acting on the terminal.

@@ -208,31 +208,40 @@ const (
 	LinkAction_LINK_ACTION_HAND_OVER   LinkAction = 6
 	LinkAction_LINK_ACTION_BREAK_IN    LinkAction = 7
 	LinkAction_LINK_ACTION_HANG_UP     LinkAction = 8
+	// Text is its name.
+	LinkAction_LINK_ACTION_SET_ALPHABET LinkAction = 9
+	// Join the link to the line that text names, until either ends it. The result's
+	// text is empty, or a service code for why there was no connection.
+	LinkAction_LINK_ACTION_JOIN LinkAction = 10
 )
 
 // Enum value maps for LinkAction.
 var (
 	LinkAction_name = map[int32]string{
-		0: "LINK_ACTION_STATUS",
-		1: "LINK_ACTION_WRITE",
-		2: "LINK_ACTION_FLUSH",
-		3: "LINK_ACTION_READ_LINE",
-		4: "LINK_ACTION_ASK",
-		5: "LINK_ACTION_WHO_ARE_YOU",
-		6: "LINK_ACTION_HAND_OVER",
-		7: "LINK_ACTION_BREAK_IN",
-		8: "LINK_ACTION_HANG_UP",
+		0:  "LINK_ACTION_STATUS",
+		1:  "LINK_ACTION_WRITE",
+		2:  "LINK_ACTION_FLUSH",
+		3:  "LINK_ACTION_READ_LINE",
+		4:  "LINK_ACTION_ASK",
+		5:  "LINK_ACTION_WHO_ARE_YOU",
+		6:  "LINK_ACTION_HAND_OVER",
+		7:  "LINK_ACTION_BREAK_IN",
+		8:  "LINK_ACTION_HANG_UP",
+		9:  "LINK_ACTION_SET_ALPHABET",
+		10: "LINK_ACTION_JOIN",
 	}
 	LinkAction_value = map[string]int32{
-		"LINK_ACTION_STATUS":      0,
-		"LINK_ACTION_WRITE":       1,
-		"LINK_ACTION_FLUSH":       2,
-		"LINK_ACTION_READ_LINE":   3,
-		"LINK_ACTION_ASK":         4,
-		"LINK_ACTION_WHO_ARE_YOU": 5,
-		"LINK_ACTION_HAND_OVER":   6,
-		"LINK_ACTION_BREAK_IN":    7,
-		"LINK_ACTION_HANG_UP":     8,
+		"LINK_ACTION_STATUS":       0,
+		"LINK_ACTION_WRITE":        1,
+		"LINK_ACTION_FLUSH":        2,
+		"LINK_ACTION_READ_LINE":    3,
+		"LINK_ACTION_ASK":          4,
+		"LINK_ACTION_WHO_ARE_YOU":  5,
+		"LINK_ACTION_HAND_OVER":    6,
+		"LINK_ACTION_BREAK_IN":     7,
+		"LINK_ACTION_HANG_UP":      8,
+		"LINK_ACTION_SET_ALPHABET": 9,
+		"LINK_ACTION_JOIN":         10,
 	}
 )
 
@@ -1527,7 +1536,13 @@ type Delivery struct {
 	// Unix seconds.
 	Created int64 `protobuf:"varint,9,opt,name=created,proto3" json:"created,omitempty"`
 	// Earlier attempts.
-	Attempts      int32 `protobuf:"varint,10,opt,name=attempts,proto3" json:"attempts,omitempty"`
+	Attempts int32 `protobuf:"varint,10,opt,name=attempts,proto3" json:"attempts,omitempty"`
+	// The message that caused it, if any.
+	MessageId int64 `protobuf:"varint,11,opt,name=message_id,json=messageId,proto3" json:"message_id,omitempty"`
+	// How often it has been offered from its mailbox.
+	Offers int32 `protobuf:"varint,12,opt,name=offers,proto3" json:"offers,omitempty"`
+	// It is a report from the station.
+	System        bool `protobuf:"varint,13,opt,name=system,proto3" json:"system,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1632,6 +1647,27 @@ func (x *Delivery) GetAttempts() int32 {
 	return 0
 }
 
+func (x *Delivery) GetMessageId() int64 {
+	if x != nil {
+		return x.MessageId
+	}
+	return 0
+}
+
+func (x *Delivery) GetOffers() int32 {
+	if x != nil {
+		return x.Offers
+	}
+	return 0
+}
+
+func (x *Delivery) GetSystem() bool {
+	if x != nil {
+		return x.System
+	}
+	return false
+}
+
 type DeliveryList struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Deliveries    []*Delivery            `protobuf:"bytes,1,rep,name=deliveries,proto3" json:"deliveries,omitempty"`
@@ -1727,7 +1763,9 @@ type MessageQuery struct {
 	// Unix seconds.
 	Since int64 `protobuf:"varint,2,opt,name=since,proto3" json:"since,omitempty"`
 	// At most 100; 10 if zero.
-	Limit         int32 `protobuf:"varint,3,opt,name=limit,proto3" json:"limit,omitempty"`
+	Limit int32 `protobuf:"varint,3,opt,name=limit,proto3" json:"limit,omitempty"`
+	// If set, only that message.
+	Id            int64 `protobuf:"varint,4,opt,name=id,proto3" json:"id,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1783,6 +1821,13 @@ func (x *MessageQuery) GetLimit() int32 {
 	return 0
 }
 
+func (x *MessageQuery) GetId() int64 {
+	if x != nil {
+		return x.Id
+	}
+	return 0
+}
+
 type MessageList struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Messages      []*Message             `protobuf:"bytes,1,rep,name=messages,proto3" json:"messages,omitempty"`
@@ -1827,6 +1872,221 @@ func (x *MessageList) GetMessages() []*Message {
 	return nil
 }
 
+type Ship struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// An MMSI or letters.
+	Id            string `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	Callsign      string `protobuf:"bytes,2,opt,name=callsign,proto3" json:"callsign,omitempty"`
+	Name          string `protobuf:"bytes,3,opt,name=name,proto3" json:"name,omitempty"`
+	Answerback    string `protobuf:"bytes,4,opt,name=answerback,proto3" json:"answerback,omitempty"`
+	Alphabet      string `protobuf:"bytes,5,opt,name=alphabet,proto3" json:"alphabet,omitempty"`
+	Closed        bool   `protobuf:"varint,6,opt,name=closed,proto3" json:"closed,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Ship) Reset() {
+	*x = Ship{}
+	mi := &file_plugin_proto_msgTypes[23]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Ship) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Ship) ProtoMessage() {}
+
+func (x *Ship) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[23]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Ship.ProtoReflect.Descriptor instead.
+func (*Ship) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{23}
+}
+
+func (x *Ship) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+func (x *Ship) GetCallsign() string {
+	if x != nil {
+		return x.Callsign
+	}
+	return ""
+}
+
+func (x *Ship) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Ship) GetAnswerback() string {
+	if x != nil {
+		return x.Answerback
+	}
+	return ""
+}
+
+func (x *Ship) GetAlphabet() string {
+	if x != nil {
+		return x.Alphabet
+	}
+	return ""
+}
+
+func (x *Ship) GetClosed() bool {
+	if x != nil {
+		return x.Closed
+	}
+	return false
+}
+
+type ShipList struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Ships         []*Ship                `protobuf:"bytes,1,rep,name=ships,proto3" json:"ships,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ShipList) Reset() {
+	*x = ShipList{}
+	mi := &file_plugin_proto_msgTypes[24]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ShipList) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ShipList) ProtoMessage() {}
+
+func (x *ShipList) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[24]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ShipList.ProtoReflect.Descriptor instead.
+func (*ShipList) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{24}
+}
+
+func (x *ShipList) GetShips() []*Ship {
+	if x != nil {
+		return x.Ships
+	}
+	return nil
+}
+
+type AcceptRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its call sign.
+	Ship     string   `protobuf:"bytes,1,opt,name=ship,proto3" json:"ship,omitempty"`
+	To       []string `protobuf:"bytes,2,rep,name=to,proto3" json:"to,omitempty"`
+	Subject  string   `protobuf:"bytes,3,opt,name=subject,proto3" json:"subject,omitempty"`
+	Text     string   `protobuf:"bytes,4,opt,name=text,proto3" json:"text,omitempty"`
+	Priority Priority `protobuf:"varint,5,opt,name=priority,proto3,enum=sitorgate.plugin.v1.Priority" json:"priority,omitempty"`
+	// The ID of a mail to this ship that the text answers. Its sender is then an addressee.
+	ReplyTo       int64 `protobuf:"varint,6,opt,name=reply_to,json=replyTo,proto3" json:"reply_to,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *AcceptRequest) Reset() {
+	*x = AcceptRequest{}
+	mi := &file_plugin_proto_msgTypes[25]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *AcceptRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*AcceptRequest) ProtoMessage() {}
+
+func (x *AcceptRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[25]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use AcceptRequest.ProtoReflect.Descriptor instead.
+func (*AcceptRequest) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{25}
+}
+
+func (x *AcceptRequest) GetShip() string {
+	if x != nil {
+		return x.Ship
+	}
+	return ""
+}
+
+func (x *AcceptRequest) GetTo() []string {
+	if x != nil {
+		return x.To
+	}
+	return nil
+}
+
+func (x *AcceptRequest) GetSubject() string {
+	if x != nil {
+		return x.Subject
+	}
+	return ""
+}
+
+func (x *AcceptRequest) GetText() string {
+	if x != nil {
+		return x.Text
+	}
+	return ""
+}
+
+func (x *AcceptRequest) GetPriority() Priority {
+	if x != nil {
+		return x.Priority
+	}
+	return Priority_PRIORITY_NORMAL
+}
+
+func (x *AcceptRequest) GetReplyTo() int64 {
+	if x != nil {
+		return x.ReplyTo
+	}
+	return 0
+}
+
 type TuneRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The first radio if empty.
@@ -1840,7 +2100,7 @@ type TuneRequest struct {
 
 func (x *TuneRequest) Reset() {
 	*x = TuneRequest{}
-	mi := &file_plugin_proto_msgTypes[23]
+	mi := &file_plugin_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1852,7 +2112,7 @@ func (x *TuneRequest) String() string {
 func (*TuneRequest) ProtoMessage() {}
 
 func (x *TuneRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[23]
+	mi := &file_plugin_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1865,7 +2125,7 @@ func (x *TuneRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TuneRequest.ProtoReflect.Descriptor instead.
 func (*TuneRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{23}
+	return file_plugin_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *TuneRequest) GetRadio() string {
@@ -1899,7 +2159,7 @@ type KeyedValue struct {
 
 func (x *KeyedValue) Reset() {
 	*x = KeyedValue{}
-	mi := &file_plugin_proto_msgTypes[24]
+	mi := &file_plugin_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1911,7 +2171,7 @@ func (x *KeyedValue) String() string {
 func (*KeyedValue) ProtoMessage() {}
 
 func (x *KeyedValue) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[24]
+	mi := &file_plugin_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1924,7 +2184,7 @@ func (x *KeyedValue) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use KeyedValue.ProtoReflect.Descriptor instead.
 func (*KeyedValue) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{24}
+	return file_plugin_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *KeyedValue) GetKey() string {
@@ -1950,7 +2210,7 @@ type TimerID struct {
 
 func (x *TimerID) Reset() {
 	*x = TimerID{}
-	mi := &file_plugin_proto_msgTypes[25]
+	mi := &file_plugin_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1962,7 +2222,7 @@ func (x *TimerID) String() string {
 func (*TimerID) ProtoMessage() {}
 
 func (x *TimerID) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[25]
+	mi := &file_plugin_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1975,7 +2235,7 @@ func (x *TimerID) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TimerID.ProtoReflect.Descriptor instead.
 func (*TimerID) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{25}
+	return file_plugin_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *TimerID) GetId() int64 {
@@ -2001,7 +2261,7 @@ type Timer struct {
 
 func (x *Timer) Reset() {
 	*x = Timer{}
-	mi := &file_plugin_proto_msgTypes[26]
+	mi := &file_plugin_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2013,7 +2273,7 @@ func (x *Timer) String() string {
 func (*Timer) ProtoMessage() {}
 
 func (x *Timer) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[26]
+	mi := &file_plugin_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2026,7 +2286,7 @@ func (x *Timer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Timer.ProtoReflect.Descriptor instead.
 func (*Timer) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{26}
+	return file_plugin_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *Timer) GetId() int64 {
@@ -2106,7 +2366,7 @@ type CallRequest struct {
 
 func (x *CallRequest) Reset() {
 	*x = CallRequest{}
-	mi := &file_plugin_proto_msgTypes[27]
+	mi := &file_plugin_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2118,7 +2378,7 @@ func (x *CallRequest) String() string {
 func (*CallRequest) ProtoMessage() {}
 
 func (x *CallRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[27]
+	mi := &file_plugin_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2131,7 +2391,7 @@ func (x *CallRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CallRequest.ProtoReflect.Descriptor instead.
 func (*CallRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{27}
+	return file_plugin_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *CallRequest) GetTo() string {
@@ -2173,7 +2433,7 @@ type LinkInfo struct {
 
 func (x *LinkInfo) Reset() {
 	*x = LinkInfo{}
-	mi := &file_plugin_proto_msgTypes[28]
+	mi := &file_plugin_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2185,7 +2445,7 @@ func (x *LinkInfo) String() string {
 func (*LinkInfo) ProtoMessage() {}
 
 func (x *LinkInfo) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[28]
+	mi := &file_plugin_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2198,7 +2458,7 @@ func (x *LinkInfo) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkInfo.ProtoReflect.Descriptor instead.
 func (*LinkInfo) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{28}
+	return file_plugin_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *LinkInfo) GetLink() int64 {
@@ -2252,7 +2512,7 @@ type CallReply struct {
 
 func (x *CallReply) Reset() {
 	*x = CallReply{}
-	mi := &file_plugin_proto_msgTypes[29]
+	mi := &file_plugin_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2264,7 +2524,7 @@ func (x *CallReply) String() string {
 func (*CallReply) ProtoMessage() {}
 
 func (x *CallReply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[29]
+	mi := &file_plugin_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2277,7 +2537,7 @@ func (x *CallReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CallReply.ProtoReflect.Descriptor instead.
 func (*CallReply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{29}
+	return file_plugin_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *CallReply) GetRefuse() bool {
@@ -2297,7 +2557,7 @@ type LinkReply struct {
 
 func (x *LinkReply) Reset() {
 	*x = LinkReply{}
-	mi := &file_plugin_proto_msgTypes[30]
+	mi := &file_plugin_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2309,7 +2569,7 @@ func (x *LinkReply) String() string {
 func (*LinkReply) ProtoMessage() {}
 
 func (x *LinkReply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[30]
+	mi := &file_plugin_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2322,7 +2582,7 @@ func (x *LinkReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkReply.ProtoReflect.Descriptor instead.
 func (*LinkReply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{30}
+	return file_plugin_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *LinkReply) GetPass() bool {
@@ -2339,13 +2599,15 @@ type LinkRequest struct {
 	Text   string                 `protobuf:"bytes,3,opt,name=text,proto3" json:"text,omitempty"`
 	// For reads: time on the air with no character passing; 60 if zero.
 	TimeoutSeconds float64 `protobuf:"fixed64,4,opt,name=timeout_seconds,json=timeoutSeconds,proto3" json:"timeout_seconds,omitempty"`
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// For READ_LINE: any of these ends a line too, and stays in it.
+	Marks         []string `protobuf:"bytes,5,rep,name=marks,proto3" json:"marks,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *LinkRequest) Reset() {
 	*x = LinkRequest{}
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2357,7 +2619,7 @@ func (x *LinkRequest) String() string {
 func (*LinkRequest) ProtoMessage() {}
 
 func (x *LinkRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2370,7 +2632,7 @@ func (x *LinkRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkRequest.ProtoReflect.Descriptor instead.
 func (*LinkRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{31}
+	return file_plugin_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *LinkRequest) GetLink() int64 {
@@ -2401,6 +2663,13 @@ func (x *LinkRequest) GetTimeoutSeconds() float64 {
 	return 0
 }
 
+func (x *LinkRequest) GetMarks() []string {
+	if x != nil {
+		return x.Marks
+	}
+	return nil
+}
+
 type LinkResult struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Text  string                 `protobuf:"bytes,1,opt,name=text,proto3" json:"text,omitempty"`
@@ -2413,7 +2682,7 @@ type LinkResult struct {
 
 func (x *LinkResult) Reset() {
 	*x = LinkResult{}
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2425,7 +2694,7 @@ func (x *LinkResult) String() string {
 func (*LinkResult) ProtoMessage() {}
 
 func (x *LinkResult) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2438,7 +2707,7 @@ func (x *LinkResult) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkResult.ProtoReflect.Descriptor instead.
 func (*LinkResult) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{32}
+	return file_plugin_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *LinkResult) GetText() string {
@@ -2478,7 +2747,7 @@ type LinkQuality struct {
 
 func (x *LinkQuality) Reset() {
 	*x = LinkQuality{}
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2490,7 +2759,7 @@ func (x *LinkQuality) String() string {
 func (*LinkQuality) ProtoMessage() {}
 
 func (x *LinkQuality) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2503,7 +2772,7 @@ func (x *LinkQuality) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkQuality.ProtoReflect.Descriptor instead.
 func (*LinkQuality) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{33}
+	return file_plugin_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *LinkQuality) GetSnr() float64 {
@@ -2637,7 +2906,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\x02to\x18\x02 \x03(\tR\x02to\"\x1c\n" +
 	"\n" +
 	"RouteReply\x12\x0e\n" +
-	"\x02to\x18\x01 \x03(\tR\x02to\"\x93\x02\n" +
+	"\x02to\x18\x01 \x03(\tR\x02to\"\xe2\x02\n" +
 	"\bDelivery\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x03R\x02id\x12\x10\n" +
 	"\x03key\x18\x02 \x01(\tR\x03key\x12\x16\n" +
@@ -2649,19 +2918,42 @@ const file_plugin_proto_rawDesc = "" +
 	"\bpriority\x18\b \x01(\x0e2\x1d.sitorgate.plugin.v1.PriorityR\bpriority\x12\x18\n" +
 	"\acreated\x18\t \x01(\x03R\acreated\x12\x1a\n" +
 	"\battempts\x18\n" +
-	" \x01(\x05R\battempts\"M\n" +
+	" \x01(\x05R\battempts\x12\x1d\n" +
+	"\n" +
+	"message_id\x18\v \x01(\x03R\tmessageId\x12\x16\n" +
+	"\x06offers\x18\f \x01(\x05R\x06offers\x12\x16\n" +
+	"\x06system\x18\r \x01(\bR\x06system\"M\n" +
 	"\fDeliveryList\x12=\n" +
 	"\n" +
 	"deliveries\x18\x01 \x03(\v2\x1d.sitorgate.plugin.v1.DeliveryR\n" +
 	"deliveries\"(\n" +
 	"\fDeliverReply\x12\x18\n" +
-	"\arefusal\x18\x01 \x01(\tR\arefusal\"N\n" +
+	"\arefusal\x18\x01 \x01(\tR\arefusal\"^\n" +
 	"\fMessageQuery\x12\x12\n" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x12\x14\n" +
 	"\x05since\x18\x02 \x01(\x03R\x05since\x12\x14\n" +
-	"\x05limit\x18\x03 \x01(\x05R\x05limit\"G\n" +
+	"\x05limit\x18\x03 \x01(\x05R\x05limit\x12\x0e\n" +
+	"\x02id\x18\x04 \x01(\x03R\x02id\"G\n" +
 	"\vMessageList\x128\n" +
-	"\bmessages\x18\x01 \x03(\v2\x1c.sitorgate.plugin.v1.MessageR\bmessages\"U\n" +
+	"\bmessages\x18\x01 \x03(\v2\x1c.sitorgate.plugin.v1.MessageR\bmessages\"\x9a\x01\n" +
+	"\x04Ship\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\x12\x1a\n" +
+	"\bcallsign\x18\x02 \x01(\tR\bcallsign\x12\x12\n" +
+	"\x04name\x18\x03 \x01(\tR\x04name\x12\x1e\n" +
+	"\n" +
+	"answerback\x18\x04 \x01(\tR\n" +
+	"answerback\x12\x1a\n" +
+	"\balphabet\x18\x05 \x01(\tR\balphabet\x12\x16\n" +
+	"\x06closed\x18\x06 \x01(\bR\x06closed\";\n" +
+	"\bShipList\x12/\n" +
+	"\x05ships\x18\x01 \x03(\v2\x19.sitorgate.plugin.v1.ShipR\x05ships\"\xb7\x01\n" +
+	"\rAcceptRequest\x12\x12\n" +
+	"\x04ship\x18\x01 \x01(\tR\x04ship\x12\x0e\n" +
+	"\x02to\x18\x02 \x03(\tR\x02to\x12\x18\n" +
+	"\asubject\x18\x03 \x01(\tR\asubject\x12\x12\n" +
+	"\x04text\x18\x04 \x01(\tR\x04text\x129\n" +
+	"\bpriority\x18\x05 \x01(\x0e2\x1d.sitorgate.plugin.v1.PriorityR\bpriority\x12\x19\n" +
+	"\breply_to\x18\x06 \x01(\x03R\areplyTo\"U\n" +
 	"\vTuneRequest\x12\x14\n" +
 	"\x05radio\x18\x01 \x01(\tR\x05radio\x12\x1c\n" +
 	"\tfrequency\x18\x02 \x01(\x03R\tfrequency\x12\x12\n" +
@@ -2692,12 +2984,13 @@ const file_plugin_proto_rawDesc = "" +
 	"\tCallReply\x12\x16\n" +
 	"\x06refuse\x18\x01 \x01(\bR\x06refuse\"\x1f\n" +
 	"\tLinkReply\x12\x12\n" +
-	"\x04pass\x18\x01 \x01(\bR\x04pass\"\x97\x01\n" +
+	"\x04pass\x18\x01 \x01(\bR\x04pass\"\xad\x01\n" +
 	"\vLinkRequest\x12\x12\n" +
 	"\x04link\x18\x01 \x01(\x03R\x04link\x127\n" +
 	"\x06action\x18\x02 \x01(\x0e2\x1f.sitorgate.plugin.v1.LinkActionR\x06action\x12\x12\n" +
 	"\x04text\x18\x03 \x01(\tR\x04text\x12'\n" +
-	"\x0ftimeout_seconds\x18\x04 \x01(\x01R\x0etimeoutSeconds\"\x8c\x01\n" +
+	"\x0ftimeout_seconds\x18\x04 \x01(\x01R\x0etimeoutSeconds\x12\x14\n" +
+	"\x05marks\x18\x05 \x03(\tR\x05marks\"\x8c\x01\n" +
 	"\n" +
 	"LinkResult\x12\x12\n" +
 	"\x04text\x18\x01 \x01(\tR\x04text\x12.\n" +
@@ -2731,7 +3024,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\vLEVEL_DEBUG\x10\xfc\xff\xff\xff\xff\xff\xff\xff\xff\x01\x12\x0e\n" +
 	"\n" +
 	"LEVEL_WARN\x10\x04\x12\x0f\n" +
-	"\vLEVEL_ERROR\x10\b*\xed\x01\n" +
+	"\vLEVEL_ERROR\x10\b*\xa1\x02\n" +
 	"\n" +
 	"LinkAction\x12\x16\n" +
 	"\x12LINK_ACTION_STATUS\x10\x00\x12\x15\n" +
@@ -2742,7 +3035,10 @@ const file_plugin_proto_rawDesc = "" +
 	"\x17LINK_ACTION_WHO_ARE_YOU\x10\x05\x12\x19\n" +
 	"\x15LINK_ACTION_HAND_OVER\x10\x06\x12\x18\n" +
 	"\x14LINK_ACTION_BREAK_IN\x10\a\x12\x17\n" +
-	"\x13LINK_ACTION_HANG_UP\x10\b*G\n" +
+	"\x13LINK_ACTION_HANG_UP\x10\b\x12\x1c\n" +
+	"\x18LINK_ACTION_SET_ALPHABET\x10\t\x12\x14\n" +
+	"\x10LINK_ACTION_JOIN\x10\n" +
+	"*G\n" +
 	"\aLinkEnd\x12\x11\n" +
 	"\rLINK_END_NONE\x10\x00\x12\x14\n" +
 	"\x10LINK_END_TIMEOUT\x10\x01\x12\x13\n" +
@@ -2757,14 +3053,17 @@ const file_plugin_proto_rawDesc = "" +
 	"\aOnRoute\x12!.sitorgate.plugin.v1.RouteRequest\x1a\x1f.sitorgate.plugin.v1.RouteReply\x12E\n" +
 	"\x05OnLog\x12\x1d.sitorgate.plugin.v1.LogEntry\x1a\x1d.sitorgate.plugin.v1.LogReply\x12C\n" +
 	"\aOnTimer\x12\x1c.sitorgate.plugin.v1.TimerID\x1a\x1a.sitorgate.plugin.v1.Empty\x12K\n" +
-	"\aDeliver\x12\x1d.sitorgate.plugin.v1.Delivery\x1a!.sitorgate.plugin.v1.DeliverReply2\xeb\a\n" +
+	"\aDeliver\x12\x1d.sitorgate.plugin.v1.Delivery\x1a!.sitorgate.plugin.v1.DeliverReply2\xc0\t\n" +
 	"\aStation\x12H\n" +
 	"\x04Send\x12 .sitorgate.plugin.v1.SendRequest\x1a\x1e.sitorgate.plugin.v1.SendReply\x12E\n" +
 	"\x06Submit\x12\x1c.sitorgate.plugin.v1.Message\x1a\x1d.sitorgate.plugin.v1.RecordID\x12B\n" +
 	"\x03Log\x12\x1f.sitorgate.plugin.v1.LogRequest\x1a\x1a.sitorgate.plugin.v1.Empty\x12O\n" +
 	"\bMessages\x12!.sitorgate.plugin.v1.MessageQuery\x1a .sitorgate.plugin.v1.MessageList\x12G\n" +
-	"\aMailbox\x12\x19.sitorgate.plugin.v1.Name\x1a!.sitorgate.plugin.v1.DeliveryList\x12D\n" +
-	"\aCollect\x12\x1d.sitorgate.plugin.v1.RecordID\x1a\x1a.sitorgate.plugin.v1.Empty\x12D\n" +
+	"\aMailbox\x12\x19.sitorgate.plugin.v1.Name\x1a!.sitorgate.plugin.v1.DeliveryList\x12B\n" +
+	"\x05Offer\x12\x1d.sitorgate.plugin.v1.RecordID\x1a\x1a.sitorgate.plugin.v1.Empty\x12D\n" +
+	"\aCollect\x12\x1d.sitorgate.plugin.v1.RecordID\x1a\x1a.sitorgate.plugin.v1.Empty\x12B\n" +
+	"\x05Ships\x12\x1a.sitorgate.plugin.v1.Empty\x1a\x1d.sitorgate.plugin.v1.ShipList\x12K\n" +
+	"\x06Accept\x12\".sitorgate.plugin.v1.AcceptRequest\x1a\x1d.sitorgate.plugin.v1.RecordID\x12D\n" +
 	"\x04Tune\x12 .sitorgate.plugin.v1.TuneRequest\x1a\x1a.sitorgate.plugin.v1.Empty\x12A\n" +
 	"\x03Get\x12\x19.sitorgate.plugin.v1.Name\x1a\x1f.sitorgate.plugin.v1.KeyedValue\x12B\n" +
 	"\x03Set\x12\x1f.sitorgate.plugin.v1.KeyedValue\x1a\x1a.sitorgate.plugin.v1.Empty\x12=\n" +
@@ -2787,47 +3086,50 @@ func file_plugin_proto_rawDescGZIP() []byte {
 }
 
 var file_plugin_proto_enumTypes = make([]protoimpl.EnumInfo, 5)
-var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 34)
+var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 37)
 var file_plugin_proto_goTypes = []any{
-	(Hook)(0),            // 0: sitorgate.plugin.v1.Hook
-	(Priority)(0),        // 1: sitorgate.plugin.v1.Priority
-	(Level)(0),           // 2: sitorgate.plugin.v1.Level
-	(LinkAction)(0),      // 3: sitorgate.plugin.v1.LinkAction
-	(LinkEnd)(0),         // 4: sitorgate.plugin.v1.LinkEnd
-	(*Empty)(nil),        // 5: sitorgate.plugin.v1.Empty
-	(*RecordID)(nil),     // 6: sitorgate.plugin.v1.RecordID
-	(*Name)(nil),         // 7: sitorgate.plugin.v1.Name
-	(*Names)(nil),        // 8: sitorgate.plugin.v1.Names
-	(*LoadRequest)(nil),  // 9: sitorgate.plugin.v1.LoadRequest
-	(*LoadReply)(nil),    // 10: sitorgate.plugin.v1.LoadReply
-	(*Navtex)(nil),       // 11: sitorgate.plugin.v1.Navtex
-	(*Message)(nil),      // 12: sitorgate.plugin.v1.Message
-	(*MessageReply)(nil), // 13: sitorgate.plugin.v1.MessageReply
-	(*SendRequest)(nil),  // 14: sitorgate.plugin.v1.SendRequest
-	(*SendReply)(nil),    // 15: sitorgate.plugin.v1.SendReply
-	(*LogRequest)(nil),   // 16: sitorgate.plugin.v1.LogRequest
-	(*Field)(nil),        // 17: sitorgate.plugin.v1.Field
-	(*LogEntry)(nil),     // 18: sitorgate.plugin.v1.LogEntry
-	(*LinkRecord)(nil),   // 19: sitorgate.plugin.v1.LinkRecord
-	(*LogReply)(nil),     // 20: sitorgate.plugin.v1.LogReply
-	(*RouteRequest)(nil), // 21: sitorgate.plugin.v1.RouteRequest
-	(*RouteReply)(nil),   // 22: sitorgate.plugin.v1.RouteReply
-	(*Delivery)(nil),     // 23: sitorgate.plugin.v1.Delivery
-	(*DeliveryList)(nil), // 24: sitorgate.plugin.v1.DeliveryList
-	(*DeliverReply)(nil), // 25: sitorgate.plugin.v1.DeliverReply
-	(*MessageQuery)(nil), // 26: sitorgate.plugin.v1.MessageQuery
-	(*MessageList)(nil),  // 27: sitorgate.plugin.v1.MessageList
-	(*TuneRequest)(nil),  // 28: sitorgate.plugin.v1.TuneRequest
-	(*KeyedValue)(nil),   // 29: sitorgate.plugin.v1.KeyedValue
-	(*TimerID)(nil),      // 30: sitorgate.plugin.v1.TimerID
-	(*Timer)(nil),        // 31: sitorgate.plugin.v1.Timer
-	(*CallRequest)(nil),  // 32: sitorgate.plugin.v1.CallRequest
-	(*LinkInfo)(nil),     // 33: sitorgate.plugin.v1.LinkInfo
-	(*CallReply)(nil),    // 34: sitorgate.plugin.v1.CallReply
-	(*LinkReply)(nil),    // 35: sitorgate.plugin.v1.LinkReply
-	(*LinkRequest)(nil),  // 36: sitorgate.plugin.v1.LinkRequest
-	(*LinkResult)(nil),   // 37: sitorgate.plugin.v1.LinkResult
-	(*LinkQuality)(nil),  // 38: sitorgate.plugin.v1.LinkQuality
+	(Hook)(0),             // 0: sitorgate.plugin.v1.Hook
+	(Priority)(0),         // 1: sitorgate.plugin.v1.Priority
+	(Level)(0),            // 2: sitorgate.plugin.v1.Level
+	(LinkAction)(0),       // 3: sitorgate.plugin.v1.LinkAction
+	(LinkEnd)(0),          // 4: sitorgate.plugin.v1.LinkEnd
+	(*Empty)(nil),         // 5: sitorgate.plugin.v1.Empty
+	(*RecordID)(nil),      // 6: sitorgate.plugin.v1.RecordID
+	(*Name)(nil),          // 7: sitorgate.plugin.v1.Name
+	(*Names)(nil),         // 8: sitorgate.plugin.v1.Names
+	(*LoadRequest)(nil),   // 9: sitorgate.plugin.v1.LoadRequest
+	(*LoadReply)(nil),     // 10: sitorgate.plugin.v1.LoadReply
+	(*Navtex)(nil),        // 11: sitorgate.plugin.v1.Navtex
+	(*Message)(nil),       // 12: sitorgate.plugin.v1.Message
+	(*MessageReply)(nil),  // 13: sitorgate.plugin.v1.MessageReply
+	(*SendRequest)(nil),   // 14: sitorgate.plugin.v1.SendRequest
+	(*SendReply)(nil),     // 15: sitorgate.plugin.v1.SendReply
+	(*LogRequest)(nil),    // 16: sitorgate.plugin.v1.LogRequest
+	(*Field)(nil),         // 17: sitorgate.plugin.v1.Field
+	(*LogEntry)(nil),      // 18: sitorgate.plugin.v1.LogEntry
+	(*LinkRecord)(nil),    // 19: sitorgate.plugin.v1.LinkRecord
+	(*LogReply)(nil),      // 20: sitorgate.plugin.v1.LogReply
+	(*RouteRequest)(nil),  // 21: sitorgate.plugin.v1.RouteRequest
+	(*RouteReply)(nil),    // 22: sitorgate.plugin.v1.RouteReply
+	(*Delivery)(nil),      // 23: sitorgate.plugin.v1.Delivery
+	(*DeliveryList)(nil),  // 24: sitorgate.plugin.v1.DeliveryList
+	(*DeliverReply)(nil),  // 25: sitorgate.plugin.v1.DeliverReply
+	(*MessageQuery)(nil),  // 26: sitorgate.plugin.v1.MessageQuery
+	(*MessageList)(nil),   // 27: sitorgate.plugin.v1.MessageList
+	(*Ship)(nil),          // 28: sitorgate.plugin.v1.Ship
+	(*ShipList)(nil),      // 29: sitorgate.plugin.v1.ShipList
+	(*AcceptRequest)(nil), // 30: sitorgate.plugin.v1.AcceptRequest
+	(*TuneRequest)(nil),   // 31: sitorgate.plugin.v1.TuneRequest
+	(*KeyedValue)(nil),    // 32: sitorgate.plugin.v1.KeyedValue
+	(*TimerID)(nil),       // 33: sitorgate.plugin.v1.TimerID
+	(*Timer)(nil),         // 34: sitorgate.plugin.v1.Timer
+	(*CallRequest)(nil),   // 35: sitorgate.plugin.v1.CallRequest
+	(*LinkInfo)(nil),      // 36: sitorgate.plugin.v1.LinkInfo
+	(*CallReply)(nil),     // 37: sitorgate.plugin.v1.CallReply
+	(*LinkReply)(nil),     // 38: sitorgate.plugin.v1.LinkReply
+	(*LinkRequest)(nil),   // 39: sitorgate.plugin.v1.LinkRequest
+	(*LinkResult)(nil),    // 40: sitorgate.plugin.v1.LinkResult
+	(*LinkQuality)(nil),   // 41: sitorgate.plugin.v1.LinkQuality
 }
 var file_plugin_proto_depIdxs = []int32{
 	0,  // 0: sitorgate.plugin.v1.LoadReply.hooks:type_name -> sitorgate.plugin.v1.Hook
@@ -2843,62 +3145,70 @@ var file_plugin_proto_depIdxs = []int32{
 	1,  // 10: sitorgate.plugin.v1.Delivery.priority:type_name -> sitorgate.plugin.v1.Priority
 	23, // 11: sitorgate.plugin.v1.DeliveryList.deliveries:type_name -> sitorgate.plugin.v1.Delivery
 	12, // 12: sitorgate.plugin.v1.MessageList.messages:type_name -> sitorgate.plugin.v1.Message
-	3,  // 13: sitorgate.plugin.v1.LinkRequest.action:type_name -> sitorgate.plugin.v1.LinkAction
-	4,  // 14: sitorgate.plugin.v1.LinkResult.end:type_name -> sitorgate.plugin.v1.LinkEnd
-	38, // 15: sitorgate.plugin.v1.LinkResult.quality:type_name -> sitorgate.plugin.v1.LinkQuality
-	9,  // 16: sitorgate.plugin.v1.Hooks.Load:input_type -> sitorgate.plugin.v1.LoadRequest
-	5,  // 17: sitorgate.plugin.v1.Hooks.OnStart:input_type -> sitorgate.plugin.v1.Empty
-	5,  // 18: sitorgate.plugin.v1.Hooks.OnStop:input_type -> sitorgate.plugin.v1.Empty
-	33, // 19: sitorgate.plugin.v1.Hooks.OnCall:input_type -> sitorgate.plugin.v1.LinkInfo
-	33, // 20: sitorgate.plugin.v1.Hooks.OnLink:input_type -> sitorgate.plugin.v1.LinkInfo
-	12, // 21: sitorgate.plugin.v1.Hooks.OnMessage:input_type -> sitorgate.plugin.v1.Message
-	21, // 22: sitorgate.plugin.v1.Hooks.OnRoute:input_type -> sitorgate.plugin.v1.RouteRequest
-	18, // 23: sitorgate.plugin.v1.Hooks.OnLog:input_type -> sitorgate.plugin.v1.LogEntry
-	30, // 24: sitorgate.plugin.v1.Hooks.OnTimer:input_type -> sitorgate.plugin.v1.TimerID
-	23, // 25: sitorgate.plugin.v1.Hooks.Deliver:input_type -> sitorgate.plugin.v1.Delivery
-	14, // 26: sitorgate.plugin.v1.Station.Send:input_type -> sitorgate.plugin.v1.SendRequest
-	12, // 27: sitorgate.plugin.v1.Station.Submit:input_type -> sitorgate.plugin.v1.Message
-	16, // 28: sitorgate.plugin.v1.Station.Log:input_type -> sitorgate.plugin.v1.LogRequest
-	26, // 29: sitorgate.plugin.v1.Station.Messages:input_type -> sitorgate.plugin.v1.MessageQuery
-	7,  // 30: sitorgate.plugin.v1.Station.Mailbox:input_type -> sitorgate.plugin.v1.Name
-	6,  // 31: sitorgate.plugin.v1.Station.Collect:input_type -> sitorgate.plugin.v1.RecordID
-	28, // 32: sitorgate.plugin.v1.Station.Tune:input_type -> sitorgate.plugin.v1.TuneRequest
-	7,  // 33: sitorgate.plugin.v1.Station.Get:input_type -> sitorgate.plugin.v1.Name
-	29, // 34: sitorgate.plugin.v1.Station.Set:input_type -> sitorgate.plugin.v1.KeyedValue
-	7,  // 35: sitorgate.plugin.v1.Station.Keys:input_type -> sitorgate.plugin.v1.Name
-	31, // 36: sitorgate.plugin.v1.Station.SetTimer:input_type -> sitorgate.plugin.v1.Timer
-	30, // 37: sitorgate.plugin.v1.Station.CancelTimer:input_type -> sitorgate.plugin.v1.TimerID
-	32, // 38: sitorgate.plugin.v1.Station.Call:input_type -> sitorgate.plugin.v1.CallRequest
-	36, // 39: sitorgate.plugin.v1.Station.LinkAct:input_type -> sitorgate.plugin.v1.LinkRequest
-	10, // 40: sitorgate.plugin.v1.Hooks.Load:output_type -> sitorgate.plugin.v1.LoadReply
-	5,  // 41: sitorgate.plugin.v1.Hooks.OnStart:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 42: sitorgate.plugin.v1.Hooks.OnStop:output_type -> sitorgate.plugin.v1.Empty
-	34, // 43: sitorgate.plugin.v1.Hooks.OnCall:output_type -> sitorgate.plugin.v1.CallReply
-	35, // 44: sitorgate.plugin.v1.Hooks.OnLink:output_type -> sitorgate.plugin.v1.LinkReply
-	13, // 45: sitorgate.plugin.v1.Hooks.OnMessage:output_type -> sitorgate.plugin.v1.MessageReply
-	22, // 46: sitorgate.plugin.v1.Hooks.OnRoute:output_type -> sitorgate.plugin.v1.RouteReply
-	20, // 47: sitorgate.plugin.v1.Hooks.OnLog:output_type -> sitorgate.plugin.v1.LogReply
-	5,  // 48: sitorgate.plugin.v1.Hooks.OnTimer:output_type -> sitorgate.plugin.v1.Empty
-	25, // 49: sitorgate.plugin.v1.Hooks.Deliver:output_type -> sitorgate.plugin.v1.DeliverReply
-	15, // 50: sitorgate.plugin.v1.Station.Send:output_type -> sitorgate.plugin.v1.SendReply
-	6,  // 51: sitorgate.plugin.v1.Station.Submit:output_type -> sitorgate.plugin.v1.RecordID
-	5,  // 52: sitorgate.plugin.v1.Station.Log:output_type -> sitorgate.plugin.v1.Empty
-	27, // 53: sitorgate.plugin.v1.Station.Messages:output_type -> sitorgate.plugin.v1.MessageList
-	24, // 54: sitorgate.plugin.v1.Station.Mailbox:output_type -> sitorgate.plugin.v1.DeliveryList
-	5,  // 55: sitorgate.plugin.v1.Station.Collect:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 56: sitorgate.plugin.v1.Station.Tune:output_type -> sitorgate.plugin.v1.Empty
-	29, // 57: sitorgate.plugin.v1.Station.Get:output_type -> sitorgate.plugin.v1.KeyedValue
-	5,  // 58: sitorgate.plugin.v1.Station.Set:output_type -> sitorgate.plugin.v1.Empty
-	8,  // 59: sitorgate.plugin.v1.Station.Keys:output_type -> sitorgate.plugin.v1.Names
-	5,  // 60: sitorgate.plugin.v1.Station.SetTimer:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 61: sitorgate.plugin.v1.Station.CancelTimer:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 62: sitorgate.plugin.v1.Station.Call:output_type -> sitorgate.plugin.v1.Empty
-	37, // 63: sitorgate.plugin.v1.Station.LinkAct:output_type -> sitorgate.plugin.v1.LinkResult
-	40, // [40:64] is the sub-list for method output_type
-	16, // [16:40] is the sub-list for method input_type
-	16, // [16:16] is the sub-list for extension type_name
-	16, // [16:16] is the sub-list for extension extendee
-	0,  // [0:16] is the sub-list for field type_name
+	28, // 13: sitorgate.plugin.v1.ShipList.ships:type_name -> sitorgate.plugin.v1.Ship
+	1,  // 14: sitorgate.plugin.v1.AcceptRequest.priority:type_name -> sitorgate.plugin.v1.Priority
+	3,  // 15: sitorgate.plugin.v1.LinkRequest.action:type_name -> sitorgate.plugin.v1.LinkAction
+	4,  // 16: sitorgate.plugin.v1.LinkResult.end:type_name -> sitorgate.plugin.v1.LinkEnd
+	41, // 17: sitorgate.plugin.v1.LinkResult.quality:type_name -> sitorgate.plugin.v1.LinkQuality
+	9,  // 18: sitorgate.plugin.v1.Hooks.Load:input_type -> sitorgate.plugin.v1.LoadRequest
+	5,  // 19: sitorgate.plugin.v1.Hooks.OnStart:input_type -> sitorgate.plugin.v1.Empty
+	5,  // 20: sitorgate.plugin.v1.Hooks.OnStop:input_type -> sitorgate.plugin.v1.Empty
+	36, // 21: sitorgate.plugin.v1.Hooks.OnCall:input_type -> sitorgate.plugin.v1.LinkInfo
+	36, // 22: sitorgate.plugin.v1.Hooks.OnLink:input_type -> sitorgate.plugin.v1.LinkInfo
+	12, // 23: sitorgate.plugin.v1.Hooks.OnMessage:input_type -> sitorgate.plugin.v1.Message
+	21, // 24: sitorgate.plugin.v1.Hooks.OnRoute:input_type -> sitorgate.plugin.v1.RouteRequest
+	18, // 25: sitorgate.plugin.v1.Hooks.OnLog:input_type -> sitorgate.plugin.v1.LogEntry
+	33, // 26: sitorgate.plugin.v1.Hooks.OnTimer:input_type -> sitorgate.plugin.v1.TimerID
+	23, // 27: sitorgate.plugin.v1.Hooks.Deliver:input_type -> sitorgate.plugin.v1.Delivery
+	14, // 28: sitorgate.plugin.v1.Station.Send:input_type -> sitorgate.plugin.v1.SendRequest
+	12, // 29: sitorgate.plugin.v1.Station.Submit:input_type -> sitorgate.plugin.v1.Message
+	16, // 30: sitorgate.plugin.v1.Station.Log:input_type -> sitorgate.plugin.v1.LogRequest
+	26, // 31: sitorgate.plugin.v1.Station.Messages:input_type -> sitorgate.plugin.v1.MessageQuery
+	7,  // 32: sitorgate.plugin.v1.Station.Mailbox:input_type -> sitorgate.plugin.v1.Name
+	6,  // 33: sitorgate.plugin.v1.Station.Offer:input_type -> sitorgate.plugin.v1.RecordID
+	6,  // 34: sitorgate.plugin.v1.Station.Collect:input_type -> sitorgate.plugin.v1.RecordID
+	5,  // 35: sitorgate.plugin.v1.Station.Ships:input_type -> sitorgate.plugin.v1.Empty
+	30, // 36: sitorgate.plugin.v1.Station.Accept:input_type -> sitorgate.plugin.v1.AcceptRequest
+	31, // 37: sitorgate.plugin.v1.Station.Tune:input_type -> sitorgate.plugin.v1.TuneRequest
+	7,  // 38: sitorgate.plugin.v1.Station.Get:input_type -> sitorgate.plugin.v1.Name
+	32, // 39: sitorgate.plugin.v1.Station.Set:input_type -> sitorgate.plugin.v1.KeyedValue
+	7,  // 40: sitorgate.plugin.v1.Station.Keys:input_type -> sitorgate.plugin.v1.Name
+	34, // 41: sitorgate.plugin.v1.Station.SetTimer:input_type -> sitorgate.plugin.v1.Timer
+	33, // 42: sitorgate.plugin.v1.Station.CancelTimer:input_type -> sitorgate.plugin.v1.TimerID
+	35, // 43: sitorgate.plugin.v1.Station.Call:input_type -> sitorgate.plugin.v1.CallRequest
+	39, // 44: sitorgate.plugin.v1.Station.LinkAct:input_type -> sitorgate.plugin.v1.LinkRequest
+	10, // 45: sitorgate.plugin.v1.Hooks.Load:output_type -> sitorgate.plugin.v1.LoadReply
+	5,  // 46: sitorgate.plugin.v1.Hooks.OnStart:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 47: sitorgate.plugin.v1.Hooks.OnStop:output_type -> sitorgate.plugin.v1.Empty
+	37, // 48: sitorgate.plugin.v1.Hooks.OnCall:output_type -> sitorgate.plugin.v1.CallReply
+	38, // 49: sitorgate.plugin.v1.Hooks.OnLink:output_type -> sitorgate.plugin.v1.LinkReply
+	13, // 50: sitorgate.plugin.v1.Hooks.OnMessage:output_type -> sitorgate.plugin.v1.MessageReply
+	22, // 51: sitorgate.plugin.v1.Hooks.OnRoute:output_type -> sitorgate.plugin.v1.RouteReply
+	20, // 52: sitorgate.plugin.v1.Hooks.OnLog:output_type -> sitorgate.plugin.v1.LogReply
+	5,  // 53: sitorgate.plugin.v1.Hooks.OnTimer:output_type -> sitorgate.plugin.v1.Empty
+	25, // 54: sitorgate.plugin.v1.Hooks.Deliver:output_type -> sitorgate.plugin.v1.DeliverReply
+	15, // 55: sitorgate.plugin.v1.Station.Send:output_type -> sitorgate.plugin.v1.SendReply
+	6,  // 56: sitorgate.plugin.v1.Station.Submit:output_type -> sitorgate.plugin.v1.RecordID
+	5,  // 57: sitorgate.plugin.v1.Station.Log:output_type -> sitorgate.plugin.v1.Empty
+	27, // 58: sitorgate.plugin.v1.Station.Messages:output_type -> sitorgate.plugin.v1.MessageList
+	24, // 59: sitorgate.plugin.v1.Station.Mailbox:output_type -> sitorgate.plugin.v1.DeliveryList
+	5,  // 60: sitorgate.plugin.v1.Station.Offer:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 61: sitorgate.plugin.v1.Station.Collect:output_type -> sitorgate.plugin.v1.Empty
+	29, // 62: sitorgate.plugin.v1.Station.Ships:output_type -> sitorgate.plugin.v1.ShipList
+	6,  // 63: sitorgate.plugin.v1.Station.Accept:output_type -> sitorgate.plugin.v1.RecordID
+	5,  // 64: sitorgate.plugin.v1.Station.Tune:output_type -> sitorgate.plugin.v1.Empty
+	32, // 65: sitorgate.plugin.v1.Station.Get:output_type -> sitorgate.plugin.v1.KeyedValue
+	5,  // 66: sitorgate.plugin.v1.Station.Set:output_type -> sitorgate.plugin.v1.Empty
+	8,  // 67: sitorgate.plugin.v1.Station.Keys:output_type -> sitorgate.plugin.v1.Names
+	5,  // 68: sitorgate.plugin.v1.Station.SetTimer:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 69: sitorgate.plugin.v1.Station.CancelTimer:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 70: sitorgate.plugin.v1.Station.Call:output_type -> sitorgate.plugin.v1.Empty
+	40, // 71: sitorgate.plugin.v1.Station.LinkAct:output_type -> sitorgate.plugin.v1.LinkResult
+	45, // [45:72] is the sub-list for method output_type
+	18, // [18:45] is the sub-list for method input_type
+	18, // [18:18] is the sub-list for extension type_name
+	18, // [18:18] is the sub-list for extension extendee
+	0,  // [0:18] is the sub-list for field type_name
 }
 
 func init() { file_plugin_proto_init() }
@@ -2906,7 +3216,7 @@ func file_plugin_proto_init() {
 	if File_plugin_proto != nil {
 		return
 	}
-	file_plugin_proto_msgTypes[26].OneofWrappers = []any{
+	file_plugin_proto_msgTypes[29].OneofWrappers = []any{
 		(*Timer_AfterSeconds)(nil),
 		(*Timer_EverySeconds)(nil),
 		(*Timer_Schedule)(nil),
@@ -2917,7 +3227,7 @@ func file_plugin_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_plugin_proto_rawDesc), len(file_plugin_proto_rawDesc)),
 			NumEnums:      5,
-			NumMessages:   34,
+			NumMessages:   37,
 			NumExtensions: 0,
 			NumServices:   2,
 		},

@@ -489,7 +489,10 @@ const (
 	Station_Log_FullMethodName         = "/sitorgate.plugin.v1.Station/Log"
 	Station_Messages_FullMethodName    = "/sitorgate.plugin.v1.Station/Messages"
 	Station_Mailbox_FullMethodName     = "/sitorgate.plugin.v1.Station/Mailbox"
+	Station_Offer_FullMethodName       = "/sitorgate.plugin.v1.Station/Offer"
 	Station_Collect_FullMethodName     = "/sitorgate.plugin.v1.Station/Collect"
+	Station_Ships_FullMethodName       = "/sitorgate.plugin.v1.Station/Ships"
+	Station_Accept_FullMethodName      = "/sitorgate.plugin.v1.Station/Accept"
 	Station_Tune_FullMethodName        = "/sitorgate.plugin.v1.Station/Tune"
 	Station_Get_FullMethodName         = "/sitorgate.plugin.v1.Station/Get"
 	Station_Set_FullMethodName         = "/sitorgate.plugin.v1.Station/Set"
@@ -509,14 +512,22 @@ type StationClient interface {
 	// Send returns once the deliveries are on the disk.
 	Send(ctx context.Context, in *SendRequest, opts ...grpc.CallOption) (*SendReply, error)
 	// Submit brings a message in, for the hooks and routes to see. Only its sender,
-	// to, subject, text and tags count. It is on the disk when this returns.
+	// to, subject, text, tags and the mark "incomplete" count. It is on the disk when
+	// this returns.
 	Submit(ctx context.Context, in *Message, opts ...grpc.CallOption) (*RecordID, error)
 	Log(ctx context.Context, in *LogRequest, opts ...grpc.CallOption) (*Empty, error)
 	// Messages returns stored messages, newest first.
 	Messages(ctx context.Context, in *MessageQuery, opts ...grpc.CallOption) (*MessageList, error)
 	Mailbox(ctx context.Context, in *Name, opts ...grpc.CallOption) (*DeliveryList, error)
+	// Offer notes that a delivery is about to be sent to its reader.
+	Offer(ctx context.Context, in *RecordID, opts ...grpc.CallOption) (*Empty, error)
 	// Collect takes a delivery out of its mailbox.
 	Collect(ctx context.Context, in *RecordID, opts ...grpc.CallOption) (*Empty, error)
+	// Ships returns the register.
+	Ships(ctx context.Context, in *Empty, opts ...grpc.CallOption) (*ShipList, error)
+	// Accept takes a text from a registered ship, and returns its reference once it
+	// is on the disk.
+	Accept(ctx context.Context, in *AcceptRequest, opts ...grpc.CallOption) (*RecordID, error)
 	Tune(ctx context.Context, in *TuneRequest, opts ...grpc.CallOption) (*Empty, error)
 	// The plugin's own key-value store. An empty value is an absent one.
 	Get(ctx context.Context, in *Name, opts ...grpc.CallOption) (*KeyedValue, error)
@@ -588,10 +599,40 @@ func (c *stationClient) Mailbox(ctx context.Context, in *Name, opts ...grpc.Call
 	return out, nil
 }
 
+func (c *stationClient) Offer(ctx context.Context, in *RecordID, opts ...grpc.CallOption) (*Empty, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(Empty)
+	err := c.cc.Invoke(ctx, Station_Offer_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *stationClient) Collect(ctx context.Context, in *RecordID, opts ...grpc.CallOption) (*Empty, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(Empty)
 	err := c.cc.Invoke(ctx, Station_Collect_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *stationClient) Ships(ctx context.Context, in *Empty, opts ...grpc.CallOption) (*ShipList, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ShipList)
+	err := c.cc.Invoke(ctx, Station_Ships_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *stationClient) Accept(ctx context.Context, in *AcceptRequest, opts ...grpc.CallOption) (*RecordID, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(RecordID)
+	err := c.cc.Invoke(ctx, Station_Accept_FullMethodName, in, out, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -687,14 +728,22 @@ type StationServer interface {
 	// Send returns once the deliveries are on the disk.
 	Send(context.Context, *SendRequest) (*SendReply, error)
 	// Submit brings a message in, for the hooks and routes to see. Only its sender,
-	// to, subject, text and tags count. It is on the disk when this returns.
+	// to, subject, text, tags and the mark "incomplete" count. It is on the disk when
+	// this returns.
 	Submit(context.Context, *Message) (*RecordID, error)
 	Log(context.Context, *LogRequest) (*Empty, error)
 	// Messages returns stored messages, newest first.
 	Messages(context.Context, *MessageQuery) (*MessageList, error)
 	Mailbox(context.Context, *Name) (*DeliveryList, error)
+	// Offer notes that a delivery is about to be sent to its reader.
+	Offer(context.Context, *RecordID) (*Empty, error)
 	// Collect takes a delivery out of its mailbox.
 	Collect(context.Context, *RecordID) (*Empty, error)
+	// Ships returns the register.
+	Ships(context.Context, *Empty) (*ShipList, error)
+	// Accept takes a text from a registered ship, and returns its reference once it
+	// is on the disk.
+	Accept(context.Context, *AcceptRequest) (*RecordID, error)
 	Tune(context.Context, *TuneRequest) (*Empty, error)
 	// The plugin's own key-value store. An empty value is an absent one.
 	Get(context.Context, *Name) (*KeyedValue, error)
@@ -731,8 +780,17 @@ func (UnimplementedStationServer) Messages(context.Context, *MessageQuery) (*Mes
 func (UnimplementedStationServer) Mailbox(context.Context, *Name) (*DeliveryList, error) {
 	return nil, status.Error(codes.Unimplemented, "method Mailbox not implemented")
 }
+func (UnimplementedStationServer) Offer(context.Context, *RecordID) (*Empty, error) {
+	return nil, status.Error(codes.Unimplemented, "method Offer not implemented")
+}
 func (UnimplementedStationServer) Collect(context.Context, *RecordID) (*Empty, error) {
 	return nil, status.Error(codes.Unimplemented, "method Collect not implemented")
+}
+func (UnimplementedStationServer) Ships(context.Context, *Empty) (*ShipList, error) {
+	return nil, status.Error(codes.Unimplemented, "method Ships not implemented")
+}
+func (UnimplementedStationServer) Accept(context.Context, *AcceptRequest) (*RecordID, error) {
+	return nil, status.Error(codes.Unimplemented, "method Accept not implemented")
 }
 func (UnimplementedStationServer) Tune(context.Context, *TuneRequest) (*Empty, error) {
 	return nil, status.Error(codes.Unimplemented, "method Tune not implemented")
@@ -869,6 +927,24 @@ func _Station_Mailbox_Handler(srv interface{}, ctx context.Context, dec func(int
 	return interceptor(ctx, in, info, handler)
 }
 
+func _Station_Offer_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(RecordID)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(StationServer).Offer(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Station_Offer_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(StationServer).Offer(ctx, req.(*RecordID))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _Station_Collect_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(RecordID)
 	if err := dec(in); err != nil {
@@ -883,6 +959,42 @@ func _Station_Collect_Handler(srv interface{}, ctx context.Context, dec func(int
 	}
 	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
 		return srv.(StationServer).Collect(ctx, req.(*RecordID))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Station_Ships_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(Empty)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(StationServer).Ships(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Station_Ships_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(StationServer).Ships(ctx, req.(*Empty))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Station_Accept_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(AcceptRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(StationServer).Accept(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Station_Accept_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(StationServer).Accept(ctx, req.(*AcceptRequest))
 	}
 	return interceptor(ctx, in, info, handler)
 }
@@ -1059,8 +1171,20 @@ var Station_ServiceDesc = grpc.ServiceDesc{
 			Handler:    _Station_Mailbox_Handler,
 		},
 		{
+			MethodName: "Offer",
+			Handler:    _Station_Offer_Handler,
+		},
+		{
 			MethodName: "Collect",
 			Handler:    _Station_Collect_Handler,
+		},
+		{
+			MethodName: "Ships",
+			Handler:    _Station_Ships_Handler,
+		},
+		{
+			MethodName: "Accept",
+			Handler:    _Station_Accept_Handler,
 		},
 		{
 			MethodName: "Tune",

@@ -57,7 +57,16 @@ func linkMethods(link *sdk.Link) map[string]func(*lua.LState) linkAction {
 		"flush": order(link.Flush), "hand_over": order(link.HandOver), "break_in": order(link.BreakIn), "hang_up": order(link.HangUp),
 		"read_line": func(state *lua.LState) linkAction {
 			timeout := duration(state, 2)
-			return func(ctx context.Context) (lua.LValue, error) { return asText(link.ReadLine(ctx, timeout)) }
+			marks := fields{state, "link:read_line", record(state, values{"marks": state.Get(3)})}.list("marks")
+			return func(ctx context.Context) (lua.LValue, error) { return asText(link.ReadLine(ctx, timeout, marks...)) }
+		},
+		"set_alphabet": func(state *lua.LState) linkAction {
+			name := validText(state.CheckString(2))
+			return func(ctx context.Context) (lua.LValue, error) { return lua.LTrue, link.SetAlphabet(ctx, name) }
+		},
+		"join": func(state *lua.LState) linkAction {
+			line := validText(state.CheckString(2))
+			return func(ctx context.Context) (lua.LValue, error) { return asText(link.Join(ctx, line)) }
 		},
 		"who_are_you": func(state *lua.LState) linkAction {
 			timeout := duration(state, 2)

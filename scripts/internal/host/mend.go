@@ -107,7 +107,7 @@ func coerceFormat(state *lua.LState, original lua.LGFunction) int {
 		if letter == "%" {
 			return verb
 		}
-		if argument++; strings.Contains("cdiuoxXeEfgG", letter) {
+		if argument++; strings.ContainsAny(letter, "cdiuoxXeEfgG") {
 			state.Replace(argument, state.CheckNumber(argument))
 		}
 		return strings.Replace(verb, "u", "d", 1)

@@ -37,6 +37,7 @@ func deliveryTable(state *lua.LState, d *sdk.Delivery) *lua.LTable {
 		"subject": lua.LString(d.GetSubject()), "text": lua.LString(d.GetText()),
 		"priority": lua.LString(strings.ToLower(strings.TrimPrefix(d.GetPriority().String(), "PRIORITY_"))),
 		"created":  lua.LNumber(d.GetCreated()), "attempts": lua.LNumber(d.GetAttempts()),
+		"message": lua.LNumber(d.GetMessageId()), "offers": lua.LNumber(d.GetOffers()), "system": lua.LBool(d.GetSystem()),
 	})
 }
 

@@ -82,13 +82,17 @@ func prefixed(scheme string, targets []string) []string {
 	return targets
 }
 
+func (f fields) priority() sdk.Priority {
+	priority, err := core.ParsePriority(cmp.Or(f.text("priority"), "normal"))
+	if err != nil {
+		f.state.RaiseError("%s: %s", f.owner, err.Error())
+	}
+	return sdk.Priority(priority)
+}
+
 // queue returns the ID of the first delivery.
 func (h *host) queue(fields fields, to []string, text string) int {
-	priority, err := core.ParsePriority(cmp.Or(fields.text("priority"), "normal"))
-	if err != nil {
-		fields.state.RaiseError("%s: %s", fields.owner, err.Error())
-	}
-	out := sdk.Outgoing{To: to, From: fields.text("from"), Subject: fields.text("subject"), Text: text, Priority: sdk.Priority(priority)}
+	out := sdk.Outgoing{To: to, From: fields.text("from"), Subject: fields.text("subject"), Text: text, Priority: fields.priority()}
 	var ids []int64
 	h.vm.wait(fields.state, func(ctx context.Context) (err error) {
 		ids, err = h.station.Send(ctx, out)
@@ -98,9 +102,12 @@ func (h *host) queue(fields fields, to []string, text string) int {
 }
 
 func (h *host) submit(state *lua.LState) int {
-	fields := checkFields(state, "sitor.submit", "text", "from", "to", "subject", "tags")
+	fields := checkFields(state, "sitor.submit", "text", "from", "to", "subject", "tags", "complete")
 	message := &sdk.Message{
 		Sender: fields.text("from"), To: fields.text("to"), Subject: fields.text("subject"), Text: fields.text("text"), Tags: fields.list("tags"),
+	}
+	if fields.table.RawGetString("complete") == lua.LFalse {
+		message.Marks = []string{string(core.Incomplete)}
 	}
 	var id int64
 	h.vm.wait(state, func(ctx context.Context) (err error) {

@@ -22,8 +22,8 @@ func (h *host) messages(state *lua.LState) int {
 	if state.GetTop() == 0 {
 		state.Push(state.NewTable())
 	}
-	fields := checkFields(state, "sitor.messages", "kind", "since", "limit")
-	query := sdk.Query{Kind: fields.text("kind"), Since: time.Unix(int64(fields.number("since")), 0), Limit: int(fields.number("limit"))}
+	fields := checkFields(state, "sitor.messages", "kind", "since", "limit", "id")
+	query := sdk.Query{ID: int64(fields.number("id")), Kind: fields.text("kind"), Since: time.Unix(int64(fields.number("since")), 0), Limit: int(fields.number("limit"))}
 	messages := fetch(h, state, func(ctx context.Context) ([]*sdk.Message, error) { return h.station.Messages(ctx, query) })
 	return result(state, listOf(state, messages, messageTable))
 }
@@ -32,6 +32,11 @@ func (h *host) mailbox(state *lua.LState) int {
 	name := validText(state.CheckString(1))
 	waiting := fetch(h, state, func(ctx context.Context) ([]*sdk.Delivery, error) { return h.station.Mailbox(ctx, name) })
 	return result(state, listOf(state, waiting, deliveryTable))
+}
+
+func (h *host) offer(state *lua.LState) int {
+	id := state.CheckInt64(1)
+	return h.vm.try(state, func(ctx context.Context) error { return h.station.Offer(ctx, id) }, yes)
 }
 
 func (h *host) collect(state *lua.LState) int {

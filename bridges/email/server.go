@@ -1,0 +1,153 @@
+package email
+
+import (
+	"context"
+	"crypto/subtle"
+	"crypto/tls"
+	"errors"
+	"io"
+	"log/slog"
+	"net"
+	"slices"
+	"time"
+
+	"github.com/emersion/go-sasl"
+	"github.com/emersion/go-smtp"
+	"golang.org/x/net/netutil"
+
+	"github.com/sitorgate/sitorgate/core"
+)
+
+// go-smtp sets no limits of its own.
+const (
+	maxRecipients  = 20
+	maxConnections = 16
+	commandTimeout = time.Minute
+	sessionTimeout = 10 * time.Minute
+)
+
+// ServerConfig describes the SMTP server. It takes mail only for the station's ships.
+type ServerConfig struct {
+	Listen      string
+	Certificate *tls.Certificate // offers STARTTLS
+	// Logins, as "user:password", are required of every client if there are any. They need a Certificate.
+	Logins []string
+}
+
+func (b *Inbox) listen(ctx context.Context) error {
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", b.config.SMTP.Listen)
+	if err != nil {
+		return err
+	}
+	server := smtp.NewServer(smtp.BackendFunc(func(*smtp.Conn) (smtp.Session, error) { return &session{inbox: b}, nil }))
+	server.Domain, server.MaxRecipients, server.MaxMessageBytes = b.config.Domain, maxRecipients, maxMailBytes
+	server.ReadTimeout, server.WriteTimeout = commandTimeout, commandTimeout
+	server.MaxLineLength = 1 << 20 // real mailers send HTML on one line
+	server.ErrorLog = slog.NewLogLogger(b.station.Log().Handler(), slog.LevelDebug)
+	if certificate := b.config.SMTP.Certificate; certificate != nil {
+		server.TLSConfig = &tls.Config{Certificates: []tls.Certificate{*certificate}, MinVersion: tls.VersionTLS12}
+	}
+	b.running.Go(func() { _ = server.Serve(timedListener{netutil.LimitListener(listener, maxConnections)}) })
+	context.AfterFunc(ctx, func() { _ = errors.Join(server.Close(), listener.Close()) })
+	b.station.Log().Info("taking mail", "address", listener.Addr().String())
+	return nil
+}
+
+// A timedListener ends each connection after sessionTimeout, however busy it keeps.
+type timedListener struct{ net.Listener }
+
+func (l timedListener) Accept() (net.Conn, error) {
+	conn, err := l.Listener.Accept()
+	if err == nil {
+		time.AfterFunc(sessionTimeout, func() { _ = conn.Close() })
+	}
+	return conn, err
+}
+
+type session struct {
+	inbox    *Inbox
+	loggedIn bool
+	sender   string
+	ships    []core.Ship
+}
+
+func (s *session) AuthMechanisms() []string {
+	if len(s.inbox.config.SMTP.Logins) == 0 {
+		return nil
+	}
+	return []string{sasl.Plain}
+}
+
+func (s *session) Auth(mechanism string) (sasl.Server, error) {
+	if !slices.Contains(s.AuthMechanisms(), mechanism) {
+		return nil, smtp.ErrAuthUnknownMechanism
+	}
+	return sasl.NewPlainServer(func(_, user, password string) error {
+		s.loggedIn = slices.ContainsFunc(s.inbox.config.SMTP.Logins, func(login string) bool {
+			return subtle.ConstantTimeCompare([]byte(login), []byte(user+":"+password)) == 1
+		})
+		if !s.loggedIn {
+			time.Sleep(time.Second) // to slow guessing
+			return smtp.ErrAuthFailed
+		}
+		return nil
+	}), nil
+}
+
+func (s *session) Mail(from string, _ *smtp.MailOptions) error {
+	if len(s.inbox.config.SMTP.Logins) > 0 && !s.loggedIn {
+		return &smtp.SMTPError{Code: 530, EnhancedCode: smtp.EnhancedCode{5, 7, 0}, Message: "use STARTTLS and log in first"}
+	}
+	if _, err := ParseAddress(from); from != "" && err != nil {
+		return s.answer(refusal{553, "the sender's address must be plain ASCII"})
+	}
+	s.sender = from
+	return nil
+}
+
+func (s *session) Rcpt(to string, _ *smtp.RcptOptions) error {
+	ship, known := s.inbox.shipAt(to)
+	if !known {
+		return s.answer(refusal{550, "no such ship here, and this station relays nothing: write to CALLSIGN@" + s.inbox.config.Domain})
+	}
+	err := s.inbox.admit(ship, s.sender)
+	if err == nil && !slices.ContainsFunc(s.ships, func(other core.Ship) bool { return other.Callsign == ship.Callsign }) {
+		s.ships = append(s.ships, ship)
+	}
+	return s.answer(err)
+}
+
+// Data stores nothing unless the mail ended cleanly and every ship can take it.
+func (s *session) Data(content io.Reader) error {
+	raw, err := io.ReadAll(content)
+	if err != nil {
+		return err
+	}
+	letter, err := readLetter(raw)
+	if err != nil {
+		return s.answer(refusal{554, oneLine(err.Error())})
+	}
+	messages := make([]core.Message, len(s.ships))
+	for i := 0; i < len(messages) && err == nil; i++ {
+		messages[i], err = s.inbox.prepare(s.ships[i], s.sender, letter)
+	}
+	for i := 0; i < len(messages) && err == nil; i++ {
+		err = s.inbox.post(messages[i])
+	}
+	return s.answer(err)
+}
+
+func (s *session) answer(err error) error {
+	if err == nil {
+		return nil
+	}
+	if refused, ok := errors.AsType[refusal](err); ok {
+		s.inbox.station.Log().Info("mail refused", "from", s.sender, "why", refused.reason)
+		return &smtp.SMTPError{Code: refused.code, Message: refused.reason}
+	}
+	s.inbox.station.Log().Error("mail could not be stored", "error", err)
+	return &smtp.SMTPError{Code: 451, Message: "the mail could not be stored: try again later"}
+}
+
+func (s *session) Reset()      { s.sender, s.ships = "", nil }
+func (*session) Logout() error { return nil }

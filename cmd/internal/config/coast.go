@@ -1,0 +1,97 @@
+package config
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/sitorgate/sitorgate/bridges/email"
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/code"
+	"github.com/sitorgate/sitorgate/core/ident"
+	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/scripts"
+)
+
+// CoastScript is the name of the dialogue's script, under which it keeps positions and schedules.
+const CoastScript = "coast"
+
+var callsign = regexp.MustCompile(`^[A-Z0-9]{3,12}$`)
+
+func (d *document) ships() (ships []core.Ship) {
+	for i, table := range d.Ships {
+		key := fmt.Sprintf("ship.%d.", i)
+		ship := core.Ship{
+			ID: parsed(d, key+"id", table.ID, ident.Parse), Callsign: strings.ToUpper(table.Callsign), Name: table.Name,
+			Answerback: table.Answerback, Alphabet: parsed(d, key+"alphabet", table.Alphabet, code.ParseAlphabet),
+			Closed: table.Closed, Senders: table.Senders, DailyMail: checked(d, key+"daily_mail", table.DailyMail, positive),
+		}
+		switch {
+		case table.ID == "" || !callsign.MatchString(ship.Callsign):
+			d.fail(key+"callsign", errors.New(`a ship needs an id, and a callsign of 3 to 12 Latin letters and digits, such as "UFGE"`))
+		case slices.ContainsFunc(ships, func(other core.Ship) bool { return other.Callsign == ship.Callsign || other.ID == ship.ID }):
+			d.fail(key+"id", errors.New("another ship has this id or callsign"))
+		case ship.ID != "" && !ship.ID.Long() && ship.Answerback == "":
+			d.fail(key+"id", errors.New("a ship with no MMSI is known only by its answer-back: add its answerback"))
+		case slices.ContainsFunc(ship.Senders, func(sender string) bool { return sender != "*" && !strings.Contains(sender, "@") }):
+			d.fail(key+"senders", errors.New(`write each sender as an address, in which * stands for any text: "*@owner.example"`))
+		}
+		ships = append(ships, ship)
+	}
+	return ships
+}
+
+// withCoast adds the dialogue with ships, if there are any. It comes after the station's
+// own extensions, so that one of those may take a link first. One of its name replaces it.
+func (d *document) withCoast(own []station.Extension) []station.Extension {
+	table := d.Coast
+	replaced := slices.ContainsFunc(own, func(e station.Extension) bool { return e.Name() == CoastScript })
+	if d.lines["coast"] == 0 && (len(d.Ships) == 0 || replaced) {
+		return own
+	}
+	if replaced {
+		d.fail("coast", errors.New(`a script is named coast already: remove its table, and set script = "coast.lua" here`))
+	}
+	if len(d.Station.ID) == 0 {
+		d.fail("station.id", errors.New(`ships need a station to call: add id = "..." under [station]`))
+	}
+	d.checkCoast(table)
+	checked(d, "coast.schedule_every", table.ScheduleEvery, positive)
+	settings, err := json.Marshal(table)
+	d.fail("coast", err)
+	config := scripts.Config{Name: CoastScript, Path: scripts.BundledPrefix + CoastScript, Settings: settings, Files: d.absolute(cmp.Or(table.Files, "files"))}
+	if table.Script != "" {
+		config.Path = d.resolve(table.Script)
+	}
+	script, err := scripts.New(config)
+	d.fail("coast.script", err)
+	return append(own, script)
+}
+
+func (d *document) checkCoast(table coastTable) {
+	services := map[string]texts{"operator": table.Operator, "tgm": {table.TGM}, "tlx": {table.TLX}, "svc": {table.SVC}, "obs": {table.OBS}, "amv": {table.AMV}}
+	for name, addresses := range services {
+		for _, address := range addresses {
+			if target, isMail := strings.CutPrefix(address, "mail:"); isMail {
+				parsed(d, "coast."+name, target, email.ParseAddress)
+			} else if address != "" && !strings.Contains(address, ":") {
+				d.fail("coast."+name, fmt.Errorf(`%q needs its scheme, as in "mail:watch@example.org"`, address))
+			}
+		}
+	}
+	for name, address := range table.Addresses {
+		if text, _ := address.(string); !strings.ContainsAny(text, "@:") {
+			d.fail("coast.addresses."+name, errors.New(`a short name stands for an address in quotes, such as "office@owner.example"`))
+		}
+	}
+	for name, kilohertz := range table.Channels {
+		_, isText := kilohertz.(string)
+		if isText || !slices.ContainsFunc(d.Radios, func(r radioTable) bool { return r.Name == name }) {
+			d.fail("coast.channels."+name, errors.New("write each channel as a radio's name = its frequency in kHz, with no quotes"))
+		}
+	}
+}

@@ -1,0 +1,87 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sitorgate/sitorgate/cmd/internal/printout"
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/core/store"
+)
+
+// storeCommand returns a command that works on a station's store, beside the station.
+func storeCommand(use, short string, fewest, most int, work func(records *store.Store, args []string, asJSON bool) error) *cobra.Command {
+	command := &cobra.Command{Use: use, Short: short, Args: arguments(fewest, most)}
+	path := configFlag(command.Flags())
+	asJSON := command.Flags().Bool("json", false, "print one JSON object for each")
+	command.RunE = func(_ *cobra.Command, args []string) error {
+		return withStore(*path, func(records *store.Store) error { return work(records, args, *asJSON) })
+	}
+	return command
+}
+
+// deliveryCommands are those that take deliveries by number.
+func deliveryCommands() []*cobra.Command {
+	each := func(use, short string, act func(*store.Store, int64) error) *cobra.Command {
+		return storeCommand(use+" NUMBER...", short, 1, math.MaxInt, func(records *store.Store, args []string, asJSON bool) error {
+			for _, text := range args {
+				id, _ := strconv.ParseInt(text, 10, 64)
+				if _, err := records.Delivery(id); err != nil {
+					return fmt.Errorf("delivery %s: %w; `list` shows their numbers", text, err)
+				}
+				err := act(records, id)
+				if delivery, _ := records.Delivery(id); err == nil {
+					err = printout.Delivery(os.Stdout, delivery, use == "show", asJSON)
+				}
+				if err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+	}
+	return []*cobra.Command{
+		each("show", "Show deliveries with their text", func(*store.Store, int64) error { return nil }),
+		each("retry", "Try deliveries now, even those that failed or were cancelled", func(records *store.Store, id int64) error { return records.Retry(id, time.Now()) }),
+		each("cancel", "Take deliveries out of the queue", (*store.Store).Cancel),
+	}
+}
+
+func listDeliveries(records *store.Store, states []core.DeliveryState, asJSON bool, wanted func(core.Address) bool) error {
+	for _, state := range states {
+		deliveries, err := records.DeliveriesIn(state)
+		for _, delivery := range slices.DeleteFunc(deliveries, func(d core.Delivery) bool { return !wanted(d.To) }) {
+			if err == nil {
+				err = printout.Delivery(os.Stdout, delivery, false, asJSON)
+			}
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func queueCommand() *cobra.Command {
+	list := storeCommand("list", "List what is queued, and what has failed", 0, 0, func(records *store.Store, _ []string, asJSON bool) error {
+		return listDeliveries(records, []core.DeliveryState{core.Queued, core.Failed}, asJSON, func(core.Address) bool { return true })
+	})
+	return group("queue", "Look after the delivery queue", append(deliveryCommands(), list)...)
+}
+
+func mailboxCommand() *cobra.Command {
+	list := storeCommand("list [NAME]", "List what waits in one mailbox, or in all", 0, 1, func(records *store.Store, args []string, asJSON bool) error {
+		return listDeliveries(records, []core.DeliveryState{core.Queued}, asJSON, func(to core.Address) bool {
+			return to.Scheme() == station.SchemeMailbox && (len(args) == 0 || strings.EqualFold(to.Target(), args[0]))
+		})
+	})
+	return group("mailbox", "Look after the mailboxes", append(deliveryCommands(), list)...)
+}

@@ -1,0 +1,45 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sitorgate/sitorgate/cmd/internal/config"
+	"github.com/sitorgate/sitorgate/cmd/internal/printout"
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/store"
+)
+
+func shipCommand() *cobra.Command {
+	return group("ship", "Show the register of ships",
+		registerCommand("list", "List the ships, and how much waits for each", 0),
+		registerCommand("show CALLSIGN", "Show one ship, with its last position and schedule", 1))
+}
+
+func registerCommand(use, short string, count int) *cobra.Command {
+	var command *cobra.Command
+	command = storeCommand(use, short, count, count, func(records *store.Store, args []string, asJSON bool) error {
+		path, _ := command.Flags().GetString("config")
+		ships, err := config.Register(path)
+		if count > 0 {
+			ships = slices.DeleteFunc(ships, func(s core.Ship) bool { return !strings.EqualFold(s.Callsign, args[0]) && s.ID.String() != args[0] })
+			if len(ships) == 0 && err == nil {
+				return fmt.Errorf("no [[ship]] in %s is %q", path, args[0])
+			}
+		}
+		for _, ship := range ships {
+			waiting, readErr := records.QueuedFor(ship.Mailbox(), -1)
+			view := printout.NewShip(ship, len(waiting))
+			view.Position, _ = records.Value(config.CoastScript, "position:"+ship.Callsign)
+			view.Watch, _ = records.Value(config.CoastScript, "watch:"+ship.Callsign)
+			err = errors.Join(err, readErr, view.Write(os.Stdout, count > 0, asJSON))
+		}
+		return err
+	})
+	return command
+}
