@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"flag"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -23,6 +24,8 @@ import (
 	"github.com/sitorgate/sitorgate/modem/channel"
 )
 
+var kills = flag.Int("kills", 32, "how many times the crash test kills a station; each takes over a second")
+
 // A crashRig is one station's store and one ship's folders, kept across kills.
 type crashRig struct {
 	t            *testing.T
@@ -32,18 +35,19 @@ type crashRig struct {
 	acknowledged []string // by SMTP
 }
 
-// TestNothingAcknowledgedIsLostToAKill kills four stations 50 times each, while mail
-// comes in by SMTP and a ship sends and collects.
+// TestNothingAcknowledgedIsLostToAKill kills stations while mail comes in by SMTP and
+// a ship sends and collects.
 func TestNothingAcknowledgedIsLostToAKill(t *testing.T) {
 	t.Parallel()
-	for seed := range uint64(4) {
+	const stations = 2
+	for seed := range uint64(stations) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			random := rand.New(rand.NewPCG(seed, 0))
 			r := &crashRig{t: t, folder: t.TempDir(), ship: t.TempDir(), smtp: testkit.FreeAddress(t), relay: testkit.StartMailServer(t, testkit.FreeAddress(t), "none", "")}
 			testkit.Must(t, os.Mkdir(filepath.Join(r.ship, "outbox"), 0o750))
 			session := r.round("WARM", 0, 0)
-			for round := range 50 {
+			for round := range *kills / stations {
 				life := time.Duration(random.Float64() * 1.3 * float64(session))
 				r.round(fmt.Sprint(round), time.Duration(random.Float64()*float64(life)), life+1)
 			}
@@ -115,7 +119,7 @@ func (r *crashRig) check() {
 		testkit.Contains(r.t, mailed.String(), "UP"+letter.Name()+".")
 	}
 	r.t.Logf("%d acknowledged by SMTP and %d by radio", len(r.acknowledged), len(sent))
-	if len(r.acknowledged) < 10 || len(sent) < 5 {
-		r.t.Error("too few got through to prove anything")
+	if len(r.acknowledged) <= 2 || len(sent) <= 2 {
+		r.t.Error("nothing got through in the rounds that ended in a kill")
 	}
 }

@@ -114,3 +114,15 @@ func coerceFormat(state *lua.LState, original lua.LGFunction) int {
 	})))
 	return original(state)
 }
+
+// withoutTrailingNils runs table.sort or table.remove, which would count the slot that `t[#t] = nil` leaves.
+func withoutTrailingNils(state *lua.LState, original lua.LGFunction) int {
+	table := state.CheckTable(1)
+	// The slots cannot be counted, so they are removed from the end up to a marker.
+	if marker := table.Len() + 1; marker < lua.MaxArrayIndex {
+		for table.RawSetInt(marker, lua.LTrue); table.RawGetInt(marker) == lua.LTrue; {
+			table.Remove(-1)
+		}
+	}
+	return original(state)
+}

@@ -41,6 +41,8 @@ func newSandbox(limit context.Context) *lua.LState {
 	}
 	wrap(state, "string", "rep", boundRep)
 	wrap(state, "string", "format", coerceFormat)
+	wrap(state, "table", "sort", withoutTrailingNils)
+	wrap(state, "table", "remove", withoutTrailingNils)
 	state.SetGlobal("pcall", state.NewFunction(protectedCall(limit, false)))
 	state.SetGlobal("xpcall", state.NewFunction(protectedCall(limit, true)))
 	for _, name := range []string{"create", "wrap"} {
