@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -162,13 +163,24 @@ func (b *Inbox) bounce(ship core.Ship, message core.Message, l letter) (core.Mes
 		err = errors.Join(err, readErr)
 		for _, d := range deliveries {
 			if d.To.Scheme() == Scheme && bytes.Contains(l.raw, []byte(d.Key+"@"+b.config.Domain)) {
-				message.Subject, message.Text = "Automatic answer", fmt.Sprintf("Ref %d to %s: %s", original.ID, d.To.Target(), l.subject)
+				message.Subject, message.Text = "Automatic answer", fmt.Sprintf("Ref %d to %s: %s", original.ID, d.To.Target(), bounceReason(l))
 				message.Envelope.System = true
 				return message, nil
 			}
 		}
 	}
 	return message, cmp.Or(err, refuse("%s sent no such mail", ship))
+}
+
+var statusField = regexp.MustCompile(`(?im)^(?:action|diagnostic-code): *(?:smtp; *)?(.{1,150})`)
+
+// bounceReason tells a delay from a failure, by the fields of RFC 3464.
+func bounceReason(l letter) string {
+	var fields []string
+	for _, field := range statusField.FindAllSubmatch(l.raw, 2) {
+		fields = append(fields, oneLine(decodeLoosely(field[1])))
+	}
+	return cmp.Or(strings.Join(fields, ", "), l.subject)
 }
 
 // post stores a mail, unless a sender that never saw our answer is repeating it.

@@ -40,7 +40,9 @@ func readLetter(raw []byte) (letter, error) {
 	if err := c.add(entity); err != nil {
 		return l, errors.New("the mail's text cannot be read: " + err.Error())
 	}
-	l.text = ownWords(strings.Join(c.texts, "\n"), forwarded.MatchString(l.subject))
+	text := strings.Join(c.texts, "\n")
+	isForward := forwardSubject.MatchString(l.subject) || forwardHeading.MatchString(text)
+	l.text = ownWords(text, isForward, l.header.Has("In-Reply-To") || replySubject.MatchString(l.subject))
 	if len(c.attachments) > 0 {
 		l.text = strings.TrimSpace(l.text + "\n(Attachments not sent: " + strings.Join(c.attachments, ", ") + ")")
 	}
@@ -101,9 +103,13 @@ func decodeLoosely(data []byte) string {
 }
 
 var (
-	forwarded = regexp.MustCompile(`(?i)^(fwd?|пересл\S*):`)
-	// All after a signature's dashes, or the heading that Outlook and its like put over a reply, is dropped.
-	endOfWords = regexp.MustCompile(`(?im)^(-- $|-{2,} ?(original message|исходное сообщение) ?-{2,}|(_{10,}\n)?(from|от): .*\n(sent|date|отправлено|дата): )`)
+	forwardSubject = regexp.MustCompile(`(?i)^(fwd?|пересл\S*):`)
+	forwardHeading = regexp.MustCompile(`(?im)^[- ]*((begin )?forwarded message|(пересылаемое|пересланное|перенаправленное) сообщение)[-: ]*$`)
+	replySubject   = regexp.MustCompile(`(?i)^(re|aw|sv|отв\S*):`)
+	signature      = regexp.MustCompile(`(?ms)^-- $.*`)
+	rule           = regexp.MustCompile(`[-_=*~#]{5,}`)
+	// Outlook and its like put a heading over what a reply quotes.
+	endOfWords = regexp.MustCompile(`(?im)^(-{2,} ?(original message|исходное сообщение) ?-{2,}|(_{10,}\n)?(from|от): .*\n(sent|date|отправлено|дата): )`)
 	// A quotation, with the line or two that introduce it.
 	quotation  = regexp.MustCompile(`(?im)(^(on .*\n)?.*(wrote|writes|пишет|написал\S*|schrieb.*|écrit ?|>):\s*\n)?(^>.*\n)+`)
 	phoneBoast = regexp.MustCompile(`(?im)^(sent from my |get outlook for |отправлено (с|из) ).{0,40}\s*\z`)
@@ -111,19 +117,23 @@ var (
 	blankLines = regexp.MustCompile(`\n{3,}`)
 )
 
-// ownWords drops quoted replies and signatures, unless that would leave nothing.
-func ownWords(text string, isForward bool) string {
+// ownWords drops signatures and what a reply quotes, unless that would leave nothing.
+// The ship has not seen what any other mail quotes.
+func ownWords(text string, isForward, isReply bool) string {
 	own := text + "\n"
-	if !isForward {
+	if isReply && !isForward {
 		if end := endOfWords.FindStringIndex(own); end != nil {
 			own = own[:end[0]]
 		}
-		own = phoneBoast.ReplaceAllString(quotation.ReplaceAllString(own, ""), "")
+		own = quotation.ReplaceAllString(own, "")
+	}
+	if !isForward {
+		own = phoneBoast.ReplaceAllString(signature.ReplaceAllString(own, ""), "")
 	}
 	if strings.TrimSpace(own) == "" {
 		own = text
 	}
-	lines := strings.Split(own, "\n")
+	lines := strings.Split(rule.ReplaceAllString(own, "---"), "\n")
 	for i, line := range lines {
 		lines[i] = strings.TrimSpace(spaces.ReplaceAllString(line, " "))
 	}

@@ -70,7 +70,7 @@ func TestAKOI8MailIsCollectedThroughFadingAndItsReplyIsThreaded(t *testing.T) {
 	c := startCoast(t, t.TempDir(), "alphabet = 'mtk2'", "relay = 'smtp://"+relay.Address+"'", "--fading", "moderate", "--snr", "20")
 	text, err := charmap.KOI8R.NewEncoder().String("Сообщите время прихода.\n\n> старое письмо\n-- \nКонтора\n")
 	testkit.Must(t, err)
-	c.mail("", "--data", "@"+testkit.Write(t, ship, "mail.eml", "From: "+owner+"\nMessage-ID: <first@owner.example>\nSubject: =?koi8-r?B?8NLJyM/E?=\n"+
+	c.mail("", "--data", "@"+testkit.Write(t, ship, "mail.eml", "From: "+owner+"\nMessage-ID: <first@owner.example>\nIn-Reply-To: <0@radio.example>\nSubject: =?koi8-r?B?8NLJyM/E?=\n"+
 		"MIME-Version: 1.0\nContent-Type: multipart/mixed; boundary=b\n\n--b\nContent-Type: text/plain; charset=koi8-r\nContent-Transfer-Encoding: 8bit\n\n"+text+
 		"--b\nContent-Type: application/pdf; name=plan.pdf\n\nPDF\n--b--\n"))
 	testkit.Contains(t, c.run("ship list"), "UFGE", "1 waiting")
@@ -145,6 +145,19 @@ func TestTheMailServerRefusesInTheDialogue(t *testing.T) {
 	testkit.Equal(t, c.run("mailbox list"), "")
 	c.run("queue retry 1")
 	testkit.Contains(t, c.run("mailbox list"), "UFGE")
+}
+
+func TestCyrillicTypedAheadIsMailedAndItsBounceReported(t *testing.T) {
+	t.Parallel()
+	c := startCoast(t, t.TempDir(), "alphabet = 'mtk2'", "")
+	product.OnAir(t, c.air, "call --alphabet mtk2 "+shipCall, "EMAIL ADA(AT)EXAMPLE.ORG+\nПривет мир\nНННН\n").Succeeds()
+	testkit.Eventually(t, "the mail", func() bool { return len(product.Maildir(t, c.folder)) == 1 })
+	mail := product.Maildir(t, c.folder)[0]
+	testkit.Equal(t, mail.Body, "ПРИВЕТ МИР\n")
+	notice := "Action: delayed\nDiagnostic-Code: smtp; 451 busy\n\nMessage-ID: " + mail.Get("Message-Id")
+	testkit.Contains(t, c.swaks("<>", "ufge@radio.example", "--body", notice), "queued")
+	testkit.Contains(t, c.swaks("ada@example.org", "ufge@radio.example", "--body", "A reply"), "queued")
+	testkit.Contains(t, product.OnAir(t, c.air, "call "+shipCall, "+?STA+?BRK+").Succeeds(), "2 SYSTEM 1 OTHER", "DELAYED, 451 BUSY")
 }
 
 func TestExpiredMailIsReportedUnlessItWasAutomatic(t *testing.T) {

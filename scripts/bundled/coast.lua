@@ -91,7 +91,7 @@ local function framed(item, alphabet)
   heading[#heading + 1] = item.from and "FROM " .. item.from
   heading[#heading + 1] = item.subject ~= "" and "SUBJECT " .. item.subject:gsub("%s+", " ") or nil
   local body = sitor.air_text(table.concat(heading, "\n") .. "\n\n" .. item.text, alphabet)
-  return ("\nZCZC %d\n%s\nNNNN"):format(item.message, body)
+  return ("\nZCZC %d\n%s\nNNNN"):format(item.message > 0 and item.message or item.subject:match("^RPT (%d+)") or 0, body)
 end
 
 ---A delivery leaves the mailbox only when its last block is acknowledged.
@@ -201,17 +201,19 @@ end
 ---@param s Session
 ---@param subject string
 ---@param urgent boolean
-local function for_operator(s, subject, urgent)
+---@param opening string What followed the command on its line.
+local function for_operator(s, subject, urgent, opening)
   if urgent then
-    alert(s, subject, "A text is on its way.")
+    alert(s, subject, trim(opening .. "\nA text is on its way."))
   end
-  local text, fragment = ask_text(s, subject)
+  local text, fragment = ask_text(s, trim(subject .. " " .. opening))
   if text then
+    text = trim(opening .. "\n" .. text)
     local reference = sitor.submit{ from = s.caller, subject = subject, text = text }
     sitor.send{ to = operator, from = s.caller, subject = subject .. " from " .. s.caller, text = text, priority = urgent and "distress" or "normal" }
     say(s, ("REF %d %s"):format(reference, os.date("!%d%H%M UTC")))
   elseif urgent then
-    alert(s, subject .. " (incomplete)", fragment)
+    alert(s, subject .. " (incomplete)", trim(opening .. "\n" .. fragment))
   end
 end
 
@@ -275,6 +277,7 @@ end
 ---@type table<string, fun(s: Session, argument: string)>
 local commands = {}
 local for_strangers = { HELP = true, OPR = true, URD = true, URG = true, MED = true, BRK = true }
+local take_no_argument = { BRK = true, MSG = true, STA = true, WX = true, NAV = true, TST = true, HELP = true, ZCZC = true }
 
 function commands.BRK(s)
   s.over = true
@@ -313,8 +316,8 @@ function commands.EMAIL(s, argument)
   end
   local text = ask_text(s, "EMAIL " .. argument)
   if text then
-    local subject, body = text:match("^SUBJECT[: ]%s*([^\n]*)\n(.*)$")
-    mail.subject, mail.text = subject, trim(body or text)
+    local subject, body = text:match("^SUBJECT *: *([^\n]*)(.*)$")
+    mail.subject, mail.text = subject, body and trim(body) ~= "" and trim(body) or subject or text
     say(s, (accept(s, mail)))
   end
 end
@@ -333,12 +336,12 @@ for _, service in ipairs{ "TGM", "TLX", "SVC", "OBS", "AMV" } do
   end
 end
 
-function commands.URG(s)
-  for_operator(s, "URGENT", true)
+function commands.URG(s, argument)
+  for_operator(s, "URGENT", true, argument)
 end
 
-function commands.MED(s)
-  for_operator(s, "MEDICAL", true)
+function commands.MED(s, argument)
+  for_operator(s, "MEDICAL", true, argument)
 end
 
 for command, line in pairs{ OPR = "operator:OPR", SUP = "operator:SUP", URD = "operator:URD", CCC = "telex:", DIRTLX = "itelex:" } do
@@ -348,7 +351,7 @@ for command, line in pairs{ OPR = "operator:OPR", SUP = "operator:SUP", URD = "o
       say(s, refusal)
       if line:find("^operator:") then
         say(s, "LEAVE A MESSAGE")
-        for_operator(s, command, false)
+        for_operator(s, command, false, argument)
       end
     end
   end
@@ -357,6 +360,12 @@ end
 -- Several texts with no prompts between: addresses, a line with a full stop, text, NNNN.
 function commands.ZCZC(s)
   local answers, heading = {}, ""
+  local function refuse_unstopped()
+    if trim(heading) ~= "" then
+      sitor.submit{ from = s.caller, subject = "ZCZC", text = trim(heading), complete = false }
+      answers[#answers + 1], heading = #answers + 1 .. " NOT SENT. NO FULL STOP AFTER THE ADDRESSES", ""
+    end
+  end
   while true do
     local line = s.link:read_line(PATIENCE, { ":::::" })
     line = line and trim(line)
@@ -369,14 +378,13 @@ function commands.ZCZC(s)
       end
       local to, priority = read_heading(heading)
       answers[#answers + 1], heading = #answers + 1 .. " " .. accept(s, { to = to, text = text, priority = priority }), ""
-    elseif line ~= "ZCZC" and line ~= "ЗЦЗЦ" and line ~= "NNNN" and line ~= "НННН" and #heading < LONGEST_TEXT then
+    elseif line == "NNNN" or line == "НННН" or #heading > LONGEST_TEXT then
+      refuse_unstopped()
+    elseif line ~= "ZCZC" and line ~= "ЗЦЗЦ" then
       heading = heading .. " " .. line
     end
   end
-  if trim(heading) ~= "" then
-    sitor.submit{ from = s.caller, subject = "ZCZC", text = trim(heading), complete = false }
-    answers[#answers + 1] = #answers + 1 .. " NOT SENT. NO FULL STOP AFTER THE ADDRESSES"
-  end
+  refuse_unstopped()
   say(s, table.concat(answers, "\n"))
 end
 
@@ -417,8 +425,8 @@ function commands.RPT(s, argument)
   say(s, "IN YOUR MAILBOX")
 end
 
-function commands.POS(s)
-  local text = ask_text(s, "POS")
+function commands.POS(s, argument)
+  local text = argument ~= "" and argument or ask_text(s, "POS")
   if not text then
     return
   end
@@ -432,8 +440,8 @@ function commands.POS(s)
   say(s, "UR QTH OK")
 end
 
-function commands.FREQ(s)
-  local text = ask_text(s, "FREQ")
+function commands.FREQ(s, argument)
+  local text = argument ~= "" and argument or ask_text(s, "FREQ")
   if not text then
     return
   end
@@ -453,7 +461,7 @@ local function read_command(line)
   for command in pairs(commands) do
     local rest = line:match("^" .. command:gsub(".", "%0%%s*") .. "(.*)$")
     if rest and (not found or #command > #found) then
-      found, argument = command, rest
+      found, argument = command, trim(rest)
     end
   end
   return found, argument
@@ -485,6 +493,12 @@ end
 ---@param peer string?
 ---@return Session
 local function greet(link, peer)
+  -- First of all, for a ship that starts sending before it is greeted.
+  for _, ship in ipairs(sitor.ships()) do
+    if ship.id == peer and ship.alphabet ~= "ita2" then
+      link:set_alphabet(ship.alphabet)
+    end
+  end
   link:write("\n", os.date("!%d/%m/%y %H:%M "), sitor.station.answerback)
   local answerback = trim((link:who_are_you(20) or ""):gsub("%s+", " ")):sub(1, 40)
   local ship = registered(peer, answerback)
@@ -496,7 +510,7 @@ local function greet(link, peer)
     say(s, "UNABLE TO ACCESS YOUR MAILBOX - ENTER OPR+")
   else
     s.ship = ship
-    if ship.alphabet ~= "ita2" then
+    if not peer and ship.alphabet ~= "ita2" then
       link:set_alphabet(ship.alphabet)
     end
     say(s, waiting(ship))
@@ -517,12 +531,15 @@ sitor.on("link", function(link)
     local command, argument = read_command(line)
     prompt = trim(line) ~= ""
     silences = prompt and 0 or silences + 1
+    local unused = not command and line or take_no_argument[command] and argument or ""
+    if trim(unused) ~= "" or command and not s.ship and not for_strangers[command] and argument ~= "" then
+      sitor.submit{ from = s.caller, subject = "Not a command", text = line, tags = { "refused" } }
+    end
     if command and (s.ship or for_strangers[command]) then
       commands[command](s, argument)
     elseif command then
       say(s, "NA. ENTER OPR+")
     elseif prompt then
-      sitor.submit{ from = s.caller, subject = "Not a command", text = line, tags = { "refused" } }
       say(s, "UNKNOWN COMMAND. ENTER HELP+")
     end
   end

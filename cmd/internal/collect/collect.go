@@ -67,6 +67,10 @@ func (s *Session) work(ctx context.Context) (refused error) {
 		return fmt.Errorf("the station does not know this ship, or its mailbox is closed: check --id and --answerback. It said:\n%s", greeting)
 	}
 	for _, letter := range s.Outbox {
+		if letter.fault != nil {
+			refused = errors.Join(refused, letter.fault)
+			continue
+		}
 		answer, err := s.send(ctx, letter)
 		if given := reference.FindStringSubmatch(answer); given != nil {
 			fmt.Fprintf(s.Status, "Sent %s: reference %s.\n", letter.path, given[1])
@@ -89,7 +93,7 @@ func (s *Session) send(ctx context.Context, letter Letter) (answer string, err e
 	}
 	text := letter.text
 	if letter.subject != "" {
-		text = "SUBJECT " + letter.subject + "\n" + text
+		text = "SUBJECT: " + letter.subject + "\n" + text
 	}
 	answer, _, err = s.tell(ctx, airtext.Prepare(s.Alphabet, text)+"\nNNNN\n")
 	return answer, err

@@ -18,11 +18,14 @@ const longestLetter = 10000
 // A Letter is a file of the outbox.
 type Letter struct {
 	path, to, subject, text string
+	fault                   error // keeps it in the outbox, and holds up nothing else
 }
 
-var heading = regexp.MustCompile(`(?i)^\s*(to|subject|reply)\s*:\s*(.*)$`)
+var heading = regexp.MustCompile(`(?i)^\s*(to|cc|subject|reply)\s*:\s*(.*)$`)
 
-// ReadOutbox reads each file of a folder: lines of To:, Subject: or Reply:, and then the text.
+var namedAddress = regexp.MustCompile(`(?:"[^"]*"|[^,;<>"])*<([^<>]*)>|;`)
+
+// ReadOutbox reads each file of a folder: lines of To:, Cc:, Subject: or Reply:, and then the text.
 func ReadOutbox(folder string) (letters []Letter, err error) {
 	entries, err := os.ReadDir(folder)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -31,7 +34,8 @@ func ReadOutbox(folder string) (letters []Letter, err error) {
 	for _, entry := range entries {
 		if name := entry.Name(); !entry.IsDir() && !strings.HasPrefix(name, ".") && !strings.HasSuffix(name, "~") {
 			letter, readErr := readLetter(filepath.Join(folder, name))
-			letters, err = append(letters, letter), errors.Join(err, readErr)
+			letter.fault = readErr
+			letters = append(letters, letter)
 		}
 	}
 	return letters, err
@@ -45,8 +49,8 @@ func readLetter(path string) (Letter, error) {
 	letter, lines := Letter{path: path}, strings.Split(strings.TrimSpace(file.Content), "\n")
 	for ; len(lines) > 0 && heading.MatchString(lines[0]); lines = lines[1:] {
 		switch field := heading.FindStringSubmatch(lines[0]); strings.ToLower(field[1]) {
-		case "to":
-			letter.to += " " + strings.ReplaceAll(field[2], "+", "(P)") // a + would end the command
+		case "to", "cc":
+			letter.to += " " + strings.ReplaceAll(namedAddress.ReplaceAllString(field[2], " $1 "), "+", "(P)") // a + would end the command
 		case "reply":
 			letter.to = "RE " + field[2]
 		default:
@@ -54,8 +58,10 @@ func readLetter(path string) (Letter, error) {
 		}
 	}
 	switch letter.text = strings.TrimSpace(strings.Join(lines, "\n")); {
-	case strings.TrimSpace(letter.to) == "" || letter.text == "":
+	case strings.TrimSpace(letter.to) == "":
 		err = fmt.Errorf("%s needs a first line of `To: ADDRESS` or `Reply: NUMBER`, and then its text", path)
+	case letter.text == "":
+		err = fmt.Errorf("%s has no text after its heading", path)
 	case len(letter.text) > longestLetter*9/10:
 		err = fmt.Errorf("%s is too long: the limit is %d bytes", path, longestLetter*9/10)
 	}

@@ -89,8 +89,9 @@ func (d *document) checkCoast(table coastTable) {
 		}
 	}
 	for name, kilohertz := range table.Channels {
-		_, isText := kilohertz.(string)
-		if isText || !slices.ContainsFunc(d.Radios, func(r radioTable) bool { return r.Name == name }) {
+		if !slices.ContainsFunc(d.Radios, func(r radioTable) bool { return r.Name == name }) {
+			d.fail("coast.channels."+name, fmt.Errorf("no [[radio]] has name = %q", name))
+		} else if _, isText := kilohertz.(string); isText {
 			d.fail("coast.channels."+name, errors.New("write each channel as a radio's name = its frequency in kHz, with no quotes"))
 		}
 	}
