@@ -58,13 +58,10 @@ func (b *Inbox) poll(ctx context.Context) {
 }
 
 func (c *IMAPConfig) connect(ctx context.Context) (client *imapclient.Client, err error) {
-	conn, err := (&net.Dialer{Timeout: dialTimeout}).DialContext(ctx, "tcp", c.Address)
+	conn, settings, err := dial(ctx, c.Address, c.Authorities)
 	if err != nil {
 		return nil, err
 	}
-	context.AfterFunc(ctx, func() { _ = conn.Close() })
-	host, _, _ := net.SplitHostPort(c.Address)
-	settings := &tls.Config{ServerName: host, RootCAs: c.Authorities, MinVersion: tls.VersionTLS12}
 	if c.ImplicitTLS {
 		client = imapclient.New(tls.Client(conn, settings), nil)
 	} else if client, err = imapclient.NewStartTLS(conn, &imapclient.Options{TLSConfig: settings}); err != nil {

@@ -19,11 +19,8 @@ import (
 	"github.com/sitorgate/sitorgate/core"
 )
 
-const (
-	dialTimeout = 30 * time.Second
-	// relayTimeout bounds one whole attempt.
-	relayTimeout = 5 * time.Minute
-)
+// relayTimeout bounds one whole attempt.
+const relayTimeout = 5 * time.Minute
 
 // A Relay is the SMTP server that takes the station's mail.
 type Relay struct {
@@ -97,13 +94,10 @@ func (r *Relay) connect(ctx context.Context, ownName string) (*smtp.Client, erro
 
 // greet opens a connection that closes when ctx ends.
 func (r *Relay) greet(ctx context.Context, ownName string, startTLS bool) (client *smtp.Client, err error) {
-	conn, err := (&net.Dialer{Timeout: dialTimeout}).DialContext(ctx, "tcp", r.Address)
+	conn, settings, err := dial(ctx, r.Address, r.Authorities)
 	if err != nil {
 		return nil, err
 	}
-	context.AfterFunc(ctx, func() { _ = conn.Close() })
-	host, _, _ := net.SplitHostPort(r.Address)
-	settings := &tls.Config{ServerName: host, RootCAs: r.Authorities, MinVersion: tls.VersionTLS12}
 	switch {
 	case r.ImplicitTLS:
 		client = smtp.NewClient(tls.Client(conn, settings))
