@@ -87,7 +87,15 @@ type Handling struct {
 	// System marks a report. Nothing is ever reported about one, so reports cannot loop.
 	System bool `json:"system,omitempty"`
 	// Thread holds the Message-IDs of the mails that it answers, oldest first.
-	Thread []string `json:"thread,omitempty"`
+	Thread   []string  `json:"thread,omitempty"`
+	Telegram *Telegram `json:"telegram,omitempty"`
+
+	// Via lists the other stations that it has passed through, first to last.
+	Via []string `json:"via,omitempty"`
+	// Ref is its message's ID at the first of them, by which its sender knows it.
+	Ref int64 `json:"ref,omitempty"`
+	// Followed dates the sighting of its ship that it last moved for.
+	Followed int64 `json:"followed,omitempty"`
 }
 
 // A Bridge carries deliveries to the addresses of one scheme.
@@ -101,6 +109,14 @@ type Bridge interface {
 	// return soon after ctx ends. After a crash it may get the same delivery again.
 	Deliver(ctx context.Context, delivery Delivery) error
 }
+
+var (
+	// ErrPassedOn is Deliver's result when another station has taken a delivery over.
+	// It counts as delivered, but any receipt is that station's to send.
+	ErrPassedOn = errors.New("passed on to another station")
+	// ErrExpired is the result with which a switch ends a delivery that has waited too long.
+	ErrExpired = Permanent(errors.New("its time ran out"))
+)
 
 type permanentError struct{ error }
 

@@ -19,6 +19,8 @@ const (
 	KindMail   Kind = "mail"   // email for a ship
 	KindShip   Kind = "ship"   // a text that a ship has handed in
 	KindReport Kind = "report" // the station's own word that a delivery failed
+
+	KindTelegram Kind = "telegram" // taken by the telex switch
 )
 
 // A Mark is something the station knows about a message that its text does not show.

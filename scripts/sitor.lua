@@ -15,7 +15,7 @@
 ---@class sitor.Message
 ---@field id integer
 ---@field received integer Unix seconds.
----@field kind "navtex"|"fec"|"arq"|"mail"|"ship"|"text"|"report"
+---@field kind "navtex"|"fec"|"arq"|"mail"|"ship"|"telegram"|"text"|"report"
 ---@field source string The radio, script or plugin that it came by.
 ---@field from string?
 ---@field to string?
@@ -193,7 +193,7 @@ function sitor.warn(...) end
 ---@return integer delivery
 function sitor.mail(mail) end
 
----Sends to "telex:" addresses, which takes a bridge for that scheme.
+---Sends to address indices, through the [telex] switch.
 ---@param telegram { to: string|string[], text: string, priority: sitor.Priority? }
 ---@return integer delivery
 function sitor.telegram(telegram) end

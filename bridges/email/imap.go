@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"net"
 	"net/url"
-	"slices"
 	"strings"
 	"time"
 
@@ -153,8 +152,8 @@ func senderOf(l letter) string {
 // addressees finds ships by their own address, by "box+CALLSIGN@…", or by a subject that starts "CALLSIGN:".
 func (b *Inbox) addressees(l letter) (ships []core.Ship) {
 	add := func(ship core.Ship, known bool) {
-		if known && !slices.ContainsFunc(ships, func(other core.Ship) bool { return other.Callsign == ship.Callsign }) {
-			ships = append(ships, ship)
+		if known {
+			ships = withShip(ships, ship)
 		}
 	}
 	for _, field := range []string{"To", "Cc", "Delivered-To", "X-Original-To"} {
@@ -163,11 +162,11 @@ func (b *Inbox) addressees(l letter) (ships []core.Ship) {
 			local, _, _ := strings.Cut(address.Address, "@")
 			_, tag, _ := strings.Cut(local, "+")
 			add(b.shipAt(address.Address))
-			add(b.station.Ship(tag))
+			add(b.ship(tag))
 		}
 	}
 	if callsign, _, found := strings.Cut(l.subject, ":"); found && len(ships) == 0 {
-		add(b.station.Ship(callsign))
+		add(b.ship(callsign))
 	}
 	return ships
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/airtext"
+	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/core/station"
 	"github.com/sitorgate/sitorgate/internal/wildcard"
 )
@@ -30,6 +31,14 @@ type InboxConfig struct {
 	MaxCharacters int    // as sent on the air
 	SMTP          *ServerConfig
 	IMAP          *IMAPConfig
+	Forwards      []Forward
+}
+
+// A Forward is a mail address of the station that leads to no ship, but to other addresses.
+type Forward struct {
+	Name    string   // before the @
+	Senders []string // as a ship's
+	To      []core.Address
 }
 
 // An Inbox takes mail for ships. It implements station.Extension.
@@ -87,8 +96,31 @@ func refuse(format string, ship core.Ship) error {
 // shipAt finds the ship that an address names.
 func (b *Inbox) shipAt(address string) (core.Ship, bool) {
 	callsign, domain, _ := strings.Cut(address, "@")
-	ship, known := b.station.Ship(callsign)
+	ship, known := b.ship(callsign)
 	return ship, known && strings.EqualFold(domain, b.config.Domain)
+}
+
+// ship also finds a Forward, as a ship that prints Cyrillic, since the same rules admit mail to both.
+func (b *Inbox) ship(name string) (core.Ship, bool) {
+	if forward := b.forward(name); forward != nil {
+		return core.Ship{Callsign: strings.ToUpper(forward.Name), Senders: forward.Senders, Alphabet: code.MTK2}, true
+	}
+	return b.station.Ship(name)
+}
+
+func (b *Inbox) forward(name string) *Forward {
+	if i := slices.IndexFunc(b.config.Forwards, func(f Forward) bool { return strings.EqualFold(f.Name, name) }); i >= 0 {
+		return &b.config.Forwards[i]
+	}
+	return nil
+}
+
+// withShip adds a ship to a list, once.
+func withShip(ships []core.Ship, ship core.Ship) []core.Ship {
+	if slices.ContainsFunc(ships, func(other core.Ship) bool { return other.Callsign == ship.Callsign }) {
+		return ships
+	}
+	return append(ships, ship)
 }
 
 // admit lets in the listed senders, and those whom the ship has lately written to.
@@ -125,6 +157,9 @@ func (b *Inbox) prepare(ship core.Ship, sender string, l letter) (core.Message, 
 		thread = append(thread, id)
 	}
 	envelope := &core.Envelope{To: []core.Address{ship.Mailbox()}, MailID: id, Handling: core.Handling{Thread: thread}}
+	if forward := b.forward(ship.Callsign); forward != nil {
+		envelope.To = forward.To
+	}
 	message := core.Message{Kind: core.KindMail, Source: b.Name(), From: sender, To: ship.Callsign, Subject: l.subject, Text: l.text, Envelope: envelope}
 	switch {
 	case sender == "":

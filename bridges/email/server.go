@@ -111,8 +111,8 @@ func (s *session) Rcpt(to string, _ *smtp.RcptOptions) error {
 		return s.answer(refusal{550, "no such ship here, and this station relays nothing: write to CALLSIGN@" + s.inbox.config.Domain})
 	}
 	err := s.inbox.admit(ship, s.sender)
-	if err == nil && !slices.ContainsFunc(s.ships, func(other core.Ship) bool { return other.Callsign == ship.Callsign }) {
-		s.ships = append(s.ships, ship)
+	if err == nil {
+		s.ships = withShip(s.ships, ship)
 	}
 	return s.answer(err)
 }

@@ -53,7 +53,7 @@ func rootCommand() *cobra.Command {
 	}{
 		{"Recordings:", []*cobra.Command{decodeCommand(), encodeCommand()}},
 		{"On the air:", []*cobra.Command{callCommand(), answerCommand(), sendCommand(), collectCommand(), devicesCommand(), tuneCommand(), airCommand()}},
-		{"A station:", []*cobra.Command{initCommand(), runCommand(), messagesCommand(), logCommand(), replayCommand(), shipCommand(), mailboxCommand(), queueCommand()}},
+		{"A station:", []*cobra.Command{initCommand(), runCommand(), messagesCommand(), logCommand(), replayCommand(), shipCommand(), mailboxCommand(), queueCommand(), telegramCommand()}},
 		{"Scripts and plugins:", []*cobra.Command{scriptCommand(), pluginCommand()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})

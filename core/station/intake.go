@@ -20,7 +20,7 @@ func (s *Station) storeHeard(ctx context.Context) (lost error) {
 			s.log.Info("NAVTEX message filtered out", "id", message.Navtex.ID)
 			continue
 		}
-		if err := persist(ctx, s.log, func() error { return s.admit(&message) }); err != nil {
+		if err := persist(ctx, s.log, func() error { return s.admit(&message, "") }); err != nil {
 			s.log.Error("a message could not be stored", "text", message.Text)
 			lost = errors.Join(lost, fmt.Errorf("a message could not be stored: %w", err))
 		}
@@ -35,11 +35,21 @@ func (s *Station) Submit(message core.Message) (int64, error) {
 		return 0, errTooLong
 	}
 	message.ID, message.Navtex, message.Received = 0, nil, time.Now()
-	err := s.admit(&message)
+	err := s.admit(&message, "")
 	return message.ID, err
 }
 
-func (s *Station) admit(message *core.Message) error {
+// SubmitOnce takes in a message from another station, unless one with that key has been
+// taken before. A NAVTEX message is compared with those already held, as if it had been heard.
+func (s *Station) SubmitOnce(key string, message core.Message) error {
+	if len(message.Subject)+len(message.Text) > MaxTextBytes {
+		return core.Permanent(errTooLong)
+	}
+	message.ID, message.Received = 0, time.Now()
+	return s.admit(&message, key)
+}
+
+func (s *Station) admit(message *core.Message, key string) error {
 	s.saving.Lock()
 	defer s.saving.Unlock()
 	held, relation, err := s.earlierCopy(*message)
@@ -63,13 +73,25 @@ func (s *Station) admit(message *core.Message) error {
 		message.Mark(core.BetterCopy)
 	case navtex.Unrelated:
 	}
-	if err := s.store.SaveMessage(message, message.Marked(core.Dropped)); err != nil {
-		return err
+	fresh := true
+	err = s.store.Write(func(tx *store.Tx) (err error) {
+		if key != "" {
+			if fresh, err = tx.FirstSight(key); !fresh {
+				return err
+			}
+		}
+		return tx.SaveMessage(message, message.Marked(core.Dropped))
+	})
+	if fresh && err == nil {
+		s.announce(message)
 	}
+	return err
+}
+
+func (s *Station) announce(message *core.Message) {
 	s.log.Info("message received", "message", message.ID, "kind", message.Kind, "source", message.Source,
 		"subject", message.Subject, "errors", message.Errors, "marks", message.Marks)
 	s.stored.Push(struct{}{})
-	return nil
 }
 
 // earlierCopy finds the stored message that a NAVTEX message repeats.
@@ -87,63 +109,4 @@ func (s *Station) earlierCopy(fresh core.Message) (core.Message, navtex.Relation
 		}
 	}
 	return core.Message{}, navtex.Unrelated, err
-}
-
-// handleStored shows each stored message to the hooks and routes. It looks at the
-// store, so it also finds what an earlier run left and what is being replayed.
-func (s *Station) handleStored(ctx context.Context) {
-	for ctx.Err() == nil {
-		last := s.stored.Closed()
-		pending, err := s.store.Messages(store.Query{Unhandled: true, Limit: 1})
-		if err != nil {
-			s.log.Error("cannot read the stored messages", "error", err)
-		}
-		switch {
-		case len(pending) > 0:
-			s.handle(ctx, pending[0])
-		case last:
-			return
-		default:
-			poll, cancel := context.WithTimeout(ctx, queuePoll)
-			s.stored.Wait(poll)
-			cancel()
-		}
-	}
-}
-
-// handle leaves a message unhandled if ctx cuts it short.
-func (s *Station) handle(ctx context.Context, stored core.Message) {
-	message := s.runMessageHooks(ctx, stored)
-	var routed []Outgoing
-	if !message.Marked(core.Dropped) {
-		routed = s.route(ctx, &message)
-	}
-	if ctx.Err() != nil {
-		return
-	}
-	deliveries := s.prepareRouted(routed)
-	_ = persist(ctx, s.log, func() error {
-		if err := s.enqueue(deliveries); err != nil {
-			return err
-		}
-		return s.markHandled(stored, message)
-	})
-}
-
-func (s *Station) markHandled(before, after core.Message) error {
-	s.saving.Lock()
-	defer s.saving.Unlock()
-	now, err := s.store.Message(before.ID)
-	if err != nil {
-		return err
-	}
-	switch {
-	case now.Revision != before.Revision:
-		return nil // a better copy has come meanwhile, and has its own turn
-	case after.Text == before.Text:
-		after.Text, after.Quality = now.Text, now.Quality
-	default:
-		after.Original = now.AsReceived().Text
-	}
-	return s.store.SaveMessage(&after, true)
 }

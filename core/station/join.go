@@ -17,6 +17,19 @@ type Exchange interface {
 	Connect(ctx context.Context, target string, caller LinkInfo) (Line, error)
 }
 
+// Exchanges tries each in turn, until one is not Absent.
+type Exchanges []Exchange
+
+// Connect implements Exchange.
+func (e Exchanges) Connect(ctx context.Context, target string, caller LinkInfo) (Line, error) {
+	for _, exchange := range e {
+		if line, err := exchange.Connect(ctx, target, caller); !errors.Is(err, Absent) {
+			return line, err
+		}
+	}
+	return nil, Absent
+}
+
 // A Line is the far end of a live connection. The two ends speak in turns.
 type Line interface {
 	// Say gives it one line from the radio.
@@ -29,10 +42,14 @@ type Line interface {
 // A ServiceCode is a radiotelex answer to a connection that fails.
 type ServiceCode string
 
-// The codes that the station itself gives.
+// The codes.
 const (
-	Absent     ServiceCode = "ABS"
-	OutOfOrder ServiceCode = "DER"
+	Absent      ServiceCode = "ABS"
+	OutOfOrder  ServiceCode = "DER"
+	Busy        ServiceCode = "OCC"
+	NoCircuit   ServiceCode = "NC"
+	NoSuchParty ServiceCode = "NP"
+	Barred      ServiceCode = "NA"
 )
 
 func (c ServiceCode) Error() string { return string(c) }

@@ -17,6 +17,8 @@ const (
 	hookBacklog = 1000
 	// hookFarewell is how long the log hooks get to catch up when the station stops.
 	hookFarewell = 5 * time.Second
+	// gatherTime lets the entries of a busy station share a sync.
+	gatherTime = 20 * time.Millisecond
 )
 
 type logHooks func(context.Context, core.LogEntry) (core.LogEntry, bool)
@@ -37,6 +39,9 @@ func newJournal(outer *slog.Logger, records *store.Store) *journal {
 			_ = records.AppendLog(entries) // a full disk is reported by whatever it hurts, and the outer log still works
 			for _, entry := range entries {
 				_ = outer.Handler().Handle(context.Background(), Record(entry))
+			}
+			if !j.judged.Closed() {
+				time.Sleep(gatherTime)
 			}
 		}
 	})

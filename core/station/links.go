@@ -80,7 +80,7 @@ func (s *Station) keepLinkText(ctx context.Context, d *Dialogue, message core.Me
 	if how == refused {
 		message.Mark(core.Dropped)
 	}
-	if message.Text != "" && persist(ctx, s.log, func() error { return s.admit(&message) }) != nil {
+	if message.Text != "" && persist(ctx, s.log, func() error { return s.admit(&message, "") }) != nil {
 		s.log.Error("a message could not be stored", "text", message.Text)
 	}
 }

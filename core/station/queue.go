@@ -39,9 +39,11 @@ type queue struct {
 	lanes map[string]*lane
 }
 
+// A lane has either a bridge, which it runs, or a Switch, which runs itself.
 type lane struct {
 	scheme string
 	bridge core.Bridge
+	lines  Switch
 	work   chan struct{}
 }
 
@@ -51,15 +53,26 @@ func newQueue(config QueueConfig, records *store.Store, log *slog.Logger) *queue
 	return &queue{config: config, store: records, log: log, finishing: make(chan struct{}), lanes: map[string]*lane{}}
 }
 
-// addBridge must come before run. It reports false if the scheme is taken.
-func (q *queue) addBridge(scheme string, bridge core.Bridge) bool {
+func (q *queue) addBridge(scheme string, bridge core.Bridge) {
+	q.add(&lane{scheme: scheme, bridge: bridge})
+}
+
+// add must come before run. It reports false if the scheme is taken.
+func (q *queue) add(added *lane) bool {
 	q.mutex.Lock()
 	defer q.mutex.Unlock()
-	if q.lanes[scheme] != nil {
+	if q.lanes[added.scheme] != nil {
 		return false
 	}
-	q.lanes[scheme] = &lane{scheme: scheme, bridge: bridge, work: make(chan struct{}, 1)}
+	added.work = make(chan struct{}, 1)
+	q.lanes[added.scheme] = added
 	return true
+}
+
+func (q *queue) lane(scheme string) *lane {
+	q.mutex.Lock()
+	defer q.mutex.Unlock()
+	return q.lanes[scheme]
 }
 
 func (q *queue) currentLanes() map[string]*lane {
@@ -69,17 +82,29 @@ func (q *queue) currentLanes() map[string]*lane {
 }
 
 func (q *queue) resolve(to core.Address) (core.Address, error) {
-	lanes := q.currentLanes()
-	lane := lanes[to.Scheme()]
+	lane := q.lane(to.Scheme())
 	if lane == nil {
-		return "", fmt.Errorf("no bridge takes %q: start the address with one of %s and a colon", to, strings.Join(slices.Sorted(maps.Keys(lanes)), ", "))
+		return "", fmt.Errorf("no bridge takes %q: start the address with one of %s and a colon", to, strings.Join(slices.Sorted(maps.Keys(q.currentLanes())), ", "))
 	}
-	target, err := lane.bridge.Resolve(to.Target())
+	var target string
+	var err error
+	if lane.lines != nil {
+		target, err = lane.lines.Resolve(to.Target())
+	} else {
+		target, err = lane.bridge.Resolve(to.Target())
+	}
 	return core.Address(lane.scheme + ":" + target), err
 }
 
-func (q *queue) wake() {
-	for _, lane := range q.currentLanes() {
+func (q *queue) wake(schemes []string) {
+	for _, scheme := range schemes {
+		lane := q.lane(scheme)
+		if lane == nil {
+			continue
+		}
+		if lane.lines != nil {
+			lane.lines.Wake()
+		}
 		select {
 		case lane.work <- struct{}{}:
 		default:
@@ -93,7 +118,9 @@ func (q *queue) finish() { close(q.finishing) }
 func (q *queue) run(ctx context.Context) {
 	var lanes sync.WaitGroup
 	for _, lane := range q.currentLanes() {
-		lanes.Go(func() { q.runLane(ctx, lane) })
+		if lane.bridge != nil {
+			lanes.Go(func() { q.runLane(ctx, lane) })
+		}
 	}
 	lanes.Wait()
 	waiting, _ := q.store.DeliveriesIn(core.Queued)
@@ -156,17 +183,22 @@ func (q *queue) afterAttempt(d core.Delivery, err error) (core.Delivery, store.R
 	}
 	d.Attempts++
 	d.NextTry, d.LastError = time.Time{}, ""
-	if err == nil {
+	if err == nil || errors.Is(err, core.ErrPassedOn) {
 		d.State = core.Delivered
 		log.Info("delivered", "delivery", d.ID, "to", d.To, "subject", d.Subject)
-		if d.Receipt {
-			return d, store.Report{Deliveries: q.reportOn(d, "Delivered", "")}
+		if d.Receipt && err == nil {
+			return d, store.Report{Deliveries: q.reportOn(d, false)}
 		}
 		return d, store.Report{}
 	}
 	d.LastError = err.Error()
-	if !core.IsPermanent(err) && (now.Before(d.Expires) || d.Attempts < fewestAttempts) {
+	// The five minutes of a telegram of the highest priority allow no grace.
+	flash := d.Telegram != nil && d.Priority == core.Distress
+	if !core.IsPermanent(err) && (now.Before(d.Expires) || d.Attempts < fewestAttempts && !flash) {
 		pause := min(min(q.config.FirstRetry, longestRetry)<<min(d.Attempts-1, 16), longestRetry)
+		if flash {
+			pause = min(pause, d.Expires.Sub(now))
+		}
 		d.NextTry = now.Add(pause)
 		log.Warn("delivery put off", "delivery", d.ID, "to", d.To, "error", err, "retry_in", pause)
 		return d, store.Report{}
@@ -175,24 +207,5 @@ func (q *queue) afterAttempt(d core.Delivery, err error) (core.Delivery, store.R
 		d.LastError = fmt.Sprintf("expired after %d attempts; the last said: %v", d.Attempts, err)
 	}
 	log.Error("delivery failed", "delivery", d.ID, "to", d.To, "error", d.LastError)
-	return d, store.Report{Deliveries: q.reportOn(d, "Not delivered", d.LastError), Message: &core.Message{
-		Received: now, Kind: core.KindReport, Source: d.To.Scheme(), Subject: "Not delivered: " + d.Subject,
-		Text: fmt.Sprintf("Delivery %d to %s failed: %s\n\n%s", d.ID, d.To, d.LastError, d.Text),
-	}}
-}
-
-// reportOn tells the sender, if it asked. It is short, since it may go by radio.
-func (q *queue) reportOn(d core.Delivery, result, reason string) []core.Delivery {
-	if d.ReportTo == "" || d.System {
-		return nil
-	}
-	now, subject := time.Now(), ""
-	if d.Ship == "" {
-		subject = result + ": " + d.Subject
-	}
-	return []core.Delivery{{
-		Key: fmt.Sprintf("%s.r%d", d.Key, d.Attempts), MessageID: d.MessageID, To: d.ReportTo, Subject: subject,
-		Text:    strings.TrimSpace(fmt.Sprintf("Ref %d to %s: %s. %s", d.MessageID, d.To.Target(), strings.ToLower(result), reason)),
-		Created: now, Expires: now.Add(q.config.Expiry), Handling: core.Handling{System: true, Thread: d.Thread},
-	}}
+	return d, store.Report{Deliveries: q.reportOn(d, !core.IsPermanent(err) || errors.Is(err, core.ErrExpired)), Message: failureReport(d)}
 }

@@ -47,7 +47,7 @@ func (s *Station) closeRadios() (err error) {
 // runRadios returns once the radios have stopped and their links have been dealt with.
 func (s *Station) runRadios(ctx context.Context) error {
 	if len(s.radios) == 0 {
-		s.log.Warn("the station has no radio: add a [[radio]] to hear or send anything")
+		s.log.Info("the station has no radio: add a [[radio]] to work on the air")
 		<-ctx.Done()
 	}
 	var running sync.WaitGroup

@@ -58,6 +58,16 @@ func (s *Station) checkRoutes() error {
 			}
 		}
 	}
+	for _, lane := range s.queue.currentLanes() {
+		if lane.lines == nil {
+			continue
+		}
+		for _, to := range lane.lines.Outlets() {
+			if _, err := s.queue.resolve(to); err != nil {
+				return fmt.Errorf("%s: %w", lane.scheme, err)
+			}
+		}
+	}
 	return nil
 }
 
@@ -98,24 +108,54 @@ func (s *Station) route(ctx context.Context, message *core.Message) (routed []Ou
 		subject = cmp.Or(subject, strings.ToUpper(string(message.Kind))+" from "+cmp.Or(message.From, message.Source))
 	}
 	if message.Marked(core.Incomplete) {
-		subject += " (incomplete)"
+		subject = strings.TrimSuffix(subject, " (incomplete)") + " (incomplete)"
 	}
 	for _, address := range to {
 		out := Outgoing{To: []core.Address{address}, From: message.From, Subject: subject, Text: message.Text, Priority: priorities[address], Cause: message.ID}
+		_, planned := priorities[address]
+		rerouted := envelope.Telegram != nil && !planned
 		// A copy that the station itself routes is none of the sender's business.
-		if slices.Contains(envelope.To, address) {
+		if out.Telegram = envelope.Telegram; slices.Contains(envelope.To, address) || rerouted {
 			out.Handling = envelope.Handling
+		}
+		if rerouted {
+			out.Priority = envelope.Priority
 		}
 		routed = append(routed, out)
 	}
 	return routed
 }
 
-func (s *Station) prepareRouted(routed []Outgoing) (deliveries []core.Delivery) {
+// prepareRouted gives a Switch its addresses together, so that each line gets one copy.
+// The sender is told of an address that cannot be used.
+func (s *Station) prepareRouted(cause *core.Message, routed []Outgoing) (deliveries []core.Delivery) {
+	refuse := func(out Outgoing, err error) {
+		s.log.Error("a message cannot go where it was routed", "message", out.Cause, "to", out.To[0], "error", err)
+		failed, occasion := s.draft(out, cause)
+		failed.To, failed.State, failed.LastError = out.To[0], core.Failed, err.Error()
+		failed.Key = keyOf(occasion, failed)
+		deliveries = append(deliveries, s.queue.reportOn(failed, false)...)
+	}
+	var groups []Outgoing
 	for _, out := range routed {
-		prepared, err := s.prepare(out)
+		to, err := s.queue.resolve(out.To[0])
 		if err != nil {
-			s.log.Error("a message cannot go where it was routed", "message", out.Cause, "to", out.To[0], "error", err)
+			refuse(out, err)
+			continue
+		}
+		i := slices.IndexFunc(groups, func(group Outgoing) bool {
+			return group.To[0].Scheme() == to.Scheme() && group.Priority == out.Priority && group.ReportTo == out.ReportTo
+		})
+		if i >= 0 && s.queue.lane(to.Scheme()).lines != nil {
+			groups[i].To = append(groups[i].To, to)
+		} else {
+			groups = append(groups, out)
+		}
+	}
+	for _, group := range groups {
+		prepared, err := s.prepare(group, cause)
+		if err != nil {
+			refuse(group, err)
 		}
 		deliveries = append(deliveries, prepared...)
 	}

@@ -2,12 +2,9 @@ package station
 
 import (
 	"crypto/rand"
-	"crypto/sha256"
-	"encoding/base32"
 	"errors"
 	"fmt"
 	"regexp"
-	"strings"
 	"time"
 
 	"github.com/sitorgate/sitorgate/core"
@@ -41,7 +38,15 @@ var errTooLong = fmt.Errorf("the text is too long: the limit is %d bytes", MaxTe
 
 // Send queues one delivery for each address. They are on the disk when it returns.
 func (s *Station) Send(out Outgoing) ([]core.Delivery, error) {
-	deliveries, err := s.prepare(out)
+	var cause *core.Message
+	if out.Cause > 0 {
+		stored, err := s.store.Message(out.Cause)
+		if err != nil {
+			return nil, fmt.Errorf("message %d: %w", out.Cause, err)
+		}
+		cause = &stored
+	}
+	deliveries, err := s.prepare(out, cause)
 	if err != nil {
 		return nil, err
 	}
@@ -49,27 +54,33 @@ func (s *Station) Send(out Outgoing) ([]core.Delivery, error) {
 }
 
 func (s *Station) enqueue(deliveries []core.Delivery) error {
-	if err := s.store.Enqueue(deliveries); err != nil {
+	if err := s.Write(func(batch *Batch) error { return batch.Enqueue(deliveries) }); err != nil {
 		return fmt.Errorf("cannot write to the store: %w", err)
 	}
-	s.queue.wake()
 	return nil
 }
 
 // AddBridge lets an extension, while it starts, take the addresses of a scheme.
 func (s *Station) AddBridge(scheme string, bridge core.Bridge) error {
-	if !schemeName.MatchString(scheme) {
-		return fmt.Errorf("%q cannot be a scheme: use small letters, digits and -", scheme)
+	return s.addLane(&lane{scheme: scheme, bridge: bridge})
+}
+
+func (s *Station) addLane(added *lane) error {
+	if !schemeName.MatchString(added.scheme) {
+		return fmt.Errorf("%q cannot be a scheme: use small letters, digits and -", added.scheme)
 	}
-	if !s.queue.addBridge(scheme, bridge) {
-		return fmt.Errorf("another bridge already takes %s: addresses", scheme)
+	if !s.queue.add(added) {
+		return fmt.Errorf("another bridge already takes %s: addresses", added.scheme)
 	}
 	return nil
 }
 
+// Resolve checks an address, and returns it as the queue would hold it.
+func (s *Station) Resolve(to core.Address) (core.Address, error) { return s.queue.resolve(to) }
+
 var schemeName = regexp.MustCompile(`^[a-z][a-z0-9-]*$`)
 
-func (s *Station) prepare(out Outgoing) ([]core.Delivery, error) {
+func (s *Station) prepare(out Outgoing, cause *core.Message) ([]core.Delivery, error) {
 	switch {
 	case len(out.To) == 0:
 		return nil, errors.New("there is no address to send to")
@@ -78,28 +89,24 @@ func (s *Station) prepare(out Outgoing) ([]core.Delivery, error) {
 	case len(out.Subject)+len(out.Text) > MaxTextBytes:
 		return nil, errTooLong
 	}
-	occasion := rand.Text()
-	if out.Cause > 0 {
-		cause, err := s.store.Message(out.Cause)
-		if err != nil {
-			return nil, fmt.Errorf("message %d: %w", out.Cause, err)
-		}
+	text, occasion := s.draft(out, cause)
+	return s.queue.copies(text, out.To, occasion)
+}
+
+// draft returns a delivery with no address yet, and what its key is made from.
+func (s *Station) draft(out Outgoing, cause *core.Message) (text core.Delivery, occasion string) {
+	occasion = rand.Text()
+	if cause != nil {
 		occasion = fmt.Sprint(cause.ID, cause.Revision, cause.Received.UnixMilli())
+		// Whatever a message causes keeps its trail, so no chain of routes and scripts can loop.
+		if cause.Envelope != nil {
+			out.Via = cause.Envelope.Via
+		}
 	}
 	now := time.Now()
-	var deliveries []core.Delivery
-	for _, to := range out.To {
-		to, err := s.queue.resolve(to)
-		if err != nil {
-			return nil, err
-		}
-		sum := sha256.Sum256(fmt.Appendf(nil, "%q %q %q %q", occasion, to, out.Subject, out.Text))
-		deliveries = append(deliveries, core.Delivery{
-			Key:      strings.ToLower(base32.StdEncoding.EncodeToString(sum[:15])),
-			Handling: out.Handling, MessageID: out.Cause, From: out.From, To: to, Subject: out.Subject, Text: out.Text,
-			Priority: min(max(out.Priority, core.Low), core.Distress),
-			State:    core.Queued, Created: now, Expires: now.Add(s.queue.config.Expiry),
-		})
-	}
-	return deliveries, nil
+	return core.Delivery{
+		Handling: out.Handling, MessageID: out.Cause, From: out.From, Subject: out.Subject, Text: out.Text,
+		Priority: min(max(out.Priority, core.Low), core.Distress),
+		State:    core.Queued, Created: now, Expires: now.Add(s.queue.config.Expiry),
+	}, occasion
 }

@@ -33,6 +33,22 @@ func (s *Station) Ship(callsign string) (core.Ship, bool) {
 	return s.config.Ships[i], true
 }
 
+// SetShipsElsewhere names the ships that other stations serve, whose mail is passed on to them.
+func (s *Station) SetShipsElsewhere(callsigns []string) { s.elsewhere.Store(&callsigns) }
+
+// Callsigns returns those of the ships that mail can reach, here or elsewhere.
+func (s *Station) Callsigns() (callsigns []string) {
+	if elsewhere := s.elsewhere.Load(); elsewhere != nil {
+		callsigns = slices.Clone(*elsewhere)
+	}
+	for _, ship := range s.config.Ships {
+		if !ship.Closed && !slices.Contains(callsigns, ship.Callsign) {
+			callsigns = append(callsigns, ship.Callsign)
+		}
+	}
+	return callsigns
+}
+
 // Correspondence returns the messages of one kind from or to a ship within a time, newest first.
 func (s *Station) Correspondence(callsign string, kind core.Kind, within time.Duration) ([]core.Message, error) {
 	return s.store.Messages(store.Query{Kind: kind, Party: callsign, Since: time.Now().Add(-within), Newest: true})

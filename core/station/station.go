@@ -8,6 +8,7 @@ import (
 	"io"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/sitorgate/sitorgate/core"
@@ -42,6 +43,8 @@ type Station struct {
 	queue   *queue
 	journal *journal
 	radios  []*openRadio
+
+	elsewhere atomic.Pointer[[]string] // call signs
 
 	heard     *fifo.Queue[core.Message] // not yet stored
 	stored    *fifo.Queue[struct{}]     // wakes the hooks

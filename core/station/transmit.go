@@ -60,6 +60,9 @@ func (s *Station) Tune(ctx context.Context, radioName string, tuning ptt.Tuning)
 	return s.radios[i].Tune(ctx, tuning)
 }
 
+// Transmits reports whether any radio can.
+func (s *Station) Transmits() bool { return slices.ContainsFunc(s.config.Radios, transmits) }
+
 func transmits(r RadioConfig) bool { return r.Transmits() }
 
 func (b radioBridge) Resolve(target string) (string, error) {

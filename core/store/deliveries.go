@@ -27,30 +27,41 @@ func scanDelivery(row *sql.Rows) (d core.Delivery, err error) {
 // Enqueue adds deliveries, all or none, and fills in their IDs. One whose Key is
 // already stored is not added again.
 func (s *Store) Enqueue(deliveries []core.Delivery) error {
-	return s.transact(func(tx *sql.Tx) error { return enqueue(tx, deliveries) })
+	return s.Write(func(tx *Tx) error { return tx.Enqueue(deliveries) })
 }
 
-func enqueue(tx *sql.Tx, deliveries []core.Delivery) error {
+// Enqueue is as the Store's.
+func (t *Tx) Enqueue(deliveries []core.Delivery) error {
 	for i := range deliveries {
-		d := &deliveries[i]
-		handling, _ := json.Marshal(d.Handling) // it holds only text and flags
-		err := tx.QueryRow(`INSERT INTO deliveries (key, message_id, sender, scheme, target, subject, text, priority,
-				state, created, expires, next_try, attempts, last_error, handling)
-			VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, 0, 0, '', ?)
-			ON CONFLICT (key) DO UPDATE SET key = key RETURNING id`,
-			d.Key, d.MessageID, d.From, d.To.Scheme(), d.To.Target(), d.Subject, d.Text, d.Priority,
-			core.Queued, toMillis(d.Created), toMillis(d.Expires), string(handling)).Scan(&d.ID)
-		if err != nil {
+		if err := t.enqueue(&deliveries[i]); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
+func (t *Tx) enqueue(d *core.Delivery) error {
+	handling, err := json.Marshal(d.Handling)
+	if err != nil {
+		return err
+	}
+	t.noteScheme(d.To.Scheme())
+	added, id, err := t.run(`INSERT INTO deliveries (key, message_id, sender, scheme, target, subject, text, priority,
+			state, created, expires, next_try, attempts, last_error, handling)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, 'queued', ?, ?, 0, 0, '', ?) ON CONFLICT (key) DO NOTHING`,
+		d.Key, d.MessageID, d.From, d.To.Scheme(), d.To.Target(), d.Subject, d.Text, d.Priority,
+		toMillis(d.Created), toMillis(d.Expires), string(handling))
+	if d.ID = id; added == 0 && err == nil {
+		rows, queryErr := t.query("SELECT id FROM deliveries WHERE key = ?", d.Key)
+		d.ID, err = only(collect(rows, queryErr, scanOne[int64]))
+	}
+	return err
+}
+
 // NextDue returns the queued delivery of a scheme that should go now, or
 // ErrNotFound. One put off past horizon is due too: the clock has been set back.
 func (s *Store) NextDue(scheme string, now, horizon time.Time) (core.Delivery, error) {
-	rows, err := s.db.Query(selectDeliveries+`WHERE state = ? AND scheme = ? AND (next_try <= ? OR next_try > ?)
+	rows, err := s.query(selectDeliveries+`WHERE state = ? AND scheme = ? AND (next_try <= ? OR next_try > ?)
 		ORDER BY priority DESC, id LIMIT 1`, core.Queued, scheme, toMillis(now), toMillis(horizon))
 	return only(collect(rows, err, scanDelivery))
 }
@@ -58,6 +69,30 @@ func (s *Store) NextDue(scheme string, now, horizon time.Time) (core.Delivery, e
 // MakeAllDue ends the wait of every queued delivery.
 func (s *Store) MakeAllDue() error {
 	_, err := s.db.Exec("UPDATE deliveries SET next_try = 0 WHERE state = ?", core.Queued)
+	return err
+}
+
+// MakeDue ends the wait of the queued deliveries of one scheme.
+func (s *Store) MakeDue(scheme string) error {
+	_, err := s.db.Exec("UPDATE deliveries SET next_try = 0 WHERE state = ? AND scheme = ? AND next_try > 0", core.Queued, scheme)
+	return err
+}
+
+// Expired returns up to limit queued deliveries of a scheme whose time has run out.
+func (s *Store) Expired(scheme string, now time.Time, limit int) ([]core.Delivery, error) {
+	rows, err := s.query(selectDeliveries+"INDEXED BY queued_by_expiry WHERE state = 'queued' AND scheme = ? AND expires <= ? LIMIT ?",
+		scheme, toMillis(now), limit)
+	return collect(rows, err, scanDelivery)
+}
+
+// Redirect stores a queued delivery's new address and handling, and makes it due.
+func (t *Tx) Redirect(d core.Delivery) error {
+	t.noteScheme(d.To.Scheme())
+	handling, err := json.Marshal(d.Handling)
+	if err == nil {
+		_, err = t.exec("UPDATE deliveries SET scheme = ?, target = ?, handling = ?, next_try = 0 WHERE id = ? AND state = 'queued'",
+			d.To.Scheme(), d.To.Target(), string(handling), d.ID)
+	}
 	return err
 }
 
@@ -69,22 +104,28 @@ type Report struct {
 
 // RecordAttempt stores the new state of a delivery that is still queued and, with it, its report.
 func (s *Store) RecordAttempt(d core.Delivery, report Report) error {
-	return s.transact(func(tx *sql.Tx) error {
-		result, err := tx.Exec("UPDATE deliveries SET state = ?, next_try = ?, attempts = ?, last_error = ? WHERE id = ? AND state = ?",
-			d.State, toMillis(d.NextTry), d.Attempts, d.LastError, d.ID, core.Queued)
-		if err != nil {
+	return s.Write(func(tx *Tx) error { return tx.RecordAttempt(d, report) })
+}
+
+// RecordAttempt is as the Store's.
+func (t *Tx) RecordAttempt(d core.Delivery, report Report) error {
+	changed, err := t.exec("UPDATE deliveries SET state = ?, next_try = ?, attempts = ?, last_error = ? WHERE id = ? AND state = 'queued'",
+		d.State, toMillis(d.NextTry), d.Attempts, d.LastError, d.ID)
+	if changed == 0 {
+		return err
+	}
+	if report.Message != nil {
+		if err := t.SaveMessage(report.Message, true); err != nil {
 			return err
 		}
-		if changed, err := result.RowsAffected(); changed == 0 {
-			return err
-		}
-		if report.Message != nil {
-			if err := saveMessage(tx, report.Message, true); err != nil {
-				return err
-			}
-		}
-		return enqueue(tx, report.Deliveries)
-	})
+	}
+	return t.Enqueue(report.Deliveries)
+}
+
+// Offer is as the Store's, but reports false if the delivery is no longer queued.
+func (t *Tx) Offer(id int64) (bool, error) {
+	changed, err := t.exec("UPDATE deliveries SET offers = offers + 1 WHERE id = ? AND state = 'queued'", id)
+	return changed > 0, err
 }
 
 // Offer counts one more attempt to hand over a delivery that is in a mailbox.
@@ -117,25 +158,25 @@ func (s *Store) change(id int64, states, assignments string) error {
 
 // DeliveriesOf returns the deliveries that a message caused.
 func (s *Store) DeliveriesOf(messageID int64) ([]core.Delivery, error) {
-	rows, err := s.db.Query(selectDeliveries+"WHERE message_id = ? ORDER BY id", messageID)
+	rows, err := s.query(selectDeliveries+"WHERE message_id = ? ORDER BY id", messageID)
 	return collect(rows, err, scanDelivery)
 }
 
 // DeliveriesIn returns the deliveries in one state, oldest first.
 func (s *Store) DeliveriesIn(state core.DeliveryState) ([]core.Delivery, error) {
-	rows, err := s.db.Query(selectDeliveries+"WHERE state = ? ORDER BY id", state)
+	rows, err := s.query(selectDeliveries+"WHERE state = ? ORDER BY id", state)
 	return collect(rows, err, scanDelivery)
 }
 
 // Delivery returns one delivery, or ErrNotFound.
 func (s *Store) Delivery(id int64) (core.Delivery, error) {
-	rows, err := s.db.Query(selectDeliveries+"WHERE id = ?", id)
+	rows, err := s.query(selectDeliveries+"WHERE id = ?", id)
 	return only(collect(rows, err, scanDelivery))
 }
 
 // QueuedFor returns up to limit deliveries that wait for one address, in the order that they should go.
 func (s *Store) QueuedFor(to core.Address, limit int) ([]core.Delivery, error) {
-	rows, err := s.db.Query(selectDeliveries+"WHERE scheme = ? AND target = ? AND state = ? ORDER BY priority DESC, id LIMIT ?",
-		to.Scheme(), to.Target(), core.Queued, limit)
+	rows, err := s.query(selectDeliveries+`INDEXED BY queued_by_target WHERE state = 'queued' AND scheme = ? AND target = ?
+		ORDER BY priority DESC, id LIMIT ?`, to.Scheme(), to.Target(), limit)
 	return collect(rows, err, scanDelivery)
 }

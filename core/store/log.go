@@ -12,17 +12,17 @@ const MaxLogEntries = 100_000
 
 // AppendLog adds entries to the station's log.
 func (s *Store) AppendLog(entries []core.LogEntry) error {
-	return s.transact(func(tx *sql.Tx) error {
+	return s.Write(func(tx *Tx) error {
 		for _, entry := range entries {
 			encoded, err := json.Marshal(entry)
 			if err == nil {
-				_, err = tx.Exec("INSERT INTO log (entry) VALUES (?)", string(encoded))
+				_, err = tx.exec("INSERT INTO log (entry) VALUES (?)", string(encoded))
 			}
 			if err != nil {
 				return err
 			}
 		}
-		_, err := tx.Exec("DELETE FROM log WHERE id <= (SELECT max(id) FROM log) - ?", MaxLogEntries)
+		_, err := tx.exec("DELETE FROM log WHERE id <= (SELECT max(id) FROM log) - ?", MaxLogEntries)
 		return err
 	})
 }

@@ -14,18 +14,23 @@ import (
 // SaveMessage stores a message, and gives it an ID if it has none. Until it is
 // saved as handled, a Query for Unhandled finds it.
 func (s *Store) SaveMessage(message *core.Message, handled bool) error {
-	return s.transact(func(tx *sql.Tx) error { return saveMessage(tx, message, handled) })
+	return s.Write(func(tx *Tx) error { return tx.SaveMessage(message, handled) })
 }
 
-func saveMessage(tx *sql.Tx, message *core.Message, handled bool) error {
+// SaveMessage is as the Store's.
+func (t *Tx) SaveMessage(message *core.Message, handled bool) error {
 	message.Received = fromMillis(toMillis(message.Received))
 	encoded, err := json.Marshal(message)
 	if err != nil {
 		return err
 	}
-	return tx.QueryRow(`INSERT OR REPLACE INTO messages (id, received, kind, handled, message)
-		VALUES (nullif(?, 0), ?, ?, ?, ?) RETURNING id`,
-		message.ID, toMillis(message.Received), message.Kind, handled, string(encoded)).Scan(&message.ID)
+	if message.ID != 0 {
+		_, err = t.exec("UPDATE messages SET received = ?, kind = ?, handled = ?, message = ? WHERE id = ?",
+			toMillis(message.Received), string(message.Kind), handled, string(encoded), message.ID)
+		return err
+	}
+	_, message.ID, err = t.run("INSERT INTO messages VALUES (NULL, ?, ?, ?, ?)", toMillis(message.Received), string(message.Kind), handled, string(encoded))
+	return err
 }
 
 // UpdateMessage rewrites a stored message, and leaves it as handled or unhandled as it was.
@@ -73,24 +78,33 @@ func (s *Store) Messages(q Query) ([]core.Message, error) {
 	if q.Party != "" {
 		conditions += " AND :party IN (message ->> 'from', message ->> 'to')"
 	}
+	source := "messages"
 	if q.Unhandled {
-		conditions += " AND handled = 0"
+		source, conditions = "messages INDEXED BY messages_unhandled", conditions+" AND handled = 0"
 	}
 	order := map[bool]string{false: "id", true: "id DESC"}[q.Newest]
-	rows, err := s.db.Query("SELECT id, message FROM messages WHERE "+conditions+" ORDER BY "+order+" LIMIT :limit",
+	rows, err := s.query("SELECT id, message FROM "+source+" WHERE "+conditions+" ORDER BY "+order+" LIMIT :limit",
 		sql.Named("after", q.AfterID), sql.Named("id", q.ID), sql.Named("party", q.Party), sql.Named("kind", string(q.Kind)),
 		sql.Named("since", cmp.Or(toMillis(q.Since), math.MinInt64)),
 		sql.Named("until", cmp.Or(toMillis(q.Until), math.MaxInt64)),
 		sql.Named("limit", cmp.Or(q.Limit, -1)))
-	return collect(rows, err, func(row *sql.Rows) (message core.Message, err error) {
-		var id int64
-		var encoded []byte
-		if err = row.Scan(&id, &encoded); err == nil {
-			err = json.Unmarshal(encoded, &message)
-		}
-		message.ID = id
-		return message, err
-	})
+	return collect(rows, err, scanMessage)
+}
+
+func scanMessage(row *sql.Rows) (message core.Message, err error) {
+	var id int64
+	var encoded []byte
+	if err = row.Scan(&id, &encoded); err == nil {
+		err = json.Unmarshal(encoded, &message)
+	}
+	message.ID = id
+	return message, err
+}
+
+// Message is as the Store's.
+func (t *Tx) Message(id int64) (core.Message, error) {
+	rows, err := t.query("SELECT id, message FROM messages WHERE id = ?", id)
+	return only(collect(rows, err, scanMessage))
 }
 
 // Message returns one message, or ErrNotFound.

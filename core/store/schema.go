@@ -13,8 +13,11 @@ const applicationID = 0x53495452
 //go:embed schema1.sql
 var schema1 string
 
+//go:embed schema2.sql
+var schema2 string
+
 // migrations[n] takes a store from version n to n+1. A released one never changes.
-var migrations = []string{schema1}
+var migrations = []string{schema1, schema2}
 
 func (s *Store) migrate() error {
 	var version, application, tables int

@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"time"
 
 	_ "modernc.org/sqlite" // the "sqlite" driver
@@ -23,7 +24,12 @@ const FileName = "sitorgate.db"
 var ErrNotFound = errors.New("not found")
 
 // A Store is safe for use by several goroutines.
-type Store struct{ db *sql.DB }
+type Store struct {
+	db *sql.DB
+
+	mutex sync.Mutex
+	statements map[string]*sql.Stmt // by their text
+}
 
 // Open opens the store in a data folder, making both if need be.
 func Open(folder string) (*Store, error) {
@@ -31,11 +37,11 @@ func Open(folder string) (*Store, error) {
 		return nil, fmt.Errorf("cannot make the data folder: %w", err)
 	}
 	path := filepath.Join(folder, FileName)
-	db, err := openSQLite(path, "_txlock=immediate&_pragma=busy_timeout(10000)&_pragma=synchronous(FULL)&_pragma=foreign_keys(1)")
+	db, err := openSQLite(path, "_txlock=immediate&_pragma=busy_timeout(10000)&_pragma=synchronous(FULL)&_pragma=foreign_keys(1)&_pragma=temp_store(MEMORY)")
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{db}
+	s := &Store{db: db, statements: map[string]*sql.Stmt{}}
 	if err := s.migrate(); err != nil {
 		_ = db.Close()
 		return nil, fmt.Errorf("cannot open the store %s: %w", path, err)

@@ -45,7 +45,7 @@ func (s *Store) Keys(owner, prefix string) ([]string, error) {
 	return collect(rows, err, scanOne[string])
 }
 
-func scanOne[T string | []byte](row *sql.Rows) (value T, err error) {
+func scanOne[T string | []byte | int64](row *sql.Rows) (value T, err error) {
 	err = row.Scan(&value)
 	return value, err
 }

@@ -1,8 +1,6 @@
 package ptt
 
 import (
-	"fmt"
-	"os"
 	"testing"
 
 	"golang.org/x/sys/unix"
@@ -11,14 +9,9 @@ import (
 )
 
 func TestASerialPortStaysOpenToTheGuardAndKeepsInvertedLines(t *testing.T) {
-	controller, err := os.OpenFile("/dev/ptmx", os.O_RDWR, 0)
-	testkit.Must(t, err)
-	defer controller.Close()
-	testkit.Must(t, unix.IoctlSetPointerInt(int(controller.Fd()), unix.TIOCSPTLCK, 0))
-	number, err := unix.IoctlGetUint32(int(controller.Fd()), unix.TIOCGPTN)
-	testkit.Must(t, err)
+	_, device := testkit.Terminal(t)
 	for _, inverted := range []bool{false, true} {
-		spec := Spec{Kind: RTS, Target: fmt.Sprint("/dev/pts/", number), Inverted: inverted}
+		spec := Spec{Kind: RTS, Target: device, Inverted: inverted}
 		finish := prepareSerial(spec)
 		port, err := unix.Open(spec.Target, unix.O_RDWR|unix.O_NOCTTY, 0)
 		testkit.Must(t, err)

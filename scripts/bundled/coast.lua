@@ -169,7 +169,7 @@ local function accept(s, text)
   end
   -- The ship has spent its air time, so the operator can still see what it wrote.
   sitor.submit{ from = s.caller, subject = "Refused: " .. why, text = text.text, tags = { "refused" } }
-  return "NOT SENT. " .. (why:find("no bridge takes") and "NP" or why), false
+  return "NOT SENT. " .. ((why:find("no bridge takes") and "NP") or why:match("INV ADS: (%S+) is not") and "NP " .. why:match("INV ADS: (%S+)") or why), false
 end
 
 ---@type table<string, sitor.Priority>
@@ -328,7 +328,7 @@ for _, service in ipairs{ "TGM", "TLX", "SVC", "OBS", "AMV" } do
     local text = ask_text(s, subject)
     if text then
       local to = settings[service:lower()] or operator
-      if service == "TLX" and to == "telex:" then
+      if service == "TLX" and type(to) == "string" and to:sub(-1) == ":" then
         to = to .. argument:gsub("%s", "")
       end
       say(s, (accept(s, { to = to, subject = subject .. " from " .. s.caller, text = text })))
@@ -418,7 +418,8 @@ end
 function commands.RPT(s, argument)
   local reference = tonumber(argument:match("(%d+)$") or "0")
   local msg = reference > 0 and reference < 2 ^ 53 and sitor.messages{ id = reference }[1]
-  if not msg or not (msg.kind == "ship" and msg.from == s.ship.callsign or msg.kind == "mail" and msg.to == s.ship.callsign) then
+  if not msg or not (msg.kind == "ship" and msg.from == s.ship.callsign or msg.kind == "mail" and msg.to == s.ship.callsign
+    or msg.kind == "telegram" and (" " .. (msg.to or "") .. " "):find("[^%u%d]" .. s.ship.callsign .. " ")) then
     return say(s, "NO SUCH MSG")
   end
   sitor.send{ to = "mailbox:" .. s.ship.callsign, from = msg.from, subject = trim("RPT " .. reference .. " " .. msg.subject), text = msg.text }

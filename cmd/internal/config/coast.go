@@ -60,6 +60,9 @@ func (d *document) withCoast(own []station.Extension) []station.Extension {
 		d.fail("station.id", errors.New(`ships need a station to call: add id = "..." under [station]`))
 	}
 	d.checkCoast(table)
+	if table.TLX == "" && d.lines["itelex"] != 0 {
+		table.TLX = "itelex:"
+	}
 	checked(d, "coast.schedule_every", table.ScheduleEvery, positive)
 	settings, err := json.Marshal(table)
 	d.fail("coast", err)

@@ -95,6 +95,7 @@ func (d *document) station() station.Config {
 		d.fail("station.id", err)
 		config.IDs = append(config.IDs, id)
 	}
+	d.addBridges(&config)
 	return config
 }
 
@@ -117,9 +118,7 @@ func (d *document) routes() (routes []station.Route) {
 			NavtexSubjects: parsed(d, key+"navtex_subjects", strings.Join(table.NavtexSubjects, ""), parseLetters),
 			Priority:       parsed(d, key+"priority", table.Priority, core.ParsePriority),
 		}
-		for _, to := range table.To {
-			route.To = append(route.To, core.Address(to))
-		}
+		route.To = addresses(table.To)
 		if len(route.To) == 0 {
 			d.fail(key+"to", errors.New(`a route needs somewhere to go: add, for example, to = "mail:you@example.org"`))
 		}
@@ -129,8 +128,8 @@ func (d *document) routes() (routes []station.Route) {
 }
 
 func parseKind(text string) (core.Kind, error) {
-	if kind := core.Kind(strings.ToLower(text)); slices.Contains([]core.Kind{core.KindNavtex, core.KindFEC, core.KindARQ, core.KindMail, core.KindShip, core.KindText}, kind) {
+	if kind := core.Kind(strings.ToLower(text)); slices.Contains([]core.Kind{core.KindNavtex, core.KindFEC, core.KindARQ, core.KindMail, core.KindShip, core.KindText, core.KindTelegram}, kind) {
 		return kind, nil
 	}
-	return "", fmt.Errorf("%q is not a kind of message that is routed: use navtex, fec, arq, mail, ship or text", text)
+	return "", fmt.Errorf("%q is not a kind of message that is routed: use navtex, fec, arq, mail, ship, telegram or text", text)
 }

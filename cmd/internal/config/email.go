@@ -2,8 +2,6 @@ package config
 
 import (
 	"cmp"
-	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"net"
@@ -14,7 +12,6 @@ import (
 
 	"github.com/sitorgate/sitorgate/bridges/email"
 	"github.com/sitorgate/sitorgate/core/station"
-	"github.com/sitorgate/sitorgate/internal/textfile"
 )
 
 func (d *document) email() email.Config {
@@ -34,7 +31,7 @@ func (d *document) email() email.Config {
 	}
 	relay.Authorities = parsed(d, "email.ca_file", table.CAFile, d.readAuthorities)
 	relay.Username = cmp.Or(table.Username, relay.Username)
-	relay.Password = cmp.Or(parsed(d, "email.password_file", table.PasswordFile, d.readSecret), table.Password, relay.Password)
+	relay.Password = cmp.Or(d.secret("email.password", table.Password, table.PasswordFile), relay.Password)
 	if (relay.Username == "") != (relay.Password == "") {
 		d.fail("email.relay", errors.New("logging in to the relay takes both a username and a password or password_file"))
 	}
@@ -50,31 +47,23 @@ func parseDomain(text string) (string, error) {
 	return "", fmt.Errorf(`%q is not a domain name, such as "radio.example"`, text)
 }
 
-func (d *document) readSecret(path string) (string, error) {
-	text, err := textfile.ReadFile(d.resolve(path), maxFileBytes)
-	return strings.TrimRight(text.Content, "\n"), err
-}
-
-func (d *document) readAuthorities(path string) (*x509.CertPool, error) {
-	text, err := textfile.ReadFile(d.resolve(path), maxFileBytes)
-	pool := x509.NewCertPool()
-	if err == nil && !pool.AppendCertsFromPEM([]byte(text.Content)) {
-		err = fmt.Errorf("%s holds no certificate: it should be PEM, with a BEGIN CERTIFICATE line", path)
-	}
-	return pool, err
-}
-
 func (d *document) inbox(domain string) []station.Extension {
 	table := d.Email
 	config := email.InboxConfig{Domain: domain, MaxCharacters: checked(d, "email.max_characters", table.MaxCharacters, positive), SMTP: d.mailServer()}
 	if config.IMAP = parsed(d, "email.imap.server", table.IMAP.Server, email.ParseIMAP); config.IMAP != nil {
 		imap := config.IMAP
 		imap.Username = cmp.Or(table.IMAP.Username, imap.Username)
-		imap.Password = cmp.Or(parsed(d, "email.imap.password_file", table.IMAP.PasswordFile, d.readSecret), table.IMAP.Password, imap.Password)
+		imap.Password = cmp.Or(d.secret("email.imap.password", table.IMAP.Password, table.IMAP.PasswordFile), imap.Password)
 		imap.Every, imap.Authorities = parsed(d, "email.imap.every", table.IMAP.Every, Duration), parsed(d, "email.ca_file", table.CAFile, d.readAuthorities)
 		if imap.Username == "" || imap.Password == "" {
 			d.fail("email.imap.server", errors.New("IMAP takes a username, and a password or password_file"))
 		}
+	}
+	for i, forward := range table.Forwards {
+		if forward.Name == "" || strings.Contains(forward.Name, "@") || len(forward.Senders) == 0 || len(forward.To) == 0 || config.SMTP == nil && config.IMAP == nil {
+			d.fail(fmt.Sprintf("email.forward.%d.name", i), errors.New("a forward needs a name (the part before the @), senders and to, and [email] needs listen or imap"))
+		}
+		config.Forwards = append(config.Forwards, email.Forward{Name: forward.Name, Senders: forward.Senders, To: addresses(forward.To)})
 	}
 	if config.SMTP == nil && config.IMAP == nil {
 		return nil
@@ -91,11 +80,7 @@ func (d *document) mailServer() *email.ServerConfig {
 		return nil
 	}
 	server := &email.ServerConfig{Listen: parsed(d, "email.listen", table.Listen, parseListen), Logins: table.Logins}
-	if table.CertFile != "" || table.KeyFile != "" {
-		certificate, err := tls.LoadX509KeyPair(d.resolve(table.CertFile), d.resolve(cmp.Or(table.KeyFile, table.CertFile)))
-		d.fail("email.cert_file", err)
-		server.Certificate = &certificate
-	}
+	server.Certificate = d.certificate("email", table.CertFile, table.KeyFile)
 	if len(table.Logins) > 0 && server.Certificate == nil || slices.ContainsFunc(table.Logins, func(login string) bool { return !strings.Contains(login, ":") }) {
 		d.fail("email.logins", errors.New(`write each login as "user:password", and set cert_file and key_file: a password is taken only under TLS`))
 	}

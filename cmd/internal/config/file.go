@@ -13,6 +13,9 @@ type file struct {
 	Navtex  navtexTable   `toml:"navtex"`
 	Email   emailTable    `toml:"email"`
 	Queue   queueTable    `toml:"queue"`
+	Telex   telexTable    `toml:"telex"`
+	ITelex  itelexTable   `toml:"itelex"`
+	Trunk   trunkTable    `toml:"trunk"`
 }
 
 type stationTable struct {
@@ -103,12 +106,19 @@ type emailTable struct {
 	PasswordFile string `toml:"password_file"`
 	CAFile       string `toml:"ca_file"`
 
-	Listen        string    `toml:"listen"`
-	CertFile      string    `toml:"cert_file"`
-	KeyFile       string    `toml:"key_file"`
-	Logins        texts     `toml:"logins"`
-	MaxCharacters int       `toml:"max_characters"`
-	IMAP          imapTable `toml:"imap"`
+	Listen        string         `toml:"listen"`
+	CertFile      string         `toml:"cert_file"`
+	KeyFile       string         `toml:"key_file"`
+	Logins        texts          `toml:"logins"`
+	MaxCharacters int            `toml:"max_characters"`
+	IMAP          imapTable      `toml:"imap"`
+	Forwards      []forwardTable `toml:"forward"`
+}
+
+type forwardTable struct {
+	Name    string `toml:"name"`
+	Senders texts  `toml:"senders"`
+	To      texts  `toml:"to"`
 }
 
 type imapTable struct {
@@ -150,6 +160,67 @@ type coastTable struct {
 type queueTable struct {
 	FirstRetry string `toml:"first_retry"`
 	Expiry     string `toml:"expiry"`
+}
+
+type telexTable struct {
+	Centre    string       `toml:"centre"`
+	UTCOffset float64      `toml:"utc_offset"`
+	Lines     []lineTable  `toml:"line"`
+	Addresses []groupTable `toml:"address"`
+}
+
+type lineTable struct {
+	Address      string `toml:"address"`
+	Also         texts  `toml:"also"`
+	Out          string `toml:"out"`
+	In           string `toml:"in"`
+	Mode         string `toml:"mode"`
+	Listen       string `toml:"listen"`
+	Dial         string `toml:"dial"`
+	Number       string `toml:"number"`
+	Serial       string `toml:"serial"`
+	Spool        string `toml:"spool"`
+	Site         string `toml:"site"`
+	Password     string `toml:"password"`
+	PasswordFile string `toml:"password_file"`
+	Encoding     string `toml:"encoding"`
+	Protocol     string `toml:"protocol"`
+	Alphabet     string `toml:"alphabet"`
+	Baud         int    `toml:"baud"`
+	Echo         bool   `toml:"echo"`
+}
+
+type groupTable struct {
+	Index string `toml:"index"`
+	To    texts  `toml:"to"`
+}
+
+type itelexTable struct {
+	Directory   string            `toml:"directory"`
+	Subscribers []subscriberTable `toml:"subscriber"`
+}
+
+type subscriberTable struct {
+	Number    string `toml:"number"`
+	Address   string `toml:"address"`
+	Extension string `toml:"extension"`
+	Alphabet  string `toml:"alphabet"`
+}
+
+type trunkTable struct {
+	Site            string `toml:"site"`
+	Network         string `toml:"network"`
+	Servers         texts  `toml:"servers"`
+	Replicas        int    `toml:"replicas"`
+	Username        string `toml:"username"`
+	Password        string `toml:"password"`
+	PasswordFile    string `toml:"password_file"`
+	Token           string `toml:"token"`
+	TokenFile       string `toml:"token_file"`
+	CredentialsFile string `toml:"credentials_file"`
+	CAFile          string `toml:"ca_file"`
+	CertFile        string `toml:"cert_file"`
+	KeyFile         string `toml:"key_file"`
 }
 
 // freeForm is a table whose keys only its script or plugin knows.

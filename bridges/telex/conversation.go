@@ -1,0 +1,111 @@
+package telex
+
+import (
+	"context"
+	"io"
+	"regexp"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/sitorgate/sitorgate/bridges/telex/telegram"
+	"github.com/sitorgate/sitorgate/internal/fifo"
+)
+
+// turnPause hands the turn to the ship for a typist who does not know of +?.
+const turnPause = 30 * time.Second
+
+// A conversation is a port with no format, for as long as a live connection lasts. It implements station.Line.
+type conversation struct {
+	port
+	gone   context.Context // ends when the port does
+	heard  *fifo.Queue[string]
+	end    func()
+	ending sync.Once
+	unread string
+}
+
+func newConversation(gone context.Context, p port, end func()) *conversation {
+	return &conversation{port: p, gone: gone, heard: fifo.New[string](), end: end}
+}
+
+// hear drops what would be more than a ship could be sent in hours.
+func (c *conversation) hear(text string) {
+	const mostPieces = 4096
+	if c.heard.Len() < mostPieces {
+		c.heard.Push(text)
+	}
+}
+
+func (c *conversation) Close() error {
+	c.ending.Do(c.end)
+	return nil
+}
+
+func (c *conversation) Say(ctx context.Context, text string) error {
+	return c.Write(ctx, telegram.Defuse(c.Fit(text))+"\n")
+}
+
+// next returns what is typed next, or "" if nothing is for so long.
+func (c *conversation) next(ctx context.Context, patience time.Duration) (string, error) {
+	waiting, stop := context.WithTimeout(ctx, patience)
+	defer stop()
+	defer context.AfterFunc(c.gone, stop)()
+	text := strings.Join(c.heard.Wait(waiting), "")
+	if text == "" && (ctx.Err() != nil || c.gone.Err() != nil) {
+		return "", io.EOF
+	}
+	return text, nil
+}
+
+var (
+	dialogueEnd = regexp.MustCompile(`(?i)NNNN|НННН`)
+	lineEnds    = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
+)
+
+// Listen shows the typist that the turn is theirs, and reads up to +? or NNNN (§ 10.8).
+func (c *conversation) Listen(ctx context.Context) (string, error) {
+	err := c.Write(ctx, "+?\n")
+	for err == nil {
+		said, rest, handsOver := strings.Cut(c.unread, "+?")
+		if end := dialogueEnd.FindStringIndex(said); end != nil {
+			return strings.TrimSpace(lineEnds.Replace(said[:end[0]])), io.EOF
+		}
+		if handsOver || len(said) > 2*telegram.MaxText {
+			c.unread = rest
+			return strings.TrimSpace(lineEnds.Replace(said)), nil
+		}
+		silent := strings.TrimSpace(said) == ""
+		var more string
+		if more, err = c.next(ctx, map[bool]time.Duration{true: typingLimit, false: turnPause}[silent]); more == "" && err == nil {
+			if more = "+?"; silent {
+				err = io.EOF
+			}
+		}
+		c.unread += more
+	}
+	return strings.TrimSpace(lineEnds.Replace(strings.TrimSuffix(c.unread, "+?"))), err
+}
+
+// relayTo copies each line that is typed, until NNNN.
+func (c *conversation) relayTo(ctx context.Context, other *conversation, active func()) {
+	for {
+		more, err := c.next(ctx, tick)
+		if more != "" {
+			active()
+		}
+		c.unread += strings.ReplaceAll(more, "\r", "")
+		end := dialogueEnd.FindStringIndex(c.unread)
+		if end != nil {
+			c.unread = c.unread[:end[0]]
+		}
+		for line, rest, whole := strings.Cut(c.unread, "\n"); c.unread != "" && (whole || end != nil || len(line) > telegram.MaxText); line, rest, whole = strings.Cut(rest, "\n") {
+			if c.unread = rest; other.Say(ctx, line) != nil {
+				return
+			}
+		}
+		if end != nil || err != nil {
+			return
+		}
+	}
+}

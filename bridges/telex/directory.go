@@ -1,0 +1,206 @@
+package telex
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sitorgate/sitorgate/bridges/telex/telegram"
+	"github.com/sitorgate/sitorgate/core"
+)
+
+// An outlet is where one address leads: a line, another bridge's address, or the switch itself.
+type outlet struct {
+	index   string // as its copy shows it
+	line    *LineConfig
+	to      core.Address
+	ship    bool
+	machine bool
+}
+
+// The posts of §§ 8.1.3 and 8.3.2, as each kind of centre writes them.
+var (
+	supervisor = []string{"СУП", "SUP"}
+	shiftChief = []string{"ЦКУ", "CKU", "OPR"}
+)
+
+// A directory knows where each address index leads.
+type directory struct {
+	Config
+	directions []string
+	lines      map[string]*LineConfig // the first of each direction
+	groupNames []string
+	callsigns  func() []string
+}
+
+func newDirectory(config Config, callsigns func() []string) *directory {
+	d := &directory{Config: config, lines: map[string]*LineConfig{}, directions: []string{config.Centre}, callsigns: callsigns}
+	for i := range config.Lines {
+		line := &config.Lines[slices.IndexFunc(config.Lines, func(l LineConfig) bool { return l.Address == config.Lines[i].Address })]
+		for _, direction := range append([]string{line.Address}, config.Lines[i].Also...) {
+			d.lines[direction], d.directions = line, append(d.directions, direction)
+		}
+	}
+	for _, group := range config.Groups {
+		d.groupNames = append(d.groupNames, group.Index)
+	}
+	return d
+}
+
+// expand returns an address's outlets, less its exclusions.
+func (d *directory) expand(address telegram.Address) ([]outlet, error) {
+	outlets, err := d.lookUp(address.Index, 0)
+	for _, excluded := range address.Except {
+		unwanted, unknown := d.lookUp(excluded, 0)
+		if _, isDirection := telegram.Find(excluded, d.directions); unknown != nil && !isDirection {
+			return nil, unknown // else a slip of the finger would send it just where it must not go
+		}
+		outlets = slices.DeleteFunc(outlets, func(o outlet) bool {
+			direction, _ := telegram.Split(o.index)
+			return telegram.Is(excluded, o.index, direction) || slices.ContainsFunc(unwanted, func(u outlet) bool { return u == o || u.to != "" && u.to == o.to })
+		})
+	}
+	if err == nil && len(outlets) == 0 {
+		err = fmt.Errorf("%s leaves nobody to send to", address)
+	}
+	return outlets, err
+}
+
+func (d *directory) lookUp(index string, depth int) ([]outlet, error) {
+	if outlets, found, err := d.local(index, index, depth); found {
+		return outlets, err
+	}
+	typed, post := telegram.Split(index)
+	direction, known := telegram.Find(typed, d.directions)
+	if !known {
+		return nil, fmt.Errorf("%s is not an address here: it must start with one of %s, or be a ship or a circular", index, d.someDirections())
+	}
+	index = direction + post
+	if direction == d.Centre && post != "" {
+		if outlets, found, err := d.atCentre(index, post, depth); found {
+			return outlets, err
+		}
+	}
+	if line := d.lines[direction]; line != nil {
+		return []outlet{{index: index, line: line}}, nil
+	}
+	return nil, fmt.Errorf("%s is not an address here: %s must be followed by a ship, a line or a circular", index, d.Centre)
+}
+
+func (d *directory) someDirections() string {
+	const most = 8
+	if len(d.directions) > most {
+		return strings.Join(d.directions[:most], ", ") + " and the other directions"
+	}
+	return strings.Join(d.directions, ", ")
+}
+
+// local finds the names that need no direction.
+func (d *directory) local(index, name string, depth int) (_ []outlet, found bool, _ error) {
+	if group, found := telegram.Find(name, d.groupNames); found {
+		outlets, err := d.members(d.Groups[slices.Index(d.groupNames, group)], depth)
+		return outlets, true, err
+	}
+	if callsign := d.ship(name); callsign != "" {
+		return []outlet{{index: index, to: (&core.Ship{Callsign: callsign}).Mailbox(), ship: true}}, true, nil
+	}
+	if _, hasLine := telegram.Find(name, d.directions); hasLine {
+		return nil, false, nil
+	}
+	if telegram.Is(name, supervisor...) {
+		return d.post(index, depth, supervisor), true, nil
+	}
+	if telegram.Is(name, shiftChief...) {
+		return d.post(index, depth, shiftChief, supervisor), true, nil
+	}
+	return nil, false, nil
+}
+
+// ship takes a call sign in Russian letters only if it has a look-alike for each: others are posts.
+func (d *directory) ship(name string) string {
+	callsign, _ := telegram.Find(name, d.callsigns())
+	if strings.ContainsFunc(name, func(r rune) bool { return r > 'Z' && !strings.ContainsRune("АВЕКМНОРСТУХ", r) }) && d.lines[d.Centre] != nil {
+		return ""
+	}
+	return callsign
+}
+
+// atCentre finds what follows the centre's own direction.
+func (d *directory) atCentre(index, post string, depth int) (_ []outlet, found bool, _ error) {
+	if telegram.Is(post, telegram.Russian.Machine) {
+		return []outlet{{index: index, machine: true}}, true, nil
+	}
+	if outlets, found, err := d.local(index, post, depth); found {
+		return outlets, true, err
+	}
+	if direction, _ := telegram.Find(post, d.directions); d.lines[direction] != nil {
+		return []outlet{{index: index, line: d.lines[direction]}}, true, nil
+	}
+	// § 9.3.3.3: the shift chief hands out a fleet's most urgent circulars.
+	if letters := []rune(post); len(letters) > 2 && telegram.Is(string(letters[:2]), "СС") {
+		if _, isFleet := telegram.Find(string(letters[2:]), d.groupNames); isFleet {
+			return d.post(index, depth, shiftChief, supervisor), true, nil
+		}
+	}
+	return nil, false, nil
+}
+
+func (d *directory) supervisorIndex() string {
+	return d.Centre + map[bool]string{true: "СУП", false: "SUP"}[telegram.WordsFor(d.Centre) == telegram.Russian]
+}
+
+// post finds the first of some posts that has a line or a group, or else the operator.
+func (d *directory) post(index string, depth int, posts ...[]string) (outlets []outlet) {
+	for _, name := range slices.Concat(posts...) {
+		if line := d.lines[name]; line != nil {
+			return []outlet{{index: index, line: line}}
+		}
+		if i := slices.Index(d.groupNames, name); i >= 0 {
+			outlets, _ = d.members(d.Groups[i], depth)
+			return outlets
+		}
+	}
+	for _, to := range d.Operator {
+		if to.Scheme() != Scheme {
+			outlets = append(outlets, outlet{index: index, to: to})
+		} else if members, err := d.members(Group{index, []string{string(to)}}, depth); err == nil {
+			outlets = append(outlets, members...)
+		}
+	}
+	return outlets
+}
+
+func (d *directory) members(group Group, depth int) (outlets []outlet, _ error) {
+	const deepest = 4
+	if depth == deepest {
+		return nil, fmt.Errorf("%s lists itself, or lies more than %d lists deep", group.Index, deepest)
+	}
+	for _, member := range group.To {
+		if member = strings.TrimPrefix(member, Scheme+":"); strings.Contains(member, ":") {
+			outlets = append(outlets, outlet{index: group.Index, to: core.Address(member)})
+			continue
+		}
+		more, err := d.lookUp(strings.ToUpper(member), depth+1)
+		if err != nil {
+			return nil, err
+		}
+		outlets = append(outlets, more...)
+	}
+	return outlets, nil
+}
+
+// check returns the first address that leads nowhere, as a fault.
+func (d *directory) check(addresses []telegram.Address) (bad telegram.Address, forMachine bool, _ *telegram.Fault) {
+	for _, address := range addresses {
+		outlets, err := d.expand(address)
+		if slices.ContainsFunc(outlets, func(o outlet) bool { return o.machine }) {
+			if forMachine = true; len(addresses)+len(outlets) > 2 {
+				err = fmt.Errorf("%s takes commands, so it must be the only address", address.Index)
+			}
+		}
+		if err != nil {
+			return address, false, &telegram.Fault{Code: telegram.BadAddress, Line: address.Line, Advice: err.Error()}
+		}
+	}
+	return bad, forMachine, nil
+}

@@ -1,0 +1,221 @@
+package telex
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/sitorgate/sitorgate/bridges/telex/telegram"
+	"github.com/sitorgate/sitorgate/core"
+)
+
+// maxParts is how many telegrams a longer text may be divided into.
+const maxParts = 20
+
+// Resolve checks an address line, such as "АРХЧШМ МРМЧШМ" or "РЬЦЗ-ВЛД".
+func (s *Switch) Resolve(target string) (string, error) {
+	if s.isITelexNumber(target) {
+		return s.ITelex.Resolve(target)
+	}
+	addresses, err := telegram.ParseAddresses(target)
+	if err != nil {
+		return "", err
+	}
+	_, forMachine, fault := s.check(addresses)
+	if fault != nil {
+		return "", fault
+	}
+	if forMachine {
+		return "", errors.New("only a line can give the switch a command")
+	}
+	return addressLine(addresses), nil
+}
+
+func (s *Switch) isITelexNumber(target string) bool {
+	if s.ITelex == nil || !dialled.MatchString(target) {
+		return false
+	}
+	_, err := s.lookUp(target, 0)
+	return err != nil
+}
+
+func addressLine(addresses []telegram.Address) string {
+	words := make([]string, len(addresses))
+	for i, address := range addresses {
+		words[i] = address.String()
+	}
+	return strings.Join(words, " ")
+}
+
+// Outlets returns the addresses of other bridges that the config names.
+func (s *Switch) Outlets() (outlets []core.Address) {
+	for _, group := range s.Groups {
+		for _, member := range group.To {
+			if strings.Contains(member, ":") {
+				outlets = append(outlets, core.Address(member))
+			}
+		}
+	}
+	for _, line := range s.Lines {
+		if line.Site != "" {
+			outlets = append(outlets, queueOf(&line, line.Address))
+		}
+	}
+	return outlets
+}
+
+// queueOf returns where a line's copy waits.
+func queueOf(line *LineConfig, addresses string) core.Address {
+	if line.Site != "" {
+		return core.Address("trunk:" + line.Site + "/" + Scheme + ":" + addresses)
+	}
+	return core.Address(Scheme + ":" + line.Address)
+}
+
+// A share is one copy, and the addresses that it carries (§ 9.2).
+type share struct {
+	outlet
+	addresses []string
+}
+
+type shares []share
+
+func (all *shares) add(o outlet, address string) {
+	i := slices.IndexFunc(*all, func(other share) bool { return other.line == o.line && other.to == o.to })
+	if i < 0 {
+		*all = append(*all, share{o, []string{address}})
+	} else if !slices.Contains((*all)[i].addresses, address) {
+		(*all)[i].addresses = append((*all)[i].addresses, address)
+	}
+}
+
+func (s *Switch) divide(targets []string) (all shares, _ error) {
+	for _, target := range targets {
+		if s.isITelexNumber(target) {
+			all.add(outlet{to: core.Address(SchemeITelex + ":" + target)}, target)
+			continue
+		}
+		addresses, err := telegram.ParseAddresses(target)
+		for i := 0; i < len(addresses) && err == nil; i++ {
+			var outlets []outlet
+			outlets, err = s.expand(addresses[i])
+			for _, o := range outlets {
+				s.addShare(&all, o, addresses[i].Control)
+			}
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return all, nil
+}
+
+// addShare leaves a control mark on an address that goes on to another centre (§ 10.13).
+func (s *Switch) addShare(all *shares, o outlet, control bool) {
+	shown := telegram.Address{Index: o.index, Control: control}.String()
+	all.add(o, shown)
+	if control && o.line == nil {
+		for _, chief := range s.post(o.index, 0, shiftChief, supervisor) {
+			all.add(chief, shown)
+		}
+	}
+}
+
+// Distribute makes one copy for each line and each other outlet.
+func (s *Switch) Distribute(text core.Delivery, targets []string) (copies []core.Delivery, _ error) {
+	all, err := s.divide(targets)
+	if err != nil {
+		return nil, err
+	}
+	if text.Telegram != nil && text.Telegram.Failure != nil {
+		// § 7.4: the operator must see to the most urgent.
+		if text.Telegram.Failure.Priority == core.Distress {
+			for _, o := range s.post(s.supervisorIndex(), 0, supervisor) {
+				all.add(o, o.index)
+			}
+		}
+		text.Text, text.Telegram = s.notSent(*text.Telegram), nil
+	}
+	for _, share := range all {
+		more, err := s.copiesFor(share, text)
+		if err != nil {
+			return nil, err
+		}
+		copies = append(copies, more...)
+	}
+	return copies, nil
+}
+
+func (s *Switch) copiesFor(share share, d core.Delivery) (copies []core.Delivery, _ error) {
+	now := s.now()
+	heading := core.Telegram{Taken: now}
+	if d.Telegram != nil {
+		heading = *d.Telegram
+	} else if !d.System {
+		heading.Origin = fmt.Sprintf("%s%03d", s.Centre, 1+(max(d.MessageID, 1)-1)%telegram.MaxNumber)
+	}
+	issued := d.Telegram == nil
+	heading.Addresses = strings.Join(share.addresses, " ")
+	d.Telegram, d.To = &heading, share.to
+	if share.line != nil {
+		d.To, d.Expires = queueOf(share.line, heading.Addresses), now.Add(d.Expires.Sub(d.Created))
+	}
+	// Only a sender who can be told has the limit of § 7.4.
+	if d.Priority == core.Distress && d.ReportTo != "" {
+		d.Expires = now.Add(flashLimit)
+	}
+	if share.line == nil {
+		if strings.Contains(heading.Addresses, " ") && !share.ship {
+			d.Subject += " to " + heading.Addresses
+		}
+		return []core.Delivery{d}, nil
+	}
+	if issued && !d.System {
+		d.Text = withSender(d)
+	}
+	parts := inParts(d.Text)
+	if len(parts) > maxParts {
+		return nil, fmt.Errorf("the text is too long: the limit is %d telegrams of %d characters", maxParts, telegram.MaxText)
+	}
+	for _, d.Text = range parts {
+		copies = append(copies, d)
+	}
+	return copies, nil
+}
+
+// withSender heads a text that was no telegram with what a telegram's own text would say (§ 2.6.2).
+func withSender(d core.Delivery) string {
+	text := cmp.Or(strings.TrimSpace(d.Text), "-")
+	if subject := strings.Join(strings.Fields(d.Subject), " "); subject != "" {
+		text = "SUBJECT " + subject + "\n" + text
+	}
+	if d.From != "" {
+		text = "FROM " + d.From + "\n" + text
+	}
+	return telegram.Defuse(text)
+}
+
+func inParts(text string) (parts []string) {
+	if utf8.RuneCountInString(text) <= telegram.MaxText {
+		return []string{text}
+	}
+	// The rest is for the part's number, and for what a line's alphabet spells out.
+	const size = telegram.MaxText * 9 / 10
+	for rest := []rune(text); len(rest) > 0 && len(parts) <= maxParts; {
+		end := min(size, len(rest))
+		for cut := end; end < len(rest) && cut > size/2; cut-- {
+			if rest[cut-1] == '\n' || rest[cut-1] == ' ' {
+				end = cut
+				break
+			}
+		}
+		parts, rest = append(parts, string(rest[:end])), rest[end:]
+	}
+	for i, part := range parts {
+		parts[i] = fmt.Sprintf("PART %d OF %d\n%s", i+1, len(parts), strings.TrimRight(part, " \n"))
+	}
+	return parts
+}

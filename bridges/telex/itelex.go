@@ -1,0 +1,189 @@
+package telex
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/sitorgate/sitorgate/bridges/telex/internal/itelex"
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/airtext"
+	"github.com/sitorgate/sitorgate/core/code"
+	"github.com/sitorgate/sitorgate/core/station"
+)
+
+// SchemeITelex starts the address of a teleprinter on i-Telex: "itelex:234200".
+const SchemeITelex = "itelex"
+
+// ITelex calls teleprinters by number. It implements core.Bridge and station.Exchange.
+type ITelex struct {
+	Directory   string // the host and port of a subscriber server, if any
+	Subscribers []Subscriber
+	Answerback  string
+}
+
+// A Subscriber is a teleprinter that the directory need not be asked for.
+type Subscriber struct {
+	Number    string
+	Address   string // host and port
+	Extension string
+	Alphabet  code.Alphabet
+}
+
+// dialled is a number, after a country's letters if a ship gives them (§ 10.5), and an extension.
+var dialled = regexp.MustCompile(`^([A-Z]{0,3}) ?(\d{3,9})(?:-(\d\d?))?$`)
+
+// CheckExtension checks a Subscriber's.
+func CheckExtension(digits string) (string, error) {
+	_, err := itelex.ParseExtension(digits)
+	return digits, err
+}
+
+// Resolve takes only a number, so that a ship cannot name a host.
+func (x *ITelex) Resolve(target string) (string, error) {
+	parts := dialled.FindStringSubmatch(strings.ToUpper(strings.TrimSpace(target)))
+	if parts == nil {
+		return "", fmt.Errorf("%.40q is not a telex number: give 3 to 9 digits", target)
+	}
+	if _, listed := x.subscriber(parts); !listed && x.Directory == "" {
+		return "", fmt.Errorf("%s is not a telex number that this station knows", parts[0])
+	}
+	return strings.ReplaceAll(parts[0], " ", ""), nil
+}
+
+func (x *ITelex) subscriber(parts []string) (Subscriber, bool) {
+	for _, number := range []string{parts[1] + parts[2], parts[2]} {
+		if i := slices.IndexFunc(x.Subscribers, func(s Subscriber) bool { return s.Number == number }); i >= 0 {
+			return x.Subscribers[i], true
+		}
+	}
+	return Subscriber{}, false
+}
+
+func (x *ITelex) dial(ctx context.Context, number string, alphabet code.Alphabet) (port, error) {
+	number, err := x.Resolve(number)
+	if err != nil {
+		return nil, errors.Join(itelex.ErrNoSuchNumber, err)
+	}
+	parts := dialled.FindStringSubmatch(number)
+	subscriber, listed := x.subscriber(parts)
+	entry := itelex.Entry{Address: subscriber.Address}
+	if !listed {
+		digits, _ := strconv.ParseUint(parts[2], 10, 32)
+		if entry, err = itelex.Lookup(ctx, x.Directory, uint32(digits)); err != nil {
+			return nil, err
+		}
+	}
+	if extension := cmp.Or(parts[3], subscriber.Extension); extension != "" {
+		entry.Extension, _ = itelex.ParseExtension(extension)
+	}
+	conn, err := (&net.Dialer{Timeout: 15 * time.Second}).DialContext(ctx, "tcp", entry.Address)
+	if err != nil {
+		return nil, err
+	}
+	if entry.Text {
+		return asciiPort{newTextPort(conn, Encoding{})}, nil
+	}
+	return newTeleprinter(itelex.Call(conn, entry.Extension), cmp.Or(alphabet, subscriber.Alphabet), x.Answerback), nil
+}
+
+// An asciiPort is a subscriber that takes a teleprinter's characters as plain text.
+type asciiPort struct{ *textPort }
+
+func (asciiPort) Fit(text string) string { return airtext.Prepare(code.ITA2, text) }
+func (asciiPort) Latin() bool            { return true }
+
+// call returns once the far machine is running.
+func (x *ITelex) call(ctx context.Context, number string) (*conversation, error) {
+	p, err := x.dial(ctx, number, code.ITA2)
+	if err != nil {
+		return nil, err
+	}
+	live, hangUp := context.WithCancel(ctx)
+	context.AfterFunc(live, func() { _ = p.Close() })
+	c := newConversation(live, p, hangUp)
+	go func() {
+		defer hangUp()
+		for err := error(nil); err == nil; {
+			var text string
+			if text, err = p.Read(); text != "" {
+				c.hear(text)
+			}
+		}
+	}()
+	if err := p.Write(ctx, ""); err != nil {
+		hangUp()
+		return nil, err
+	}
+	return c, nil
+}
+
+// Deliver counts a text as delivered when the far machine has printed it.
+func (x *ITelex) Deliver(ctx context.Context, d core.Delivery) error {
+	c, err := x.call(ctx, d.To.Target())
+	if err == nil {
+		defer c.Close()
+		err = c.Write(ctx, "\r\n"+c.Fit(strings.TrimSpace(x.Answerback+"\n"+withSender(d)))+"\n\n\n")
+	}
+	if reason := serviceCode(err); err != nil && (reason == station.NoSuchParty || reason == station.Barred) {
+		return core.Permanent(err)
+	}
+	return err
+}
+
+// Connect serves a ship's DIRTLX.
+func (x *ITelex) Connect(ctx context.Context, number string, _ station.LinkInfo) (station.Line, error) {
+	c, err := x.call(ctx, number)
+	if err != nil {
+		return nil, serviceCode(err)
+	}
+	return c, nil
+}
+
+func serviceCode(err error) station.ServiceCode {
+	refusal, refused := errors.AsType[itelex.Refusal](err)
+	switch {
+	case errors.Is(err, itelex.ErrNoSuchNumber):
+		return station.NoSuchParty
+	case !refused:
+		return station.NoCircuit
+	case refusal == "" || len(refusal) > 3:
+		return station.OutOfOrder
+	}
+	return station.ServiceCode(refusal)
+}
+
+// callWhenDue calls a line's teleprinter whenever telegrams wait and it is not connected.
+func (l *line) callWhenDue() {
+	const idleLimit, first, longest = 10 * time.Second, 15 * time.Second, 15 * time.Minute
+	s := l.centre
+	waiting := func() (id int64) {
+		if queued, _ := s.station.Store().QueuedFor(l.queues[0], 1); len(queued) > 0 {
+			id = queued[0].ID
+		}
+		return id
+	}
+	for wait := first; pause(s.ctx, 4*tick); {
+		before := waiting()
+		if before == 0 || l.current() != nil {
+			continue
+		}
+		if p, err := s.ITelex.dial(s.ctx, l.Number, l.Alphabet); err != nil {
+			l.noteTrouble(err)
+		} else {
+			l.serve(p, "", idleLimit)
+		}
+		if waiting() != before {
+			wait = first
+		} else if pause(s.ctx, wait) {
+			wait = min(2*wait, longest)
+		}
+	}
+}

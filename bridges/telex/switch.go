@@ -1,0 +1,199 @@
+package telex
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/sitorgate/sitorgate/bridges/telex/telegram"
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/core/store"
+)
+
+// tick is how often the clock is looked at.
+const tick = 250 * time.Millisecond
+
+// A Switch is a switching centre. It implements station.Extension, station.Switch and station.Exchange.
+type Switch struct {
+	*directory
+	station *station.Station
+	log     *slog.Logger
+	clock   func() time.Time
+	lines   []*line
+
+	ctx     context.Context
+	stop    context.CancelFunc
+	running sync.WaitGroup
+
+	mutex    sync.Mutex
+	claimed  map[int64]bool // deliveries that a line is sending
+	requests store.LineNumber
+}
+
+// requestsRoute numbers the requests for repeats, as if they were a line's. No routing index has a digit.
+const requestsRoute = "RRR0"
+
+// New returns a switch that is not yet started.
+func New(config Config) *Switch {
+	config.Zone = cmp.Or(config.Zone, time.UTC)
+	s := &Switch{clock: time.Now, claimed: map[int64]bool{}}
+	s.directory = newDirectory(config, func() []string { return s.station.Callsigns() })
+	for i := range config.Lines {
+		if config.Lines[i].Site == "" {
+			s.lines = append(s.lines, newLine(s, config.Lines[i]))
+		}
+	}
+	return s
+}
+
+// Name returns the source of its messages.
+func (*Switch) Name() string { return "telex" }
+
+func (s *Switch) now() time.Time { return s.clock() }
+
+// Start opens the lines.
+func (s *Switch) Start(ctx context.Context, host *station.Station) (err error) {
+	s.station, s.log = host, host.Log()
+	s.ctx, s.stop = context.WithCancel(ctx)
+	if s.requests, err = s.lastNumber(requestsRoute); err == nil {
+		err = host.AddSwitch(Scheme, s)
+	}
+	for i := 0; i < len(s.lines) && err == nil; i++ {
+		if err = s.lines[i].open(); err != nil {
+			err = fmt.Errorf("line %s: %w", s.lines[i].Address, err)
+		}
+	}
+	if err != nil {
+		s.Stop()
+		return err
+	}
+	s.running.Go(func() {
+		for pause(s.ctx, 4*tick) {
+			s.expire()
+		}
+	})
+	return nil
+}
+
+// Stop closes the lines.
+func (s *Switch) Stop() {
+	s.stop()
+	s.running.Wait()
+}
+
+// Wake has each line look at its queue.
+func (s *Switch) Wake() {
+	for _, l := range s.lines {
+		select {
+		case l.work <- struct{}{}:
+		default:
+		}
+	}
+}
+
+// Health says which lines are up.
+func (s *Switch) Health() (all []core.Health) {
+	for _, l := range s.lines {
+		all = append(all, l.health())
+	}
+	return all
+}
+
+func (s *Switch) lastNumber(route string) (store.LineNumber, error) {
+	last, err := s.station.Store().LastNumber(route)
+	if errors.Is(err, store.ErrNotFound) {
+		return store.LineNumber{Route: route}, nil
+	}
+	return last, err
+}
+
+// next returns the number after last: 001 each day, and after 999 (§ 2.4.2).
+func (s *Switch) next(last store.LineNumber, now time.Time) store.LineNumber {
+	if !s.dayOf(last.Time).Equal(s.dayOf(now)) {
+		last.Number = 0
+	}
+	return store.LineNumber{Route: last.Route, Number: last.Number%telegram.MaxNumber + 1, Time: now}
+}
+
+func (s *Switch) dayOf(t time.Time) time.Time {
+	year, month, day := t.In(s.Zone).Date()
+	return time.Date(year, month, day, 0, 0, 0, 0, s.Zone)
+}
+
+// claim returns up to most of some deliveries that no line has in hand.
+func (s *Switch) claim(deliveries []core.Delivery, most int) (claimed []core.Delivery) {
+	for _, d := range deliveries {
+		if !s.claimed[d.ID] && len(claimed) < most {
+			s.claimed[d.ID], claimed = true, append(claimed, d)
+		}
+	}
+	return claimed
+}
+
+func (s *Switch) release(deliveries []core.Delivery) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	for _, d := range deliveries {
+		delete(s.claimed, d.ID)
+	}
+}
+
+// take claims the next deliveries of some queues. Reading and claiming are one step, or
+// a parallel line could finish with a delivery between them.
+func (s *Switch) take(queues []core.Address, most int) ([]core.Delivery, error) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	var waiting []core.Delivery
+	for _, queue := range queues {
+		more, err := s.station.Store().QueuedFor(queue, most+len(s.claimed)*(len(queues)-1)+1)
+		if err != nil {
+			return nil, err
+		}
+		waiting = append(waiting, more...)
+	}
+	slices.SortFunc(waiting, func(a, b core.Delivery) int {
+		return cmp.Or(cmp.Compare(b.Priority, a.Priority), cmp.Compare(a.ID, b.ID))
+	})
+	return s.claim(waiting, most), nil
+}
+
+// expire spares a telegram that is being printed.
+func (s *Switch) expire() {
+	const most = 200
+	s.mutex.Lock()
+	late, err := s.station.Store().Expired(Scheme, s.now(), most)
+	late = s.claim(late, most)
+	s.mutex.Unlock()
+	defer s.release(late)
+	if err == nil && len(late) > 0 {
+		err = s.settle(late, func(core.Delivery) error { return core.ErrExpired })
+	}
+	if err != nil && s.ctx.Err() == nil {
+		s.log.Error("cannot read the telex queue", "error", err)
+	}
+}
+
+func (s *Switch) settle(deliveries []core.Delivery, result func(core.Delivery) error) error {
+	return s.station.Persist(s.ctx, func(batch *station.Batch) (err error) {
+		for i := 0; i < len(deliveries) && err == nil; i++ {
+			err = batch.Settle(deliveries[i], result(deliveries[i]))
+		}
+		return err
+	})
+}
+
+// pause reports false if ctx ends first.
+func pause(ctx context.Context, length time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(length):
+		return true
+	}
+}

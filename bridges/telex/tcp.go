@@ -1,0 +1,140 @@
+package telex
+
+import (
+	"context"
+	"crypto/subtle"
+	"errors"
+	"io"
+	"net"
+	"strings"
+	"time"
+
+	"github.com/sitorgate/sitorgate/bridges/telex/internal/itelex"
+)
+
+// A textPort is a TCP connection that carries plain text.
+type textPort struct {
+	Encoding
+	conn    net.Conn
+	decoded io.Reader
+	buffer  []byte
+	spoke   bool
+}
+
+func newTextPort(conn net.Conn, encoding Encoding) *textPort {
+	return &textPort{Encoding: encoding, conn: conn, decoded: encoding.reader(conn), buffer: make([]byte, 32<<10)}
+}
+
+func (p *textPort) Read() (string, error) {
+	n, err := p.decoded.Read(p.buffer)
+	// Only a write tells a client that has left from one that only prints.
+	if p.spoke = p.spoke || n > 0; errors.Is(err, io.EOF) && !p.spoke && (!knowsDelivery || p.Write(context.Background(), "\r") != nil) {
+		err = net.ErrClosed
+	}
+	return string(p.buffer[:n]), err
+}
+
+func (p *textPort) Write(ctx context.Context, text string) error {
+	ctx, cancel := context.WithTimeout(ctx, typingLimit)
+	defer cancel()
+	_ = p.conn.SetWriteDeadline(time.Now().Add(typingLimit))
+	if _, err := p.conn.Write(p.bytes(text)); err != nil {
+		return err
+	}
+	return awaitDelivery(ctx, p.conn)
+}
+
+func (*textPort) Latin() bool    { return false }
+func (*textPort) Batch() int     { return 128 }
+func (p *textPort) Close() error { return p.conn.Close() }
+
+func (l *line) listen() error {
+	// Callers who have yet to give the password count too.
+	const mostCallers = 16
+	ctx := l.centre.ctx
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", l.Listen)
+	if err != nil {
+		return err
+	}
+	context.AfterFunc(ctx, func() { _ = listener.Close() })
+	l.log.Info("telex line waits for its subscriber", "address", listener.Addr().String())
+	callers := make(chan struct{}, mostCallers)
+	l.centre.running.Go(func() {
+		for ctx.Err() == nil {
+			conn, err := listener.Accept()
+			if err != nil {
+				pause(ctx, tick)
+				continue
+			}
+			select {
+			case callers <- struct{}{}:
+				l.centre.running.Go(func() {
+					defer func() { <-callers }()
+					l.answer(conn)
+				})
+			default:
+				_ = conn.Close()
+			}
+		}
+	})
+	return nil
+}
+
+func (l *line) answer(conn net.Conn) {
+	var p port = newTextPort(conn, l.Encoding)
+	if l.ITelex {
+		p = newTeleprinter(itelex.Answer(conn), l.Alphabet, l.centre.station.Answerback())
+	}
+	early, err := l.logIn(p)
+	if err != nil {
+		l.log.Warn("telex caller refused", "from", conn.RemoteAddr().String(), "why", err)
+		_ = p.Close()
+		return
+	}
+	l.serve(p, early, 0)
+}
+
+// logIn reads the password from the first line that is not blank, and returns what came after it.
+func (l *line) logIn(p port) (early string, _ error) {
+	if l.Password == "" {
+		return "", nil
+	}
+	const patience, longest = time.Minute, 256
+	ctx, cancel := context.WithTimeout(l.centre.ctx, patience)
+	defer cancel()
+	defer context.AfterFunc(ctx, func() { _ = p.Close() })()
+	// A teleprinter's acknowledgements arrive only while it is read.
+	prompted := make(chan error, 1)
+	go func() { prompted <- p.Write(l.centre.ctx, "PASSWORD\n") }()
+	var typed string
+	for len(typed) < longest && !strings.ContainsAny(typed, "\r\n") {
+		more, err := p.Read()
+		if typed = strings.TrimLeft(typed+more, "\r\n\ufeff"); err != nil && more == "" {
+			return "", errors.New("it gave no password")
+		}
+	}
+	typed, rest, _ := strings.Cut(lineEnds.Replace(typed), "\n")
+	if subtle.ConstantTimeCompare([]byte(strings.TrimSpace(typed)), []byte(p.Fit(l.Password))) != 1 {
+		pause(ctx, time.Second) // to slow guessing
+		if _, isText := p.(*textPort); isText && <-prompted == nil {
+			_ = p.Write(ctx, "NA\n")
+		}
+		return "", errors.New("wrong password")
+	}
+	return rest, nil
+}
+
+// dial connects to another centre, or to a terminal server.
+func (l *line) dial() (port, error) {
+	conn, err := (&net.Dialer{Timeout: time.Minute}).DialContext(l.centre.ctx, "tcp", l.Dial)
+	if err != nil {
+		return nil, err
+	}
+	p := newTextPort(conn, l.Encoding)
+	if p.spoke = true; l.Password != "" {
+		if err := p.Write(l.centre.ctx, l.Password+"\n"); err != nil {
+			return nil, errors.Join(err, p.Close())
+		}
+	}
+	return p, nil
+}

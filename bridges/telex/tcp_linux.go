@@ -1,0 +1,42 @@
+package telex
+
+import (
+	"context"
+	"errors"
+	"net"
+	"syscall"
+	"time"
+
+	"golang.org/x/sys/unix"
+)
+
+const knowsDelivery = true
+
+// awaitDelivery waits until the far end's system has acknowledged every byte. A write
+// alone succeeds even to a client that has left.
+func awaitDelivery(ctx context.Context, conn net.Conn) error {
+	socket, ok := conn.(syscall.Conn)
+	if !ok {
+		return nil
+	}
+	raw, err := socket.SyscallConn()
+	for wait := 200 * time.Microsecond; err == nil; wait = min(wait*3/2, tick) {
+		var unacknowledged int
+		var state *unix.TCPInfo
+		var sizeErr, stateErr error
+		err = errors.Join(raw.Control(func(fd uintptr) {
+			state, stateErr = unix.GetsockoptTCPInfo(int(fd), unix.IPPROTO_TCP, unix.TCP_INFO)
+			unacknowledged, sizeErr = unix.IoctlGetInt(int(fd), unix.SIOCOUTQ)
+		}), sizeErr, stateErr)
+		switch {
+		case err != nil:
+		case unacknowledged == 0:
+			return nil
+		case state.State == unix.BPF_TCP_CLOSE:
+			err = errors.New("the subscriber has left")
+		case !pause(ctx, wait):
+			err = errors.New("the line was cut")
+		}
+	}
+	return err
+}

@@ -1,0 +1,180 @@
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/sitorgate/sitorgate/bridges/telex"
+	"github.com/sitorgate/sitorgate/bridges/trunk"
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/code"
+)
+
+// Counter reads no more of a config file than is needed to check a telegram's addresses.
+func Counter(path string) (telex.Counter, error) {
+	d, _, err := read(path)
+	if err != nil {
+		return telex.Counter{}, err
+	}
+	if d.lines["telex"] == 0 {
+		return telex.Counter{}, fmt.Errorf(`%s has no switch: add [telex] with centre = "..."`, path)
+	}
+	counter := d.counter(d.telex(d.itelex()))
+	return counter, errors.Join(d.faults...)
+}
+
+func (d *document) counter(config telex.Config) telex.Counter {
+	var callsigns []string
+	for _, ship := range d.Ships {
+		callsigns = append(callsigns, strings.ToUpper(ship.Callsign))
+	}
+	return telex.NewCounter(config, callsigns)
+}
+
+func (d *document) telex(network *telex.ITelex) telex.Config {
+	table := d.Telex
+	config := telex.Config{Centre: parsed(d, "telex.centre", table.Centre, telex.ParseName), ITelex: network}
+	if table.Centre == "" {
+		d.fail("telex.centre", errors.New(`the switch needs a name of three letters: add, for example, centre = "LON"`))
+	}
+	hours := checked(d, "telex.utc_offset", table.UTCOffset, func(hours float64) error {
+		return map[bool]error{true: errors.New("it must be from -12 to 14 hours")}[hours < -12 || hours > 14]
+	})
+	config.Zone = time.FixedZone(config.Centre, int(hours*time.Hour.Seconds()))
+	config.Operator = addresses(d.Coast.Operator)
+	if len(config.Operator) == 0 {
+		config.Operator = []core.Address{"mailbox:OPERATOR"}
+	}
+	for i, line := range table.Lines {
+		key := fmt.Sprintf("telex.line.%d.", i)
+		config.Lines = append(config.Lines, d.telexLine(key, line))
+		d.checkLineNames(key, config.Lines)
+		if line.Number != "" && network == nil {
+			d.fail(key+"number", errors.New("to call a number, add an [itelex] table"))
+		} else if line.Number != "" {
+			parsed(d, key+"number", line.Number, network.Resolve)
+		}
+	}
+	for i, group := range table.Addresses {
+		key := fmt.Sprintf("telex.address.%d.", i)
+		index := parsed(d, key+"index", group.Index, telex.ParseIndex)
+		if group.Index == "" || len(group.To) == 0 || slices.ContainsFunc(config.Groups, func(g telex.Group) bool { return g.Index == index }) {
+			d.fail(key+"index", errors.New("each [[telex.address]] needs an index of its own, and to = [...] with what it stands for"))
+		}
+		config.Groups = append(config.Groups, telex.Group{Index: index, To: group.To})
+	}
+	// On a trunk, a member may be a ship that only another site knows.
+	for i := 0; i < len(config.Groups) && len(d.faults) == 0 && d.lines["trunk"] == 0; i++ {
+		d.fail(fmt.Sprintf("telex.address.%d.to", i), d.counter(config).Check(config.Groups[i]))
+	}
+	return config
+}
+
+func addresses(list texts) (all []core.Address) {
+	for _, to := range list {
+		all = append(all, core.Address(to))
+	}
+	return all
+}
+
+func (d *document) telexLine(key string, table lineTable) telex.LineConfig {
+	line := telex.LineConfig{
+		Address: parsed(d, key+"address", table.Address, telex.ParseName),
+		Out:     parsed(d, key+"out", table.Out, telex.ParseName), In: parsed(d, key+"in", table.In, telex.ParseName),
+		WatchNumbers: parsed(d, key+"mode", table.Mode, either("acknowledge", "numbers")),
+		Listen:       parsed(d, key+"listen", table.Listen, parseListen), Dial: parsed(d, key+"dial", table.Dial, parseHostPort),
+		Number: table.Number, Serial: table.Serial, Site: parsed(d, key+"site", table.Site, trunk.ParseName),
+		Password: d.secret(key+"password", table.Password, table.PasswordFile),
+		Encoding: parsed(d, key+"encoding", table.Encoding, telex.ParseEncoding),
+		ITelex:   parsed(d, key+"protocol", table.Protocol, either("text", "itelex")),
+		Alphabet: parsed(d, key+"alphabet", table.Alphabet, code.ParseAlphabet),
+		Baud:     checked(d, key+"baud", table.Baud, positive), Echo: table.Echo,
+	}
+	if table.Spool != "" {
+		line.Spool = d.resolve(table.Spool)
+	}
+	for _, direction := range table.Also {
+		line.Also = append(line.Also, parsed(d, key+"also", direction, telex.ParseName))
+	}
+	ways := slices.DeleteFunc([]string{cmp.Or(table.Listen, table.Number), table.Dial, table.Serial, table.Spool, table.Site}, func(way string) bool { return way == "" })
+	switch {
+	case table.Address == "" || table.Site == "" && (table.Out == "" || table.In == ""):
+		d.fail(key+"address", errors.New(`a line needs three letters for each of address, out and in, as in address = "HUL", out = "LHA", in = "HLA"`))
+	case len(ways) != 1:
+		d.fail(key+"address", errors.New("a line needs one of listen, dial, number, serial, spool and site"))
+	case line.Listen != "" && !isLoopback(line.Listen) && line.Password == "":
+		d.fail(key+"listen", errors.New("a line that listens beyond this machine needs a password or password_file"))
+	case table.Site != "" && d.lines["trunk"] == 0:
+		d.fail(key+"site", errors.New("to reach another site, add a [trunk] table"))
+	}
+	return line
+}
+
+// checkLineNames compares the last line with those before it.
+func (d *document) checkLineNames(key string, lines []telex.LineConfig) {
+	line := lines[len(lines)-1]
+	if line.Out != "" && line.Out == line.In {
+		d.fail(key+"in", errors.New("in and out must differ"))
+	}
+	for _, other := range lines[:len(lines)-1] {
+		for _, route := range []string{line.Out, line.In} {
+			if route != "" && (route == other.Out || route == other.In) {
+				d.fail(key+"out", fmt.Errorf("line %s already has the routing index %s", other.Address, route))
+			}
+		}
+		for _, direction := range append([]string{line.Address}, line.Also...) {
+			parallel := line.Address == other.Address && line.Site+other.Site == ""
+			if !parallel && direction != "" && (direction == other.Address || slices.Contains(other.Also, direction)) {
+				d.fail(key+"address", fmt.Errorf("line %s already serves %s", other.Address, direction))
+			}
+		}
+	}
+}
+
+// either reads one of two words, and reports whether it is the second.
+func either(first, second string) func(string) (bool, error) {
+	return func(text string) (bool, error) {
+		if !strings.EqualFold(text, first) && !strings.EqualFold(text, second) {
+			return false, fmt.Errorf("%q is neither %q nor %q", text, first, second)
+		}
+		return strings.EqualFold(text, second), nil
+	}
+}
+
+func parseHostPort(text string) (string, error) {
+	if host, _, err := net.SplitHostPort(text); err != nil || host == "" {
+		return "", fmt.Errorf(`%q is not a host and a port, such as "example.org:134"`, text)
+	}
+	return text, nil
+}
+
+func isLoopback(address string) bool {
+	host, _, _ := net.SplitHostPort(address)
+	return host == "localhost" || net.ParseIP(host).IsLoopback()
+}
+
+var telexNumber = regexp.MustCompile(`^[A-Z]{0,3}\d{3,9}$`)
+
+func (d *document) itelex() *telex.ITelex {
+	if d.lines["itelex"] == 0 {
+		return nil
+	}
+	network := &telex.ITelex{Directory: parsed(d, "itelex.directory", d.ITelex.Directory, parseHostPort), Answerback: d.Station.Answerback}
+	for i, table := range d.ITelex.Subscribers {
+		key := fmt.Sprintf("itelex.subscriber.%d.", i)
+		if !telexNumber.MatchString(table.Number) || table.Address == "" {
+			d.fail(key+"number", errors.New(`a subscriber needs a number of 3 to 9 digits, and an address such as "example.org:134"`))
+		}
+		network.Subscribers = append(network.Subscribers, telex.Subscriber{
+			Number: table.Number, Address: parsed(d, key+"address", table.Address, parseHostPort),
+			Extension: parsed(d, key+"extension", table.Extension, telex.CheckExtension), Alphabet: parsed(d, key+"alphabet", table.Alphabet, code.ParseAlphabet),
+		})
+	}
+	return network
+}

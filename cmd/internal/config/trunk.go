@@ -1,0 +1,42 @@
+package config
+
+import (
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"slices"
+
+	"github.com/sitorgate/sitorgate/bridges/trunk"
+)
+
+func (d *document) trunk() trunk.Config {
+	table := d.Trunk
+	config := trunk.Config{
+		Site: parsed(d, "trunk.site", table.Site, trunk.ParseName), Network: parsed(d, "trunk.network", table.Network, trunk.ParseName),
+		Servers: table.Servers, Replicas: checked(d, "trunk.replicas", table.Replicas, positive),
+		Username: table.Username, Password: d.secret("trunk.password", table.Password, table.PasswordFile),
+		Token: d.secret("trunk.token", table.Token, table.TokenFile),
+	}
+	if table.Site == "" || len(table.Servers) == 0 {
+		d.fail("trunk", errors.New(`a trunk needs this station's name and a server: add site = "north" and servers = "nats://HOST:4222"`))
+	}
+	for i, server := range table.Servers {
+		if address, err := url.Parse(server); err != nil || address.Host == "" || !slices.Contains([]string{"nats", "tls", "ws", "wss"}, address.Scheme) {
+			d.fail("trunk.servers", fmt.Errorf(`server %d is not written as "nats://HOST:4222", or "tls://HOST:4222"`, i+1))
+		}
+	}
+	if table.CredentialsFile != "" {
+		config.CredentialsFile = d.resolve(table.CredentialsFile)
+		_, err := os.Stat(config.CredentialsFile)
+		d.fail("trunk.credentials_file", err)
+	}
+	if table.CAFile+table.CertFile+table.KeyFile != "" {
+		config.TLS = &tls.Config{MinVersion: tls.VersionTLS12, RootCAs: parsed(d, "trunk.ca_file", table.CAFile, d.readAuthorities)}
+		if certificate := d.certificate("trunk", table.CertFile, table.KeyFile); certificate != nil {
+			config.TLS.Certificates = []tls.Certificate{*certificate}
+		}
+	}
+	return config
+}

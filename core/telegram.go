@@ -1,0 +1,27 @@
+package core
+
+import "time"
+
+// A Telegram is what the telex switch knows of a text besides its words.
+type Telegram struct {
+	// Origin is the routing index and number under which it was taken: "АМА102".
+	Origin string    `json:"origin,omitempty"`
+	Line   string    `json:"line,omitempty"` // the address of the line that it came by
+	Taken  time.Time `json:"taken,omitzero"`
+	// Addresses are those that this copy carries.
+	Addresses string `json:"addresses,omitempty"`
+	Remark    string `json:"remark,omitempty"` // ends the heading of one that is returned
+	// Note marks a repeat, and is printed after the addresses.
+	Note string `json:"note,omitempty"`
+	// Failure is set on the report that a telegram was not delivered.
+	Failure *Failure `json:"failure,omitempty"`
+}
+
+// A Failure describes a copy of a telegram that was not delivered.
+type Failure struct {
+	To       string   `json:"to"`
+	Priority Priority `json:"priority"`
+	Length   int      `json:"length"`
+	Expired  bool     `json:"expired,omitempty"`
+	Reason   string   `json:"reason"`
+}
