@@ -44,3 +44,10 @@ type Event struct {
 	Confidence float64 // the probability that the signal was read rightly
 	SNR        float64 // dB in 2500 Hz
 }
+
+// Doubtful reports whether a character, though printed, should be marked as unsure. A wrong
+// digit still reads as a number, so digits are held to more.
+func (e Event) Doubtful() bool {
+	const sureLetter, sureDigit = 0.9, 0.99
+	return !e.Mutilated && (e.Confidence < sureLetter || e.Confidence < sureDigit && e.Rune >= '0' && e.Rune <= '9')
+}

@@ -46,10 +46,12 @@ type Message struct {
 	Subject  string    `json:"subject,omitempty"`
 	Text     string    `json:"text"`
 	// Original is the text as it was received, if a hook has changed it.
-	Original string    `json:"original,omitempty"`
-	Revision int       `json:"revision,omitempty"` // how often a better copy has replaced it
-	Marks    []Mark    `json:"marks,omitempty"`
-	Tags     []string  `json:"tags,omitempty"` // set by hooks
+	Original string   `json:"original,omitempty"`
+	Revision int      `json:"revision,omitempty"` // how often a better copy has replaced it
+	Marks    []Mark   `json:"marks,omitempty"`
+	Tags     []string `json:"tags,omitempty"` // set by hooks
+	// Doubtful holds the places of the characters, as received, that were printed but may be wrong.
+	Doubtful []int     `json:"doubtful,omitempty"`
 	Navtex   *Navtex   `json:"navtex,omitempty"`
 	Envelope *Envelope `json:"envelope,omitempty"`
 	Quality

@@ -12,6 +12,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/station"
 	pluginv1 "github.com/sitorgate/sitorgate/plugins/protocol/v1"
 )
@@ -72,7 +73,9 @@ func (p *Plugin) Start(ctx context.Context, s *station.Station) error {
 		p.stop()
 		return err
 	}
+	p.mutex.Lock()
 	p.current, p.schemes = first, first.offers.GetSchemes()
+	p.mutex.Unlock()
 	p.running.Go(p.supervise)
 	for _, scheme := range p.schemes {
 		if err := s.AddBridge(scheme, bridge{p}); err != nil {
@@ -81,6 +84,17 @@ func (p *Plugin) Start(ctx context.Context, s *station.Station) error {
 		}
 	}
 	return nil
+}
+
+// Health says whether the child is running.
+func (p *Plugin) Health() []core.Health {
+	config := p.currentConfig()
+	c, _ := p.child()
+	health := core.Health{Kind: map[bool]string{true: "script", false: "plugin"}[config.Program != nil], Name: config.Name, Detail: "not running: see the log"}
+	if c != nil && !c.process.gone() {
+		health.OK, health.Detail = true, "running since "+c.started.UTC().Format("2 Jan 15:04 UTC")
+	}
+	return []core.Health{health}
 }
 
 // Stop ends the child.

@@ -45,8 +45,10 @@ func (b *Inbox) poll(ctx context.Context) {
 		switch err := b.fetch(ctx); {
 		case err == nil:
 			reported = time.Time{}
+			b.pollTrouble.Store(nil)
 		case time.Since(reported) > time.Hour && ctx.Err() == nil:
 			reported = time.Now()
+			b.pollTrouble.Store(&err)
 			b.station.Log().Error("cannot fetch mail; it will be tried again", "server", b.config.IMAP.Address, "error", err)
 		}
 		select {

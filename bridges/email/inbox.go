@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"unicode/utf8"
 
 	"github.com/sitorgate/sitorgate/core"
@@ -48,6 +49,8 @@ type Inbox struct {
 	stop    context.CancelFunc
 	running sync.WaitGroup
 	posting sync.Mutex // held from looking for a repeat to storing the mail
+
+	pollTrouble atomic.Pointer[error]
 }
 
 // NewInbox returns an inbox that is not yet started.
@@ -73,6 +76,19 @@ func (b *Inbox) Start(ctx context.Context, s *station.Station) error {
 		b.running.Go(func() { b.poll(ctx) })
 	}
 	return nil
+}
+
+// Health says how mail comes in.
+func (b *Inbox) Health() (all []core.Health) {
+	if b.config.SMTP != nil {
+		all = append(all, core.Health{Kind: "bridge", Name: "smtp", OK: true, Detail: "taking mail on " + b.config.SMTP.Listen})
+	}
+	if trouble := b.pollTrouble.Load(); trouble != nil {
+		all = append(all, core.Health{Kind: "bridge", Name: "imap", Detail: (*trouble).Error()})
+	} else if b.config.IMAP != nil {
+		all = append(all, core.Health{Kind: "bridge", Name: "imap", OK: true, Detail: "polling"})
+	}
+	return all
 }
 
 // Stop ends both.

@@ -30,6 +30,7 @@ type centre struct {
 func newCentre(t testing.TB, name string, lines ...string) *centre {
 	c := &centre{t: t, config: Config{Centre: name, Operator: []core.Address{"mailbox:OPERATOR"}}}
 	c.host = station.Config{Data: t.TempDir(), Ships: []core.Ship{{ID: "PEARDBY", Callsign: "UFGE"}, {Callsign: "UNUN"}}}
+	c.host.Queue.Expiry = 100 * 365 * 24 * time.Hour // the station itself goes by today's date
 	for _, line := range lines {
 		names := strings.Fields(line)
 		c.config.Lines = append(c.config.Lines, LineConfig{Address: names[0], Out: names[1], In: names[2], Also: names[3:], Listen: testkit.FreeAddress(t)})

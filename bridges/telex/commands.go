@@ -36,7 +36,10 @@ func (l *line) obey(e entry, t telegram.Telegram) entry {
 	case telegram.Is(command, "RRR"):
 		err = l.repeat(&e, words[1:], answer)
 	case telegram.Is(command, "CNX") && len(words) == 2:
-		e.dialogue, err = l.partner(words[1])
+		var refusal error
+		if e.dialogue, refusal = l.partner(words[1]); refusal != nil {
+			e.replies = append(e.replies, l.noDialogue(words[1], refusal))
+		}
 	default:
 		err = errors.New("give TIM, TEST, RRR or CNX")
 	}

@@ -69,7 +69,7 @@ const (
 func ParseName(text string) (string, error) {
 	name, err := ParseIndex(text)
 	if _, rest := telegram.Split(name); err != nil || rest != "" || strings.ContainsAny(name, "0123456789") {
-		return "", fmt.Errorf(`%q is not three letters of one alphabet, such as "LON" or "МСК"`, text)
+		return "", fmt.Errorf(`%q is not three letters of one alphabet, such as "LON" or "МСК", or it is the mark QTA`, text)
 	}
 	return name, nil
 }
@@ -77,8 +77,8 @@ func ParseName(text string) (string, error) {
 // ParseIndex reads one address index.
 func ParseIndex(text string) (string, error) {
 	addresses, err := telegram.ParseAddresses(text)
-	if err != nil || len(addresses) != 1 || addresses[0].String() != addresses[0].Index {
-		return "", fmt.Errorf("%q is not an address index: use 3 to %d letters and digits of one alphabet", text, telegram.MaxIndex)
+	if err != nil || len(addresses) != 1 || addresses[0].String() != addresses[0].Index || telegram.Defuse(text) != text {
+		return "", fmt.Errorf("%q is not an address index: use 3 to %d letters and digits of one alphabet, and no mark such as QTA", text, telegram.MaxIndex)
 	}
 	return addresses[0].Index, nil
 }

@@ -23,18 +23,30 @@ type conversation struct {
 	end    func()
 	ending sync.Once
 	unread string
+
+	// For the port's reader alone.
+	tail string
+	over bool
 }
 
 func newConversation(gone context.Context, p port, end func()) *conversation {
 	return &conversation{port: p, gone: gone, heard: fifo.New[string](), end: end}
 }
 
-// hear drops what would be more than a ship could be sent in hours.
-func (c *conversation) hear(text string) {
-	const mostPieces = 4096
-	if c.heard.Len() < mostPieces {
+// hear returns whatever follows the dialogue's end. It drops what would be more than a ship could be sent in hours.
+func (c *conversation) hear(text string) (after string) {
+	const mostPieces, markBytes = 4096, len("НННН")
+	if c.over {
+		return text
+	}
+	if end := dialogueEnd.FindStringIndex(c.tail + text); end != nil {
+		c.over, text, after = true, text[:end[1]-len(c.tail)], text[end[1]-len(c.tail):]
+	}
+	c.tail += text
+	if c.tail = c.tail[max(0, len(c.tail)-markBytes):]; c.heard.Len() < mostPieces || c.over {
 		c.heard.Push(text)
 	}
+	return after
 }
 
 func (c *conversation) Close() error {

@@ -114,6 +114,10 @@ func (l *line) partner(index string) (*line, error) {
 	return lines[i], nil
 }
 
+func (l *line) noDialogue(with string, code error) core.Delivery {
+	return l.service(fmt.Sprintf("+++ CNX %.8s %v", with, code))
+}
+
 // joinTo holds a dialogue between two lines, until either sends NNNN or both are silent.
 func (l *line) joinTo(other *line) {
 	ctx, stop := context.WithCancel(l.centre.ctx)
@@ -121,7 +125,7 @@ func (l *line) joinTo(other *line) {
 	pause(ctx, tick) // for the acknowledgement to go first
 	called, err := other.seize(ctx, l.Address)
 	if err != nil {
-		refusal := l.service("+++ CNX " + other.Address + " " + err.Error())
+		refusal := l.noDialogue(other.Address, err)
 		_ = l.centre.station.Persist(ctx, entry{replies: []core.Delivery{refusal}}.store)
 		return
 	}

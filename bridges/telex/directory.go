@@ -180,6 +180,9 @@ func (d *directory) members(group Group, depth int) (outlets []outlet, _ error) 
 			outlets = append(outlets, outlet{index: group.Index, to: core.Address(member)})
 			continue
 		}
+		if strings.Contains(member, "@") {
+			return nil, fmt.Errorf("%s needs its scheme: write mail:%[1]s", member)
+		}
 		more, err := d.lookUp(strings.ToUpper(member), depth+1)
 		if err != nil {
 			return nil, err
@@ -203,4 +206,21 @@ func (d *directory) check(addresses []telegram.Address) (bad telegram.Address, f
 		}
 	}
 	return bad, forMachine, nil
+}
+
+// isForUs reports whether an index is one that another centre's own telegrams have for this one.
+func (d *directory) isForUs(index string) bool {
+	direction, post := telegram.Split(index)
+	return telegram.Is(direction, d.Centre) && (post == "" || post == "RJ")
+}
+
+// withPriority counts a list as several addresses (§ 2.5.1).
+func (d *directory) withPriority(t telegram.Telegram) telegram.Telegram {
+	if !t.Unmarked {
+		return t
+	}
+	if outlets, _ := d.expand(t.Addresses[0]); len(outlets) > 1 {
+		t.Priority = core.Low
+	}
+	return t
 }

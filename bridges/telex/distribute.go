@@ -29,7 +29,7 @@ func (s *Switch) Resolve(target string) (string, error) {
 		return "", fault
 	}
 	if forMachine {
-		return "", errors.New("only a line can give the switch a command")
+		return "", errors.New("only a centre's own lines can give it a command")
 	}
 	return addressLine(addresses), nil
 }
@@ -68,9 +68,9 @@ func (s *Switch) Outlets() (outlets []core.Address) {
 }
 
 // queueOf returns where a line's copy waits.
-func queueOf(line *LineConfig, addresses string) core.Address {
+func queueOf(line *LineConfig, addresses ...string) core.Address {
 	if line.Site != "" {
-		return core.Address("trunk:" + line.Site + "/" + Scheme + ":" + addresses)
+		return core.Address("trunk:" + line.Site + "/" + Scheme + ":" + strings.Join(addresses, " + "+Scheme+":"))
 	}
 	return core.Address(Scheme + ":" + line.Address)
 }
@@ -161,7 +161,7 @@ func (s *Switch) copiesFor(share share, d core.Delivery) (copies []core.Delivery
 	heading.Addresses = strings.Join(share.addresses, " ")
 	d.Telegram, d.To = &heading, share.to
 	if share.line != nil {
-		d.To, d.Expires = queueOf(share.line, heading.Addresses), now.Add(d.Expires.Sub(d.Created))
+		d.To, d.Expires = queueOf(share.line, share.addresses...), now.Add(d.Expires.Sub(d.Created))
 	}
 	// Only a sender who can be told has the limit of § 7.4.
 	if d.Priority == core.Distress && d.ReportTo != "" {

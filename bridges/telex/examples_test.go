@@ -200,7 +200,7 @@ func TestClause8_2_5_TheTestText(t *testing.T) {
 func TestClause8_2_7_DialogueMode(t *testing.T) {
 	c := moscow(t, "9405101217").start()
 	chief, line, other := c.connect("СУП"), c.connect("АРХ"), c.connect("МРМ")
-	other.sends("ЗЦЗЦ 001|МСКМХ|CNX АРХ|НННН").getsOneWith("INV CMD. NA")
+	other.sends("ЗЦЗЦ 001|МСКМХ|CNX АРХ|НННН").getsOneWith("+++ CNX АРХ NA")
 	chief.sends("ЗЦЗЦ 001|МСКМХ|CNX АРХ|НННН")
 	testkit.Equal(t, line.until("\r\n"), "CNX 05101217 СУП")
 	testkit.Equal(t, chief.until("\r\n"), "CNX 05101217 АРХ")
@@ -210,7 +210,8 @@ func TestClause8_2_7_DialogueMode(t *testing.T) {
 	_, err := c.Connect(t.Context(), "АРХ", station.LinkInfo{})
 	testkit.Equal(t, err, error(station.Busy))
 	c.at("9405101218")
-	line.sends("ХОРОШО НННН")
+	line.sends("ХОРОШО НННН|ЗЦЗЦ 001|МРМ|СЛЕДОМ|НННН")
+	other.getsOneWith("СЛЕДОМ")
 	testkit.Equal(t, chief.until("+++ CNX ENDS 05101218\r\n"), "ХОРОШО ||")
 	testkit.Equal(t, line.until("+++ CNX ENDS 05101218\r\n"), "|")
 	line.getsOneWith("ЖДЕТ")
@@ -241,7 +242,7 @@ func TestClauses8And9_EachLineGetsOnlyItsOwnAddresses(t *testing.T) {
 		{"9.3.2.2", "ЛЛ МСКЦДМ МСКСФГ", "А", map[string]string{"МСК": "ЛЛ МСКЦДМ МСКСФГ"}},
 		{"9.3.3.1", "ЛЛ ВЬЦЗ", "А", map[string]string{"АРХ": "ЛЛ АРХ", "ЛНГ": "ЛЛ ЛНГ", "ВЛД": "ЛЛ ВЛД НХД", "ХЛМ": "ЛЛ ХЛМ", "РГА": "ЛЛ РГА"}},
 		{"9.3.3.2", "ЛЛ РЬЦЗ-ВЛД", "А", map[string]string{"АРХ": "ЛЛ АРХ", "ЛНГ": "ЛЛ ЛНГ", "ВЛД": "ЛЛ НХД", "ХЛМ": "ЛЛ ХЛМ"}},
-		{"9.3.3.2", "РЬЦЗ - ВЛД - ЛНГ - АРХ", "А", map[string]string{"ВЛД": "ФФ НХД", "ХЛМ": "ФФ ХЛМ"}},
+		{"9.3.3.2", "РЬЦЗ - ВЛД - ЛНГ - АРХ", "А", map[string]string{"ВЛД": "ЛЛ НХД", "ХЛМ": "ЛЛ ХЛМ"}},
 		{"9.3.3.3", "СС МСКСС4КБ", "А", map[string]string{"ЦКУ": "СС МСКСС4КБ"}},
 		{"9.3.3.3", "ЛЛ ВЛД4КН", "А", map[string]string{"ВЛД": "ЛЛ ВЛД4КН"}},
 		{"9.3.3.3", "ЛЛ МСК4КБ", "А", map[string]string{"UFGE": "", "UNUN": ""}},

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"crypto/rand"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -97,6 +98,9 @@ func (l *line) judge(t telegram.Telegram, expected store.LineNumber) (e entry) {
 	// § 6.3.1: the subscriber leads the numbering.
 	e.number = store.LineNumber{Route: l.In, Number: t.Number, Time: now}
 	origin := core.Telegram{Origin: fmt.Sprintf("%s%03d", l.In, t.Number), Line: l.Address, Taken: now}
+	if t.Service && t.Fault == nil && l.centre.isForUs(t.Addresses[0].Index) {
+		return l.takeReply(e, t, origin)
+	}
 	var bad telegram.Address
 	var forMachine bool
 	if t.Fault == nil {
@@ -118,10 +122,32 @@ func (l *line) judge(t telegram.Telegram, expected store.LineNumber) (e entry) {
 	if forMachine {
 		return l.obey(e, t)
 	}
-	e.message = messageOf(t, origin)
+	e.message = messageOf(l.centre.withPriority(t), origin)
 	if t.Service {
 		e.message.Envelope.Handling = core.Handling{System: true, Telegram: &origin}
 	}
+	return e
+}
+
+// returnedHeading finds, in a telegram that another centre returns, the index by which it first reached us.
+var returnedHeading = regexp.MustCompile(`(?m)^\S{3}\d{3} \d{8} (\S{3})\d{3}$`)
+
+// takeReply gives the supervisor what another centre says to this one, unless it is routine. A
+// returned telegram also goes back to the line that sent it.
+func (l *line) takeReply(e entry, t telegram.Telegram, origin core.Telegram) entry {
+	if strings.HasSuffix(t.Text, " RCD OK") || strings.HasPrefix(t.Text, "+++") && strings.Contains(t.Text, " LR") {
+		return e
+	}
+	t.Addresses = []telegram.Address{{Index: l.centre.supervisorIndex()}}
+	if heading := returnedHeading.FindStringSubmatch(t.Text); heading != nil {
+		for _, sender := range l.centre.lines {
+			if sender != l && telegram.Is(heading[1], sender.In) {
+				t.Addresses = append(t.Addresses, telegram.Address{Index: sender.Address + "RJ"})
+			}
+		}
+	}
+	e.message = messageOf(t, origin)
+	e.message.Envelope.Handling = core.Handling{System: true, Telegram: &origin}
 	return e
 }
 
@@ -154,7 +180,7 @@ func (l *line) refuse(e entry, t telegram.Telegram, origin core.Telegram, bad te
 		Kind: core.KindTelegram, Source: Scheme, From: l.Address, Subject: "Refused: " + t.Fault.Error(),
 		Text: strings.TrimSpace(t.Heading + "\n" + t.Body), Marks: []core.Mark{core.Dropped}, Tags: []string{"refused"},
 	}
-	if t.Service || t.Fault.Code == telegram.Stray {
+	if t.Service || l.Dial != "" && t.Body == passwordPrompt {
 		return e
 	}
 	returned := l.service(returnedText(t, bad))

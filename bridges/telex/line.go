@@ -60,7 +60,7 @@ type session struct {
 }
 
 func newLine(centre *Switch, config LineConfig) *line {
-	l := &line{LineConfig: config, centre: centre, work: make(chan struct{}, 1), queues: []core.Address{queueOf(&config, "")}}
+	l := &line{LineConfig: config, centre: centre, work: make(chan struct{}, 1), queues: []core.Address{queueOf(&config)}}
 	if slices.ContainsFunc(centre.Lines, func(other LineConfig) bool { return other.Address == l.Address && other.Out != l.Out }) {
 		l.queues = append(l.queues, l.queues[0]+core.Address("/"+l.Out))
 	}
@@ -231,8 +231,7 @@ func (l *line) receive(s *session, alreadyRead string, idleLimit time.Duration) 
 			var dialogue *conversation
 			l.locked(func() { dialogue, s.lastActive = s.dialogue, time.Now() })
 			if dialogue != nil {
-				dialogue.hear(text)
-				continue
+				text = dialogue.hear(text)
 			}
 			found := parser.Feed(text)
 			heard = l.centre.now()

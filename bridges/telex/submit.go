@@ -29,7 +29,7 @@ func (c Counter) Take(t telegram.Telegram) (*core.Message, *telegram.Fault) {
 		fault = &telegram.Fault{Code: telegram.BadAddress, Line: t.Addresses[0].Line, Advice: "only a line can give the switch a command"}
 	}
 	centre := c.directory.Centre
-	message := messageOf(t, core.Telegram{Origin: fmt.Sprintf("%s%03d", centre, t.Number), Taken: time.Now()})
+	message := messageOf(c.directory.withPriority(t), core.Telegram{Origin: fmt.Sprintf("%s%03d", centre, t.Number), Taken: time.Now()})
 	message.From, message.Received = centre, time.Now()
 	message.Envelope.ReportTo = core.Address(Scheme + ":" + c.directory.supervisorIndex())
 	return message, fault

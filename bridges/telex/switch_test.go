@@ -106,7 +106,9 @@ func TestTwoCentresOnOneLineDoNotAnswerEachOthersAnswers(t *testing.T) {
 	south.config.Lines[0].Dial, south.config.Lines[0].Listen = north.config.Lines[0].Listen, ""
 	north.config.Lines[0].Password, south.config.Lines[0].Password = "word", "word"
 	north.start()
-	south.start().connect("DOV").sends("ZCZC 001|NTHUFGE|FOR THE SHIP|NNNN ZCZC 002|LOP|ROUND AND ROUND|NNNN")
+	south.start().connect("DOV").sends("ZCZC 001|NTHUFGE|FOR THE SHIP|NNNN ZCZC 002|LOP|ROUND AND ROUND|NNNN").
+		getsOneWith("001 RCD OK").getsOneWith("002 RCD OK").getsOneWith("DD DOVRJ|INV ADS", "ROUND AND ROUND")
+	testkit.Contains(t, south.mailbox("OPERATOR", 1)[0].Text, "ROUND AND ROUND")
 	testkit.Equal(t, north.mailbox("UFGE", 1)[0].Text, "FOR THE SHIP")
 	count := func() (total int) {
 		for _, c := range []*centre{north, south} {
@@ -192,36 +194,4 @@ func TestAShipTalksToALineInTurns(t *testing.T) {
 	testkit.Equal(t, fmt.Sprint(said, " ", err), "BYE EOF")
 	testkit.Must(t, line.Close())
 	testkit.Equal(t, typist.until("ENDS"), "CNX 12201200 UFGE|ETA 1400 ZCZ C|+?|+?||+++ CNX ")
-}
-
-// BenchmarkSwitch times telegrams from one TCP line to another, each stored, acknowledged,
-// routed, numbered and printed.
-func BenchmarkSwitch(b *testing.B) {
-	for _, archive := range []int{0, 100_000} {
-		b.Run(fmt.Sprint("archive=", archive), func(b *testing.B) {
-			c := newCentre(b, "LON", "HUL LHA HLA", "DOV LDA DLA").start()
-			sender, receiver, text := c.connect("HUL"), c.connect("DOV"), testkit.Traffic(1, 300)
-			go func() { _, _ = io.Copy(io.Discard, sender.printed) }()
-			pass := func(count int) {
-				// No more than this are in the switch at once, as with senders who await their answers.
-				window := make(chan struct{}, 500)
-				go func() {
-					for i := range count {
-						window <- struct{}{}
-						sender.sends(fmt.Sprintf("ZCZC %03d|FF DOVOPS|%s|NNNN", i%999+1, text))
-					}
-				}()
-				for range count {
-					receiver.next()
-					<-window
-				}
-			}
-			pass(archive)
-			const round = 5000
-			for b.Loop() {
-				pass(round)
-			}
-			b.ReportMetric(float64(b.N*round)/b.Elapsed().Seconds(), "telegrams/s")
-		})
-	}
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/sitorgate/sitorgate/bridges/telex/internal/itelex"
+	"github.com/sitorgate/sitorgate/internal/browser"
 )
 
 // A textPort is a TCP connection that carries plain text.
@@ -27,6 +28,9 @@ func newTextPort(conn net.Conn, encoding Encoding) *textPort {
 
 func (p *textPort) Read() (string, error) {
 	n, err := p.decoded.Read(p.buffer)
+	if !p.spoke && browser.Sent(string(p.buffer[:n])) {
+		return "", errors.New("it is a web request")
+	}
 	// Only a write tells a client that has left from one that only prints.
 	if p.spoke = p.spoke || n > 0; errors.Is(err, io.EOF) && !p.spoke && (!knowsDelivery || p.Write(context.Background(), "\r") != nil) {
 		err = net.ErrClosed
@@ -94,6 +98,8 @@ func (l *line) answer(conn net.Conn) {
 	l.serve(p, early, 0)
 }
 
+const passwordPrompt = "PASSWORD"
+
 // logIn reads the password from the first line that is not blank, and returns what came after it.
 func (l *line) logIn(p port) (early string, _ error) {
 	if l.Password == "" {
@@ -105,7 +111,7 @@ func (l *line) logIn(p port) (early string, _ error) {
 	defer context.AfterFunc(ctx, func() { _ = p.Close() })()
 	// A teleprinter's acknowledgements arrive only while it is read.
 	prompted := make(chan error, 1)
-	go func() { prompted <- p.Write(l.centre.ctx, "PASSWORD\n") }()
+	go func() { prompted <- p.Write(l.centre.ctx, passwordPrompt+"\n") }()
 	var typed string
 	for len(typed) < longest && !strings.ContainsAny(typed, "\r\n") {
 		more, err := p.Read()

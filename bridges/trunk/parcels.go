@@ -95,7 +95,7 @@ func (t *Trunk) pack(d core.Delivery, to core.Address, trail []string) core.Mess
 	}
 	message := core.Message{Kind: core.KindText}
 	if cause, err := t.station.Store().Message(d.MessageID); err == nil && cause.Text == d.Text {
-		message = core.Message{Kind: cause.Kind, To: cause.To, Navtex: cause.Navtex, Tags: cause.Tags, Quality: cause.Quality}
+		message = core.Message{Kind: cause.Kind, To: cause.To, Navtex: cause.Navtex, Tags: cause.Tags, Quality: cause.Quality, Doubtful: cause.Doubtful}
 		// What our hooks made of it binds nobody there.
 		message.Marks = slices.DeleteFunc(cause.Marks, func(m core.Mark) bool { return m == core.Dropped || m == core.HookFailed })
 	}
@@ -104,7 +104,10 @@ func (t *Trunk) pack(d core.Delivery, to core.Address, trail []string) core.Mess
 		return message
 	}
 	// With an address it must arrive, even if that station has heard it too.
-	if envelope.To = []core.Address{to}; message.Navtex != nil {
+	for address := range strings.SplitSeq(string(to), " + ") {
+		envelope.To = append(envelope.To, core.Address(address))
+	}
+	if message.Navtex != nil {
 		message.Kind, message.Navtex = core.KindText, nil
 	}
 	if d.Offers > 0 {

@@ -64,11 +64,25 @@ func (t *Trunk) openSession(ctx context.Context) (s *session, err error) {
 	return s, err
 }
 
+// claimName refuses a site name that another station is using: each would get half its traffic.
+func (t *Trunk) claimName() (*nats.Subscription, error) {
+	subject := "sitorgate-sites." + t.config.Network + "." + t.config.Site
+	if _, err := t.conn.Request(subject, nil, time.Second); err == nil {
+		return nil, fmt.Errorf("another station is connected as %s: give each a site of its own", t.config.Site)
+	}
+	return t.conn.Subscribe(subject, func(asked *nats.Msg) { _ = asked.Respond(nil) })
+}
+
 func (t *Trunk) runSession(ctx context.Context) error {
 	s, err := t.openSession(ctx)
 	if err != nil {
 		return err
 	}
+	claim, err := t.claimName()
+	if err != nil {
+		return err
+	}
+	defer func() { _ = claim.Unsubscribe() }()
 	var fail context.CancelCauseFunc
 	s.ctx, fail = context.WithCancelCause(ctx)
 	s.end = func() { fail(errDown) }

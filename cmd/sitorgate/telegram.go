@@ -18,7 +18,7 @@ import (
 func telegramCommand() *cobra.Command {
 	check := &cobra.Command{
 		Use: "check FILE|-", Short: "Check a file of telegrams", Args: arguments(1, 1),
-		Long: "Check the format of each telegram in a file. With -c, check its addresses too.",
+		Long: "Check the format of each telegram in a file. If there is a config, check its addresses too.",
 	}
 	send := &cobra.Command{
 		Use: "send FILE|-", Short: "Hand a file of telegrams to a station's switch", Args: arguments(1, 1),
@@ -29,11 +29,12 @@ func telegramCommand() *cobra.Command {
 		encoding := command.Flags().String("encoding", "", "the file's encoding, such as koi8-r (default: worked out)")
 		command.RunE = func(_ *cobra.Command, args []string) error {
 			var counter *telex.Counter
-			if command == send || command.Flags().Changed("config") {
-				found, err := config.Counter(*path)
-				if counter = &found; err != nil {
-					return err
-				}
+			if found, err := config.Counter(*path); err == nil {
+				counter = &found
+			} else if command == send || command.Flags().Changed("config") {
+				return err
+			} else {
+				fmt.Fprintf(os.Stderr, "Only the format is checked, not the addresses: %v\n", err)
 			}
 			messages, err := readTelegrams(args[0], *encoding, counter)
 			if err != nil || command == check {

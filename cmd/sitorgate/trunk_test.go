@@ -76,7 +76,9 @@ func TestTelegramsCrossThreeStationsOnceThoughTheServerIsKilled(t *testing.T) {
 		}
 	}
 	testkit.Eventually(t, "every telegram", func() bool { return waitingIn(t, radio, "UFGE") >= count })
-	sender.types("ЗЦЗЦ 100", "ФФ АРХXXXX", "NOBODY", "НННН").Await(t, "NOT SENT ... INV ADS: АРХXXXX")
+	sender.types("ЗЦЗЦ 100", "ФФ АРХXXXX АРХСУП", "NOBODY", "НННН").Await(t, "STF АРХXXXX\r\n")
+	testkit.Equal(t, waitingIn(t, centre, "OPERATOR"), 1)
+	runStation(t, t.TempDir(), nats.site("radio")).Err.Await(t, "another station is connected as radio")
 	stored := product.Run(t, radio, "", "messages", "--json")
 	for i := range count {
 		testkit.Equal(t, strings.Count(stored, fmt.Sprintf("TEXT %d.", i)), 1)

@@ -119,6 +119,11 @@ func (a *Assembler) finish(n int, complete bool) {
 	wholeTransmission := n == len(a.pending) && !a.sawFrame
 	if len(characters) > 0 && (a.header != nil || wholeTransmission || worthKeeping(characters)) {
 		message.Text, message.Quality = describe(characters)
+		for i, c := range characters {
+			if c.Doubtful() {
+				message.Doubtful = append(message.Doubtful, i)
+			}
+		}
 		a.done = append(a.done, message)
 	}
 	a.pending, a.line, a.header, a.damaged = slices.Clone(a.pending[n:]), 0, nil, false

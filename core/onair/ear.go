@@ -31,9 +31,9 @@ func newEar(r *Radio, heard func([]core.Event)) *ear {
 	}
 	e.pieces = make(chan []float32, backlog)
 	options, port := r.config.Receiver, r.port
-	options.Rate = port.Rate()
+	options.Rate, options.Centre = port.Rate(), r.centre.load()
 	go func() {
-		receiver, silent := radio.NewReceiver(options), true
+		receiver, silent, unreported := radio.NewReceiver(options), true, 0
 		pass := func(events []core.Event) {
 			if len(events) > 0 {
 				silent = silent && !slices.ContainsFunc(events, func(e core.Event) bool { return e.Kind == core.Character })
@@ -41,7 +41,16 @@ func newEar(r *Radio, heard func([]core.Event)) *ear {
 			}
 		}
 		for piece := range e.pieces {
+			if centre := r.centre.load(); centre != options.Centre {
+				pass(receiver.Flush())
+				options.Centre = centre
+				receiver = radio.NewReceiver(options)
+			}
 			pass(receiver.Process(piece))
+			if unreported += len(piece); unreported >= options.Rate/2 {
+				r.reception.Store(new(receiver.Reception()))
+				unreported = 0
+			}
 		}
 		if pass(receiver.Flush()); silent {
 			e.diagnosis <- Diagnose(port, receiver)

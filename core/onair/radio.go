@@ -70,10 +70,10 @@ type Radio struct {
 	log    *slog.Logger
 	port   audio.Port
 	keyer  *ptt.Keyer
+	controls
 
 	mutex sync.Mutex
 	jobs  *fifo.Queue[*job] // closed while the audio is down
-	up    chan struct{}     // closed while it is up
 }
 
 // Open opens the audio and the PTT, and tunes the rig. Nothing is sent or heard until Run.
@@ -84,7 +84,8 @@ func Open(ctx context.Context, config Config) (r *Radio, err error) {
 		lead := map[bool]float64{false: DefaultLead, true: DefaultVOXLead}[config.PTT.Kind == ptt.VOX]
 		config.Transceiver.Lead, config.Tail = cmp.Or(config.Transceiver.Lead, lead), cmp.Or(config.Tail, DefaultTail)
 	}
-	r = &Radio{config: config, log: cmp.Or(config.Log, slog.New(slog.DiscardHandler)), up: make(chan struct{})}
+	r = &Radio{config: config, log: cmp.Or(config.Log, slog.New(slog.DiscardHandler))}
+	r.centre.store(config.Receiver.Centre)
 	if config.PTT.Kind != "" {
 		if r.keyer, err = ptt.Open(config.PTT, config.Keying); err != nil {
 			return nil, err
@@ -114,7 +115,7 @@ func (r *Radio) Close() (err error) {
 	return err
 }
 
-// Rate returns the audio's sample rate. Call it before Run.
+// Rate returns the audio's sample rate. Call it before Run, or from a handler on the audio's goroutine.
 func (r *Radio) Rate() int { return r.port.Rate() }
 
 // Tune sets the rig's frequency and mode.
@@ -137,6 +138,8 @@ func (r *Radio) Run(ctx context.Context, handlers Handlers) error {
 		if ctx.Err() != nil || !r.config.Reopen || !r.config.Audio.Live() {
 			return err
 		}
+		err = cmp.Or(err, errStopped)
+		r.fault.Store(&err)
 		r.log.Error("the audio failed, and will be reopened", "error", err)
 		_ = r.port.Close()
 		for r.port = nil; r.port == nil; r.port, _ = audio.Open(r.config.Audio, r.config.Options) {
@@ -146,36 +149,35 @@ func (r *Radio) Run(ctx context.Context, handlers Handlers) error {
 			case <-time.After(reopenEvery):
 			}
 		}
+		r.fault.Store(nil)
 		r.log.Info("the audio is back")
 		r.comeUp()
 	}
 }
 
-// AwaitAudio waits until the audio is working.
+// AwaitAudio waits until the audio is working, and transmitting is not inhibited.
 func (r *Radio) AwaitAudio(ctx context.Context) error {
-	r.mutex.Lock()
-	up := r.up
-	r.mutex.Unlock()
-	select {
-	case <-up:
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
+	const look = 50 * time.Millisecond
+	for r.currentJobs().Closed() || r.inhibited.Load() {
+		select {
+		case <-time.After(look):
+		case <-ctx.Done():
+			return ctx.Err()
+		}
 	}
+	return nil
 }
 
 func (r *Radio) comeUp() {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	r.jobs = fifo.New[*job]()
-	close(r.up)
 }
 
 func (r *Radio) goDown() {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	r.jobs.Close()
-	r.up = make(chan struct{})
 }
 
 func (r *Radio) currentJobs() *fifo.Queue[*job] {

@@ -29,6 +29,8 @@ type session struct {
 	hardware    audio.Hardware     // nil unless it is a card
 	glitches    int64
 	warned      bool
+	tunedTo     float64 // the centre that the transceiver was made for
+	silenced    bool
 
 	arriving *fifo.Queue[*job]
 	waiting  []*job
@@ -59,6 +61,8 @@ func (r *Radio) runSession(ctx context.Context, handlers Handlers) error {
 
 func (s *session) prepareToSend() {
 	options := s.config.Transceiver
+	s.tunedTo, s.silenced = s.centre.load(), false
+	options.Tones.Centre = cmp.Or(s.tunedTo, options.Tones.Centre)
 	options.Rate, options.ARQ.NoAnswer = s.port.Rate(), s.handlers.Answered == nil
 	if s.hardware, _ = s.port.(audio.Hardware); s.hardware != nil {
 		input, output := s.hardware.Latency()
@@ -72,10 +76,18 @@ func (s *session) prepareToSend() {
 }
 
 func (s *session) shutDown(cause error) {
-	if s.keyer != nil {
-		s.keyer.Set(false)
-	}
+	s.key(false)
 	s.goDown()
+	s.dropAll(cause)
+}
+
+func (s *session) key(keyed bool) {
+	if s.keyed.Store(keyed); s.keyer != nil {
+		s.keyer.Set(keyed)
+	}
+}
+
+func (s *session) dropAll(cause error) {
 	if s.link != nil {
 		s.link.cause = cause
 		s.transceiver.Abort()
@@ -87,28 +99,45 @@ func (s *session) shutDown(cause error) {
 	for _, j := range append(s.waiting, s.arriving.Drain()...) {
 		j.finish(cause)
 	}
+	s.active, s.waiting = nil, nil
 }
 
 func (s *session) process(in, out []float32) {
 	clear(out)
-	broadcasting := s.active != nil && s.active.link == nil
-	s.ear.hear(in, broadcasting)
-	if s.transceiver != nil {
-		s.watchHardware()
-		s.obey()
-		s.transceiver.Process(in, out)
-		s.followLink()
-		// The comparison is with the start of these samples, which is what the card plays next.
-		keyed := s.transceiver.Now()-float64(len(in))/float64(s.port.Rate()) < s.transceiver.SoundEnds()+s.hold()
-		if s.keyer != nil {
-			s.keyer.Set(keyed)
+	elapsed := float64(len(in)) / float64(s.port.Rate())
+	s.seconds.store(s.seconds.load() + elapsed)
+	s.ear.hear(in, s.active != nil && s.active.link == nil)
+	switch {
+	case s.transceiver == nil:
+	case s.inhibited.Load():
+		s.key(false)
+		if s.dropAll(ErrInhibited); s.stopping.Err() != nil {
+			s.stop()
 		}
-		if !keyed && s.transceiver.Idle() {
-			s.startNext(float64(len(in)) / float64(s.port.Rate()))
-		}
+		s.silenced = true
+	default:
+		s.transmit(in, out, elapsed)
 	}
 	if s.handlers.Audio != nil {
 		s.handlers.Audio(in, out)
+	}
+}
+
+func (s *session) transmit(in, out []float32, elapsed float64) {
+	if s.silenced || s.tunedTo != s.centre.load() && s.active == nil && !s.keyed.Load() && s.transceiver.Idle() {
+		s.prepareToSend()
+	}
+	s.watchHardware()
+	s.obey()
+	s.transceiver.Process(in, out)
+	s.followLink()
+	// The comparison is with the start of these samples, which is what the card plays next.
+	keyed := s.transceiver.Now()-elapsed < s.transceiver.SoundEnds()+s.hold()
+	if keyed && !s.keyed.Load() {
+		s.fault.Store(nil) // the keyer will say if it still fails
+	}
+	if s.key(keyed); !keyed && s.transceiver.Idle() {
+		s.startNext(elapsed)
 	}
 }
 
@@ -146,6 +175,7 @@ func (s *session) obey() {
 	var fault error
 	if s.keyer != nil {
 		if fault = s.keyer.Fault(); fault != nil {
+			s.fault.Store(new(fault))
 			go s.log.Error("PTT fault", "error", fault)
 		}
 	}

@@ -37,16 +37,17 @@ type ReceiverOptions struct {
 // A Receiver finds a signal in audio and prints it, in constant memory. It tries
 // each place that looks like one, and stays with the first that decodes.
 type Receiver struct {
-	options   ReceiverOptions
-	resampler *modem.Resampler
-	finder    *modem.Finder
-	past      []float32 // at least lookBack seconds of the band
-	samples   int64
-	decoders  []*decoder
-	focus     *decoder
-	printedTo float64 // the time of the last event given out
-	events    []core.Event
-	watch     watch
+	options       ReceiverOptions
+	resampler     *modem.Resampler
+	finder        *modem.Finder
+	past          []float32 // at least lookBack seconds of the band
+	samples       int64
+	decoders      []*decoder
+	focus         *decoder
+	printedTo     float64 // the time of the last event given out
+	events        []core.Event
+	watch, recent watch
+	advice        string
 }
 
 // NewReceiver returns a receiver in stand-by.
@@ -68,6 +69,7 @@ func NewReceiver(options ReceiverOptions) *Receiver {
 func (r *Receiver) Process(samples []float32) []core.Event {
 	r.events = r.events[:0]
 	r.watch.level(samples)
+	r.recent.level(samples)
 	r.processBand(r.resampler.Process(samples))
 	return r.events
 }
@@ -98,6 +100,7 @@ func (r *Receiver) step(band []float32) {
 	r.retire()
 	candidates := r.finder.Candidates()
 	r.watch.candidates(candidates)
+	r.recent.candidates(candidates)
 	for _, candidate := range candidates {
 		r.try(candidate)
 	}

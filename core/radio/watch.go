@@ -54,14 +54,37 @@ func (w *watch) event(event core.Event) {
 	}
 }
 
+// A Reception says how a receiver is doing at present.
+type Reception struct {
+	Decoding []float64 // the centre of each signal that it is printing
+	// Advice says why nothing has decoded in the last few seconds, and what to try.
+	Advice string
+}
+
+// Reception returns the present state.
+func (r *Receiver) Reception() Reception {
+	const window = 6 // seconds
+	if r.recent.samples > window*int64(r.options.Rate) {
+		r.advice, r.recent = r.recent.diagnose(r.options.Centre), watch{}
+	}
+	for _, c := range r.decoders {
+		if c.active() {
+			r.advice, r.recent = "", watch{}
+			return Reception{Decoding: []float64{c.centre()}}
+		}
+	}
+	return Reception{Advice: r.advice}
+}
+
 // Diagnosis says why the audio so far may have given no text, and what to try.
-func (r *Receiver) Diagnosis() string {
+func (r *Receiver) Diagnosis() string { return r.watch.diagnose(r.options.Centre) }
+
+func (w *watch) diagnose(centre float64) string {
 	const (
 		silence     = 1e-4 // -80 dB: a few steps of 16-bit audio
 		heavyClip   = 0.02
 		steadyLooks = 5
 	)
-	w := &r.watch
 	switch clipped := float64(w.clipped) / float64(max(w.samples, 1)); {
 	case w.withheld != nil && w.withheld.To != "":
 		return fmt.Sprintf("the broadcast is selective, for %s: give that ID, or monitor all stations", w.withheld.To)
@@ -75,8 +98,8 @@ func (r *Receiver) Diagnosis() string {
 		return fmt.Sprintf("the audio is clipping (%.0f %% of samples are at full scale): turn the level down", 100*clipped)
 	case w.signalLooks >= steadyLooks:
 		return fmt.Sprintf("a signal near %.0f Hz was not understood: it may be RTTY or another mode, too weak, only idling, or at the wrong sample rate", w.signal.Centre)
-	case r.options.Centre != 0:
-		return fmt.Sprintf("no FSK signal was found within %d Hz of %.0f Hz: check the tuning, or leave the centre unset", tuningRange, r.options.Centre)
+	case centre != 0:
+		return fmt.Sprintf("no FSK signal was found within %d Hz of %.0f Hz: check the tuning, or leave the centre unset", tuningRange, centre)
 	}
 	return fmt.Sprintf("no FSK signal was found from %.0f to %.0f Hz: tune an SSB receiver about 1700 Hz beside the channel", modem.MinCentre, modem.MaxCentre)
 }

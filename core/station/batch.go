@@ -13,6 +13,7 @@ type Batch struct {
 	*store.Tx
 	station  *Station
 	messages []*core.Message
+	settled  []core.Delivery
 }
 
 // Write stores all of a batch or none. Work must call no method of the station or its store.
@@ -27,6 +28,9 @@ func (s *Station) Write(work func(*Batch) error) error {
 	}
 	for _, message := range batch.messages {
 		s.announce(message)
+	}
+	for i := range batch.settled {
+		s.tell(Activity{Attempt: &batch.settled[i]})
 	}
 	s.queue.wake(batch.Schemes())
 	return nil
@@ -49,5 +53,7 @@ func (b *Batch) Submit(message *core.Message) error {
 
 // Settle records an attempt that a Switch has made. Its result is as that of a bridge's Deliver.
 func (b *Batch) Settle(delivery core.Delivery, result error) error {
-	return b.RecordAttempt(b.station.queue.afterAttempt(delivery, result))
+	delivery, report := b.station.queue.afterAttempt(delivery, result)
+	b.settled = append(b.settled, delivery)
+	return b.RecordAttempt(delivery, report)
 }

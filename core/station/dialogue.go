@@ -12,6 +12,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/core/ident"
 	"github.com/sitorgate/sitorgate/core/onair"
+	"github.com/sitorgate/sitorgate/internal/fifo"
 )
 
 // ErrTimeout means that the far end sent nothing for as long as a read would wait.
@@ -41,6 +42,7 @@ type LinkInfo struct {
 type Dialogue struct {
 	LinkInfo
 	link *onair.Link
+	tell func(Activity)
 
 	mutex   sync.Mutex
 	changed chan struct{}
@@ -57,6 +59,7 @@ type Dialogue struct {
 	// question is the characters queued up to the end of one whose answer has not begun; or -1.
 	question int
 	who      answerback
+	diverted *fifo.Queue[arq.Event] // set once it is a Stream
 }
 
 type answerback struct {
@@ -66,9 +69,13 @@ type answerback struct {
 
 // NewDialogue takes over the reading of a link's events.
 func NewDialogue(radio string, link *onair.Link) *Dialogue {
+	return newDialogue(radio, link, func(Activity) {})
+}
+
+func newDialogue(radio string, link *onair.Link, tell func(Activity)) *Dialogue {
 	status := link.Status()
 	info := LinkInfo{Radio: radio, Peer: status.Peer, Called: status.Called, Outgoing: status.Outgoing}
-	d := &Dialogue{LinkInfo: info, link: link, changed: make(chan struct{}), question: -1}
+	d := &Dialogue{LinkInfo: info, link: link, tell: tell, changed: make(chan struct{}), question: -1}
 	go func() {
 		for events := link.Events(context.Background()); len(events) > 0; events = link.Events(context.Background()) {
 			d.mutex.Lock()
@@ -78,6 +85,7 @@ func NewDialogue(radio string, link *onair.Link) *Dialogue {
 			close(d.changed)
 			d.changed = make(chan struct{})
 			d.mutex.Unlock()
+			tell(Activity{Radio: radio, Link: d, LinkEvents: events})
 		}
 	}()
 	return d
@@ -86,6 +94,13 @@ func NewDialogue(radio string, link *onair.Link) *Dialogue {
 func (d *Dialogue) take(event arq.Event) {
 	if event.Counts.Acknowledged+event.Counts.Received != d.counts.Acknowledged+d.counts.Received {
 		d.quiet = 0
+	}
+	if d.diverted != nil {
+		if d.diverted.Push(event); event.Kind == arq.Ended {
+			d.diverted.Close()
+		} else if event.Kind != arq.Cycle {
+			return
+		}
 	}
 	switch d.counts = event.Counts; event.Kind {
 	case arq.Connected:
@@ -152,6 +167,7 @@ func (d *Dialogue) Status() onair.Status { return d.link.Status() }
 
 // Write queues text, and returns at once.
 func (d *Dialogue) Write(text string) error {
+	d.tell(Activity{Radio: d.Radio, Link: d, Sent: text})
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
 	_, err := d.link.Write(text)
@@ -193,8 +209,10 @@ func (d *Dialogue) read(ctx context.Context, patience time.Duration, oneTurn boo
 // Ask sends a line and hands over. It returns the first line after that which is not
 // blank; anything unread from before is left for the station to store.
 func (d *Dialogue) Ask(ctx context.Context, question string, patience time.Duration) (string, error) {
+	question = strings.TrimSuffix(question, "\n") + "\n"
+	d.tell(Activity{Radio: d.Radio, Link: d, Sent: question})
 	d.mutex.Lock()
-	_, err := d.link.Write(strings.TrimSuffix(question, "\n") + "\n")
+	_, err := d.link.Write(question)
 	d.question = d.Status().Queued
 	d.handOver()
 	d.mutex.Unlock()

@@ -58,7 +58,7 @@ func (s *Station) handle(ctx context.Context, pending []core.Message) {
 		}
 		verdicts = append(verdicts, verdict{stored, message, s.prepareRouted(&stored, routed)})
 	}
-	_ = persist(ctx, s.log, func() error {
+	err := persist(ctx, s.log, func() error {
 		s.saving.Lock()
 		defer s.saving.Unlock()
 		return s.Write(func(batch *Batch) (err error) {
@@ -68,6 +68,9 @@ func (s *Station) handle(ctx context.Context, pending []core.Message) {
 			return err
 		})
 	})
+	for i := 0; i < len(verdicts) && err == nil; i++ {
+		s.tell(Activity{Message: &verdicts[i].after})
+	}
 }
 
 func (v verdict) record(tx *store.Tx) error {
@@ -82,7 +85,7 @@ func (v verdict) record(tx *store.Tx) error {
 	case now.Revision != v.before.Revision:
 		return nil // a better copy has come meanwhile, and has its own turn
 	case v.after.Text == v.before.Text:
-		v.after.Text, v.after.Quality = now.Text, now.Quality
+		v.after.Text, v.after.Quality, v.after.Doubtful = now.Text, now.Quality, now.Doubtful
 	default:
 		v.after.Original = now.AsReceived().Text
 	}

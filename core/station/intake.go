@@ -62,7 +62,7 @@ func (s *Station) admit(message *core.Message, key string) error {
 		return nil
 	case navtex.Polished:
 		s.log.Info("NAVTEX repeat had fewer errors and was kept", "id", message.Navtex.ID, "message", held.ID)
-		if held.Quality = message.Quality; held.Original != "" {
+		if held.Quality, held.Doubtful = message.Quality, message.Doubtful; held.Original != "" {
 			held.Original = message.Text
 		} else {
 			held.Text = message.Text

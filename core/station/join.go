@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"strings"
+	"time"
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/airtext"
@@ -61,6 +62,16 @@ func (s *Station) Join(ctx context.Context, d *Dialogue, to core.Address) (strin
 	if exchange == nil {
 		return string(Absent), nil
 	}
+	// The far end is not kept waiting for a ship that has gone.
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	go func() {
+		select {
+		case <-d.Done():
+			time.AfterFunc(lastWords, cancel)
+		case <-ctx.Done():
+		}
+	}()
 	line, err := exchange.Connect(ctx, to.Target(), d.LinkInfo)
 	if err != nil {
 		refusal, _ := errors.AsType[ServiceCode](err)
@@ -97,4 +108,8 @@ func passTurn(ctx context.Context, d *Dialogue, line Line) (done bool, err error
 	}
 }
 
-const joinPatience = 3 * DefaultPatience
+const (
+	joinPatience = 3 * DefaultPatience
+	// lastWords is the time that a line has to print what came just before a link's end.
+	lastWords = 5 * time.Second
+)

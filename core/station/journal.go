@@ -32,13 +32,14 @@ type journal struct {
 	giveUp           context.CancelFunc
 }
 
-func newJournal(outer *slog.Logger, records *store.Store) *journal {
+func newJournal(outer *slog.Logger, records *store.Store, tell func(Activity)) *journal {
 	j := &journal{outer: outer, unjudged: fifo.New[core.LogEntry](), judged: fifo.New[core.LogEntry](), giveUp: func() {}}
 	j.writing.Go(func() {
 		for entries := j.judged.Wait(context.Background()); len(entries) > 0; entries = j.judged.Wait(context.Background()) {
 			_ = records.AppendLog(entries) // a full disk is reported by whatever it hurts, and the outer log still works
 			for _, entry := range entries {
 				_ = outer.Handler().Handle(context.Background(), Record(entry))
+				tell(Activity{Log: &entry})
 			}
 			if !j.judged.Closed() {
 				time.Sleep(gatherTime)

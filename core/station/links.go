@@ -28,6 +28,9 @@ func (s *Station) Call(ctx context.Context, radioName string, to ident.ID, talk 
 	if err != nil {
 		return err
 	}
+	if s.stopped.Load() {
+		return onair.ErrInhibited
+	}
 	link := s.radios[i].Call(ctx, to)
 	s.converse(ctx, s.radios[i], link, func(_ context.Context, d *Dialogue) conduct {
 		talk(d)
@@ -40,7 +43,8 @@ func (s *Station) Call(ctx context.Context, radioName string, to ident.ID, talk 
 func (s *Station) converse(ctx context.Context, r *openRadio, link *onair.Link, attend func(context.Context, *Dialogue) conduct) {
 	// A stopping station hangs up, and the hook may then still finish its work.
 	lasting := context.WithoutCancel(ctx)
-	d := NewDialogue(r.config.Name, link)
+	d := newDialogue(r.config.Name, link, s.tell)
+	defer r.track(d)()
 	_ = d.await(lasting, 0, func() bool { return d.connected }) // the record says if it never did
 	started, how := time.Now(), finished
 	if attend != nil && link.Status().Connected {

@@ -52,5 +52,5 @@ func (s *Station) Collect(deliveryID int64) error {
 	if err != nil || delivery.To.Scheme() != SchemeMailbox {
 		return errors.Join(fmt.Errorf("delivery %d is not in a mailbox", deliveryID), err)
 	}
-	return s.store.RecordAttempt(s.queue.afterAttempt(delivery, nil))
+	return s.Write(func(batch *Batch) error { return batch.Settle(delivery, nil) })
 }

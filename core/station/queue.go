@@ -10,9 +10,11 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/onair"
 	"github.com/sitorgate/sitorgate/core/store"
 )
 
@@ -33,6 +35,7 @@ type queue struct {
 	config    QueueConfig
 	store     *store.Store
 	log       *slog.Logger
+	tell      func(Activity)
 	finishing chan struct{}
 
 	mutex sync.Mutex
@@ -45,12 +48,14 @@ type lane struct {
 	bridge core.Bridge
 	lines  Switch
 	work   chan struct{}
+	// trouble is the error of its last attempt, unless that was the address's fault.
+	trouble atomic.Pointer[error]
 }
 
-func newQueue(config QueueConfig, records *store.Store, log *slog.Logger) *queue {
+func newQueue(config QueueConfig, records *store.Store, log *slog.Logger, tell func(Activity)) *queue {
 	config.FirstRetry = cmp.Or(config.FirstRetry, time.Minute)
 	config.Expiry = cmp.Or(config.Expiry, 5*24*time.Hour)
-	return &queue{config: config, store: records, log: log, finishing: make(chan struct{}), lanes: map[string]*lane{}}
+	return &queue{config: config, store: records, log: log, tell: tell, finishing: make(chan struct{}), lanes: map[string]*lane{}}
 }
 
 func (q *queue) addBridge(scheme string, bridge core.Bridge) {
@@ -163,11 +168,21 @@ func (q *queue) deliverNext(ctx context.Context, lane *lane, now time.Time) bool
 		return false
 	}
 	err = lane.bridge.Deliver(ctx, delivery)
-	if err != nil && ctx.Err() != nil {
-		return false // cut short, so not an attempt
+	if err != nil && ctx.Err() != nil || errors.Is(err, onair.ErrInhibited) {
+		return ctx.Err() == nil // cut short, so not an attempt
+	}
+	if lane.trouble.Store(nil); err != nil && !core.IsPermanent(err) && !errors.Is(err, core.ErrPassedOn) {
+		lane.trouble.Store(&err)
 	}
 	delivery, report := q.afterAttempt(delivery, err)
-	return persist(ctx, q.log, func() error { return q.store.RecordAttempt(delivery, report) }) == nil
+	if persist(ctx, q.log, func() error { return q.store.RecordAttempt(delivery, report) }) != nil {
+		return false
+	}
+	q.tell(Activity{Attempt: &delivery})
+	for _, caused := range report.Deliveries {
+		q.wake([]string{caused.To.Scheme()})
+	}
+	return true
 }
 
 func (q *queue) afterAttempt(d core.Delivery, err error) (core.Delivery, store.Report) {

@@ -21,6 +21,9 @@ type RadioConfig struct {
 type openRadio struct {
 	*onair.Radio
 	config RadioConfig
+
+	mutex sync.Mutex
+	links []*Dialogue
 }
 
 func (s *Station) openRadios(ctx context.Context) error {
@@ -32,7 +35,7 @@ func (s *Station) openRadios(ctx context.Context) error {
 		if err != nil {
 			return fmt.Errorf("radio %s: %w", config.Name, err)
 		}
-		s.radios = append(s.radios, &openRadio{radio, config})
+		s.radios = append(s.radios, &openRadio{Radio: radio, config: config})
 	}
 	return nil
 }
@@ -57,6 +60,7 @@ func (s *Station) runRadios(ctx context.Context) error {
 			s.log.Info("listening", "radio", r.config.Name, "audio", r.config.Audio.String(), "transmits", r.config.Transmits())
 			err := r.Run(ctx, onair.Handlers{
 				Heard:    s.broadcastsOf(r),
+				Audio:    func(in, _ []float32) { s.tell(Activity{Radio: r.config.Name, Audio: in, Rate: r.Rate()}) },
 				Answered: func(link *onair.Link) { running.Go(func() { s.converse(ctx, r, link, s.offerToHooks) }) },
 			})
 			if err != nil {
@@ -71,6 +75,7 @@ func (s *Station) runRadios(ctx context.Context) error {
 func (s *Station) broadcastsOf(r *openRadio) func([]core.Event) {
 	var assembler navtex.Assembler
 	return func(events []core.Event) {
+		s.tell(Activity{Radio: r.config.Name, Heard: events})
 		for _, event := range events {
 			for _, message := range assembler.Take(event) {
 				message.Source, message.Received = r.config.Name, time.Now()

@@ -133,6 +133,10 @@ func (s *Station) prepareRouted(cause *core.Message, routed []Outgoing) (deliver
 		s.log.Error("a message cannot go where it was routed", "message", out.Cause, "to", out.To[0], "error", err)
 		failed, occasion := s.draft(out, cause)
 		failed.To, failed.State, failed.LastError = out.To[0], core.Failed, err.Error()
+		if failed.Telegram != nil && len(out.To) == 1 {
+			failed.Telegram = new(*failed.Telegram)
+			failed.Telegram.Addresses = "" // the report names only the one that failed
+		}
 		failed.Key = keyOf(occasion, failed)
 		deliveries = append(deliveries, s.queue.reportOn(failed, false)...)
 	}

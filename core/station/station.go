@@ -44,7 +44,10 @@ type Station struct {
 	journal *journal
 	radios  []*openRadio
 
-	elsewhere atomic.Pointer[[]string] // call signs
+	elsewhere             atomic.Pointer[[]string] // call signs
+	watchers              atomic.Pointer[[]func(Activity)]
+	stopped               atomic.Bool // transmitting is
+	watching, controlling sync.Mutex  // held to change those two
 
 	heard     *fifo.Queue[core.Message] // not yet stored
 	stored    *fifo.Queue[struct{}]     // wakes the hooks
@@ -65,9 +68,9 @@ func Open(config Config) (*Station, error) {
 	if s.lock, err = store.Lock(config.Data); err != nil {
 		return nil, errors.Join(err, s.store.Close())
 	}
-	s.journal = newJournal(config.Log, s.store)
+	s.journal = newJournal(config.Log, s.store, s.tell)
 	s.log = slog.New(journalHandler{journal: s.journal})
-	s.queue = newQueue(config.Queue, s.store, s.log)
+	s.queue = newQueue(config.Queue, s.store, s.log, s.tell)
 	for scheme, bridge := range config.Bridges {
 		s.queue.addBridge(scheme, bridge)
 	}
@@ -100,7 +103,7 @@ func (s *Station) Run(ctx context.Context) (err error) {
 		stopExtensions()
 		s.journal.close()
 	}()
-	if err := s.openRadios(ctx); err != nil {
+	if err := errors.Join(s.openRadios(ctx), s.restoreInhibit()); err != nil {
 		return errors.Join(err, s.closeRadios())
 	}
 	defer func() { err = errors.Join(err, s.closeRadios()) }()

@@ -109,8 +109,7 @@ func (b radioBridge) Deliver(ctx context.Context, delivery core.Delivery) error 
 	} else {
 		broadcast.To, broadcast.Text = id, navtex.Defuse(broadcast.Alphabet.Fold(delivery.Text).Text)+"\n"
 	}
-	elements, _ := broadcast.Elements()
-	return r.Transmit(ctx, elements)
+	return b.station.Broadcast(ctx, r.config.Name, broadcast)
 }
 
 // call counts a text as delivered once its last block is acknowledged, however the link then ends.
@@ -120,6 +119,7 @@ func (b radioBridge) call(ctx context.Context, r *openRadio, to ident.ID, delive
 		link.HangUp()
 		return core.Permanent(err)
 	}
+	b.station.tell(Activity{Radio: r.config.Name, Sent: delivery.Text})
 	link.End()
 	b.station.converse(ctx, r, link, nil)
 	if status := link.Status(); status.Acknowledged < status.Queued {

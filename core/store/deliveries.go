@@ -180,3 +180,24 @@ func (s *Store) QueuedFor(to core.Address, limit int) ([]core.Delivery, error) {
 		ORDER BY priority DESC, id LIMIT ?`, to.Scheme(), to.Target(), limit)
 	return collect(rows, err, scanDelivery)
 }
+
+// Newest returns up to limit of the deliveries in one state, newest first.
+func (s *Store) Newest(state core.DeliveryState, limit int) ([]core.Delivery, error) {
+	rows, err := s.query(selectDeliveries+"WHERE id IN (SELECT id FROM deliveries WHERE state = ? ORDER BY id DESC LIMIT ?) ORDER BY id DESC", state, limit)
+	return collect(rows, err, scanDelivery)
+}
+
+// A Backlog is how many deliveries are queued for one address.
+type Backlog struct {
+	To    core.Address
+	Count int
+}
+
+// Backlogs returns one for each address that has something queued.
+func (s *Store) Backlogs() ([]Backlog, error) {
+	rows, err := s.query("SELECT scheme || ':' || target, count(*) FROM deliveries INDEXED BY queued_by_target WHERE state = 'queued' GROUP BY scheme, target")
+	return collect(rows, err, func(row *sql.Rows) (b Backlog, err error) {
+		err = row.Scan(&b.To, &b.Count)
+		return b, err
+	})
+}

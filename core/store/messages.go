@@ -56,14 +56,14 @@ func (s *Store) Replay(id int64) error {
 
 // A Query chooses messages. The zero value chooses all.
 type Query struct {
-	ID           int64
-	AfterID      int64
-	Kind         core.Kind
-	Party        string // its sender or its addressee
-	Since, Until time.Time
-	Unhandled    bool
-	Limit        int
-	Newest       bool // take the newest within Limit, and give them newest first
+	ID                int64
+	AfterID, BeforeID int64
+	Kind              core.Kind
+	Party             string // its sender or its addressee
+	Since, Until      time.Time
+	Unhandled         bool
+	Limit             int
+	Newest            bool // take the newest within Limit, and give them newest first
 }
 
 // Messages returns the messages that a query chooses, in the order they first came.
@@ -71,6 +71,9 @@ func (s *Store) Messages(q Query) ([]core.Message, error) {
 	conditions := "id > :after AND received BETWEEN :since AND :until"
 	if q.ID != 0 {
 		conditions += " AND id = :id"
+	}
+	if q.BeforeID != 0 {
+		conditions += " AND id < :before"
 	}
 	if q.Kind != "" {
 		conditions += " AND kind = :kind"
@@ -84,7 +87,7 @@ func (s *Store) Messages(q Query) ([]core.Message, error) {
 	}
 	order := map[bool]string{false: "id", true: "id DESC"}[q.Newest]
 	rows, err := s.query("SELECT id, message FROM "+source+" WHERE "+conditions+" ORDER BY "+order+" LIMIT :limit",
-		sql.Named("after", q.AfterID), sql.Named("id", q.ID), sql.Named("party", q.Party), sql.Named("kind", string(q.Kind)),
+		sql.Named("after", q.AfterID), sql.Named("before", q.BeforeID), sql.Named("id", q.ID), sql.Named("party", q.Party), sql.Named("kind", string(q.Kind)),
 		sql.Named("since", cmp.Or(toMillis(q.Since), math.MinInt64)),
 		sql.Named("until", cmp.Or(toMillis(q.Until), math.MaxInt64)),
 		sql.Named("limit", cmp.Or(q.Limit, -1)))

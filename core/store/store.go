@@ -12,9 +12,10 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
-	_ "modernc.org/sqlite" // the "sqlite" driver
+	"modernc.org/sqlite"
 )
 
 // FileName is the store's name in the data folder.
@@ -27,7 +28,9 @@ var ErrNotFound = errors.New("not found")
 type Store struct {
 	db *sql.DB
 
-	mutex sync.Mutex
+	fault atomic.Pointer[error]
+
+	mutex      sync.Mutex
 	statements map[string]*sql.Stmt // by their text
 }
 
@@ -65,7 +68,22 @@ func openSQLite(path, options string) (*sql.DB, error) {
 	return db, err
 }
 
-func (s *Store) transact(work func(*sql.Tx) error) error {
+// Fault returns why the last write failed, if it was the disk's doing.
+func (s *Store) Fault() error {
+	if fault := s.fault.Load(); fault != nil {
+		return *fault
+	}
+	return nil
+}
+
+func (s *Store) transact(work func(*sql.Tx) error) (err error) {
+	defer func() {
+		if err == nil {
+			s.fault.Store(nil)
+		} else if errors.As(err, new(*sqlite.Error)) {
+			s.fault.Store(new(err))
+		}
+	}()
 	tx, err := s.db.Begin()
 	if err != nil {
 		return err

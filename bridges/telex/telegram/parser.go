@@ -12,15 +12,15 @@ const (
 	maxPreamble = 2000
 	// spareEnd leaves room after the longest text for blank lines and the end mark.
 	spareEnd = 64
-	// leastStray is the fewest letters outside a telegram that are more than line noise.
-	leastStray = 10
+	// The fewest letters that are more than line noise: before a telegram, and on their own.
+	leastStray, leastWord = 10, 4
 )
 
 type part uint8
 
 const (
 	outside  part = iota
-	skipping      // the rest of one that was cancelled or too long
+	skipping      // the rest of one that was too long
 	heading
 	addresses
 	text
@@ -76,7 +76,7 @@ func (p *Parser) Flush(timedOut bool) []Telegram {
 	case p.Open():
 		p.finish(faultAt(p.startLine, NoEnd, "this telegram has no end: put NNNN after its text"))
 	default:
-		p.finishStray(NoStart, leastStray)
+		p.finishStray(leastWord)
 	}
 	return p.drain()
 }
@@ -103,7 +103,7 @@ func (p *Parser) take(r rune) {
 	found := markOf(p.word)
 	capitals := found != noMark && p.endsInCapital(found)
 	switch alone := p.wordSize == markLength; {
-	case found == startMark && (capitals || alone), found == endMark && capitals && alone, found == cancelMark && capitals:
+	case found == startMark && (capitals || alone), found == endMark && alone && (capitals || len(p.held)-p.lineStart == markLength), found == cancelMark && capitals:
 		p.act(found, markLength)
 	}
 }
@@ -144,7 +144,7 @@ func (p *Parser) hold(r rune) {
 		p.finish(faultAt(p.line(), TooLong, "the heading and the addresses may have %d characters", maxPreamble))
 		p.part = skipping
 	case p.part == outside && len(p.held) > MaxText:
-		p.finishStray(NoStart, 0)
+		p.finishStray(0)
 		p.part = skipping
 	}
 }
@@ -175,14 +175,13 @@ func (p *Parser) act(found mark, length int) {
 	case found == startMark && p.Open():
 		p.finish(faultAt(p.line(), NoEnd, "a new telegram starts here, but the one from line %d has no end: put NNNN after its text", p.startLine))
 	case found == startMark:
-		p.finishStray(Stray, leastStray)
+		p.finishStray(leastStray)
 	case found == cancelMark:
 		p.finish(faultAt(p.line(), Cancelled, "%s cancels a telegram: if it is text, write it another way", word))
-		p.part = skipping
 	case p.Open():
 		p.finish(nil)
 	default:
-		p.finishStray(NoStart, 1)
+		p.finishStray(2)
 	}
 	if found == startMark {
 		p.part, p.startLine, p.russian = heading, p.line(), strings.ContainsAny(word, "Цц")
@@ -198,14 +197,14 @@ func (p *Parser) finish(fault *Fault) {
 	p.reset()
 }
 
-func (p *Parser) finishStray(code Code, leastLetters int) {
+func (p *Parser) finishStray(leastLetters int) {
 	stray := strings.TrimSpace(string(p.held))
 	advice := "this text is in no telegram: start one with ZCZC and a number of three digits"
 	if strings.ContainsRune(stray, utf8.RuneError) {
 		advice = "this text is not in the encoding that is set for the line"
 	}
 	if stray != "" && utf8.RuneCountInString(strings.Join(strings.Fields(stray), "")) >= leastLetters {
-		p.found = append(p.found, Telegram{Line: p.startLine, Body: stray, Fault: &Fault{code, p.startLine, advice}})
+		p.found = append(p.found, Telegram{Line: p.startLine, Body: stray, Fault: &Fault{NoStart, p.startLine, advice}})
 	}
 	p.reset()
 }

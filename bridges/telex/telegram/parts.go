@@ -94,7 +94,7 @@ func (t *Telegram) readAddresses(lines string) *Fault {
 		return fault
 	}
 	// § 2.5.1
-	if t.Priority = priority; !given {
+	if t.Priority, t.Unmarked = priority, !given; t.Unmarked {
 		t.Priority = map[bool]core.Priority{true: core.Normal, false: core.Low}[len(t.Addresses) == 1]
 	}
 	return checkOneAlphabet(words)
@@ -147,9 +147,12 @@ func addressesOf(words []token, line int) (addresses []Address, _ *Fault) {
 // readIndex puts a stray look-alike into the alphabet of the letters around it.
 func readIndex(next token) (string, *Fault) {
 	word := next.word
-	if length := utf8.RuneCountInString(word); length < 3 || length > MaxIndex ||
-		strings.ContainsFunc(word, func(r rune) bool { return !isCyrillic(r) && !isLatin(r) && !isDigit(r) }) {
-		return "", faultAt(next.line, BadAddress, "%.40q is no priority (SS, DD, FF or LL) and no address (3 to %d letters and digits)", word, MaxIndex)
+	length := utf8.RuneCountInString(word)
+	if length > MaxIndex {
+		return "", faultAt(next.line, BadAddress, "%.40q is too long for an address: the limit is %d characters", word, MaxIndex)
+	}
+	if length < 3 || strings.ContainsFunc(word, func(r rune) bool { return !isCyrillic(r) && !isLatin(r) && !isDigit(r) }) {
+		return "", faultAt(next.line, BadAddress, "%.40q is no priority (%s) and no address (3 to %d letters and digits)", word, strings.Join(new(WordsFor(word)).priorities[:], ", "), MaxIndex)
 	}
 	if !strings.ContainsFunc(word, isCyrillic) || !strings.ContainsFunc(word, isLatin) {
 		return word, nil

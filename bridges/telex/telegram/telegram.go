@@ -27,6 +27,7 @@ type Telegram struct {
 	// Service marks a centre's own telegram (§ 6.2), or one that it returns. Nothing answers it.
 	Service   bool
 	Priority  core.Priority
+	Unmarked  bool // it gave no priority, and has the default
 	Addresses []Address
 	Text      string
 
@@ -65,8 +66,7 @@ const (
 	TooLong    Code = "TOO LONG"
 	NoText     Code = "NO TEXT"
 	NoStart    Code = "NO SOM"
-	Cancelled  Code = "CANCELLED"  // by its sender (§ 4.6)
-	Stray      Code = "STRAY TEXT" // before a telegram, and no part of it
+	Cancelled  Code = "CANCELLED" // by its sender (§ 4.6)
 )
 
 // A Fault is why a telegram cannot be taken.

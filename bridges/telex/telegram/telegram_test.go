@@ -33,7 +33,7 @@ func TestTheFormat(t *testing.T) {
 		{"2.5.1 one address", "ZCZC 001\nLONOPS\nA\nNNNN", "001 FF [LONOPS] A"},
 		{"2.5.1 several", "ZCZC 001\nLONOPS, HULOPS\nA\nNNNN", "001 LL [LONOPS HULOPS] A"},
 		{"2.5.2 nine letters", "ZCZC 001\n\nFF LONDONOPS\nA\nNNNN", "INV ADS at 3"},
-		{"2.6.1 cancelled", "ZCZC 001\nLON\nA MMMM B\nNNNN ЗЦЗЦ 001\nАРХ\nКККК\nZCZC 001\nLON\nSO QTA.\nNNNN", "CANCELLED at 3; CANCELLED at 6; CANCELLED at 9"},
+		{"2.6.1 cancelled", "ZCZC 001\nLON\nA MMMM\nNNNN ЗЦЗЦ 001\nАРХ\nКККК\nZCZC 001\nLON\nSO QTA.\nNNNN", "CANCELLED at 3; CANCELLED at 6; CANCELLED at 9"},
 		{"2.6.1 words", "ZCZC 001\nLON\nAQTAU hmmmm ЩТА AHHHH\nHHHH\nNNNN", "001 FF [LON] AQTAU hmmmm ЩТА AHHHH\nHHHH"},
 		{"2.7 either end", "ЗЦЗЦ 001\nАРХ\nA\nNNNNZCZC 002\nLON\nSOONNNNNZCZC 003\nLON\nB НННН", "001 FF [АРХ] A; 002 FF [LON] SOON; 003 FF [LON] B"},
 		{"2.8 line", "ЗЦЗЦ 001\nFF ВЛДЧШМ\nA\nНННН", "MIXED ALPHABETS at 2"},
@@ -47,6 +47,8 @@ func TestTheFormat(t *testing.T) {
 		{"lower case", "\ufeffzczc001\rdd lonops\rCall me\x1b[2J\rnnnn", "001 DD [LONOPS] Call me[2J"},
 		{"no start", "FF LON\nA\nNNNN", "NO SOM at 1"},
 		{"noise", "E5T\nZCZC 001\nLON\nA\nNNNN\nA word after it", "001 FF [LON] A; NO SOM at 6"},
+		{"after a cancel", "ZCZC 001\nLON\nMMMM\nZCZ 001\nLON\nA\nNNNN", "CANCELLED at 3; NO SOM at 4"},
+		{"another encoding", "\xc7\xd6\xc7\xd6 001\n\xc0\xd0\xd5\nA\n\xcd\xcd\xcd\xcd\nZCZC 002\nLON\nB\nnnnn", "NO SOM at 1; 002 FF [LON] B"},
 		{"no text", "ZCZC 001\nLON\nNNNN", "NO TEXT at 3"},
 		{"no address", "ZCZC 001\nFF\nA\nNNNN", "INV ADS at 2"},
 	} {

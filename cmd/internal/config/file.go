@@ -15,6 +15,9 @@ type file struct {
 	Queue   queueTable    `toml:"queue"`
 	Telex   telexTable    `toml:"telex"`
 	ITelex  itelexTable   `toml:"itelex"`
+	KISS    kissTable     `toml:"kiss"`
+	NMEA    nmeaTable     `toml:"nmea"`
+	Web     webTable      `toml:"web"`
 	Trunk   trunkTable    `toml:"trunk"`
 }
 
@@ -54,6 +57,7 @@ type radioTable struct {
 	Rig        string  `toml:"rig"`
 	Frequency  int     `toml:"frequency"`
 	Mode       string  `toml:"mode"`
+	NavtexKHz  float64 `toml:"navtex_khz"`
 }
 
 type extensionTable struct {
@@ -221,6 +225,32 @@ type trunkTable struct {
 	CAFile          string `toml:"ca_file"`
 	CertFile        string `toml:"cert_file"`
 	KeyFile         string `toml:"key_file"`
+}
+
+type kissTable struct {
+	Listen string          `toml:"listen"`
+	Ports  []kissPortTable `toml:"port"`
+}
+
+type kissPortTable struct {
+	Number int    `toml:"number"`
+	Kind   string `toml:"kind"`
+	Radio  string `toml:"radio"`
+	Peer   string `toml:"peer"`
+}
+
+type nmeaTable struct {
+	Listen string `toml:"listen"`
+	UDP    texts  `toml:"udp"`
+}
+
+type webTable struct {
+	Listen    string `toml:"listen"`
+	Token     string `toml:"token"`
+	TokenFile string `toml:"token_file"`
+	Hosts     texts  `toml:"hosts"`
+	CertFile  string `toml:"cert_file"`
+	KeyFile   string `toml:"key_file"`
 }
 
 // freeForm is a table whose keys only its script or plugin knows.

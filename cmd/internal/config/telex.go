@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -67,6 +68,9 @@ func (d *document) telex(network *telex.ITelex) telex.Config {
 		if group.Index == "" || len(group.To) == 0 || slices.ContainsFunc(config.Groups, func(g telex.Group) bool { return g.Index == index }) {
 			d.fail(key+"index", errors.New("each [[telex.address]] needs an index of its own, and to = [...] with what it stands for"))
 		}
+		if index != "" && (index == config.Centre || slices.ContainsFunc(config.Lines, func(l telex.LineConfig) bool { return l.Address == index || slices.Contains(l.Also, index) })) {
+			d.fail(key+"index", fmt.Errorf("%s is already a direction: give the list another name", index))
+		}
 		config.Groups = append(config.Groups, telex.Group{Index: index, To: group.To})
 	}
 	// On a trunk, a member may be a ship that only another site knows.
@@ -107,9 +111,11 @@ func (d *document) telexLine(key string, table lineTable) telex.LineConfig {
 	case table.Address == "" || table.Site == "" && (table.Out == "" || table.In == ""):
 		d.fail(key+"address", errors.New(`a line needs three letters for each of address, out and in, as in address = "HUL", out = "LHA", in = "HLA"`))
 	case len(ways) != 1:
-		d.fail(key+"address", errors.New("a line needs one of listen, dial, number, serial, spool and site"))
+		d.fail(key+"address", errors.New("a line needs one, and only one, of listen, dial, number, serial, spool and site"))
 	case line.Listen != "" && !isLoopback(line.Listen) && line.Password == "":
 		d.fail(key+"listen", errors.New("a line that listens beyond this machine needs a password or password_file"))
+	case table.Site != "" && strings.EqualFold(table.Site, d.Trunk.Site):
+		d.fail(key+"site", errors.New("that is this station's own site: name the station at the far end"))
 	case table.Site != "" && d.lines["trunk"] == 0:
 		d.fail(key+"site", errors.New("to reach another site, add a [trunk] table"))
 	}
@@ -123,6 +129,9 @@ func (d *document) checkLineNames(key string, lines []telex.LineConfig) {
 		d.fail(key+"in", errors.New("in and out must differ"))
 	}
 	for _, other := range lines[:len(lines)-1] {
+		if line.Spool+line.Serial != "" && filepath.Clean(line.Spool) == filepath.Clean(other.Spool) && line.Serial == other.Serial {
+			d.fail(key+"address", fmt.Errorf("line %s already uses %s", other.Address, line.Spool+line.Serial))
+		}
 		for _, route := range []string{line.Out, line.In} {
 			if route != "" && (route == other.Out || route == other.In) {
 				d.fail(key+"out", fmt.Errorf("line %s already has the routing index %s", other.Address, route))

@@ -1,0 +1,128 @@
+package web
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/core/store"
+)
+
+const maxBodyBytes = 256 << 10
+
+// A refusal is an error with its HTTP status.
+type refusal struct {
+	status int
+	reason string
+}
+
+func (r refusal) Error() string { return r.reason }
+
+func notFound(reason string) error { return refusal{http.StatusNotFound, reason} }
+func conflict(reason string) error { return refusal{http.StatusConflict, reason} }
+
+func badRequest(err error) error {
+	if err == nil {
+		return nil
+	}
+	return refusal{http.StatusBadRequest, err.Error()}
+}
+
+func fail(w http.ResponseWriter, err error) {
+	refused, known := errors.AsType[refusal](err)
+	switch {
+	case known:
+	case errors.Is(err, store.ErrNotFound):
+		refused.status = http.StatusNotFound
+	default:
+		refused.status = http.StatusInternalServerError
+	}
+	reply(w, refused.status, struct {
+		Error string `json:"error"`
+	}{err.Error()})
+}
+
+func reply[T any](w http.ResponseWriter, status int, value T) {
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(value) // the client has gone
+}
+
+func reading[T any](read func(*http.Request) (T, error)) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		if value, err := read(r); err != nil {
+			fail(w, err)
+		} else {
+			reply(w, http.StatusOK, value)
+		}
+	}
+}
+
+// readBody takes an empty body as an empty object.
+func readBody[T any](w http.ResponseWriter, r *http.Request, body *T) error {
+	_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(time.Minute))
+	decoder := json.NewDecoder(http.MaxBytesReader(w, r.Body, maxBodyBytes))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(body); err != nil && !errors.Is(err, io.EOF) {
+		return badRequest(fmt.Errorf("the body must be a JSON object of up to %d KiB: %w", maxBodyBytes>>10, err))
+	}
+	return nil
+}
+
+func doing[T any](act func(*http.Request, T) error) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		var body T
+		err := readBody(w, r, &body)
+		if err == nil {
+			err = act(r, body)
+		}
+		if err != nil {
+			fail(w, err)
+		} else {
+			w.WriteHeader(http.StatusNoContent)
+		}
+	}
+}
+
+func onRadio[T any](c *Console, act func(station.RadioStatus, T) error) http.HandlerFunc {
+	return doing(func(r *http.Request, body T) error {
+		radio, err := c.station.Radio(r.PathValue("radio"))
+		if err != nil {
+			return notFound(err.Error())
+		}
+		return act(radio, body)
+	})
+}
+
+// nothing is the body of a request that needs none.
+type nothing struct{}
+
+func pathID(r *http.Request) int64 {
+	id, _ := strconv.ParseInt(r.PathValue("id"), 10, 64) // nothing has the ID 0
+	return id
+}
+
+func queryNumber(r *http.Request, name string, usual, most int64) (int64, error) {
+	text := r.URL.Query().Get(name)
+	if text == "" {
+		return usual, nil
+	}
+	number, err := strconv.ParseInt(text, 10, 64)
+	if err != nil || number < 1 || number > most {
+		return 0, badRequest(fmt.Errorf("%s must be a number from 1 to %d", name, most))
+	}
+	return number, nil
+}
+
+// listed makes an empty list [] and not null.
+func listed[T any](items []T) []T {
+	if items == nil {
+		return []T{}
+	}
+	return items
+}

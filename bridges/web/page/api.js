@@ -1,0 +1,64 @@
+// The JSON API of docs/api.md, and its types.
+
+/**
+ * @typedef {{ id: string, station: string, subject: string, subject_name: string }} Navtex
+ * @typedef {{ id: number, received: string, kind: string, source: string, from?: string, to?: string, subject?: string,
+ *   text: string, original?: string, marks?: string[], tags?: string[], doubtful?: number[], navtex?: Navtex,
+ *   errors: number, error_rate: number, snr: number, centre?: number, deliveries?: Delivery[] }} Message
+ * @typedef {{ id: number, to: string, from?: string, subject?: string, state: string, created: string, attempts: number,
+ *   last_error?: string, system?: boolean, text?: string }} Delivery
+ * @typedef {{ name: string, ship?: string, count: number, waiting: Delivery[] }} Mailbox
+ * @typedef {{ time: string, level: string, text: string, fields?: { name: string, value: string }[] }} LogEntry
+ * @typedef {{ state: string, peer?: string, data?: boolean, operator?: string, queued: number, acknowledged: number,
+ *   received: number, repeats: number }} Link
+ * @typedef {{ name: string, up: boolean, transmits: boolean, keyed: boolean, centre: number, shift: number,
+ *   searching: boolean, decoding: number[], snr?: number, advice?: string, link?: Link }} Radio
+ * @typedef {{ kind: string, name: string, ok: boolean, detail?: string }} Health
+ * @typedef {{ message: number, raised: string, title: string }} Alarm
+ * @typedef {{ time: string, ids: string[], answerback: string, stopped: boolean, radios: Radio[], health: Health[], alarms: Alarm[] }} Status
+ * @typedef {{ radio: string, voice: string, text: string }} LiveText
+ * @typedef {{ radio: string, bin_hz: number, bins: string, peak_db: number }} Spectrum
+ */
+
+import { byId, toast } from "./dom.js";
+
+/**
+ * @param {string} path
+ * @param {RequestInit} [options]
+ * @returns {Promise<Response>}
+ */
+async function request(path, options) {
+  const response = await fetch("api/" + path, options).catch(() => Promise.reject(new Error("the station does not answer")));
+  const login = /** @type {HTMLDialogElement} */ (byId("login"));
+  if (response.status === 401 && !login.open) login.showModal();
+  if (!response.ok) throw new Error((await response.json()).error);
+  return response;
+}
+
+/**
+ * @template T
+ * @param {string} path
+ * @returns {Promise<T>}
+ */
+export async function get(path) {
+  return (await request(path)).json();
+}
+
+/**
+ * @param {string} path
+ * @param {object} [body]
+ * @returns {Promise<Response>}
+ */
+export function post(path, body = {}) {
+  return request(path, { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) });
+}
+
+/**
+ * Does something for the operator, and shows why if it fails.
+ * @param {string} path
+ * @param {object} [body]
+ * @returns {Promise<boolean>}
+ */
+export function act(path, body) {
+  return post(path, body).then(() => true, (error) => (toast(error.message), false));
+}

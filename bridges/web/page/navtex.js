@@ -1,0 +1,34 @@
+// NAVTEX, by station and subject.
+
+import { get } from "./api.js";
+import { choice, make, orElse, redraw, when } from "./dom.js";
+import { textOf } from "./messages.js";
+
+const chosen = { station: "", subject: "" };
+
+export async function showNavtex() {
+  /** @type {import("./api.js").Message[][]} */
+  const [all, shown] = await Promise.all([get("messages?kind=navtex&limit=500"), get("messages?kind=navtex&limit=100&" + new URLSearchParams(chosen))]);
+  for (const part of /** @type {const} */ (["station", "subject"])) {
+    /** @type {Map<string, string>} */
+    const labels = new Map([["", "All"]]);
+    for (const { navtex } of all) if (navtex) labels.set(navtex[part], part === "station" ? navtex.station : `${navtex.subject} · ${navtex.subject_name}`);
+    const letters = [...labels.keys()].sort();
+    redraw(part + "s", [letters, chosen[part]], () =>
+      letters.map((letter) => choice(labels.get(letter) ?? "", letter === chosen[part], () => ((chosen[part] = letter), showNavtex()))));
+  }
+  redraw("notices", shown, () => orElse(shown.map(notice), "No NAVTEX message has been received."));
+}
+
+/**
+ * @param {import("./api.js").Message} message
+ * @returns {HTMLElement}
+ */
+function notice(message) {
+  const subject = message.navtex?.subject ?? "";
+  const tone = subject === "D" ? "bad" : "ABL".includes(subject) ? "warn" : "";
+  return make("article.card." + (subject === "D" ? "rescue" : ""),
+    make("div.bar", make("b", message.navtex?.id), make("span.pill." + tone, message.navtex?.subject_name),
+      message.marks?.includes("incomplete") && make("span.pill", "incomplete"), when(message.received)),
+    textOf(message));
+}

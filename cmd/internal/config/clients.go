@@ -1,0 +1,96 @@
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/sitorgate/sitorgate/bridges/kiss"
+	"github.com/sitorgate/sitorgate/bridges/nmea"
+	"github.com/sitorgate/sitorgate/bridges/web"
+	"github.com/sitorgate/sitorgate/core/arq"
+	"github.com/sitorgate/sitorgate/core/ident"
+	"github.com/sitorgate/sitorgate/core/station"
+)
+
+// kiss gives each radio a text port, numbered in order, unless a table takes that number or describes that port.
+func (d *document) kiss(radios []station.RadioConfig) kiss.Config {
+	config := kiss.Config{Listen: parsed(d, "kiss.listen", cmp.Or(d.KISS.Listen, ":8001"), parseListen)}
+	if len(radios) == 0 {
+		d.fail("kiss", errors.New("KISS needs a radio: add a [[radio]]"))
+		return config
+	}
+	taken := func(number int) bool {
+		return slices.ContainsFunc(config.Ports, func(p kiss.Port) bool { return int(p.Number) == number })
+	}
+	has := func(radio string, data bool) bool {
+		return slices.ContainsFunc(config.Ports, func(p kiss.Port) bool { return p.Radio == radio && p.Data == data })
+	}
+	for i, table := range d.KISS.Ports {
+		key := fmt.Sprintf("kiss.port.%d.", i)
+		radio := slices.IndexFunc(radios, func(r station.RadioConfig) bool { return r.Name == table.Radio || table.Radio == "" })
+		port := kiss.Port{
+			Number: byte(table.Number), Radio: radios[max(radio, 0)].Name, Alphabet: radios[max(radio, 0)].Receiver.FEC.Alphabet,
+			Data: parsed(d, key+"kind", table.Kind, either("text", "data")), Peer: parsed(d, key+"peer", table.Peer, ident.Parse),
+		}
+		switch {
+		case radio < 0:
+			d.fail(key+"radio", fmt.Errorf("no [[radio]] has name = %q", table.Radio))
+		case d.lines[key+"number"] == 0 || table.Number < 0 || table.Number >= kiss.MaxPorts || taken(table.Number):
+			d.fail(key+"number", fmt.Errorf("each port needs a number of its own, from 0 to %d", kiss.MaxPorts-1))
+		case has(port.Radio, port.Data):
+			d.fail(key+"kind", fmt.Errorf("radio %s already has a port of this kind", port.Radio))
+		case table.Peer != "" && !port.Data:
+			d.fail(key+"peer", errors.New(`only a data port calls a peer: add kind = "data"`))
+		case port.Peer.Long() && !slices.ContainsFunc(d.ids(), ident.ID.Long):
+			d.fail(key+"peer", arq.ErrNoMMSI)
+		}
+		config.Ports = append(config.Ports, port)
+	}
+	for i, radio := range radios[:min(len(radios), kiss.MaxPorts)] {
+		if !taken(i) && !has(radio.Name, false) {
+			config.Ports = append(config.Ports, kiss.Port{Number: byte(i), Radio: radio.Name, Alphabet: radio.Receiver.FEC.Alphabet})
+		}
+	}
+	return config
+}
+
+func (d *document) ids() (ids []ident.ID) {
+	for _, text := range d.Station.ID {
+		id, _ := ident.Parse(text) // station reports a bad one
+		ids = append(ids, id)
+	}
+	return ids
+}
+
+func (d *document) nmea(radios []station.RadioConfig) nmea.Config {
+	config := nmea.Config{Listen: parsed(d, "nmea.listen", d.NMEA.Listen, parseListen), Channels: map[string]nmea.Channel{}}
+	for _, address := range d.NMEA.UDP {
+		config.UDP = append(config.UDP, parsed(d, "nmea.udp", address, parseHostPort))
+	}
+	if config.Listen == "" && len(config.UDP) == 0 {
+		config.Listen = "127.0.0.1:10110"
+	}
+	for i, radio := range radios {
+		key := fmt.Sprintf("radio.%d.navtex_khz", i)
+		if channel, known := nmea.ChannelNear(cmp.Or(1000*d.Radios[i].NavtexKHz, float64(radio.Tuning.Frequency))); known {
+			config.Channels[radio.Name] = channel
+		} else if d.lines[key] != 0 {
+			d.fail(key, errors.New("it must be 490, 518 or 4209.5"))
+		}
+	}
+	return config
+}
+
+func (d *document) web() web.Config {
+	table := d.Web
+	config := web.Config{
+		Listen: parsed(d, "web.listen", cmp.Or(table.Listen, web.DefaultAddress), parseListen), Hosts: table.Hosts,
+		Token: d.secret("web.token", table.Token, table.TokenFile), Certificate: d.certificate("web", table.CertFile, table.KeyFile),
+	}
+	if config.Listen != "" {
+		d.fail("web.listen", config.Check())
+	}
+	return config
+}

@@ -1,0 +1,74 @@
+package onair
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"sync/atomic"
+
+	"github.com/sitorgate/sitorgate/core/radio"
+	"github.com/sitorgate/sitorgate/modem"
+)
+
+// ErrInhibited ends whatever is sent, or would be, while transmitting is stopped.
+var ErrInhibited = errors.New("transmitting has been stopped")
+
+// Condition is a radio at one moment.
+type Condition struct {
+	Up        bool // the audio is working
+	Transmits bool
+	Keyed     bool
+	// Centre is where it sends. Unless it is Searching the whole band, it listens there too.
+	Centre, Shift float64
+	Searching     bool
+	Seconds       float64 // of audio so far
+	Fault         string  // the last of the audio or the PTT, until that works again
+	Reception     radio.Reception
+}
+
+// controls are shared between the audio's goroutine and others, with no lock.
+type controls struct {
+	inhibited, keyed atomic.Bool
+	centre, seconds  atomicFloat
+	fault            atomic.Pointer[error]
+	reception        atomic.Pointer[radio.Reception]
+}
+
+type atomicFloat struct{ bits atomic.Uint64 }
+
+func (f *atomicFloat) load() float64       { return math.Float64frombits(f.bits.Load()) }
+func (f *atomicFloat) store(value float64) { f.bits.Store(math.Float64bits(value)) }
+
+// Inhibit unkeys at once, drops any link, and sends nothing more until it is lifted. The radio still listens.
+func (r *Radio) Inhibit(inhibited bool) {
+	if r.inhibited.Store(inhibited); inhibited && r.keyer != nil {
+		r.keyer.Set(false)
+	}
+}
+
+// SetCentre moves the tones, once nothing is being sent. Zero listens to the whole band, and sends where the config says.
+func (r *Radio) SetCentre(hz float64) error {
+	if hz != 0 {
+		if err := modem.CheckCentre(hz); err != nil {
+			return err
+		}
+	}
+	r.centre.store(hz)
+	return nil
+}
+
+// Condition returns the radio's present state.
+func (r *Radio) Condition() Condition {
+	centre := r.centre.load()
+	c := Condition{
+		Up: !r.currentJobs().Closed(), Transmits: r.config.Transmits(), Keyed: r.keyed.Load(), Seconds: r.seconds.load(), Searching: centre == 0,
+		Centre: cmp.Or(centre, r.config.Transceiver.Tones.Centre, modem.DefaultCentre), Shift: cmp.Or(r.config.Receiver.Shift, modem.DefaultShift),
+	}
+	if fault := r.fault.Load(); fault != nil {
+		c.Fault = (*fault).Error()
+	}
+	if reception := r.reception.Load(); reception != nil {
+		c.Reception = *reception
+	}
+	return c
+}
