@@ -4,7 +4,7 @@ TOOLS   := $(CURDIR)/.tools
 LINT    := $(TOOLS)/golangci-lint-2.15.0
 RELEASE := $(shell git describe --tags --always --dirty 2>/dev/null)
 
-.PHONY: build demo test lint bench fuzz generate clean
+.PHONY: build demo test lint bench benchmarks fuzz generate clean
 
 build:
 	.ci/packages build
@@ -24,7 +24,12 @@ lint: $(LINT)
 	go build -tags portaudio ./...
 	$(LINT) run --build-tags portaudio
 
-bench:
+# Rewrites the figures of docs/performance.md. BENCH takes the flags of internal/bench, such as a peer.
+bench: build
+	go run ./internal/bench $(addprefix -transmitter ,$(wildcard ../shared/tools/refsignal.py)) \
+		$(addprefix -recording ,$(wildcard ../shared/recordings/navtex-mondolfo.wav)) $(BENCH)
+
+benchmarks:
 	go test -run '^$$' -bench . ./...
 
 # Every fuzz target in turn, for FUZZTIME each.

@@ -30,6 +30,8 @@ type Event struct {
 	Mode   Mode
 	At     float64 // seconds of audio
 	Centre float64 // Hz
+	// Track tells apart the signals that a receiver prints at once.
+	Track int
 
 	// For Begin, Withheld and Call.
 	From      ident.ID // empty unless a mode A caller has identified itself
@@ -43,6 +45,8 @@ type Event struct {
 	Mutilated  bool    // Rune is the error character
 	Confidence float64 // the probability that the signal was read rightly
 	SNR        float64 // dB in 2500 Hz
+	// Odds says, in a form private to the receiver, what else this and the unprinted signals before it could have been.
+	Odds string
 }
 
 // Doubtful reports whether a character, though printed, should be marked as unsure. A wrong

@@ -55,6 +55,8 @@ type Message struct {
 	Navtex   *Navtex   `json:"navtex,omitempty"`
 	Envelope *Envelope `json:"envelope,omitempty"`
 	Quality
+	// Evidence is the Odds of its characters' events, by which damaged copies are merged. It is stored apart.
+	Evidence string `json:"-"`
 }
 
 // An Envelope says where a message's sender wants it to go. Routes and hooks start from it.

@@ -44,8 +44,11 @@ func NewBurstReceiver(centre, shift, start float64, reach int) *BurstReceiver {
 }
 
 // Process takes samples at BandRate, a second's worth at most.
-func (b *BurstReceiver) Process(band []float32) {
-	for _, sample := range b.tuner.process(band) {
+func (b *BurstReceiver) Process(band []float32) { b.ProcessBaseband(b.tuner.process(band)) }
+
+// ProcessBaseband takes a Channel's samples in their place.
+func (b *BurstReceiver) ProcessBaseband(baseband []complex128) {
+	for _, sample := range baseband {
 		b.baseband[b.samples%burstHistory] = sample
 		b.samples++
 		slot := (b.Latest() + burstHistory) % burstHistory
@@ -116,6 +119,18 @@ func (b *BurstReceiver) Read(at, offset float64, count int) []Element {
 	for i := range elements {
 		start := at + float64(i)*ElementTime
 		elements[i] = Element{At: start, High: b.correlate(start, offset+b.shift/2), Low: b.correlate(start, offset-b.shift/2)}
+	}
+	return elements
+}
+
+// ReadPhases is Read with the phases that a Demodulator gives.
+func (b *BurstReceiver) ReadPhases(at, offset float64, count int) []Element {
+	elements, high, low := b.Read(at, offset, count), offset+b.shift/2, offset-b.shift/2
+	for i := range elements {
+		e := &elements[i]
+		middle := e.At - b.start + (samplesPerElement-1)/2.0/basebandRate
+		e.High, e.Low = e.High*turn(math.Mod(high*middle, 1)), e.Low*turn(math.Mod(low*middle, 1))
+		e.HighTurns, e.LowTurns = high*ElementTime, low*ElementTime
 	}
 	return elements
 }

@@ -47,5 +47,9 @@ func turn(turns float64) complex128 {
 
 func power(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
 
+func conjugate(z complex128) complex128 { return complex(real(z), -imag(z)) }
+
+func scaled(z complex128, by float64) complex128 { return complex(real(z)*by, imag(z)*by) }
+
 // dropFront removes the first n items and keeps the storage.
 func dropFront[T ~[]E, E comparable](s T, n int) T { return s[:copy(s, s[n:])] }

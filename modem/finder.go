@@ -4,16 +4,12 @@ import (
 	"cmp"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/dsp/fourier"
 )
 
 const (
-	finderSize   = 512
-	finderBins   = finderSize/2 + 1
-	binWidth     = float64(BandRate) / finderSize
-	framesInSlot = 8 // about half a second
-	finderSlots  = 8
+	slotTime    = 0.5 // seconds
+	finderSlots = 8
+	humpWidth   = 55 // Hz either side over which a keyed tone spreads
 )
 
 // Crowding is the distance, in shifts, within which two signals cannot be told
@@ -31,66 +27,65 @@ type Candidate struct {
 // A Finder looks in the last four seconds' spectrum for two humps a shift apart
 // with a dip between. It errs towards false alarms: only decoding proves a signal.
 type Finder struct {
-	shift        float64
-	from, to     float64
-	fft          *fourier.FFT
-	frame        []float64
-	coefficients []complex128
-	slots        [finderSlots][finderBins]float64
-	frames       int
+	band          *Band
+	shift         float64
+	from, to      float64
+	slots         [finderSlots][]float32
+	frames        int
+	weights       []float32
+	sum, smoothed []float32
 }
-
-var finderWindow = func() (window [finderSize]float64) {
-	for i := range window {
-		window[i] = math.Sin(math.Pi * (float64(i) + 0.5) / finderSize)
-	}
-	return window
-}()
 
 // NewFinder returns a finder of centres between from and to.
-func NewFinder(from, to, shift float64) *Finder {
-	return &Finder{
-		shift: shift, from: from, to: to,
-		fft: fourier.NewFFT(finderSize), coefficients: make([]complex128, finderBins),
+func NewFinder(band *Band, from, to, shift float64) *Finder {
+	f := &Finder{band: band, shift: shift, from: from, to: to, smoothed: make([]float32, len(band.latest))}
+	for i := range f.slots {
+		f.slots[i] = make([]float32, len(band.latest))
 	}
+	reach := int(humpWidth / band.binHz)
+	for i := -reach; i <= reach; i++ {
+		f.weights = append(f.weights, float32(math.Cos(math.Pi/2*float64(i)*band.binHz/humpWidth)))
+	}
+	f.weights = append(f.weights, make([]float32, 4-len(f.weights)%4)...)
+	f.sum = make([]float32, len(band.latest)+len(f.weights))
+	return f
 }
 
-// Process takes samples at BandRate, and reports whether Candidates has news.
-func (f *Finder) Process(band []float32) (news bool) {
-	for _, sample := range band {
-		f.frame = append(f.frame, float64(sample)*finderWindow[len(f.frame)])
-		if len(f.frame) < finderSize {
-			continue
-		}
-		slot := &f.slots[f.frames/framesInSlot%finderSlots]
-		if f.frames%framesInSlot == 0 {
-			clear(slot[:])
-		}
-		for bin, z := range f.fft.Coefficients(f.coefficients, f.frame) {
-			slot[bin] += power(z)
-		}
-		f.frame = f.frame[:0]
-		f.frames++
-		news = news || f.frames%framesInSlot == 0
+// Look takes the band's newest spectrum, and reports whether Candidates has news.
+func (f *Finder) Look() (news bool) {
+	framesInSlot := int(math.Round(slotTime / f.band.FrameTime()))
+	slot := f.slots[f.frames/framesInSlot%finderSlots]
+	if f.frames%framesInSlot == 0 {
+		clear(slot)
 	}
-	return news
+	for bin, p := range f.band.latest {
+		slot[bin] += p
+	}
+	f.frames++
+	return f.frames%framesInSlot == 0
 }
 
 // Candidates returns the likely signals, strongest first.
 func (f *Finder) Candidates() []Candidate {
 	const (
-		step        = binWidth / 4
-		lopsided    = 2 // the most by which one tone counts for more than the other
-		minContrast = 1.25
-		margin      = 30 // Hz: a peak at the very edge still needs its far slope
+		step     = 4  // Hz
+		lopsided = 2  // the most by which one tone counts for more than the other
+		margin   = 30 // Hz: a peak at the very edge still needs its far slope
 	)
-	spectrum := f.smoothedSpectrum()
+	// Noise has more tries in a wide band, and is less even in the first seconds.
+	minContrast := 1.25 + 0.035*math.Log(max((f.to-f.from)/(MaxCentre-MinCentre), 1))
+	if heard := float64(f.frames) * f.band.FrameTime(); heard < finderSlots*slotTime {
+		minContrast = math.Pow(minContrast, math.Sqrt(finderSlots*slotTime/heard))
+	}
+	f.smooth()
 	var found []Candidate
 	var before, current Candidate
 	for centre := f.from - margin; centre <= f.to+margin; centre += step {
-		high, low := spectrum.at(centre+f.shift/2), spectrum.at(centre-f.shift/2)
-		dip := spectrum.at(centre) + 1e-20
-		after := Candidate{Centre: centre, Power: math.Sqrt(min(high, lopsided*low)*min(low, lopsided*high)) - dip, Contrast: min(high, low) / dip}
+		high, low, dip := f.at(centre+f.shift/2), f.at(centre-f.shift/2), f.at(centre)+1e-20
+		after := Candidate{Centre: centre}
+		if high > dip && low > dip {
+			after.Power, after.Contrast = math.Sqrt(min(high, lopsided*low)*min(low, lopsided*high))-dip, min(high, low)/dip
+		}
 		if current.Power > before.Power && current.Power >= after.Power && current.Contrast > minContrast {
 			found = append(found, current)
 		}
@@ -107,7 +102,7 @@ func (f *Finder) withoutGhosts(found []Candidate) (kept []Candidate) {
 			distance := math.Abs(stronger.Centre - c.Centre)
 			// A carrier and one tone of a signal look like another signal, of about the same power.
 			return distance < f.shift/4 || distance < Crowding*f.shift && c.Power < stronger.Power/2 ||
-				distance < 3*f.shift && c.Power < stronger.Power/30 || c.Power < stronger.Power/1e4
+				distance < 3*f.shift && c.Power < stronger.Power/30 || distance < MaxCentre && c.Power < stronger.Power/1e4
 		})
 		if !ghost {
 			kept = append(kept, c)
@@ -116,26 +111,38 @@ func (f *Finder) withoutGhosts(found []Candidate) (kept []Candidate) {
 	return kept
 }
 
-type spectrum [finderBins]float64
-
-// smoothedSpectrum weighs neighbouring bins as a keyed tone spreads over them.
-func (f *Finder) smoothedSpectrum() *spectrum {
-	var sum, smoothed spectrum
-	for i := range f.slots {
-		for bin, p := range &f.slots[i] {
+// smooth weighs neighbouring bins as a keyed tone spreads over them.
+func (f *Finder) smooth() {
+	sum := f.sum[int(humpWidth/f.band.binHz):][:len(f.smoothed)]
+	copy(sum, f.slots[0])
+	for _, slot := range f.slots[1:] {
+		for bin, p := range slot[:len(sum)] {
 			sum[bin] += p
 		}
 	}
-	weights := [...]float64{0.25, 0.6, 0.9, 1, 0.9, 0.6, 0.25}
-	for bin := 0; bin+len(weights) <= finderBins; bin++ {
-		for i, weight := range weights {
-			smoothed[bin+len(weights)/2] += weight * sum[bin+i]
-		}
+	f.clipCarriers(sum)
+	for bin := range f.smoothed {
+		f.smoothed[bin] = dot(f.weights, f.sum[bin:])
 	}
-	return &smoothed
 }
 
-func (s *spectrum) at(hz float64) float64 {
-	whole, fraction := math.Modf(max(hz, 0) / binWidth)
-	return s[int(whole)]*(1-fraction) + s[int(whole)+1]*fraction
+// clipCarriers cuts down what is far narrower than a keyed tone.
+func (f *Finder) clipCarriers(sum []float32) {
+	const beside, tallest = 3, 4 // bins, and times their power
+	whole := f.smoothed
+	copy(whole, sum)
+	for bin := beside; bin+beside < len(whole); bin++ {
+		if limit := tallest * (whole[bin-beside] + whole[bin+beside]); whole[bin] > limit {
+			sum[bin] = limit / (2 * tallest)
+		}
+	}
+}
+
+func (f *Finder) at(hz float64) float64 {
+	place := hz/f.band.binHz - float64(f.band.first)
+	bin := int(place)
+	if place < 0 || bin+1 >= len(f.smoothed) {
+		return 0
+	}
+	return float64(f.smoothed[bin]) + float64(f.smoothed[bin+1]-f.smoothed[bin])*(place-float64(bin))
 }

@@ -3,7 +3,10 @@ package modem
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/dsp/fourier"
 )
 
 func render(rate int, burst Burst) []float32 {
@@ -90,7 +93,16 @@ func TestSoftValuesMeanWhatTheySay(t *testing.T) {
 		samples[i] += float32(sigma * random.NormFloat64())
 	}
 	var claimed, wrong, timing, count float64
-	for _, e := range NewDemodulator(1712, 170, 0).Process(samples)[300:] {
+	band := NewBand(BandRate, false, 0, 3400)
+	channel := band.Channel(1712, 170)
+	demodulator := NewDemodulator(170, channel.Start())
+	var read []Element
+	for len(samples) > 0 {
+		samples, _ = band.Take(samples)
+		baseband, _ := channel.Next(1700)
+		read = append(read, demodulator.Process(baseband)...)
+	}
+	for _, e := range read[300:] {
 		position := (e.At - 0.1234) * Baud
 		timing += math.Abs(position - math.Round(position))
 		claimed += 1 / (1 + math.Exp(math.Abs(float64(e.Soft))))
@@ -101,5 +113,52 @@ func TestSoftValuesMeanWhatTheySay(t *testing.T) {
 	ideal := math.Exp(-25*math.Pow(10, -0.8)/2) / 2
 	if wrong/count > 1.2*ideal || math.Abs(claimed/wrong-1) > 0.3 || timing/count > 0.05 {
 		t.Errorf("%.4f wrong, %.4f claimed, %.4f ideal; timing off by %.3f", wrong/count, claimed/count, ideal, timing/count)
+	}
+}
+
+func TestTheTransformAgreesWithGonums(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for size := 2; size <= 4096; size *= 2 {
+		points := make([]complex128, size)
+		for i := range points {
+			points[i] = complex(random.NormFloat64(), random.NormFloat64())
+		}
+		want := fourier.NewCmplxFFT(size).Coefficients(nil, points)
+		for i, got := range newFFT(size).transform(points) {
+			if power(got-want[i]) > 1e-18 {
+				t.Fatalf("bin %d of %d is %v, want %v", i, size, got, want[i])
+			}
+		}
+	}
+}
+
+func TestAChannelKeepsAToneAndItsTimingAtAnyRate(t *testing.T) {
+	for _, c := range []struct {
+		rate   int
+		iq     bool
+		centre float64
+	}{{8000, false, 300}, {11025, false, 1703}, {48000, false, 2999}, {250000, true, -14001}} {
+		var samples []float32
+		for n := range 2 * c.rate {
+			// The tone starts after half a second.
+			z := scaled(turn((c.centre+85)*float64(n)/float64(c.rate)), 0.5*float64(min(2*n/c.rate, 1)))
+			if samples = append(samples, float32(real(z))); c.iq {
+				samples = append(samples, float32(imag(z)))
+			}
+		}
+		band := NewBand(c.rate, c.iq, c.centre-400, c.centre+400)
+		channel := band.Channel(c.centre, 170)
+		var baseband []complex128
+		for len(samples) > 0 {
+			samples, _ = band.Take(samples)
+			more, _ := channel.Next(c.centre)
+			baseband = append(baseband, more...)
+		}
+		rise := channel.Start() + float64(slices.IndexFunc(baseband, func(z complex128) bool { return power(z) > 0.25*0.25 }))/basebandRate
+		for n := 1000; n < 1500; n++ {
+			if math.Abs(rise-0.5) > 0.0011 || math.Abs(math.Sqrt(power(baseband[n]))-0.5) > 0.005 || power(baseband[n+1]-baseband[n]*turn(0.085)) > 1e-5 {
+				t.Fatalf("%+v: it rises at %.4f s, and sample %d is %v", c, rise, n, baseband[n])
+			}
+		}
 	}
 }

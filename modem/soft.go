@@ -5,9 +5,13 @@ import "math"
 // An Element is one received element, undecided.
 type Element struct {
 	At float64 // when it started
-	// High and Low are its correlations with the two audio tones. Each tone's
-	// reference runs on unbroken, so phases compare from element to element.
+	// High and Low are its correlations with the two audio tones. A Demodulator gives
+	// the signal's phase at the element's middle.
 	High, Low complex128
+	// HighTurns and LowTurns are how far that phase turns in an element of each tone.
+	HighTurns, LowTurns float64
+	// Noise is the power that either correlation would have with no signal.
+	Noise float64
 	// Soft is ln(P(higher tone)/P(lower tone)), judged from magnitudes alone.
 	Soft float32
 	// Ratio is the signal's energy in an element over the noise density, nearby.
@@ -43,53 +47,67 @@ func SignalAndNoise(strong, weak float64) (signal, noise float64) {
 // Evidence returns ln of how much likelier a tone's correlation is with the
 // signal present than with noise alone.
 func Evidence(tone complex128, signal, noise float64) float64 {
-	return logI0(2*math.Sqrt(signal*power(tone))/noise) - signal/noise
+	return LogI0(2*math.Sqrt(signal*power(tone))/noise) - signal/noise
 }
 
-// logI0 approximates the logarithm of the Bessel function I0 to within 0.02.
-func logI0(x float64) float64 {
-	if x < 1.5 {
-		return x * x / 4 * (1 - x*x/20)
+// LogI0 is the logarithm of the Bessel function I0, to within 0.002.
+func LogI0(x float64) float64 {
+	place := x * besselSteps
+	if place >= float64(len(besselTable)-1) {
+		return x - 0.5*math.Log(2*math.Pi*x)
 	}
-	return x - 0.5*math.Log(2*math.Pi*x) + 1/(7*x)
+	i := int(place)
+	return besselTable[i] + (besselTable[i+1]-besselTable[i])*(place-float64(i))
 }
+
+const besselSteps = 8
+
+var besselTable = func() (table [128 * besselSteps]float64) {
+	for i := range table {
+		table[i] = math.Log(besselI0(float64(i) / besselSteps))
+	}
+	return table
+}()
 
 const (
 	levelReach = 32 // elements on either side that signal and noise are measured over
+	levelEvery = 8
 	fadeReach  = 3
 )
 
 // A softener gives each element its soft value, from the levels around it.
 type softener struct {
-	window       [2*levelReach + 1]Element // a ring
-	strong, weak [2*levelReach + 1]float64
-	count        int
+	window        [2 * levelReach]Element // a ring
+	strong, weak  [2 * levelReach]float64
+	signal, noise float64
+	count         uint
 }
 
 // next takes an element and returns the one levelReach before it.
 func (s *softener) next(e Element) (Element, bool) {
-	size := len(s.window)
-	slot := s.count % size
-	s.window[slot] = e
-	s.strong[slot], s.weak[slot] = e.Powers()
+	const size = 2 * levelReach
+	s.window[s.count%size] = e
+	s.strong[s.count%size], s.weak[s.count%size] = e.Powers()
 	if s.count++; s.count <= levelReach {
 		return Element{}, false
 	}
 	middle := s.count - 1 - levelReach
-	var strong, weak, near float64
-	for i := range s.strong {
-		strong += s.strong[i]
-		weak += s.weak[i]
+	if middle%levelEvery == 0 {
+		var strong, weak float64
+		for i := range s.strong {
+			strong, weak = strong+s.strong[i], weak+s.weak[i]
+		}
+		filled := float64(min(s.count, size))
+		s.signal, s.noise = SignalAndNoise(strong/filled, weak/filled)
 	}
+	var near float64
 	for i := middle + size - fadeReach; i <= middle+size+fadeReach; i++ {
 		near += s.strong[i%size] + s.weak[i%size]
 	}
-	filled := float64(min(s.count, size))
-	signal, noise := SignalAndNoise(strong/filled, weak/filled)
 	e = s.window[middle%size]
-	e.Ratio = float32(signal / noise)
+	e.Ratio, e.Noise = float32(s.signal/s.noise), s.noise
 	// Inside a sudden fade the elements are noise, however strong their neighbours.
-	signal = min(signal, 2*max(near/(2*fadeReach+1)-noise, 0))
-	e.Soft = float32(Evidence(e.High, signal, noise) - Evidence(e.Low, signal, noise))
+	signal := min(s.signal, 2*max(near/(2*fadeReach+1)-s.noise, 0))
+	e.Soft = float32(Evidence(e.High, signal, s.noise) - Evidence(e.Low, signal, s.noise))
 	return e, true
 }

@@ -107,7 +107,10 @@ func (b *Bridge) Health() []core.Health {
 }
 
 func (b *Bridge) sentences(message core.Message) []string {
-	channel, known := b.config.Channels[message.Source]
+	channel, known := ChannelNear(message.Centre) // from IQ, that is a radio frequency
+	if !known {
+		channel, known = b.config.Channels[message.Source]
+	}
 	if !known {
 		channel = International
 	}

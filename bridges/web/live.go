@@ -20,7 +20,7 @@ func (c *Console) see(a station.Activity) {
 	c.metrics.count(a)
 	switch {
 	case a.Heard != nil:
-		c.seeBroadcast(a.Radio, a.Heard)
+		c.seeBroadcast(a.Radio, c.lines[a.Radio].Take(a.Heard))
 	case a.LinkEvents != nil:
 		c.seeLink(a.Link, a.LinkEvents)
 	case a.Sent != "":

@@ -14,6 +14,7 @@ import (
 
 	"golang.org/x/net/netutil"
 
+	"github.com/sitorgate/sitorgate/core/radio"
 	"github.com/sitorgate/sitorgate/core/station"
 )
 
@@ -42,6 +43,7 @@ type Console struct {
 	socket  net.Listener
 	feed    *feed
 	spectra map[string]*spectrum // by radio
+	lines   map[string]*radio.Lines
 	metrics *metrics
 	desk    desk
 
@@ -52,7 +54,7 @@ type Console struct {
 
 // New returns a console that is not yet started.
 func New(config Config) *Console {
-	return &Console{config: config, feed: newFeed(), spectra: map[string]*spectrum{}, desk: desk{calls: map[string]*operatorCall{}}}
+	return &Console{config: config, feed: newFeed(), spectra: map[string]*spectrum{}, lines: map[string]*radio.Lines{}, desk: desk{calls: map[string]*operatorCall{}}}
 }
 
 // Name returns what the log calls it.
@@ -69,8 +71,8 @@ func (c *Console) Start(ctx context.Context, host *station.Station) (err error) 
 	}
 	c.station, c.log, c.socket = host, host.Log(), netutil.LimitListener(c.socket, mostConnections)
 	c.ctx, c.stop = context.WithCancel(ctx)
-	for _, radio := range host.Radios() {
-		c.spectra[radio.Name] = new(spectrum)
+	for _, r := range host.Radios() {
+		c.spectra[r.Name], c.lines[r.Name] = new(spectrum), new(radio.Lines)
 	}
 	c.metrics = newMetrics(host)
 	c.server = &http.Server{

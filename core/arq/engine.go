@@ -144,14 +144,6 @@ func (e *Engine) InTraffic() bool {
 	return e.state == sending || e.state == receiving || e.state == requesting || changing && !e.link.master
 }
 
-// Awaited returns the first block of each call that would now be answered.
-func (e *Engine) Awaited() (blocks [][3]code.Signal) {
-	for _, id := range e.answerable() {
-		blocks = append(blocks, callBlocks(id)[0])
-	}
-	return blocks
-}
-
 // Expects returns how many signals the next Step wants: 3 for a block or 1 for a
 // control signal. In a change-over the master acts on the first RQ of the slave's
 // three, as it must to stay off the air; a slave reads the master's last signal.

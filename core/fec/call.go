@@ -27,10 +27,10 @@ func (c *call) take(r reading) bool {
 		c.sequence = c.sequence[:0]
 	case r.mutilated():
 		c.sequence = append(c.sequence, code.Mutilated)
-	case r.signal.Traffic() && !isLetter(r.signal) && r.confidence > sure:
+	case r.Signal.Traffic() && !isLetter(r.Signal) && r.Confidence > sure:
 		return false
 	default:
-		c.sequence = append(c.sequence, r.signal)
+		c.sequence = append(c.sequence, r.Signal)
 	}
 	return len(c.sequence) < maxSequence
 }

@@ -1,51 +1,50 @@
 package fec
 
-import "github.com/sitorgate/sitorgate/core/code"
-
-// doubtBelow is the confidence under which a signal counts as mutilated. It lies
-// above one half, which is what two clear but different copies give (§ 4.3).
-const doubtBelow = 0.6
+import (
+	"github.com/sitorgate/sitorgate/core/code"
+	"github.com/sitorgate/sitorgate/core/internal/casing"
+)
 
 // A reading is what a pair is taken to be. RQ stands for phasing.
 type reading struct {
-	at         float64
-	inverted   bool
-	signal     code.Signal // the likeliest, even if mutilated
-	confidence float64
-	evidence   float64
-	ratio      float32
+	casing.Choice // its Signal is the likeliest, even if mutilated
+	odds          code.Odds
+	at            float64
+	inverted      bool
+	evidence      float64
+	ratio         float32
 }
 
-func (r reading) mutilated() bool { return r.confidence < doubtBelow }
+func (r *reading) mutilated() bool { return r.Confidence < casing.DoubtBelow }
 
-func (r reading) is(signal code.Signal) bool { return r.signal == signal && !r.mutilated() }
+func (r *reading) is(signal code.Signal) bool { return r.Signal == signal && !r.mutilated() }
 
-// combineSoft picks the signal that best explains both copies. Idle signals come
-// in runs, which is all that it assumes about the traffic.
-func combineSoft(p *pair, previous code.Signal) (likeliest code.Signal, confidence float64) {
+var idleSignals = [...]code.Signal{code.RQ, code.Alpha, code.Beta}
+
+// weighCopiesTogether returns how well each signal explains both copies, with a sum of one. Idle
+// signals come in runs, which is all that it assumes about the traffic.
+func weighCopiesTogether(p *pair, previous code.Signal) (odds code.Odds, likeliest code.Signal) {
 	const (
 		idleRunOdds   = 30
 		idleStartOdds = 0.1
 	)
-	var best, total float32
-	for i := range code.ValidCount {
-		signal := code.AtIndex(i)
-		odds := p.dx.odds[i] * p.rx.odds[i]
-		if signal == code.RQ {
-			odds = p.dx.odds[i] * max(p.rx.odds[code.Alpha.Index()], p.rx.odds[i]*idleStartOdds)
-		}
-		switch {
-		case signal.Traffic():
-		case signal == previous:
-			odds *= idleRunOdds
-		default:
-			odds *= idleStartOdds
-		}
-		if total += odds; odds > best {
-			likeliest, best = signal, odds
+	for i := range odds {
+		odds[i] = p.dx.odds[i] * p.rx.odds[i]
+	}
+	phasing := code.RQ.Index()
+	odds[phasing] = p.dx.odds[phasing] * max(p.rx.odds[code.Alpha.Index()], p.rx.odds[phasing]*idleStartOdds)
+	for _, idle := range idleSignals {
+		if odds[idle.Index()] *= idleStartOdds; idle == previous {
+			odds[idle.Index()] *= idleRunOdds / idleStartOdds
 		}
 	}
-	return likeliest, float64(best / total)
+	best, scale := 0, float32(1/sum(&odds))
+	for i := range odds {
+		if odds[i] = odds[i]*scale + 1e-18; odds[i] > odds[best] {
+			best = i
+		}
+	}
+	return odds, code.AtIndex(best)
 }
 
 // combineHard is § 4.3 to the letter.

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sitorgate/sitorgate/core/code"
+	"github.com/sitorgate/sitorgate/core/internal/lattice"
 	"github.com/sitorgate/sitorgate/modem"
 )
 
@@ -30,6 +31,11 @@ type pair struct {
 	// evidence is ln of how much likelier the elements are as mode B than as random ones.
 	evidence float64
 	ratio    float32
+
+	// For the refiner. Each has the DX copy first.
+	places   [2]place
+	received [2]lattice.Received
+	noise    float64
 }
 
 type copyOf struct {
@@ -50,10 +56,9 @@ type framer struct {
 
 // A node is the signal that ends at one element, in both polarities.
 type node struct {
-	at     float64
-	ratio  float32
-	copies [2]copyOf
-	chains [2]chain
+	element modem.Element // its last
+	copies  [2]copyOf
+	chains  [2]chain
 }
 
 type chain struct {
@@ -76,8 +81,8 @@ func (f *framer) push(e modem.Element, pairs []pair) []pair {
 	copy(f.recent[:], f.recent[1:])
 	f.recent[code.Elements-1] = code.Probability(e.Soft)
 	n := f.node(f.count)
-	n.at, n.ratio = e.At-(code.Elements-1)*modem.ElementTime, e.Ratio
-	n.copies = weighCopies(&f.recent)
+	n.element = e
+	weighCopies(&f.recent, &n.copies)
 
 	slipFrom := f.bestBetween(f.count-pairElements-code.Elements+1, f.count-code.Elements)
 	for polarity := range 2 {
@@ -86,7 +91,7 @@ func (f *framer) push(e modem.Element, pairs []pair) []pair {
 		if slipped := f.chain(slipFrom).score - slipCost; slipped > score {
 			previous, score = slipFrom, slipped
 		}
-		evidence := pairEvidence(&f.node(f.count - copyDistance).copies[polarity].odds, &n.copies[polarity].odds)
+		evidence := max(math.Log(pairOdds(&f.node(f.count - copyDistance).copies[polarity].odds, &n.copies[polarity].odds)), worstEvidence)
 		n.chains[polarity] = chain{score + evidence, evidence, previous}
 	}
 	if f.count%pairElements == 0 {
@@ -101,7 +106,8 @@ func (f *framer) begin(at float64) {
 		f.recent[i] = 0.5
 	}
 	for i := range f.nodes {
-		f.nodes[i] = node{at: at, copies: weighCopies(&f.recent)}
+		f.nodes[i] = node{element: modem.Element{At: at}}
+		weighCopies(&f.recent, &f.nodes[i].copies)
 	}
 	f.count, f.emitted = framerSize, framerSize
 }
@@ -111,7 +117,7 @@ func (f *framer) flush(pairs []pair) []pair {
 	if f.count == 0 {
 		return pairs
 	}
-	at := f.node(f.count).at
+	at := f.node(f.count).element.At
 	for range copyDistance {
 		at += modem.ElementTime
 		pairs = f.push(modem.Element{At: at}, pairs)
@@ -140,19 +146,34 @@ func (f *framer) decide(last int, pairs []pair) []pair {
 		trail[length] = p
 		length++
 	}
-	for length--; length >= 0 && trail[length].element <= last; length-- {
+	for length--; length >= 0; length-- {
+		// A pair that has so much evidence after it will stay on the best chain, so need not wait.
 		p := trail[length]
-		dx, rx := f.node(p.element-copyDistance), f.node(p.element)
-		pairs = append(pairs, pair{
-			at: dx.at, inverted: p.polarity == 1, ratio: rx.ratio,
-			dx: dx.copies[p.polarity], rx: rx.copies[p.polarity], evidence: f.chain(p).evidence,
-		})
+		if p.element > last && (f.chain(trail[0]).score-f.chain(p).score < 2*slipCost || f.chain(p).previous.element != f.emitted) {
+			break
+		}
+		pairs = append(pairs, f.pairAt(p))
 		f.emitted = p.element
 	}
 	return pairs
 }
 
-func weighCopies(probabilities *[code.Elements]float32) (copies [2]copyOf) {
+func (f *framer) pairAt(end place) pair {
+	p := pair{inverted: end.polarity == 1, evidence: f.chain(end).evidence, places: [2]place{{end.element - copyDistance, end.polarity}, end}}
+	for c, at := range p.places {
+		var elements [code.Elements]modem.Element
+		for i := range elements {
+			elements[i] = f.node(at.element - code.Elements + 1 + i).element
+		}
+		middle := &elements[code.Elements/2]
+		p.received[c], p.noise, p.ratio = lattice.Of(elements[:], p.inverted), p.noise+middle.Noise/2, p.ratio+middle.Ratio/2
+	}
+	dx := f.node(p.places[0].element)
+	p.at, p.dx, p.rx = dx.element.At-(code.Elements-1)*modem.ElementTime, dx.copies[end.polarity], f.node(end.element).copies[end.polarity]
+	return p
+}
+
+func weighCopies(probabilities *[code.Elements]float32, copies *[2]copyOf) {
 	var swapped [code.Elements]float32
 	for i, p := range probabilities {
 		swapped[i] = 1 - p
@@ -163,14 +184,13 @@ func weighCopies(probabilities *[code.Elements]float32) (copies [2]copyOf) {
 		copies[0].odds[i] = (1-garbledChance)*copies[0].odds[i] + garbledChance
 		copies[1].odds[i] = (1-garbledChance)*copies[1].odds[i] + garbledChance
 	}
-	return copies
 }
 
-func pairEvidence(dx, rx *code.Odds) float64 {
+// pairOdds is how much likelier two copies are as those of one signal than as random elements.
+func pairOdds(dx, rx *code.Odds) float64 {
 	var same float32
 	for i := range dx {
 		same += dx[i] * rx[i]
 	}
-	odds := (1-phasingChance)/code.ValidCount*same + phasingChance*dx[code.RQ.Index()]*rx[code.Alpha.Index()]
-	return max(math.Log(float64(odds)), worstEvidence)
+	return float64((1-phasingChance)/code.ValidCount*same + phasingChance*dx[code.RQ.Index()]*rx[code.Alpha.Index()])
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/code"
+	"github.com/sitorgate/sitorgate/core/internal/casing"
 	"github.com/sitorgate/sitorgate/modem"
 )
 
@@ -17,25 +18,30 @@ type page struct {
 	// doubtful holds unsure characters until text follows. At a transmission's
 	// ends they are more likely idle signals or noise than lost text.
 	doubtful []core.Event
+	odds     []byte // of the signals since the last character
 }
+
+// mostUnprinted bounds odds, for a sender that idles on shifts.
+const mostUnprinted = 8
 
 func (r *Receiver) print(x reading) {
 	p := &r.page
-	event := core.Event{Kind: core.Character, Mode: core.FEC, At: x.at, Confidence: x.confidence, SNR: modem.Decibels(float64(x.ratio))}
-	if x.mutilated() {
-		// A doubtful shift is still the best guess at the case of what follows.
-		const likely = 0.3
-		if (x.signal == code.LetterShift || x.signal == code.FigureShift) && x.confidence > likely {
-			p.printer.Print(x.signal)
-		}
+	event := core.Event{Kind: core.Character, Mode: core.FEC, At: x.at, Confidence: x.Confidence, SNR: modem.Decibels(float64(x.ratio))}
+	if !r.options.Strict && (x.Signal.Traffic() || x.mutilated()) {
+		p.odds = casing.AppendOdds(p.odds[max(0, len(p.odds)-mostUnprinted*code.ValidCount):], &x.odds)
+	}
+	character, prints, mutilated := x.Print(&p.printer)
+	if prints {
+		event.Odds, p.odds = string(p.odds), p.odds[:0]
+	}
+	if mutilated {
 		if (p.begun || p.lineEnded) && len(p.doubtful) < r.squelch.patience {
 			event.Rune, event.Mutilated = r.options.ErrorCharacter, true
 			p.doubtful = append(p.doubtful, event)
 		}
 		return
 	}
-	p.lineEnded = p.lineEnded || x.signal == code.CarriageReturn || x.signal == code.LineFeed
-	character, prints := p.printer.Print(x.signal)
+	p.lineEnded = p.lineEnded || x.Signal == code.CarriageReturn || x.Signal == code.LineFeed
 	if !prints || character == '\n' && !p.begun && len(p.doubtful) == 0 || r.options.Strict && !p.lineEnded {
 		return
 	}
@@ -43,7 +49,7 @@ func (r *Receiver) print(x reading) {
 	if !p.begun {
 		// Phasing in a fade can pass for a character, but not for a sure one or for several.
 		const sure, several = 0.999, 8
-		if x.confidence < sure && len(p.doubtful) < several {
+		if x.Confidence < sure && len(p.doubtful) < several {
 			p.doubtful = append(p.doubtful, event)
 			return
 		}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/code"
+	"github.com/sitorgate/sitorgate/core/internal/casing"
 	"github.com/sitorgate/sitorgate/modem"
 )
 
@@ -28,12 +29,16 @@ const (
 
 // A Receiver turns the elements of one channel into text.
 type Receiver struct {
-	options  Options
-	framer   framer
-	squelch  squelch
-	pairs    []pair
-	previous code.Signal
-	sideband Sideband
+	options       Options
+	framer        framer
+	squelch       squelch
+	refiner       refiner
+	casing        *casing.Reader
+	framed, pairs []pair
+	waiting       []reading // for the casing
+	turns         [2]float64
+	previous      code.Signal
+	sideband      Sideband
 
 	condition condition
 	call      call
@@ -49,53 +54,80 @@ type Receiver struct {
 func NewReceiver(options Options) *Receiver {
 	options.ErrorCharacter = cmp.Or(options.ErrorCharacter, '*')
 	patience := max(int(cmp.Or(options.StandbyAfter, 10)/PairTime), MinPhasing)
-	return &Receiver{options: options, sideband: options.Sideband, squelch: squelch{patience: patience}}
+	return &Receiver{options: options, sideband: options.Sideband, casing: casing.New(options.Alphabet), squelch: squelch{patience: patience}}
 }
 
 // Active reports whether a mode B signal is being heard, printed or not.
 func (r *Receiver) Active() bool { return r.squelch.open }
 
-// Process takes elements. The events are valid until the next call, and lag by about 2.5 s.
+// Process takes elements. The events are valid until the next call. They lag by 2.5 s, or up to 8 s if the signal is weak.
 func (r *Receiver) Process(elements []modem.Element) []core.Event {
-	r.pairs = r.pairs[:0]
+	r.framed, r.events = r.framed[:0], r.events[:0]
 	for _, element := range elements {
-		r.pairs = r.framer.push(element, r.pairs)
+		r.framed, r.turns = r.framer.push(element, r.framed), [2]float64{element.HighTurns, element.LowTurns}
 	}
-	return r.readPairs()
+	r.readFramed()
+	return r.events
 }
 
 // Flush returns what is left at the end of the audio.
 func (r *Receiver) Flush() []core.Event {
-	r.pairs = r.framer.flush(r.pairs[:0])
-	r.readPairs()
+	r.framed, r.events = r.framer.flush(r.framed[:0]), r.events[:0]
+	r.readFramed()
+	r.readPairs(r.refiner.flush(r.pairs[:0]))
+	r.takeChoices(r.casing.Flush())
 	r.finish(core.Lost)
 	r.squelch.close()
 	return r.events
 }
 
-func (r *Receiver) readPairs() []core.Event {
-	r.events = r.events[:0]
-	combine := combineSoft
+func (r *Receiver) readFramed() {
 	if r.options.Strict {
-		combine = combineHard
+		r.readPairs(r.framed)
+		return
 	}
-	for i := range r.pairs {
-		p := &r.pairs[i]
+	r.pairs = r.pairs[:0]
+	for i := range r.framed {
+		r.pairs = r.refiner.push(&r.framed[i], r.turns, r.pairs)
+	}
+	r.readPairs(r.pairs)
+}
+
+func (r *Receiver) readPairs(pairs []pair) {
+	for i := range pairs {
+		p := &pairs[i]
 		next := reading{at: p.at, inverted: p.inverted, evidence: p.evidence, ratio: p.ratio}
-		next.signal, next.confidence = combine(p, r.previous)
-		r.previous = next.signal
-		passed, lost := r.squelch.take(next)
-		if lost {
-			r.finish(core.Lost)
+		if r.options.Strict {
+			next.Signal, next.Confidence = combineHard(p, r.previous)
+			r.previous = next.Signal
+			r.judge(next)
+			continue
 		}
-		if r.condition == standby && len(passed) > 0 {
-			passed = r.wake(passed)
-		}
-		for _, reading := range passed {
-			r.checkPolarity(reading)
-		}
+		next.odds, r.previous = weighCopiesTogether(p, r.previous)
+		r.waiting = append(r.waiting, next)
+		r.takeChoices(r.casing.Push(&next.odds))
 	}
-	return r.events
+}
+
+func (r *Receiver) takeChoices(choices []casing.Choice) {
+	for i, choice := range choices {
+		r.waiting[i].Choice = choice
+		r.judge(r.waiting[i])
+	}
+	r.waiting = slices.Delete(r.waiting, 0, len(choices))
+}
+
+func (r *Receiver) judge(next reading) {
+	passed, lost := r.squelch.take(next)
+	if lost {
+		r.finish(core.Lost)
+	}
+	if r.condition == standby && len(passed) > 0 {
+		passed = r.wake(passed)
+	}
+	for _, reading := range passed {
+		r.checkPolarity(reading)
+	}
 }
 
 // wake leaves stand-by, and returns those of the first readings that belong to the signal.
@@ -145,7 +177,7 @@ func (r *Receiver) checkPolarity(x reading) {
 	}
 	if expected := r.opening.Reversed != (r.condition != collective); x.inverted == expected {
 		for _, stray := range r.strays {
-			stray.signal, stray.confidence = code.Mutilated, 0
+			stray.Signal, stray.Confidence, stray.odds = code.Mutilated, 0, code.Odds{}
 			r.take(stray)
 		}
 		r.strays = nil
@@ -197,9 +229,9 @@ func (r *Receiver) take(x reading) {
 func (r *Receiver) endsTransmission(x reading) bool {
 	const sure = 0.9 // an α for RQ in the DX position is all that tells the end from phasing
 	switch {
-	case x.signal == code.Alpha && x.confidence > sure:
+	case x.Signal == code.Alpha && x.Confidence > sure:
 		r.alphas++
-	case x.signal != code.Alpha:
+	case x.Signal != code.Alpha:
 		r.alphas = 0
 	}
 	return r.alphas >= 2

@@ -8,7 +8,7 @@ import (
 
 const (
 	// evidenceFloor is what a pair must bring to count for a signal; noise brings less than none.
-	evidenceFloor = 0.6
+	evidenceFloor = 0.4
 	// openAt is the evidence that ends stand-by. Random elements reach it about once in e^30 tries.
 	openAt = 30
 )
@@ -28,10 +28,10 @@ type squelch struct {
 // take returns the readings that may pass, valid until the next call.
 func (s *squelch) take(r reading) (passed []reading, lost bool) {
 	gain := r.evidence - evidenceFloor
-	if !s.open && r.signal == s.previous && r.signal != code.RQ {
+	if !s.open && r.Signal == s.previous && r.Signal != code.RQ {
 		gain = min(gain, -evidenceFloor) // one signal repeated is valid at every alignment
 	}
-	s.previous = r.signal
+	s.previous = r.Signal
 	s.held = append(s.held, r)
 	if s.run += gain; s.run <= 0 {
 		s.run, s.runStart = 0, len(s.held)

@@ -1,6 +1,7 @@
 package navtex
 
 import (
+	"cmp"
 	"math"
 	"regexp"
 	"slices"
@@ -119,11 +120,7 @@ func (a *Assembler) finish(n int, complete bool) {
 	wholeTransmission := n == len(a.pending) && !a.sawFrame
 	if len(characters) > 0 && (a.header != nil || wholeTransmission || worthKeeping(characters)) {
 		message.Text, message.Quality = describe(characters)
-		for i, c := range characters {
-			if c.Doubtful() {
-				message.Doubtful = append(message.Doubtful, i)
-			}
-		}
+		message.Doubtful, message.Evidence = doubts(characters)
 		a.done = append(a.done, message)
 	}
 	a.pending, a.line, a.header, a.damaged = slices.Clone(a.pending[n:]), 0, nil, false
@@ -181,4 +178,33 @@ func describe(characters []core.Event) (string, core.Quality) {
 	quality.SNR = math.Round(snr/count*10) / 10
 	quality.Centre = math.Round(characters[len(characters)-1].Centre)
 	return text.String(), quality
+}
+
+func doubts(characters []core.Event) (places []int, evidence string) {
+	var odds strings.Builder
+	for i, c := range characters {
+		if odds.WriteString(c.Odds); c.Doubtful() {
+			places = append(places, i)
+		}
+	}
+	return places, odds.String()
+}
+
+// Assemblers keeps apart the tracks of a receiver that prints several signals at once.
+type Assemblers struct{ tracks map[int]*Assembler }
+
+// Take is as an Assembler's.
+func (a *Assemblers) Take(event core.Event) []core.Message {
+	if a.tracks == nil {
+		a.tracks = map[int]*Assembler{}
+	}
+	track := cmp.Or(a.tracks[event.Track], &Assembler{})
+	switch event.Kind {
+	case core.Begin, core.Character:
+		a.tracks[event.Track] = track
+	case core.End, core.Lost:
+		delete(a.tracks, event.Track)
+	case core.Withheld, core.Call:
+	}
+	return track.Take(event)
 }

@@ -27,9 +27,13 @@ const (
 
 // Compare relates a new NAVTEX message to one received within Memory.
 func Compare(held, fresh core.Message) Relation {
-	if fresh.Navtex.Serial == alwaysShownSerial || !sameID(held.Navtex.ID, fresh.Navtex.ID) || !sameText(held, fresh) {
+	if fresh.Navtex.Serial == alwaysShownSerial || differencesInID(held.Navtex.ID, fresh.Navtex.ID) > 0 || !sameText(held, fresh) {
 		return Unrelated
 	}
+	return improvement(held, fresh)
+}
+
+func improvement(held, fresh core.Message) Relation {
 	heldGood, freshGood := goodCharacters(held), goodCharacters(fresh)
 	const noticeable = 0.02 // of the text
 	switch {
@@ -52,13 +56,13 @@ func goodCharacters(m core.Message) float64 {
 	return float64(len([]rune(m.Text))) * (1 - m.ErrorRate)
 }
 
-func sameID(a, b string) bool {
-	for i := range a {
+func differencesInID(a, b string) (count int) {
+	for i := range min(len(a), len(b)) {
 		if a[i] != b[i] && a[i] != unknown && b[i] != unknown {
-			return false
+			count++
 		}
 	}
-	return true
+	return count
 }
 
 // sameText guards against two stations, or two days, using one ID. The texts may

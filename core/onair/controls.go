@@ -61,7 +61,7 @@ func (r *Radio) SetCentre(hz float64) error {
 func (r *Radio) Condition() Condition {
 	centre := r.centre.load()
 	c := Condition{
-		Up: !r.currentJobs().Closed(), Transmits: r.config.Transmits(), Keyed: r.keyed.Load(), Seconds: r.seconds.load(), Searching: centre == 0,
+		Up: !r.currentJobs().Closed(), Transmits: r.config.Transmits(), Keyed: r.keyed.Load(), Seconds: r.seconds.load(), Searching: centre == 0 || r.config.Receiver.All,
 		Centre: cmp.Or(centre, r.config.Transceiver.Tones.Centre, modem.DefaultCentre), Shift: cmp.Or(r.config.Receiver.Shift, modem.DefaultShift),
 	}
 	if fault := r.fault.Load(); fault != nil {

@@ -32,6 +32,7 @@ func newEar(r *Radio, heard func([]core.Event)) *ear {
 	e.pieces = make(chan []float32, backlog)
 	options, port := r.config.Receiver, r.port
 	options.Rate, options.Centre = port.Rate(), r.centre.load()
+	options.IQ = r.config.Options.IQ != ""
 	go func() {
 		receiver, silent, unreported := radio.NewReceiver(options), true, 0
 		pass := func(events []core.Event) {
@@ -41,7 +42,7 @@ func newEar(r *Radio, heard func([]core.Event)) *ear {
 			}
 		}
 		for piece := range e.pieces {
-			if centre := r.centre.load(); centre != options.Centre {
+			if centre := r.centre.load(); centre != options.Centre && !options.All && !options.IQ {
 				pass(receiver.Flush())
 				options.Centre = centre
 				receiver = radio.NewReceiver(options)

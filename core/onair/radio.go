@@ -60,7 +60,7 @@ type Handlers struct {
 	// Answered gets each link that another station has opened. Without it no call is
 	// answered. Like Audio it runs on the audio's goroutine, and must not wait.
 	Answered func(*Link)
-	// Audio sees the samples received and sent.
+	// Audio sees the samples received and sent, unless they are IQ.
 	Audio func(in, out []float32)
 }
 

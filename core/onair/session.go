@@ -104,7 +104,7 @@ func (s *session) dropAll(cause error) {
 
 func (s *session) process(in, out []float32) {
 	clear(out)
-	elapsed := float64(len(in)) / float64(s.port.Rate())
+	elapsed := s.config.Options.Seconds(len(in), s.port.Rate())
 	s.seconds.store(s.seconds.load() + elapsed)
 	s.ear.hear(in, s.active != nil && s.active.link == nil)
 	switch {
@@ -118,7 +118,7 @@ func (s *session) process(in, out []float32) {
 	default:
 		s.transmit(in, out, elapsed)
 	}
-	if s.handlers.Audio != nil {
+	if s.handlers.Audio != nil && s.config.Options.IQ == "" {
 		s.handlers.Audio(in, out)
 	}
 }

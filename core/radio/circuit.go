@@ -25,20 +25,22 @@ type circuit struct {
 	engine      *arq.Engine
 	transmitter *modem.Transmitter
 	reader      reader
+	faint       faintReader
 	meter       meter
 	outline     outline
 	calls       callSearch
 
 	// masterEnd is when the master's signal ends in this cycle: as sent, if we are
 	// the master, and otherwise as heard.
-	masterEnd float64
-	master    bool
-	delay     float64 // master: from masterEnd to the start of the slave's signal, as heard
-	drift     float64 // slave: how much longer the master's cycle is than ours
-	fixes     int     // bursts that the timing rests on; 0 if it is a guess
-	misses    int     // cycles in a row with nothing readable
-	disturbed float64 // no burst that starts before this is trusted
-	lastHeard []code.Signal
+	masterEnd  float64
+	master     bool
+	delay      float64 // master: from masterEnd to the start of the slave's signal, as heard
+	drift      float64 // slave: how much longer the master's cycle is than ours
+	fixes      int     // bursts that the timing rests on; 0 if it is a guess
+	misses     int     // cycles in a row with nothing readable
+	disturbed  float64 // no burst that starts before this is trusted
+	lastHeard  []code.Signal
+	callLength int // the blocks in the call last found
 
 	sent    modem.Burst
 	echo    float64 // how much later we hear our own signal, if we do
@@ -123,9 +125,16 @@ func (c *circuit) seekSlave(count int) {
 	for tuning := -searchReach; tuning <= searchReach; tuning++ {
 		s.tunings = append(s.tunings, tuning)
 	}
+	if !c.options.Strict && c.seekFaintSlave(s) {
+		return
+	}
 	// An answer too late to leave us our full lead is not all in yet, but the last cycle's is.
 	for cyclesAgo := range 2 {
-		if found, ok := s.find(1); ok {
+		found, ok := s.find(1)
+		if ok && c.tooFaint(found) {
+			found, ok = s.find(mostCycles)
+		}
+		if ok {
 			c.reader.tuneTo(found, count)
 			c.delay = c.refix(found, count) - c.masterEnd + float64(cyclesAgo)*arq.CycleTime
 			return
@@ -158,7 +167,7 @@ func (c *circuit) jump(s search, expected float64) float64 {
 
 // refix starts the timing afresh from a sighting, and returns its time.
 func (c *circuit) refix(found sighting, count int) float64 {
-	c.fixes, c.misses, c.outline = 1, 0, outline{}
+	c.faint, c.fixes, c.misses, c.outline = faintReader{}, 1, 0, outline{}
 	return c.reader.settle(c.reader.bursts.Time(found.millisecond), count)
 }
 
@@ -188,21 +197,28 @@ func (c *circuit) findEcho() {
 func (c *circuit) takeCall() {
 	found := c.calls
 	c.calls.best = sighting{}
-	trial := c.reader
-	trial.reversed = found.reversed
-	trial.tuneTo(found.best, len(found.block))
-	at := trial.settle(trial.bursts.Time(found.best.millisecond), len(found.block))
-	if !slices.Equal(trial.read(at, len(found.block)).signals, found.block[:]) {
+	if c.takeFaintCall(found) {
 		return
 	}
-	c.reader, c.fixes, c.misses, c.drift, c.outline = trial, 1, 0, 0, outline{}
-	if c.engine.Standby() {
-		c.latency = cmp.Or(c.options.Latency, c.echo, c.options.EstimatedLatency)
+	trial, block := c.reader, found.call[0][:]
+	trial.reversed = found.reversed
+	trial.tuneTo(found.best, len(block))
+	at := trial.settle(trial.bursts.Time(found.best.millisecond), len(block))
+	if !slices.Equal(trial.read(at, len(block)).signals, block) {
+		return
 	}
+	c.reader, c.faint, c.fixes, c.misses, c.outline = trial, faintReader{}, 1, 0, outline{}
+	c.beginCall(found)
 	const sameBlock = 0.02
-	stepped := math.Abs(at+blockTime+arq.CycleTime-c.masterEnd) < sameBlock && slices.Equal(c.lastHeard, found.block[:])
+	stepped := math.Abs(at+blockTime+arq.CycleTime-c.masterEnd) < sameBlock && slices.Equal(c.lastHeard, block)
 	if c.masterEnd = at + blockTime + arq.CycleTime; !stepped {
-		c.engine.Step(found.block[:])
+		c.engine.Step(block)
+	}
+}
+
+func (c *circuit) beginCall(found callSearch) {
+	if c.drift, c.callLength = 0, len(found.call); c.engine.Standby() {
+		c.latency = cmp.Or(c.options.Latency, c.echo, c.options.EstimatedLatency)
 	}
 }
 
@@ -239,10 +255,16 @@ func (c *circuit) listen(at float64, count int) (heard []code.Signal, late float
 	const leastGain, mostGain, fullGainRatio = 0.15, 0.3, 20
 	burst := c.reader.read(at, count)
 	late, hz := c.reader.bursts.Errors(burst.elements, c.reader.offset)
+	faint, loud := c.faint.measure(&c.reader, burst.elements)
+	// Other modes can pass for a faint answer to a call, but not for a phase-continuous one.
+	faint = faint && c.fixes > 0 && !c.options.Strict && (!c.engine.Calling() || c.faint.continuous > 0)
 	// A burst that has moved may read well and still be an element off.
-	if c.fixes > 0 && !c.engine.Standby() && (c.outline.moved(&c.reader, burst.elements, late) || at < c.disturbed) {
+	moved := c.fixes > 0 && !c.engine.Standby() && (c.outline.moved(&c.reader, burst.elements, late) || at < c.disturbed)
+	if moved || faint && loud && c.reader.ratio < faintRatio || !faint && c.engine.Calling() && !burst.even() {
 		clear(burst.signals)
 		burst.valid = 0
+	} else if faint && !loud {
+		return c.listenFaintly(at, burst.elements)
 	}
 	if !burst.whole() || count == 1 && c.engine.InTraffic() && !isControl(burst.signals[0]) {
 		c.misses++

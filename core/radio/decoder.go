@@ -1,6 +1,7 @@
 package radio
 
 import (
+	"math"
 	"slices"
 
 	"github.com/sitorgate/sitorgate/core"
@@ -10,50 +11,63 @@ import (
 
 // A decoder reads one place in the band.
 type decoder struct {
+	channel     *modem.Channel
 	demodulator *modem.Demodulator
 	fec         *fec.Receiver
 	listener    *listener // nil while there is a broadcast, or if mode A is not wanted
 	options     ReceiverOptions
-	now         float64
+	samples     int
 	opening     core.Event // the Begin of what it is printing
 	printing    bool
 	// strength is how far one tone has lately stood above the other. It is greatest on tune.
 	strength float64
+	history  [32]float64 // the strength in each second, as a ring, since text comes later than it
 	expires  float64
+	events   []core.Event
 }
 
-func newDecoder(options ReceiverOptions, centre, start float64) *decoder {
-	return &decoder{
-		options: options, now: start,
-		demodulator: modem.NewDemodulator(centre, options.Shift, start),
-		fec:         fec.NewReceiver(options.FEC),
-	}
+// newDecoder returns one that starts in the band's past, so that no header is lost.
+func newDecoder(options ReceiverOptions, band *modem.Band, centre float64) *decoder {
+	channel := band.Channel(centre, options.Shift)
+	return &decoder{options: options, channel: channel, demodulator: modem.NewDemodulator(options.Shift, channel.Start()), fec: fec.NewReceiver(options.FEC)}
 }
 
-func (c *decoder) centre() float64 { return c.demodulator.Centre() }
+func (c *decoder) centre() float64 { return c.channel.Reference() + c.demodulator.Offset() }
+
+func (c *decoder) distance(hz float64) float64 { return math.Abs(c.centre() - hz) }
+
+func second(at float64) int { return int(max(at, 0)) }
+
+func (c *decoder) strengthAt(at float64) float64 { return c.history[second(at)%len(c.history)] }
 
 func (c *decoder) active() bool { return c.fec.Active() || c.listener != nil && c.listener.open }
 
-func (c *decoder) process(band []float32) []core.Event {
-	elements := c.demodulator.Process(band)
-	for _, element := range elements {
-		strong, weak := element.Powers()
-		c.strength += (strong - weak - c.strength) / modem.Baud
+// catchUp reads all that the band has. The events are valid until the next call.
+func (c *decoder) catchUp() []core.Event {
+	c.events = c.events[:0]
+	for baseband, more := c.channel.Next(c.centre()); more; baseband, more = c.channel.Next(c.centre()) {
+		elements := c.demodulator.Process(baseband)
+		for _, element := range elements {
+			strong, weak := element.Powers()
+			c.strength += (strong - weak - c.strength + 1e-30) / modem.Baud
+			c.history[second(element.At)%len(c.history)] = c.strength
+		}
+		c.events = append(append(c.events, c.listen(baseband)...), c.fec.Process(elements)...)
 	}
-	return append(c.listen(band), c.fec.Process(elements)...)
+	return c.events
 }
 
-func (c *decoder) listen(band []float32) (events []core.Event) {
+func (c *decoder) listen(baseband []complex128) (events []core.Event) {
 	switch {
 	case !c.options.ModeA:
 	case c.fec.Active() && c.listener != nil:
 		events, c.listener = c.listener.flush(), nil
 	case !c.fec.Active() && c.listener == nil:
-		c.listener = newListener(c.options, c.centre(), c.now)
+		c.listener = newListener(c.options, c.channel.Start()+float64(c.samples)/1000)
 	}
-	c.now += float64(len(band)) / modem.BandRate
+	c.samples += len(baseband)
 	if c.listener != nil {
-		events = c.listener.process(band)
+		events = c.listener.process(baseband)
 	}
 	return events
 }

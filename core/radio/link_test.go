@@ -339,9 +339,9 @@ func BenchmarkLink(b *testing.B) {
 	for _, c := range []struct {
 		fading string
 		snr    float64
-	}{{"none", 10}, {"none", -3}, {"none", -5}, {"none", -7}, {"moderate", 3}, {"poor", 3}} {
+	}{{"none", 10}, {"none", -3}, {"none", -5}, {"none", -7}, {"none", -10}, {"moderate", 3}, {"moderate", -3}, {"poor", 3}, {"poor", -3}} {
 		b.Run(fmt.Sprintf("fading=%s/snr=%g", c.fading, c.snr), func(b *testing.B) {
-			var characters, wrong, seconds float64
+			var characters, wrong, seconds, completed float64
 			for r := newRig(); b.Loop(); r.path.Seed++ {
 				text := strings.Repeat("THE QUICK BROWN FOX JUMPS OVER THE LAZY DOG ", 25)
 				r.path.SNR = c.snr
@@ -352,10 +352,11 @@ func BenchmarkLink(b *testing.B) {
 					wrong += float64(editdistance.Between(text[:min(len(got), len(text))], got))
 				}
 				seconds += master.Now()
-				if master.outcome != arq.HungUp {
-					b.Log(master.outcome)
+				if master.outcome == arq.HungUp {
+					completed++
 				}
 			}
+			b.ReportMetric(100*completed/float64(b.N), "%completed")
 			b.ReportMetric(characters/seconds, "char/s")
 			b.ReportMetric(100*wrong/characters, "%wrong")
 		})

@@ -39,19 +39,19 @@ type listener struct {
 	events         []core.Event
 }
 
-func newListener(options ReceiverOptions, centre, start float64) *listener {
-	bursts := modem.NewBurstReceiver(centre, options.Shift, start, 0)
+func newListener(options ReceiverOptions, start float64) *listener {
+	bursts := modem.NewBurstReceiver(0, options.Shift, start, 0)
 	return &listener{
 		bursts: bursts, blocks: reader{bursts: bursts, certainty: listeningCertainty},
 		monitor: arq.NewMonitor(options.FEC.Alphabet, cmp.Or(options.FEC.ErrorCharacter, '*')),
 	}
 }
 
-// process takes samples at BandRate. The events are valid until the next call.
-func (l *listener) process(band []float32) []core.Event {
+// process takes a Channel's baseband. The events are valid until the next call.
+func (l *listener) process(baseband []complex128) []core.Event {
 	l.events = l.events[:0]
-	for piece := range slices.Chunk(band, modem.BandRate/2) {
-		l.bursts.Process(piece)
+	for piece := range slices.Chunk(baseband, cycleMillis) {
+		l.bursts.ProcessBaseband(piece)
 		for ; l.scored+signalMillis <= l.bursts.Latest(); l.scored++ {
 			l.score(l.scored)
 			if at := l.scored + signalMillis - listenerLag; at >= 0 {
@@ -63,7 +63,7 @@ func (l *listener) process(band []float32) []core.Event {
 }
 
 func (l *listener) flush() []core.Event {
-	l.process(make([]float32, (listenerLag+cycleMillis)*modem.BandRate/1000))
+	l.process(make([]complex128, listenerLag+cycleMillis))
 	return append(l.events, l.monitor.Lose(l.bursts.Time(l.last)+blockTime)...)
 }
 

@@ -36,6 +36,18 @@ type readBurst struct {
 	valid    int
 }
 
+// even reports whether all its elements are about as strong, as those of one read half off its end are not.
+func (b readBurst) even() bool {
+	const few, fade = 3, 5
+	var sizes []float64
+	for _, element := range b.elements {
+		strong, _ := element.Powers()
+		sizes = append(sizes, strong)
+	}
+	slices.Sort(sizes)
+	return fade*total(sizes[:few]) > total(sizes[len(sizes)-few:])
+}
+
 func (b readBurst) whole() bool { return b.valid == len(b.signals) }
 
 func (r *reader) read(at float64, count int) readBurst {
@@ -45,7 +57,7 @@ func (r *reader) read(at float64, count int) readBurst {
 		weakestRatio = 3   // of a burst worth calling one
 	)
 	burst := readBurst{signals: make([]code.Signal, count), elements: r.bursts.Read(at, r.offset, count*code.Elements)}
-	signal, noise := levels(burst.elements)
+	signal, noise := powersOf(burst.elements).split()
 	// A burst's few elements can understate the noise by far, so the remembered level counts.
 	total := signal + 2*noise
 	r.noiseBefore = r.noise
@@ -60,15 +72,6 @@ func (r *reader) read(at float64, count int) readBurst {
 		}
 	}
 	return burst
-}
-
-func levels(elements []modem.Element) (signal, noise float64) {
-	var strong, weak float64
-	for _, element := range elements {
-		s, w := element.Powers()
-		strong, weak = strong+s, weak+w
-	}
-	return modem.SignalAndNoise(strong/float64(len(elements)), weak/float64(len(elements)))
 }
 
 // decide weighs each valid signal against the others, against seven elements of

@@ -4,7 +4,6 @@ package radio
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/sitorgate/sitorgate/core"
@@ -14,14 +13,13 @@ import (
 
 const (
 	tuningRange = 120 // Hz searched around a given centre
-	lookBack    = 8   // seconds of audio that a newly found signal is read from
-	maxTrials   = 4   // decoders decoding at once, besides those with a signal
 	sameSignal  = 25  // Hz within which a decoder pulls itself in
 	loyalty     = 1.3 // how much stronger than another a decoder must be to displace it
-	closingTime = 3   // seconds after the last character that hold only α, or the next phasing
-	trialTime   = 5   // seconds a decoder lives after the finder last pointed at it
+	trialTime   = 8   // seconds a decoder lives after the finder last pointed at it
 	// lingerTime keeps a decoder that had a signal, and with it the sideband it learnt.
 	lingerTime = 120
+	// The decoders that may be on trial at once, for one signal and for all; and the most of any kind.
+	maxTrials, maxTrialsForAll, maxDecoders = 4, 24, 64
 )
 
 // ReceiverOptions set up a Receiver.
@@ -32,19 +30,23 @@ type ReceiverOptions struct {
 	// ModeA also prints other stations' ARQ links, in the alphabet and error character of FEC.
 	ModeA bool
 	FEC   fec.Options
+	// All prints every signal in the band at once, each as a Track of its own, whatever Centre is.
+	All bool
+	// IQ takes samples in pairs, I first, and implies All. Dial is then the frequency at
+	// their middle, and every centre is a radio frequency.
+	IQ   bool
+	Dial float64
 }
 
-// A Receiver finds a signal in audio and prints it, in constant memory. It tries
-// each place that looks like one, and stays with the first that decodes.
+// A Receiver finds signals in audio and prints them, in constant memory. It tries each
+// place that looks like one. Unless it is to print all, it stays with the first that decodes.
 type Receiver struct {
 	options       ReceiverOptions
-	resampler     *modem.Resampler
+	band          *modem.Band
 	finder        *modem.Finder
-	past          []float32 // at least lookBack seconds of the band
-	samples       int64
 	decoders      []*decoder
-	focus         *decoder
-	printedTo     float64 // the time of the last event given out
+	tracks        []*track
+	trackCount    int
 	events        []core.Event
 	watch, recent watch
 	advice        string
@@ -52,64 +54,69 @@ type Receiver struct {
 
 // NewReceiver returns a receiver in stand-by.
 func NewReceiver(options ReceiverOptions) *Receiver {
-	options.Shift = cmp.Or(options.Shift, modem.DefaultShift)
-	from, to := modem.MinCentre, modem.MaxCentre
-	if options.Centre != 0 {
-		from, to = options.Centre-tuningRange, options.Centre+tuningRange
+	const skirt = 400 // Hz that a signal and its filter need beyond its centre
+	options.Shift, options.All = cmp.Or(options.Shift, modem.DefaultShift), options.All || options.IQ
+	if options.All {
+		options.Centre = 0
 	}
-	return &Receiver{
-		options:   options,
-		resampler: modem.NewResampler(options.Rate),
-		finder:    modem.NewFinder(from, to, options.Shift),
-		printedTo: math.Inf(-1),
+	if !options.IQ {
+		options.Dial = 0
 	}
+	from, to := options.span()
+	band := modem.NewBand(options.Rate, options.IQ, from-skirt, to+skirt)
+	return &Receiver{options: options, band: band, finder: modem.NewFinder(band, from, to, options.Shift)}
 }
 
-// Process takes audio. The events are valid until the next call, and lag by about 4 s.
+// span returns the centres that are searched, from the dial.
+func (o *ReceiverOptions) span() (from, to float64) {
+	switch {
+	case o.Centre != 0:
+		return o.Centre - tuningRange, o.Centre + tuningRange
+	case o.IQ:
+		reach := min(float64(o.Rate)/2-modem.MinCentre, modem.IQReach)
+		return -reach, reach
+	}
+	return modem.MinCentre, modem.MaxCentre
+}
+
+// Process takes audio. The events are valid until the next call. They lag by about 4 s, and more if the signal is weak.
 func (r *Receiver) Process(samples []float32) []core.Event {
 	r.events = r.events[:0]
-	r.watch.level(samples)
-	r.recent.level(samples)
-	r.processBand(r.resampler.Process(samples))
+	level := measure(samples)
+	r.watch.add(level)
+	r.recent.add(level)
+	r.take(samples)
 	return r.events
 }
 
-func (r *Receiver) processBand(band []float32) {
-	// Fixed steps make the result the same however the audio is cut up.
-	const step = 512
-	for len(band) > 0 {
-		n := min(len(band), step-int(r.samples%step))
-		r.past = append(r.past, band[:n]...)
-		band = band[n:]
-		if r.samples += int64(n); r.samples%step == 0 {
-			r.step(r.past[len(r.past)-step:])
+func (r *Receiver) take(samples []float32) {
+	for fresh := false; len(samples) > 0; {
+		if samples, fresh = r.band.Take(samples); fresh {
+			r.step()
 		}
 	}
 }
 
-func (r *Receiver) step(band []float32) {
+func (r *Receiver) step() {
 	for _, c := range r.decoders {
-		r.pass(c, c.process(band))
+		r.pass(c, c.catchUp())
 	}
-	if !r.finder.Process(band) {
+	if !r.finder.Look() {
 		return
-	}
-	if len(r.past) > 2*lookBack*modem.BandRate {
-		r.past = slices.Delete(r.past, 0, len(r.past)-lookBack*modem.BandRate)
 	}
 	r.retire()
 	candidates := r.finder.Candidates()
 	r.watch.candidates(candidates)
 	r.recent.candidates(candidates)
 	for _, candidate := range candidates {
-		r.try(candidate)
+		r.try(candidate, candidates)
 	}
 }
 
 // Flush returns what is left at the end of the audio.
 func (r *Receiver) Flush() []core.Event {
 	r.events = r.events[:0]
-	r.processBand(make([]float32, modem.BandRate/2))
+	r.take(r.band.Silence(0.7))
 	for _, c := range r.decoders {
 		r.pass(c, c.flush())
 	}
@@ -117,37 +124,46 @@ func (r *Receiver) Flush() []core.Event {
 	return r.events
 }
 
-func (r *Receiver) now() float64 { return float64(r.samples) / modem.BandRate }
+func (r *Receiver) crowding() float64 { return modem.Crowding * r.options.Shift }
 
 // try starts a decoder on a candidate, unless one covers it or there is no room.
-func (r *Receiver) try(candidate modem.Candidate) {
-	trials := 0
+func (r *Receiver) try(candidate modem.Candidate, others []modem.Candidate) {
+	now, trials := r.band.Now(), 0
 	for _, c := range r.decoders {
-		if math.Abs(c.centre()-candidate.Centre) < sameSignal {
-			c.expires = max(c.expires, r.now()+trialTime)
+		if c.distance(candidate.Centre) < sameSignal {
+			c.expires = max(c.expires, now+trialTime)
 			return
 		}
-		if !c.active() && c.expires <= r.now()+trialTime {
+		if !c.active() && c.expires <= now+trialTime {
 			trials++
 		}
 	}
+	// A tone of each of two neighbours looks like a signal between them.
+	explained := slices.ContainsFunc(r.decoders, func(c *decoder) bool {
+		return c.active() && c.distance(candidate.Centre) < r.crowding() && slices.ContainsFunc(others, func(other modem.Candidate) bool {
+			return c.distance(other.Centre) < sameSignal && loyalty*other.Power > candidate.Power
+		})
+	})
 	// While one signal prints, only another that would otherwise be missed is worth the work.
 	const clearSignal = 1.5
-	if trials >= maxTrials || r.focus != nil && candidate.Contrast < clearSignal {
+	full := trials >= maxTrials || r.trackOf(candidate.Centre).focus != nil && candidate.Contrast < clearSignal
+	if r.options.All {
+		full = trials >= maxTrialsForAll
+	}
+	if explained || full || len(r.decoders) == maxDecoders {
 		return
 	}
-	replay := r.past[max(0, len(r.past)-lookBack*modem.BandRate):]
-	c := newDecoder(r.options, candidate.Centre, r.now()-float64(len(replay))/modem.BandRate)
-	c.expires = r.now() + trialTime
+	c := newDecoder(r.options, r.band, candidate.Centre)
+	c.expires = now + trialTime
 	r.decoders = append(r.decoders, c)
-	r.pass(c, c.process(replay))
+	r.pass(c, c.catchUp())
 }
 
 // retire drops the decoders that have run out of time, and all but the best tuned
 // of those that read one signal.
 func (r *Receiver) retire() {
 	rank := func(c *decoder) float64 {
-		if c == r.focus {
+		if r.focusedBy(c) != nil {
 			return loyalty * c.strength
 		}
 		return c.strength
@@ -156,55 +172,16 @@ func (r *Receiver) retire() {
 	var kept []*decoder
 	for _, c := range r.decoders {
 		if c.active() {
-			c.expires = r.now() + lingerTime
+			c.expires = r.band.Now() + lingerTime
 		}
-		rival := slices.IndexFunc(kept, func(better *decoder) bool {
-			return better.active() && math.Abs(better.centre()-c.centre()) < modem.Crowding*r.options.Shift
-		})
-		switch {
-		case c == r.focus && rival >= 0 && kept[rival].printing:
-			r.focus = kept[rival]
-		case c == r.focus, rival < 0 && c.expires > r.now():
+		rival := slices.IndexFunc(kept, func(better *decoder) bool { return better.active() && better.distance(c.centre()) < r.crowding() })
+		switch t := r.focusedBy(c); {
+		case t != nil && rival >= 0 && kept[rival].printing && r.focusedBy(kept[rival]) == nil:
+			t.focus = kept[rival]
+		case t != nil, rival < 0 && c.expires > r.band.Now():
 			kept = append(kept, c)
 		}
 	}
 	r.decoders = kept
-}
-
-// pass gives out the events of the decoder that has the focus.
-func (r *Receiver) pass(c *decoder, events []core.Event) {
-	for _, event := range events {
-		event.Centre = c.centre()
-		c.note(event)
-		// Two decoders of one signal do not quite agree on the time.
-		told := event.At <= r.printedTo+modem.ElementTime*3
-		switch {
-		case r.focus == c && (!told || event.Kind != core.Character):
-		case r.focus != nil || told || r.offTune(c):
-			c.opening.Joined = true
-			continue
-		case event.Kind == core.Character:
-			r.focus = c
-			c.opening.At = event.At
-			r.events = append(r.events, c.opening)
-		case event.Kind != core.Withheld && event.Kind != core.Call:
-			continue
-		}
-		r.events = append(r.events, event)
-		r.printedTo = event.At
-		r.watch.event(event)
-		if event.Kind == core.End && event.Mode == core.FEC {
-			r.printedTo += closingTime
-		}
-		if event.Kind == core.End || event.Kind == core.Lost {
-			r.focus = nil
-		}
-	}
-}
-
-// offTune reports whether a neighbour hears c's signal clearly better, though it may not have locked yet.
-func (r *Receiver) offTune(c *decoder) bool {
-	return slices.ContainsFunc(r.decoders, func(other *decoder) bool {
-		return math.Abs(other.centre()-c.centre()) < tuningRange && other.strength > loyalty*c.strength
-	})
+	r.tracks = slices.DeleteFunc(r.tracks, func(t *track) bool { return t.focus == nil && t.printedTo < r.band.Now()-lingerTime })
 }

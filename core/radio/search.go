@@ -15,6 +15,8 @@ const (
 	cycleMillis   = 450
 	// searchReach is the tunings either side of the centre: 100 Hz.
 	searchReach = 4
+	// mostCycles is how far back a search for a repeated burst looks.
+	mostCycles = 4
 )
 
 // A sighting is where a burst may be.
@@ -71,7 +73,6 @@ type search struct {
 
 // find tries the fewest cycles first, since a strong signal needs no more.
 func (s search) find(fewestCycles int) (best sighting, found bool) {
-	const mostCycles = 4
 	patterns := s.patterns()
 	var byCycles [mostCycles + 1]sighting
 	for _, tuning := range s.tunings {
@@ -160,22 +161,22 @@ func (s search) consider(best *sighting, candidate sighting, cycles int) {
 type callSearch struct {
 	next     int // the millisecond to look at
 	best     sighting
-	block    [3]code.Signal
+	call     [][3]code.Signal
 	reversed bool
 }
 
 // scan returns true once it has passed a peak. Only reading the block proves it.
-func (c *callSearch) scan(bursts *modem.BurstReceiver, awaited [][3]code.Signal) bool {
-	const promising, peakWidth = 0.5, 6
+func (c *callSearch) scan(bursts *modem.BurstReceiver, awaited [][][3]code.Signal) bool {
+	const promising, peakWidth = 0.42, 6
 	newest := bursts.Latest() - blockMillis + elementMillis
 	c.next = max(c.next, newest-elementMillis)
-	for _, block := range awaited {
-		pattern := code.Keying(block[:]...)
+	for _, call := range awaited {
+		pattern := code.Keying(call[0][:]...)
 		for at := c.next; at <= newest; at++ {
 			for tuning := -searchReach; tuning <= searchReach; tuning++ {
 				match := bursts.Match(tuning, at, pattern)
 				if score := max(match, -match); score > max(promising, c.best.score) {
-					c.best, c.block, c.reversed = sighting{tuning, at, score}, block, match < 0
+					c.best, c.call, c.reversed = sighting{tuning, at, score}, call, match < 0
 				}
 			}
 		}

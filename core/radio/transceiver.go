@@ -36,7 +36,9 @@ type TransceiverOptions struct {
 	// FreeSignal, if not zero, is the pause between channel-free signals in stand-by.
 	FreeSignal float64
 	IgnoreBusy bool
-	ARQ        arq.Options
+	// Strict judges each burst alone, and adds no repeats together.
+	Strict bool
+	ARQ    arq.Options
 }
 
 // turnaround is tE as counted in samples, which the latency lengthens on the air.

@@ -3,6 +3,7 @@ package radio
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/modem"
@@ -10,27 +11,37 @@ import (
 
 // A watch gathers what is needed to say why nothing decodes.
 type watch struct {
-	samples, clipped int64
-	peak             float32
-	signal           modem.Candidate // the one that has lasted longest
-	signalLooks      int
-	latest           modem.Candidate
-	latestLooks      int
-	withheld         *core.Event
+	level
+	signal      modem.Candidate // the one that has lasted longest
+	signalLooks int
+	latest      modem.Candidate
+	latestLooks int
+	withheld    *core.Event
 }
 
-func (w *watch) level(samples []float32) {
-	const fullScale = 0.99
-	for _, sample := range samples {
-		size := math.Float32frombits(math.Float32bits(sample) &^ (1 << 31))
-		if size > w.peak {
-			w.peak = size
+type level struct {
+	samples, clipped int64
+	peak             float32
+}
+
+// measure looks at one sample in three, which is plenty.
+func measure(samples []float32) (l level) {
+	const fullScale, stride = 0.99, 3
+	for i := 0; i < len(samples); i += stride {
+		size := math.Float32frombits(math.Float32bits(samples[i]) &^ (1 << 31))
+		if size > l.peak {
+			l.peak = size
 		}
 		if size > fullScale {
-			w.clipped++
+			l.clipped += stride
 		}
 	}
-	w.samples += int64(len(samples))
+	l.samples = int64(len(samples))
+	return l
+}
+
+func (l *level) add(more level) {
+	l.samples, l.clipped, l.peak = l.samples+more.samples, l.clipped+more.clipped, max(l.peak, more.peak)
 }
 
 func (w *watch) candidates(found []modem.Candidate) {
@@ -65,21 +76,22 @@ type Reception struct {
 func (r *Receiver) Reception() Reception {
 	const window = 6 // seconds
 	if r.recent.samples > window*int64(r.options.Rate) {
-		r.advice, r.recent = r.recent.diagnose(r.options.Centre), watch{}
+		r.advice, r.recent = r.recent.diagnose(&r.options), watch{}
 	}
+	var decoding []float64
 	for _, c := range r.decoders {
 		if c.active() {
-			r.advice, r.recent = "", watch{}
-			return Reception{Decoding: []float64{c.centre()}}
+			decoding, r.advice, r.recent = append(decoding, math.Round(r.options.Dial+c.centre())), "", watch{}
 		}
 	}
-	return Reception{Advice: r.advice}
+	slices.Sort(decoding)
+	return Reception{decoding, r.advice}
 }
 
 // Diagnosis says why the audio so far may have given no text, and what to try.
-func (r *Receiver) Diagnosis() string { return r.watch.diagnose(r.options.Centre) }
+func (r *Receiver) Diagnosis() string { return r.watch.diagnose(&r.options) }
 
-func (w *watch) diagnose(centre float64) string {
+func (w *watch) diagnose(options *ReceiverOptions) string {
 	const (
 		silence     = 1e-4 // -80 dB: a few steps of 16-bit audio
 		heavyClip   = 0.02
@@ -97,9 +109,12 @@ func (w *watch) diagnose(centre float64) string {
 	case clipped > heavyClip:
 		return fmt.Sprintf("the audio is clipping (%.0f %% of samples are at full scale): turn the level down", 100*clipped)
 	case w.signalLooks >= steadyLooks:
-		return fmt.Sprintf("a signal near %.0f Hz was not understood: it may be RTTY or another mode, too weak, only idling, or at the wrong sample rate", w.signal.Centre)
-	case centre != 0:
-		return fmt.Sprintf("no FSK signal was found within %d Hz of %.0f Hz: check the tuning, or leave the centre unset", tuningRange, centre)
+		return fmt.Sprintf("a signal near %.0f Hz was not understood: it may be RTTY or another mode, too weak, only idling, or at the wrong sample rate", options.Dial+w.signal.Centre)
+	case options.Centre != 0:
+		return fmt.Sprintf("no FSK signal was found within %d Hz of %.0f Hz: check the tuning, or leave the centre unset", tuningRange, options.Centre)
+	case options.IQ:
+		from, to := options.span()
+		return fmt.Sprintf("no FSK signal was found from %.0f to %.0f Hz: check the IQ's format, rate and frequency", options.Dial+from, options.Dial+to)
 	}
 	return fmt.Sprintf("no FSK signal was found from %.0f to %.0f Hz: tune an SSB receiver about 1700 Hz beside the channel", modem.MinCentre, modem.MaxCentre)
 }

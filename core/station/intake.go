@@ -52,25 +52,20 @@ func (s *Station) SubmitOnce(key string, message core.Message) error {
 func (s *Station) admit(message *core.Message, key string) error {
 	s.saving.Lock()
 	defer s.saving.Unlock()
-	held, relation, err := s.earlierCopy(*message)
+	held, best, relation, err := s.earlierCopy(*message)
 	if err != nil {
 		return err
 	}
 	switch relation {
 	case navtex.Duplicate:
-		s.log.Info("NAVTEX repeat suppressed", "id", message.Navtex.ID, "message", held.ID)
+		s.log.Info("NAVTEX repeat suppressed", "id", held.Navtex.ID, "message", held.ID)
 		return nil
 	case navtex.Polished:
-		s.log.Info("NAVTEX repeat had fewer errors and was kept", "id", message.Navtex.ID, "message", held.ID)
-		if held.Quality, held.Doubtful = message.Quality, message.Doubtful; held.Original != "" {
-			held.Original = message.Text
-		} else {
-			held.Text = message.Text
-		}
-		return s.store.UpdateMessage(held)
+		s.log.Info("NAVTEX repeat had fewer errors and was kept", "id", held.Navtex.ID, "message", held.ID)
+		return s.polish(held, best)
 	case navtex.Better:
-		message.ID, message.Revision = held.ID, held.Revision+1
-		message.Mark(core.BetterCopy)
+		best.ID, best.Revision = held.ID, held.Revision+1
+		best.Mark(core.BetterCopy)
 	case navtex.Unrelated:
 	}
 	fresh := true
@@ -80,9 +75,13 @@ func (s *Station) admit(message *core.Message, key string) error {
 				return err
 			}
 		}
-		return tx.SaveMessage(message, message.Marked(core.Dropped))
+		if err = tx.SaveMessage(&best, best.Marked(core.Dropped)); err != nil {
+			return err
+		}
+		return keepEvidence(tx, best)
 	})
 	if fresh && err == nil {
+		*message = best
 		s.announce(message)
 	}
 	return err
@@ -92,21 +91,4 @@ func (s *Station) announce(message *core.Message) {
 	s.log.Info("message received", "message", message.ID, "kind", message.Kind, "source", message.Source,
 		"subject", message.Subject, "errors", message.Errors, "marks", message.Marks)
 	s.stored.Push(struct{}{})
-}
-
-// earlierCopy finds the stored message that a NAVTEX message repeats.
-func (s *Station) earlierCopy(fresh core.Message) (core.Message, navtex.Relation, error) {
-	if fresh.Navtex == nil {
-		return core.Message{}, navtex.Unrelated, nil
-	}
-	recent, err := s.store.Messages(store.Query{
-		Kind: core.KindNavtex, Newest: true,
-		Since: fresh.Received.Add(-navtex.Memory), Until: fresh.Received.Add(navtex.Memory),
-	})
-	for _, held := range recent {
-		if relation := navtex.Compare(held.AsReceived(), fresh); relation != navtex.Unrelated {
-			return held, relation, nil
-		}
-	}
-	return core.Message{}, navtex.Unrelated, err
 }

@@ -73,7 +73,7 @@ func (s *Station) runRadios(ctx context.Context) error {
 }
 
 func (s *Station) broadcastsOf(r *openRadio) func([]core.Event) {
-	var assembler navtex.Assembler
+	var assembler navtex.Assemblers
 	return func(events []core.Event) {
 		s.tell(Activity{Radio: r.config.Name, Heard: events})
 		for _, event := range events {

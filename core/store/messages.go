@@ -34,10 +34,10 @@ func (t *Tx) SaveMessage(message *core.Message, handled bool) error {
 }
 
 // UpdateMessage rewrites a stored message, and leaves it as handled or unhandled as it was.
-func (s *Store) UpdateMessage(message core.Message) error {
+func (t *Tx) UpdateMessage(message core.Message) error {
 	encoded, err := json.Marshal(message)
 	if err == nil {
-		_, err = s.db.Exec("UPDATE messages SET message = ? WHERE id = ?", string(encoded), message.ID)
+		_, err = t.exec("UPDATE messages SET message = ? WHERE id = ?", string(encoded), message.ID)
 	}
 	return err
 }

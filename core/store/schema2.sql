@@ -20,3 +20,10 @@ CREATE TABLE receipts (
 DROP INDEX deliveries_by_target;
 CREATE INDEX queued_by_target ON deliveries (scheme, target, priority DESC, id) WHERE state = 'queued';
 CREATE INDEX queued_by_expiry ON deliveries (scheme, expires) WHERE state = 'queued';
+
+-- What else each signal of a recent NAVTEX message could have been, for merging its repeats.
+CREATE TABLE evidence (
+    message_id INTEGER PRIMARY KEY,
+    time       INTEGER NOT NULL,
+    odds       BLOB NOT NULL
+) STRICT;

@@ -51,6 +51,7 @@ type Reader struct {
 
 	decoder decoder
 	channel Channel
+	paired  bool // both channels are given, as IQ
 	pending []float32
 	peaks   []float32 // of each channel
 }
@@ -113,7 +114,11 @@ func (r *Reader) check() error {
 	if int(r.channel) > r.Channels {
 		return fmt.Errorf("it has no channel %d, only %d", r.channel, r.Channels)
 	}
-	return modem.CheckRate(r.Rate)
+	err := modem.CheckRate(r.Rate)
+	if err != nil && r.Channels == 2 && modem.CheckIQRate(r.Rate) == nil {
+		return fmt.Errorf("%w; if this is IQ from an SDR, say so", err)
+	}
+	return err
 }
 
 // Read fills samples with what has arrived, and returns io.EOF at the end. A file
@@ -126,6 +131,11 @@ func (r *Reader) Read(samples []float32) (int, error) {
 		} else if err != nil {
 			return 0, err
 		}
+	}
+	if r.paired {
+		n := copy(samples[:len(samples)&^1], r.pending)
+		r.pending = r.pending[n:]
+		return n, nil
 	}
 	n := min(len(samples), len(r.pending)/r.Channels)
 	if r.Channels == 1 {

@@ -47,8 +47,14 @@ func (d *pcmDecoder) frames() ([]float32, error) {
 	whole := n - n%d.frameSize
 	count := whole / d.format.size
 	d.samples = slices.Grow(d.samples[:0], count)[:count]
-	for i := range d.samples {
-		d.samples[i] = d.format.decode(d.bytes[i*d.format.size:])
+	if d.format.size == signed16.size { // the usual one, without a call for each sample
+		for i := range d.samples {
+			d.samples[i] = float32(int16(binary.LittleEndian.Uint16(d.bytes[2*i:]))) / (1 << 15)
+		}
+	} else {
+		for i := range d.samples {
+			d.samples[i] = d.format.decode(d.bytes[i*d.format.size:])
+		}
 	}
 	d.held = copy(d.bytes, d.bytes[whole:n])
 	return d.samples, nil

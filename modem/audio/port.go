@@ -3,10 +3,13 @@ package audio
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"net"
 	"strings"
 	"time"
+
+	"github.com/sitorgate/sitorgate/modem"
 )
 
 // A Port is a radio's audio.
@@ -90,14 +93,38 @@ func (s Spec) String() string { return strings.TrimSuffix(string(s.Kind)+":"+s.T
 type Options struct {
 	Rate    int     // for audio that does not state its own
 	Channel Channel // to listen on. A card also sends on it alone, if it is set
+	// IQ makes a recording or standard input give its samples in pairs, Rate of them in a second.
+	IQ IQ
 	// ReceiveOnly opens only a card's input.
 	ReceiveOnly bool
 	// Buffer is the latency to ask a card for in each direction; 10 ms if zero.
 	Buffer time.Duration
 }
 
+// ErrLiveIQ is for IQ from a port that cannot give it.
+var ErrLiveIQ = errors.New("IQ is read from a file, a named pipe or standard input: use file:PATH or stdin")
+
+// CheckRate reports a rate that such a port cannot have.
+func (o Options) CheckRate(rate int) error {
+	if o.IQ != "" {
+		return modem.CheckIQRate(rate)
+	}
+	return modem.CheckRate(rate)
+}
+
+// Seconds returns how long so many of a port's samples last.
+func (o Options) Seconds(samples, rate int) float64 {
+	if o.IQ != "" {
+		rate *= 2
+	}
+	return float64(samples) / float64(rate)
+}
+
 // Open opens the port that a spec names.
 func Open(spec Spec, options Options) (Port, error) {
+	if options.IQ != "" && spec.Live() {
+		return nil, ErrLiveIQ
+	}
 	switch spec.Kind {
 	case Card:
 		return openCard(spec.Target, options)

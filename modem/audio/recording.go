@@ -17,7 +17,7 @@ func openRecording(spec Spec, options Options) (Port, error) {
 		}
 		name = spec.Target
 	}
-	reader, err := NewReader(source, options.Rate, options.Channel)
+	reader, err := options.newReader(source)
 	if err != nil {
 		_ = source.Close()
 		return nil, fmt.Errorf("cannot read %s: %w", name, err)
@@ -27,6 +27,13 @@ func openRecording(spec Spec, options Options) (Port, error) {
 		return sizedRecording{port, info.Size()}, nil
 	}
 	return port, nil
+}
+
+func (o Options) newReader(source io.Reader) (*Reader, error) {
+	if o.IQ != "" {
+		return NewIQReader(source, o.IQ, o.Rate)
+	}
+	return NewReader(source, o.Rate, o.Channel)
 }
 
 // A recording is a port that only receives.

@@ -37,6 +37,8 @@ type radioTable struct {
 	Sideband       string  `toml:"sideband"`
 	Alphabet       string  `toml:"alphabet"`
 	ErrorCharacter string  `toml:"error_character"`
+	All            bool    `toml:"all"`
+	IQ             string  `toml:"iq"`
 	Monitor        bool    `toml:"monitor"`
 	Strict         bool    `toml:"strict"`
 	StandbyAfter   string  `toml:"standby_after"`

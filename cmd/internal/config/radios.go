@@ -40,10 +40,12 @@ func (d *document) radio(key string, table radioTable) station.RadioConfig {
 	if spec.Kind == audio.File {
 		spec.Target = d.resolve(spec.Target)
 	}
+	iq := parsed(d, key+"iq", table.IQ, audio.ParseIQ)
 	config := onair.Config{
 		Audio: spec,
 		Options: audio.Options{
-			Rate:    checked(d, key+"rate", table.Rate, modem.CheckRate),
+			IQ:      iq,
+			Rate:    checked(d, key+"rate", table.Rate, audio.Options{IQ: iq}.CheckRate),
 			Channel: parsed(d, key+"channel", table.Channel, audio.ParseChannel),
 			Buffer:  parsed(d, key+"buffer", table.Buffer, Delay),
 		},
@@ -57,6 +59,11 @@ func (d *document) radio(key string, table radioTable) station.RadioConfig {
 	config.Transceiver = d.transceiver(key, table, config.Receiver)
 	d.fail(key+"frequency", ptt.Tuning{Frequency: config.Tuning.Frequency}.Check())
 	d.fail(key+"mode", ptt.Tuning{Mode: table.Mode}.Check())
+	if iq != "" && spec.Live() {
+		d.fail(key+"iq", audio.ErrLiveIQ)
+	} else if iq != "" && table.Rig == "" {
+		config.Tuning = ptt.Tuning{} // the frequency only labels what is heard
+	}
 	if table.PTT != "" && table.Audio != "" && !spec.Live() {
 		d.fail(key+"ptt", errors.New("a recording cannot transmit: remove ptt, or use audio = \"card:NAME\""))
 	}
@@ -67,6 +74,8 @@ func (d *document) receiver(key string, table radioTable) radio.ReceiverOptions 
 	return radio.ReceiverOptions{
 		Centre: checked(d, key+"centre", table.Centre, modem.CheckCentre),
 		Shift:  checked(d, key+"shift", table.Shift, modem.CheckShift),
+		All:    table.All,
+		Dial:   float64(table.Frequency),
 		FEC: fec.Options{
 			Alphabet:       parsed(d, key+"alphabet", table.Alphabet, code.ParseAlphabet),
 			Sideband:       parsed(d, key+"sideband", table.Sideband, fec.ParseSideband),
@@ -88,6 +97,7 @@ func (d *document) transceiver(key string, table radioTable, heard radio.Receive
 		Morse:      parsed(d, key+"morse", table.Morse, modem.ParseMorse),
 		FreeSignal: parsed(d, key+"free_signal", table.FreeSignal, listeningGap).Seconds(),
 		IgnoreBusy: table.IgnoreBusy,
+		Strict:     table.Strict,
 		ARQ: arq.Options{
 			Alphabet:   heard.FEC.Alphabet,
 			NoRephase:  d.lines[key+"rephase"] != 0 && !table.Rephase,

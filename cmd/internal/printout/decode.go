@@ -13,6 +13,7 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/navtex"
+	"github.com/sitorgate/sitorgate/core/radio"
 )
 
 // A Decode prints a receiver's events: the text on one stream, all else on the other.
@@ -20,7 +21,8 @@ type Decode struct {
 	text      *bufio.Writer
 	status    io.Writer
 	objects   *json.Encoder // nil for plain text
-	assembler navtex.Assembler
+	assembler navtex.Assemblers
+	lines     radio.Lines
 	midLine   bool
 	printed   bool
 
@@ -54,12 +56,16 @@ type decodedMessage struct {
 	Text     string       `json:"text"`
 	Complete bool         `json:"complete"`
 	Marks    []core.Mark  `json:"marks,omitempty"`
+	Doubtful []int        `json:"doubtful,omitempty"`
 	Navtex   *core.Navtex `json:"navtex,omitempty"`
 	core.Quality
 }
 
 // Print writes events out at once, so that a live stream reads as it comes.
 func (d *Decode) Print(events []core.Event) error {
+	if d.objects == nil {
+		events = d.lines.Take(events)
+	}
 	for _, event := range events {
 		d.ClearProgress()
 		if event.Kind != core.Character {
@@ -73,7 +79,7 @@ func (d *Decode) Print(events []core.Event) error {
 		}
 		for _, m := range d.assembler.Take(event) {
 			at := math.Round(event.At*100) / 100
-			if err := d.objects.Encode(decodedMessage{at, m.Kind, m.From, m.To, m.Text, !m.Marked(core.Incomplete), m.Marks, m.Navtex, m.Quality}); err != nil {
+			if err := d.objects.Encode(decodedMessage{at, m.Kind, m.From, m.To, m.Text, !m.Marked(core.Incomplete), m.Marks, m.Doubtful, m.Navtex, m.Quality}); err != nil {
 				return err
 			}
 		}
@@ -92,11 +98,15 @@ func (d *Decode) report(event core.Event) {
 
 // Describe puts an event other than a character into words.
 func Describe(event core.Event) string {
+	var where string
+	if event.Track != 0 {
+		where = fmt.Sprintf(" at %.0f Hz", event.Centre)
+	}
 	switch event.Kind {
 	case core.End:
-		return "end of transmission"
+		return "end of transmission" + where
 	case core.Lost:
-		return "signal ended with no end of transmission"
+		return "signal" + where + " ended with no end of transmission"
 	case core.Call:
 		return fmt.Sprintf("ARQ at %.0f Hz: %s calls %s", event.Centre, cmp.Or(event.From.String(), "a station"), event.To)
 	case core.Begin, core.Withheld, core.Character:

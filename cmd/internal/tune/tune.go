@@ -24,19 +24,24 @@ func Tone(kind string, seconds float64) ([]bool, error) {
 type Meter struct {
 	rate, count int
 	peak, sum   float64
-	resampler   *modem.Resampler
+	band        *modem.Band
 	finder      *modem.Finder
 }
 
 // NewMeter returns a meter for audio at the given rate.
 func NewMeter(rate int, shift float64) *Meter {
-	return &Meter{rate: rate, resampler: modem.NewResampler(rate), finder: modem.NewFinder(modem.MinCentre, modem.MaxCentre, shift)}
+	band := modem.NewBand(rate, false, 0, modem.MaxCentre+2*shift)
+	return &Meter{rate: rate, band: band, finder: modem.NewFinder(band, modem.MinCentre, modem.MaxCentre, shift)}
 }
 
 // Process returns a reading whenever a second is complete, and otherwise "".
 func (m *Meter) Process(samples []float32) string {
 	const clipping, faint, clearSignal = -1, -50, 1.7
-	m.finder.Process(m.resampler.Process(samples))
+	for rest, fresh := samples, false; len(rest) > 0; {
+		if rest, fresh = m.band.Take(rest); fresh {
+			m.finder.Look()
+		}
+	}
 	for _, sample := range samples {
 		m.peak, m.sum = max(m.peak, math.Abs(float64(sample))), m.sum+float64(sample*sample)
 	}

@@ -1,0 +1,86 @@
+package navtex
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/code"
+	"github.com/sitorgate/sitorgate/core/internal/casing"
+)
+
+// A Style is how the receiver prints, so that a merged text matches.
+type Style struct {
+	Alphabet       code.Alphabet
+	ErrorCharacter rune // * if zero
+}
+
+// MayRepeat is a quick test that Merge is worth trying. Reception may have changed one character of an ID.
+func MayRepeat(held, fresh core.Message) bool {
+	return fresh.Navtex == nil || fresh.Navtex.Serial != alwaysShownSerial && differencesInID(held.Navtex.ID, fresh.Navtex.ID) <= 1
+}
+
+// Merge relates a fresh message to a NAVTEX message that is held, and returns the best text
+// that the two give. Where both have Evidence, that is added up signal by signal, unless they
+// disagree anywhere by more than reception explains. Otherwise it is as Compare.
+func Merge(held, fresh core.Message, style Style) (core.Message, Relation) {
+	switch {
+	case !MayRepeat(held, fresh), fresh.Navtex == nil && held.Evidence == "":
+		return fresh, Unrelated
+	case held.Evidence == "" || fresh.Evidence == "":
+		return fresh, Compare(held, fresh)
+	case held.Evidence == fresh.Evidence: // the same recording again is no second witness
+		return fresh, Duplicate
+	}
+	odds, same := addUp(casing.ReadOdds([]byte(held.Evidence)), casing.ReadOdds([]byte(fresh.Evidence)), max(held.ErrorRate, fresh.ErrorRate))
+	if !same {
+		return fresh, Unrelated
+	}
+	merged, ok := onlyMessage(style.print(odds, fresh.Quality))
+	if !ok || merged.Navtex.Serial == alwaysShownSerial {
+		return fresh, Unrelated
+	}
+	merged.Source, merged.Received = fresh.Source, fresh.Received
+	relation := improvement(held, merged)
+	if relation == Duplicate && merged.ErrorRate < held.ErrorRate {
+		relation = Polished
+	}
+	return merged, relation
+}
+
+func (s Style) print(odds []code.Odds, heard core.Quality) (messages []core.Message) {
+	reader, printer := casing.New(s.Alphabet), code.Printer{Alphabet: s.Alphabet}
+	var choices []casing.Choice
+	for i := range odds {
+		choices = append(choices, reader.Push(&odds[i])...)
+	}
+	var assembler Assembler
+	var kept []byte
+	for i, choice := range append(choices, reader.Flush()...) {
+		if !choice.Signal.Traffic() && choice.Confidence >= casing.DoubtBelow {
+			continue
+		}
+		kept = casing.AppendOdds(kept, &odds[i])
+		character, prints, mutilated := choice.Print(&printer)
+		if mutilated {
+			character = cmp.Or(s.ErrorCharacter, unknown)
+		}
+		if prints {
+			messages = append(messages, assembler.Take(core.Event{
+				Kind: core.Character, Rune: character, Mutilated: mutilated, Confidence: choice.Confidence, SNR: heard.SNR, Centre: heard.Centre, Odds: string(kept),
+			})...)
+			kept = kept[:0]
+		}
+	}
+	return append(messages, assembler.Take(core.Event{Kind: core.Lost})...)
+}
+
+// onlyMessage refuses copies that have run into other text, which a merger would lose.
+func onlyMessage(messages []core.Message) (core.Message, bool) {
+	const scrap = 12 // characters
+	messages = slices.DeleteFunc(messages, func(m core.Message) bool { return m.Navtex == nil && len([]rune(m.Text)) <= scrap })
+	if len(messages) != 1 || messages[0].Navtex == nil {
+		return core.Message{}, false
+	}
+	return messages[0], true
+}

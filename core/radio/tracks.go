@@ -1,0 +1,95 @@
+package radio
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/modem"
+)
+
+// closingTime is the seconds after the last character that hold only α, or the next phasing.
+const closingTime = 3
+
+// A track is one stream of text, which one decoder at a time may add to. It covers one
+// signal's neighbourhood if all are printed, and otherwise the whole band.
+type track struct {
+	number    int
+	centre    float64
+	focus     *decoder
+	printedTo float64 // the time of the last event given out
+}
+
+func (r *Receiver) focusedBy(c *decoder) *track {
+	if i := slices.IndexFunc(r.tracks, func(t *track) bool { return t.focus == c }); i >= 0 {
+		return r.tracks[i]
+	}
+	return nil
+}
+
+// trackOf returns the nearest that covers a centre, or a new one.
+func (r *Receiver) trackOf(centre float64) (nearest *track) {
+	for _, t := range r.tracks {
+		distance := math.Abs(t.centre - centre)
+		if (!r.options.All || distance < r.crowding()) && (nearest == nil || distance < math.Abs(nearest.centre-centre)) {
+			nearest = t
+		}
+	}
+	if nearest == nil {
+		return &track{centre: centre, printedTo: math.Inf(-1)}
+	}
+	return nearest
+}
+
+// pass gives out the events of a decoder that has, or can take, its track.
+func (r *Receiver) pass(c *decoder, events []core.Event) {
+	for _, event := range events {
+		t := r.focusedBy(c)
+		if t == nil {
+			t = r.trackOf(c.centre())
+		}
+		event.Centre = r.options.Dial + c.centre()
+		c.note(event)
+		// Two decoders of one signal do not quite agree on the time.
+		told := event.At <= t.printedTo+modem.ElementTime*3
+		switch {
+		case t.focus == c && (!told || event.Kind != core.Character):
+		case t.focus != nil || told || r.offTune(c, event.At):
+			c.opening.Joined = true
+			continue
+		case event.Kind == core.Character:
+			t.focus, c.opening.At = c, event.At
+			r.give(t, c.opening)
+		case event.Kind != core.Withheld && event.Kind != core.Call:
+			continue
+		}
+		r.give(t, event)
+		t.centre, t.printedTo = c.centre(), event.At
+		if event.Kind == core.End && event.Mode == core.FEC {
+			t.printedTo += closingTime
+		}
+		if event.Kind == core.End || event.Kind == core.Lost {
+			t.focus = nil
+		}
+	}
+}
+
+func (r *Receiver) give(t *track, event core.Event) {
+	if !slices.Contains(r.tracks, t) {
+		if r.tracks = append(r.tracks, t); r.options.All {
+			r.trackCount++
+			t.number = r.trackCount
+		}
+	}
+	event.Track = t.number
+	r.events = append(r.events, event)
+	r.watch.event(event)
+}
+
+// offTune reports whether a neighbour hears c's signal clearly better, though it may not have locked yet.
+func (r *Receiver) offTune(c *decoder, at float64) bool {
+	return slices.ContainsFunc(r.decoders, func(other *decoder) bool {
+		distance := other.distance(c.centre())
+		return (distance < tuningRange || distance < r.crowding() && other.active()) && other.strengthAt(at) > loyalty*c.strengthAt(at)
+	})
+}
