@@ -31,6 +31,7 @@ const (
 	Incomplete    Mark = "incomplete"     // its end was not received
 	DamagedHeader Mark = "damaged-header" // its start was mutilated or missed
 	BetterCopy    Mark = "better-copy"    // it replaces a worse copy
+	Merged        Mark = "merged"         // its text is the sum of damaged copies
 	HookFailed    Mark = "hook-failed"    // a hook gave no answer for it
 	Dropped       Mark = "dropped"        // a hook stopped it from being routed
 )
@@ -46,10 +47,12 @@ type Message struct {
 	Subject  string    `json:"subject,omitempty"`
 	Text     string    `json:"text"`
 	// Original is the text as it was received, if a hook has changed it.
-	Original string   `json:"original,omitempty"`
-	Revision int      `json:"revision,omitempty"` // how often a better copy has replaced it
-	Marks    []Mark   `json:"marks,omitempty"`
-	Tags     []string `json:"tags,omitempty"` // set by hooks
+	Original string `json:"original,omitempty"`
+	Revision int    `json:"revision,omitempty"` // how often a better copy has replaced it
+	// Copies are the texts, each as it was received, that were merged into this one.
+	Copies []string `json:"copies,omitempty"`
+	Marks  []Mark   `json:"marks,omitempty"`
+	Tags   []string `json:"tags,omitempty"` // set by hooks
 	// Doubtful holds the places of the characters, as received, that were printed but may be wrong.
 	Doubtful []int     `json:"doubtful,omitempty"`
 	Navtex   *Navtex   `json:"navtex,omitempty"`

@@ -32,7 +32,7 @@ type Band struct {
 	size    int     // samples in a frame, of which half are new
 	binHz   float64 // from 4.5 to 9
 	first   int     // the lowest bin that is kept
-	window  []float32
+	window  []float64
 	fft     *fft
 	points  []complex128
 	untwist []complex128
@@ -62,10 +62,10 @@ func NewBand(rate int, iq bool, from, to float64) *Band {
 	b.latest, b.steady = make([]float32, bins), make([]float32, bins)
 	b.frames = make([][]complex64, int(LookBack/b.FrameTime())+1)
 
-	b.window = make([]float32, values*b.size)
+	b.window = make([]float64, values*b.size)
 	for i := range b.window {
 		// Hann's, whose overlapping halves add up to one. The scale keeps a tone's amplitude.
-		b.window[i] = float32((1 - math.Cos(2*math.Pi*float64(i/values)/float64(b.size))) / float64(values*b.size))
+		b.window[i] = (1 - math.Cos(2*math.Pi*float64(i/values)/float64(b.size))) / float64(values*b.size)
 	}
 	b.points = make([]complex128, len(b.window)/2)
 	b.fft = newFFT(len(b.points))
@@ -106,9 +106,10 @@ func (b *Band) Silence(seconds float64) []float32 {
 
 func (b *Band) analyse() {
 	// Real audio goes in two samples to a point, which halves the transform.
-	for i := range b.points {
-		x, w := (*[2]float32)(b.input[2*i:]), (*[2]float32)(b.window[2*i:])
-		b.points[i] = complex(float64(x[0]*w[0]), float64(x[1]*w[1]))
+	points, input := b.points, b.input[:len(b.window)]
+	for i := range points {
+		w := b.window[2*i : 2*i+2]
+		points[i] = complex(float64(input[2*i])*w[0], float64(input[2*i+1])*w[1])
 	}
 	spectrum := b.fft.transform(b.points)
 	frame := &b.frames[b.count%len(b.frames)]

@@ -129,16 +129,18 @@ func (b *BurstReceiver) ReadPhases(at, offset float64, count int) []Element {
 	for i := range elements {
 		e := &elements[i]
 		middle := e.At - b.start + (samplesPerElement-1)/2.0/basebandRate
-		e.High, e.Low = e.High*turn(math.Mod(high*middle, 1)), e.Low*turn(math.Mod(low*middle, 1))
+		e.High, e.Low = e.High*turn(fraction(high*middle)), e.Low*turn(fraction(low*middle))
 		e.HighTurns, e.LowTurns = high*ElementTime, low*ElementTime
 	}
 	return elements
 }
 
+func fraction(turns float64) float64 { return turns - math.Floor(turns) }
+
 func (b *BurstReceiver) correlate(at, hz float64) (sum complex128) {
 	position := (at - b.start) * basebandRate
 	first := math.Floor(position)
-	oscillator, step := turn(math.Mod(-hz*first/basebandRate, 1)), turn(-hz/basebandRate)
+	oscillator, step := turn(fraction(-hz*first/basebandRate)), turn(-hz/basebandRate)
 	for i := 0; i <= samplesPerElement; i++ {
 		weight := min(first+float64(i)+1, position+samplesPerElement) - max(first+float64(i), position)
 		if n := int(first) + i; n >= 0 && n < b.samples {

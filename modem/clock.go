@@ -10,7 +10,7 @@ const (
 	clockReach    = 16                    // blocks looked at on either side
 	clockRates    = 121
 	clockRateStep = 0.02  // Bd: the rates tried span ±1.2 %
-	clockMemory   = 0.977 // for each block: three and a half seconds
+	clockMemory   = 0.994 // for each block: thirteen seconds
 )
 
 // A clock recovers element timing without feedback, so it has nothing to pull in
@@ -20,6 +20,7 @@ const (
 type clock struct {
 	blocks       [2*clockReach + 1]complex128 // the ripple at exactly 100 Hz, oldest first
 	remembered   [clockRates]complex128       // the same, carried forward to now at each rate
+	spread       float64                      // the power that noise alone would give each of those
 	ripple       complex128
 	level, usual float64
 	samples      int
@@ -82,6 +83,7 @@ func (c *clock) tick() tick {
 	jumped := coherence > plain && math.Abs(cmplx.Phase(near*conjugate(ripple))) > jump
 	if jumped {
 		clear(c.remembered[:])
+		c.spread = 0
 		for _, block := range c.blocks[clockReach:] {
 			c.remember(block)
 		}
@@ -95,13 +97,14 @@ func (c *clock) tick() tick {
 
 // remember adds a block, and returns the likeliest rate.
 func (c *clock) remember(block complex128) (best int) {
-	const usualRates, favour = 3, 1.6 // nearly every clock is within 0.06 %
+	const usualRates, favour = 2, 6 // nearly every clock is within 0.04 %; ln of the odds
+	c.spread = c.spread*clockMemory*clockMemory + power(block) + tiny
 	strongest := 0.0
 	for r := range c.remembered {
 		c.remembered[r] = scaled(c.remembered[r]*clockTurns[r], clockMemory) + block + tiny
 		strength := power(c.remembered[r])
 		if r >= clockRates/2-usualRates && r <= clockRates/2+usualRates {
-			strength *= favour
+			strength += favour * c.spread
 		}
 		if strength > strongest {
 			best, strongest = r, strength

@@ -22,7 +22,7 @@ func (f *fft) transform(x []complex128) []complex128 {
 		f.firstPass(x, y)
 		x, y, n, stride = y, x, n/4, 4
 	}
-	for ; n >= 4; x, y, n, stride = y, x, n/4, 4*stride {
+	for ; n > 4; x, y, n, stride = y, x, n/4, 4*stride {
 		quarter := n / 4
 		for p := range quarter {
 			w1, w2, w3 := f.twiddles[p*stride], f.twiddles[2*p*stride], f.twiddles[3*p*stride]
@@ -36,22 +36,34 @@ func (f *fft) transform(x []complex128) []complex128 {
 			}
 		}
 	}
-	if n == 2 {
-		low := x[:stride]
-		high := x[stride:][:len(low)]
-		for q := range low {
-			low[q], high[q] = low[q]+high[q], low[q]-high[q]
-		}
-	}
+	lastPass(x, n)
 	return x
 }
 
+// lastPass has no twiddles, and works in place.
+func lastPass(x []complex128, radix int) {
+	a := x[:len(x)/radix]
+	switch radix {
+	case 2:
+		b := x[len(a):][:len(a)]
+		for q := range a {
+			a[q], b[q] = a[q]+b[q], a[q]-b[q]
+		}
+	case 4:
+		b, c, d := x[len(a):][:len(a)], x[2*len(a):][:len(a)], x[3*len(a):][:len(a)]
+		for q := range a {
+			a[q], b[q], c[q], d[q] = butterfly(a[q], b[q], c[q], d[q])
+		}
+	}
+}
+
 func (f *fft) firstPass(x, y []complex128) {
-	a := x[:len(x)/4]
+	a, twiddles := x[:len(x)/4], f.twiddles
 	b, c, d := x[len(a):][:len(a)], x[2*len(a):][:len(a)], x[3*len(a):][:len(a)]
 	for p := range a {
 		r0, r1, r2, r3 := butterfly(a[p], b[p], c[p], d[p])
-		*(*[4]complex128)(y[4*p:]) = [4]complex128{r0, f.twiddles[p] * r1, f.twiddles[2*p] * r2, f.twiddles[3*p] * r3}
+		out := (*[4]complex128)(y[4*p:])
+		out[0], out[1], out[2], out[3] = r0, twiddles[p]*r1, twiddles[2*p]*r2, twiddles[3*p]*r3
 	}
 }
 

@@ -40,7 +40,7 @@ func (t *toneTracker) add(e Element, seconds float64) bool {
 
 func (t *toneTracker) measure(seconds float64) bool {
 	const (
-		memory      = 0.93 // three seconds
+		memory      = 0.97 // three seconds
 		significant = 7    // where noise gives 1
 		farthest    = 250  // Hz from the baseband's centre
 	)

@@ -11,8 +11,9 @@ import (
 const (
 	pairElements = 2 * code.Elements
 	copyDistance = 5 * code.Elements // from a DX signal to its RX copy (§ 4.2)
-	framerLag    = 16 * pairElements // elements that a framing decision waits for
-	framerSize   = 512
+	// The elements that a framing decision may wait for, after a strong signal and after a weak one.
+	shortLag, longLag = 16 * pairElements, 44 * pairElements
+	framerSize        = 1024
 
 	// slipCost is the evidence it takes to change alignment or polarity.
 	slipCost = 14
@@ -51,7 +52,8 @@ type framer struct {
 	recent  [code.Elements]float32
 	nodes   [framerSize]node // a ring, by element count
 	count   int
-	emitted int // the element that ended the last pair given out
+	peak    float32 // the greatest ratio lately
+	emitted int     // the element that ended the last pair given out
 }
 
 // A node is the signal that ends at one element, in both polarities.
@@ -95,7 +97,12 @@ func (f *framer) push(e modem.Element, pairs []pair) []pair {
 		n.chains[polarity] = chain{score + evidence, evidence, previous}
 	}
 	if f.count%pairElements == 0 {
-		pairs = f.decide(f.count-framerLag, pairs)
+		const strong, fading = 7, 0.97
+		lag := longLag
+		if f.peak = max(e.Ratio, fading*f.peak); f.peak > strong {
+			lag = shortLag
+		}
+		pairs = f.decide(f.count-lag, pairs)
 	}
 	return pairs
 }
@@ -149,7 +156,8 @@ func (f *framer) decide(last int, pairs []pair) []pair {
 	for length--; length >= 0; length-- {
 		// A pair that has so much evidence after it will stay on the best chain, so need not wait.
 		p := trail[length]
-		if p.element > last && (f.chain(trail[0]).score-f.chain(p).score < 2*slipCost || f.chain(p).previous.element != f.emitted) {
+		freshSlip := f.chain(p).previous.element != f.emitted && p.element > f.count-shortLag
+		if p.element > last && (f.chain(trail[0]).score-f.chain(p).score < 2*slipCost || freshSlip) {
 			break
 		}
 		pairs = append(pairs, f.pairAt(p))

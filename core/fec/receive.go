@@ -60,7 +60,7 @@ func NewReceiver(options Options) *Receiver {
 // Active reports whether a mode B signal is being heard, printed or not.
 func (r *Receiver) Active() bool { return r.squelch.open }
 
-// Process takes elements. The events are valid until the next call. They lag by 2.5 s, or up to 8 s if the signal is weak.
+// Process takes elements. The events are valid until the next call. They lag by 2.5 s, or up to 12 s if the signal is weak.
 func (r *Receiver) Process(elements []modem.Element) []core.Event {
 	r.framed, r.events = r.framed[:0], r.events[:0]
 	for _, element := range elements {
@@ -170,7 +170,7 @@ func (r *Receiver) finish(how core.EventKind) {
 // checkPolarity holds back readings of the wrong polarity. In a deep fade a few can seem
 // inverted; only a run of them is a selective call or another transmission.
 func (r *Receiver) checkPolarity(x reading) {
-	const convincing = 12
+	const convincing = 12 // readings, which must also have the evidence that opens the squelch
 	if r.condition == standby || r.condition == unphased {
 		r.take(x)
 		return
@@ -184,7 +184,7 @@ func (r *Receiver) checkPolarity(x reading) {
 		r.take(x)
 		return
 	}
-	if r.strays = append(r.strays, x); len(r.strays) < convincing {
+	if r.strays = append(r.strays, x); len(r.strays) < convincing || evidenceOf(r.strays) < openAt && len(r.strays) < r.squelch.patience {
 		return
 	}
 	run, afterPhasing, opening := r.strays, r.condition == collective && r.phasing >= phasedAt, r.opening
@@ -197,6 +197,13 @@ func (r *Receiver) checkPolarity(x reading) {
 	for _, reading := range run {
 		r.take(reading)
 	}
+}
+
+func evidenceOf(readings []reading) (sum float64) {
+	for i := range readings {
+		sum += readings[i].evidence
+	}
+	return sum
 }
 
 func (r *Receiver) take(x reading) {
@@ -225,16 +232,21 @@ func (r *Receiver) take(x reading) {
 }
 
 // endsTransmission counts α in the DX position (§ 4.6.7.2). The RX copy of the
-// second is in by then, so the 210 ms have passed.
+// second is in by then, so the 210 ms have passed. In a fade, phasing can pass for α, so it takes more.
 func (r *Receiver) endsTransmission(x reading) bool {
-	const sure = 0.9 // an α for RQ in the DX position is all that tells the end from phasing
+	const (
+		sure  = 0.9
+		faint = 3 // that count as one clear α
+	)
 	switch {
-	case x.Signal == code.Alpha && x.Confidence > sure:
-		r.alphas++
 	case x.Signal != code.Alpha:
 		r.alphas = 0
+	case x.Confidence > sure && (x.evidence > bothCopies || r.options.Strict):
+		r.alphas += faint
+	case x.Confidence > sure:
+		r.alphas++
 	}
-	return r.alphas >= 2
+	return r.alphas >= 2*faint
 }
 
 func (r *Receiver) takePhasing(x reading) {
@@ -242,7 +254,7 @@ func (r *Receiver) takePhasing(x reading) {
 		longGap = 8 // mutilated signals
 	)
 	r.alphas = 0
-	if r.options.Strict && x.evidence < bothCopies {
+	if r.options.Strict && x.evidence < bothCopies || r.page.begun && x.evidence < evidenceFloor {
 		return
 	}
 	if r.phasing++; r.phasing < phasedAt {

@@ -26,21 +26,37 @@ type aligner struct {
 	a, b   []code.Odds
 	offset int     // about where in b a's first signal falls
 	missed float32 // the chance that a copy lacks a signal
+	// shakyA and shakyB are the chance that each signal is junk, such as a pause read as text.
+	shakyA, shakyB []float32
+}
+
+// shakiness judges each signal by those around it: junk comes amid doubt.
+func shakiness(all []code.Odds) []float32 {
+	const reach = 5
+	shaky := make([]float32, len(all))
+	for i := range all {
+		doubt := 1 - slices.Max(all[i][:])
+		for n := max(i-reach, 0); n <= min(i+reach, len(all)-1); n++ {
+			shaky[n] += doubt / (2*reach + 1)
+		}
+	}
+	for i, doubt := range shaky {
+		shaky[i] = min(2*doubt*doubt, 0.5)
+	}
+	return shaky
 }
 
 // addUp returns the odds that two copies give together, and whether they can be of one message.
 func addUp(a, b []code.Odds, errorRate float64) (sum []code.Odds, same bool) {
-	const plausible = 3 // ln of the odds in favour of a difference that are put down to chance
 	offset, alike := commonOffset(a, b)
 	if !alike {
 		return nil, false
 	}
-	l := aligner{a, b, offset, float32(errorRate/20 + 1e-7)}
+	l := aligner{a, b, offset, float32(errorRate/20 + 1e-7), shakiness(a), shakiness(b)}
 	i, j, moves := l.align()
 	sum = slices.Concat(a[:i], b[:j])
-	// Against the account that all agrees stands the best that lets stretches differ, at a price for each.
-	price := math.Log(float64(len(moves)))
-	agreeing, differing := 0.0, math.Inf(-1)
+	// Chance gives about one stretch in n signals with odds of n to one against. Any worse is a difference.
+	limit, against := math.Log(float64(len(moves))), 0.0
 	for _, m := range moves {
 		var odds code.Odds
 		var score float64
@@ -49,16 +65,17 @@ func addUp(a, b []code.Odds, errorRate float64) (sum []code.Odds, same bool) {
 			odds, score = product(&a[i], &b[j]), l.match(i, j)
 			i, j = i+1, j+1
 		case onlyA:
-			odds, score = l.alone(&a[i])
+			odds, score = l.alone(&a[i], l.shakyA[i]+l.shakyB[min(j, len(b)-1)])
 			i++
 		case onlyB, begin:
-			odds, score = l.alone(&b[j])
+			odds, score = l.alone(&b[j], l.shakyB[j]+l.shakyA[min(i, len(a)-1)])
 			j++
 		}
-		differing = max(differing, agreeing-price) - score
-		agreeing, sum = max(agreeing, differing), append(sum, odds)
+		if against, sum = max(against-score, 0), append(sum, odds); against > limit {
+			return nil, false
+		}
 	}
-	return slices.Concat(sum, a[i:], b[j:]), agreeing < plausible
+	return slices.Concat(sum, a[i:], b[j:]), true
 }
 
 // commonOffset finds where the copies share the most runs of four signals.
@@ -104,33 +121,38 @@ func (l *aligner) match(i, j int) float64 {
 	for signal, chance := range &l.a[i] {
 		same += chance * l.b[j][signal]
 	}
-	return math.Log(kinds * float64(same))
+	return math.Log(float64(kinds * same))
 }
 
-// alone weighs a signal that only one copy has: it was an idle one, or the other missed it.
-func (l *aligner) alone(one *code.Odds) (odds code.Odds, score float64) {
+// alone weighs a signal that only one copy has: it was an idle one or junk, or the other missed it.
+func (l *aligner) alone(one *code.Odds, shaky float32) (odds code.Odds, score float64) {
 	var other code.Odds
 	var all float32
 	for i := range other {
-		if other[i] = 1; code.AtIndex(i).Traffic() {
+		switch signal := code.AtIndex(i); {
+		case !signal.Traffic():
+			other[i] = 1
+		case signal == code.LetterShift, signal == code.FigureShift, signal == code.CarriageReturn:
+			other[i] = 0.05 // senders repeat these as they please
+		default:
 			other[i] = l.missed
 		}
 		all += one[i] * other[i]
 	}
-	return product(one, &other), math.Log(float64(all))
+	return product(one, &other), math.Log(float64(min(all+shaky, 1)))
 }
 
 // align returns where the best alignment starts, and its moves. Either copy may start late or end early.
 func (l *aligner) align() (i, j int, moves []move) {
 	const width = 2*drift + 1
-	skips := func(all []code.Odds) (scores []float64) {
+	skips := func(all []code.Odds, shaky []float32) (scores []float64) {
 		for n := range all {
-			_, score := l.alone(&all[n])
+			_, score := l.alone(&all[n], shaky[n])
 			scores = append(scores, score)
 		}
 		return scores
 	}
-	skipA, skipB := skips(l.a), skips(l.b)
+	skipA, skipB := skips(l.a, l.shakyA), skips(l.b, l.shakyB)
 	came := make([][width]move, len(l.a)+1)
 	var row, above [width + 1]float64
 	best := math.Inf(-1)

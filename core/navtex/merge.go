@@ -9,25 +9,36 @@ import (
 	"github.com/sitorgate/sitorgate/core/internal/casing"
 )
 
+// mostCopies is the repeats within Memory.
+const mostCopies = 18
+
 // A Style is how the receiver prints, so that a merged text matches.
 type Style struct {
 	Alphabet       code.Alphabet
 	ErrorCharacter rune // * if zero
 }
 
-// MayRepeat is a quick test that Merge is worth trying. Reception may have changed one character of an ID.
-func MayRepeat(held, fresh core.Message) bool {
-	return fresh.Navtex == nil || fresh.Navtex.Serial != alwaysShownSerial && differencesInID(held.Navtex.ID, fresh.Navtex.ID) <= 1
+// Mergeable reports whether a message is NAVTEX, or a broadcast so damaged that it may have lost both ZCZC and NNNN.
+func Mergeable(m core.Message) bool {
+	if m.Navtex != nil {
+		return m.Navtex.Serial != alwaysShownSerial
+	}
+	return m.Kind == core.KindFEC && m.To == "" && m.ErrorRate >= goodErrorRate
 }
 
-// Merge relates a fresh message to a NAVTEX message that is held, and returns the best text
+// MayRepeat is a quick test that Merge is worth trying. Reception may have changed one character of an ID.
+func MayRepeat(held, fresh core.Message) bool {
+	return Mergeable(held) && Mergeable(fresh) && (held.Navtex == nil || fresh.Navtex == nil || differencesInID(held.Navtex.ID, fresh.Navtex.ID) <= 1)
+}
+
+// Merge relates a fresh message to one that is held, and returns the best text
 // that the two give. Where both have Evidence, that is added up signal by signal, unless they
 // disagree anywhere by more than reception explains. Otherwise it is as Compare.
 func Merge(held, fresh core.Message, style Style) (core.Message, Relation) {
-	switch {
-	case !MayRepeat(held, fresh), fresh.Navtex == nil && held.Evidence == "":
+	switch textOnly := held.Evidence == "" || fresh.Evidence == ""; {
+	case !MayRepeat(held, fresh), textOnly && (held.Navtex == nil || fresh.Navtex == nil):
 		return fresh, Unrelated
-	case held.Evidence == "" || fresh.Evidence == "":
+	case textOnly:
 		return fresh, Compare(held, fresh)
 	case held.Evidence == fresh.Evidence: // the same recording again is no second witness
 		return fresh, Duplicate
@@ -41,8 +52,21 @@ func Merge(held, fresh core.Message, style Style) (core.Message, Relation) {
 		return fresh, Unrelated
 	}
 	merged.Source, merged.Received = fresh.Source, fresh.Received
+	// A difference that a fade hid in one copy cannot be seen, so no copy's own text is thrown away.
+	if merged.Copies = slices.Clone(held.Copies); !held.Marked(core.Merged) {
+		merged.Copies = []string{held.Text}
+	}
+	if !slices.Contains(merged.Copies, fresh.Text) && len(merged.Copies) < mostCopies {
+		merged.Copies = append(merged.Copies, fresh.Text)
+	}
+	if len(merged.Copies) == 1 && merged.Text == held.Text && received(held) {
+		return fresh, Duplicate
+	}
+	merged.Mark(core.Merged)
 	relation := improvement(held, merged)
-	if relation == Duplicate && merged.ErrorRate < held.ErrorRate {
+	if held.Navtex == nil {
+		relation = Better
+	} else if relation == Duplicate {
 		relation = Polished
 	}
 	return merged, relation

@@ -13,6 +13,8 @@ import (
 // a newly found signal takes longer than a sound card's buffer lasts.
 type ear struct {
 	pieces chan []float32
+	// filling is the next piece. Waking the goroutine costs more than a few milliseconds' decoding does.
+	filling []float32
 	// mayDrop is set for a card, which cannot be held back as a file or pcm can.
 	mayDrop   bool
 	deafFor   int // samples
@@ -27,7 +29,7 @@ func newEar(r *Radio, heard func([]core.Event)) *ear {
 	backlog := 8 // pieces
 	e := &ear{mayDrop: r.config.Audio.Kind == audio.Card, echoTime: r.port.Rate() / 4, diagnosis: make(chan string, 1)}
 	if e.mayDrop {
-		backlog = 3000
+		backlog = 120
 	}
 	e.pieces = make(chan []float32, backlog)
 	options, port := r.config.Receiver, r.port
@@ -66,16 +68,23 @@ func (e *ear) hear(samples []float32, broadcasting bool) {
 	if e == nil {
 		return
 	}
-	piece := slices.Clone(samples)
+	if e.filling == nil {
+		e.filling = make([]float32, 0, e.echoTime+len(samples))
+	}
+	e.filling = append(e.filling, samples...)
 	if e.deafFor -= len(samples); broadcasting {
 		e.deafFor = e.echoTime
 	}
 	if e.deafFor = max(e.deafFor, 0); e.deafFor > 0 {
-		clear(piece)
+		clear(e.filling[len(e.filling)-len(samples):])
+	}
+	if len(e.filling) < e.echoTime {
+		return
 	}
 	if !e.mayDrop || len(e.pieces) < cap(e.pieces) {
-		e.pieces <- piece
+		e.pieces <- e.filling
 	}
+	e.filling = nil
 }
 
 // close returns, once all is decoded, why nothing was; or "".
@@ -83,6 +92,7 @@ func (e *ear) close() string {
 	if e == nil {
 		return ""
 	}
+	e.pieces <- e.filling
 	close(e.pieces)
 	return <-e.diagnosis
 }

@@ -197,7 +197,8 @@ func (c *circuit) findEcho() {
 func (c *circuit) takeCall() {
 	found := c.calls
 	c.calls.best = sighting{}
-	if c.takeFaintCall(found) {
+	const readable = 0.5 // the contrast of a block that its elements alone may prove
+	if c.takeFaintCall(found) || found.best.score < readable {
 		return
 	}
 	trial, block := c.reader, found.call[0][:]
@@ -252,7 +253,7 @@ func (c *circuit) seekMaster(count int) float64 {
 
 // listen reads a burst, and returns the correction that it makes to the timing.
 func (c *circuit) listen(at float64, count int) (heard []code.Signal, late float64) {
-	const leastGain, mostGain, fullGainRatio = 0.15, 0.3, 20
+	const leastGain, mostGain, fullGainRatio = 0.15, 0.3, 30
 	burst := c.reader.read(at, count)
 	late, hz := c.reader.bursts.Errors(burst.elements, c.reader.offset)
 	faint, loud := c.faint.measure(&c.reader, burst.elements)

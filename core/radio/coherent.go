@@ -43,6 +43,9 @@ func (r *reader) fixNear(found sighting, signals []code.Signal, cycles int) fix 
 				}
 			}
 		}
+		if best.share < convincingShare*3/4 {
+			break // the finer pass cannot make up so much
+		}
 	}
 	return best
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/ident"
 	"github.com/sitorgate/sitorgate/internal/editdistance"
 	"github.com/sitorgate/sitorgate/internal/testkit"
+	"github.com/sitorgate/sitorgate/internal/testkit/sounds"
 	"github.com/sitorgate/sitorgate/modem"
 	"github.com/sitorgate/sitorgate/modem/channel"
 )
@@ -266,7 +267,7 @@ func TestACleanLinkRunsAtFullSpeed(t *testing.T) {
 func TestNoiseAndOtherModesAreNeitherCallsNorAnswers(t *testing.T) {
 	for name, samples := range map[string][]float32{
 		"noise":     withNoise(make([]float32, 120*linkRate), linkRate, 0, 1),
-		"RTTY":      withNoise(teleprinter(120), linkRate, 10, 1),
+		"RTTY":      withNoise(sounds.Teleprinter(linkRate, 120, 50, 1), linkRate, 4, 1),
 		"broadcast": withNoise(broadcastAudio(linkRate, usualTones, testkit.Traffic(1, 600)), linkRate, 10, 1),
 	} {
 		r := newRig()
@@ -382,4 +383,17 @@ func TestTheChannelFreeSignalLeavesRoomForCalls(t *testing.T) {
 		t.Errorf("bursts at %v", starts)
 	}
 	r.mustCarry(t, "HEARD")
+}
+
+// BenchmarkStandby reports the share of one core that waiting for calls to two IDs takes, at 48 kHz.
+func BenchmarkStandby(b *testing.B) {
+	const rate = 48000
+	options := newRig().slave
+	options.Rate = rate
+	station, samples := NewTransceiver(options), withNoise(make([]float32, 20*rate), rate, 0, 1)
+	out := make([]float32, len(samples))
+	for b.Loop() {
+		station.Process(samples, out)
+	}
+	b.ReportMetric(100*b.Elapsed().Seconds()/station.Now(), "%core")
 }

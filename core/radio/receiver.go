@@ -180,6 +180,8 @@ func (r *Receiver) retire() {
 			t.focus = kept[rival]
 		case t != nil, rival < 0 && c.expires > r.band.Now():
 			kept = append(kept, c)
+		case c.active() && r.trackOf(c.centre()).focus == nil:
+			r.pass(c, c.flush()) // it may hold the end of the station before
 		}
 	}
 	r.decoders = kept

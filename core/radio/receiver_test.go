@@ -11,6 +11,7 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/internal/testkit"
+	"github.com/sitorgate/sitorgate/internal/testkit/sounds"
 	"github.com/sitorgate/sitorgate/modem"
 	"github.com/sitorgate/sitorgate/modem/channel"
 )
@@ -78,10 +79,43 @@ func TestNoiselessAndWideShiftSignals(t *testing.T) {
 }
 
 func TestSensitivity(t *testing.T) {
-	for snr, most := range map[float64]float64{-6: 0.005, -8: 0.09} {
-		text := testkit.Traffic(7, 3000)
-		if rate := testkit.ErrorRate(text, decoded(8000, withNoise(broadcastAudio(8000, usualTones, text), 8000, snr, 7))); rate > most {
-			t.Errorf("%.2f %% errors at %g dB", 100*rate, snr)
+	for _, c := range []struct {
+		snr    float64
+		fading string
+		most   float64
+	}{{-9, "none", 0.003}, {-11, "none", 0.02}, {-13, "none", 0.12}, {-3, "moderate", 0.02}, {-3, "poor", 0.01}, {-9, "poor", 0.1}} {
+		text := testkit.Traffic(7, 2000)
+		heard := copyOf(text, c.snr, c.fading, 7)
+		rate := testkit.ErrorRate(text, heard.Text)
+		if rate > c.most || rate > 0.005 && (heard.ErrorRate < rate/2 || heard.ErrorRate > 2*rate) {
+			t.Errorf("%+v: %.2f %% errors, reported as %.2f %%", c, 100*rate, 100*heard.ErrorRate)
+		}
+	}
+}
+
+func TestStaticCrashesCostLittle(t *testing.T) {
+	text, noise := testkit.Traffic(7, 2000), 0.5*sounds.NoiseLevel(8000, -9)
+	samples := sounds.AddCrashes(sounds.AddNoise(broadcastAudio(8000, usualTones, text), noise, 1), 8000, noise, 1)
+	if rate := testkit.ErrorRate(text, decoded(8000, samples)); rate > 0.006 {
+		t.Errorf("%.2f %% errors", 100*rate)
+	}
+}
+
+func TestEightSignalsAtOnce(t *testing.T) {
+	const lowest, apart = 550, 300
+	var texts [8]string
+	mix := make([]float32, 70*8000)
+	for i := range texts {
+		texts[i] = testkit.Traffic(uint64(i), 250)
+		for n, sample := range broadcastAudio(8000, modem.Tones{Centre: lowest + apart*float64(i), Shift: 170, Reversed: i == 3}, texts[i]) {
+			mix[n+1700*i] += sample
+		}
+	}
+	heard := messagesIn(NewReceiver(ReceiverOptions{Rate: 8000, All: true}), sounds.AddNoise(mix, 0.5*sounds.NoiseLevel(8000, -8), 1))
+	testkit.Equal(t, len(heard), len(texts))
+	for _, m := range heard {
+		if i := int(math.Round((m.Centre - lowest) / apart)); testkit.ErrorRate(texts[i], m.Text) > 0.01 {
+			t.Errorf("at %g Hz: %q", m.Centre, m.Text)
 		}
 	}
 }
@@ -113,19 +147,14 @@ func TestStationsOneAfterAnotherBesideACarrier(t *testing.T) {
 		broadcastAudio(8000, usualTones, "FIRST\n"),
 		broadcastAudio(8000, modem.Tones{Centre: 1760, Shift: 170}, "SECOND\n"),
 		broadcastAudio(8000, modem.Tones{Centre: 600, Shift: 170, Reversed: true}, "THIRD\n"))
-	for i := range samples {
-		samples[i] += float32(1.5 * math.Sin(2*math.Pi*1200*float64(i)/8000))
-	}
+	sounds.AddCarrier(samples, 8000, 1200, 1.5)
 	testkit.Equal(t, decoded(8000, withNoise(samples, 8000, 3, 3)), "FIRST\nSECOND\nTHIRD\n")
 }
 
 func TestACarrierBesideTheSignal(t *testing.T) {
 	text := testkit.Traffic(5, 100)
 	for _, hz := range []float64{1400, 1450, 1950, 2000, 2080} {
-		samples := broadcastAudio(8000, usualTones, text)
-		for i := range samples {
-			samples[i] += float32(0.7 * math.Sin(2*math.Pi*hz*float64(i)/8000))
-		}
+		samples := sounds.AddCarrier(broadcastAudio(8000, usualTones, text), 8000, hz, 0.7)
 		if got := decoded(8000, withNoise(samples, 8000, 10, 1)); got != text {
 			t.Errorf("with a carrier at %g Hz: %q", hz, got)
 		}
@@ -144,20 +173,6 @@ func TestADecoderLeftOffTuneGivesWay(t *testing.T) {
 	}
 }
 
-// teleprinter returns start-stop keying at 50 Bd, which has mode B's tones.
-func teleprinter(seconds int) []float32 {
-	random := rand.New(rand.NewPCG(5, 5))
-	var elements []bool
-	for len(elements) < seconds*modem.Baud {
-		elements = append(elements, false, false)
-		for range 5 {
-			elements = append(elements, slices.Repeat([]bool{random.IntN(2) == 0}, 2)...)
-		}
-		elements = append(elements, true, true, true)
-	}
-	return burstAudio(8000, modem.Burst{At: 1, Elements: elements, Tones: usualTones})
-}
-
 func TestNothingButASignalPrintsAndTheReasonIsGiven(t *testing.T) {
 	clipped := withNoise(make([]float32, 10*8000), 8000, 0, 1)
 	for i := range clipped {
@@ -167,12 +182,13 @@ func TestNothingButASignalPrintsAndTheReasonIsGiven(t *testing.T) {
 		"silent":                make([]float32, 10*8000),
 		"clipping":              clipped,
 		"no FSK signal":         withNoise(make([]float32, 600*8000), 8000, 0, 1),
-		"Hz was not understood": withNoise(teleprinter(300), 8000, 10, 1),
+		"Hz was not understood": withNoise(sounds.Teleprinter(8000, 300, 50, 1), 8000, 4, 1),
 	} {
 		receiver := NewReceiver(ReceiverOptions{Rate: 8000, ModeA: true})
 		testkit.Equal(t, printedBy(receiver, samples), "")
 		testkit.Contains(t, receiver.Diagnosis(), want)
 	}
+	testkit.Equal(t, decoded(8000, withNoise(sounds.Speech(8000, 300, 1), 8000, 15, 1)), "")
 }
 
 // BenchmarkReceiver reports the speed on one core, and the heap that a receiver holds afterwards.

@@ -172,7 +172,7 @@ func (c *callSearch) scan(bursts *modem.BurstReceiver, awaited [][][3]code.Signa
 	c.next = max(c.next, newest-elementMillis)
 	for _, call := range awaited {
 		pattern := code.Keying(call[0][:]...)
-		for at := c.next; at <= newest; at++ {
+		for at := c.next + c.next%2; at <= newest; at += 2 {
 			for tuning := -searchReach; tuning <= searchReach; tuning++ {
 				match := bursts.Match(tuning, at, pattern)
 				if score := max(match, -match); score > max(promising, c.best.score) {

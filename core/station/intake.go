@@ -58,10 +58,10 @@ func (s *Station) admit(message *core.Message, key string) error {
 	}
 	switch relation {
 	case navtex.Duplicate:
-		s.log.Info("NAVTEX repeat suppressed", "id", held.Navtex.ID, "message", held.ID)
+		s.log.Info("NAVTEX repeat suppressed", "id", held.Subject, "message", held.ID)
 		return nil
 	case navtex.Polished:
-		s.log.Info("NAVTEX repeat had fewer errors and was kept", "id", held.Navtex.ID, "message", held.ID)
+		s.log.Info("NAVTEX repeat mended the stored text", "id", held.Subject, "message", held.ID)
 		return s.polish(held, best)
 	case navtex.Better:
 		best.ID, best.Revision = held.ID, held.Revision+1

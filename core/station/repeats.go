@@ -10,14 +10,16 @@ import (
 
 // earlierCopy finds the stored NAVTEX message that a fresh one repeats, and the best text that the two give.
 func (s *Station) earlierCopy(fresh core.Message) (held, best core.Message, _ navtex.Relation, err error) {
-	// A copy may have lost both its ZCZC and its NNNN.
-	if fresh.Navtex == nil && (fresh.Kind != core.KindFEC || fresh.Evidence == "") {
+	if !navtex.Mergeable(fresh) {
 		return held, fresh, navtex.Unrelated, nil
 	}
-	recent, err := s.store.Messages(store.Query{
-		Kind: core.KindNavtex, Newest: true,
-		Since: fresh.Received.Add(-navtex.Memory), Until: fresh.Received.Add(navtex.Memory),
-	})
+	var recent []core.Message
+	for _, kind := range []core.Kind{core.KindNavtex, core.KindFEC} {
+		some, err := s.store.Messages(store.Query{Kind: kind, Newest: true, Since: fresh.Received.Add(-navtex.Memory), Until: fresh.Received.Add(navtex.Memory)})
+		if recent = append(recent, some...); err != nil {
+			return held, fresh, navtex.Unrelated, err
+		}
+	}
 	var style navtex.Style
 	if i := slices.IndexFunc(s.config.Radios, func(r RadioConfig) bool { return r.Name == fresh.Source }); i >= 0 {
 		options := s.config.Radios[i].Receiver.FEC
@@ -39,6 +41,10 @@ func (s *Station) earlierCopy(fresh core.Message) (held, best core.Message, _ na
 
 // polish mends a stored message without routing it again.
 func (s *Station) polish(held, best core.Message) error {
+	if best.Marked(core.Merged) {
+		held.Copies = best.Copies
+		held.Mark(core.Merged)
+	}
 	if held.Quality, held.Doubtful, held.Evidence = best.Quality, best.Doubtful, best.Evidence; held.Original != "" {
 		held.Original = best.Text
 	} else {
@@ -53,7 +59,7 @@ func (s *Station) polish(held, best core.Message) error {
 }
 
 func keepEvidence(tx *store.Tx, message core.Message) error {
-	if message.Navtex == nil {
+	if !navtex.Mergeable(message) {
 		return nil
 	}
 	return tx.KeepEvidence(message, message.Received.Add(-navtex.Memory))

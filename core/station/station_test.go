@@ -134,7 +134,7 @@ func TestRepeatsAreSuppressedFor72HoursAcrossRestarts(t *testing.T) {
 func TestABetterCopyReplacesAWorse(t *testing.T) {
 	f := newFixture(t)
 	testkit.Equal(t, f.hear(t.Context(), warning[:25]), "EA01[incomplete]")
-	testkit.Equal(t, f.hear(t.Context(), warning), "EA01[better-copy]")
+	testkit.Equal(t, f.hear(t.Context(), warning), "EA01[merged better-copy]")
 	testkit.Equal(t, f.hear(t.Context(), warning[:25]), "")
 	if stored := f.messages(store.Query{}); len(stored) != 1 || stored[0].Text+"\n" != warning {
 		t.Errorf("stored %+v", stored)

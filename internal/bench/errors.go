@@ -46,7 +46,7 @@ func (b *bench) offAir(snr float64, seed uint64) (clip, string, error) {
 
 func (b *bench) conditions() []condition {
 	all := []condition{
-		{"White noise", []float64{-3, -5, -7, -9, -10, -11, -12, -13}, true, b.sent(path{}, nil)},
+		{"White noise", []float64{-3, -5, -7, -9, -10, -11, -12, -13, -14}, true, b.sent(path{}, nil)},
 		{"Moderate fading", []float64{0, -3, -6, -9}, true, b.sent(path{fading: "moderate"}, nil)},
 		{"Poor fading", []float64{0, -3, -6, -9}, true, b.sent(path{fading: "poor"}, nil)},
 		{"Static crashes", []float64{-9, -10}, false, b.sent(path{}, func(c clip, _, noise float64, seed uint64) {

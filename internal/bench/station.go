@@ -30,7 +30,7 @@ func (b *bench) stationCommand(folder, config string) *exec.Cmd {
 const stationRate = 48000
 
 func (b *bench) stationTable() (string, error) {
-	c, err := b.transmit(testkit.Traffic(b.seed, textLength/5), path{rate: stationRate, centre: 1700}, b.seed)
+	c, err := b.transmit(testkit.Traffic(b.seed, textLength/7), path{rate: stationRate, centre: 1700}, b.seed)
 	if err != nil {
 		return "", err
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"sync"
 )
 
 func openRecording(spec Spec, options Options) (Port, error) {
@@ -59,27 +60,32 @@ func (r *recording) Close() error { return r.file.Close() }
 func (r *recording) Rate() int { return r.reader.Rate }
 
 func (r *recording) Run(ctx context.Context, process func(in, out []float32)) error {
-	type result struct {
-		n   int
-		err error
-	}
-	in, out := make([]float32, 1<<14), make([]float32, 1<<14)
-	results := make(chan result, 1)
-	for ctx.Err() == nil {
-		// A read from a pipe cannot be interrupted, only left behind.
-		go func() {
+	// A read from a pipe cannot be interrupted, only left behind.
+	var processing sync.Mutex
+	ended := make(chan error, 1)
+	go func() {
+		in, out := make([]float32, 1<<14), make([]float32, 1<<14)
+		for {
 			n, err := r.reader.Read(in)
-			results <- result{n, err}
-		}()
-		select {
-		case <-ctx.Done():
-		case read := <-results:
-			if errors.Is(read.err, io.EOF) {
-				return nil
-			} else if read.err != nil {
-				return read.err
+			processing.Lock()
+			stopped := ctx.Err() != nil
+			if err == nil && !stopped {
+				process(in[:n], out[:n])
 			}
-			process(in[:read.n], out[:read.n])
+			processing.Unlock()
+			if err != nil || stopped {
+				ended <- err
+				return
+			}
+		}
+	}()
+	select {
+	case <-ctx.Done():
+		processing.Lock()
+		defer processing.Unlock()
+	case err := <-ended:
+		if !errors.Is(err, io.EOF) {
+			return err
 		}
 	}
 	return nil

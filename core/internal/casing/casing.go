@@ -140,7 +140,7 @@ func (r *Reader) Push(odds *code.Odds) []Choice {
 	}
 	r.forward = normalised(after)
 	if r.countIdle(odds); r.idle >= idleRun {
-		r.forward = [states]float32{lineStart: 1, places + lineStart: 0.001}
+		r.forward = [states]float32{lineStart: 1, places + lineStart: 0.0003}
 		return r.choose(0)
 	}
 	const every = 3
