@@ -106,10 +106,32 @@ func (p *Plugin) Stop() {
 // Replace starts a child with another Program. If that loads, it gets every later
 // call, while the old one finishes those it has. If not, nothing changes.
 func (p *Plugin) Replace(program []byte) error {
-	p.replacing.Lock()
-	defer p.replacing.Unlock()
 	config := p.currentConfig()
 	config.Program = program
+	return p.replace(config)
+}
+
+// Reload is Replace with the whole config of another Plugin. It also takes up a program that has been rebuilt.
+func (p *Plugin) Reload(fresh station.Extension) error {
+	other, isPlugin := fresh.(*Plugin)
+	if !isPlugin {
+		return errors.New("it is no longer a plugin, which takes a restart of the station")
+	}
+	return p.replace(other.currentConfig())
+}
+
+// Check starts the child and stops it once ctx ends. No hook runs.
+func (p *Plugin) Check(ctx context.Context, s *station.Station) (string, error) {
+	err := p.Start(ctx, s)
+	if err == nil {
+		context.AfterFunc(ctx, p.Stop)
+	}
+	return "it loads", err
+}
+
+func (p *Plugin) replace(config Config) error {
+	p.replacing.Lock()
+	defer p.replacing.Unlock()
 	next, err := p.startChild(p.lifetime, config)
 	if err != nil {
 		return err

@@ -2,7 +2,9 @@ package scripts
 
 import (
 	"context"
+	"errors"
 	"log/slog"
+	"reflect"
 	"strings"
 	"sync"
 	"time"
@@ -19,16 +21,39 @@ func (s *Script) Start(ctx context.Context, st *station.Station) error {
 	if err := s.Plugin.Start(ctx, st); err != nil {
 		return err
 	}
+	s.log = st.Log().With("extension", s.Name())
+	s.startWatching()
+	return nil
+}
+
+func (s *Script) startWatching() {
 	var watching sync.WaitGroup
-	ctx, cancel := context.WithCancel(ctx)
+	ctx, cancel := context.WithCancel(context.Background())
 	s.stopWatching = func() {
 		cancel()
 		watching.Wait()
 	}
 	if !strings.HasPrefix(s.config.Path, BundledPrefix) {
-		watching.Go(func() { s.watch(ctx, st.Log().With("extension", s.Name())) })
+		watching.Go(func() { s.watch(ctx, s.log) })
 	}
-	return nil
+}
+
+// Reload takes another Script's config, if that differs.
+func (s *Script) Reload(fresh station.Extension) error {
+	other, isScript := fresh.(*Script)
+	if !isScript {
+		return errors.New("it is no longer a script, which takes a restart of the station")
+	}
+	if reflect.DeepEqual(s.config, other.config) {
+		return nil
+	}
+	s.stopWatching()
+	defer s.startWatching()
+	err := s.Plugin.Reload(other.Plugin)
+	if err == nil {
+		s.config, s.source = other.config, other.source
+	}
+	return err
 }
 
 // Stop ends the script.

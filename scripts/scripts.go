@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io/fs"
+	"log/slog"
 	"os"
 	"path/filepath"
 	"strings"
@@ -57,6 +58,7 @@ type Script struct {
 	*plugins.Plugin
 	config       Config
 	source       string
+	log          *slog.Logger
 	stopWatching func()
 }
 

@@ -81,6 +81,12 @@ func (s *Switch) Start(ctx context.Context, host *station.Station) (err error) {
 	return nil
 }
 
+// Check opens no line.
+func (s *Switch) Check(_ context.Context, host *station.Station) (string, error) {
+	s.station = host
+	return fmt.Sprintf("%d lines, which were not opened", len(s.lines)), host.AddSwitch(Scheme, s)
+}
+
 // Stop closes the lines.
 func (s *Switch) Stop() {
 	s.stop()
@@ -167,7 +173,7 @@ func (s *Switch) take(queues []core.Address, most int) ([]core.Delivery, error) 
 func (s *Switch) expire() {
 	const most = 200
 	s.mutex.Lock()
-	late, err := s.station.Store().Expired(Scheme, s.now(), most)
+	late, err := s.station.Expired(Scheme, s.now(), most)
 	late = s.claim(late, most)
 	s.mutex.Unlock()
 	defer s.release(late)

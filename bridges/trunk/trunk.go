@@ -174,3 +174,8 @@ func pause(ctx context.Context, length time.Duration) bool {
 		return true
 	}
 }
+
+// Check does not connect: the station would take its traffic.
+func (t *Trunk) Check(_ context.Context, host *station.Station) (string, error) {
+	return "its server was not tried", host.AddBridge(Scheme, t)
+}

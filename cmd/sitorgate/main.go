@@ -24,9 +24,13 @@ func main() {
 		exitOn(ptt.Guard(os.Stdin, os.Args[2]))
 		return
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	root, signals := rootCommand(), []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if command, _, _ := root.Find(os.Args[1:]); command.Annotations[reloadsOnHangUp] == "" {
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
 	context.AfterFunc(ctx, stop) // a second signal is not caught
-	exitOn(rootCommand().ExecuteContext(ctx))
+	exitOn(root.ExecuteContext(ctx))
 }
 
 func exitOn(err error) {
@@ -53,7 +57,10 @@ func rootCommand() *cobra.Command {
 	}{
 		{"Recordings:", []*cobra.Command{decodeCommand(), encodeCommand()}},
 		{"On the air:", []*cobra.Command{callCommand(), answerCommand(), sendCommand(), collectCommand(), devicesCommand(), tuneCommand(), airCommand()}},
-		{"A station:", []*cobra.Command{initCommand(), runCommand(), messagesCommand(), logCommand(), replayCommand(), shipCommand(), mailboxCommand(), queueCommand(), telegramCommand()}},
+		{"A station:", []*cobra.Command{
+			initCommand(), checkCommand(), runCommand(), messagesCommand(), logCommand(), replayCommand(),
+			shipCommand(), mailboxCommand(), queueCommand(), telegramCommand(), backupCommand(), exportCommand(),
+		}},
 		{"Scripts and plugins:", []*cobra.Command{scriptCommand(), pluginCommand()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
@@ -62,7 +69,7 @@ func rootCommand() *cobra.Command {
 			root.AddCommand(command)
 		}
 	}
-	root.AddCommand(idCommand(), demoCommand(), versionCommand())
+	root.AddCommand(idCommand(), demoCommand(), versionCommand(), manCommand())
 	return root
 }
 

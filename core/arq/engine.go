@@ -58,12 +58,13 @@ const (
 
 // An Engine is one station's end of a link.
 type Engine struct {
-	options Options
-	state   state
-	link    link
-	waits   map[ident.ID]int // cycles until each may be called again
-	calls   []block          // call blocks heard in a row
-	events  []Event
+	options   Options
+	state     state
+	link      link
+	waits     map[ident.ID]int // cycles until each may be called again
+	calls     []block          // call blocks heard in a row
+	events    []Event
+	declining bool
 }
 
 // A link is what § 3.7.1 has a station retain. It lasts through rephasing.

@@ -7,10 +7,13 @@ import (
 	"github.com/sitorgate/sitorgate/core/ident"
 )
 
+// Decline leaves new calls unanswered, or answers them again.
+func (e *Engine) Decline(declining bool) { e.declining = declining }
+
 // answerable returns the IDs that a call may now be for.
 func (e *Engine) answerable() []ident.ID {
 	switch {
-	case e.state != listening || e.options.NoAnswer:
+	case e.state != listening || e.options.NoAnswer || e.declining && e.Standby():
 		return nil
 	case e.Standby():
 		return e.options.IDs

@@ -28,10 +28,10 @@ type Condition struct {
 
 // controls are shared between the audio's goroutine and others, with no lock.
 type controls struct {
-	inhibited, keyed atomic.Bool
-	centre, seconds  atomicFloat
-	fault            atomic.Pointer[error]
-	reception        atomic.Pointer[radio.Reception]
+	inhibited, declining, keyed atomic.Bool
+	centre, seconds             atomicFloat
+	fault                       atomic.Pointer[error]
+	reception                   atomic.Pointer[radio.Reception]
 }
 
 type atomicFloat struct{ bits atomic.Uint64 }
@@ -45,6 +45,9 @@ func (r *Radio) Inhibit(inhibited bool) {
 		r.keyer.Set(false)
 	}
 }
+
+// Decline stops the radio answering new calls, or lets it again. A link that is open goes on.
+func (r *Radio) Decline(declining bool) { r.declining.Store(declining) }
 
 // SetCentre moves the tones, once nothing is being sent. Zero listens to the whole band, and sends where the config says.
 func (r *Radio) SetCentre(hz float64) error {

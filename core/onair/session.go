@@ -127,6 +127,7 @@ func (s *session) transmit(in, out []float32, elapsed float64) {
 	if s.silenced || s.tunedTo != s.centre.load() && s.active == nil && !s.keyed.Load() && s.transceiver.Idle() {
 		s.prepareToSend()
 	}
+	s.transceiver.Link().Decline(s.declining.Load())
 	s.watchHardware()
 	s.obey()
 	s.transceiver.Process(in, out)

@@ -89,5 +89,8 @@ func (v verdict) record(tx *store.Tx) error {
 	default:
 		v.after.Original = now.AsReceived().Text
 	}
+	if v.after.Copies = now.Copies; now.Marked(core.Merged) {
+		v.after.Mark(core.Merged)
+	}
 	return tx.SaveMessage(&v.after, true)
 }

@@ -17,7 +17,7 @@ type HealthReporter interface {
 // Health returns the state of the store and of each radio, extension and bridge.
 func (s *Station) Health() []core.Health {
 	all := []core.Health{{Kind: "store", Name: "store", OK: true, Detail: "working"}}
-	if err := s.store.Fault(); err != nil {
+	if err := s.store.Room(); err != nil {
 		all[0].OK, all[0].Detail = false, err.Error()
 	}
 	for _, r := range s.Radios() {

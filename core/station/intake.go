@@ -16,7 +16,7 @@ import (
 func (s *Station) storeHeard(ctx context.Context) (lost error) {
 	defer s.stored.Close()
 	for message := range s.heard.All {
-		if message.Navtex != nil && !s.config.Navtex.Passes(*message.Navtex) {
+		if message.Navtex != nil && !s.settings().Navtex.Passes(*message.Navtex) {
 			s.log.Info("NAVTEX message filtered out", "id", message.Navtex.ID)
 			continue
 		}
@@ -33,6 +33,9 @@ func (s *Station) storeHeard(ctx context.Context) (lost error) {
 func (s *Station) Submit(message core.Message) (int64, error) {
 	if len(message.Subject)+len(message.Text) > MaxTextBytes {
 		return 0, errTooLong
+	}
+	if err := s.store.Room(); err != nil {
+		return 0, err
 	}
 	message.ID, message.Navtex, message.Received = 0, nil, time.Now()
 	err := s.admit(&message, "")

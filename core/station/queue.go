@@ -32,7 +32,8 @@ const (
 
 // A queue gives each bridge a lane of its own, so that a relay that hangs holds up no other.
 type queue struct {
-	config    QueueConfig
+	config    atomic.Pointer[QueueConfig]
+	clock     clockWatch
 	store     *store.Store
 	log       *slog.Logger
 	tell      func(Activity)
@@ -46,16 +47,22 @@ type queue struct {
 type lane struct {
 	scheme string
 	bridge core.Bridge
-	lines  Switch
-	work   chan struct{}
+	// current is the bridge, or what a reload has put in its place.
+	current atomic.Pointer[core.Bridge]
+	lines   Switch
+	work    chan struct{}
 	// trouble is the error of its last attempt, unless that was the address's fault.
 	trouble atomic.Pointer[error]
 }
 
 func newQueue(config QueueConfig, records *store.Store, log *slog.Logger, tell func(Activity)) *queue {
-	config.FirstRetry = cmp.Or(config.FirstRetry, time.Minute)
-	config.Expiry = cmp.Or(config.Expiry, 5*24*time.Hour)
-	return &queue{config: config, store: records, log: log, tell: tell, finishing: make(chan struct{}), lanes: map[string]*lane{}}
+	q := &queue{clock: clockWatch{store: records, log: log}, store: records, log: log, tell: tell, finishing: make(chan struct{}), lanes: map[string]*lane{}}
+	q.configure(config)
+	return q
+}
+
+func (q *queue) configure(config QueueConfig) {
+	q.config.Store(&QueueConfig{cmp.Or(config.FirstRetry, time.Minute), cmp.Or(config.Expiry, 5*24*time.Hour)})
 }
 
 func (q *queue) addBridge(scheme string, bridge core.Bridge) {
@@ -69,6 +76,7 @@ func (q *queue) add(added *lane) bool {
 	if q.lanes[added.scheme] != nil {
 		return false
 	}
+	added.current.Store(&added.bridge)
 	added.work = make(chan struct{}, 1)
 	q.lanes[added.scheme] = added
 	return true
@@ -96,7 +104,7 @@ func (q *queue) resolve(to core.Address) (core.Address, error) {
 	if lane.lines != nil {
 		target, err = lane.lines.Resolve(to.Target())
 	} else {
-		target, err = lane.bridge.Resolve(to.Target())
+		target, err = (*lane.current.Load()).Resolve(to.Target())
 	}
 	return core.Address(lane.scheme + ":" + target), err
 }
@@ -160,6 +168,9 @@ func (q *queue) runLane(ctx context.Context, lane *lane) {
 
 // deliverNext makes one attempt, and reports whether there may be more to do.
 func (q *queue) deliverNext(ctx context.Context, lane *lane, now time.Time) bool {
+	if q.clock.check() != nil {
+		return false // the upkeep reports it
+	}
 	delivery, err := q.store.NextDue(lane.scheme, now, time.Now().Add(2*longestRetry))
 	if err != nil || ctx.Err() != nil {
 		if err != nil && !errors.Is(err, store.ErrNotFound) {
@@ -167,7 +178,7 @@ func (q *queue) deliverNext(ctx context.Context, lane *lane, now time.Time) bool
 		}
 		return false
 	}
-	err = lane.bridge.Deliver(ctx, delivery)
+	err = (*lane.current.Load()).Deliver(ctx, delivery)
 	if err != nil && ctx.Err() != nil || errors.Is(err, onair.ErrInhibited) {
 		return ctx.Err() == nil // cut short, so not an attempt
 	}
@@ -210,7 +221,7 @@ func (q *queue) afterAttempt(d core.Delivery, err error) (core.Delivery, store.R
 	// The five minutes of a telegram of the highest priority allow no grace.
 	flash := d.Telegram != nil && d.Priority == core.Distress
 	if !core.IsPermanent(err) && (now.Before(d.Expires) || d.Attempts < fewestAttempts && !flash) {
-		pause := min(min(q.config.FirstRetry, longestRetry)<<min(d.Attempts-1, 16), longestRetry)
+		pause := min(min(q.config.Load().FirstRetry, longestRetry)<<min(d.Attempts-1, 16), longestRetry)
 		if flash {
 			pause = min(pause, d.Expires.Sub(now))
 		}

@@ -19,7 +19,7 @@ func (q *queue) reportOn(d core.Delivery, expired bool) []core.Delivery {
 	result := map[bool]string{true: "Delivered", false: "Not delivered"}[d.State == core.Delivered]
 	to, now := d.To.Target(), time.Now()
 	report := core.Delivery{
-		MessageID: d.MessageID, To: d.ReportTo, State: core.Queued, Created: now, Expires: now.Add(q.config.Expiry),
+		MessageID: d.MessageID, To: d.ReportTo, State: core.Queued, Created: now, Expires: now.Add(q.config.Load().Expiry),
 		Handling: core.Handling{System: true, Thread: d.Thread},
 	}
 	if d.Ship == "" {

@@ -50,8 +50,8 @@ func among(letters, letter string) bool {
 	return letters == "" || letter != "" && strings.Contains(letters+"*", letter)
 }
 
-func (s *Station) checkRoutes() error {
-	for _, route := range s.config.Routes {
+func (s *Station) checkRoutes(routes []Route) error {
+	for _, route := range routes {
 		for _, to := range route.To {
 			if _, err := s.queue.resolve(to); err != nil {
 				return fmt.Errorf("%s: %w", cmp.Or(route.Name, "a route"), err)
@@ -79,7 +79,7 @@ func (s *Station) route(ctx context.Context, message *core.Message) (routed []Ou
 	if message.Envelope != nil {
 		envelope = *message.Envelope
 	}
-	for _, route := range append([]Route{{To: envelope.To, Priority: envelope.Priority}}, s.config.Routes...) {
+	for _, route := range append([]Route{{To: envelope.To, Priority: envelope.Priority}}, s.settings().Routes...) {
 		if !route.matches(message) {
 			continue
 		}

@@ -107,6 +107,6 @@ func (s *Station) draft(out Outgoing, cause *core.Message) (text core.Delivery, 
 	return core.Delivery{
 		Handling: out.Handling, MessageID: out.Cause, From: out.From, Subject: out.Subject, Text: out.Text,
 		Priority: min(max(out.Priority, core.Low), core.Distress),
-		State:    core.Queued, Created: now, Expires: now.Add(s.queue.config.Expiry),
+		State:    core.Queued, Created: now, Expires: now.Add(s.queue.config.Load().Expiry),
 	}, occasion
 }

@@ -22,15 +22,16 @@ const (
 )
 
 // Ships returns the register.
-func (s *Station) Ships() []core.Ship { return s.config.Ships }
+func (s *Station) Ships() []core.Ship { return s.settings().Ships }
 
 // Ship finds a ship by its call sign.
 func (s *Station) Ship(callsign string) (core.Ship, bool) {
-	i := slices.IndexFunc(s.config.Ships, func(ship core.Ship) bool { return strings.EqualFold(ship.Callsign, callsign) })
+	ships := s.Ships()
+	i := slices.IndexFunc(ships, func(ship core.Ship) bool { return strings.EqualFold(ship.Callsign, callsign) })
 	if i < 0 {
 		return core.Ship{}, false
 	}
-	return s.config.Ships[i], true
+	return ships[i], true
 }
 
 // SetShipsElsewhere names the ships that other stations serve, whose mail is passed on to them.
@@ -41,7 +42,7 @@ func (s *Station) Callsigns() (callsigns []string) {
 	if elsewhere := s.elsewhere.Load(); elsewhere != nil {
 		callsigns = slices.Clone(*elsewhere)
 	}
-	for _, ship := range s.config.Ships {
+	for _, ship := range s.Ships() {
 		if !ship.Closed && !slices.Contains(callsigns, ship.Callsign) {
 			callsigns = append(callsigns, ship.Callsign)
 		}

@@ -31,6 +31,7 @@ type Config struct {
 	Exchanges  map[string]Exchange // by the scheme of the lines that they reach
 	Routes     []Route
 	Queue      QueueConfig
+	Retention  Retention
 	Log        *slog.Logger // gets each entry of the station's log, after the hooks
 }
 
@@ -43,6 +44,11 @@ type Station struct {
 	queue   *queue
 	journal *journal
 	radios  []*openRadio
+
+	latest       atomic.Pointer[Config]
+	reloading    sync.Mutex // held to change running, too
+	running      bool
+	full, untidy atomic.Bool // the store is
 
 	elsewhere             atomic.Pointer[[]string] // call signs
 	watchers              atomic.Pointer[[]func(Activity)]
@@ -61,12 +67,16 @@ func Open(config Config) (*Station, error) {
 		config.Log = slog.New(slog.DiscardHandler)
 	}
 	s := &Station{config: config, heard: fifo.New[core.Message](), stored: fifo.New[struct{}]()}
+	s.latest.Store(&config)
 	var err error
-	if s.store, err = store.Open(config.Data); err != nil {
+	if s.lock, err = store.Lock(config.Data); err != nil {
 		return nil, err
 	}
-	if s.lock, err = store.Lock(config.Data); err != nil {
-		return nil, errors.Join(err, s.store.Close())
+	if s.store, err = store.Open(config.Data); err != nil {
+		return nil, errors.Join(err, s.lock.Close())
+	}
+	if err = s.store.Verify(); err != nil {
+		return nil, errors.Join(err, s.Close())
 	}
 	s.journal = newJournal(config.Log, s.store, s.tell)
 	s.log = slog.New(journalHandler{journal: s.journal})
@@ -98,25 +108,37 @@ func (s *Station) Store() *store.Store { return s.store }
 // they are read and each delivery has been tried. It may be called once.
 func (s *Station) Run(ctx context.Context) (err error) {
 	stopExtensions := func() {}
+	s.reloading.Lock() // a reload waits for the start
+	started := sync.OnceFunc(s.reloading.Unlock)
 	defer func() {
+		started()
+		s.setRunning(false)
 		s.journal.leaveHooks()
 		stopExtensions()
 		s.journal.close()
 	}()
-	if err := errors.Join(s.openRadios(ctx), s.restoreInhibit()); err != nil {
+	if err := errors.Join(s.queue.clock.start(), s.openRadios(ctx), s.restoreInhibit()); err != nil {
 		return errors.Join(err, s.closeRadios())
 	}
 	defer func() { err = errors.Join(err, s.closeRadios()) }()
 	if stopExtensions, err = s.startExtensions(ctx); err != nil {
 		return err
 	}
-	if err := errors.Join(s.checkRoutes(), s.store.MakeAllDue()); err != nil {
+	if err := errors.Join(s.checkRoutes(s.config.Routes), s.store.MakeAllDue()); err != nil {
 		return err
 	}
 	s.journal.useHooks(s.runLogHooks)
 	s.runLifeHooks(ctx, "start", LifeHook.OnStart)
 
-	var intake, courier sync.WaitGroup
+	s.running = true
+	started()
+
+	var intake, courier, upkeep sync.WaitGroup
+	keeping, stopKeeping := context.WithCancel(ctx)
+	s.watchRoom(s.store.Room())
+	upkeep.Go(func() { s.keepUp(keeping) })
+	defer upkeep.Wait()
+	defer stopKeeping()
 	var intakeErr error
 	intake.Go(func() { intakeErr = s.storeHeard(ctx) })
 	intake.Go(func() { s.handleStored(ctx) })
@@ -126,6 +148,7 @@ func (s *Station) Run(ctx context.Context) (err error) {
 	err = s.runRadios(ctx)
 	s.heard.Close()
 	intake.Wait()
+	s.setRunning(false)
 	s.runLifeHooks(context.WithoutCancel(ctx), "stop", LifeHook.OnStop)
 	s.queue.finish()
 	courier.Wait()

@@ -5,6 +5,7 @@ import (
 	"encoding/base32"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/sitorgate/sitorgate/core"
 )
@@ -72,4 +73,12 @@ func keyOf(occasion string, d core.Delivery) string {
 	}
 	sum := sha256.Sum256(identity)
 	return prefix + strings.ToLower(base32.StdEncoding.EncodeToString(sum[:15]))
+}
+
+// Expired returns up to limit queued deliveries of a Switch whose time has run out. A jump of the clock expires none.
+func (s *Station) Expired(scheme string, now time.Time, limit int) ([]core.Delivery, error) {
+	if err := s.queue.clock.check(); err != nil {
+		return nil, err
+	}
+	return s.store.Expired(scheme, now, limit)
 }

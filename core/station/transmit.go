@@ -57,6 +57,9 @@ func (s *Station) Tune(ctx context.Context, radioName string, tuning ptt.Tuning)
 	if err != nil {
 		return err
 	}
+	if i >= len(s.radios) {
+		return errors.New("the radio is not open")
+	}
 	return s.radios[i].Tune(ctx, tuning)
 }
 

@@ -30,11 +30,13 @@ func (s *Store) AppendLog(entries []core.LogEntry) error {
 // Log returns the newest count entries, oldest first.
 func (s *Store) Log(count int) ([]core.LogEntry, error) {
 	rows, err := s.db.Query("SELECT entry FROM (SELECT * FROM log ORDER BY id DESC LIMIT ?) ORDER BY id", count)
-	return collect(rows, err, func(row *sql.Rows) (entry core.LogEntry, err error) {
-		encoded, err := scanOne[[]byte](row)
-		if err == nil {
-			err = json.Unmarshal(encoded, &entry)
-		}
-		return entry, err
-	})
+	return collect(rows, err, scanLogEntry)
+}
+
+func scanLogEntry(row *sql.Rows) (entry core.LogEntry, err error) {
+	encoded, err := scanOne[[]byte](row)
+	if err == nil {
+		err = json.Unmarshal(encoded, &entry)
+	}
+	return entry, err
 }

@@ -31,10 +31,13 @@ func (s *Store) migrate() error {
 		return errors.New("it is another program's database: move it aside, or choose another data folder")
 	case version > len(migrations):
 		return fmt.Errorf("it has format %d and this sitorgate reads up to %d: install a newer sitorgate", version, len(migrations))
-	case version == len(migrations):
-		return nil
+	case version > 0 && version < len(migrations):
+		if err := s.Verify(); err != nil {
+			return err
+		}
 	}
-	if _, err := s.db.Exec("PRAGMA journal_mode = WAL"); err != nil {
+	// A backup is in another mode.
+	if _, err := s.db.Exec("PRAGMA journal_mode = WAL"); err != nil || version == len(migrations) {
 		return err
 	}
 	return s.transact(func(tx *sql.Tx) error {

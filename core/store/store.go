@@ -26,7 +26,8 @@ var ErrNotFound = errors.New("not found")
 
 // A Store is safe for use by several goroutines.
 type Store struct {
-	db *sql.DB
+	db     *sql.DB
+	folder string
 
 	fault atomic.Pointer[error]
 
@@ -36,20 +37,27 @@ type Store struct {
 
 // Open opens the store in a data folder, making both if need be.
 func Open(folder string) (*Store, error) {
-	if err := os.MkdirAll(folder, 0o750); err != nil {
-		return nil, fmt.Errorf("cannot make the data folder: %w", err)
+	if err := makeFolder(folder); err != nil {
+		return nil, err
 	}
 	path := filepath.Join(folder, FileName)
 	db, err := openSQLite(path, "_txlock=immediate&_pragma=busy_timeout(10000)&_pragma=synchronous(FULL)&_pragma=foreign_keys(1)&_pragma=temp_store(MEMORY)")
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{db: db, statements: map[string]*sql.Stmt{}}
+	s := &Store{db: db, folder: folder, statements: map[string]*sql.Stmt{}}
 	if err := s.migrate(); err != nil {
 		_ = db.Close()
 		return nil, fmt.Errorf("cannot open the store %s: %w", path, err)
 	}
 	return s, nil
+}
+
+func makeFolder(folder string) error {
+	if err := os.MkdirAll(folder, 0o750); err != nil {
+		return fmt.Errorf("cannot make the data folder: %w", err)
+	}
+	return nil
 }
 
 // Close closes the store.

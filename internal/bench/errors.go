@@ -49,7 +49,7 @@ func (b *bench) conditions() []condition {
 		{"White noise", []float64{-3, -5, -7, -9, -10, -11, -12, -13, -14}, true, b.sent(path{}, nil)},
 		{"Moderate fading", []float64{0, -3, -6, -9}, true, b.sent(path{fading: "moderate"}, nil)},
 		{"Poor fading", []float64{0, -3, -6, -9}, true, b.sent(path{fading: "poor"}, nil)},
-		{"Static crashes", []float64{-9, -10}, false, b.sent(path{}, func(c clip, _, noise float64, seed uint64) {
+		{"Static crashes", []float64{-9, -10, -11}, false, b.sent(path{}, func(c clip, _, noise float64, seed uint64) {
 			sounds.AddCrashes(c.samples, c.rate, noise, seed)
 		})},
 		{"A carrier 10 dB up, 300 Hz away", []float64{-9, -10}, false, b.sent(path{}, func(c clip, amplitude, _ float64, seed uint64) {

@@ -22,7 +22,7 @@ func (b *bench) togetherTable() (string, error) {
 		}
 		rows = append(rows, []string{"Eight signals 300 Hz apart", decibels(snr), percent(rates[0]), fmt.Sprintf("%s; the worst %s", percent(rates[1]), percent(rates[2]))})
 	}
-	for _, p := range []path{{snr: -13.8}, {snr: -10, fading: "moderate"}} {
+	for _, p := range []path{{snr: -14.3}, {snr: -10.7, fading: "moderate"}} {
 		rates, err := b.mean(2*b.texts, func(seed uint64) ([]float64, error) { return b.threeRepeats(p, seed) })
 		if err != nil {
 			return "", err

@@ -34,19 +34,37 @@ func dialRig(ctx context.Context, address string) (*rig, error) {
 	return &rig{conn, bufio.NewReader(conn)}, nil
 }
 
-func (r *rig) command(text string) error {
+func (r *rig) ask(text string) (answer string, _ error) {
 	_ = r.SetDeadline(time.Now().Add(rigTimeout))
 	if _, err := fmt.Fprintln(r, text); err != nil {
-		return err
+		return "", err
 	}
-	answer, err := r.answers.ReadSlice('\n')
+	line, err := r.answers.ReadSlice('\n')
 	if err != nil {
-		return fmt.Errorf("no answer to %q: %w", text, err)
+		return "", fmt.Errorf("no answer to %q: %w", text, err)
 	}
-	if status := strings.TrimPrefix(strings.TrimSpace(string(answer)), "RPRT "); status != "0" {
-		return fmt.Errorf("%q was answered with %.40q: %s", text, status, cmp.Or(rigErrors[status], "see rigctld's log"))
+	return strings.TrimPrefix(strings.TrimSpace(string(line)), "RPRT "), nil
+}
+
+func (r *rig) command(text string) error {
+	status, err := r.ask(text)
+	if err == nil && status != "0" {
+		err = refusal(text, status)
 	}
-	return nil
+	return err
+}
+
+func refusal(text, status string) error {
+	return fmt.Errorf("%q was answered with %.40q: %s", text, status, cmp.Or(rigErrors[status], "see rigctld's log"))
+}
+
+// probe asks for the frequency, which every rig can give.
+func (r *rig) probe() error {
+	answer, err := r.ask("f")
+	if err == nil && (answer == "" || strings.Trim(answer, "0123456789.") != "") {
+		err = refusal("f", answer)
+	}
+	return err
 }
 
 func (r *rig) set(keyed bool) error {

@@ -16,7 +16,7 @@ import (
 
 // kiss gives each radio a text port, numbered in order, unless a table takes that number or describes that port.
 func (d *document) kiss(radios []station.RadioConfig) kiss.Config {
-	config := kiss.Config{Listen: parsed(d, "kiss.listen", cmp.Or(d.KISS.Listen, ":8001"), parseListen)}
+	config := kiss.Config{Listen: d.listen("kiss.listen", cmp.Or(d.KISS.Listen, ":8001"))}
 	if len(radios) == 0 {
 		d.fail("kiss", errors.New("KISS needs a radio: add a [[radio]]"))
 		return config
@@ -37,8 +37,12 @@ func (d *document) kiss(radios []station.RadioConfig) kiss.Config {
 		switch {
 		case radio < 0:
 			d.fail(key+"radio", fmt.Errorf("no [[radio]] has name = %q", table.Radio))
-		case d.lines[key+"number"] == 0 || table.Number < 0 || table.Number >= kiss.MaxPorts || taken(table.Number):
-			d.fail(key+"number", fmt.Errorf("each port needs a number of its own, from 0 to %d", kiss.MaxPorts-1))
+		case d.lines[key+"number"] == 0 || table.Number < 0 || table.Number >= kiss.MaxPorts:
+			d.fail(key+"number", fmt.Errorf("a port needs a number from 0 to %d", kiss.MaxPorts-1))
+		case taken(table.Number):
+			d.fail(key+"number", fmt.Errorf("another port has the number %d", table.Number))
+		case slices.Contains(d.ids(), port.Peer) && port.Peer != "":
+			d.fail(key+"peer", errors.New("that is this station's own ID: name the station at the far end"))
 		case has(port.Radio, port.Data):
 			d.fail(key+"kind", fmt.Errorf("radio %s already has a port of this kind", port.Radio))
 		case table.Peer != "" && !port.Data:
@@ -65,12 +69,12 @@ func (d *document) ids() (ids []ident.ID) {
 }
 
 func (d *document) nmea(radios []station.RadioConfig) nmea.Config {
-	config := nmea.Config{Listen: parsed(d, "nmea.listen", d.NMEA.Listen, parseListen), Channels: map[string]nmea.Channel{}}
+	config := nmea.Config{Listen: d.listen("nmea.listen", d.NMEA.Listen), Channels: map[string]nmea.Channel{}}
 	for _, address := range d.NMEA.UDP {
 		config.UDP = append(config.UDP, parsed(d, "nmea.udp", address, parseHostPort))
 	}
 	if config.Listen == "" && len(config.UDP) == 0 {
-		config.Listen = "127.0.0.1:10110"
+		config.Listen = d.listen("nmea.listen", "127.0.0.1:10110")
 	}
 	for i, radio := range radios {
 		key := fmt.Sprintf("radio.%d.navtex_khz", i)
@@ -86,7 +90,7 @@ func (d *document) nmea(radios []station.RadioConfig) nmea.Config {
 func (d *document) web() web.Config {
 	table := d.Web
 	config := web.Config{
-		Listen: parsed(d, "web.listen", cmp.Or(table.Listen, web.DefaultAddress), parseListen), Hosts: table.Hosts,
+		Listen: d.listen("web.listen", cmp.Or(table.Listen, web.DefaultAddress)), Hosts: table.Hosts,
 		Token: d.secret("web.token", table.Token, table.TokenFile), Certificate: d.certificate("web", table.CertFile, table.KeyFile),
 	}
 	if config.Listen != "" {

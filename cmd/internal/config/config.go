@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/sitorgate/sitorgate/bridges/email"
 	"github.com/sitorgate/sitorgate/core"
@@ -18,17 +19,25 @@ import (
 
 const maxFileBytes = 1 << 20
 
-// Load reads a config file. Its error has a line for each fault. The notes are for the log.
-func Load(path string) (config station.Config, notes []string, err error) {
+// A File is a config as it was loaded.
+type File struct {
+	station.Config
+	Note     string   // for the log, if not empty
+	Listens  []string // the TCP addresses that the station will listen on
+	document *document
+}
+
+// Load reads a config file. Its error has a line for each fault.
+func Load(path string) (*File, error) {
 	d, guessed, err := read(path)
 	if err != nil {
-		return config, nil, err
+		return nil, err
 	}
-	if guessed != "" {
-		notes = append(notes, fmt.Sprintf("%s is not UTF-8, and was read as %s", path, guessed))
+	loaded := &File{Config: d.station(), document: d}
+	if loaded.Listens = d.listens; guessed != "" {
+		loaded.Note = fmt.Sprintf("%s is not UTF-8, and was read as %s", path, guessed)
 	}
-	config = d.station()
-	return config, notes, errors.Join(d.faults...)
+	return loaded, errors.Join(d.faults...)
 }
 
 // Parse reads a config from text, as if it were the file at path.
@@ -85,6 +94,10 @@ func (d *document) station() station.Config {
 		Ships:      d.ships(),
 		Extensions: slices.Concat(d.withCoast(d.extensions()), d.inbox(mail.Domain())),
 		Routes:     d.routes(),
+		Retention: station.Retention{
+			Messages: parsed(d, "retention.messages", d.Retention.Messages, parseRetention),
+			Navtex:   parsed(d, "retention.navtex", d.Retention.Navtex, parseRetention),
+		},
 		Queue: station.QueueConfig{
 			FirstRetry: parsed(d, "queue.first_retry", d.Queue.FirstRetry, Duration),
 			Expiry:     parsed(d, "queue.expiry", d.Queue.Expiry, Duration),
@@ -97,6 +110,14 @@ func (d *document) station() station.Config {
 	}
 	d.addBridges(&config)
 	return config
+}
+
+func parseRetention(text string) (time.Duration, error) {
+	age, err := Duration(text)
+	if err == nil && age < station.ShortestRetention {
+		err = fmt.Errorf(`%q is too short for the telex archive and NAVTEX repeats: keep at least "%.0fd"`, text, station.ShortestRetention.Hours()/24)
+	}
+	return age, err
 }
 
 func parseLetters(text string) (string, error) {

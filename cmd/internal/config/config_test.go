@@ -43,7 +43,7 @@ func TestFaultsNameTheLineAndTheFix(t *testing.T) {
 		"[[script]]\npath = \"bundled:x\"":                                   "navtex-mail",
 		"radio = [{ audio = \"stdin\", x = 1 }]":                             "the keys here are name, audio",
 	} {
-		_, _, err := Load(testkit.Write(t, t.TempDir(), "station.toml", source))
+		_, err := Load(testkit.Write(t, t.TempDir(), "station.toml", source))
 		testkit.Contains(t, fmt.Sprint(err), "station.toml:", want)
 	}
 }
@@ -51,7 +51,7 @@ func TestFaultsNameTheLineAndTheFix(t *testing.T) {
 func TestPathsAreRelativeToTheFile(t *testing.T) {
 	folder := t.TempDir()
 	source := "\ufeff[station]\nid = \"1234\"\n[[radio]]\naudio = \"file:a.wav\"\ncentre = 1000\n[navtex]\nstations = [\"e\", \"G\"]\n"
-	config, _, err := Load(testkit.Write(t, folder, "station.toml", strings.ReplaceAll(source, "\n", "\r\n")))
+	config, err := Load(testkit.Write(t, folder, "station.toml", strings.ReplaceAll(source, "\n", "\r\n")))
 	testkit.Must(t, err)
 	testkit.Equal(t, config.Data, filepath.Join(folder, "data"))
 	testkit.Equal(t, config.Radios[0].Audio.Target, filepath.Join(folder, "a.wav"))
@@ -72,10 +72,10 @@ func TestTheTemplateIsValidWithEveryLineInUse(t *testing.T) {
 	path := filepath.Join(folder, "station.toml")
 	testkit.Must(t, WriteTemplate(path))
 	testkit.Contains(t, fmt.Sprint(WriteTemplate(path)), "already exists")
-	config, _, err := Load(path)
+	config, err := Load(path)
 	testkit.Must(t, err)
 	testkit.Equal(t, config.Radios[0].Transmits(), false)
-	config, _, err = Load(testkit.Write(t, folder, "all.toml", regexp.MustCompile(`(?m)^#(\S)`).ReplaceAllString(string(template), "$1")))
+	config, err = Load(testkit.Write(t, folder, "all.toml", regexp.MustCompile(`(?m)^#(\S)`).ReplaceAllString(string(template), "$1")))
 	testkit.Must(t, err)
 	testkit.Equal(t, config.Radios[0].Transmits(), true)
 }

@@ -14,9 +14,10 @@ import (
 // A document is a config file being read. It gathers faults, so that the user sees them all at once.
 type document struct {
 	file
-	path   string
-	lines  map[string]int // by a key's dotted path
-	faults []error
+	path    string
+	lines   map[string]int // by a key's dotted path
+	faults  []error
+	listens []string
 }
 
 func parse(path, source string) (*document, error) {

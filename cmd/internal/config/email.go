@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"net"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -79,21 +78,12 @@ func (d *document) mailServer() *email.ServerConfig {
 	if table.Listen == "" {
 		return nil
 	}
-	server := &email.ServerConfig{Listen: parsed(d, "email.listen", table.Listen, parseListen), Logins: table.Logins}
+	server := &email.ServerConfig{Listen: d.listen("email.listen", table.Listen), Logins: table.Logins}
 	server.Certificate = d.certificate("email", table.CertFile, table.KeyFile)
 	if len(table.Logins) > 0 && server.Certificate == nil || slices.ContainsFunc(table.Logins, func(login string) bool { return !strings.Contains(login, ":") }) {
 		d.fail("email.logins", errors.New(`write each login as "user:password", and set cert_file and key_file: a password is taken only under TLS`))
 	}
 	return server
-}
-
-// parseListen takes an address with no host as loopback.
-func parseListen(text string) (string, error) {
-	host, port, err := net.SplitHostPort(text)
-	if err != nil {
-		return "", fmt.Errorf(`%q is not an address to listen on, such as "127.0.0.1:2526", or "0.0.0.0:25" for the whole network`, text)
-	}
-	return net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port), nil
 }
 
 func positive(count int) error {

@@ -3,28 +3,34 @@ package config
 // The types of this file are the config's schema: a key is known if it is here.
 
 type file struct {
-	Station stationTable  `toml:"station"`
-	Radios  []radioTable  `toml:"radio"`
-	Scripts []scriptTable `toml:"script"`
-	Plugins []pluginTable `toml:"plugin"`
-	Routes  []routeTable  `toml:"route"`
-	Ships   []shipTable   `toml:"ship"`
-	Coast   coastTable    `toml:"coast"`
-	Navtex  navtexTable   `toml:"navtex"`
-	Email   emailTable    `toml:"email"`
-	Queue   queueTable    `toml:"queue"`
-	Telex   telexTable    `toml:"telex"`
-	ITelex  itelexTable   `toml:"itelex"`
-	KISS    kissTable     `toml:"kiss"`
-	NMEA    nmeaTable     `toml:"nmea"`
-	Web     webTable      `toml:"web"`
-	Trunk   trunkTable    `toml:"trunk"`
+	Station   stationTable   `toml:"station"`
+	Radios    []radioTable   `toml:"radio"`
+	Scripts   []scriptTable  `toml:"script"`
+	Plugins   []pluginTable  `toml:"plugin"`
+	Routes    []routeTable   `toml:"route"`
+	Ships     []shipTable    `toml:"ship"`
+	Coast     coastTable     `toml:"coast"`
+	Navtex    navtexTable    `toml:"navtex"`
+	Email     emailTable     `toml:"email"`
+	Queue     queueTable     `toml:"queue"`
+	Retention retentionTable `toml:"retention"`
+	Telex     telexTable     `toml:"telex"`
+	ITelex    itelexTable    `toml:"itelex"`
+	KISS      kissTable      `toml:"kiss"`
+	NMEA      nmeaTable      `toml:"nmea"`
+	Web       webTable       `toml:"web"`
+	Trunk     trunkTable     `toml:"trunk"`
 }
 
 type stationTable struct {
 	ID         texts  `toml:"id"`
 	Answerback string `toml:"answerback"`
 	Data       string `toml:"data"`
+}
+
+type retentionTable struct {
+	Messages string `toml:"messages"`
+	Navtex   string `toml:"navtex"`
 }
 
 type radioTable struct {

@@ -92,7 +92,7 @@ func (d *document) telexLine(key string, table lineTable) telex.LineConfig {
 		Address: parsed(d, key+"address", table.Address, telex.ParseName),
 		Out:     parsed(d, key+"out", table.Out, telex.ParseName), In: parsed(d, key+"in", table.In, telex.ParseName),
 		WatchNumbers: parsed(d, key+"mode", table.Mode, either("acknowledge", "numbers")),
-		Listen:       parsed(d, key+"listen", table.Listen, parseListen), Dial: parsed(d, key+"dial", table.Dial, parseHostPort),
+		Listen:       d.listen(key+"listen", table.Listen), Dial: parsed(d, key+"dial", table.Dial, parseHostPort),
 		Number: table.Number, Serial: table.Serial, Site: parsed(d, key+"site", table.Site, trunk.ParseName),
 		Password: d.secret(key+"password", table.Password, table.PasswordFile),
 		Encoding: parsed(d, key+"encoding", table.Encoding, telex.ParseEncoding),
@@ -154,13 +154,6 @@ func either(first, second string) func(string) (bool, error) {
 		}
 		return strings.EqualFold(text, second), nil
 	}
-}
-
-func parseHostPort(text string) (string, error) {
-	if host, _, err := net.SplitHostPort(text); err != nil || host == "" {
-		return "", fmt.Errorf(`%q is not a host and a port, such as "example.org:134"`, text)
-	}
-	return text, nil
 }
 
 func isLoopback(address string) bool {

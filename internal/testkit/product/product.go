@@ -8,6 +8,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -29,6 +31,9 @@ func Main(m *testing.M) {
 	defer os.RemoveAll(folder)
 	Binary = filepath.Join(folder, "sitorgate")
 	build := exec.CommandContext(context.Background(), "go", "build", "-tags", tags, "-o", Binary, "./cmd/sitorgate")
+	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		build.Args = slices.Insert(build.Args, 2, "-race")
+	}
 	build.Dir = testkit.Root()
 	if output, err := build.CombinedOutput(); err != nil {
 		panic(fmt.Sprintf("%v\n%s", err, output))
@@ -47,7 +52,13 @@ type Process struct {
 // Start starts the binary in a folder. It is killed when the test ends, or if it runs for minutes.
 func Start(t testing.TB, folder string, input io.Reader, arguments ...string) *Process {
 	t.Helper()
-	ctx, cancel := context.WithTimeout(t.Context(), 4*time.Minute)
+	return StartFor(t, 4*time.Minute, folder, input, arguments...)
+}
+
+// StartFor is Start with another limit.
+func StartFor(t testing.TB, limit time.Duration, folder string, input io.Reader, arguments ...string) *Process {
+	t.Helper()
+	ctx, cancel := context.WithTimeout(t.Context(), limit)
 	p := &Process{Cmd: exec.CommandContext(ctx, Binary, arguments...), t: t, done: make(chan struct{})}
 	p.Dir, p.Stdin, p.Stdout, p.Stderr, p.WaitDelay = folder, input, &p.Out, &p.Err, time.Second
 	testkit.Must(t, p.Start())
@@ -57,7 +68,10 @@ func Start(t testing.TB, folder string, input io.Reader, arguments ...string) *P
 		_ = p.Wait()
 	}()
 	t.Cleanup(func() {
-		if <-p.done; t.Failed() {
+		if <-p.done; strings.Contains(p.Err.String(), "DATA RACE") {
+			t.Error("the race detector spoke")
+		}
+		if t.Failed() {
 			t.Logf("sitorgate %s said:\n%s", strings.Join(arguments, " "), &p.Err)
 		}
 	})

@@ -1,0 +1,38 @@
+package config
+
+import (
+	"cmp"
+	"fmt"
+	"net"
+	"strconv"
+)
+
+// listen reads an address to listen on, which is loopback if it has no host.
+func (d *document) listen(key, text string) string {
+	return parsed(d, key, text, func(text string) (string, error) {
+		host, port, err := splitAddress(text)
+		address := net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port)
+		if err == nil {
+			d.listens = append(d.listens, address)
+		}
+		return address, err
+	})
+}
+
+func parseHostPort(text string) (string, error) {
+	host, port, err := splitAddress(text)
+	if err == nil && (host == "" || port == "0") {
+		err = fmt.Errorf("%q needs both a host and a port", text)
+	}
+	return text, err
+}
+
+func splitAddress(text string) (host, port string, err error) {
+	if host, port, err = net.SplitHostPort(text); err != nil {
+		return "", "", fmt.Errorf(`%q is not HOST:PORT, such as "127.0.0.1:8001"; to listen on the whole network, the host is 0.0.0.0`, text)
+	}
+	if _, err := strconv.ParseUint(port, 10, 16); err != nil {
+		return "", "", fmt.Errorf("%q has no port: that is a number up to 65535", text)
+	}
+	return host, port, nil
+}

@@ -1,0 +1,55 @@
+package config
+
+import (
+	"errors"
+	"maps"
+	"reflect"
+	"slices"
+
+	"github.com/sitorgate/sitorgate/bridges/email"
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/station"
+)
+
+// Reload reads the file again. It returns what a running station can take of it, and the tables whose changes must wait for a restart.
+func (running *File) Reload() (_ station.Config, waiting []string, _ error) {
+	fresh, err := Load(running.document.path)
+	if err != nil {
+		return station.Config{}, nil, errors.Join(errors.New("nothing was changed"), err)
+	}
+	before, after := running.fixed(), fresh.fixed()
+	for _, name := range slices.Sorted(maps.Keys(before)) {
+		if !reflect.DeepEqual(before[name].Interface(), after[name].Interface()) {
+			waiting = append(waiting, name)
+		}
+	}
+	config := fresh.Config
+	config.Bridges = map[string]core.Bridge{email.Scheme: config.Bridges[email.Scheme]}
+	if config.Data != running.Data {
+		config.Bridges = nil // its Maildir would move
+	}
+	return config, waiting, nil
+}
+
+// fixed returns, by name, what a station cannot change while it runs.
+func (f *File) fixed() map[string]reflect.Value {
+	d, of := f.document, reflect.ValueOf
+	incoming := d.Email
+	incoming.Relay, incoming.Username, incoming.Password, incoming.PasswordFile = "", "", "", ""
+	if incoming.Listen == "" && incoming.IMAP.Server == "" {
+		incoming = emailTable{}
+	}
+	var extensions []string
+	for _, extension := range f.Extensions {
+		extensions = append(extensions, extension.Name())
+	}
+	var claimed []shipTable
+	if d.lines["trunk"] != 0 {
+		claimed = d.Ships
+	}
+	return map[string]reflect.Value{
+		"[station]": of(d.Station), "[[radio]]": of(d.Radios), "incoming mail in [email]": of(incoming), "the list of scripts, plugins and bridges": of(extensions),
+		"[telex]": of(d.Telex), "[itelex]": of(d.ITelex), "[kiss]": of(d.KISS), "[nmea]": of(d.NMEA), "[web]": of(d.Web), "[trunk]": of(d.Trunk),
+		"the ships that the trunk announces": of(claimed),
+	}
+}

@@ -1,0 +1,31 @@
+package onair
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/sitorgate/sitorgate/modem/audio"
+	"github.com/sitorgate/sitorgate/modem/ptt"
+)
+
+// Check tries a radio's audio, PTT and rig without keying or tuning it, and says what it found.
+func Check(ctx context.Context, config Config) (found string, err error) {
+	found = config.Audio.String()
+	if config.Audio.Kind != audio.Stdin {
+		config.Options.ReceiveOnly = !config.Transmits()
+		var port audio.Port
+		if port, err = audio.Open(config.Audio, config.Options); err == nil {
+			found, err = fmt.Sprintf("%s opens at %d Hz", found, port.Rate()), port.Close()
+		}
+	}
+	if config.PTT.Kind != "" {
+		found, err = fmt.Sprintf("%s; keyed by %s", found, config.PTT), errors.Join(err, config.PTT.Check(ctx))
+	} else if !config.Transmits() {
+		found += "; it only listens"
+	}
+	if config.Rig != "" {
+		err = errors.Join(err, ptt.Spec{Kind: ptt.Rigctld, Target: config.Rig}.Check(ctx))
+	}
+	return found, err
+}

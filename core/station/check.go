@@ -1,0 +1,85 @@
+package station
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/onair"
+	"github.com/sitorgate/sitorgate/core/store"
+)
+
+// A Checker is an extension or a bridge that can try itself without taking or sending any traffic.
+type Checker interface {
+	// Check is given a station that never runs. It says in a few words what it found to work,
+	// adds its bridges as Start would, and leaves nothing running once ctx has ended.
+	Check(ctx context.Context, station *Station) (found string, err error)
+}
+
+// Check tries each part of a config, and tells report how that went. It transmits nothing, and leaves
+// the stored traffic alone. It reports whether a station is running on the config's data folder,
+// whose radios it then leaves alone too.
+func Check(ctx context.Context, config Config, report func(core.Health)) (running bool, err error) {
+	tell := func(kind, name, found string, err error) {
+		if err != nil {
+			found = err.Error()
+		}
+		report(core.Health{Kind: kind, Name: name, OK: err == nil, Detail: found})
+	}
+	found, running, err := checkStore(config.Data)
+	tell("store", config.Data, found, err)
+	for _, r := range config.Radios {
+		if found, err = "in use by the running station, so not tried", nil; !running {
+			found, err = onair.Check(ctx, r.Config)
+		}
+		tell("radio", r.Name, found, err)
+	}
+
+	if config.Data, err = os.MkdirTemp("", "sitorgate-check"); err != nil {
+		return running, err
+	}
+	defer os.RemoveAll(config.Data)
+	s, err := Open(config)
+	if err != nil {
+		return running, err
+	}
+	s.stopped.Store(true)
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	for name, checker := range hooks[Checker](s) {
+		found, err := checker.Check(ctx, s)
+		tell("extension", name, found, err)
+	}
+	for _, scheme := range slices.Sorted(maps.Keys(config.Bridges)) {
+		if checker, can := config.Bridges[scheme].(Checker); can {
+			found, err := checker.Check(ctx, s)
+			tell("bridge", scheme, found, err)
+		}
+	}
+	tell("routes", "", "every address has a bridge", s.checkRoutes(config.Routes))
+	s.journal.leaveHooks()
+	s.journal.close()
+	return running, s.Close()
+}
+
+func checkStore(folder string) (found string, running bool, err error) {
+	if _, err := os.Stat(filepath.Join(folder, store.FileName)); errors.Is(err, fs.ErrNotExist) {
+		return "none yet; it is made at the first start", false, nil
+	}
+	lock, err := store.Lock(folder)
+	if running = errors.Is(err, store.ErrInUse); err == nil {
+		defer lock.Close()
+	} else if !running {
+		return "", false, err
+	}
+	records, err := store.Open(folder)
+	if err != nil {
+		return "", running, err
+	}
+	return "whole, and there is room", running, errors.Join(records.Verify(), records.Room(), records.Close())
+}

@@ -1,0 +1,53 @@
+package station
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+)
+
+// A Reloader is an extension that can take new settings while it runs.
+type Reloader interface {
+	// Reload is given an extension of the same name that has not been started. After an error nothing has changed.
+	Reload(fresh Extension) error
+}
+
+// settings returns the config as last loaded. Only what Reload names may be read from it.
+func (s *Station) settings() *Config { return s.latest.Load() }
+
+// Reload takes a config's Ships, Routes, Navtex, Queue and Retention, those of its Bridges that the
+// station was opened with, and its Extensions that are Reloaders. No link or reception is disturbed.
+// If a route is bad nothing changes; an extension that fails goes on as it was.
+func (s *Station) Reload(config Config) (err error) {
+	s.reloading.Lock()
+	defer s.reloading.Unlock()
+	if !s.running {
+		return errors.New("the station is not running")
+	}
+	if err := s.checkRoutes(config.Routes); err != nil {
+		return err
+	}
+	s.latest.Store(&config)
+	s.untidy.Store(true)
+	s.queue.configure(config.Queue)
+	for scheme, bridge := range config.Bridges {
+		if s.config.Bridges[scheme] != nil {
+			s.queue.lane(scheme).current.Store(&bridge)
+			err = errors.Join(err, s.store.MakeDue(scheme))
+		}
+	}
+	for name, reloader := range hooks[Reloader](s) {
+		if i := slices.IndexFunc(config.Extensions, func(e Extension) bool { return e.Name() == name }); i >= 0 {
+			if failure := reloader.Reload(config.Extensions[i]); failure != nil {
+				err = errors.Join(err, fmt.Errorf("%s goes on as it was: %w", name, failure))
+			}
+		}
+	}
+	return err
+}
+
+func (s *Station) setRunning(running bool) {
+	s.reloading.Lock()
+	defer s.reloading.Unlock()
+	s.running = running
+}
