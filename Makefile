@@ -2,9 +2,11 @@
 
 TOOLS   := $(CURDIR)/.tools
 LINT    := $(TOOLS)/golangci-lint-2.15.0
-RELEASE := $(shell git describe --tags --always --dirty 2>/dev/null)
+# A tag such as v1.2.0 gives 1.2.0. With none, the last commit's time keeps the packages in order.
+RELEASE := $(shell git describe --tags --match 'v[0-9]*' 2>/dev/null | sed 's/^v//; s/-/+/g' | grep . || \
+	TZ=UTC git log -1 --date=format-local:%Y%m%d%H%M --format='0~%cd.%h' 2>/dev/null || echo 0)
 
-.PHONY: build demo test lint bench benchmarks fuzz generate clean
+.PHONY: build demo dist test race lint bench benchmarks fuzz generate clean
 
 build:
 	.ci/packages build
@@ -13,10 +15,21 @@ build:
 demo: build
 	bin/sitorgate demo
 
+dist: build
+	.ci/packages dist
+	rm -rf dist && mkdir dist
+	packaging/deb bin/sitorgate $(RELEASE) dist
+	packaging/archives $(RELEASE) dist
+	cd dist && sha256sum sitorgate* > SHA256SUMS
+
 # One package at a time: the sound card tests run in real time.
 test:
 	.ci/packages test
 	go test -tags portaudio -p 1 ./...
+
+race:
+	.ci/packages test
+	go test -race -timeout 1h -p 1 ./...
 
 lint: $(LINT)
 	.ci/packages build

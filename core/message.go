@@ -23,6 +23,11 @@ const (
 	KindTelegram Kind = "telegram" // taken by the telex switch
 )
 
+// Kinds returns them all.
+func Kinds() []Kind {
+	return []Kind{KindNavtex, KindFEC, KindARQ, KindText, KindMail, KindShip, KindReport, KindTelegram}
+}
+
 // A Mark is something the station knows about a message that its text does not show.
 type Mark string
 

@@ -202,7 +202,7 @@ func (p *dataPort) try(ctx context.Context, failures int) int {
 	return failures + 1
 }
 
-var errNoData = errors.New("the station took no frames: it needs a KISS data port on that radio")
+var errNoData = core.Permanent(errors.New("the station took no frames: it needs a KISS data port on that radio"))
 
 // pause goes by the radio's clock.
 func (p *dataPort) pause(ctx context.Context, seconds float64) {

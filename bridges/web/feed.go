@@ -165,11 +165,14 @@ func (f *feed) leave(v *viewer) {
 func (c *Console) events(w http.ResponseWriter, r *http.Request) {
 	const forWrite = 30 * time.Second
 	now, err := c.status()
+	v := &viewer{events: make(chan []byte, viewerBacklog), spectrum: r.URL.Query().Get("spectrum")}
+	if v.spectrum != "" && c.spectra[v.spectrum] == nil {
+		err = notFound("spectrum must be the name of a radio")
+	}
 	if err != nil {
 		fail(w, err)
 		return
 	}
-	v := &viewer{events: make(chan []byte, viewerBacklog), spectrum: r.URL.Query().Get("spectrum")}
 	event := slices.Concat([]byte("retry: 1000\n\n"), encodeEvent("status", now), c.feed.join(v))
 	defer c.feed.leave(v)
 	w.Header().Set("Content-Type", "text/event-stream")

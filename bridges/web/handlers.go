@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -68,7 +69,11 @@ func readBody[T any](w http.ResponseWriter, r *http.Request, body *T) error {
 	_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(time.Minute))
 	decoder := json.NewDecoder(http.MaxBytesReader(w, r.Body, maxBodyBytes))
 	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(body); err != nil && !errors.Is(err, io.EOF) {
+	err := decoder.Decode(body)
+	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		err = fmt.Errorf("%s cannot be a %s", cmp.Or(wrong.Field, "it"), wrong.Value)
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
 		return badRequest(fmt.Errorf("the body must be a JSON object of up to %d KiB: %w", maxBodyBytes>>10, err))
 	}
 	return nil

@@ -2,6 +2,7 @@ package web
 
 import (
 	"errors"
+	"fmt"
 	"net/http"
 	"slices"
 	"strings"
@@ -63,6 +64,8 @@ func (c *Console) call(radio station.RadioStatus, body callBody) error {
 	switch {
 	case err != nil:
 		return err
+	case slices.Contains(c.station.IDs(), to):
+		return badRequest(errors.New("that is this station's own ID"))
 	case to.Long() && !slices.ContainsFunc(c.station.IDs(), ident.ID.Long):
 		return badRequest(arq.ErrNoMMSI)
 	case radio.Link != nil:
@@ -132,6 +135,9 @@ func (c *Console) hangUp(radio station.RadioStatus, _ nothing) error {
 	if link := radio.Link.Status(); link.Connected && link.State != onair.Rephasing && !radio.Link.TakenOver() && link.Queued-link.Acknowledged < farewellLength {
 		radio.Link.HangUp()
 	} else {
+		if unsent := link.Queued - link.Acknowledged; unsent > 0 {
+			c.feed.note(radio.Name, fmt.Sprintf("The last %d characters were not sent", unsent))
+		}
 		radio.Link.Drop()
 	}
 	return nil

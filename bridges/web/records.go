@@ -3,6 +3,7 @@ package web
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"math"
 	"net/http"
 	"slices"
@@ -25,6 +26,9 @@ func (c *Console) messages(r *http.Request) (found []core.Message, _ error) {
 		return nil, err
 	}
 	wanted := r.URL.Query()
+	if kind := core.Kind(wanted.Get("kind")); kind != "" && !slices.Contains(core.Kinds(), kind) {
+		return nil, badRequest(fmt.Errorf("kind must be one of %v", core.Kinds()))
+	}
 	words, stations, subjects := strings.Fields(strings.ToUpper(wanted.Get("q"))), strings.ToUpper(wanted.Get("station")), strings.ToUpper(wanted.Get("subject"))
 	for query := (store.Query{Kind: core.Kind(wanted.Get("kind")), BeforeID: before, Newest: true, Limit: pageSize}); ; {
 		page, err := c.station.Store().Messages(query)

@@ -73,6 +73,9 @@ func (c *Console) viewOf(r station.RadioStatus) radioView {
 			view.SNR = new(math.Round(link.SNR))
 		}
 	}
+	if r.Keyed {
+		view.Advice = "" // it is deaf to its own broadcast
+	}
 	if r.Fault != "" {
 		view.Advice = r.Fault
 	}

@@ -127,6 +127,9 @@ func (s *Station) logLink(d *Dialogue, started time.Time) {
 		Started: started.UTC(), Duration: time.Duration(float64(d.cycles) * arq.CycleTime * float64(time.Second)).Round(time.Second),
 		Sent: status.Acknowledged, Received: status.Received, Repeats: status.Repeats, SNR: math.Round(status.SNR), Outcome: string(status.Outcome),
 	}
+	if !status.Connected {
+		record.SNR = 0
+	}
 	s.log.Info("link ended", linkKey, record, "radio", record.Radio, "peer", record.Peer, "called", record.Called,
 		"outgoing", record.Outgoing, "started", record.Started.Format(time.RFC3339), "duration", record.Duration,
 		"sent", record.Sent, "received", record.Received, "repeats", record.Repeats, "snr", record.SNR, "outcome", record.Outcome)

@@ -178,8 +178,10 @@ func (q *queue) deliverNext(ctx context.Context, lane *lane, now time.Time) bool
 		}
 		return false
 	}
-	err = (*lane.current.Load()).Deliver(ctx, delivery)
-	if err != nil && ctx.Err() != nil || errors.Is(err, onair.ErrInhibited) {
+	attempt, over := q.untilCancelled(ctx, delivery.ID)
+	err = (*lane.current.Load()).Deliver(attempt, delivery)
+	cutShort := attempt.Err() != nil
+	if over(); err != nil && cutShort || errors.Is(err, onair.ErrInhibited) {
 		return ctx.Err() == nil // cut short, so not an attempt
 	}
 	if lane.trouble.Store(nil); err != nil && !core.IsPermanent(err) && !errors.Is(err, core.ErrPassedOn) {
@@ -194,6 +196,25 @@ func (q *queue) deliverNext(ctx context.Context, lane *lane, now time.Time) bool
 		q.wake([]string{caused.To.Scheme()})
 	}
 	return true
+}
+
+// untilCancelled returns a context that ends if the operator cancels a delivery, perhaps from another process.
+func (q *queue) untilCancelled(ctx context.Context, id int64) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancel(ctx)
+	go func() {
+		for {
+			select {
+			case <-ctx.Done():
+				return
+			case <-time.After(queuePoll):
+			}
+			if d, err := q.store.Delivery(id); err == nil && d.State == core.Cancelled {
+				q.log.Info("delivery cancelled while under way", "delivery", id)
+				cancel()
+			}
+		}
+	}()
+	return ctx, cancel
 }
 
 func (q *queue) afterAttempt(d core.Delivery, err error) (core.Delivery, store.Report) {

@@ -149,7 +149,7 @@ func (d *document) routes() (routes []station.Route) {
 }
 
 func parseKind(text string) (core.Kind, error) {
-	if kind := core.Kind(strings.ToLower(text)); slices.Contains([]core.Kind{core.KindNavtex, core.KindFEC, core.KindARQ, core.KindMail, core.KindShip, core.KindText, core.KindTelegram}, kind) {
+	if kind := core.Kind(strings.ToLower(text)); slices.Contains(core.Kinds(), kind) && kind != core.KindReport {
 		return kind, nil
 	}
 	return "", fmt.Errorf("%q is not a kind of message that is routed: use navtex, fec, arq, mail, ship, telegram or text", text)
