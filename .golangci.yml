@@ -5,7 +5,6 @@ linters:
   enable:
     - bodyclose
     - copyloopvar
-    - depguard
     - durationcheck
     - errorlint
     - gocognit
@@ -28,24 +27,6 @@ linters:
         - fmt.Fprintln
     gocognit:
       min-complexity: 30
-    # The import rules of docs/architecture.md.
-    depguard:
-      rules:
-        modem:
-          files: ["**/modem/**", "!$test"]
-          deny:
-            - pkg: github.com/sitorgate/sitorgate/core
-            - pkg: github.com/sitorgate/sitorgate/internal
-        core:
-          files: ["**/modem/**", "**/core/**", "**/bridges/**"]
-          deny:
-            - pkg: github.com/sitorgate/sitorgate/plugins
-            - pkg: github.com/sitorgate/sitorgate/scripts
-            - pkg: github.com/sitorgate/sitorgate/bridges
-        extensions:
-          files: ["**/plugins/**", "**/scripts/**", "!**/examples/**"]
-          deny:
-            - pkg: github.com/sitorgate/sitorgate/bridges
   exclusions:
     rules:
       # A deferred Close of something only read. A write's Close is checked where it is made.

@@ -6,7 +6,7 @@ LINT    := $(TOOLS)/golangci-lint-2.15.0
 RELEASE := $(shell git describe --tags --match 'v[0-9]*' 2>/dev/null | sed 's/^v//; s/-/+/g' | grep . || \
 	TZ=UTC git log -1 --date=format-local:%Y%m%d%H%M --format='0~%cd.%h' 2>/dev/null || echo 0)
 
-.PHONY: build demo dist test race lint bench benchmarks fuzz generate clean
+.PHONY: build demo dist test race lint bench benchmarks fuzz promise generate clean
 
 build:
 	.ci/packages build
@@ -50,6 +50,10 @@ FUZZTIME ?= 30s
 fuzz:
 	@set -e; grep -rHo --include='*_test.go' '^func Fuzz[A-Za-z]*' . | while IFS=': ' read -r file _ name; do \
 		echo "$$file $$name"; go test -run '^$$' -fuzz "^$$name$$" -fuzztime $(FUZZTIME) "$$(dirname "$$file")"; done
+
+# After adding to what outside programs may use.
+promise:
+	PROMISE=yes go test -count=1 -run Kept ./internal/promises ./cmd/sitorgate
 
 # After a change to plugin.proto.
 generate:

@@ -6,20 +6,20 @@ import (
 	"math/bits"
 )
 
-// LookBack is the seconds of the past that a Band keeps.
-const LookBack = 9
+// lookBack is the seconds of the past that a Band keeps.
+const lookBack = 9
 
 // The IQ that a Band works with.
 const (
-	MaxIQRate = 3_200_000
+	maxIQRate = 3_200_000
 	// IQReach is how far from its middle IQ is searched.
 	IQReach = 64_000
 )
 
 // CheckIQRate reports a sample rate that IQ cannot have.
 func CheckIQRate(rate int) error {
-	if rate < MinRate || rate > MaxIQRate {
-		return fmt.Errorf("an IQ rate of %d Hz is out of range: use %d to %d", rate, MinRate, MaxIQRate)
+	if rate < minRate || rate > maxIQRate {
+		return fmt.Errorf("an IQ rate of %d Hz is out of range: use %d to %d", rate, minRate, maxIQRate)
 	}
 	return nil
 }
@@ -60,7 +60,7 @@ func NewBand(rate int, iq bool, from, to float64) *Band {
 	b.first = max(int(math.Floor(from/b.binHz)), lowest)
 	bins := max(min(int(to/b.binHz), b.size/2-1)-b.first+1, 1)
 	b.latest, b.steady = make([]float32, bins), make([]float32, bins)
-	b.frames = make([][]complex64, int(LookBack/b.FrameTime())+1)
+	b.frames = make([][]complex64, int(lookBack/b.frameTime())+1)
 
 	b.window = make([]float64, values*b.size)
 	for i := range b.window {
@@ -77,11 +77,11 @@ func NewBand(rate int, iq bool, from, to float64) *Band {
 	return b
 }
 
-// FrameTime returns the seconds from one spectrum to the next.
-func (b *Band) FrameTime() float64 { return float64(b.size/2) / float64(b.rate) }
+// frameTime returns the seconds from one spectrum to the next.
+func (b *Band) frameTime() float64 { return float64(b.size/2) / float64(b.rate) }
 
 // Now returns the time that the spectra have reached.
-func (b *Band) Now() float64 { return float64(b.count) * b.FrameTime() }
+func (b *Band) Now() float64 { return float64(b.count) * b.frameTime() }
 
 // Take uses samples up to the end of the next spectrum. It returns the rest, and whether it made one.
 func (b *Band) Take(samples []float32) (rest []float32, fresh bool) {
@@ -101,7 +101,7 @@ func (b *Band) Take(samples []float32) (rest []float32, fresh bool) {
 
 // Silence returns so many seconds of it, to push the last samples through.
 func (b *Band) Silence(seconds float64) []float32 {
-	return make([]float32, (int(seconds/b.FrameTime())+1)*len(b.window)/2)
+	return make([]float32, (int(seconds/b.frameTime())+1)*len(b.window)/2)
 }
 
 func (b *Band) analyse() {
@@ -116,7 +116,7 @@ func (b *Band) analyse() {
 	if *frame == nil {
 		*frame = make([]complex64, len(b.latest))
 	}
-	gain := float32(b.FrameTime())
+	gain := float32(b.frameTime())
 	for i := range *frame {
 		z := spectrum[(b.first+i)&(len(spectrum)-1)]
 		if !b.iq {

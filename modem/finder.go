@@ -53,7 +53,7 @@ func NewFinder(band *Band, from, to, shift float64) *Finder {
 
 // Look takes the band's newest spectrum, and reports whether Candidates has news.
 func (f *Finder) Look() (news bool) {
-	framesInSlot := int(math.Round(slotTime / f.band.FrameTime()))
+	framesInSlot := int(math.Round(slotTime / f.band.frameTime()))
 	slot := f.slots[f.frames/framesInSlot%finderSlots]
 	if f.frames%framesInSlot == 0 {
 		clear(slot)
@@ -74,7 +74,7 @@ func (f *Finder) Candidates() []Candidate {
 	)
 	// Noise has more tries in a wide band, and is less even in the first seconds.
 	minContrast := 1.25 + 0.035*math.Log(max((f.to-f.from)/(MaxCentre-MinCentre), 1))
-	if heard := float64(f.frames) * f.band.FrameTime(); heard < finderSlots*slotTime {
+	if heard := float64(f.frames) * f.band.frameTime(); heard < finderSlots*slotTime {
 		minContrast = math.Pow(minContrast, math.Sqrt(finderSlots*slotTime/heard))
 	}
 	f.smooth()

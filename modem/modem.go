@@ -19,12 +19,12 @@ const (
 
 // The audio that the modem works with.
 const (
-	MinRate   = 8000
-	MaxRate   = 192000
+	minRate   = 8000
+	maxRate   = 192000
 	MinCentre = 300.0
 	MaxCentre = 3000.0
-	MinShift  = 150.0
-	MaxShift  = 220.0
+	minShift  = 150.0
+	maxShift  = 220.0
 )
 
 // Tones places a signal in the audio band.
@@ -37,8 +37,8 @@ type Tones struct {
 
 // CheckRate reports a sample rate that the modem cannot work at.
 func CheckRate(rate int) error {
-	if rate < MinRate || rate > MaxRate {
-		return fmt.Errorf("a sample rate of %d Hz is out of range: use %d to %d", rate, MinRate, MaxRate)
+	if rate < minRate || rate > maxRate {
+		return fmt.Errorf("a sample rate of %d Hz is out of range: use %d to %d", rate, minRate, maxRate)
 	}
 	return nil
 }
@@ -53,7 +53,7 @@ func CheckCentre(hz float64) error {
 
 // CheckShift reports a shift that the modem cannot work with.
 func CheckShift(hz float64) error {
-	if hz >= MinShift && hz <= MaxShift {
+	if hz >= minShift && hz <= maxShift {
 		return nil
 	}
 	return fmt.Errorf("a shift of %g Hz is out of range: use 170, or 200 for some amateur modems (the sideband has its own setting)", hz)

@@ -33,7 +33,7 @@ func (b *Band) Channel(centre, shift float64) *Channel {
 		band: b, shift: shift, reference: centre, bin: int(math.Round(centre / b.binHz)), frame: max(0, b.count-len(b.frames)),
 		fft: newFFT(channelBins), points: make([]complex128, channelBins), pending: make([]complex128, 2, channelBins), oscillator: 1,
 	}
-	c.start = float64(c.frame-1) * b.FrameTime()
+	c.start = float64(c.frame-1) * b.frameTime()
 	c.position = float64(len(c.pending)) + c.stride()/2
 	return c
 }

@@ -61,7 +61,7 @@ func (t *toneTracker) measure(seconds float64) bool {
 	if deviation := math.Sqrt((1/sureness[0]+1/sureness[1])/2) / (2 * math.Pi * seconds); math.Abs(wrong) > 4*deviation {
 		gain = 0.3
 	}
-	t.shift = min(max(t.shift+gain*wrong, MinShift), MaxShift)
+	t.shift = min(max(t.shift+gain*wrong, minShift), maxShift)
 	return true
 }
 

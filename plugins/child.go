@@ -108,7 +108,9 @@ func (c *child) connect(ctx context.Context, config Config) error {
 	for _, id := range c.plugin.station.IDs() {
 		request.Ids = append(request.Ids, id.String())
 	}
-	c.offers, err = c.hooks.Load(ctx, request)
+	if c.offers, err = c.hooks.Load(ctx, request); errors.Is(ctx.Err(), context.DeadlineExceeded) {
+		return fmt.Errorf("it did not finish loading in %v", max(startTimeout, config.Timeout))
+	}
 	return c.explain(err)
 }
 

@@ -95,7 +95,7 @@ func (c *child) dial(request *pluginv1.CallRequest) error {
 	case request.GetToken() == 0:
 		return errors.New("a call needs a token that is not zero")
 	case c.links.dialling.Load() >= maxDialling:
-		return fmt.Errorf("the limit of %d calls are already waiting", maxDialling)
+		return fmt.Errorf("%d calls are already waiting, which is the limit", maxDialling)
 	case !c.plugin.hold(c):
 		return errors.New("a call can be made only from a hook, and not while being replaced")
 	}

@@ -17,8 +17,8 @@ import (
 	pluginv1 "github.com/sitorgate/sitorgate/plugins/protocol/v1"
 )
 
-// DefaultTimeout is how long a hook may take unless Config says otherwise.
-const DefaultTimeout = 5 * time.Second
+// defaultTimeout is how long a hook may take unless Config says otherwise.
+const defaultTimeout = 5 * time.Second
 
 // Config describes a plugin.
 type Config struct {
@@ -57,7 +57,7 @@ type Plugin struct {
 
 // New returns a plugin that is not yet started.
 func New(config Config) *Plugin {
-	config.Timeout = cmp.Or(config.Timeout, DefaultTimeout)
+	config.Timeout = cmp.Or(config.Timeout, defaultTimeout)
 	return &Plugin{config: config, changed: make(chan struct{})}
 }
 
@@ -120,11 +120,11 @@ func (p *Plugin) Reload(fresh station.Extension) error {
 	return p.replace(other.currentConfig())
 }
 
-// Check starts the child and stops it once ctx ends. No hook runs.
+// Check starts the child and stops it again. No hook runs.
 func (p *Plugin) Check(ctx context.Context, s *station.Station) (string, error) {
 	err := p.Start(ctx, s)
 	if err == nil {
-		context.AfterFunc(ctx, p.Stop)
+		p.Stop()
 	}
 	return "it loads", err
 }

@@ -102,8 +102,11 @@ func (t *timers) set(timer *pluginv1.Timer) error {
 	}
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	if len(t.cancels) >= maxTimers || t.cancels[timer.GetId()] != nil {
-		return fmt.Errorf("timer %d is already set, or the limit of %d timers is reached", timer.GetId(), maxTimers)
+	if len(t.cancels) >= maxTimers {
+		return fmt.Errorf("%d timers are already set, which is the limit", maxTimers)
+	}
+	if t.cancels[timer.GetId()] != nil {
+		return fmt.Errorf("timer %d is already set", timer.GetId())
 	}
 	ctx, cancel := context.WithCancel(t.ctx)
 	t.cancels[timer.GetId()] = cancel

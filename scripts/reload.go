@@ -38,17 +38,17 @@ func (s *Script) startWatching() {
 	}
 }
 
-// Reload takes another Script's config, if that differs.
+// Reload takes another Script's config and text, if they differ from what is running.
 func (s *Script) Reload(fresh station.Extension) error {
 	other, isScript := fresh.(*Script)
 	if !isScript {
 		return errors.New("it is no longer a script, which takes a restart of the station")
 	}
-	if reflect.DeepEqual(s.config, other.config) {
-		return nil
-	}
 	s.stopWatching()
 	defer s.startWatching()
+	if reflect.DeepEqual(s.config, other.config) && s.source == other.source {
+		return nil
+	}
 	err := s.Plugin.Reload(other.Plugin)
 	if err == nil {
 		s.config, s.source = other.config, other.source
@@ -87,6 +87,7 @@ func (s *Script) watch(ctx context.Context, log *slog.Logger) {
 			if err != nil {
 				log.Error("the edit was not loaded, and the old version goes on", "error", err)
 			} else {
+				s.source = now.source
 				log.Info("script reloaded")
 			}
 		}

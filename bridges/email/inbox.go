@@ -20,8 +20,8 @@ import (
 	"github.com/sitorgate/sitorgate/internal/wildcard"
 )
 
-// DefaultMaxCharacters is about eleven minutes on the air.
-const DefaultMaxCharacters = 4000
+// defaultMaxCharacters is about eleven minutes on the air.
+const defaultMaxCharacters = 4000
 
 // maxMailBytes is generous, since attachments are named and not sent.
 const maxMailBytes = 25 << 20
@@ -55,7 +55,7 @@ type Inbox struct {
 
 // NewInbox returns an inbox that is not yet started.
 func NewInbox(config InboxConfig) *Inbox {
-	config.MaxCharacters = cmp.Or(config.MaxCharacters, DefaultMaxCharacters)
+	config.MaxCharacters = cmp.Or(config.MaxCharacters, defaultMaxCharacters)
 	return &Inbox{config: config}
 }
 

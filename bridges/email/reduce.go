@@ -3,6 +3,7 @@ package email
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"io"
 	"regexp"
 	"strings"
@@ -52,7 +53,7 @@ func readLetter(raw []byte) (letter, error) {
 func (c *content) add(entity *message.Entity) error {
 	const mostParts = 200
 	if c.parts++; c.parts > mostParts {
-		return errors.New("it has too many parts")
+		return fmt.Errorf("it has over %d parts", mostParts)
 	}
 	kind, _, _ := entity.Header.ContentType()
 	disposition, _, _ := entity.Header.ContentDisposition()

@@ -11,8 +11,8 @@ const (
 	commandAckMode = 0xC
 	tagLength      = 2
 
-	// MaxFrame is the most bytes of data in a frame: nine minutes on the air.
-	MaxFrame = 2048
+	// maxFrame is the most bytes of data in a frame: nine minutes on the air.
+	maxFrame = 2048
 )
 
 type frame struct {
@@ -60,7 +60,7 @@ func (d *decoder) feed(stream []byte) (frames []frame) {
 			d.escaped = true
 			continue
 		}
-		if d.escaped = false; len(d.held) > MaxFrame+tagLength {
+		if d.escaped = false; len(d.held) > maxFrame+tagLength {
 			d.tooLong = true
 		} else {
 			d.held = append(d.held, b)

@@ -161,8 +161,8 @@ func (b *Bridge) take(ctx context.Context, client *fanout.Client, f frame) error
 	if p == nil {
 		return fmt.Errorf("there is no port %d", f.port)
 	}
-	if f.tooLong || len(f.data) > MaxFrame {
-		return fmt.Errorf("a frame may have %d bytes", MaxFrame)
+	if f.tooLong || len(f.data) > maxFrame {
+		return fmt.Errorf("a frame may have %d bytes", maxFrame)
 	}
 	if radio, _ := b.station.Radio(p.Radio); !radio.Transmits {
 		return fmt.Errorf("radio %s only listens", p.Radio)

@@ -17,8 +17,8 @@ import (
 func TestFraming(t *testing.T) {
 	testkit.Equal(t, fmt.Sprintf("% X", frame{port: 1, data: []byte{0xC0, 0xDB, 0xDC}}.encode()), "C0 10 DB DC DB DD DC C0")
 	testkit.Equal(t, fmt.Sprintf("% X", frame{port: 12}.encode()), "C0 DB DC C0")
-	frames := new(decoder).feed(append(append([]byte{0xC0, 0xC0, 0}, make([]byte, 3*MaxFrame)...), 0xC0, 0x01, 30, 0xC0))
-	testkit.Equal(t, fmt.Sprint(len(frames), frames[0].tooLong, len(frames[0].data) < 2*MaxFrame, frames[1]), "2 true true {0 1 [30] false}")
+	frames := new(decoder).feed(append(append([]byte{0xC0, 0xC0, 0}, make([]byte, 3*maxFrame)...), 0xC0, 0x01, 30, 0xC0))
+	testkit.Equal(t, fmt.Sprint(len(frames), frames[0].tooLong, len(frames[0].data) < 2*maxFrame, frames[1]), "2 true true {0 1 [30] false}")
 }
 
 func TestFramesMayBeSplitOrRunTogether(t *testing.T) {

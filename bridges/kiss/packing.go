@@ -22,7 +22,7 @@ const (
 	dataFlag     = 0x80 // the other seven bits are a sequence number
 	ackKind      = 0x01
 	crcLength    = 4
-	longestLine  = 2 * (MaxFrame + 1 + crcLength)
+	longestLine  = 2 * (maxFrame + 1 + crcLength)
 	sequenceMask = 0x7F
 )
 

@@ -15,6 +15,9 @@ import (
 // maxParts is how many telegrams a longer text may be divided into.
 const maxParts = 20
 
+// partSize leaves room for the part's number, and for what a line's alphabet spells out.
+const partSize = telegram.MaxText * 9 / 10
+
 // Resolve checks an address line, such as "АРХЧШМ МРМЧШМ" or "РЬЦЗ-ВЛД".
 func (s *Switch) Resolve(target string) (string, error) {
 	if s.isITelexNumber(target) {
@@ -178,7 +181,7 @@ func (s *Switch) copiesFor(share share, d core.Delivery) (copies []core.Delivery
 	}
 	parts := inParts(d.Text)
 	if len(parts) > maxParts {
-		return nil, fmt.Errorf("the text is too long: the limit is %d telegrams of %d characters", maxParts, telegram.MaxText)
+		return nil, fmt.Errorf("the text is too long: the limit is %d telegrams, or about %d characters", maxParts, maxParts*partSize)
 	}
 	for _, d.Text = range parts {
 		copies = append(copies, d)
@@ -202,11 +205,9 @@ func inParts(text string) (parts []string) {
 	if utf8.RuneCountInString(text) <= telegram.MaxText {
 		return []string{text}
 	}
-	// The rest is for the part's number, and for what a line's alphabet spells out.
-	const size = telegram.MaxText * 9 / 10
 	for rest := []rune(text); len(rest) > 0 && len(parts) <= maxParts; {
-		end := min(size, len(rest))
-		for cut := end; end < len(rest) && cut > size/2; cut-- {
+		end := min(partSize, len(rest))
+		for cut := end; end < len(rest) && cut > partSize/2; cut-- {
 			if rest[cut-1] == '\n' || rest[cut-1] == ' ' {
 				end = cut
 				break

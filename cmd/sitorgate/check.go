@@ -4,12 +4,16 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"log/slog"
 	"net"
+	"os"
 	"strings"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sitorgate/sitorgate/cmd/internal/config"
+	"github.com/sitorgate/sitorgate/cmd/internal/printout"
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/station"
 )
@@ -28,6 +32,7 @@ func checkCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		file.Log = printout.NewLog(os.Stderr, slog.LevelInfo) // for what a plugin prints
 		faults := 0
 		report := func(part core.Health) {
 			if !part.OK {
@@ -37,8 +42,8 @@ func checkCommand() *cobra.Command {
 		}
 		report(core.Health{Kind: "config", Name: *path, OK: true, Detail: cmp.Or(file.Note, "every key is valid")})
 		running, err := station.Check(command.Context(), file.Config, report)
-		for i := 0; i < len(file.Listens) && !running; i++ {
-			report(checkPort(file.Listens[i]))
+		for _, address := range file.Listens {
+			report(checkPort(address, running))
 		}
 		if faults > 0 {
 			err = errors.Join(err, fmt.Errorf("%d of these failed", faults))
@@ -48,9 +53,11 @@ func checkCommand() *cobra.Command {
 	return command
 }
 
-func checkPort(address string) core.Health {
+func checkPort(address string, running bool) core.Health {
 	listener, err := net.Listen("tcp", address)
-	if err != nil {
+	if running && errors.Is(err, syscall.EADDRINUSE) {
+		return core.Health{Kind: "port", Name: address, OK: true, Detail: "in use: by the running station, unless you have just changed it"}
+	} else if err != nil {
 		return core.Health{Kind: "port", Name: address, Detail: err.Error() + "; choose another, or stop what has it"}
 	}
 	return core.Health{Kind: "port", Name: address, OK: listener.Close() == nil, Detail: "free"}

@@ -75,6 +75,8 @@ func checkDecodeFlags(input audio.Options, centre, dial float64, all bool) error
 		return errors.New("--centre picks one signal, and --all and --iq print every one: leave one out")
 	case dial != 0 && input.IQ == "":
 		return errors.New("--frequency is for IQ: add --iq, or use --centre for an audio frequency")
+	case dial != 0 && dial < 10_000:
+		return fmt.Errorf("--frequency is in Hz: for %g kHz, write %.0f", dial, 1000*dial)
 	case input.Rate != 0:
 		return input.CheckRate(input.Rate)
 	}

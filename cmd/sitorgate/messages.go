@@ -62,6 +62,9 @@ func listMessages(records *store.Store, last int, show func(printout.StoredMessa
 	}
 	for {
 		messages, err := records.Messages(page)
+		if err == nil && len(messages) == 0 && page.AfterID == 0 {
+			fmt.Fprintln(os.Stderr, "No message is stored yet.")
+		}
 		if err != nil || len(messages) == 0 {
 			return err
 		}

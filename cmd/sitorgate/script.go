@@ -78,9 +78,11 @@ func scriptTryCommand() *cobra.Command {
 	from, speed := rehearsal.DefaultCaller, 2.0
 	var with []string
 	command := &cobra.Command{
-		Use:   "try SCRIPT",
-		Short: "Call a script from the keyboard",
-		Args:  arguments(1, 1),
+		Use:     "try SCRIPT",
+		Short:   "Call a script from the keyboard",
+		Long:    "Call a script from the keyboard. Piped input is sent as `call` sends it: +? hands over.",
+		Example: "  echo '+?ADA +?' | sitorgate script try hello.lua",
+		Args:    arguments(1, 1),
 		RunE: func(command *cobra.Command, args []string) error {
 			return rehearsal.Try(command.Context(), args[0], with, from, speed)
 		},

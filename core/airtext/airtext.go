@@ -9,8 +9,8 @@ import (
 	"github.com/sitorgate/sitorgate/core/code"
 )
 
-// Width is a teleprinter's line.
-const Width = 69
+// lineWidth is a teleprinter's line.
+const lineWidth = 69
 
 // commands are what stations act on, spelt by the letters of their combinations.
 // They are matched in every case, since НННН is NNNN on the air, and a lost shift
@@ -43,9 +43,9 @@ func defuse(alphabet code.Alphabet, line string) (safe []rune) {
 }
 
 func wrap(line []rune) (lines []string) {
-	for len(line) > Width {
-		end, next := Width, Width
-		for i := Width; i > 0; i-- {
+	for len(line) > lineWidth {
+		end, next := lineWidth, lineWidth
+		for i := lineWidth; i > 0; i-- {
 			if line[i] == ' ' {
 				end, next = i, i+1
 				break

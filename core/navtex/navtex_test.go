@@ -1,6 +1,7 @@
 package navtex
 
 import (
+	"bytes"
 	"fmt"
 	"path/filepath"
 	"strings"
@@ -9,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/internal/testkit"
 )
 
@@ -129,6 +131,25 @@ func FuzzAssembler(f *testing.F) {
 		}
 		if strings.Contains(text, "ZCZC") && count == 0 && !strings.Contains(text, "CZC ") {
 			t.Errorf("a message was lost from %q", text)
+		}
+	})
+}
+
+func FuzzMerge(f *testing.F) {
+	var odds []byte
+	for _, letter := range []byte("ZCZCEASTERLYGALEEXPECTEDSOONNNNN") {
+		signal := bytes.Repeat([]byte{90}, code.ValidCount)
+		signal[code.Letter(letter).Index()] = 0
+		odds = append(odds, signal...)
+	}
+	f.Add(odds, odds[2*code.ValidCount:])
+	f.Fuzz(func(t *testing.T, a, b []byte) {
+		damaged := func(evidence []byte) core.Message {
+			return core.Message{Kind: core.KindFEC, Text: "AS HEARD", Evidence: string(evidence), Quality: core.Quality{ErrorRate: 0.1}}
+		}
+		merged, relation := Merge(damaged(a), damaged(b), Style{})
+		if relation == Better && (merged.Navtex == nil || len(merged.Copies) == 0 || !(merged.ErrorRate >= 0 && merged.ErrorRate <= 1)) {
+			t.Errorf("merged into %+v", merged)
 		}
 	})
 }

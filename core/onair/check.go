@@ -10,9 +10,11 @@ import (
 )
 
 // Check tries a radio's audio, PTT and rig without keying or tuning it, and says what it found.
-func Check(ctx context.Context, config Config) (found string, err error) {
-	found = config.Audio.String()
-	if config.Audio.Kind != audio.Stdin {
+// Audio that may be in use is not opened.
+func Check(ctx context.Context, config Config, inUse bool) (found string, err error) {
+	if found = config.Audio.String(); inUse && config.Audio.Live() {
+		found += " was not tried, since a station is running"
+	} else if config.Audio.Kind != audio.Stdin {
 		config.Options.ReceiveOnly = !config.Transmits()
 		var port audio.Port
 		if port, err = audio.Open(config.Audio, config.Options); err == nil {

@@ -10,7 +10,6 @@ import (
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/ident"
 	"github.com/sitorgate/sitorgate/modem"
-	"github.com/sitorgate/sitorgate/modem/audio"
 	"github.com/sitorgate/sitorgate/modem/ptt"
 )
 
@@ -60,7 +59,7 @@ func (r *Radio) Transmit(ctx context.Context, elements []bool) error {
 	if r.config.Transceiver.Morse != "" {
 		length += margin
 	}
-	if r.config.Audio.Kind == audio.Card && length >= limit {
+	if length >= limit {
 		return core.Permanent(fmt.Errorf("it would key the transmitter for %v, and the limit is %v: split the text, or raise the key-down limit", length.Round(time.Second), limit))
 	}
 	j := &job{ctx: ctx, elements: elements, done: make(chan error, 1)}

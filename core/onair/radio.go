@@ -22,13 +22,13 @@ import (
 
 // Defaults for a sound card.
 const (
-	DefaultLead    = 0.02 // seconds
-	DefaultVOXLead = 0.01 // all of it tone, which comes out of the 170 ms
-	DefaultTail    = 5 * time.Millisecond
+	defaultLead    = 0.02 // seconds
+	defaultVOXLead = 0.01 // all of it tone, which comes out of the 170 ms
+	defaultTail    = 5 * time.Millisecond
 )
 
-// DefaultBusyWait is how long a call or broadcast waits for a clear channel.
-const DefaultBusyWait = 2 * time.Minute
+// defaultBusyWait is how long a call or broadcast waits for a clear channel.
+const defaultBusyWait = 2 * time.Minute
 
 // Config describes a radio. The sample rate of its parts is taken from the audio.
 type Config struct {
@@ -79,10 +79,10 @@ type Radio struct {
 // Open opens the audio and the PTT, and tunes the rig. Nothing is sent or heard until Run.
 func Open(ctx context.Context, config Config) (r *Radio, err error) {
 	config.Options.ReceiveOnly = !config.Transmits()
-	config.BusyWait = cmp.Or(config.BusyWait, DefaultBusyWait)
+	config.BusyWait = cmp.Or(config.BusyWait, defaultBusyWait)
 	if config.Audio.Kind == audio.Card {
-		lead := map[bool]float64{false: DefaultLead, true: DefaultVOXLead}[config.PTT.Kind == ptt.VOX]
-		config.Transceiver.Lead, config.Tail = cmp.Or(config.Transceiver.Lead, lead), cmp.Or(config.Tail, DefaultTail)
+		lead := map[bool]float64{false: defaultLead, true: defaultVOXLead}[config.PTT.Kind == ptt.VOX]
+		config.Transceiver.Lead, config.Tail = cmp.Or(config.Transceiver.Lead, lead), cmp.Or(config.Tail, defaultTail)
 	}
 	r = &Radio{config: config, log: cmp.Or(config.Log, slog.New(slog.DiscardHandler))}
 	r.centre.store(config.Receiver.Centre)

@@ -44,7 +44,7 @@ func (b *belief) judge(fits []fit, expected outlook) (guess []code.Signal, prese
 	const (
 		changed   = 0.002 // the chance that a repeat is not of the same signal after all
 		between   = 0.2   // the chance of each of the likely blocks
-		certainty = 0.997
+		certainty = 0.998
 	)
 	var updated belief
 	repeat, garbage := 1.0, garbageChance
@@ -74,7 +74,7 @@ func (b *belief) judge(fits []fit, expected outlook) (guess []code.Signal, prese
 			b[i][w] += repeat / all * (updated[i][w]/sum - b[i][w])
 		}
 		w := slices.Index(b[i][:], slices.Max(b[i][:]))
-		likeliest[i], confidence = code.AtIndex(w), confidence*b[i][w]
+		likeliest[i], confidence = code.AtIndex(w), confidence*max(1-risk(&b[i], w), 0)
 	}
 	if best > repeat {
 		return guess, presence, best > certainty*all
@@ -83,4 +83,18 @@ func (b *belief) judge(fits []fit, expected outlook) (guess []code.Signal, prese
 		*b = belief{}
 	}
 	return likeliest, presence, sure
+}
+
+// risk is the chance that a signal is not the one chosen. A shift taken or lost counts for more, since it spoils a run.
+func risk(chances *[code.ValidCount]float64, chosen int) (risk float64) {
+	const run = 10
+	isShift := func(w int) bool { return code.AtIndex(w) == code.LetterShift || code.AtIndex(w) == code.FigureShift }
+	for w, chance := range chances {
+		if w != chosen && (isShift(w) || isShift(chosen)) {
+			risk += run * chance
+		} else if w != chosen {
+			risk += chance
+		}
+	}
+	return risk
 }

@@ -165,7 +165,7 @@ func TestCycleTiming(t *testing.T) { // § 1.7, § 3.2, § 3.3.2, § 3.4.1
 		}
 		slaveStarts, _ := bursts(slave.sent)
 		for i, at := range slaveStarts {
-			if tE := math.Mod(at/(1+ppm*1e-6)-masterEnds[0], 0.45) + 2*ramp - path; math.Abs(tE-DefaultTurnaround) > 0.001 {
+			if tE := math.Mod(at/(1+ppm*1e-6)-masterEnds[0], 0.45) + 2*ramp - path; math.Abs(tE-defaultTurnaround) > 0.001 {
 				t.Fatalf("%g ppm: tE is %.2f ms in cycle %d", ppm, 1000*tE, i)
 			}
 		}

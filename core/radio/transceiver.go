@@ -14,8 +14,8 @@ import (
 // tickTime is how often the transceiver acts, however its audio is cut up.
 const tickTime = 0.002
 
-// DefaultTurnaround is tE of § 1.7, in seconds.
-const DefaultTurnaround = 0.02
+// defaultTurnaround is tE of § 1.7, in seconds.
+const defaultTurnaround = 0.02
 
 // ErrBusy means that another signal is on the channel, or that it is too soon to know.
 var ErrBusy = errors.New("the channel is busy")
@@ -65,7 +65,7 @@ type Transceiver struct {
 func NewTransceiver(options TransceiverOptions) *Transceiver {
 	options.Tones.Centre = cmp.Or(options.Tones.Centre, modem.DefaultCentre)
 	options.Tones.Shift = cmp.Or(options.Tones.Shift, modem.DefaultShift)
-	options.Turnaround = cmp.Or(options.Turnaround, DefaultTurnaround)
+	options.Turnaround = cmp.Or(options.Turnaround, defaultTurnaround)
 	options.Lead = max(options.Lead, modem.RampTime)
 	t := &Transceiver{
 		options:     options,

@@ -106,6 +106,8 @@ func (w *watch) diagnose(options *ReceiverOptions) string {
 		return "the audio has no samples"
 	case w.peak < silence:
 		return "the audio is silent: check the source, its volume and the choice of channel"
+	case clipped > heavyClip && options.IQ:
+		return "the IQ is often at full scale: check its form (u8, s16 or f32), or turn the SDR's gain down"
 	case clipped > heavyClip:
 		return fmt.Sprintf("the audio is clipping (%.0f %% of samples are at full scale): turn the level down", 100*clipped)
 	case w.signalLooks >= steadyLooks:

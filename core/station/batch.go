@@ -43,7 +43,7 @@ func (s *Station) Persist(ctx context.Context, work func(*Batch) error) error {
 
 // Submit adds a message for the hooks and routes to see, and gives it its ID.
 func (b *Batch) Submit(message *core.Message) error {
-	if len(message.Subject)+len(message.Text) > MaxTextBytes {
+	if len(message.Subject)+len(message.Text) > maxTextBytes {
 		return errTooLong
 	}
 	message.ID, message.Received = 0, time.Now()

@@ -3,6 +3,7 @@ package station
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io/fs"
 	"maps"
 	"os"
@@ -17,13 +18,13 @@ import (
 // A Checker is an extension or a bridge that can try itself without taking or sending any traffic.
 type Checker interface {
 	// Check is given a station that never runs. It says in a few words what it found to work,
-	// adds its bridges as Start would, and leaves nothing running once ctx has ended.
+	// adds its bridges as Start would, and leaves nothing running.
 	Check(ctx context.Context, station *Station) (found string, err error)
 }
 
 // Check tries each part of a config, and tells report how that went. It transmits nothing, and leaves
 // the stored traffic alone. It reports whether a station is running on the config's data folder,
-// whose radios it then leaves alone too.
+// whose audio it then leaves alone too.
 func Check(ctx context.Context, config Config, report func(core.Health)) (running bool, err error) {
 	tell := func(kind, name, found string, err error) {
 		if err != nil {
@@ -34,8 +35,11 @@ func Check(ctx context.Context, config Config, report func(core.Health)) (runnin
 	found, running, err := checkStore(config.Data)
 	tell("store", config.Data, found, err)
 	for _, r := range config.Radios {
-		if found, err = "in use by the running station, so not tried", nil; !running {
-			found, err = onair.Check(ctx, r.Config)
+		found, err = onair.Check(ctx, r.Config, running)
+		if r.Transmits() && len(config.IDs) == 0 {
+			found += "; it answers no call, since [station] has no id"
+		} else if r.Transmits() {
+			found += fmt.Sprint("; it answers ", config.IDs)
 		}
 		tell("radio", r.Name, found, err)
 	}
@@ -49,11 +53,11 @@ func Check(ctx context.Context, config Config, report func(core.Health)) (runnin
 		return running, err
 	}
 	s.stopped.Store(true)
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
+	allLoad := true
 	for name, checker := range hooks[Checker](s) {
 		found, err := checker.Check(ctx, s)
 		tell("extension", name, found, err)
+		allLoad = allLoad && err == nil
 	}
 	for _, scheme := range slices.Sorted(maps.Keys(config.Bridges)) {
 		if checker, can := config.Bridges[scheme].(Checker); can {
@@ -61,7 +65,9 @@ func Check(ctx context.Context, config Config, report func(core.Health)) (runnin
 			tell("bridge", scheme, found, err)
 		}
 	}
-	tell("routes", "", "every address has a bridge", s.checkRoutes(config.Routes))
+	if err := s.checkRoutes(config.Routes); err == nil || allLoad {
+		tell("routes", "", "every address has a bridge", err)
+	}
 	s.journal.leaveHooks()
 	s.journal.close()
 	return running, s.Close()

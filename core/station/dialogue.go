@@ -19,8 +19,8 @@ import (
 var ErrTimeout = errors.New("timeout")
 
 const (
-	// DefaultPatience is how long a read waits unless told otherwise.
-	DefaultPatience = time.Minute
+	// defaultPatience is how long a read waits unless told otherwise.
+	defaultPatience = time.Minute
 	// pauseCycles is how long the far end may idle before we break in with what we have to say.
 	pauseCycles = 4
 )
@@ -122,7 +122,12 @@ func (d *Dialogue) take(event arq.Event) {
 	case arq.LostTurn:
 		d.lostTurn()
 	case arq.Ended:
-		d.heard.endTurn(false)
+		// A line that the far end did not finish is no answer. The station stores it.
+		if event.Outcome == arq.PeerHungUp {
+			d.heard.endTurn(false)
+		} else {
+			d.heard.turnsEnd++
+		}
 		d.ended = true
 	case arq.Rephasing, arq.Rephased:
 	}
@@ -190,7 +195,7 @@ func (d *Dialogue) ReadLine(ctx context.Context, patience time.Duration, marks .
 
 // read with oneTurn stops, with turnOver set, where it would otherwise hand over a second time.
 func (d *Dialogue) read(ctx context.Context, patience time.Duration, oneTurn bool, marks ...string) (next line, err error) {
-	err = d.await(ctx, cmp.Or(patience, DefaultPatience), func() (found bool) {
+	err = d.await(ctx, cmp.Or(patience, defaultPatience), func() (found bool) {
 		if d.question < 0 {
 			next, found = d.heard.next(marks)
 		}
@@ -236,7 +241,7 @@ func (d *Dialogue) WhoAreYou(ctx context.Context, patience time.Duration) (strin
 	d.who = answerback{asked: true}
 	d.link.WhoAreYou()
 	d.mutex.Unlock()
-	err := d.await(ctx, cmp.Or(patience, DefaultPatience), func() bool { return !d.who.asked })
+	err := d.await(ctx, cmp.Or(patience, defaultPatience), func() bool { return !d.who.asked })
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
 	text := d.who.text.String()

@@ -31,7 +31,7 @@ func (s *Station) storeHeard(ctx context.Context) (lost error) {
 // Submit takes in a message from a bridge or an extension, for the hooks and routes
 // to see. It is on the disk when Submit returns its ID.
 func (s *Station) Submit(message core.Message) (int64, error) {
-	if len(message.Subject)+len(message.Text) > MaxTextBytes {
+	if len(message.Subject)+len(message.Text) > maxTextBytes {
 		return 0, errTooLong
 	}
 	if err := s.store.Room(); err != nil {
@@ -45,7 +45,7 @@ func (s *Station) Submit(message core.Message) (int64, error) {
 // SubmitOnce takes in a message from another station, unless one with that key has been
 // taken before. A NAVTEX message is compared with those already held, as if it had been heard.
 func (s *Station) SubmitOnce(key string, message core.Message) error {
-	if len(message.Subject)+len(message.Text) > MaxTextBytes {
+	if len(message.Subject)+len(message.Text) > maxTextBytes {
 		return core.Permanent(errTooLong)
 	}
 	message.ID, message.Received = 0, time.Now()

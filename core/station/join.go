@@ -109,7 +109,7 @@ func passTurn(ctx context.Context, d *Dialogue, line Line) (done bool, err error
 }
 
 const (
-	joinPatience = 3 * DefaultPatience
+	joinPatience = 3 * defaultPatience
 	// lastWords is the time that a line has to print what came just before a link's end.
 	lastWords = 5 * time.Second
 )

@@ -65,7 +65,7 @@ func (s *Station) converse(ctx context.Context, r *openRadio, link *onair.Link, 
 			if d.heard.turnsEnd == turns && d.heard.size < navtex.MaxLength {
 				return false
 			}
-			if d.heard.turnsEnd == turns || d.ended && !d.hasTurn && !link.Status().Outcome.Orderly() {
+			if d.heard.turnsEnd == turns || d.ended && (len(d.heard.partial) > 0 || !d.hasTurn && !link.Status().Outcome.Orderly()) {
 				message.Mark(core.Incomplete)
 			}
 			turns, ended, message.Text = d.heard.turnsEnd, d.ended, d.heard.take()

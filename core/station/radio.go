@@ -53,11 +53,15 @@ func (s *Station) runRadios(ctx context.Context) error {
 		s.log.Info("the station has no radio: add a [[radio]] to work on the air")
 		<-ctx.Done()
 	}
+	defer context.AfterFunc(ctx, func() { s.log.Info("stopping") })()
 	var running sync.WaitGroup
 	failures := make([]error, len(s.radios))
 	for i, r := range s.radios {
 		running.Go(func() {
 			s.log.Info("listening", "radio", r.config.Name, "audio", r.config.Audio.String(), "transmits", r.config.Transmits())
+			if r.config.Transmits() && len(s.config.IDs) == 0 {
+				s.log.Warn("no call will be answered: give [station] an id", "radio", r.config.Name)
+			}
 			err := r.Run(ctx, onair.Handlers{
 				Heard:    s.broadcastsOf(r),
 				Audio:    func(in, _ []float32) { s.tell(Activity{Radio: r.config.Name, Audio: in, Rate: r.Rate()}) },

@@ -25,7 +25,7 @@ func (s *Station) Reload(config Config) (err error) {
 		return errors.New("the station is not running")
 	}
 	if err := s.checkRoutes(config.Routes); err != nil {
-		return err
+		return fmt.Errorf("nothing was changed, and a new bridge would take a restart: %w", err)
 	}
 	s.latest.Store(&config)
 	s.untidy.Store(true)
@@ -39,7 +39,7 @@ func (s *Station) Reload(config Config) (err error) {
 	for name, reloader := range hooks[Reloader](s) {
 		if i := slices.IndexFunc(config.Extensions, func(e Extension) bool { return e.Name() == name }); i >= 0 {
 			if failure := reloader.Reload(config.Extensions[i]); failure != nil {
-				err = errors.Join(err, fmt.Errorf("%s goes on as it was: %w", name, failure))
+				err = errors.Join(err, fmt.Errorf("the rest was taken, but %s goes on as it was: %w", name, failure))
 			}
 		}
 	}

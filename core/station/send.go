@@ -13,7 +13,7 @@ import (
 // Limits on what Send takes.
 const (
 	MaxRecipients = 100
-	MaxTextBytes  = 1 << 20
+	maxTextBytes  = 1 << 20
 )
 
 // Outgoing is a text to be delivered.
@@ -34,7 +34,7 @@ type Outgoing struct {
 // delivery bypass the hooks, which could otherwise feed on them for ever.
 const CausedByLog = -1
 
-var errTooLong = fmt.Errorf("the text is too long: the limit is %d bytes", MaxTextBytes)
+var errTooLong = fmt.Errorf("the text is too long: the limit is %d bytes", maxTextBytes)
 
 // Send queues one delivery for each address. They are on the disk when it returns.
 func (s *Station) Send(out Outgoing) ([]core.Delivery, error) {
@@ -86,7 +86,7 @@ func (s *Station) prepare(out Outgoing, cause *core.Message) ([]core.Delivery, e
 		return nil, errors.New("there is no address to send to")
 	case len(out.To) > MaxRecipients:
 		return nil, fmt.Errorf("%d addresses are too many: the limit is %d", len(out.To), MaxRecipients)
-	case len(out.Subject)+len(out.Text) > MaxTextBytes:
+	case len(out.Subject)+len(out.Text) > maxTextBytes:
 		return nil, errTooLong
 	}
 	text, occasion := s.draft(out, cause)

@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	// DefaultDailyMail is a ship's limit unless its entry sets another.
-	DefaultDailyMail = 20
+	// defaultDailyMail is a ship's limit unless its entry sets another.
+	defaultDailyMail = 20
 	// ReplyWindow is how long after one mail another counts as a reply to it.
 	ReplyWindow = 30 * 24 * time.Hour
 
@@ -137,7 +137,7 @@ func (s *Station) checkDailyMail(ship core.Ship, envelope *core.Envelope) error 
 	for _, earlier := range today {
 		count += mails(earlier.Envelope)
 	}
-	if limit := cmp.Or(ship.DailyMail, DefaultDailyMail); count > limit {
+	if limit := cmp.Or(ship.DailyMail, defaultDailyMail); count > limit {
 		err = errors.Join(err, fmt.Errorf("your limit is %d mails in 24 hours", limit))
 	}
 	return err

@@ -191,7 +191,7 @@ func TestSendRefusesWhatCouldNeverGo(t *testing.T) {
 	for want, out := range map[string]Outgoing{
 		"no address":                   {},
 		"mailbox, navtex, other, test": {To: []core.Address{"test:ok", "fax:1"}},
-		"too long":                     {To: []core.Address{"test:ok"}, Text: strings.Repeat("X", MaxTextBytes+1)},
+		"too long":                     {To: []core.Address{"test:ok"}, Text: strings.Repeat("X", maxTextBytes+1)},
 	} {
 		_, err := s.Send(out)
 		testkit.Contains(t, fmt.Sprint(err), want)

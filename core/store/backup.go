@@ -29,7 +29,7 @@ func (s *Store) Backup(path string) error {
 	}
 	partial, err := os.CreateTemp(filepath.Dir(path), filepath.Base(path)+".partial")
 	if err != nil {
-		return err
+		return fmt.Errorf("cannot write in the folder %s: %w", filepath.Dir(path), errors.Unwrap(err))
 	}
 	defer func() { _ = os.Remove(partial.Name()) }()
 	if _, err = s.db.Exec("VACUUM INTO ?", partial.Name()); err != nil {

@@ -7,8 +7,8 @@ import (
 	"github.com/sitorgate/sitorgate/core"
 )
 
-// MaxLogEntries is how many of the newest entries the log keeps.
-const MaxLogEntries = 100_000
+// maxLogEntries is how many of the newest entries the log keeps.
+const maxLogEntries = 100_000
 
 // AppendLog adds entries to the station's log.
 func (s *Store) AppendLog(entries []core.LogEntry) error {
@@ -22,7 +22,7 @@ func (s *Store) AppendLog(entries []core.LogEntry) error {
 				return err
 			}
 		}
-		_, err := tx.exec("DELETE FROM log WHERE id <= (SELECT max(id) FROM log) - ?", MaxLogEntries)
+		_, err := tx.exec("DELETE FROM log WHERE id <= (SELECT max(id) FROM log) - ?", maxLogEntries)
 		return err
 	})
 }

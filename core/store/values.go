@@ -7,9 +7,9 @@ import (
 
 // Limits on what one owner may keep.
 const (
-	MaxKeyBytes   = 256
-	MaxValueBytes = 64 << 10
-	MaxKeys       = 10_000
+	maxKeyBytes   = 256
+	maxValueBytes = 64 << 10
+	maxKeys       = 10_000
 )
 
 // Value returns what an owner keeps under a key, or ErrNotFound.
@@ -20,8 +20,8 @@ func (s *Store) Value(owner, key string) ([]byte, error) {
 
 // SetValue keeps a value. An empty one removes the key.
 func (s *Store) SetValue(owner, key string, value []byte) error {
-	if len(key) > MaxKeyBytes || len(value) > MaxValueBytes {
-		return fmt.Errorf("a key may have %d bytes and a value %d KiB", MaxKeyBytes, MaxValueBytes>>10)
+	if len(key) > maxKeyBytes || len(value) > maxValueBytes {
+		return fmt.Errorf("a key may have %d bytes and a value %d KiB", maxKeyBytes, maxValueBytes>>10)
 	}
 	return s.transact(func(tx *sql.Tx) error {
 		if _, err := tx.Exec("DELETE FROM keyed_values WHERE owner = ? AND key = ?", owner, key); err != nil || len(value) == 0 {
@@ -31,8 +31,8 @@ func (s *Store) SetValue(owner, key string, value []byte) error {
 		if err := tx.QueryRow("SELECT count(*) FROM keyed_values WHERE owner = ?", owner).Scan(&count); err != nil {
 			return err
 		}
-		if count >= MaxKeys {
-			return fmt.Errorf("%s already keeps the limit of %d keys: remove some", owner, MaxKeys)
+		if count >= maxKeys {
+			return fmt.Errorf("%s already keeps the limit of %d keys: remove some", owner, maxKeys)
 		}
 		_, err := tx.Exec("INSERT INTO keyed_values VALUES (?, ?, ?)", owner, key, value)
 		return err

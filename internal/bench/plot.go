@@ -17,7 +17,7 @@ type curve struct {
 
 // plot draws errors against SNR as SVG.
 func plot(curves []curve, peerName string) []byte {
-	const left, top, width, height, lowest, highest, decades = 64, 16, 520, 320, -14.0, 0.0, 4
+	const left, top, width, height, lowest, highest, decades = 72, 16, 520, 320, -14.0, 0.0, 4
 	x := func(snr float64) float64 { return left + width*(snr-lowest)/(highest-lowest) }
 	y := func(errors float64) float64 { return top + height*min(max(-math.Log10(errors), 0), decades)/decades }
 	var svg bytes.Buffer

@@ -32,7 +32,7 @@ func openRecording(spec Spec, options Options) (Port, error) {
 
 func (o Options) newReader(source io.Reader) (*Reader, error) {
 	if o.IQ != "" {
-		return NewIQReader(source, o.IQ, o.Rate)
+		return newIQReader(source, o.IQ, o.Rate)
 	}
 	return NewReader(source, o.Rate, o.Channel)
 }

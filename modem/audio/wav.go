@@ -69,8 +69,11 @@ func (r *Reader) openWAV(source io.Reader) error {
 
 func (r *Reader) readWAVFormat(body io.Reader) (sampleFormat, error) {
 	var f wavFormat
-	if binary.Read(body, binary.LittleEndian, &f) != nil || f.Channels == 0 || f.Channels > maxChannels {
+	if binary.Read(body, binary.LittleEndian, &f) != nil || f.Channels == 0 {
 		return sampleFormat{}, errWAVHeader
+	}
+	if f.Channels > maxChannels {
+		return sampleFormat{}, fmt.Errorf("it has %d channels, and the limit is %d: %s", f.Channels, maxChannels, convertAdvice)
 	}
 	if f.Encoding == wavExtensible {
 		var extension [10]byte // its size, the valid bits, a speaker mask, then the encoding

@@ -2,6 +2,17 @@
 
 package ptt
 
-import "golang.org/x/sys/unix"
+import (
+	"errors"
+	"io/fs"
+	"os"
 
-func mayUse(device string) error { return unix.Access(device, unix.R_OK|unix.W_OK) }
+	"golang.org/x/sys/unix"
+)
+
+func mayUse(device string) error {
+	if info, err := os.Stat(device); err == nil && info.Mode()&fs.ModeCharDevice == 0 {
+		return errors.New("it is not a device")
+	}
+	return unix.Access(device, unix.R_OK|unix.W_OK)
+}

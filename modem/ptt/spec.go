@@ -29,8 +29,8 @@ type Spec struct {
 	Pin      int    // CM108: the GPIO
 }
 
-// DefaultRig is where rigctld listens unless told otherwise.
-const DefaultRig = "127.0.0.1:4532"
+// defaultRig is where rigctld listens unless told otherwise.
+const defaultRig = "127.0.0.1:4532"
 
 // ParseSpec reads vox, rts:DEVICE, dtr:DEVICE, the same two after a "-" for the
 // other polarity, rigctld[:HOST:PORT] or cm108:DEVICE[:GPIO].
@@ -46,7 +46,7 @@ func ParseSpec(text string) (Spec, error) {
 	case RTS, DTR:
 		valid = target != ""
 	case Rigctld:
-		spec.Target = cmp.Or(target, DefaultRig)
+		spec.Target = cmp.Or(target, defaultRig)
 		_, _, err := net.SplitHostPort(spec.Target)
 		valid = err == nil && !inverted
 	case CM108:

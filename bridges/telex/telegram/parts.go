@@ -136,8 +136,8 @@ func addressesOf(words []token, line int) (addresses []Address, _ *Fault) {
 			addresses, control = append(addresses, Address{Index: index, Control: control, Line: next.line}), false
 		}
 	}
-	if len(addresses) == 0 || len(addresses) > MaxAddresses {
-		return nil, faultAt(line, BadAddress, "give from 1 to %d addresses", MaxAddresses)
+	if len(addresses) == 0 || len(addresses) > maxAddresses {
+		return nil, faultAt(line, BadAddress, "give from 1 to %d addresses", maxAddresses)
 	}
 	// A mark at the end of the line has only the address before it to belong to.
 	addresses[len(addresses)-1].Control = addresses[len(addresses)-1].Control || control

@@ -13,7 +13,7 @@ import (
 const (
 	MaxText      = 5000 // characters (§ 3.2). A line end is one
 	MaxIndex     = 8    // characters of an address (§ 2.5.2)
-	MaxAddresses = 100
+	maxAddresses = 100
 	MaxNumber    = 999
 )
 

@@ -19,3 +19,14 @@ func TestAnOutboxAsPeopleWriteIt(t *testing.T) {
 	testkit.Equal(t, fmt.Sprint(strings.Fields(letters[0].to), letters[0].text), "[ada@example.org office b(P)c@example.org]Subject to weather")
 	testkit.Contains(t, fmt.Sprint(letters[1].fault, letters[2].fault), "b.txt needs a first line", "c.txt has no text")
 }
+
+func FuzzReadLetter(f *testing.F) {
+	f.Add([]byte("To: a@example.org; office\r\nSubject: Hi\r\n\r\nText\r\n"))
+	folder := f.TempDir()
+	f.Fuzz(func(t *testing.T, file []byte) {
+		letter, err := readLetter(testkit.Write(t, folder, "a.txt", string(file)))
+		if err == nil && letter.fault == nil && (strings.TrimSpace(letter.to) == "" || strings.ContainsAny(letter.to, "\r\n")) {
+			t.Errorf("it goes to %q", letter.to)
+		}
+	})
+}

@@ -31,7 +31,7 @@ func (d *document) email() email.Config {
 	relay.Authorities = parsed(d, "email.ca_file", table.CAFile, d.readAuthorities)
 	relay.Username = cmp.Or(table.Username, relay.Username)
 	relay.Password = cmp.Or(d.secret("email.password", table.Password, table.PasswordFile), relay.Password)
-	if (relay.Username == "") != (relay.Password == "") {
+	if (relay.Username == "") != (relay.Password+table.Password+table.PasswordFile == "") {
 		d.fail("email.relay", errors.New("logging in to the relay takes both a username and a password or password_file"))
 	}
 	return config

@@ -1,7 +1,7 @@
 package config
 
 import (
-	"errors"
+	"fmt"
 	"maps"
 	"reflect"
 	"slices"
@@ -15,7 +15,7 @@ import (
 func (running *File) Reload() (_ station.Config, waiting []string, _ error) {
 	fresh, err := Load(running.document.path)
 	if err != nil {
-		return station.Config{}, nil, errors.Join(errors.New("nothing was changed"), err)
+		return station.Config{}, nil, fmt.Errorf("nothing was changed: %w", err)
 	}
 	before, after := running.fixed(), fresh.fixed()
 	for _, name := range slices.Sorted(maps.Keys(before)) {
@@ -36,6 +36,9 @@ func (f *File) fixed() map[string]reflect.Value {
 	d, of := f.document, reflect.ValueOf
 	incoming := d.Email
 	incoming.Relay, incoming.Username, incoming.Password, incoming.PasswordFile = "", "", "", ""
+	if incoming.IMAP.Server == "" {
+		incoming.CAFile = ""
+	}
 	if incoming.Listen == "" && incoming.IMAP.Server == "" {
 		incoming = emailTable{}
 	}

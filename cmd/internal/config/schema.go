@@ -159,14 +159,14 @@ func suggest(table place, name string) string {
 	}
 	distance := func(known string) int { return editdistance.Between(known, strings.ToLower(name)) }
 	nearest := slices.MinFunc(names, func(a, b string) int { return distance(a) - distance(b) })
-	if distance(nearest) <= min(2, len(name)/2) {
-		return fmt.Sprintf("did you mean %q?", nearest)
-	}
 	tables, types := keysOf(reflect.TypeFor[file]())
 	for i, other := range types {
-		if keyType(other, name) != nil {
+		if keyType(other, name) != nil && distance(nearest) > 1 {
 			return fmt.Sprintf(map[bool]string{false: "it belongs under [%s]", true: "it belongs under [[%s]]"}[isTableArray(other)], tables[i])
 		}
+	}
+	if distance(nearest) <= min(2, len(name)/2) {
+		return fmt.Sprintf("did you mean %q?", nearest)
 	}
 	return "the keys here are " + strings.Join(names, ", ")
 }

@@ -3,6 +3,7 @@ package printout
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"time"
 	"unicode"
@@ -58,13 +59,18 @@ func Harmless(line string) string {
 // Changes tells the sender which characters have no code.
 func Changes(status io.Writer, changes []code.Change) {
 	const most = 12
+	if slices.ContainsFunc(changes, func(c code.Change) bool {
+		return !c.Lost && unicode.In(unicode.ToUpper(c.From), unicode.Cyrillic) && !strings.ContainsRune("ЧЁЪ", unicode.ToUpper(c.From))
+	}) {
+		fmt.Fprintln(status, "note: Cyrillic is sent in Latin letters, unless the alphabet is mtk2")
+	}
 	for i, change := range changes {
 		if i == most {
 			var rest []rune
 			for _, other := range changes[most:] {
 				rest = append(rest, other.From)
 			}
-			fmt.Fprintf(status, "note: these have no code either: %.200q\n", string(rest))
+			fmt.Fprintf(status, "note: these were changed too: %.200q\n", string(rest))
 			return
 		}
 		if change.Lost {

@@ -183,6 +183,9 @@ func (h *host) run(state *lua.LState) int {
 		if status = command.ProcessState.ExitCode(); status > 0 {
 			return nil
 		}
+		if err != nil && ctx.Err() != nil {
+			return fmt.Errorf("%s took too long, and was killed: the limit is %v, or the hook's own", program, outsideTimeout)
+		}
 		return err
 	}, func() lua.LValue {
 		return record(state, values{"status": lua.LNumber(status), "output": lua.LString(output.content.String())})
