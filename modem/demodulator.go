@@ -83,9 +83,10 @@ func (d *Demodulator) read(position, seconds float64) Element {
 	var sums [2]complex128
 	for i := range d.kernels[0] {
 		sample := d.history[uint(int(first)+i)%basebandHistory]
-		if i == 0 {
+		switch i {
+		case 0:
 			sample = scaled(sample, 1-late)
-		} else if i == samplesPerElement {
+		case samplesPerElement:
 			sample = scaled(sample, late)
 		}
 		sums[0], sums[1] = sums[0]+sample*d.kernels[0][i], sums[1]+sample*d.kernels[1][i]

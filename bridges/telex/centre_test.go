@@ -118,11 +118,11 @@ func (c *centre) counted(numbers ...string) *centre {
 	return c
 }
 
-func (c *centre) mailbox(name string, count int) []core.Delivery {
+func (c *centre) mailbox(name string) []core.Delivery {
 	var waiting []core.Delivery
 	testkit.Eventually(c.t, "the mailbox "+name, func() bool {
 		waiting, _ = c.station.Mailbox(name)
-		return len(waiting) == count
+		return len(waiting) == 1
 	})
 	return waiting
 }

@@ -260,7 +260,7 @@ func TestClauses8And9_EachLineGetsOnlyItsOwnAddresses(t *testing.T) {
 			testkit.Equal(t, len(queued), len(example.copies))
 			for line, addresses := range example.copies {
 				if addresses == "" {
-					testkit.Equal(t, c.mailbox(line, 1)[0].Text, example.text)
+					testkit.Equal(t, c.mailbox(line)[0].Text, example.text)
 				} else {
 					c.connect(line).getsOneWith(" БММ001|" + addresses + "|" + example.text + "|НННН")
 				}

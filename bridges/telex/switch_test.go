@@ -79,7 +79,7 @@ func TestTheRouteHookChoosesATelegramsAddresses(t *testing.T) {
 	c.host.Extensions = []station.Extension{rerouter{}}
 	c.start().connect("HUL").sends("ZCZC 001|DD DOVOPS HULA|A|NNNN").gets("ZCZC LHA001 12201200 HLA001|DD HULA HULB|A|NNNN").
 		getsOneWith("NOT SENT ... INV ADS: NOWHERE")
-	testkit.Equal(t, c.mailbox("UFGE", 1)[0].Priority, core.Urgent)
+	testkit.Equal(t, c.mailbox("UFGE")[0].Priority, core.Urgent)
 }
 
 func TestParallelChannelsShareTheTrafficButNotTheReplies(t *testing.T) {
@@ -108,8 +108,8 @@ func TestTwoCentresOnOneLineDoNotAnswerEachOthersAnswers(t *testing.T) {
 	north.start()
 	south.start().connect("DOV").sends("ZCZC 001|NTHUFGE|FOR THE SHIP|NNNN ZCZC 002|LOP|ROUND AND ROUND|NNNN").
 		getsOneWith("001 RCD OK").getsOneWith("002 RCD OK").getsOneWith("DD DOVRJ|INV ADS", "ROUND AND ROUND")
-	testkit.Contains(t, south.mailbox("OPERATOR", 1)[0].Text, "ROUND AND ROUND")
-	testkit.Equal(t, north.mailbox("UFGE", 1)[0].Text, "FOR THE SHIP")
+	testkit.Contains(t, south.mailbox("OPERATOR")[0].Text, "ROUND AND ROUND")
+	testkit.Equal(t, north.mailbox("UFGE")[0].Text, "FOR THE SHIP")
 	count := func() (total int) {
 		for _, c := range []*centre{north, south} {
 			last, _ := c.lastNumber(c.lines[0].Out)

@@ -90,7 +90,8 @@ func (r *Receiver) Process(samples []float32) []core.Event {
 }
 
 func (r *Receiver) take(samples []float32) {
-	for fresh := false; len(samples) > 0; {
+	for len(samples) > 0 {
+		var fresh bool
 		if samples, fresh = r.band.Take(samples); fresh {
 			r.step()
 		}

@@ -41,8 +41,10 @@ func (c *clockWatch) start() error {
 	c.ticked = time.Now()
 	c.since, c.reading = c.ticked.Round(0), c.ticked.Round(0)
 	stored, err := c.store.Value(ownValues, clockKey)
-	if errors.Is(err, store.ErrNotFound) || err == nil && json.Unmarshal(stored, &c.record) != nil {
+	if errors.Is(err, store.ErrNotFound) {
 		return nil
+	} else if err == nil {
+		err = json.Unmarshal(stored, &c.record)
 	}
 	if gap := c.reading.Sub(c.record.Seen); err == nil && (gap < -leastJump || gap > longestGap) {
 		err = c.follow(c.record.Seen, c.record.Seen, c.reading)

@@ -12,12 +12,12 @@ import (
 )
 
 // Reload reads the file again. It returns what a running station can take of it, and the tables whose changes must wait for a restart.
-func (running *File) Reload() (_ station.Config, waiting []string, _ error) {
-	fresh, err := Load(running.document.path)
+func (f *File) Reload() (_ station.Config, waiting []string, _ error) {
+	fresh, err := Load(f.document.path)
 	if err != nil {
 		return station.Config{}, nil, fmt.Errorf("nothing was changed: %w", err)
 	}
-	before, after := running.fixed(), fresh.fixed()
+	before, after := f.fixed(), fresh.fixed()
 	for _, name := range slices.Sorted(maps.Keys(before)) {
 		if !reflect.DeepEqual(before[name].Interface(), after[name].Interface()) {
 			waiting = append(waiting, name)
@@ -25,7 +25,7 @@ func (running *File) Reload() (_ station.Config, waiting []string, _ error) {
 	}
 	config := fresh.Config
 	config.Bridges = map[string]core.Bridge{email.Scheme: config.Bridges[email.Scheme]}
-	if config.Data != running.Data {
+	if config.Data != f.Data {
 		config.Bridges = nil // its Maildir would move
 	}
 	return config, waiting, nil

@@ -190,7 +190,7 @@ func (r *Reader) choose(wait int) []Choice {
 		backward[n] = normalised(backward[n])
 	}
 	r.chosen = r.chosen[:0]
-	for n := 0; n < len(r.held)-wait; n++ {
+	for n := range len(r.held) - wait {
 		if wait > 0 && len(r.held)-n <= longestWait && !r.caseIsSureAfter(n, &backward[n+1]) {
 			break
 		}

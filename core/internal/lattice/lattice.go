@@ -15,8 +15,10 @@ import (
 
 // The tones, and how many elements of each a signal has.
 const (
-	B, Y           = 0, 1
-	CountB, CountY = 4, 3
+	B      = 0
+	Y      = 1
+	CountB = 4
+	CountY = 3
 )
 
 // Counts is the same by tone.

@@ -8,7 +8,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/code"
 )
 
-// FigureShift, in a text, sends that signal and prints nothing.
+// FigureShift in a text sends that signal and prints nothing.
 const FigureShift = '\x0e'
 
 // signals is M.625 Table 1, by five-unit code.
