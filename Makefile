@@ -25,7 +25,7 @@ dist: build
 # One package at a time: the sound card tests run in real time.
 test:
 	.ci/packages test
-	go test -tags portaudio -p 1 ./...
+	go test -tags portaudio -timeout 14m -p 1 ./...
 
 race:
 	.ci/packages test

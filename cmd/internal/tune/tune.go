@@ -37,7 +37,8 @@ func NewMeter(rate int, shift float64) *Meter {
 // Process returns a reading whenever a second is complete, and otherwise "".
 func (m *Meter) Process(samples []float32) string {
 	const clipping, faint, clearSignal = -1, -50, 1.7
-	for rest, fresh := samples, false; len(rest) > 0; {
+	for rest := samples; len(rest) > 0; {
+		var fresh bool
 		if rest, fresh = m.band.Take(rest); fresh {
 			m.finder.Look()
 		}
