@@ -135,3 +135,20 @@ func TestHalfAnAnswerIsStoredAndNotTakenForAWholeOne(t *testing.T) {
 	testkit.Equal(t, strings.Contains(run.Err.String(), "answer ADA"), false)
 	testkit.Contains(t, product.Run(t, folder, "", "messages"), "ADA ADA", "incomplete")
 }
+
+func TestMailThatComesAsAShipGivesUpIsKept(t *testing.T) {
+	t.Parallel()
+	folder, ship, air := t.TempDir(), t.TempDir(), product.Air(t, "--speed", "5")
+	testkit.Write(t, folder, "slow.lua", `sitor.on("link", function(link)
+		link:write_line("GA")
+		link:read_line()
+		local before = link:quality().received
+		repeat sitor.sleep(0.005) until link:quality().received > before
+		link:write("ZCZC 7\nLATE\nNNNN\n")
+		link:break_in()
+		link:flush()
+	end)`)
+	product.Station(t, folder, air, "[[script]]\npath = 'slow.lua'")
+	(&coast{t: t, air: air}).collect(ship).Fails("did not answer")
+	testkit.Equal(t, testkit.Read(t, ship, "inbox", "7.txt"), "LATE\n")
+}

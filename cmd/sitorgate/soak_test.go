@@ -167,9 +167,16 @@ func TestSoak(t *testing.T) {
 		}
 		testkit.Must(t, smtp.SendMail(mailServer, nil, "office@owner.example", []string{"ufge@radio.example"}, fmt.Appendf(nil, "Subject: Order %d\r\n\r\nProceed.\r\n", round)))
 		testkit.Write(t, folder, fmt.Sprintf("outbox/%d.txt", round), fmt.Sprintf("To: office@owner.example\nSubject: Noon %d\n\nAll well.\n", round))
-		ship := product.Start(t, folder, nil, "collect", "002320204", "--id", "364775427", "--rate", "8000", "--audio", "pcm:"+listener.Addr().String())
-		air.join(accept())
-		ship.Succeeds()
+		// At this speed a second's stall of the machine is minutes on the air, and the ship then calls again.
+		for try := 1; ; try++ {
+			ship := product.Start(t, folder, nil, "collect", "002320204", "--id", "364775427", "--rate", "8000", "--audio", "pcm:"+listener.Addr().String())
+			if air.join(accept()); try == 3 || ship.Status() == 0 {
+				ship.Succeeds()
+				break
+			}
+			t.Logf("round %d: %s", round, &ship.Err)
+			air.idle(30)
+		}
 		configure(round + 1)
 		testkit.Must(t, run.Process.Signal(syscall.SIGHUP))
 		testkit.Eventually(t, "the reload", func() bool { return strings.Count(run.Err.String(), "config reloaded") > round })

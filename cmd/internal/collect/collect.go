@@ -52,7 +52,12 @@ func (s *Session) Run(ctx context.Context, link *onair.Link) error {
 		link.BreakIn()
 		link.End()
 	}
-	if <-link.Done(); errors.Is(err, onair.ErrEnded) {
+	<-link.Done()
+	// A slow station may send its mail as we hang up, and takes it as delivered.
+	for more := error(nil); more == nil; {
+		_, _, more = s.listen(ctx)
+	}
+	if errors.Is(err, onair.ErrEnded) {
 		return errors.New("the session was cut short: " + link.Status().Outcome.Explain())
 	}
 	return err
@@ -139,6 +144,8 @@ func (s *Session) file(ctx context.Context, number string) error {
 			break
 		} else if err == nil {
 			_, err = fmt.Fprintln(file, line)
+		} else if errors.Is(err, station.ErrTimeout) {
+			err = nil // the link's own idle limit ends the wait
 		}
 	}
 	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
