@@ -27,7 +27,7 @@ func TestAFullDisk(t *testing.T) {
 	empty := fill()
 	c.Err.Await(t, "new calls and mail are refused")
 	testkit.Contains(t, c.swaks(owner, "ufge@radio.example", "--body", "DURING"), "451", "try again later")
-	product.OnAir(t, c.air, "call 1234", "UNHEARD").Fails("no answer")
+	product.OnAir(t, c.air, "call 1234", "UNHEARD").Fails("0 of 7 characters")
 	product.OnAir(t, c.air, "send --navtex EA01 -", "GALE").Succeeds()
 	c.Err.Await(t, "cannot write to the store")
 	subscriber := startNetcat(t, line).types("ZCZC 001", "HULOPS", "TEXT", "NNNN")
