@@ -101,6 +101,9 @@ func TestWhereTheInterpreterIsMended(t *testing.T) {
 }
 
 func TestRunawaysCostOnlyTheirOwnAnswer(t *testing.T) {
+	if product.Racing() {
+		t.Skip("the race detector cannot work within the memory limit")
+	}
 	t.Parallel()
 	e := evaluate(t, Config{Timeout: 20 * time.Second}, [][2]string{
 		{`kept = "kept"; while true do end`, "test.lua:2: the script ran for over 2s"},

@@ -11,6 +11,7 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/internal/pause"
 )
 
 // Connect puts a ship through to a line (§ 10.8), or to the supervisor or shift chief as "SUP", "URD" or "OPR".
@@ -122,7 +123,7 @@ func (l *line) noDialogue(with string, code error) core.Delivery {
 func (l *line) joinTo(other *line) {
 	ctx, stop := context.WithCancel(l.centre.ctx)
 	defer stop()
-	pause(ctx, tick) // for the acknowledgement to go first
+	pause.For(ctx, tick) // for the acknowledgement to go first
 	called, err := other.seize(ctx, l.Address)
 	if err != nil {
 		refusal := l.noDialogue(other.Address, err)

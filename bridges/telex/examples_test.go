@@ -7,6 +7,7 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/internal/pause"
 	"github.com/sitorgate/sitorgate/internal/testkit"
 )
 
@@ -95,7 +96,7 @@ func TestClause7_2_APauseOf180Seconds(t *testing.T) {
 		return typing
 	})
 	c.at("9405051202")
-	pause(t.Context(), 2*tick) // 180 s is allowed
+	pause.For(t.Context(), 2*tick) // 180 s is allowed
 	c.at("9405051203")
 	line.gets("ЗЦЗЦ ЦУА030 05051203 УЦА006 NO EOM|ДД ЦУСRJ|... NO EOM|ФФ МРМЧМ|ТЕКСТ|TIME OUT|НННН")
 }

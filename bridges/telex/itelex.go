@@ -17,6 +17,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/airtext"
 	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/internal/pause"
 )
 
 // SchemeITelex starts the address of a teleprinter on i-Telex: "itelex:234200".
@@ -170,7 +171,7 @@ func (l *line) callWhenDue() {
 		}
 		return id
 	}
-	for wait := first; pause(s.ctx, 4*tick); {
+	for wait := first; pause.For(s.ctx, 4*tick); {
 		before := waiting()
 		if before == 0 || l.current() != nil {
 			continue
@@ -182,7 +183,7 @@ func (l *line) callWhenDue() {
 		}
 		if waiting() != before {
 			wait = first
-		} else if pause(s.ctx, wait) {
+		} else if pause.For(s.ctx, wait) {
 			wait = min(2*wait, longest)
 		}
 	}

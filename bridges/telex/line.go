@@ -12,6 +12,7 @@ import (
 	"github.com/sitorgate/sitorgate/bridges/telex/telegram"
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/store"
+	"github.com/sitorgate/sitorgate/internal/pause"
 )
 
 // A port is a line's connection to its subscriber.
@@ -105,7 +106,7 @@ func (l *line) keepOpen(open func() (port, error)) {
 				l.serve(p, "", 0)
 				wait = first
 			}
-			pause(l.centre.ctx, wait)
+			pause.For(l.centre.ctx, wait)
 		}
 	})
 }
@@ -145,7 +146,7 @@ func (l *line) serve(p port, alreadyRead string, idleLimit time.Duration) {
 		if earlier := l.current(); earlier != nil {
 			earlier.hangUp()
 		}
-		if !pause(ctx, time.Millisecond) {
+		if !pause.For(ctx, time.Millisecond) {
 			return
 		}
 	}
@@ -189,7 +190,7 @@ func (l *line) linger(s *session) {
 		return
 	}
 	// One that never sent anything only prints (§ 5.3), and stays.
-	for pause(s.ctx, tick) && (!client.spoke || !l.idleFor(s, forReplies)) {
+	for pause.For(s.ctx, tick) && (!client.spoke || !l.idleFor(s, forReplies)) {
 		continue
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/station"
 	"github.com/sitorgate/sitorgate/core/store"
+	"github.com/sitorgate/sitorgate/internal/pause"
 )
 
 var errMaxAttempts = core.Permanent(errors.New("MAX ATTEMPT"))
@@ -19,7 +20,7 @@ func (l *line) send(s *session) {
 	// The poll finds what another process has queued.
 	poll := time.NewTicker(4 * tick)
 	defer poll.Stop()
-	for pause(s.ctx, settle); s.ctx.Err() == nil; {
+	for pause.For(s.ctx, settle); s.ctx.Err() == nil; {
 		select {
 		case s.printing <- struct{}{}:
 		case <-s.ctx.Done():

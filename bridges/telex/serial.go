@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"go.bug.st/serial"
+
+	"github.com/sitorgate/sitorgate/internal/pause"
 )
 
 // A serialWire is a start-stop line of five units (M.625 § 1.5).
@@ -64,7 +66,7 @@ func (w *serialWire) WriteCodes(ctx context.Context, codes []byte) error {
 		if err != nil {
 			return err
 		}
-		if codes, due = codes[n:], due.Add(time.Duration(n)*w.character); !pause(ctx, time.Until(due)) {
+		if codes, due = codes[n:], due.Add(time.Duration(n)*w.character); !pause.For(ctx, time.Until(due)) {
 			return ctx.Err()
 		}
 	}

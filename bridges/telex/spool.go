@@ -14,6 +14,7 @@ import (
 
 	"github.com/sitorgate/sitorgate/bridges/telex/telegram"
 	"github.com/sitorgate/sitorgate/internal/durable"
+	"github.com/sitorgate/sitorgate/internal/pause"
 	"github.com/sitorgate/sitorgate/internal/textfile"
 )
 
@@ -70,7 +71,7 @@ func (p *spoolPort) Close() error {
 // watchSpool takes each file of the folder in, once it has stopped growing.
 func (l *line) watchSpool() {
 	seen := map[string]string{}
-	for pause(l.centre.ctx, 4*tick) {
+	for pause.For(l.centre.ctx, 4*tick) {
 		entries, err := os.ReadDir(filepath.Join(l.Spool, "in"))
 		if err != nil {
 			l.noteTrouble(err)

@@ -14,6 +14,7 @@ import (
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/station"
 	"github.com/sitorgate/sitorgate/core/store"
+	"github.com/sitorgate/sitorgate/internal/pause"
 )
 
 // tick is how often the clock is looked at.
@@ -74,7 +75,7 @@ func (s *Switch) Start(ctx context.Context, host *station.Station) (err error) {
 		return err
 	}
 	s.running.Go(func() {
-		for pause(s.ctx, 4*tick) {
+		for pause.For(s.ctx, 4*tick) {
 			s.expire()
 		}
 	})
@@ -192,14 +193,4 @@ func (s *Switch) settle(deliveries []core.Delivery, result func(core.Delivery) e
 		}
 		return err
 	})
-}
-
-// pause reports false if ctx ends first.
-func pause(ctx context.Context, length time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(length):
-		return true
-	}
 }

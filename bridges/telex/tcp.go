@@ -11,6 +11,7 @@ import (
 
 	"github.com/sitorgate/sitorgate/bridges/telex/internal/itelex"
 	"github.com/sitorgate/sitorgate/internal/browser"
+	"github.com/sitorgate/sitorgate/internal/pause"
 )
 
 // A textPort is a TCP connection that carries plain text.
@@ -67,7 +68,7 @@ func (l *line) listen() error {
 		for ctx.Err() == nil {
 			conn, err := listener.Accept()
 			if err != nil {
-				pause(ctx, tick)
+				pause.For(ctx, tick)
 				continue
 			}
 			select {
@@ -121,7 +122,7 @@ func (l *line) logIn(p port) (early string, _ error) {
 	}
 	typed, rest, _ := strings.Cut(lineEnds.Replace(typed), "\n")
 	if subtle.ConstantTimeCompare([]byte(strings.TrimSpace(typed)), []byte(p.Fit(l.Password))) != 1 {
-		pause(ctx, time.Second) // to slow guessing
+		pause.For(ctx, time.Second) // to slow guessing
 		if _, isText := p.(*textPort); isText && <-prompted == nil {
 			_ = p.Write(ctx, "NA\n")
 		}

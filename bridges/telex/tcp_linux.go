@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/sitorgate/sitorgate/internal/pause"
 )
 
 const knowsDelivery = true
@@ -34,7 +36,7 @@ func awaitDelivery(ctx context.Context, conn net.Conn) error {
 			return nil
 		case state.State == unix.BPF_TCP_CLOSE:
 			err = errors.New("the subscriber has left")
-		case !pause(ctx, wait):
+		case !pause.For(ctx, wait):
 			err = errors.New("the line was cut")
 		}
 	}

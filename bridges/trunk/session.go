@@ -9,6 +9,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/sitorgate/sitorgate/internal/pause"
 )
 
 // requestLimit bounds each exchange with the server.
@@ -115,7 +117,7 @@ func (t *Trunk) hasten(s *session) error {
 			}
 			due--
 		}
-		if !pause(s.ctx, time.Second) {
+		if !pause.For(s.ctx, time.Second) {
 			break
 		}
 		for _, site := range s.missing() {

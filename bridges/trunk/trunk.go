@@ -17,6 +17,7 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/internal/pause"
 )
 
 // Scheme starts an address at another station: "trunk:north/mailbox:UFGE". With
@@ -85,14 +86,14 @@ func (t *Trunk) Start(ctx context.Context, host *station.Station) (err error) {
 	}
 	ctx, t.stop = context.WithCancel(ctx)
 	t.running.Go(func() {
-		for ok := true; ok; ok = pause(ctx, retryPause) {
+		for ok := true; ok; ok = pause.For(ctx, retryPause) {
 			if err := t.runSession(ctx); ctx.Err() == nil {
 				t.noteTrouble(err)
 			}
 		}
 	})
 	t.running.Go(func() {
-		for pause(ctx, time.Second) {
+		for pause.For(ctx, time.Second) {
 			if err := t.ships.forwardMail(); err != nil {
 				t.log.Error("cannot pass on a ship's mail", "error", err)
 			}
@@ -164,15 +165,6 @@ func (t *Trunk) Health() []core.Health {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	return []core.Health{{Kind: "bridge", Name: Scheme, OK: t.session != nil, Detail: cmp.Or(t.trouble, "connected as "+t.config.Site)}}
-}
-
-func pause(ctx context.Context, length time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(length):
-		return true
-	}
 }
 
 // Check does not connect: the station would take its traffic.

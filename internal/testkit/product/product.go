@@ -31,7 +31,7 @@ func Main(m *testing.M) {
 	defer os.RemoveAll(folder)
 	Binary = filepath.Join(folder, "sitorgate")
 	build := exec.CommandContext(context.Background(), "go", "build", "-tags", tags, "-o", Binary, "./cmd/sitorgate")
-	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+	if Racing() {
 		build.Args = slices.Insert(build.Args, 2, "-race")
 	}
 	build.Dir = testkit.Root()
@@ -39,6 +39,12 @@ func Main(m *testing.M) {
 		panic(fmt.Sprintf("%v\n%s", err, output))
 	}
 	m.Run()
+}
+
+// Racing reports whether the race detector is on.
+func Racing() bool {
+	info, ok := debug.ReadBuildInfo()
+	return ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
 }
 
 // A Process is one run of the binary.
