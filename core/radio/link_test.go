@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/sitorgate/sitorgate/core/arq"
+	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/core/ident"
 	"github.com/sitorgate/sitorgate/internal/editdistance"
 	"github.com/sitorgate/sitorgate/internal/testkit"
@@ -333,6 +334,20 @@ func TestListeningToOthers(t *testing.T) {
 		got := printedBy(NewReceiver(ReceiverOptions{Rate: linkRate, ModeA: true}), withNoise(master.sent, linkRate, 8, 1))
 		testkit.Equal(t, got, text+"+?\n"+text+"+?\n")
 	}
+}
+
+func TestBlocksWithNoPauseBetweenThemAreNotALink(t *testing.T) {
+	var elements []bool
+	for range 20 {
+		cycle := code.Keying(code.Letter('V'), code.Letter('K'), code.Letter('V'))
+		elements = append(append(elements, cycle...), slices.Repeat([]bool{true, true, false, false}, 6)...)
+	}
+	samples := burstAudio(linkRate, modem.Burst{At: 1, Elements: elements, Tones: usualTones})
+	// A dip after each, as where a teleprinter's tone changes in mid-element.
+	for at := int(1.21 * linkRate); at+linkRate/80 < len(samples); at += 0.45 * linkRate {
+		clear(samples[at : at+linkRate/80])
+	}
+	testkit.Equal(t, decoded(linkRate, withNoise(samples, linkRate, 10, 1)), "")
 }
 
 // BenchmarkLink reports characters a second, with the call included, and the share that arrive wrong.

@@ -120,8 +120,9 @@ func (l *listener) take(start int, reversed bool) {
 	heard := arq.Overheard{At: at, Control: l.controlBefore(start), Block: [3]code.Signal(burst.signals), SNR: modem.Decibels(l.blocks.ratio)}
 	heard.Moved = !inStep
 	l.last, l.quietUntil = start, start+blockMillis
+	proven := burst.whole() && l.pausesAfter(start)
 	if l.open {
-		l.pass(heard, burst.whole())
+		l.pass(heard, proven)
 		return
 	}
 	// Three whole blocks a cycle apart, each followed by silence, are mode A and nothing else.
@@ -129,7 +130,7 @@ func (l *listener) take(start int, reversed bool) {
 	if !inStep {
 		l.held, l.proofs = nil, 0
 	}
-	if l.held = append(l.held[max(0, len(l.held)-patience):], heard); burst.whole() && edge(l.bursts, 0, start+blockMillis+elementMillis/2) > stops {
+	if l.held = append(l.held[max(0, len(l.held)-patience):], heard); proven && edge(l.bursts, 0, start+blockMillis+elementMillis/2) > stops {
 		l.proofs++
 	}
 	if l.proofs >= proof {
@@ -139,6 +140,22 @@ func (l *listener) take(start int, reversed bool) {
 		}
 		l.held = nil
 	}
+}
+
+// pausesAfter looks for the silence that every cycle has. RTTY at 50 Bd also repeats every 450 ms, but has none.
+func (l *listener) pausesAfter(start int) bool {
+	const span, quiet = 4, 0.5 // elements, and of the block's power
+	block := (meanPower(l.bursts, 0, start+signalMillis) + meanPower(l.bursts, 0, start+blockMillis)) / 2
+	for at := start + blockMillis; at+span*elementMillis <= start+cycleMillis; at += elementMillis {
+		var sum float32
+		for i := range span {
+			sum += l.bursts.Power(0, at+i*elementMillis)
+		}
+		if sum < quiet*span*block {
+			return true
+		}
+	}
+	return false
 }
 
 func (l *listener) pass(heard arq.Overheard, whole bool) {
