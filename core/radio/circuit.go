@@ -198,7 +198,7 @@ func (c *circuit) takeCall() {
 	found := c.calls
 	c.calls.best = sighting{}
 	const readable = 0.5 // the contrast of a block that its elements alone may prove
-	if c.takeFaintCall(found) || found.best.score < readable {
+	if !c.options.Strict && c.takeFaintCall(found) || found.best.score < readable {
 		return
 	}
 	trial, block := c.reader, found.call[0][:]

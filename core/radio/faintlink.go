@@ -51,7 +51,7 @@ func (c *circuit) takeFaintCall(found callSearch) bool {
 	trial := c.reader
 	trial.reversed = found.reversed
 	fix := trial.fixNear(found.best, found.call[0][:], 1)
-	if c.options.Strict || !fix.faint() {
+	if !fix.faint() {
 		return false
 	}
 	end := fix.at + blockTime + arq.CycleTime

@@ -16,6 +16,7 @@ import (
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/onair"
 	"github.com/sitorgate/sitorgate/core/store"
+	"github.com/sitorgate/sitorgate/internal/pause"
 )
 
 // QueueConfig sets how long the queue keeps trying.
@@ -202,12 +203,7 @@ func (q *queue) deliverNext(ctx context.Context, lane *lane, now time.Time) bool
 func (q *queue) untilCancelled(ctx context.Context, id int64) (context.Context, context.CancelFunc) {
 	ctx, cancel := context.WithCancel(ctx)
 	go func() {
-		for {
-			select {
-			case <-ctx.Done():
-				return
-			case <-time.After(queuePoll):
-			}
+		for pause.For(ctx, queuePoll) {
 			if d, err := q.store.Delivery(id); err == nil && d.State == core.Cancelled {
 				q.log.Info("delivery cancelled while under way", "delivery", id)
 				cancel()
@@ -242,12 +238,12 @@ func (q *queue) afterAttempt(d core.Delivery, err error) (core.Delivery, store.R
 	// The five minutes of a telegram of the highest priority allow no grace.
 	flash := d.Telegram != nil && d.Priority == core.Distress
 	if !core.IsPermanent(err) && (now.Before(d.Expires) || d.Attempts < fewestAttempts && !flash) {
-		pause := min(min(q.config.Load().FirstRetry, longestRetry)<<min(d.Attempts-1, 16), longestRetry)
+		wait := min(min(q.config.Load().FirstRetry, longestRetry)<<min(d.Attempts-1, 16), longestRetry)
 		if flash {
-			pause = min(pause, d.Expires.Sub(now))
+			wait = min(wait, d.Expires.Sub(now))
 		}
-		d.NextTry = now.Add(pause)
-		log.Warn("delivery put off", "delivery", d.ID, "to", d.To, "error", err, "retry_in", pause)
+		d.NextTry = now.Add(wait)
+		log.Warn("delivery put off", "delivery", d.ID, "to", d.To, "error", err, "retry_in", wait)
 		return d, store.Report{}
 	}
 	if d.State = core.Failed; !core.IsPermanent(err) {
