@@ -37,9 +37,9 @@ lint: $(LINT)
 	go build -tags portaudio ./...
 	$(LINT) run --build-tags portaudio
 
-# Rewrites the figures of docs/performance.md. BENCH takes the flags of internal/bench, such as a peer.
+# Rewrites the figures of docs/performance.md. BENCH takes the flags of cmd/bench, such as a peer.
 bench: build
-	go run ./internal/bench $(addprefix -transmitter ,$(wildcard ../shared/tools/refsignal.py)) \
+	go run ./cmd/bench $(addprefix -transmitter ,$(wildcard ../shared/tools/refsignal.py)) \
 		$(addprefix -recording ,$(wildcard ../shared/recordings/navtex-mondolfo.wav)) $(BENCH)
 
 benchmarks:

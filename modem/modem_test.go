@@ -162,3 +162,15 @@ func TestAChannelKeepsAToneAndItsTimingAtAnyRate(t *testing.T) {
 		}
 	}
 }
+
+func TestAFullScaleToneHasUnitPowerInItsBin(t *testing.T) {
+	const size, bin = 1024, 100
+	frame, power := make([]float32, size), make([]float64, size/2)
+	for i := range frame {
+		frame[i] = float32(math.Sin(2 * math.Pi * bin * float64(i) / size))
+	}
+	NewPeriodogram(size).Add(power, frame)
+	if math.Abs(power[bin]-1) > 1e-6 || power[bin+2] > 1e-9 {
+		t.Errorf("its bin has %g, and the next but one %g", power[bin], power[bin+2])
+	}
+}

@@ -13,6 +13,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/ident"
 	"github.com/sitorgate/sitorgate/core/onair"
 	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/internal/pause"
 	pluginv1 "github.com/sitorgate/sitorgate/plugins/protocol/v1"
 )
 
@@ -74,9 +75,9 @@ func (c *child) talk(ctx context.Context, dialogue *station.Dialogue, token int6
 }
 
 func (h *heldLink) overdue(ctx context.Context, timeout time.Duration) error {
-	for waitFor(timeout / 10)(ctx) {
+	for pause.For(ctx, timeout/10) {
 		if h.dialogue.Status().State == onair.Ended {
-			waitFor(timeout)(ctx)
+			pause.For(ctx, timeout)
 			return fmt.Errorf("it went on for over %v after its link had ended", timeout)
 		}
 		if last := h.lastAct.Load(); last != nil && time.Since(*last) > neglectFactor*timeout {

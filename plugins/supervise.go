@@ -1,10 +1,14 @@
 package plugins
 
-import "time"
+import (
+	"time"
+
+	"github.com/sitorgate/sitorgate/internal/pause"
+)
+
+var restartBackoff = pause.Backoff{First: 100 * time.Millisecond, Longest: time.Minute}
 
 const (
-	firstRestart   = 100 * time.Millisecond
-	longestRestart = time.Minute
 	// steadyAfter is how long a child must live for its next restart to be prompt.
 	steadyAfter = time.Minute
 	pingEvery   = 5 * time.Second
@@ -72,7 +76,7 @@ func (p *Plugin) watch(c *child, until <-chan struct{}) bool {
 }
 
 func (p *Plugin) supervise() {
-	for pause := firstRestart; ; {
+	for failures := 1; ; {
 		c, changed := p.child()
 		if !p.watch(c, changed) {
 			c.stop()
@@ -80,18 +84,19 @@ func (p *Plugin) supervise() {
 			return
 		}
 		if time.Since(c.started) > steadyAfter {
-			pause = firstRestart
+			failures = 1
 		}
 		if now, _ := p.child(); now != c {
 			continue
 		}
-		for cause := c.process.failure(); cause != nil && p.lifetime.Err() == nil; pause = min(2*pause, longestRestart) {
+		for cause := c.process.failure(); cause != nil && p.lifetime.Err() == nil; failures++ {
+			wait := restartBackoff.After(failures)
 			p.mutex.Lock()
-			p.failing = pause > time.Second
+			p.failing = wait > time.Second
 			p.mutex.Unlock()
-			p.log.Error("extension is down", "error", cause, "restart_in", pause)
+			p.log.Error("extension is down", "error", cause, "restart_in", wait)
 			select {
-			case <-time.After(pause):
+			case <-time.After(wait):
 				cause = p.restart(c)
 			case <-changed:
 				cause = nil

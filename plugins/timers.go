@@ -12,6 +12,7 @@ import (
 
 	"github.com/robfig/cron/v3"
 
+	"github.com/sitorgate/sitorgate/internal/pause"
 	pluginv1 "github.com/sitorgate/sitorgate/plugins/protocol/v1"
 )
 
@@ -42,13 +43,7 @@ func (t *timers) init(c *child) {
 type wait func(ctx context.Context) bool
 
 func waitFor(interval time.Duration) wait {
-	return func(ctx context.Context) bool {
-		select {
-		case <-time.After(interval):
-		case <-ctx.Done():
-		}
-		return ctx.Err() == nil
-	}
+	return func(ctx context.Context) bool { return pause.For(ctx, interval) }
 }
 
 var timeOfDay = regexp.MustCompile(`^(\d\d?):(\d\d)$`)

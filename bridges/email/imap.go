@@ -17,6 +17,7 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/internal/pause"
 )
 
 // IMAPConfig describes a mailbox elsewhere, for a station that cannot take port 25.
@@ -51,10 +52,7 @@ func (b *Inbox) poll(ctx context.Context) {
 			b.pollTrouble.Store(&err)
 			b.station.Log().Error("cannot fetch mail; it will be tried again", "server", b.config.IMAP.Address, "error", err)
 		}
-		select {
-		case <-ctx.Done():
-		case <-time.After(cmp.Or(b.config.IMAP.Every, time.Minute)):
-		}
+		pause.For(ctx, cmp.Or(b.config.IMAP.Every, time.Minute))
 	}
 }
 

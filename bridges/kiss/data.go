@@ -15,6 +15,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/radio"
 	"github.com/sitorgate/sitorgate/core/station"
 	"github.com/sitorgate/sitorgate/internal/fanout"
+	"github.com/sitorgate/sitorgate/internal/pause"
 )
 
 const (
@@ -209,7 +210,7 @@ func (p *dataPort) pause(ctx context.Context, seconds float64) {
 	const look = 20 * time.Millisecond
 	start, _ := p.bridge.station.Radio(p.Radio)
 	for now := start; now.Seconds < start.Seconds+seconds && ctx.Err() == nil; now, _ = p.bridge.station.Radio(p.Radio) {
-		time.Sleep(look)
+		pause.For(ctx, look)
 	}
 }
 

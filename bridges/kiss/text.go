@@ -12,6 +12,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/airtext"
 	"github.com/sitorgate/sitorgate/core/arq"
 	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/internal/pause"
 	"github.com/sitorgate/sitorgate/internal/textfile"
 )
 
@@ -124,9 +125,7 @@ func (p *textPort) run(ctx context.Context) {
 			return
 		}
 		for !p.settled(&s) {
-			select {
-			case <-time.After(look):
-			case <-ctx.Done():
+			if !pause.For(ctx, look) {
 				p.keepUnsent(&s)
 				return
 			}

@@ -163,7 +163,8 @@ func serviceCode(err error) station.ServiceCode {
 
 // callWhenDue calls a line's teleprinter whenever telegrams wait and it is not connected.
 func (l *line) callWhenDue() {
-	const idleLimit, first, longest = 10 * time.Second, 15 * time.Second, 15 * time.Minute
+	const idleLimit = 10 * time.Second
+	backoff := pause.Backoff{First: 15 * time.Second, Longest: 15 * time.Minute}
 	s := l.centre
 	waiting := func() (id int64) {
 		if queued, _ := s.station.Store().QueuedFor(l.queues[0], 1); len(queued) > 0 {
@@ -171,7 +172,7 @@ func (l *line) callWhenDue() {
 		}
 		return id
 	}
-	for wait := first; pause.For(s.ctx, 4*tick); {
+	for failures := 0; pause.For(s.ctx, 4*tick); {
 		before := waiting()
 		if before == 0 || l.current() != nil {
 			continue
@@ -182,9 +183,10 @@ func (l *line) callWhenDue() {
 			l.serve(p, "", idleLimit)
 		}
 		if waiting() != before {
-			wait = first
-		} else if pause.For(s.ctx, wait) {
-			wait = min(2*wait, longest)
+			failures = 0
+		} else {
+			failures++
+			pause.For(s.ctx, backoff.After(failures))
 		}
 	}
 }

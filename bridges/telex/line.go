@@ -97,16 +97,16 @@ func (l *line) open() (err error) {
 
 // keepOpen reopens a port whenever it fails.
 func (l *line) keepOpen(open func() (port, error)) {
-	const first, longest = time.Second, 30 * time.Second
+	backoff := pause.Backoff{First: time.Second, Longest: 30 * time.Second}
 	l.centre.running.Go(func() {
-		for wait := first; l.centre.ctx.Err() == nil; wait = min(2*wait, longest) {
+		for failures := 1; l.centre.ctx.Err() == nil; failures++ {
 			if p, err := open(); err != nil {
 				l.noteTrouble(err)
 			} else {
 				l.serve(p, "", 0)
-				wait = first
+				failures = 1
 			}
-			pause.For(l.centre.ctx, wait)
+			pause.For(l.centre.ctx, backoff.After(failures))
 		}
 	})
 }

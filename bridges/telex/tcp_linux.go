@@ -22,7 +22,8 @@ func awaitDelivery(ctx context.Context, conn net.Conn) error {
 		return nil
 	}
 	raw, err := socket.SyscallConn()
-	for wait := 200 * time.Microsecond; err == nil; wait = min(wait*3/2, tick) {
+	backoff := pause.Backoff{First: 200 * time.Microsecond, Longest: tick}
+	for looks := 1; err == nil; looks++ {
 		var unacknowledged int
 		var state *unix.TCPInfo
 		var sizeErr, stateErr error
@@ -36,7 +37,7 @@ func awaitDelivery(ctx context.Context, conn net.Conn) error {
 			return nil
 		case state.State == unix.BPF_TCP_CLOSE:
 			err = errors.New("the subscriber has left")
-		case !pause.For(ctx, wait):
+		case !pause.For(ctx, backoff.After(looks)):
 			err = errors.New("the line was cut")
 		}
 	}

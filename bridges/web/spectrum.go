@@ -2,11 +2,8 @@ package web
 
 import (
 	"math"
-	"math/cmplx"
 	"sync"
 	"sync/atomic"
-
-	"gonum.org/v1/gonum/dsp/fourier"
 
 	"github.com/sitorgate/sitorgate/modem"
 )
@@ -34,9 +31,9 @@ type spectrum struct {
 	fresh []float32
 	rate  int
 
-	resampler *modem.Resampler
-	band      []float32
-	fft       *fourier.FFT
+	resampler   *modem.Resampler
+	band        []float32
+	periodogram *modem.Periodogram
 }
 
 func (s *spectrum) hear(samples []float32, rate int) {
@@ -60,8 +57,8 @@ func (s *spectrum) row(wanted bool) (row spectrumEvent, fresh bool) {
 	if len(samples) == 0 {
 		return row, false
 	}
-	if s.fft == nil {
-		s.fft, s.resampler = fourier.NewFFT(spectrumSize), modem.NewResampler(rate)
+	if s.periodogram == nil {
+		s.periodogram, s.resampler = modem.NewPeriodogram(spectrumSize), modem.NewResampler(rate)
 	}
 	var peak float32
 	for _, sample := range samples {
@@ -73,18 +70,13 @@ func (s *spectrum) row(wanted bool) (row spectrumEvent, fresh bool) {
 	if len(s.band) < spectrumSize+(frames-1)*hop {
 		return row, false
 	}
-	power, frame := make([]float64, shownBins), make([]float64, spectrumSize)
+	power := make([]float64, shownBins)
 	for n := range frames {
-		for i := range frame {
-			frame[i] = float64(s.band[n*hop+i]) * (1 - math.Cos(2*math.Pi*float64(i)/spectrumSize))
-		}
-		for i, coefficient := range s.fft.Coefficients(nil, frame)[:shownBins] {
-			power[i] += math.Pow(cmplx.Abs(coefficient)*2/spectrumSize, 2) / frames
-		}
+		s.periodogram.Add(power, s.band[n*hop:])
 	}
 	row = spectrumEvent{BinHz: binWidth, Bins: make([]byte, shownBins), PeakDB: math.Round(max(20*math.Log10(float64(peak)), floorDB))}
 	for i := range power {
-		row.Bins[i] = byte(min(max(2*(10*math.Log10(power[i])-floorDB), 0), math.MaxUint8))
+		row.Bins[i] = byte(min(max(2*(10*math.Log10(power[i]/frames)-floorDB), 0), math.MaxUint8))
 	}
 	return row, true
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/sitorgate/sitorgate/cmd/internal/tune"
 	"github.com/sitorgate/sitorgate/core/onair"
 	"github.com/sitorgate/sitorgate/internal/fifo"
+	"github.com/sitorgate/sitorgate/internal/pause"
 	"github.com/sitorgate/sitorgate/modem/ptt"
 )
 
@@ -103,10 +104,7 @@ func measureLatency(ctx context.Context, flags *radioFlags) error {
 		if err := radio.Transmit(ctx, probe.Elements); err != nil {
 			return err
 		}
-		select {
-		case <-ctx.Done():
-		case <-time.After(time.Second): // for it to come back
-		}
+		pause.For(ctx, time.Second) // for it to come back
 		return nil
 	})
 	if err != nil {

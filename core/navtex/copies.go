@@ -6,6 +6,7 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/code"
+	"github.com/sitorgate/sitorgate/internal/editdistance"
 )
 
 // Memory is how long a message suppresses its repeats (IMO NAVTEX Manual).
@@ -76,7 +77,13 @@ func sameText(held, fresh core.Message) bool {
 	allowed := 2 * (held.ErrorRate + fresh.ErrorRate)
 	a, b := combinations(short.Text), combinations(long.Text)
 	limit := int(min(allowed, worst)*float64(len(a)) + 0.8)
-	return differences(a, b, short.Marked(core.DamagedHeader), short.Marked(core.Incomplete), limit) <= limit
+	rules := editdistance.Rules[code.Signal]{
+		Wildcard:   new(code.Mutilated), // it may have been any signal, or a shift
+		LacksStart: short.Marked(core.DamagedHeader),
+		LacksEnd:   short.Marked(core.Incomplete),
+		Limit:      limit,
+	}
+	return editdistance.Of(a, b, rules) <= limit
 }
 
 // combinations undoes the shifts, since one lost shift changes a whole run of characters.
@@ -92,35 +99,4 @@ func combinations(text string) []code.Signal {
 		signals = append(signals, key.Signal)
 	}
 	return signals
-}
-
-// differences is the edit distance from a to b, where a may lack b's start or end.
-// A mutilated signal matches anything, or nothing, since it may have been a shift.
-// It gives up once the distance is past limit.
-func differences(a, b []code.Signal, lacksStart, lacksEnd bool, limit int) int {
-	cost := func(s code.Signal) int { return int(min(s, 1)) }
-	row := make([]int, len(b)+1)
-	for j := 0; j < len(b) && !lacksStart; j++ {
-		row[j+1] = row[j] + cost(b[j])
-	}
-	least := 0
-	for _, x := range a {
-		diagonal := row[0]
-		row[0] += cost(x)
-		least = row[0]
-		for j, y := range b {
-			if x != y {
-				diagonal += cost(x) * cost(y)
-			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j+1]+cost(x), row[j]+cost(y))
-			least = min(least, row[j+1])
-		}
-		if least > limit {
-			return least
-		}
-	}
-	if lacksEnd {
-		return least
-	}
-	return row[len(b)]
 }

@@ -10,8 +10,7 @@ import (
 func For(ctx context.Context, length time.Duration) bool {
 	select {
 	case <-ctx.Done():
-		return false
 	case <-time.After(length):
-		return true
 	}
+	return ctx.Err() == nil
 }

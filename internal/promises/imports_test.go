@@ -13,6 +13,7 @@ func TestImportsRunOneWay(t *testing.T) {
 		"modem": nil, "core": {"modem", "internal"}, "plugins": {"modem", "core", "internal"}, "scripts": {"modem", "core", "plugins", "internal"},
 		"bridges": {"modem", "core", "internal"}, "examples": {"modem", "core", "plugins", "scripts", "bridges"},
 	}
+	allowed["internal"] = []string{"modem"}
 	eachSource(t, func(folder string, file *ast.File) {
 		from := strings.Split(folder, "/")
 		for _, spec := range file.Imports {

@@ -17,6 +17,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/arq"
 	"github.com/sitorgate/sitorgate/core/ident"
 	"github.com/sitorgate/sitorgate/core/onair"
+	"github.com/sitorgate/sitorgate/internal/pause"
 	"github.com/sitorgate/sitorgate/modem/channel"
 )
 
@@ -106,8 +107,7 @@ func freeAddress(ctx context.Context) (string, error) {
 // patiently tries for ten seconds, since the station works at its own pace.
 func patiently(ctx context.Context, try func() error) error {
 	err := try()
-	for left := 200; err != nil && left > 0 && ctx.Err() == nil; left-- {
-		time.Sleep(50 * time.Millisecond)
+	for left := 200; err != nil && left > 0 && pause.For(ctx, 50*time.Millisecond); left-- {
 		err = try()
 	}
 	return err

@@ -18,6 +18,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/onair"
 	"github.com/sitorgate/sitorgate/core/radio"
 	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/internal/pause"
 	"github.com/sitorgate/sitorgate/modem/channel"
 )
 
@@ -100,11 +101,7 @@ func RunWeb(ctx context.Context, out io.Writer, listen string, speed float64) er
 }
 
 func (w web) pause(ctx context.Context, seconds float64) bool {
-	select {
-	case <-ctx.Done():
-	case <-time.After(time.Duration(seconds / w.speed * float64(time.Second))):
-	}
-	return ctx.Err() == nil
+	return pause.For(ctx, time.Duration(seconds/w.speed*float64(time.Second)))
 }
 
 // Each is its station and subject, and its text.

@@ -2,10 +2,10 @@ package host
 
 import (
 	"context"
-	"time"
 
 	lua "github.com/yuin/gopher-lua"
 
+	"github.com/sitorgate/sitorgate/internal/pause"
 	"github.com/sitorgate/sitorgate/plugins/sdk"
 )
 
@@ -18,8 +18,8 @@ func (h *host) after(state *lua.LState) int {
 }
 
 func (h *host) every(state *lua.LState) int {
-	pause := duration(state, 1)
-	return h.setTimer(state, func(ctx context.Context, f fire) (sdk.Timer, error) { return h.station.Every(ctx, pause, f) })
+	interval := duration(state, 1)
+	return h.setTimer(state, func(ctx context.Context, f fire) (sdk.Timer, error) { return h.station.Every(ctx, interval, f) })
 }
 
 func (h *host) at(state *lua.LState) int {
@@ -45,12 +45,9 @@ func (h *host) setTimer(state *lua.LState, set func(context.Context, fire) (sdk.
 }
 
 func (h *host) sleep(state *lua.LState) int {
-	pause := duration(state, 1)
+	length := duration(state, 1)
 	h.vm.wait(state, func(ctx context.Context) error {
-		select {
-		case <-time.After(pause):
-		case <-ctx.Done():
-		}
+		pause.For(ctx, length)
 		return ctx.Err()
 	})
 	return 0

@@ -1,0 +1,36 @@
+package modem
+
+import (
+	"math"
+	"math/bits"
+)
+
+// A Periodogram gives the power spectrum of audio through a Hann window, as for a waterfall.
+type Periodogram struct {
+	fft    *fft
+	window []float64
+	frame  []complex128
+}
+
+// NewPeriodogram returns one for frames of a size, which must be a power of two from 8.
+func NewPeriodogram(size int) *Periodogram {
+	if size < 8 || bits.OnesCount(uint(size)) != 1 {
+		panic("modem: a periodogram's size must be a power of two from 8")
+	}
+	p := &Periodogram{fft: newFFT(size), window: make([]float64, size), frame: make([]complex128, size)}
+	for i := range p.window {
+		// The window sums to 2, since half of a real tone lies at the negative frequency.
+		p.window[i] = (1 - math.Cos(2*math.Pi*float64(i)/float64(size))) * 2 / float64(size)
+	}
+	return p
+}
+
+// Add adds the lowest bins of one frame's spectrum to power. A full-scale tone adds 1 to its bin.
+func (p *Periodogram) Add(power []float64, frame []float32) {
+	for i, weight := range p.window {
+		p.frame[i] = complex(float64(frame[i])*weight, 0)
+	}
+	for i, bin := range p.fft.transform(p.frame)[:len(power)] {
+		power[i] += real(bin)*real(bin) + imag(bin)*imag(bin)
+	}
+}
