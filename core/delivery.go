@@ -78,6 +78,15 @@ type Delivery struct {
 	Handling
 }
 
+// CheckExpiry returns an error, for Deliver to return, if the delivery's time has run out.
+func (d *Delivery) CheckExpiry() error {
+	if !d.Expires.IsZero() && time.Now().After(d.Expires) {
+		// The error is not permanent, since only the queue can tell whether the clock has jumped.
+		return errors.New("the far end was not ready in time")
+	}
+	return nil
+}
+
 // Handling is what a delivery carries besides its text.
 type Handling struct {
 	Ship string `json:"ship,omitempty"` // the call sign of the ship that sent it
@@ -107,7 +116,17 @@ type Bridge interface {
 	// Deliver returns nil only once the far end has taken responsibility for the
 	// text. Any other result is tried again later, unless it is Permanent. It must
 	// return soon after ctx ends. After a crash it may get the same delivery again.
+	// It is never called after the delivery's expiry; if it then waits long for a
+	// connection, it should ask CheckExpiry before it hands the text over.
 	Deliver(ctx context.Context, delivery Delivery) error
+}
+
+// A LanedBridge is a Bridge whose destinations can be out of reach one by one. Each has a lane
+// of the queue to itself, so Deliver is called for several at once, but for one at a time in each.
+type LanedBridge interface {
+	Bridge
+	// Lane names the destination of a resolved target. It must not wait, or use the store.
+	Lane(target string) string
 }
 
 var (

@@ -39,6 +39,7 @@ const (
 	Merged        Mark = "merged"         // its text is the sum of damaged copies
 	HookFailed    Mark = "hook-failed"    // a hook gave no answer for it
 	Dropped       Mark = "dropped"        // a hook stopped it from being routed
+	Alarm         Mark = "alarm"          // whoever brought it in wants the operator alerted
 )
 
 // A Message is a text that reached the station.
@@ -53,7 +54,10 @@ type Message struct {
 	Text     string    `json:"text"`
 	// Original is the text as it was received, if a hook has changed it.
 	Original string `json:"original,omitempty"`
-	Revision int    `json:"revision,omitempty"` // how often a better copy has replaced it
+	// Unedited holds the rest of what a hook can change, as it was received. It is set if that differs, or if there are tags.
+	Unedited *Unedited `json:"unedited,omitempty"`
+	Cause    int64     `json:"cause,omitempty"`    // the ID of the message whose hook brought this one in
+	Revision int       `json:"revision,omitempty"` // how often a better copy has replaced it
 	// Copies are the texts, each as it was received, that were merged into this one.
 	Copies []string `json:"copies,omitempty"`
 	Marks  []Mark   `json:"marks,omitempty"`
@@ -65,6 +69,13 @@ type Message struct {
 	Quality
 	// Evidence is the Odds of its characters' events, by which damaged copies are merged. It is stored apart.
 	Evidence string `json:"-"`
+}
+
+// Unedited is a message's subject and tags before any hook had seen it.
+type Unedited struct {
+	Subject string   `json:"subject,omitempty"`
+	Tags    []string `json:"tags,omitempty"`
+	NoText  bool     `json:"no_text,omitempty"` // it came with none, which Original cannot say
 }
 
 // An Envelope says where a message's sender wants it to go. Routes and hooks start from it.
@@ -93,10 +104,16 @@ type Navtex struct {
 	Serial      string `json:"serial"`
 }
 
-// AsReceived returns the message without a hook's changes to its text.
+// AsReceived returns the message without a hook's changes to its text, subject and tags.
 func (m *Message) AsReceived() Message {
 	received := *m
 	received.Text, received.Original = cmp.Or(m.Original, m.Text), ""
+	if m.Unedited != nil {
+		received.Subject, received.Tags, received.Unedited = m.Unedited.Subject, m.Unedited.Tags, nil
+		if m.Unedited.NoText {
+			received.Text = ""
+		}
+	}
 	return received
 }
 

@@ -40,9 +40,10 @@ func (o *outputLog) Write(data []byte) (int, error) {
 }
 
 type lineLimit struct {
-	mutex sync.Mutex
-	since time.Time
-	lines int
+	mutex   sync.Mutex
+	since   time.Time
+	lines   int
+	dropped int // since the log was last told
 }
 
 func (l *lineLimit) write(log *slog.Logger, level slog.Level, text string) {
@@ -51,10 +52,16 @@ func (l *lineLimit) write(log *slog.Logger, level slog.Level, text string) {
 	if time.Since(l.since) > time.Second {
 		l.since, l.lines = time.Now(), 0
 	}
-	switch l.lines++; {
-	case l.lines <= linesInSecond:
+	if l.lines++; l.lines <= linesInSecond {
 		log.Log(context.Background(), level, text[:min(len(text), longestLine)])
-	case l.lines == linesInSecond+1:
-		log.Warn("too many log lines; the rest of this second's are dropped")
+		return
+	}
+	if l.dropped++; l.dropped == 1 {
+		time.AfterFunc(time.Second, func() {
+			l.mutex.Lock()
+			defer l.mutex.Unlock()
+			log.Warn("too many log lines in a second, so some were dropped", "count", l.dropped)
+			l.dropped = 0
+		})
 	}
 }

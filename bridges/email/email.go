@@ -88,5 +88,5 @@ func (b *Bridge) Deliver(ctx context.Context, delivery core.Delivery) error {
 	if delivery.System {
 		returnPath = "" // RFC 5321 § 4.5.5: a report cannot bounce
 	}
-	return b.config.Relay.send(ctx, b.config.Domain, returnPath, delivery.To.Target(), content)
+	return b.config.Relay.send(ctx, b.config.Domain, returnPath, delivery, content)
 }

@@ -100,3 +100,11 @@ func TestParseRelay(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAMailThatExpiresWhileTheRelayIsReachedIsNotSent(t *testing.T) {
+	server := testkit.StartMailServer(t, testkit.FreeAddress(t), "none", "")
+	bridge := New(Config{Relay: &Relay{Address: server.Address}})
+	err := bridge.Deliver(t.Context(), core.Delivery{Key: "k", To: "mail:a@example.org", Expires: time.Now()})
+	testkit.Contains(t, fmt.Sprint(err), "not ready in time")
+	testkit.Equal(t, len(server.Mails(t)), 0)
+}

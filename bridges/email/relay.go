@@ -47,7 +47,7 @@ func ParseRelay(text string) (*Relay, error) {
 
 // send takes only a 5xx answer to the mail itself as final. One to the greeting or
 // the password is a fault of the set-up, and the mail waits until that is mended.
-func (r *Relay) send(ctx context.Context, ownName, from, to string, content []byte) error {
+func (r *Relay) send(ctx context.Context, ownName, from string, delivery core.Delivery, content []byte) error {
 	ctx, cancel := context.WithTimeout(ctx, relayTimeout)
 	defer cancel()
 	client, err := r.connect(ctx, ownName)
@@ -55,7 +55,10 @@ func (r *Relay) send(ctx context.Context, ownName, from, to string, content []by
 		return fmt.Errorf("relay %s: %w", r.Address, cmp.Or(ctx.Err(), err))
 	}
 	defer client.Close()
-	if err := client.SendMail(from, []string{to}, bytes.NewReader(content)); err != nil {
+	if err := delivery.CheckExpiry(); err != nil {
+		return fmt.Errorf("relay %s: %w", r.Address, err)
+	}
+	if err := client.SendMail(from, []string{delivery.To.Target()}, bytes.NewReader(content)); err != nil {
 		const authenticationRequired = 530
 		err = fmt.Errorf("relay %s: %w", r.Address, err)
 		if answer, ok := errors.AsType[*smtp.SMTPError](err); ok && answer.Code/100 == 5 && answer.Code != authenticationRequired {

@@ -60,7 +60,10 @@ type Bridge struct {
 }
 
 // New returns a bridge that is not yet started.
-func New(config Config) *Bridge { return &Bridge{config: config, messages: fifo.New[core.Message]()} }
+func New(config Config) *Bridge {
+	const mostUnsent = 1000 // they wait only while a UDP address is being looked up
+	return &Bridge{config: config, messages: fifo.New[core.Message](mostUnsent)}
+}
 
 // Name returns what the log calls it.
 func (*Bridge) Name() string { return "nmea" }
@@ -82,6 +85,9 @@ func (b *Bridge) Start(ctx context.Context, host *station.Station) (err error) {
 	b.running.Go(func() {
 		for message := range b.messages.All {
 			b.send(b.sentences(message))
+			if dropped := b.messages.TakeDropped(); dropped > 0 {
+				b.log.Warn("NAVTEX messages came faster than they could be sent, and some were dropped", "count", dropped)
+			}
 		}
 	})
 	return nil

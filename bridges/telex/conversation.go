@@ -2,11 +2,15 @@ package telex
 
 import (
 	"context"
+	"fmt"
 	"io"
+	"log/slog"
 	"regexp"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
+	"unicode/utf8"
 
 	"github.com/sitorgate/sitorgate/bridges/telex/telegram"
 	"github.com/sitorgate/sitorgate/internal/fifo"
@@ -15,27 +19,32 @@ import (
 // turnPause hands the turn to the ship for a typist who does not know of +?.
 const turnPause = 30 * time.Second
 
+// mostPieces of typing are more than a ship could be sent in hours. The queue has room for one more, which ends the dialogue.
+const mostPieces = 4096
+
 // A conversation is a port with no format, for as long as a live connection lasts. It implements station.Line.
 type conversation struct {
 	port
-	gone   context.Context // ends when the port does
-	heard  *fifo.Queue[string]
-	end    func()
-	ending sync.Once
-	unread string
+	gone    context.Context // ends when the port does
+	heard   *fifo.Queue[string]
+	log     *slog.Logger
+	end     func()
+	ending  sync.Once
+	unread  string
+	dropped atomic.Int64 // characters typed that found no room
 
 	// For the port's reader alone.
 	tail string
 	over bool
 }
 
-func newConversation(gone context.Context, p port, end func()) *conversation {
-	return &conversation{port: p, gone: gone, heard: fifo.New[string](), end: end}
+func newConversation(gone context.Context, p port, log *slog.Logger, end func()) *conversation {
+	return &conversation{port: p, gone: gone, log: log, heard: fifo.New[string](mostPieces + 1), end: end}
 }
 
-// hear returns whatever follows the dialogue's end. It drops what would be more than a ship could be sent in hours.
+// hear returns whatever follows the dialogue's end.
 func (c *conversation) hear(text string) (after string) {
-	const mostPieces, markBytes = 4096, len("НННН")
+	const markBytes = len("НННН")
 	if c.over {
 		return text
 	}
@@ -45,6 +54,8 @@ func (c *conversation) hear(text string) (after string) {
 	c.tail += text
 	if c.tail = c.tail[max(0, len(c.tail)-markBytes):]; c.heard.Len() < mostPieces || c.over {
 		c.heard.Push(text)
+	} else {
+		c.dropped.Add(int64(utf8.RuneCountInString(text)))
 	}
 	return after
 }
@@ -64,6 +75,11 @@ func (c *conversation) next(ctx context.Context, patience time.Duration) (string
 	defer stop()
 	defer context.AfterFunc(c.gone, stop)()
 	text := strings.Join(c.heard.Wait(waiting), "")
+	// The far end is told in the text, where the gap is.
+	if dropped := c.dropped.Swap(0); dropped > 0 {
+		text += fmt.Sprintf("\n(%d CHARACTERS LOST)\n", dropped)
+		c.log.Warn("a subscriber typed more than a dialogue could hold, and some was dropped", "count", dropped)
+	}
 	if text == "" && (ctx.Err() != nil || c.gone.Err() != nil) {
 		return "", io.EOF
 	}

@@ -40,7 +40,7 @@ func (s *Switch) Connect(ctx context.Context, target string, caller station.Link
 
 // channels returns the lines that an address leads to. Its errors are service codes.
 func (s *Switch) channels(index string) (lines []*line, _ error) {
-	outlets, err := s.lookUp(strings.ToUpper(index), 0)
+	outlets, err := s.outletsOf(strings.ToUpper(index))
 	if err != nil {
 		return nil, station.NoSuchParty
 	}
@@ -77,7 +77,7 @@ func (l *line) seize(ctx context.Context, caller string) (*conversation, error) 
 		l.locked(func() { s.dialogue, s.lastActive = nil, time.Now() })
 		<-s.printing
 	}
-	c := newConversation(s.ctx, s.port, func() {
+	c := newConversation(s.ctx, s.port, l.log, func() {
 		defer release()
 		if s.Write(s.ctx, "\n+++ CNX ENDS "+l.centre.stamp(l.centre.now(), groupLayout)+"\n") != nil {
 			s.hangUp()

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"net"
 	"regexp"
 	"slices"
@@ -23,7 +24,7 @@ import (
 // SchemeITelex starts the address of a teleprinter on i-Telex: "itelex:234200".
 const SchemeITelex = "itelex"
 
-// ITelex calls teleprinters by number. It implements core.Bridge and station.Exchange.
+// ITelex calls teleprinters by number. It implements core.LanedBridge and station.Exchange.
 type ITelex struct {
 	Directory   string // the host and port of a subscriber server, if any
 	Subscribers []Subscriber
@@ -57,6 +58,14 @@ func (x *ITelex) Resolve(target string) (string, error) {
 		return "", fmt.Errorf("%s is not a telex number that this station knows", parts[0])
 	}
 	return strings.ReplaceAll(parts[0], " ", ""), nil
+}
+
+// Lane gives each subscriber a lane of the queue, whichever of its extensions is called.
+func (*ITelex) Lane(target string) string {
+	if parts := dialled.FindStringSubmatch(target); parts != nil {
+		return parts[2]
+	}
+	return target
 }
 
 func (x *ITelex) subscriber(parts []string) (Subscriber, bool) {
@@ -109,7 +118,7 @@ func (x *ITelex) call(ctx context.Context, number string) (*conversation, error)
 	}
 	live, hangUp := context.WithCancel(ctx)
 	context.AfterFunc(live, func() { _ = p.Close() })
-	c := newConversation(live, p, hangUp)
+	c := newConversation(live, p, slog.New(slog.DiscardHandler), hangUp)
 	go func() {
 		defer hangUp()
 		for err := error(nil); err == nil; {
@@ -131,6 +140,9 @@ func (x *ITelex) Deliver(ctx context.Context, d core.Delivery) error {
 	c, err := x.call(ctx, d.To.Target())
 	if err == nil {
 		defer c.Close()
+		err = d.CheckExpiry()
+	}
+	if err == nil {
 		err = c.Write(ctx, "\r\n"+c.Fit(strings.TrimSpace(x.Answerback+"\n"+withSender(d)))+"\n\n\n")
 	}
 	if reason := serviceCode(err); err != nil && (reason == station.NoSuchParty || reason == station.Barred) {

@@ -42,6 +42,12 @@ func (t *Trunk) Resolve(target string) (string, error) {
 	return site + "/" + inner, nil
 }
 
+// Lane gives each far site a lane of the queue.
+func (*Trunk) Lane(target string) string {
+	site, _, _ := strings.Cut(target, "/")
+	return site
+}
+
 // loops reports whether a trail has already gone from its last site to next.
 func loops(trail []string, next string) bool {
 	for i := 1; i < len(trail); i++ {
@@ -73,7 +79,7 @@ func (t *Trunk) Deliver(ctx context.Context, d core.Delivery) error {
 	ctx, cancel := context.WithTimeout(ctx, requestLimit)
 	defer cancel()
 	defer context.AfterFunc(s.ctx, cancel)()
-	if err := s.checkJoined(ctx, site); err != nil {
+	if err := cmp.Or(s.checkJoined(ctx, site), d.CheckExpiry()); err != nil {
 		return err
 	}
 	_, err = s.js.Publish(ctx, t.subject(site), content, jetstream.WithMsgID(d.Key))

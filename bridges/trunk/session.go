@@ -143,11 +143,14 @@ func (s *session) missing() (sites []string) {
 // checkJoined keeps traffic for a misspelt site in our own queue, where it is seen and expires.
 func (s *session) checkJoined(ctx context.Context, site string) error {
 	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	if s.joined[site] {
+	joined := s.joined[site]
+	s.mutex.Unlock()
+	if joined {
 		return nil
 	}
 	_, err := s.stream.Consumer(ctx, site)
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
 	if s.joined[site] = err == nil; errors.Is(err, jetstream.ErrConsumerNotFound) {
 		return fmt.Errorf("no site called %s has joined the network", site)
 	}

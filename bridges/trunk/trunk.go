@@ -38,7 +38,7 @@ type Config struct {
 	TLS                *tls.Config
 }
 
-// A Trunk implements station.Extension, station.CallHook, station.MessageHook and core.Bridge.
+// A Trunk implements station.Extension, station.CallHook, station.MessageHook and core.LanedBridge.
 type Trunk struct {
 	config  Config
 	station *station.Station

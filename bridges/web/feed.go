@@ -155,10 +155,13 @@ func (f *feed) join(v *viewer) (history []byte) {
 	return history
 }
 
-func (f *feed) leave(v *viewer) {
+// leave reports false if the viewer had been dropped.
+func (f *feed) leave(v *viewer) bool {
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
+	kept := f.open[v]
 	delete(f.open, v)
+	return kept
 }
 
 // events serves the stream. A viewer that is dropped can connect again, and starts afresh.
@@ -174,7 +177,11 @@ func (c *Console) events(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	event := slices.Concat([]byte("retry: 1000\n\n"), encodeEvent("status", now), c.feed.join(v))
-	defer c.feed.leave(v)
+	defer func() {
+		if !c.feed.leave(v) {
+			c.log.Warn("an event stream was not being read, and was closed", "client", r.RemoteAddr, "unread", viewerBacklog)
+		}
+	}()
 	w.Header().Set("Content-Type", "text/event-stream")
 	w.Header().Set("X-Accel-Buffering", "no") // or nginx would hold it back
 	control := http.NewResponseController(w)

@@ -17,7 +17,7 @@ import (
 
 const usualLimit, greatestLimit = 50, 1000
 
-// messages reads the store a page at a time, so that a long search holds up no writer.
+// messages reads the store a page at a time, so that a long search holds little in memory.
 func (c *Console) messages(r *http.Request) (found []core.Message, _ error) {
 	const pageSize = 200
 	limit, err := queryNumber(r, "limit", usualLimit, greatestLimit)
@@ -77,7 +77,9 @@ type mailboxView struct {
 }
 
 func (c *Console) mailboxes(*http.Request) (views []mailboxView, _ error) {
+	places := map[string]int{}
 	for _, ship := range c.station.Ships() {
+		places[ship.Callsign] = len(views)
 		views = append(views, mailboxView{Name: ship.Callsign, Ship: ship.Name, Waiting: []core.Delivery{}})
 	}
 	backlogs, err := c.station.Store().Backlogs()
@@ -85,8 +87,8 @@ func (c *Console) mailboxes(*http.Request) (views []mailboxView, _ error) {
 		if backlog.To.Scheme() != station.SchemeMailbox || err != nil {
 			continue
 		}
-		i := slices.IndexFunc(views, func(view mailboxView) bool { return view.Name == backlog.To.Target() })
-		if i < 0 {
+		i, registered := places[backlog.To.Target()]
+		if !registered {
 			i, views = len(views), append(views, mailboxView{Name: backlog.To.Target()})
 		}
 		views[i].Waiting, err = c.station.Mailbox(views[i].Name)

@@ -66,7 +66,7 @@ func (l *linkFlags) converse(ctx context.Context, handlers onair.Handlers, getLi
 
 // hold gets a link from the radio, and serves it to its end.
 func (l *linkFlags) hold(ctx context.Context, handlers onair.Handlers, getLink linkGetter, serve func(*onair.Link) error) error {
-	if !l.Audio.Live() {
+	if !l.Audio.Traits().Sends {
 		return fmt.Errorf("a link needs audio both ways, which %s is not: use card:NAME or pcm:HOST:PORT, or `sitorgate decode` to listen", l.Audio)
 	}
 	l.Transceiver.ARQ.IdleCycles = config.IdleCycles(l.idleLimit)

@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -34,10 +35,14 @@ func main() {
 }
 
 func exitOn(err error) {
-	if err != nil {
-		fmt.Fprintln(os.Stderr, "sitorgate:", err)
-		os.Exit(1)
+	if err == nil {
+		return
 	}
+	// Standard error may be a pipe that nobody reads.
+	const patience = 2 * time.Second
+	time.AfterFunc(patience, func() { os.Exit(1) })
+	fmt.Fprintln(os.Stderr, "sitorgate:", err)
+	os.Exit(1)
 }
 
 func rootCommand() *cobra.Command {

@@ -44,7 +44,7 @@ func withStore(configPath string, use func(*store.Store) error) error {
 		fmt.Fprintf(os.Stderr, "Nothing is stored in %s: the station has not run yet.\n", folder)
 		return nil
 	}
-	records, err := store.Open(folder)
+	records, err := store.OpenUnmigrated(folder)
 	if err != nil {
 		return err
 	}

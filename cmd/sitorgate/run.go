@@ -37,12 +37,13 @@ func runCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if file.Log = printout.NewLog(os.Stderr, slog.LevelInfo); file.Note != "" {
-			file.Log.Warn(file.Note)
-		}
+		file.Log = printout.NewLog(os.Stderr, slog.LevelInfo)
 		s, err := station.Open(file.Config)
 		if err != nil {
 			return err
+		}
+		if file.Note != "" {
+			s.Log().Warn(file.Note)
 		}
 		go func() {
 			for range hangUps {

@@ -90,7 +90,7 @@ func storeTelegrams(configPath string, messages []*core.Message) error {
 	if err != nil {
 		return err
 	}
-	records, err := store.Open(folder)
+	records, err := store.OpenUnmigrated(folder)
 	if err != nil {
 		return err
 	}

@@ -53,7 +53,8 @@ func showLevel(ctx context.Context, flags *radioFlags, seconds int) error {
 	if err != nil {
 		return err
 	}
-	meter, readings := tune.NewMeter(radio.Rate(), flags.signal.shift), fifo.New[string]()
+	const mostUnprinted = 3600 // an hour's
+	meter, readings := tune.NewMeter(radio.Rate(), flags.signal.shift), fifo.New[string](mostUnprinted)
 	handlers := onair.Handlers{Audio: func(in, _ []float32) {
 		if reading := meter.Process(in); reading != "" && seconds > 0 {
 			readings.Push(reading)
@@ -66,6 +67,9 @@ func showLevel(ctx context.Context, flags *radioFlags, seconds int) error {
 		context.AfterFunc(ctx, readings.Close)
 		for reading := range readings.All {
 			fmt.Println(reading)
+			if dropped := readings.TakeDropped(); dropped > 0 {
+				fmt.Fprintf(os.Stderr, "%d readings were dropped while the output was not being read.\n", dropped)
+			}
 		}
 		return audioFailure(ctx)
 	})

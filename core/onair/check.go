@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 
 	"github.com/sitorgate/sitorgate/modem/audio"
 	"github.com/sitorgate/sitorgate/modem/ptt"
@@ -12,9 +13,16 @@ import (
 // Check tries a radio's audio, PTT and rig without keying or tuning it, and says what it found.
 // Audio that may be in use is not opened.
 func Check(ctx context.Context, config Config, inUse bool) (found string, err error) {
-	if found = config.Audio.String(); inUse && config.Audio.Live() {
+	found = config.Audio.String()
+	switch traits := config.Audio.Traits(); {
+	case traits.Pipe:
+		found += " was not opened, since that would take its samples"
+		if _, missing := os.Stat(config.Audio.Target); traits.Path && missing != nil {
+			err = fmt.Errorf("%w; a station would wait for it", missing)
+		}
+	case inUse && !traits.Recording:
 		found += " was not tried, since a station is running"
-	} else if config.Audio.Kind != audio.Stdin {
+	default:
 		config.Options.ReceiveOnly = !config.Transmits()
 		var port audio.Port
 		if port, err = audio.Open(config.Audio, config.Options); err == nil {

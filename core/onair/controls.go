@@ -30,7 +30,8 @@ type Condition struct {
 type controls struct {
 	inhibited, declining, keyed atomic.Bool
 	centre, seconds             atomicFloat
-	fault                       atomic.Pointer[error]
+	fault                       atomic.Pointer[error] // of the PTT
+	audioFault                  atomic.Pointer[error] // nil while samples come
 	reception                   atomic.Pointer[radio.Reception]
 }
 
@@ -64,10 +65,10 @@ func (r *Radio) SetCentre(hz float64) error {
 func (r *Radio) Condition() Condition {
 	centre := r.centre.load()
 	c := Condition{
-		Up: !r.currentJobs().Closed(), Transmits: r.config.Transmits(), Keyed: r.keyed.Load(), Seconds: r.seconds.load(), Searching: centre == 0 || r.config.Receiver.All,
+		Up: r.up(), Transmits: r.transmits, Keyed: r.keyed.Load(), Seconds: r.seconds.load(), Searching: centre == 0 || r.config.Receiver.All,
 		Centre: cmp.Or(centre, r.config.Transceiver.Tones.Centre, modem.DefaultCentre), Shift: cmp.Or(r.config.Receiver.Shift, modem.DefaultShift),
 	}
-	if fault := r.fault.Load(); fault != nil {
+	if fault := cmp.Or(r.audioFault.Load(), r.fault.Load()); fault != nil {
 		c.Fault = (*fault).Error()
 	}
 	if reception := r.reception.Load(); reception != nil {

@@ -2,7 +2,9 @@ package onair
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
+	"sync/atomic"
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/radio"
@@ -17,7 +19,8 @@ type ear struct {
 	filling []float32
 	// mayDrop is set for a card, which cannot be held back as a file or pcm can.
 	mayDrop   bool
-	deafFor   int // samples
+	dropped   atomic.Int64 // samples, since the log was last told
+	deafFor   int          // samples
 	echoTime  int
 	diagnosis chan string
 }
@@ -27,7 +30,7 @@ func newEar(r *Radio, heard func([]core.Event)) *ear {
 		return nil
 	}
 	backlog := 8 // pieces
-	e := &ear{mayDrop: r.config.Audio.Kind == audio.Card, echoTime: r.port.Rate() / 4, diagnosis: make(chan string, 1)}
+	e := &ear{mayDrop: r.traits.RealTime, echoTime: r.port.Rate() / 4, diagnosis: make(chan string, 1)}
 	if e.mayDrop {
 		backlog = 120
 	}
@@ -44,6 +47,10 @@ func newEar(r *Radio, heard func([]core.Event)) *ear {
 			}
 		}
 		for piece := range e.pieces {
+			if dropped := e.dropped.Swap(0); dropped > 0 {
+				r.log.Warn("the receiver fell behind, and audio was dropped: the computer is too busy",
+					"seconds", fmt.Sprintf("%.1f", r.config.Options.Seconds(int(dropped), options.Rate)))
+			}
 			if centre := r.centre.load(); centre != options.Centre && !options.All && !options.IQ {
 				pass(receiver.Flush())
 				options.Centre = centre
@@ -83,6 +90,8 @@ func (e *ear) hear(samples []float32, broadcasting bool) {
 	}
 	if !e.mayDrop || len(e.pieces) < cap(e.pieces) {
 		e.pieces <- e.filling
+	} else {
+		e.dropped.Add(int64(len(e.filling)))
 	}
 	e.filling = nil
 }

@@ -5,15 +5,21 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync/atomic"
 	"time"
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/ident"
+	"github.com/sitorgate/sitorgate/core/internal/permit"
 	"github.com/sitorgate/sitorgate/modem"
 	"github.com/sitorgate/sitorgate/modem/ptt"
 )
 
+// maxJobs is how many calls and broadcasts may wait for one radio.
+const maxJobs = 1024
+
 var (
+	errTooManyJobs = fmt.Errorf("%d calls and broadcasts are already waiting for the radio, which is the limit", maxJobs)
 	errReceiveOnly = core.Permanent(errors.New("the radio is not set up to transmit: it needs a sound card with a PTT, or pcm audio"))
 	errStopped     = errors.New("the radio's audio has stopped")
 )
@@ -25,7 +31,30 @@ type job struct {
 	elements []bool
 	done     chan error
 	busyFor  float64 // seconds of audio
+	permit   permit.Permit
+	// claimed is set by whoever begins or ends a waiting job. A withdrawal
+	// ends it from another goroutine, since the audio's may be stalled.
+	claimed atomic.Bool
 }
+
+// refuse ends a job that has not begun, unless that has been done.
+func (j *job) refuse(err error) {
+	if j.claimed.CompareAndSwap(false, true) {
+		j.finish(err)
+	}
+}
+
+// stale reports a broadcast that began in time, but has been held up past its expiry, as by a computer's sleep.
+func (j *job) stale() bool {
+	return j.link == nil && j.permit.Overdue(airTime(j.elements)+morseTime)
+}
+
+func airTime(elements []bool) time.Duration {
+	return time.Duration(len(elements)) * time.Second / modem.Baud
+}
+
+// morseTime is allowed for the identification after a broadcast.
+const morseTime = 30 * time.Second
 
 func (j *job) finish(err error) {
 	if j.link != nil {
@@ -36,10 +65,16 @@ func (j *job) finish(err error) {
 }
 
 func (r *Radio) submit(j *job) {
-	if !r.config.Transmits() {
+	j.permit = permit.Of(j.ctx)
+	switch jobs := r.jobs.Load(); {
+	case !r.config.Transmits():
 		j.finish(errReceiveOnly)
-	} else if !r.currentJobs().Push(j) {
+	case jobs.Push(j):
+		j.permit.OnWithdrawal(func() { j.refuse(permit.ErrWithdrawn) })
+	case jobs.Closed():
 		j.finish(errStopped)
+	default:
+		j.finish(errTooManyJobs)
 	}
 }
 
@@ -54,10 +89,9 @@ func (r *Radio) Call(ctx context.Context, to ident.ID) *Link {
 // Transmit sends elements, such as a broadcast's, once the radio is free and the
 // channel clear. It returns when the last is out. When ctx ends, it stops.
 func (r *Radio) Transmit(ctx context.Context, elements []bool) error {
-	const margin = 30 * time.Second // for the Morse identification
-	length, limit := time.Duration(len(elements))*time.Second/modem.Baud, cmp.Or(r.config.Keying.MaxKeyDown, ptt.DefaultMaxKeyDown)
+	length, limit := airTime(elements), cmp.Or(r.config.Keying.MaxKeyDown, ptt.DefaultMaxKeyDown)
 	if r.config.Transceiver.Morse != "" {
-		length += margin
+		length += morseTime
 	}
 	if length >= limit {
 		return core.Permanent(fmt.Errorf("it would key the transmitter for %v, and the limit is %v: split the text, or raise the key-down limit", length.Round(time.Second), limit))

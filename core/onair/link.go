@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"sync"
 	"sync/atomic"
-	"unicode/utf8"
 
 	"github.com/sitorgate/sitorgate/core/arq"
 	"github.com/sitorgate/sitorgate/core/code"
@@ -66,24 +65,42 @@ func (s Status) Err() error {
 // A Link is an ARQ link as a stream of text. Its orders are safe from any goroutine,
 // never wait, and take effect in the order given. One goroutine reads its events.
 type Link struct {
-	alphabet  code.Alphabet
-	orders    *fifo.Queue[func(*arq.Engine)]
+	orders    *fifo.Queue[order]
 	events    *fifo.Queue[arq.Event]
 	done      chan struct{}
 	cancelled atomic.Bool
+	overflow  atomic.Pointer[error] // why it had to hang up by itself
 
+	// writing is held while text is folded, so the audio's goroutine never takes it.
+	writing  sync.Mutex
+	alphabet code.Alphabet
+
+	// mutex is held only to copy or count.
 	mutex  sync.Mutex
 	status Status
 
 	// For the audio's goroutine alone.
+	unobeyed        []order
 	hasTurn, hungUp bool
 	cause           error
+	unreadCycles    int // left out of events
 }
+
+const (
+	// With cyclesKept events unread, which is some hours' worth, those of kind Cycle are left out.
+	cyclesKept = 1 << 16
+	// With mostUnread the link hangs up, rather than acknowledge text that nobody reads.
+	// The queue has room beyond that for what comes until the link has ended.
+	mostUnread   = 2 * cyclesKept
+	farewellRoom = 1 << 12
+)
+
+var errUnread = errors.New("the link was ended because nothing was reading it")
 
 func newLink(alphabet code.Alphabet, status Status) *Link {
 	return &Link{
 		alphabet: alphabet, status: status,
-		orders: fifo.New[func(*arq.Engine)](), events: fifo.New[arq.Event](), done: make(chan struct{}),
+		orders: fifo.New[order](maxOrders), events: fifo.New[arq.Event](mostUnread + farewellRoom), done: make(chan struct{}),
 	}
 }
 
@@ -100,67 +117,6 @@ func (l *Link) Done() <-chan struct{} { return l.done }
 // Events waits for what has happened since it was last called. It returns none
 // after arq.Ended, or when ctx ends.
 func (l *Link) Events(ctx context.Context) []arq.Event { return l.events.Wait(ctx) }
-
-// Write queues text for our turn, and returns the characters that had no code. It
-// stays text: nothing in it can hand the link over or ask who is there.
-func (l *Link) Write(text string) ([]code.Change, error) {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	folded := arq.Fold(l.alphabet, text)
-	queued := l.status.Queued + utf8.RuneCountInString(folded.Text)
-	if queued-l.status.Acknowledged > MaxBacklog {
-		return nil, fmt.Errorf("more than %d characters would be waiting to be sent", MaxBacklog)
-	}
-	// Text written too late still counts as not delivered.
-	if l.status.Queued = queued; !l.orders.Push(func(e *arq.Engine) { e.Write(folded.Text) }) {
-		return nil, ErrEnded
-	}
-	return folded.Changes, nil
-}
-
-// SetAlphabet changes the alphabet for the rest of the link.
-func (l *Link) SetAlphabet(alphabet code.Alphabet) {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	l.alphabet = alphabet
-	l.orders.Push(func(e *arq.Engine) { e.SetAlphabet(alphabet) })
-}
-
-// HandOver gives the far end the turn, once what is queued has gone.
-func (l *Link) HandOver() { l.orders.Push((*arq.Engine).HandOver) }
-
-// WhoAreYou asks for the far end's answer-back, once what is queued has gone.
-func (l *Link) WhoAreYou() { l.orders.Push((*arq.Engine).WhoAreYou) }
-
-// BreakIn takes the turn.
-func (l *Link) BreakIn() { l.orders.Push((*arq.Engine).BreakIn) }
-
-// End ends the link once we have the turn and what is queued has gone.
-func (l *Link) End() { l.orders.Push((*arq.Engine).End) }
-
-// HandBackAfter hands over whenever we have had the turn, and nothing to send, for
-// so many cycles. Zero keeps the turn.
-func (l *Link) HandBackAfter(cycles int) {
-	l.orders.Push(func(e *arq.Engine) { e.HandBackAfter(cycles) })
-}
-
-// BreakInAfter takes the turn whenever something is queued and the far end has
-// idled for so many cycles. Zero waits to be given it.
-func (l *Link) BreakInAfter(cycles int) {
-	l.orders.Push(func(e *arq.Engine) { e.BreakInAfter(cycles) })
-}
-
-// HangUp drops what is queued, and ends the link or the call now.
-func (l *Link) HangUp() {
-	l.cancelled.Store(true)
-	l.orders.Push((*arq.Engine).HangUp)
-}
-
-func (l *Link) obey(engine *arq.Engine) {
-	for _, order := range l.orders.Drain() {
-		order(engine)
-	}
-}
 
 func (l *Link) setState(state State) {
 	l.mutex.Lock()
@@ -190,10 +146,25 @@ func (l *Link) take(event arq.Event) {
 	case arq.Ended:
 		event.Counts.Queued = s.Queued
 		s.State, s.Outcome, s.Counts, s.Cause = Ended, event.Outcome, event.Counts, l.cause
+		if overflow := l.overflow.Load(); overflow != nil {
+			s.Outcome, s.Cause, event.Outcome = arq.Aborted, *overflow, arq.Aborted
+		}
 		defer close(l.done)
 		defer l.events.Close()
 		l.orders.Close()
 	case arq.Received, arq.Cycle:
+	}
+	l.publish(event)
+}
+
+func (l *Link) publish(event arq.Event) {
+	unread := l.events.Len()
+	if unread >= mostUnread {
+		l.giveUp(errUnread)
+	}
+	if event.Kind == arq.Cycle && unread >= cyclesKept {
+		l.unreadCycles++
+		return
 	}
 	l.events.Push(event)
 }

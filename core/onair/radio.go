@@ -10,7 +10,7 @@ import (
 	"context"
 	"errors"
 	"log/slog"
-	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/sitorgate/sitorgate/core"
@@ -45,12 +45,16 @@ type Config struct {
 	Tuning   ptt.Tuning
 	// Reopen keeps Run going when live audio fails, and tries it again until it is back.
 	Reopen bool
-	Log    *slog.Logger
+	// Patient leaves any audio but a recording for Run to open, and to keep trying until it is there. Run logs
+	// "listening" once it is. Until then the radio is not Up, and has no Rate.
+	Patient bool
+	Log     *slog.Logger
 }
 
 // Transmits reports whether the radio is set up to send.
 func (c *Config) Transmits() bool {
-	return c.Audio.Kind == audio.PCM || c.Audio.Kind == audio.Card && c.PTT.Kind != ""
+	traits := c.Audio.Traits()
+	return traits.Sends && (!traits.NeedsPTT || c.PTT.Kind != "")
 }
 
 // Handlers get what a radio hears. Any may be nil.
@@ -66,25 +70,26 @@ type Handlers struct {
 
 // A Radio is safe for use by several goroutines.
 type Radio struct {
-	config Config
-	log    *slog.Logger
-	port   audio.Port
-	keyer  *ptt.Keyer
+	config    Config
+	log       *slog.Logger
+	port      audio.Port
+	keyer     *ptt.Keyer
+	traits    audio.Traits
+	transmits bool
+	jobs      atomic.Pointer[fifo.Queue[*job]] // closed while the audio is down
 	controls
-
-	mutex sync.Mutex
-	jobs  *fifo.Queue[*job] // closed while the audio is down
 }
 
 // Open opens the audio and the PTT, and tunes the rig. Nothing is sent or heard until Run.
 func Open(ctx context.Context, config Config) (r *Radio, err error) {
 	config.Options.ReceiveOnly = !config.Transmits()
 	config.BusyWait = cmp.Or(config.BusyWait, defaultBusyWait)
-	if config.Audio.Kind == audio.Card {
+	traits := config.Audio.Traits()
+	if traits.NeedsPTT {
 		lead := map[bool]float64{false: defaultLead, true: defaultVOXLead}[config.PTT.Kind == ptt.VOX]
 		config.Transceiver.Lead, config.Tail = cmp.Or(config.Transceiver.Lead, lead), cmp.Or(config.Tail, defaultTail)
 	}
-	r = &Radio{config: config, log: cmp.Or(config.Log, slog.New(slog.DiscardHandler))}
+	r = &Radio{config: config, traits: traits, transmits: config.Transmits(), log: cmp.Or(config.Log, slog.New(slog.DiscardHandler))}
 	r.centre.store(config.Receiver.Centre)
 	if config.PTT.Kind != "" {
 		if r.keyer, err = ptt.Open(config.PTT, config.Keying); err != nil {
@@ -94,13 +99,17 @@ func Open(ctx context.Context, config Config) (r *Radio, err error) {
 	if config.Tuning != (ptt.Tuning{}) {
 		err = r.Tune(ctx, config.Tuning)
 	}
-	if err == nil {
+	if err == nil && (!config.Patient || traits.Recording) {
 		r.port, err = audio.Open(config.Audio, config.Options)
 	}
 	if err != nil {
 		return nil, errors.Join(err, r.Close())
 	}
 	r.comeUp()
+	if r.port == nil {
+		r.goDown()
+		r.audioFault.Store(&errAwaited)
+	}
 	return r, nil
 }
 
@@ -128,60 +137,4 @@ func (r *Radio) Tune(ctx context.Context, tuning ptt.Tuning) error {
 		return errors.New("the radio has no rigctld to tune through: set its rig, or key it by rigctld")
 	}
 	return ptt.Tune(ctx, address, tuning)
-}
-
-// Run works until the audio or ctx ends. When ctx does, it first hangs up any link.
-func (r *Radio) Run(ctx context.Context, handlers Handlers) error {
-	const reopenEvery = 2 * time.Second
-	for {
-		err := r.runSession(ctx, handlers)
-		if ctx.Err() != nil || !r.config.Reopen || !r.config.Audio.Live() {
-			return err
-		}
-		err = cmp.Or(err, errStopped)
-		r.fault.Store(&err)
-		r.log.Error("the audio failed, and will be reopened", "error", err)
-		_ = r.port.Close()
-		for r.port = nil; r.port == nil; r.port, _ = audio.Open(r.config.Audio, r.config.Options) {
-			select {
-			case <-ctx.Done():
-				return nil
-			case <-time.After(reopenEvery):
-			}
-		}
-		r.fault.Store(nil)
-		r.log.Info("the audio is back")
-		r.comeUp()
-	}
-}
-
-// AwaitAudio waits until the audio is working, and transmitting is not inhibited.
-func (r *Radio) AwaitAudio(ctx context.Context) error {
-	const look = 50 * time.Millisecond
-	for r.currentJobs().Closed() || r.inhibited.Load() {
-		select {
-		case <-time.After(look):
-		case <-ctx.Done():
-			return ctx.Err()
-		}
-	}
-	return nil
-}
-
-func (r *Radio) comeUp() {
-	r.mutex.Lock()
-	defer r.mutex.Unlock()
-	r.jobs = fifo.New[*job]()
-}
-
-func (r *Radio) goDown() {
-	r.mutex.Lock()
-	defer r.mutex.Unlock()
-	r.jobs.Close()
-}
-
-func (r *Radio) currentJobs() *fifo.Queue[*job] {
-	r.mutex.Lock()
-	defer r.mutex.Unlock()
-	return r.jobs
 }

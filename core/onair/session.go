@@ -6,9 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/sitorgate/sitorgate/core/arq"
+	"github.com/sitorgate/sitorgate/core/internal/permit"
 	"github.com/sitorgate/sitorgate/core/radio"
 	"github.com/sitorgate/sitorgate/internal/fifo"
 	"github.com/sitorgate/sitorgate/modem/audio"
@@ -39,21 +41,25 @@ type session struct {
 }
 
 func (r *Radio) runSession(ctx context.Context, handlers Handlers) error {
-	s := &session{Radio: r, handlers: handlers, stopping: ctx, arriving: r.currentJobs()}
+	s := &session{Radio: r, handlers: handlers, stopping: ctx, arriving: r.jobs.Load()}
 	s.ear = newEar(r, handlers.Heard)
 	running, stop := context.WithCancel(context.WithoutCancel(ctx))
 	s.stop = stop
 	defer stop()
 	patience := time.Duration(0)
-	if r.config.Transmits() {
+	if r.transmits {
 		s.prepareToSend()
 		patience = hangUpTime
 	}
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(patience, stop) })()
 
+	var watching sync.WaitGroup
+	watching.Go(func() { r.watchFlow(running) })
 	err := r.port.Run(running, s.process)
+	stop()
+	watching.Wait()
 	s.shutDown(cmp.Or(err, errStopped))
-	if why := s.ear.close(); why != "" && ctx.Err() == nil && !r.config.Audio.Live() {
+	if why := s.ear.close(); why != "" && ctx.Err() == nil && !r.traits.Reconnects {
 		r.log.Warn("nothing was decoded", "why", why)
 	}
 	return err
@@ -94,10 +100,10 @@ func (s *session) dropAll(cause error) {
 		s.followLink()
 	}
 	if s.active != nil {
-		s.waiting = append(s.waiting, s.active)
+		s.active.finish(cause)
 	}
 	for _, j := range append(s.waiting, s.arriving.Drain()...) {
-		j.finish(cause)
+		j.refuse(cause)
 	}
 	s.active, s.waiting = nil, nil
 }
@@ -180,27 +186,59 @@ func (s *session) obey() {
 			go s.log.Error("PTT fault", "error", fault)
 		}
 	}
-	switch engine := s.transceiver.Link(); {
-	case s.link != nil && fault != nil && engine.Calling():
+	if s.link != nil {
+		s.obeyLink(fault, cause)
+	} else if s.active != nil {
+		s.obeyBroadcast(cmp.Or(fault, cause))
+	}
+	s.admitJobs()
+}
+
+func (s *session) obeyLink(fault, cause error) {
+	engine := s.transceiver.Link()
+	// Until a call is answered, nothing of its text has gone out.
+	if s.active != nil && cause == nil && !s.link.Status().Connected {
+		fault = cmp.Or(fault, s.active.permit.Err())
+	}
+	if fault != nil && engine.Calling() {
 		s.link.cause = fault
 		s.transceiver.Abort()
-	case s.link != nil:
-		if s.link.obey(engine); cause != nil && !s.link.hungUp {
-			s.link.hungUp = true
-			engine.HangUp()
-		}
-	case s.active != nil && cmp.Or(fault, cause) != nil:
+		return
+	}
+	s.link.obey(engine)
+	if (cause != nil || s.link.cancelled.Load()) && !s.link.hungUp {
+		s.link.hungUp = true
+		engine.HangUp()
+	}
+}
+
+func (s *session) obeyBroadcast(cause error) {
+	if cause == nil && s.active.stale() {
+		cause = permit.ErrWithdrawn
+	}
+	if cause != nil {
 		s.transceiver.Abort()
-		s.active.finish(cmp.Or(fault, cause))
+		s.active.finish(cause)
 		s.active = nil
 	}
-	s.waiting = slices.DeleteFunc(append(s.waiting, s.arriving.Drain()...), func(j *job) bool {
-		err := cmp.Or(j.ctx.Err(), s.stopping.Err())
+}
+
+// admitJobs takes in the new ones, and ends those that are no longer wanted.
+func (s *session) admitJobs() {
+	for _, j := range s.arriving.Drain() {
+		if len(s.waiting) < maxJobs {
+			s.waiting = append(s.waiting, j)
+		} else {
+			j.refuse(errTooManyJobs)
+		}
+	}
+	s.waiting = slices.DeleteFunc(s.waiting, func(j *job) bool {
+		err := cmp.Or(j.ctx.Err(), s.stopping.Err(), j.permit.Err())
 		if j.link != nil && j.link.cancelled.Load() {
 			err = context.Canceled
 		}
 		if err != nil {
-			j.finish(err)
+			j.refuse(err)
 		}
 		return err != nil
 	})
@@ -217,6 +255,9 @@ func (s *session) followLink() {
 			s.handlers.Answered(s.link)
 		}
 		if event.Kind == arq.Ended {
+			if dropped := s.link.unreadCycles; dropped > 0 {
+				go s.log.Warn("a link's events were not read, and some were dropped", "count", dropped)
+			}
 			s.link, s.active = nil, nil
 		}
 	}
@@ -236,21 +277,30 @@ func (s *session) startNext(elapsed float64) {
 		return
 	}
 	s.waiting = slices.DeleteFunc(s.waiting, func(j *job) bool {
-		if s.active != nil {
-			return false
-		}
-		err := s.start(j)
-		if errors.Is(err, radio.ErrBusy) {
-			if j.busyFor += elapsed; j.busyFor < s.config.BusyWait.Seconds() {
-				return false
-			}
-			err = fmt.Errorf("%w, and has been for %v: nothing was sent", err, s.config.BusyWait)
-		}
-		if err != nil && !errors.Is(err, arq.ErrTooSoon) {
-			j.finish(err)
-		}
-		return !errors.Is(err, arq.ErrTooSoon)
+		return s.active == nil && s.tryToStart(j, elapsed)
 	})
+}
+
+// tryToStart reports false if the job must go on waiting.
+func (s *session) tryToStart(j *job, elapsed float64) bool {
+	if !j.claimed.CompareAndSwap(false, true) {
+		return true
+	}
+	err := s.start(j)
+	busy := errors.Is(err, radio.ErrBusy)
+	if busy {
+		j.busyFor += elapsed
+	}
+	switch {
+	case errors.Is(err, arq.ErrTooSoon), busy && j.busyFor < s.config.BusyWait.Seconds():
+		j.claimed.Store(false)
+		return false
+	case busy:
+		j.finish(fmt.Errorf("%w, and has been for %v: nothing was sent", err, s.config.BusyWait))
+	case err != nil:
+		j.finish(err)
+	}
+	return true
 }
 
 func (s *session) start(j *job) (err error) {

@@ -47,7 +47,7 @@ func slowRadio(t *testing.T, log *testkit.Buffer) (*Radio, *slowCard) {
 	config := Config{Audio: audio.Spec{Kind: audio.Card}, PTT: ptt.Spec{Kind: ptt.CM108, Target: card.hidraw, Pin: 3}, BusyWait: time.Minute}
 	keyer, err := ptt.Open(config.PTT, ptt.Options{})
 	testkit.Must(t, err)
-	r := &Radio{config: config, log: log.Logger(), port: card, keyer: keyer}
+	r := &Radio{config: config, log: log.Logger(), port: card, keyer: keyer, transmits: true}
 	r.comeUp()
 	return r, card
 }

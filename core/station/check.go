@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/internal/hooks"
 	"github.com/sitorgate/sitorgate/core/onair"
 	"github.com/sitorgate/sitorgate/core/store"
 )
@@ -23,7 +24,7 @@ type Checker interface {
 }
 
 // Check tries each part of a config, and tells report how that went. It transmits nothing, and leaves
-// the stored traffic alone. It reports whether a station is running on the config's data folder,
+// the store as it is, in whatever format. It reports whether a station is running on the config's data folder,
 // whose audio it then leaves alone too.
 func Check(ctx context.Context, config Config, report func(core.Health)) (running bool, err error) {
 	tell := func(kind, name, found string, err error) {
@@ -52,9 +53,9 @@ func Check(ctx context.Context, config Config, report func(core.Health)) (runnin
 	if err != nil {
 		return running, err
 	}
-	s.stopped.Store(true)
+	s.radios.Inhibit(true)
 	allLoad := true
-	for name, checker := range hooks[Checker](s) {
+	for name, checker := range hooks.Each[Checker](s.extensions) {
 		found, err := checker.Check(ctx, s)
 		tell("extension", name, found, err)
 		allLoad = allLoad && err == nil
@@ -65,11 +66,9 @@ func Check(ctx context.Context, config Config, report func(core.Health)) (runnin
 			tell("bridge", scheme, found, err)
 		}
 	}
-	if err := s.checkRoutes(config.Routes); err == nil || allLoad {
+	if err := s.intake.CheckRoutes(config.routes()); err == nil || allLoad {
 		tell("routes", "", "every address has a bridge", err)
 	}
-	s.journal.leaveHooks()
-	s.journal.close()
 	return running, s.Close()
 }
 
@@ -83,7 +82,7 @@ func checkStore(folder string) (found string, running bool, err error) {
 	} else if !running {
 		return "", false, err
 	}
-	records, err := store.Open(folder)
+	records, err := store.OpenUnmigrated(folder)
 	if err != nil {
 		return "", running, err
 	}

@@ -2,10 +2,10 @@ package station
 
 import (
 	"context"
-	"fmt"
-	"slices"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/internal/hooks"
+	"github.com/sitorgate/sitorgate/core/internal/links"
 )
 
 // An Extension is a script or a plugin. It has a hook for each of the hook
@@ -59,77 +59,17 @@ type LogHook interface {
 	OnLog(ctx context.Context, entry core.LogEntry) (_ core.LogEntry, keep bool, err error)
 }
 
-func (s *Station) startExtensions(ctx context.Context) (stop func(), err error) {
-	var started []Extension
-	stop = func() {
-		for _, extension := range slices.Backward(started) {
-			extension.Stop()
-		}
+// linkHooks gives the call and link hooks the public types that they take.
+func (s *Station) linkHooks() (all []links.Hook) {
+	for name, hook := range hooks.Each[CallHook](s.extensions) {
+		all = append(all, links.Hook{Name: name, OnCall: func(ctx context.Context, call links.Info) (bool, error) {
+			return hook.OnCall(ctx, LinkInfo(call))
+		}})
 	}
-	for _, extension := range s.config.Extensions {
-		if err := extension.Start(ctx, s); err != nil {
-			return stop, fmt.Errorf("%s did not start: %w", extension.Name(), err)
-		}
-		started = append(started, extension)
+	for name, hook := range hooks.Each[LinkHook](s.extensions) {
+		all = append(all, links.Hook{Name: name, OnLink: func(ctx context.Context, d *links.Dialogue) (bool, error) {
+			return hook.OnLink(ctx, frontOf(d))
+		}})
 	}
-	return stop, nil
-}
-
-// hooks yields the extensions that implement H, in order.
-func hooks[H any](s *Station) func(yield func(string, H) bool) {
-	return func(yield func(string, H) bool) {
-		for _, extension := range s.config.Extensions {
-			if hook, ok := extension.(H); ok && !yield(extension.Name(), hook) {
-				return
-			}
-		}
-	}
-}
-
-func (s *Station) hookFailed(ctx context.Context, extension, hook string, err error) {
-	if ctx.Err() == nil {
-		s.log.Error("hook failed", "extension", extension, "hook", hook, "error", err)
-	}
-}
-
-func (s *Station) runMessageHooks(ctx context.Context, message core.Message) core.Message {
-	for name, hook := range hooks[MessageHook](s) {
-		changed, err := hook.OnMessage(ctx, message)
-		if err != nil {
-			s.hookFailed(ctx, name, "message", err)
-			message.Mark(core.HookFailed)
-			continue
-		}
-		message.Subject, message.Text, message.Tags = changed.Subject, changed.Text, changed.Tags
-		if changed.Marked(core.Dropped) {
-			s.log.Info("message dropped", "message", message.ID, "extension", name)
-			message.Mark(core.Dropped)
-			break
-		}
-	}
-	return message
-}
-
-func (s *Station) runLifeHooks(ctx context.Context, name string, run func(LifeHook, context.Context) error) {
-	for extension, hook := range hooks[LifeHook](s) {
-		if err := run(hook, ctx); err != nil {
-			s.hookFailed(ctx, extension, name, err)
-		}
-	}
-}
-
-func (s *Station) runLogHooks(ctx context.Context, entry core.LogEntry) (_ core.LogEntry, keep bool) {
-	for name, hook := range hooks[LogHook](s) {
-		changed, keep, err := hook.OnLog(ctx, entry)
-		switch {
-		case err != nil && ctx.Err() == nil:
-			Unhooked(s.log).Error("hook failed", "extension", name, "hook", "log", "error", err)
-		case err != nil:
-		case !keep:
-			return entry, false
-		default:
-			entry.Text, entry.Fields = changed.Text, changed.Fields
-		}
-	}
-	return entry, true
+	return all
 }

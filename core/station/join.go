@@ -4,12 +4,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"strings"
-	"time"
 
 	"github.com/sitorgate/sitorgate/core"
-	"github.com/sitorgate/sitorgate/core/airtext"
-	"github.com/sitorgate/sitorgate/core/code"
+	"github.com/sitorgate/sitorgate/core/internal/links"
 )
 
 // An Exchange puts a link through to a person or a machine, live.
@@ -62,54 +59,12 @@ func (s *Station) Join(ctx context.Context, d *Dialogue, to core.Address) (strin
 	if exchange == nil {
 		return string(Absent), nil
 	}
-	// The far end is not kept waiting for a ship that has gone.
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	go func() {
-		select {
-		case <-d.Done():
-			time.AfterFunc(lastWords, cancel)
-		case <-ctx.Done():
-		}
-	}()
-	line, err := exchange.Connect(ctx, to.Target(), d.LinkInfo)
-	if err != nil {
-		refusal, _ := errors.AsType[ServiceCode](err)
-		return string(cmp.Or(refusal, OutOfOrder)), nil
-	}
-	defer line.Close()
-	for reply := "GA TEXT"; d.Write(reply) == nil; {
-		if done, err := passTurn(ctx, d, line); done {
-			return "", err
-		}
-		said, cleared := line.Listen(ctx)
-		if reply = "\n" + airtext.Prepare(code.MTK2, said); cleared != nil {
-			return "", d.Write(reply)
-		}
-	}
-	return "", nil
-}
-
-// passTurn gives the line what the ship says until it hands over.
-func passTurn(ctx context.Context, d *Dialogue, line Line) (done bool, err error) {
-	for {
-		next, err := d.read(ctx, joinPatience, true, "NNNN", "KKKK")
+	return d.dialogue.Join(ctx, func(ctx context.Context) (links.Line, string) {
+		line, err := exchange.Connect(ctx, to.Target(), d.LinkInfo)
 		if err != nil {
-			return true, err
+			refusal, _ := errors.AsType[ServiceCode](err)
+			return nil, string(cmp.Or(refusal, OutOfOrder))
 		}
-		if next.turnOver {
-			return false, nil
-		}
-		text := strings.TrimSuffix(strings.TrimSuffix(strings.TrimRight(next.text, " "), "NNNN"), "KKKK")
-		ends := text != strings.TrimRight(next.text, " ")
-		if cleared := (text != "" || !ends) && line.Say(ctx, text) != nil; cleared || ends {
-			return true, nil
-		}
-	}
+		return line, ""
+	})
 }
-
-const (
-	joinPatience = 3 * defaultPatience
-	// lastWords is the time that a line has to print what came just before a link's end.
-	lastWords = 5 * time.Second
-)

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/sitorgate/sitorgate/core/internal/hooks"
 )
 
 // A Reloader is an extension that can take new settings while it runs.
@@ -11,9 +13,6 @@ type Reloader interface {
 	// Reload is given an extension of the same name that has not been started. After an error nothing has changed.
 	Reload(fresh Extension) error
 }
-
-// settings returns the config as last loaded. Only what Reload names may be read from it.
-func (s *Station) settings() *Config { return s.latest.Load() }
 
 // Reload takes a config's Ships, Routes, Navtex, Queue and Retention, those of its Bridges that the
 // station was opened with, and its Extensions that are Reloaders. No link or reception is disturbed.
@@ -24,19 +23,16 @@ func (s *Station) Reload(config Config) (err error) {
 	if !s.running {
 		return errors.New("the station is not running")
 	}
-	if err := s.checkRoutes(config.Routes); err != nil {
+	if err := s.intake.CheckRoutes(config.routes()); err != nil {
 		return fmt.Errorf("nothing was changed, and a new bridge would take a restart: %w", err)
 	}
-	s.latest.Store(&config)
-	s.untidy.Store(true)
-	s.queue.configure(config.Queue)
+	s.configure(config)
 	for scheme, bridge := range config.Bridges {
 		if s.config.Bridges[scheme] != nil {
-			s.queue.lane(scheme).current.Store(&bridge)
-			err = errors.Join(err, s.store.MakeDue(scheme))
+			err = errors.Join(err, s.queue.ReplaceBridge(scheme, bridge))
 		}
 	}
-	for name, reloader := range hooks[Reloader](s) {
+	for name, reloader := range hooks.Each[Reloader](s.extensions) {
 		if i := slices.IndexFunc(config.Extensions, func(e Extension) bool { return e.Name() == name }); i >= 0 {
 			if failure := reloader.Reload(config.Extensions[i]); failure != nil {
 				err = errors.Join(err, fmt.Errorf("the rest was taken, but %s goes on as it was: %w", name, failure))
@@ -46,8 +42,8 @@ func (s *Station) Reload(config Config) (err error) {
 	return err
 }
 
-func (s *Station) setRunning(running bool) {
+func (s *Station) refuseReloads() {
 	s.reloading.Lock()
 	defer s.reloading.Unlock()
-	s.running = running
+	s.running = false
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/internal/queue"
 	"github.com/sitorgate/sitorgate/core/navtex"
 	"github.com/sitorgate/sitorgate/core/onair"
 	"github.com/sitorgate/sitorgate/core/radio"
@@ -65,14 +66,16 @@ type fixture struct {
 	t *testing.T
 	Config
 	bridge testBridge
+	log    *testkit.Buffer
 }
 
 func newFixture(t *testing.T) *fixture {
-	bridge := testBridge{fifo.New[core.Delivery]()}
+	bridge := testBridge{fifo.New[core.Delivery](1000)}
+	log := new(testkit.Buffer)
 	return &fixture{t, Config{
-		Data: t.TempDir(), Bridges: map[string]core.Bridge{"test": bridge, "other": bridge},
+		Data: t.TempDir(), Log: log.Logger(), Bridges: map[string]core.Bridge{"test": bridge, "other": bridge},
 		Extensions: []Extension{&testExtension{onMessage: forward}},
-	}, bridge}
+	}, bridge, log}
 }
 
 // hear runs the station once on a broadcast, and returns the subjects it delivered.
@@ -175,7 +178,7 @@ func TestAMessageCutOffInItsHooksIsHandledAgainAndSentOnce(t *testing.T) {
 
 func TestRetriesFailuresAndReports(t *testing.T) {
 	f := newFixture(t)
-	f.Queue = QueueConfig{FirstRetry: time.Millisecond, Expiry: time.Millisecond}
+	f.Queue = QueueConfig{FirstRetry: time.Millisecond, Expiry: 5 * time.Second}
 	s := f.start()
 	_, err := s.Send(Outgoing{To: []core.Address{"other:hangs", "test:never", "test:busy", "test:third"}, Subject: "S", Text: "BODY"})
 	testkit.Must(t, err)
@@ -183,7 +186,7 @@ func TestRetriesFailuresAndReports(t *testing.T) {
 	testkit.Eventually(t, "two reports", func() bool { return len(f.messages(store.Query{Kind: core.KindReport})) == 2 })
 	reports := f.messages(store.Query{Kind: core.KindReport})
 	testkit.Contains(t, reports[0].Text, "test:never", "no such user", "BODY")
-	testkit.Contains(t, reports[1].Text, "test:busy", "expired after 3 attempts", "try later")
+	testkit.Contains(t, reports[1].Text, "test:busy", "expired after", "attempts", "try later")
 }
 
 func TestSendRefusesWhatCouldNeverGo(t *testing.T) {
@@ -191,29 +194,11 @@ func TestSendRefusesWhatCouldNeverGo(t *testing.T) {
 	for want, out := range map[string]Outgoing{
 		"no address":                   {},
 		"mailbox, navtex, other, test": {To: []core.Address{"test:ok", "fax:1"}},
-		"too long":                     {To: []core.Address{"test:ok"}, Text: strings.Repeat("X", maxTextBytes+1)},
+		"too long":                     {To: []core.Address{"test:ok"}, Text: strings.Repeat("X", queue.MaxTextBytes+1)},
 	} {
 		_, err := s.Send(out)
 		testkit.Contains(t, fmt.Sprint(err), want)
 	}
-}
-
-func TestRouteConditions(t *testing.T) {
-	message := core.Message{
-		Kind: core.KindNavtex, Source: "mf", From: "364775427", Subject: "EB01", Text: "GALE\nWARNING", Tags: []string{"wx"},
-		Navtex: &core.Navtex{Station: "E", Subject: "*"},
-	}
-	for want, routes := range map[bool][]Route{
-		true:  {{}, {Kind: core.KindNavtex, Source: "MF", From: "3647*", Subject: "e*1"}, {Contains: "gale warning", Tag: "WX"}, {NavtexStations: "GE", NavtexSubjects: "D"}},
-		false: {{Kind: core.KindARQ}, {Source: "m"}, {Addressee: "1*"}, {Contains: "STORM"}, {Tag: "w"}, {NavtexStations: "G"}},
-	} {
-		for _, route := range routes {
-			if route.matches(&message) != want {
-				t.Errorf("%+v: want %v", route, want)
-			}
-		}
-	}
-	testkit.Equal(t, (&Route{NavtexSubjects: "A"}).matches(&core.Message{}), false)
 }
 
 type router struct{ testExtension }
@@ -247,4 +232,14 @@ func TestMailboxesHoldUntilCollectedOrExpired(t *testing.T) {
 	testkit.Must(t, errors.Join(err, s.Collect(sent[0].ID)))
 	testkit.Eventually(t, "a report", func() bool { return len(f.messages(store.Query{Kind: core.KindReport})) == 1 })
 	testkit.Contains(t, f.messages(store.Query{})[0].Text, "mailbox:G3PLX", "not collected")
+}
+
+func TestCancellingStopsADeliveryThatIsUnderWay(t *testing.T) {
+	f := newFixture(t)
+	s := f.start()
+	hung, err := s.Send(Outgoing{To: []core.Address{"test:hangs", "test:ok"}, Text: "A"})
+	testkit.Must(t, err)
+	time.Sleep(time.Second / 4)
+	testkit.Must(t, s.store.Cancel(hung[0].ID))
+	testkit.Eventually(t, "the next delivery", func() bool { return f.bridge.delivered.Len() == 1 })
 }

@@ -2,9 +2,12 @@ package station
 
 import (
 	"slices"
+	"sync"
+	"sync/atomic"
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/arq"
+	"github.com/sitorgate/sitorgate/core/internal/links"
 )
 
 // An Activity is one thing that has happened. Only the fields that describe it are set.
@@ -28,20 +31,63 @@ type Activity struct {
 // Watch has see told of each Activity until the station stops. It is called from many
 // goroutines, a radio's among them, so it must not wait, log or use the store.
 func (s *Station) Watch(see func(Activity)) {
-	s.watching.Lock()
-	defer s.watching.Unlock()
-	var watchers []func(Activity)
-	if earlier := s.watchers.Load(); earlier != nil {
-		watchers = slices.Clone(*earlier)
-	}
-	watchers = append(watchers, see)
-	s.watchers.Store(&watchers)
+	s.watchers.adding.Lock()
+	defer s.watchers.adding.Unlock()
+	s.watchers.all.Store(new(append(slices.Clone(s.watchers.current()), see)))
 }
 
-func (s *Station) tell(activity Activity) {
-	if watchers := s.watchers.Load(); watchers != nil {
-		for _, see := range *watchers {
-			see(activity)
-		}
+// watchers turn what each part of the station reports into an Activity. Telling them takes no lock.
+type watchers struct {
+	adding sync.Mutex
+	all    atomic.Pointer[[]func(Activity)]
+}
+
+func (w *watchers) current() []func(Activity) {
+	if all := w.all.Load(); all != nil {
+		return *all
 	}
+	return nil
+}
+
+func (w *watchers) tell(activity Activity) {
+	for _, see := range w.current() {
+		see(activity)
+	}
+}
+
+func (w *watchers) logged(entry core.LogEntry)        { w.tell(Activity{Log: &entry}) }
+func (w *watchers) attempted(delivery *core.Delivery) { w.tell(Activity{Attempt: delivery}) }
+func (w *watchers) handled(message *core.Message)     { w.tell(Activity{Message: message}) }
+func (w *watchers) Sent(radio, text string)           { w.tell(Activity{Radio: radio, Sent: text}) }
+func (w *watchers) Heard(radio string, events []core.Event) {
+	w.tell(Activity{Radio: radio, Heard: events})
+}
+
+func (w *watchers) Audio(radio string, samples []float32, rate int) {
+	w.tell(Activity{Radio: radio, Audio: samples, Rate: rate})
+}
+
+// A linkObserver holds the one Dialogue that hooks and watchers are given for a link.
+type linkObserver struct {
+	watchers *watchers
+	front    *Dialogue
+}
+
+func (w *watchers) observe(d *links.Dialogue) links.Observer {
+	return linkObserver{w, &Dialogue{LinkInfo: LinkInfo(d.Info), dialogue: d}}
+}
+
+func frontOf(d *links.Dialogue) *Dialogue {
+	if d == nil {
+		return nil
+	}
+	return d.Observer.(linkObserver).front
+}
+
+func (o linkObserver) Sent(text string) {
+	o.watchers.tell(Activity{Radio: o.front.Radio, Link: o.front, Sent: text})
+}
+
+func (o linkObserver) Happened(events []arq.Event) {
+	o.watchers.tell(Activity{Radio: o.front.Radio, Link: o.front, LinkEvents: events})
 }

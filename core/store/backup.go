@@ -12,7 +12,7 @@ import (
 // Verify reads the whole store, and reports any damage.
 func (s *Store) Verify() error {
 	var verdict string
-	err := s.db.QueryRow("PRAGMA quick_check(1)").Scan(&verdict)
+	err := s.db.Readers.QueryRow("PRAGMA quick_check(1)").Scan(&verdict)
 	if err == nil && verdict != "ok" {
 		err = errors.New(strings.Join(strings.Fields(verdict), " "))
 	}
@@ -32,7 +32,7 @@ func (s *Store) Backup(path string) error {
 		return fmt.Errorf("cannot write in the folder %s: %w", filepath.Dir(path), errors.Unwrap(err))
 	}
 	defer func() { _ = os.Remove(partial.Name()) }()
-	if _, err = s.db.Exec("VACUUM INTO ?", partial.Name()); err != nil {
+	if _, err = s.db.Readers.Exec("VACUUM INTO ?", partial.Name()); err != nil {
 		err = fmt.Errorf("cannot write %s: %w", path, err)
 	}
 	if err = errors.Join(err, partial.Sync(), partial.Close()); err != nil {

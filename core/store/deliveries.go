@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/internal/database"
+	"github.com/sitorgate/sitorgate/core/internal/lanes"
 )
 
 const selectDeliveries = `SELECT id, key, message_id, sender, scheme || ':' || target, subject, text, priority, state,
@@ -20,7 +22,7 @@ func scanDelivery(row *sql.Rows) (d core.Delivery, err error) {
 	if err == nil {
 		err = json.Unmarshal(handling, &d.Handling)
 	}
-	d.Created, d.Expires, d.NextTry = fromMillis(created), fromMillis(expires), fromMillis(nextTry)
+	d.Created, d.Expires, d.NextTry = database.Time(created), database.Time(expires), database.Time(nextTry)
 	return d, err
 }
 
@@ -46,14 +48,13 @@ func (t *Tx) enqueue(d *core.Delivery) error {
 		return err
 	}
 	t.noteScheme(d.To.Scheme())
-	added, id, err := t.run(`INSERT INTO deliveries (key, message_id, sender, scheme, target, subject, text, priority,
+	added, id, err := t.tx.Insert(`INSERT INTO deliveries (key, message_id, sender, scheme, target, subject, text, priority,
 			state, created, expires, next_try, attempts, last_error, handling)
 		VALUES (?, ?, ?, ?, ?, ?, ?, ?, 'queued', ?, ?, 0, 0, '', ?) ON CONFLICT (key) DO NOTHING`,
 		d.Key, d.MessageID, d.From, d.To.Scheme(), d.To.Target(), d.Subject, d.Text, d.Priority,
-		toMillis(d.Created), toMillis(d.Expires), string(handling))
+		database.Millis(d.Created), database.Millis(d.Expires), string(handling))
 	if d.ID = id; added == 0 && err == nil {
-		rows, queryErr := t.query("SELECT id FROM deliveries WHERE key = ?", d.Key)
-		d.ID, err = only(collect(rows, queryErr, scanOne[int64]))
+		d.ID, err = database.Value[int64](t.tx, "SELECT id FROM deliveries WHERE key = ?", d.Key)
 	}
 	return err
 }
@@ -61,28 +62,34 @@ func (t *Tx) enqueue(d *core.Delivery) error {
 // NextDue returns the queued delivery of a scheme that should go now, or
 // ErrNotFound. One put off past horizon is due too: the clock has been set back.
 func (s *Store) NextDue(scheme string, now, horizon time.Time) (core.Delivery, error) {
-	rows, err := s.query(selectDeliveries+`WHERE state = ? AND scheme = ? AND (next_try <= ? OR next_try > ?)
-		ORDER BY priority DESC, id LIMIT 1`, core.Queued, scheme, toMillis(now), toMillis(horizon))
-	return only(collect(rows, err, scanDelivery))
+	head, err := lanes.HeadOfScheme(s.db, scheme, lanes.Due{Now: now, Horizon: horizon})
+	if err != nil {
+		return core.Delivery{}, err
+	}
+	return s.Delivery(head.ID)
 }
 
 // MakeAllDue ends the wait of every queued delivery.
 func (s *Store) MakeAllDue() error {
-	_, err := s.db.Exec("UPDATE deliveries SET next_try = 0 WHERE state = ?", core.Queued)
-	return err
+	return s.db.Write(func(tx *database.Tx) error {
+		_, err := tx.Exec("UPDATE deliveries SET next_try = 0 WHERE state = 'queued' AND next_try > 0")
+		return err
+	})
 }
 
 // MakeDue ends the wait of the queued deliveries of one scheme.
 func (s *Store) MakeDue(scheme string) error {
-	_, err := s.db.Exec("UPDATE deliveries SET next_try = 0 WHERE state = ? AND scheme = ? AND next_try > 0", core.Queued, scheme)
-	return err
+	return s.db.Write(func(tx *database.Tx) error {
+		_, err := tx.Exec("UPDATE deliveries SET next_try = 0 WHERE state = 'queued' AND scheme = ? AND next_try > 0", scheme)
+		return err
+	})
 }
 
 // Expired returns up to limit queued deliveries of a scheme whose time has run out.
 func (s *Store) Expired(scheme string, now time.Time, limit int) ([]core.Delivery, error) {
-	rows, err := s.query(selectDeliveries+"INDEXED BY queued_by_expiry WHERE state = 'queued' AND scheme = ? AND expires <= ? LIMIT ?",
-		scheme, toMillis(now), limit)
-	return collect(rows, err, scanDelivery)
+	rows, err := s.db.Query(selectDeliveries+"INDEXED BY queued_by_expiry WHERE state = 'queued' AND scheme = ? AND expires <= ? LIMIT ?",
+		scheme, database.Millis(now), limit)
+	return database.Collect(rows, err, scanDelivery)
 }
 
 // Redirect stores a queued delivery's new address and handling, and makes it due.
@@ -90,7 +97,7 @@ func (t *Tx) Redirect(d core.Delivery) error {
 	t.noteScheme(d.To.Scheme())
 	handling, err := json.Marshal(d.Handling)
 	if err == nil {
-		_, err = t.exec("UPDATE deliveries SET scheme = ?, target = ?, handling = ?, next_try = 0 WHERE id = ? AND state = 'queued'",
+		_, err = t.tx.Exec("UPDATE deliveries SET scheme = ?, target = ?, handling = ?, next_try = 0 WHERE id = ? AND state = 'queued'",
 			d.To.Scheme(), d.To.Target(), string(handling), d.ID)
 	}
 	return err
@@ -109,8 +116,8 @@ func (s *Store) RecordAttempt(d core.Delivery, report Report) error {
 
 // RecordAttempt is as the Store's.
 func (t *Tx) RecordAttempt(d core.Delivery, report Report) error {
-	changed, err := t.exec("UPDATE deliveries SET state = ?, next_try = ?, attempts = ?, last_error = ? WHERE id = ? AND state = 'queued'",
-		d.State, toMillis(d.NextTry), d.Attempts, d.LastError, d.ID)
+	changed, err := t.tx.Exec("UPDATE deliveries SET state = ?, next_try = ?, attempts = ?, last_error = ? WHERE id = ? AND state = 'queued'",
+		d.State, database.Millis(d.NextTry), d.Attempts, d.LastError, d.ID)
 	if changed == 0 {
 		return err
 	}
@@ -124,7 +131,7 @@ func (t *Tx) RecordAttempt(d core.Delivery, report Report) error {
 
 // Offer is as the Store's, but reports false if the delivery is no longer queued.
 func (t *Tx) Offer(id int64) (bool, error) {
-	changed, err := t.exec("UPDATE deliveries SET offers = offers + 1 WHERE id = ? AND state = 'queued'", id)
+	changed, err := t.tx.Exec("UPDATE deliveries SET offers = offers + 1 WHERE id = ? AND state = 'queued'", id)
 	return changed > 0, err
 }
 
@@ -138,16 +145,18 @@ func (s *Store) Cancel(id int64) error {
 
 // Retry makes a delivery that has not arrived due now, with as long to live as it had at first.
 func (s *Store) Retry(id int64, now time.Time) error {
-	return s.change(id, "queued,failed,cancelled", fmt.Sprintf("state = 'queued', next_try = 0, expires = %d + expires - created, created = %[1]d", toMillis(now)))
+	return s.change(id, "queued,failed,cancelled", "state = 'queued', next_try = 0, expires = ?3 + expires - created, created = ?3", database.Millis(now))
 }
 
-func (s *Store) change(id int64, states, assignments string) error {
-	result, err := s.db.Exec("UPDATE deliveries SET "+assignments+" WHERE id = ? AND instr(?, state)", id, states)
-	if err != nil {
+// change numbers the arguments of its assignments from ?3.
+func (s *Store) change(id int64, states, assignments string, arguments ...any) error {
+	var changed int64
+	err := s.db.Write(func(tx *database.Tx) (err error) {
+		changed, err = tx.Exec("UPDATE deliveries SET "+assignments+" WHERE id = ?1 AND instr(?2, state)", append([]any{id, states}, arguments...)...)
 		return err
-	}
-	if changed, _ := result.RowsAffected(); changed > 0 {
-		return nil
+	})
+	if err != nil || changed > 0 {
+		return err
 	}
 	d, err := s.Delivery(id)
 	if err != nil {
@@ -158,33 +167,33 @@ func (s *Store) change(id int64, states, assignments string) error {
 
 // DeliveriesOf returns the deliveries that a message caused.
 func (s *Store) DeliveriesOf(messageID int64) ([]core.Delivery, error) {
-	rows, err := s.query(selectDeliveries+"WHERE message_id = ? ORDER BY id", messageID)
-	return collect(rows, err, scanDelivery)
+	rows, err := s.db.Query(selectDeliveries+"WHERE message_id = ? ORDER BY id", messageID)
+	return database.Collect(rows, err, scanDelivery)
 }
 
 // DeliveriesIn returns the deliveries in one state, oldest first.
 func (s *Store) DeliveriesIn(state core.DeliveryState) ([]core.Delivery, error) {
-	rows, err := s.query(selectDeliveries+"WHERE state = ? ORDER BY id", state)
-	return collect(rows, err, scanDelivery)
+	rows, err := s.db.Query(selectDeliveries+"WHERE state = ? ORDER BY id", state)
+	return database.Collect(rows, err, scanDelivery)
 }
 
 // Delivery returns one delivery, or ErrNotFound.
 func (s *Store) Delivery(id int64) (core.Delivery, error) {
-	rows, err := s.query(selectDeliveries+"WHERE id = ?", id)
-	return only(collect(rows, err, scanDelivery))
+	rows, err := s.db.Query(selectDeliveries+"WHERE id = ?", id)
+	return database.Only(database.Collect(rows, err, scanDelivery))
 }
 
 // QueuedFor returns up to limit deliveries that wait for one address, in the order that they should go.
 func (s *Store) QueuedFor(to core.Address, limit int) ([]core.Delivery, error) {
-	rows, err := s.query(selectDeliveries+`INDEXED BY queued_by_target WHERE state = 'queued' AND scheme = ? AND target = ?
+	rows, err := s.db.Query(selectDeliveries+`INDEXED BY queued_by_target WHERE state = 'queued' AND scheme = ? AND target = ?
 		ORDER BY priority DESC, id LIMIT ?`, to.Scheme(), to.Target(), limit)
-	return collect(rows, err, scanDelivery)
+	return database.Collect(rows, err, scanDelivery)
 }
 
 // Newest returns up to limit of the deliveries in one state, newest first.
 func (s *Store) Newest(state core.DeliveryState, limit int) ([]core.Delivery, error) {
-	rows, err := s.query(selectDeliveries+"WHERE id IN (SELECT id FROM deliveries WHERE state = ? ORDER BY id DESC LIMIT ?) ORDER BY id DESC", state, limit)
-	return collect(rows, err, scanDelivery)
+	rows, err := s.db.Query(selectDeliveries+"WHERE id IN (SELECT id FROM deliveries WHERE state = ? ORDER BY id DESC LIMIT ?) ORDER BY id DESC", state, limit)
+	return database.Collect(rows, err, scanDelivery)
 }
 
 // A Backlog is how many deliveries are queued for one address.
@@ -195,8 +204,8 @@ type Backlog struct {
 
 // Backlogs returns one for each address that has something queued.
 func (s *Store) Backlogs() ([]Backlog, error) {
-	rows, err := s.query("SELECT scheme || ':' || target, count(*) FROM deliveries INDEXED BY queued_by_target WHERE state = 'queued' GROUP BY scheme, target")
-	return collect(rows, err, func(row *sql.Rows) (b Backlog, err error) {
+	rows, err := s.db.Query("SELECT scheme || ':' || target, count(*) FROM deliveries INDEXED BY queued_by_target WHERE state = 'queued' GROUP BY scheme, target")
+	return database.Collect(rows, err, func(row *sql.Rows) (b Backlog, err error) {
 		err = row.Scan(&b.To, &b.Count)
 		return b, err
 	})

@@ -1,26 +1,27 @@
 package store
 
 import (
-	"database/sql"
 	"errors"
 	"time"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/internal/database"
 )
 
 // KeepEvidence stores a saved message's Evidence, and forgets that of those received before a time.
 func (t *Tx) KeepEvidence(message core.Message, forgetBefore time.Time) error {
-	_, err := t.exec("DELETE FROM evidence WHERE time < ? OR message_id = ?", toMillis(forgetBefore), message.ID)
+	_, err := t.tx.Exec("DELETE FROM evidence WHERE time < ? OR message_id = ?", database.Millis(forgetBefore), message.ID)
 	if err == nil && message.Evidence != "" {
-		_, err = t.exec("INSERT INTO evidence VALUES (?, ?, ?)", message.ID, toMillis(message.Received), []byte(message.Evidence))
+		_, err = t.tx.Exec("INSERT INTO evidence VALUES (?, ?, ?)", message.ID, database.Millis(message.Received), []byte(message.Evidence))
 	}
 	return err
 }
 
 // Evidence returns a message's, or "" if none is kept.
-func (s *Store) Evidence(id int64) (evidence string, err error) {
-	if err = s.db.QueryRow("SELECT odds FROM evidence WHERE message_id = ?", id).Scan(&evidence); errors.Is(err, sql.ErrNoRows) {
-		err = nil
+func (s *Store) Evidence(id int64) (string, error) {
+	odds, err := database.Value[[]byte](s.db, "SELECT odds FROM evidence WHERE message_id = ?", id)
+	if errors.Is(err, ErrNotFound) {
+		return "", nil
 	}
-	return evidence, err
+	return string(odds), err
 }

@@ -7,6 +7,7 @@ import (
 	"io"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/internal/database"
 )
 
 // A record is one line of an export. One of its fields is set.
@@ -25,7 +26,7 @@ type keptValue struct {
 
 // Export writes every message, delivery, stored value and log entry, as they are at one moment, as lines of JSON.
 func (s *Store) Export(out io.Writer) error {
-	tx, err := s.db.BeginTx(context.Background(), &sql.TxOptions{ReadOnly: true})
+	tx, err := s.db.Readers.BeginTx(context.Background(), &sql.TxOptions{ReadOnly: true})
 	if err != nil {
 		return err
 	}
@@ -54,7 +55,7 @@ func (s *Store) Export(out io.Writer) error {
 		}},
 	} {
 		rows, err := tx.Query(table.query)
-		_, err = collect(rows, err, func(row *sql.Rows) (struct{}, error) {
+		_, err = database.Collect(rows, err, func(row *sql.Rows) (struct{}, error) {
 			next, err := table.scan(row)
 			if err == nil {
 				err = lines.Encode(next)

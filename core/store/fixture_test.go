@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sitorgate/sitorgate/core/internal/database"
 	"github.com/sitorgate/sitorgate/internal/testkit"
 )
 
@@ -56,7 +57,7 @@ func TestEveryEarlierStoreOpensWhole(t *testing.T) {
 func TestAStoreOfFormatOneIsMigrated(t *testing.T) {
 	folder := t.TempDir()
 	source := testkit.Write(t, folder, "source.db", testkit.Read(t, "testdata/format2.db"))
-	db, err := openSQLite(filepath.Join(folder, FileName), "")
+	db, err := database.Connect(filepath.Join(folder, FileName), "", 1)
 	testkit.Must(t, err)
 	script := fmt.Sprintf("%s PRAGMA application_id = %d; PRAGMA user_version = 1; ATTACH '%s' AS source;", schema1, applicationID, source)
 	for _, table := range []string{"messages", "deliveries", "keyed_values", "log"} {

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/internal/database"
 )
 
 // maxLogEntries is how many of the newest entries the log keeps.
@@ -16,13 +17,13 @@ func (s *Store) AppendLog(entries []core.LogEntry) error {
 		for _, entry := range entries {
 			encoded, err := json.Marshal(entry)
 			if err == nil {
-				_, err = tx.exec("INSERT INTO log (entry) VALUES (?)", string(encoded))
+				_, err = tx.tx.Exec("INSERT INTO log (entry) VALUES (?)", string(encoded))
 			}
 			if err != nil {
 				return err
 			}
 		}
-		_, err := tx.exec("DELETE FROM log WHERE id <= (SELECT max(id) FROM log) - ?", maxLogEntries)
+		_, err := tx.tx.Exec("DELETE FROM log WHERE id <= (SELECT max(id) FROM log) - ?", maxLogEntries)
 		return err
 	})
 }
@@ -30,12 +31,12 @@ func (s *Store) AppendLog(entries []core.LogEntry) error {
 // Log returns the newest count entries, oldest first.
 func (s *Store) Log(count int) ([]core.LogEntry, error) {
 	rows, err := s.db.Query("SELECT entry FROM (SELECT * FROM log ORDER BY id DESC LIMIT ?) ORDER BY id", count)
-	return collect(rows, err, scanLogEntry)
+	return database.Collect(rows, err, scanLogEntry)
 }
 
 func scanLogEntry(row *sql.Rows) (entry core.LogEntry, err error) {
-	encoded, err := scanOne[[]byte](row)
-	if err == nil {
+	var encoded []byte
+	if err = row.Scan(&encoded); err == nil {
 		err = json.Unmarshal(encoded, &entry)
 	}
 	return entry, err

@@ -1,14 +1,12 @@
 package store
 
 import (
-	"cmp"
 	"database/sql"
 	"encoding/json"
-	"math"
 	"slices"
-	"time"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/internal/database"
 )
 
 // SaveMessage stores a message, and gives it an ID if it has none. Until it is
@@ -19,17 +17,18 @@ func (s *Store) SaveMessage(message *core.Message, handled bool) error {
 
 // SaveMessage is as the Store's.
 func (t *Tx) SaveMessage(message *core.Message, handled bool) error {
-	message.Received = fromMillis(toMillis(message.Received))
+	message.Received = database.Time(database.Millis(message.Received))
 	encoded, err := json.Marshal(message)
 	if err != nil {
 		return err
 	}
 	if message.ID != 0 {
-		_, err = t.exec("UPDATE messages SET received = ?, kind = ?, handled = ?, message = ? WHERE id = ?",
-			toMillis(message.Received), string(message.Kind), handled, string(encoded), message.ID)
+		_, err = t.tx.Exec("UPDATE messages SET received = ?, kind = ?, handled = ?, message = ? WHERE id = ?",
+			database.Millis(message.Received), string(message.Kind), handled, string(encoded), message.ID)
 		return err
 	}
-	_, message.ID, err = t.run("INSERT INTO messages VALUES (NULL, ?, ?, ?, ?)", toMillis(message.Received), string(message.Kind), handled, string(encoded))
+	_, message.ID, err = t.tx.Insert("INSERT INTO messages (received, kind, handled, message) VALUES (?, ?, ?, ?)",
+		database.Millis(message.Received), string(message.Kind), handled, string(encoded))
 	return err
 }
 
@@ -37,61 +36,38 @@ func (t *Tx) SaveMessage(message *core.Message, handled bool) error {
 func (t *Tx) UpdateMessage(message core.Message) error {
 	encoded, err := json.Marshal(message)
 	if err == nil {
-		_, err = t.exec("UPDATE messages SET message = ? WHERE id = ?", string(encoded), message.ID)
+		_, err = t.tx.Exec("UPDATE messages SET message = ? WHERE id = ?", string(encoded), message.ID)
 	}
 	return err
 }
 
 // Replay puts a message back as it was received, for the hooks and routes to see again.
 func (s *Store) Replay(id int64) error {
-	stored, err := s.Message(id)
-	if err != nil {
-		return err
-	}
-	message := stored.AsReceived()
+	return s.Write(func(tx *Tx) error {
+		handled, err := database.Value[int64](tx.tx, "SELECT handled FROM messages WHERE id = ?", id)
+		if err != nil || handled == 0 {
+			return err
+		}
+		stored, err := tx.Message(id)
+		if err != nil {
+			return err
+		}
+		message := stored.AsReceived()
+		if stored.Unedited == nil {
+			undoFormat2Edits(&message)
+		}
+		message.Marks = slices.DeleteFunc(message.Marks, func(m core.Mark) bool { return m == core.Dropped || m == core.HookFailed })
+		return tx.SaveMessage(&message, false)
+	})
+}
+
+// undoFormat2Edits does what it can for a message that was handled before its subject and tags were kept as received.
+// It changes no later one, since that has Unedited if it has tags or another subject.
+func undoFormat2Edits(message *core.Message) {
 	message.Tags = nil
-	message.Marks = slices.DeleteFunc(message.Marks, func(m core.Mark) bool { return m == core.Dropped || m == core.HookFailed })
-	return s.SaveMessage(&message, false)
-}
-
-// A Query chooses messages. The zero value chooses all.
-type Query struct {
-	ID                int64
-	AfterID, BeforeID int64
-	Kind              core.Kind
-	Party             string // its sender or its addressee
-	Since, Until      time.Time
-	Unhandled         bool
-	Limit             int
-	Newest            bool // take the newest within Limit, and give them newest first
-}
-
-// Messages returns the messages that a query chooses, in the order they first came.
-func (s *Store) Messages(q Query) ([]core.Message, error) {
-	conditions := "id > :after AND received BETWEEN :since AND :until"
-	if q.ID != 0 {
-		conditions += " AND id = :id"
+	if message.Navtex != nil && message.Envelope == nil {
+		message.Subject = message.Navtex.ID
 	}
-	if q.BeforeID != 0 {
-		conditions += " AND id < :before"
-	}
-	if q.Kind != "" {
-		conditions += " AND kind = :kind"
-	}
-	if q.Party != "" {
-		conditions += " AND :party IN (message ->> 'from', message ->> 'to')"
-	}
-	source := "messages"
-	if q.Unhandled {
-		source, conditions = "messages INDEXED BY messages_unhandled", conditions+" AND handled = 0"
-	}
-	order := map[bool]string{false: "id", true: "id DESC"}[q.Newest]
-	rows, err := s.query("SELECT id, message FROM "+source+" WHERE "+conditions+" ORDER BY "+order+" LIMIT :limit",
-		sql.Named("after", q.AfterID), sql.Named("before", q.BeforeID), sql.Named("id", q.ID), sql.Named("party", q.Party), sql.Named("kind", string(q.Kind)),
-		sql.Named("since", cmp.Or(toMillis(q.Since), math.MinInt64)),
-		sql.Named("until", cmp.Or(toMillis(q.Until), math.MaxInt64)),
-		sql.Named("limit", cmp.Or(q.Limit, -1)))
-	return collect(rows, err, scanMessage)
 }
 
 func scanMessage(row *sql.Rows) (message core.Message, err error) {
@@ -105,12 +81,12 @@ func scanMessage(row *sql.Rows) (message core.Message, err error) {
 }
 
 // Message is as the Store's.
-func (t *Tx) Message(id int64) (core.Message, error) {
-	rows, err := t.query("SELECT id, message FROM messages WHERE id = ?", id)
-	return only(collect(rows, err, scanMessage))
-}
+func (t *Tx) Message(id int64) (core.Message, error) { return readMessage(t.tx, id) }
 
 // Message returns one message, or ErrNotFound.
-func (s *Store) Message(id int64) (core.Message, error) {
-	return only(s.Messages(Query{ID: cmp.Or(id, -1)}))
+func (s *Store) Message(id int64) (core.Message, error) { return readMessage(s.db, id) }
+
+func readMessage(from database.Querier, id int64) (core.Message, error) {
+	rows, err := from.Query("SELECT id, message FROM messages WHERE id = ?", id)
+	return database.Only(database.Collect(rows, err, scanMessage))
 }

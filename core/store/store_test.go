@@ -7,10 +7,11 @@ import (
 	"time"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/internal/database"
 	"github.com/sitorgate/sitorgate/internal/testkit"
 )
 
-func open(t *testing.T, folder string) *Store {
+func open(t testing.TB, folder string) *Store {
 	s, err := Open(folder)
 	testkit.Must(t, err)
 	t.Cleanup(func() { _ = s.Close() })
@@ -23,7 +24,7 @@ func TestAMessageOutlivesTheProcess(t *testing.T) {
 	message := core.Message{Received: time.Now(), Kind: core.KindNavtex, Text: "ЩИ'); --", Navtex: &core.Navtex{ID: "EA01"}}
 	testkit.Must(t, first.SaveMessage(&message, false))
 	testkit.Must(t, first.Close())
-	got, err := only(open(t, folder).Messages(Query{Unhandled: true, Kind: core.KindNavtex}))
+	got, err := database.Only(open(t, folder).Messages(Query{Unhandled: true, Kind: core.KindNavtex}))
 	if err != nil || got.ID != message.ID || got.Text != message.Text || got.Navtex.ID != "EA01" || !got.Received.Equal(message.Received) {
 		t.Errorf("got %+v, %v", got, err)
 	}
@@ -58,7 +59,7 @@ func TestFilesThatAreNotOursAreLeftAlone(t *testing.T) {
 	} {
 		folder := t.TempDir()
 		s := open(t, folder)
-		_, err := s.db.Exec(statement)
+		_, err := s.db.Writer.Exec(statement)
 		testkit.Must(t, errors.Join(err, s.Close()))
 		if statement == "" {
 			testkit.Write(t, folder, FileName, testkit.Traffic(1, 5000))

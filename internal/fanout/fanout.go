@@ -44,7 +44,7 @@ func Listen(ctx context.Context, address string, log *slog.Logger, serve func(*S
 	s.running.Go(func() {
 		for s.Clients() >= 0 {
 			if conn, err := listener.Accept(); err == nil {
-				s.admit(&Client{Conn: conn, outgoing: fifo.New[[]byte]()}, serve)
+				s.admit(&Client{Conn: conn, outgoing: fifo.New[[]byte](MaxBacklog)}, serve)
 			} else {
 				time.Sleep(10 * time.Millisecond) // out of files, or closing
 			}

@@ -1,4 +1,4 @@
-// Package fifo is a queue whose writer never waits.
+// Package fifo is a bounded queue whose writer never waits.
 package fifo
 
 import (
@@ -8,24 +8,41 @@ import (
 
 // A Queue has any number of writers and one reader.
 type Queue[T any] struct {
-	mutex  sync.Mutex
-	items  []T
-	closed bool
-	ready  chan struct{}
+	mutex   sync.Mutex
+	items   []T
+	limit   int
+	dropped int
+	closed  bool
+	ready   chan struct{}
 }
 
-// New returns an empty queue.
-func New[T any]() *Queue[T] { return &Queue[T]{ready: make(chan struct{}, 1)} }
+// New returns an empty queue that holds up to limit items.
+func New[T any](limit int) *Queue[T] { return &Queue[T]{limit: limit, ready: make(chan struct{}, 1)} }
 
-// Push adds items, and reports false if the queue is closed.
+// Push adds all the items or none. It reports false if the queue is closed, or has no room for them.
 func (q *Queue[T]) Push(items ...T) bool {
 	q.mutex.Lock()
 	defer q.mutex.Unlock()
-	if !q.closed && len(items) > 0 {
+	switch {
+	case q.closed:
+		return false
+	case len(q.items)+len(items) > q.limit:
+		q.dropped += len(items)
+		return false
+	case len(items) > 0:
 		q.items = append(q.items, items...)
 		q.wake()
 	}
-	return !q.closed
+	return true
+}
+
+// TakeDropped returns how many items have found no room since it was last called.
+func (q *Queue[T]) TakeDropped() int {
+	q.mutex.Lock()
+	defer q.mutex.Unlock()
+	dropped := q.dropped
+	q.dropped = 0
+	return dropped
 }
 
 // Close refuses more items. Those already queued can still be read.

@@ -2,13 +2,16 @@
 
 package audio
 
-import "errors"
+import (
+	"errors"
+	"fmt"
+)
 
 // HasCards reports whether this build can use a sound card.
 const HasCards = false
 
-var errNoCards = errors.New("this build has no sound card support: build with `make`, " +
-	"or install portaudio19-dev and pkg-config and use `go build -tags portaudio`")
+var errNoCards = fmt.Errorf("%w: this build has no sound card support: build with `make`, "+
+	"or install portaudio19-dev and pkg-config and use `go build -tags portaudio`", errors.ErrUnsupported)
 
 // Devices lists the sound cards.
 func Devices() ([]Device, error) { return nil, errNoCards }

@@ -1,6 +1,7 @@
 package audio
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,19 @@ import (
 	"syscall"
 	"time"
 )
+
+type lockstepSource struct{}
+
+func (lockstepSource) accepts(address string) bool {
+	_, _, err := net.SplitHostPort(address)
+	return err == nil
+}
+
+func (lockstepSource) traits(string) Traits { return Traits{Sends: true, Reconnects: true} }
+
+func (lockstepSource) open(address string, options Options) (Port, error) {
+	return dialPCM(address, cmp.Or(options.Rate, DefaultRate))
+}
 
 // A lockstep port trades signed 16-bit mono over TCP: the far end sends first, and
 // gets one sample back for each. It runs at whatever speed the far end does.

@@ -1,12 +1,7 @@
 package audio
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"net"
-	"strings"
 	"time"
 
 	"github.com/sitorgate/sitorgate/modem"
@@ -49,46 +44,6 @@ type Adviser interface {
 // DefaultRate is the sample rate of audio whose rate is ours to choose.
 const DefaultRate = 48000
 
-// Kind is a sort of Port.
-type Kind string
-
-// The kinds of port.
-const (
-	Card  Kind = "card"
-	PCM   Kind = "pcm"
-	File  Kind = "file"
-	Stdin Kind = "stdin"
-)
-
-// A Spec names a Port.
-type Spec struct {
-	Kind   Kind
-	Target string
-}
-
-// ParseSpec reads card:NAME, pcm:HOST:PORT, file:PATH or stdin.
-func ParseSpec(text string) (Spec, error) {
-	kind, target, _ := strings.Cut(text, ":")
-	spec := Spec{Kind(kind), target}
-	switch {
-	case text == "stdin" || text == "-":
-		return Spec{Kind: Stdin}, nil
-	case spec.Kind == File && target != "", spec.Kind == Card:
-		return spec, nil
-	case spec.Kind == PCM:
-		if _, _, err := net.SplitHostPort(target); err == nil {
-			return spec, nil
-		}
-	}
-	return Spec{}, fmt.Errorf("%q does not name any audio: use card:NAME, pcm:HOST:PORT, file:PATH or stdin", text)
-}
-
-// Live reports whether the port can send, and may come back after it fails.
-func (s Spec) Live() bool { return s.Kind == Card || s.Kind == PCM }
-
-// String returns the text that ParseSpec reads.
-func (s Spec) String() string { return strings.TrimSuffix(string(s.Kind)+":"+s.Target, ":") }
-
 // Options say how to open a Port.
 type Options struct {
 	Rate    int     // for audio that does not state its own
@@ -100,9 +55,6 @@ type Options struct {
 	// Buffer is the latency to ask a card for in each direction; 10 ms if zero.
 	Buffer time.Duration
 }
-
-// ErrLiveIQ is for IQ from a port that cannot give it.
-var ErrLiveIQ = errors.New("IQ is read from a file, a named pipe or standard input: use file:PATH or stdin")
 
 // CheckRate reports a rate that such a port cannot have.
 func (o Options) CheckRate(rate int) error {
@@ -118,19 +70,4 @@ func (o Options) Seconds(samples, rate int) float64 {
 		rate *= 2
 	}
 	return float64(samples) / float64(rate)
-}
-
-// Open opens the port that a spec names.
-func Open(spec Spec, options Options) (Port, error) {
-	if options.IQ != "" && spec.Live() {
-		return nil, ErrLiveIQ
-	}
-	switch spec.Kind {
-	case Card:
-		return openCard(spec.Target, options)
-	case PCM:
-		return dialPCM(spec.Target, cmp.Or(options.Rate, DefaultRate))
-	case File, Stdin:
-	}
-	return openRecording(spec, options)
 }

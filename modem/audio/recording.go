@@ -6,18 +6,45 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 	"sync"
 )
 
-func openRecording(spec Spec, options Options) (Port, error) {
-	source, name := os.Stdin, "standard input"
-	if spec.Kind == File {
-		var err error
-		if source, err = os.Open(spec.Target); err != nil {
-			return nil, err
-		}
-		name = spec.Target
+// A fileSource is a recording or a named pipe.
+type fileSource struct{}
+
+func (fileSource) accepts(path string) bool { return path != "" }
+
+// traits takes a path that does not exist for a pipe that is yet to be made, unless it is named as a recording is.
+func (fileSource) traits(path string) Traits {
+	recording := slices.Contains([]string{".wav", ".flac", ".mp3"}, strings.ToLower(filepath.Ext(path)))
+	if info, err := os.Stat(path); err == nil {
+		recording = info.Mode().IsRegular() || info.IsDir()
 	}
+	return Traits{IQ: true, Path: true, Recording: recording, Pipe: !recording}
+}
+
+func (fileSource) open(path string, options Options) (Port, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	return openRecording(file, path, options)
+}
+
+type stdinSource struct{}
+
+func (stdinSource) accepts(target string) bool { return target == "" }
+
+func (stdinSource) traits(string) Traits { return Traits{IQ: true, Pipe: true} }
+
+func (stdinSource) open(_ string, options Options) (Port, error) {
+	return openRecording(os.Stdin, "standard input", options)
+}
+
+func openRecording(source *os.File, name string, options Options) (Port, error) {
 	reader, err := options.newReader(source)
 	if err != nil {
 		_ = source.Close()

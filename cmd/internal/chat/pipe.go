@@ -30,7 +30,7 @@ type Pipe struct {
 // a link on fast audio does not get ahead of its text.
 func NewPipe(input io.Reader, encoding string, text, status io.Writer) *Pipe {
 	const moment = 200 * time.Millisecond
-	p := &Pipe{text: text, status: status, input: fifo.New[string]()}
+	p := &Pipe{text: text, status: status, input: fifo.New[string](onair.MaxBacklog)}
 	read := make(chan struct{})
 	go func() {
 		defer close(read)
@@ -43,7 +43,9 @@ func NewPipe(input io.Reader, encoding string, text, status io.Writer) *Pipe {
 			if total += len(piece.Content); total > onair.MaxBacklog {
 				return fmt.Errorf("it is larger than the limit of %d KiB", onair.MaxBacklog>>10)
 			}
-			p.input.Push(piece.Content)
+			if piece.Content != "" { // so the limit above leaves room for every piece
+				p.input.Push(piece.Content)
+			}
 			return nil
 		})
 	}()

@@ -25,7 +25,8 @@ func startMailServer(ctx context.Context) (*mailServer, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &mailServer{address: listener.Addr().String(), mails: fifo.New[string]()}
+	const mostMails = 100
+	m := &mailServer{address: listener.Addr().String(), mails: fifo.New[string](mostMails)}
 	m.server = smtp.NewServer(smtp.BackendFunc(func(*smtp.Conn) (smtp.Session, error) { return m, nil }))
 	go func() { _ = m.server.Serve(listener) }()
 	return m, nil
@@ -48,7 +49,9 @@ func (m *mailServer) show(out io.Writer) error {
 func (m *mailServer) Data(content io.Reader) error {
 	mail, err := io.ReadAll(content)
 	if err == nil {
-		m.mails.Push(string(mail))
+		if !m.mails.Push(string(mail)) {
+			return errors.New("the demo's mailbox is full")
+		}
 	}
 	return err
 }

@@ -1,0 +1,34 @@
+package coast
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/sitorgate/sitorgate/core"
+)
+
+// defaultDailyMail is a ship's limit unless its entry sets another.
+const defaultDailyMail = 20
+
+// checkDailyMail keeps a forged identity from making the station a spam relay. Urgent
+// traffic has no exemption, since a forger could claim it.
+func (c *Coast) checkDailyMail(ship core.Ship, envelope *core.Envelope) error {
+	mails := func(e *core.Envelope) int {
+		return len(slices.DeleteFunc(slices.Clone(e.To), func(to core.Address) bool { return to.Scheme() != schemeMail }))
+	}
+	count := mails(envelope)
+	if count == 0 {
+		return nil
+	}
+	today, err := c.Correspondence(ship.Callsign, core.KindShip, 24*time.Hour)
+	for _, earlier := range today {
+		count += mails(earlier.Envelope)
+	}
+	if limit := cmp.Or(ship.DailyMail, defaultDailyMail); count > limit {
+		err = errors.Join(err, fmt.Errorf("your limit is %d mails in 24 hours", limit))
+	}
+	return err
+}

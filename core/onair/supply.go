@@ -1,0 +1,162 @@
+package onair
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"time"
+
+	"github.com/sitorgate/sitorgate/internal/fifo"
+	"github.com/sitorgate/sitorgate/internal/pause"
+	"github.com/sitorgate/sitorgate/modem/audio"
+)
+
+const (
+	reopenEvery = 2 * time.Second
+	// promptOpening is how long the audio may take to open before the log says that it is awaited.
+	promptOpening = time.Second
+	// stallTime is well above the two seconds or so that an SDR's program may buffer before it writes.
+	stallTime = 10 * time.Second
+	flowCheck = 500 * time.Millisecond
+)
+
+var (
+	errAwaited = errors.New("the audio has given no samples yet")
+	errStalled = fmt.Errorf("the audio has given no samples for over %v: check the program or device that supplies it", stallTime)
+)
+
+// Run works until the audio or ctx ends. When ctx does, it first hangs up any link.
+func (r *Radio) Run(ctx context.Context, handlers Handlers) error {
+	if r.port == nil {
+		if err := r.awaitPort(ctx); r.port == nil {
+			return err
+		}
+		r.audioFault.Store(nil)
+		r.comeUp()
+	}
+	if r.config.Patient {
+		r.log.Info("listening", "audio", r.config.Audio.String(), "transmits", r.transmits)
+	}
+	for {
+		err := r.runSession(ctx, handlers)
+		if ctx.Err() != nil || !r.config.Reopen || !r.traits.Reconnects {
+			return err
+		}
+		r.noteAudioFault("the audio failed, and will be reopened", cmp.Or(err, errStopped))
+		_ = r.port.Close()
+		if r.port = nil; !pause.For(ctx, reopenEvery) {
+			return nil
+		}
+		if err := r.awaitPort(ctx); r.port == nil {
+			return err
+		}
+		r.fault.Store(nil)
+		r.comeUp()
+	}
+}
+
+// awaitPort leaves the port nil if ctx ends, or if no later try could work.
+func (r *Radio) awaitPort(ctx context.Context) error {
+	for {
+		port, err := r.openPort(ctx)
+		switch {
+		case err == nil:
+			r.port = port
+			return nil
+		case ctx.Err() != nil:
+			return nil //nolint:nilerr // being stopped is no failure
+		case !r.mayCome(err):
+			return err
+		}
+		r.noteAudioFault("the audio is not there, and will be tried until it is", err)
+		if !pause.For(ctx, reopenEvery) {
+			return nil
+		}
+	}
+}
+
+// mayCome tells a source that is absent from one that is set up wrongly.
+func (r *Radio) mayCome(err error) bool {
+	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, audio.ErrLiveIQ) {
+		return false
+	}
+	return r.traits.Reconnects || errors.Is(err, fs.ErrNotExist)
+}
+
+// openPort leaves the opening behind when ctx ends: one that waits for a pipe's writer cannot be interrupted.
+func (r *Radio) openPort(ctx context.Context) (audio.Port, error) {
+	type opening struct {
+		port audio.Port
+		err  error
+	}
+	opened := make(chan opening)
+	go func() {
+		port, err := audio.Open(r.config.Audio, r.config.Options)
+		select {
+		case opened <- opening{port, err}:
+		case <-ctx.Done():
+			if err == nil {
+				_ = port.Close()
+			}
+		}
+	}()
+	for slow := time.After(promptOpening); ; {
+		select {
+		case result := <-opened:
+			return result.port, result.err
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		case <-slow:
+			if r.audioFault.Load() == &errAwaited {
+				r.log.Info("waiting for the audio", "audio", r.config.Audio.String())
+			} else if r.traits.Pipe {
+				r.audioFault.Store(&errAwaited) // the pipe that was missing has been made
+			}
+		}
+	}
+}
+
+// noteAudioFault logs each cause once, however long it lasts.
+func (r *Radio) noteAudioFault(what string, cause error) {
+	if earlier := r.audioFault.Swap(&cause); earlier == nil || (*earlier).Error() != cause.Error() {
+		r.log.Error(what, "error", cause)
+	}
+}
+
+// watchFlow notes when the samples stop, and when they come again. It counts its
+// own looks rather than time, so that a computer's sleep is no stall.
+func (r *Radio) watchFlow(ctx context.Context) {
+	seen, idle := r.seconds.load(), time.Duration(0)
+	for pause.For(ctx, flowCheck) {
+		now := r.seconds.load()
+		if now != seen {
+			seen, idle = now, 0
+			if r.audioFault.Swap(nil) != nil {
+				r.log.Info("the audio is back")
+			}
+			continue
+		}
+		if idle += flowCheck; idle == stallTime {
+			r.noteAudioFault("the audio has stalled", errStalled)
+		}
+	}
+}
+
+// AwaitAudio waits until the audio is working, and transmitting is not inhibited.
+func (r *Radio) AwaitAudio(ctx context.Context) error {
+	const look = 50 * time.Millisecond
+	for !r.up() || r.inhibited.Load() {
+		if !pause.For(ctx, look) {
+			return ctx.Err()
+		}
+	}
+	return nil
+}
+
+func (r *Radio) up() bool { return r.audioFault.Load() == nil && !r.jobs.Load().Closed() }
+
+func (r *Radio) comeUp() { r.jobs.Store(fifo.New[*job](maxJobs)) }
+
+func (r *Radio) goDown() { r.jobs.Load().Close() }
