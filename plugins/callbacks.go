@@ -31,7 +31,7 @@ func (c *callbacks) Send(_ context.Context, request *pluginv1.SendRequest) (*plu
 	}
 	deliveries, err := c.station.Send(station.Outgoing{
 		To: convertAll[core.Address](request.GetTo()), Subject: request.GetSubject(), Text: request.GetText(),
-		Priority: core.Priority(request.GetPriority()), Cause: request.GetCause(), From: request.GetSender(),
+		Priority: core.Priority(request.GetPriority()), Cause: request.GetCause(), Step: request.GetStep(), From: request.GetSender(),
 	})
 	reply := &pluginv1.SendReply{}
 	for _, delivery := range deliveries {
@@ -47,10 +47,12 @@ func (c *callbacks) Submit(_ context.Context, m *pluginv1.Message) (*pluginv1.Re
 	message := core.Message{
 		Kind: core.KindText, Source: c.child.plugin.Name(), From: m.GetSender(), To: m.GetTo(), Subject: m.GetSubject(), Text: m.GetText(), Tags: m.GetTags(),
 	}
-	if slices.Contains(m.GetMarks(), string(core.Incomplete)) {
-		message.Mark(core.Incomplete)
+	for _, mark := range []core.Mark{core.Incomplete, core.Alarm} {
+		if slices.Contains(m.GetMarks(), string(mark)) {
+			message.Mark(mark)
+		}
 	}
-	id, err := c.station.Submit(message)
+	id, err := c.station.SubmitFor(m.GetCause(), m.GetStep(), message)
 	return &pluginv1.RecordID{Id: id}, err
 }
 
@@ -108,8 +110,18 @@ func (c *callbacks) Accept(_ context.Context, request *pluginv1.AcceptRequest) (
 	id, err := c.station.Accept(station.ShipText{
 		Ship: request.GetShip(), Source: c.child.plugin.Name(), To: convertAll[core.Address](request.GetTo()), ReplyTo: request.GetReplyTo(),
 		Subject: request.GetSubject(), Text: request.GetText(), Priority: core.Priority(request.GetPriority()),
+		Cause: request.GetCause(), Step: request.GetStep(),
 	})
 	return &pluginv1.RecordID{Id: id}, err
+}
+
+func (c *callbacks) GetShipNote(_ context.Context, note *pluginv1.ShipNote) (*pluginv1.ShipNote, error) {
+	value, err := c.station.Store().ShipNote(note.GetShip(), store.ShipNote(note.GetName()))
+	return &pluginv1.ShipNote{Ship: note.GetShip(), Name: note.GetName(), Value: value}, err
+}
+
+func (c *callbacks) SetShipNote(_ context.Context, note *pluginv1.ShipNote) (*pluginv1.Empty, error) {
+	return &pluginv1.Empty{}, c.station.Store().SetShipNote(note.GetShip(), store.ShipNote(note.GetName()), note.GetValue())
 }
 
 func (c *callbacks) Collect(_ context.Context, delivery *pluginv1.RecordID) (*pluginv1.Empty, error) {

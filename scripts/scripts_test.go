@@ -238,3 +238,16 @@ func BenchmarkHook(b *testing.B) {
 	b.ReportMetric(times[len(times)/2].Seconds()*1000, "median-ms")
 	b.ReportMetric(times[len(times)*99/100].Seconds()*1000, "p99-ms")
 }
+
+func TestShipNotesAndAlarms(t *testing.T) {
+	e := evaluate(t, Config{}, [][2]string{
+		{`return sitor.ship_note("UFGE", "position")`, "nil"},
+		{`sitor.set_ship_note("ufge", "position", { position = "6301N 01235E" }); return sitor.ship_note("UFGE", "position").position`, "6301N 01235E"},
+		{`return sitor.ship_note("UFGE", "cargo")`, "use position or watch"},
+		{`return sitor.messages{ id = sitor.submit{ text = "1", alarm = true } }[1].marks[1]`, "alarm"},
+	})
+	// An edited copy of the released dialogue keeps it as its own value.
+	kept, err := e.station.Store().Value("coast", "position:UFGE")
+	testkit.Must(t, err)
+	testkit.Equal(t, string(kept), `{"position":"6301N 01235E"}`)
+}

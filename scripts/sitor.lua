@@ -211,8 +211,8 @@ function sitor.call(call) end
 ---@return integer delivery
 function sitor.send(text) end
 
----Stores a message, for the hooks and routes to see.
----@param message { text: string, from: string?, to: string?, subject: string?, tags: string[]?, complete: boolean? }
+---Stores a message, for the hooks and routes to see. With `alarm`, the console rings for it.
+---@param message { text: string, from: string?, to: string?, subject: string?, tags: string[]?, complete: boolean?, alarm: boolean? }
 ---@return integer message
 function sitor.submit(message) end
 
@@ -236,6 +236,20 @@ function sitor.offer(id) end
 
 ---@return sitor.Ship[]
 function sitor.ships() end
+
+---@alias sitor.ShipNote "position"|"watch"
+
+---Returns what a ship has reported about itself, or nil.
+---@param callsign string
+---@param name sitor.ShipNote
+---@return table?
+function sitor.ship_note(callsign, name) end
+
+---Keeps it where `sitorgate ship show` and every other script find it. Nil removes it.
+---@param callsign string
+---@param name sitor.ShipNote
+---@param value table?
+function sitor.set_ship_note(callsign, name, value) end
 
 ---Stores and queues a registered ship's text. Returns its reference, or nil and why not.
 ---@param text { ship: string, to: string|string[]?, text: string, subject: string?, priority: sitor.Priority?, reply_to: integer? }

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -21,20 +22,25 @@ type alarm struct {
 
 func alarmKey(messageID int64) string { return fmt.Sprintf("%016d", messageID) }
 
-// OnMessage raises an alarm for search and rescue, and for a ship's urgent or medical text.
+// OnMessage raises an alarm for search and rescue, and for a message that is marked for one.
 func (c *Console) OnMessage(_ context.Context, m core.Message) (core.Message, error) {
 	const searchAndRescue = "D"
 	raised := alarm{Message: m.ID, Raised: m.Received}
 	switch {
 	case m.Navtex != nil && m.Navtex.Subject == searchAndRescue:
 		raised.Title = "Search and rescue: NAVTEX " + m.Navtex.ID
-	case m.Kind == core.KindText && (m.Subject == "URGENT" || m.Subject == "MEDICAL"):
-		raised.Title = fmt.Sprintf("%s from %.40s", m.Subject, m.From)
+	case m.Marked(core.Alarm), hasAlarmSubject(m):
+		raised.Title = fmt.Sprintf("%.60s from %.40s", cmp.Or(m.Subject, "Alarm"), cmp.Or(m.From, m.Source))
 	default:
 		return m, nil
 	}
 	value, _ := json.Marshal(raised)
 	return m, c.station.Store().SetValue(alarmsOwner, alarmKey(m.ID), value)
+}
+
+// hasAlarmSubject keeps a promise to the scripts and stations that know no mark, and raise an alarm by these subjects.
+func hasAlarmSubject(m core.Message) bool {
+	return m.Kind == core.KindText && (m.Subject == "URGENT" || m.Subject == "MEDICAL")
 }
 
 func (c *Console) alarms() (alarms []alarm, _ error) {

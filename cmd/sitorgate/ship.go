@@ -35,9 +35,10 @@ func registerCommand(use, short string, count int) *cobra.Command {
 		for _, ship := range ships {
 			waiting, readErr := records.QueuedFor(ship.Mailbox(), -1)
 			view := printout.NewShip(ship, len(waiting))
-			view.Position, _ = records.Value(config.CoastScript, "position:"+ship.Callsign)
-			view.Watch, _ = records.Value(config.CoastScript, "watch:"+ship.Callsign)
-			err = errors.Join(err, readErr, view.Write(os.Stdout, count > 0, asJSON))
+			position, positionErr := records.ShipNote(ship.Callsign, store.Position)
+			watch, watchErr := records.ShipNote(ship.Callsign, store.Watch)
+			view.Position, view.Watch = position, watch
+			err = errors.Join(err, readErr, positionErr, watchErr, view.Write(os.Stdout, count > 0, asJSON))
 		}
 		return err
 	})

@@ -91,12 +91,12 @@ func (s *server) OnLink(ctx context.Context, info *pluginv1.LinkInfo) (*pluginv1
 }
 
 func (s *server) OnRoute(ctx context.Context, request *pluginv1.RouteRequest) (*pluginv1.RouteReply, error) {
-	to, err := s.plugin.OnRoute(withCause(ctx, request.GetMessage().GetId()), s.station, request.GetMessage(), request.GetTo())
+	to, err := s.plugin.OnRoute(withCause(ctx, request.GetMessage().GetId(), ""), s.station, request.GetMessage(), request.GetTo())
 	return &pluginv1.RouteReply{To: to}, err
 }
 
 func (s *server) OnLog(ctx context.Context, entry *LogEntry) (*pluginv1.LogReply, error) {
-	verdict, err := s.plugin.OnLog(withCause(ctx, pluginv1.CausedByLog), s.station, entry)
+	verdict, err := s.plugin.OnLog(withCause(ctx, pluginv1.CausedByLog, ""), s.station, entry)
 	return &pluginv1.LogReply{Changed: entry, Drop: verdict == Drop}, err
 }
 
@@ -112,7 +112,7 @@ func (s *server) Deliver(ctx context.Context, delivery *Delivery) (*pluginv1.Del
 	if bridge == nil {
 		return nil, errors.New("it no longer has that bridge")
 	}
-	err := bridge(ctx, s.station, delivery)
+	err := bridge(withCause(ctx, max(delivery.GetMessageId(), 0), delivery.GetKey()), s.station, delivery)
 	if errors.As(err, new(Refusal)) {
 		return &pluginv1.DeliverReply{Refusal: cmp.Or(err.Error(), "refused")}, nil
 	}
@@ -120,6 +120,6 @@ func (s *server) Deliver(ctx context.Context, delivery *Delivery) (*pluginv1.Del
 }
 
 func (s *server) OnMessage(ctx context.Context, message *Message) (*pluginv1.MessageReply, error) {
-	verdict, err := s.plugin.OnMessage(withCause(ctx, message.GetId()), s.station, message)
+	verdict, err := s.plugin.OnMessage(withCause(ctx, message.GetId(), ""), s.station, message)
 	return &pluginv1.MessageReply{Changed: message, Drop: verdict == Drop}, err
 }

@@ -8,6 +8,8 @@ import (
 	"log/slog"
 	"time"
 
+	"google.golang.org/protobuf/proto"
+
 	pluginv1 "github.com/sitorgate/sitorgate/plugins/protocol/v1"
 )
 
@@ -39,17 +41,6 @@ type Outgoing struct {
 	Priority Priority
 }
 
-type causeKey struct{}
-
-func withCause(ctx context.Context, cause int64) context.Context {
-	return context.WithValue(ctx, causeKey{}, cause)
-}
-
-func causeOf(ctx context.Context) int64 {
-	cause, _ := ctx.Value(causeKey{}).(int64)
-	return cause
-}
-
 // Name returns what the station's log calls this plugin.
 func (s *Station) Name() string { return s.load.GetName() }
 
@@ -71,11 +62,12 @@ func Settings[T any](s *Station) (settings T, err error) {
 }
 
 // Send queues a text, and returns one delivery ID for each address once they are
-// on the disk. Given a message hook's ctx, it does not queue the same text twice
-// for that message.
+// on the disk. Given the ctx of a message hook, a route hook, a bridge or a
+// timer that one of those set with After, it does not queue the same text again when that runs again.
 func (s *Station) Send(ctx context.Context, out Outgoing) ([]int64, error) {
+	cause := causeOf(ctx)
 	reply, err := s.client.Send(ctx, &pluginv1.SendRequest{
-		To: out.To, Sender: out.From, Subject: out.Subject, Text: out.Text, Priority: out.Priority, Cause: causeOf(ctx),
+		To: out.To, Sender: out.From, Subject: out.Subject, Text: out.Text, Priority: out.Priority, Cause: cause.message, Step: cause.step,
 	})
 	return reply.GetDeliveryIds(), err
 }
@@ -87,19 +79,23 @@ func (s *Station) Mail(ctx context.Context, to, subject, body string) error {
 }
 
 // Submit brings a message in, for the hooks and routes to see, and returns its ID
-// once it is on the disk. Only its Sender, To, Subject, Text, Tags and the mark
-// "incomplete" count.
+// once it is on the disk. Only its Sender, To, Subject, Text, Tags and the marks
+// "incomplete" and "alarm" count. Like Send, it stores nothing twice when a hook runs again.
 func (s *Station) Submit(ctx context.Context, message *Message) (int64, error) {
-	if causeOf(ctx) == pluginv1.CausedByLog {
+	cause := causeOf(ctx)
+	if cause.message == pluginv1.CausedByLog {
 		return 0, errors.New("a log hook cannot submit: the message would be logged, and so on for ever")
 	}
-	reply, err := s.client.Submit(ctx, message)
+	request := new(Message)
+	proto.Merge(request, message)
+	request.Cause, request.Step = cause.message, cause.stepToStore(message.GetSender(), message.GetTo(), message.GetSubject(), message.GetText())
+	reply, err := s.client.Submit(ctx, request)
 	return reply.GetId(), err
 }
 
 // Log adds a line to the station's log.
 func (s *Station) Log(ctx context.Context, level slog.Level, text string) error {
-	_, err := s.client.Log(ctx, &pluginv1.LogRequest{Level: pluginv1.Level(level), Text: text, Cause: causeOf(ctx)})
+	_, err := s.client.Log(ctx, &pluginv1.LogRequest{Level: pluginv1.Level(level), Text: text, Cause: causeOf(ctx).message})
 	return err
 }
 
@@ -143,10 +139,25 @@ func (s *Station) Ships(ctx context.Context) ([]*Ship, error) {
 type ShipText = pluginv1.AcceptRequest
 
 // Accept returns a ship's text's reference once it is on the disk. The ship's
-// mailbox is told what becomes of it.
+// mailbox is told what becomes of it. Like Send, it stores nothing twice when a hook runs again.
 func (s *Station) Accept(ctx context.Context, text *ShipText) (int64, error) {
-	reply, err := s.client.Accept(ctx, text)
+	cause, request := causeOf(ctx), new(ShipText)
+	proto.Merge(request, text)
+	request.Cause, request.Step = cause.message, cause.stepToStore(append([]string{text.GetShip(), text.GetSubject(), text.GetText()}, text.GetTo()...)...)
+	reply, err := s.client.Accept(ctx, request)
 	return reply.GetId(), err
+}
+
+// ShipNote returns a ship's "position" or "watch" as JSON, or nothing.
+func (s *Station) ShipNote(ctx context.Context, callsign, name string) ([]byte, error) {
+	reply, err := s.client.GetShipNote(ctx, &pluginv1.ShipNote{Ship: callsign, Name: name})
+	return reply.GetValue(), err
+}
+
+// SetShipNote keeps one where `sitorgate ship show` and every other plugin find it. An empty value removes it.
+func (s *Station) SetShipNote(ctx context.Context, callsign, name string, value []byte) error {
+	_, err := s.client.SetShipNote(ctx, &pluginv1.ShipNote{Ship: callsign, Name: name, Value: value})
+	return err
 }
 
 // Collect takes a delivery out of its mailbox. Call it once Link.Flush has shown that the reader has it.

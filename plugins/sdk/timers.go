@@ -13,9 +13,9 @@ type Timer struct {
 	id      int64
 }
 
-// After runs fire once, after a delay.
+// After runs fire once, after a delay. What it sends has the cause of the hook whose ctx this is.
 func (s *Station) After(ctx context.Context, delay time.Duration, fire func(context.Context) error) (Timer, error) {
-	return s.setTimer(ctx, &pluginv1.Timer{When: &pluginv1.Timer_AfterSeconds{AfterSeconds: delay.Seconds()}}, true, fire)
+	return s.setTimer(ctx, &pluginv1.Timer{When: &pluginv1.Timer_AfterSeconds{AfterSeconds: delay.Seconds()}}, true, causeOf(ctx).handOn(fire))
 }
 
 // Every runs fire again and again, with a pause between.

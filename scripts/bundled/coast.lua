@@ -209,7 +209,7 @@ local function for_operator(s, subject, urgent, opening)
   local text, fragment = ask_text(s, trim(subject .. " " .. opening))
   if text then
     text = trim(opening .. "\n" .. text)
-    local reference = sitor.submit{ from = s.caller, subject = subject, text = text }
+    local reference = sitor.submit{ from = s.caller, subject = subject, text = text, alarm = urgent }
     sitor.send{ to = operator, from = s.caller, subject = subject .. " from " .. s.caller, text = text, priority = urgent and "distress" or "normal" }
     say(s, ("REF %d %s"):format(reference, os.date("!%d%H%M UTC")))
   elseif urgent then
@@ -437,7 +437,7 @@ function commands.POS(s, argument)
   if not latitude or tonumber(latitude) > 9000 or tonumber(longitude) > 18000 then
     return say(s, "UR QTH NOT OK. GIVE IT AS 6301N 01235E")
   end
-  sitor.store.set("position:" .. s.ship.callsign, { position = latitude .. north .. " " .. longitude .. east, time = os.date("!%Y-%m-%d %H:%M UTC") })
+  sitor.set_ship_note(s.ship.callsign, "position", { position = latitude .. north .. " " .. longitude .. east, time = os.date("!%Y-%m-%d %H:%M UTC") })
   say(s, "UR QTH OK")
 end
 
@@ -446,10 +446,9 @@ function commands.FREQ(s, argument)
   if not text then
     return
   end
-  local key = "watch:" .. s.ship.callsign
-  local watch, fault = read_watch(text, sitor.store.get(key))
+  local watch, fault = read_watch(text, sitor.ship_note(s.ship.callsign, "watch"))
   if watch then
-    sitor.store.set(key, watch)
+    sitor.set_ship_note(s.ship.callsign, "watch", watch)
   end
   say(s, watch and "UR FREQ/MODE OK" or "UR FREQ/MODE NOT OK. " .. fault)
 end
@@ -579,7 +578,7 @@ end
 
 sitor.every(settings.schedule_every or 60, function()
   for _, ship in ipairs(sitor.ships()) do
-    local watch = sitor.store.get("watch:" .. ship.callsign)
+    local watch = sitor.ship_note(ship.callsign, "watch")
     local radio = watch and not ship.closed and watched_radio(watch)
     if radio then
       deliver(ship, watch, radio)

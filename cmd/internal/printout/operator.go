@@ -46,7 +46,7 @@ type Ship struct {
 	Closed     bool     `json:"closed"`
 	Senders    []string `json:"senders"`
 	Waiting    int      `json:"waiting"`
-	// These are as the dialogue's script keeps them.
+	// These are the ship's notes, as they are stored.
 	Position json.RawMessage `json:"position,omitempty"`
 	Watch    json.RawMessage `json:"watch,omitempty"`
 }

@@ -727,7 +727,11 @@ type Message struct {
 	// From 0 to 1.
 	ErrorRate float64 `protobuf:"fixed64,13,opt,name=error_rate,json=errorRate,proto3" json:"error_rate,omitempty"`
 	// dB in 2500 Hz.
-	Snr           float64 `protobuf:"fixed64,14,opt,name=snr,proto3" json:"snr,omitempty"`
+	Snr float64 `protobuf:"fixed64,14,opt,name=snr,proto3" json:"snr,omitempty"`
+	// Only for Submit, and as in SendRequest: the same message for the same cause and step
+	// is stored once.
+	Cause         int64  `protobuf:"varint,15,opt,name=cause,proto3" json:"cause,omitempty"`
+	Step          string `protobuf:"bytes,16,opt,name=step,proto3" json:"step,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -860,6 +864,20 @@ func (x *Message) GetSnr() float64 {
 	return 0
 }
 
+func (x *Message) GetCause() int64 {
+	if x != nil {
+		return x.Cause
+	}
+	return 0
+}
+
+func (x *Message) GetStep() string {
+	if x != nil {
+		return x.Step
+	}
+	return ""
+}
+
 type MessageReply struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// If set, its subject, text and tags replace the message's.
@@ -926,7 +944,11 @@ type SendRequest struct {
 	// entries about this delivery from the log hooks.
 	Cause int64 `protobuf:"varint,5,opt,name=cause,proto3" json:"cause,omitempty"`
 	// Shown to the reader of a mailbox.
-	Sender        string `protobuf:"bytes,6,opt,name=sender,proto3" json:"sender,omitempty"`
+	Sender string `protobuf:"bytes,6,opt,name=sender,proto3" json:"sender,omitempty"`
+	// Tells apart the parts of a cause's work that may rightly send the same text, such as
+	// each timer that its hook has set. It must be the same whenever that part runs again.
+	// From Deliver, give the delivery's key.
+	Step          string `protobuf:"bytes,7,opt,name=step,proto3" json:"step,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -999,6 +1021,13 @@ func (x *SendRequest) GetCause() int64 {
 func (x *SendRequest) GetSender() string {
 	if x != nil {
 		return x.Sender
+	}
+	return ""
+}
+
+func (x *SendRequest) GetStep() string {
+	if x != nil {
+		return x.Step
 	}
 	return ""
 }
@@ -2010,7 +2039,10 @@ type AcceptRequest struct {
 	Text     string   `protobuf:"bytes,4,opt,name=text,proto3" json:"text,omitempty"`
 	Priority Priority `protobuf:"varint,5,opt,name=priority,proto3,enum=sitorgate.plugin.v1.Priority" json:"priority,omitempty"`
 	// The ID of a mail to this ship that the text answers. Its sender is then an addressee.
-	ReplyTo       int64 `protobuf:"varint,6,opt,name=reply_to,json=replyTo,proto3" json:"reply_to,omitempty"`
+	ReplyTo int64 `protobuf:"varint,6,opt,name=reply_to,json=replyTo,proto3" json:"reply_to,omitempty"`
+	// As in SendRequest.
+	Cause         int64  `protobuf:"varint,7,opt,name=cause,proto3" json:"cause,omitempty"`
+	Step          string `protobuf:"bytes,8,opt,name=step,proto3" json:"step,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2087,6 +2119,83 @@ func (x *AcceptRequest) GetReplyTo() int64 {
 	return 0
 }
 
+func (x *AcceptRequest) GetCause() int64 {
+	if x != nil {
+		return x.Cause
+	}
+	return 0
+}
+
+func (x *AcceptRequest) GetStep() string {
+	if x != nil {
+		return x.Step
+	}
+	return ""
+}
+
+type ShipNote struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its call sign.
+	Ship string `protobuf:"bytes,1,opt,name=ship,proto3" json:"ship,omitempty"`
+	// "position" or "watch".
+	Name string `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
+	// JSON. An empty value is an absent one.
+	Value         []byte `protobuf:"bytes,3,opt,name=value,proto3" json:"value,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ShipNote) Reset() {
+	*x = ShipNote{}
+	mi := &file_plugin_proto_msgTypes[26]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ShipNote) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ShipNote) ProtoMessage() {}
+
+func (x *ShipNote) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[26]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ShipNote.ProtoReflect.Descriptor instead.
+func (*ShipNote) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{26}
+}
+
+func (x *ShipNote) GetShip() string {
+	if x != nil {
+		return x.Ship
+	}
+	return ""
+}
+
+func (x *ShipNote) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *ShipNote) GetValue() []byte {
+	if x != nil {
+		return x.Value
+	}
+	return nil
+}
+
 type TuneRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The first radio if empty.
@@ -2100,7 +2209,7 @@ type TuneRequest struct {
 
 func (x *TuneRequest) Reset() {
 	*x = TuneRequest{}
-	mi := &file_plugin_proto_msgTypes[26]
+	mi := &file_plugin_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2112,7 +2221,7 @@ func (x *TuneRequest) String() string {
 func (*TuneRequest) ProtoMessage() {}
 
 func (x *TuneRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[26]
+	mi := &file_plugin_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2125,7 +2234,7 @@ func (x *TuneRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TuneRequest.ProtoReflect.Descriptor instead.
 func (*TuneRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{26}
+	return file_plugin_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *TuneRequest) GetRadio() string {
@@ -2159,7 +2268,7 @@ type KeyedValue struct {
 
 func (x *KeyedValue) Reset() {
 	*x = KeyedValue{}
-	mi := &file_plugin_proto_msgTypes[27]
+	mi := &file_plugin_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2171,7 +2280,7 @@ func (x *KeyedValue) String() string {
 func (*KeyedValue) ProtoMessage() {}
 
 func (x *KeyedValue) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[27]
+	mi := &file_plugin_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2184,7 +2293,7 @@ func (x *KeyedValue) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use KeyedValue.ProtoReflect.Descriptor instead.
 func (*KeyedValue) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{27}
+	return file_plugin_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *KeyedValue) GetKey() string {
@@ -2210,7 +2319,7 @@ type TimerID struct {
 
 func (x *TimerID) Reset() {
 	*x = TimerID{}
-	mi := &file_plugin_proto_msgTypes[28]
+	mi := &file_plugin_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2222,7 +2331,7 @@ func (x *TimerID) String() string {
 func (*TimerID) ProtoMessage() {}
 
 func (x *TimerID) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[28]
+	mi := &file_plugin_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2235,7 +2344,7 @@ func (x *TimerID) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TimerID.ProtoReflect.Descriptor instead.
 func (*TimerID) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{28}
+	return file_plugin_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *TimerID) GetId() int64 {
@@ -2261,7 +2370,7 @@ type Timer struct {
 
 func (x *Timer) Reset() {
 	*x = Timer{}
-	mi := &file_plugin_proto_msgTypes[29]
+	mi := &file_plugin_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2273,7 +2382,7 @@ func (x *Timer) String() string {
 func (*Timer) ProtoMessage() {}
 
 func (x *Timer) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[29]
+	mi := &file_plugin_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2286,7 +2395,7 @@ func (x *Timer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Timer.ProtoReflect.Descriptor instead.
 func (*Timer) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{29}
+	return file_plugin_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *Timer) GetId() int64 {
@@ -2366,7 +2475,7 @@ type CallRequest struct {
 
 func (x *CallRequest) Reset() {
 	*x = CallRequest{}
-	mi := &file_plugin_proto_msgTypes[30]
+	mi := &file_plugin_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2378,7 +2487,7 @@ func (x *CallRequest) String() string {
 func (*CallRequest) ProtoMessage() {}
 
 func (x *CallRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[30]
+	mi := &file_plugin_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2391,7 +2500,7 @@ func (x *CallRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CallRequest.ProtoReflect.Descriptor instead.
 func (*CallRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{30}
+	return file_plugin_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *CallRequest) GetTo() string {
@@ -2433,7 +2542,7 @@ type LinkInfo struct {
 
 func (x *LinkInfo) Reset() {
 	*x = LinkInfo{}
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2445,7 +2554,7 @@ func (x *LinkInfo) String() string {
 func (*LinkInfo) ProtoMessage() {}
 
 func (x *LinkInfo) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2458,7 +2567,7 @@ func (x *LinkInfo) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkInfo.ProtoReflect.Descriptor instead.
 func (*LinkInfo) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{31}
+	return file_plugin_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *LinkInfo) GetLink() int64 {
@@ -2512,7 +2621,7 @@ type CallReply struct {
 
 func (x *CallReply) Reset() {
 	*x = CallReply{}
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2524,7 +2633,7 @@ func (x *CallReply) String() string {
 func (*CallReply) ProtoMessage() {}
 
 func (x *CallReply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2537,7 +2646,7 @@ func (x *CallReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CallReply.ProtoReflect.Descriptor instead.
 func (*CallReply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{32}
+	return file_plugin_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *CallReply) GetRefuse() bool {
@@ -2557,7 +2666,7 @@ type LinkReply struct {
 
 func (x *LinkReply) Reset() {
 	*x = LinkReply{}
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2569,7 +2678,7 @@ func (x *LinkReply) String() string {
 func (*LinkReply) ProtoMessage() {}
 
 func (x *LinkReply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2582,7 +2691,7 @@ func (x *LinkReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkReply.ProtoReflect.Descriptor instead.
 func (*LinkReply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{33}
+	return file_plugin_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *LinkReply) GetPass() bool {
@@ -2607,7 +2716,7 @@ type LinkRequest struct {
 
 func (x *LinkRequest) Reset() {
 	*x = LinkRequest{}
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2619,7 +2728,7 @@ func (x *LinkRequest) String() string {
 func (*LinkRequest) ProtoMessage() {}
 
 func (x *LinkRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2632,7 +2741,7 @@ func (x *LinkRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkRequest.ProtoReflect.Descriptor instead.
 func (*LinkRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{34}
+	return file_plugin_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *LinkRequest) GetLink() int64 {
@@ -2682,7 +2791,7 @@ type LinkResult struct {
 
 func (x *LinkResult) Reset() {
 	*x = LinkResult{}
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2694,7 +2803,7 @@ func (x *LinkResult) String() string {
 func (*LinkResult) ProtoMessage() {}
 
 func (x *LinkResult) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2707,7 +2816,7 @@ func (x *LinkResult) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkResult.ProtoReflect.Descriptor instead.
 func (*LinkResult) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{35}
+	return file_plugin_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *LinkResult) GetText() string {
@@ -2747,7 +2856,7 @@ type LinkQuality struct {
 
 func (x *LinkQuality) Reset() {
 	*x = LinkQuality{}
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2759,7 +2868,7 @@ func (x *LinkQuality) String() string {
 func (*LinkQuality) ProtoMessage() {}
 
 func (x *LinkQuality) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2772,7 +2881,7 @@ func (x *LinkQuality) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkQuality.ProtoReflect.Descriptor instead.
 func (*LinkQuality) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{36}
+	return file_plugin_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *LinkQuality) GetSnr() float64 {
@@ -2839,7 +2948,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\astation\x18\x02 \x01(\tR\astation\x12\x18\n" +
 	"\asubject\x18\x03 \x01(\tR\asubject\x12!\n" +
 	"\fsubject_name\x18\x04 \x01(\tR\vsubjectName\x12\x16\n" +
-	"\x06serial\x18\x05 \x01(\tR\x06serial\"\xdf\x02\n" +
+	"\x06serial\x18\x05 \x01(\tR\x06serial\"\x89\x03\n" +
 	"\aMessage\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x03R\x02id\x12\x1a\n" +
 	"\breceived\x18\x02 \x01(\x03R\breceived\x12\x12\n" +
@@ -2856,17 +2965,20 @@ const file_plugin_proto_rawDesc = "" +
 	"\x06errors\x18\f \x01(\x05R\x06errors\x12\x1d\n" +
 	"\n" +
 	"error_rate\x18\r \x01(\x01R\terrorRate\x12\x10\n" +
-	"\x03snr\x18\x0e \x01(\x01R\x03snr\"Z\n" +
+	"\x03snr\x18\x0e \x01(\x01R\x03snr\x12\x14\n" +
+	"\x05cause\x18\x0f \x01(\x03R\x05cause\x12\x12\n" +
+	"\x04step\x18\x10 \x01(\tR\x04step\"Z\n" +
 	"\fMessageReply\x126\n" +
 	"\achanged\x18\x01 \x01(\v2\x1c.sitorgate.plugin.v1.MessageR\achanged\x12\x12\n" +
-	"\x04drop\x18\x02 \x01(\bR\x04drop\"\xb4\x01\n" +
+	"\x04drop\x18\x02 \x01(\bR\x04drop\"\xc8\x01\n" +
 	"\vSendRequest\x12\x0e\n" +
 	"\x02to\x18\x01 \x03(\tR\x02to\x12\x18\n" +
 	"\asubject\x18\x02 \x01(\tR\asubject\x12\x12\n" +
 	"\x04text\x18\x03 \x01(\tR\x04text\x129\n" +
 	"\bpriority\x18\x04 \x01(\x0e2\x1d.sitorgate.plugin.v1.PriorityR\bpriority\x12\x14\n" +
 	"\x05cause\x18\x05 \x01(\x03R\x05cause\x12\x16\n" +
-	"\x06sender\x18\x06 \x01(\tR\x06sender\".\n" +
+	"\x06sender\x18\x06 \x01(\tR\x06sender\x12\x12\n" +
+	"\x04step\x18\a \x01(\tR\x04step\".\n" +
 	"\tSendReply\x12!\n" +
 	"\fdelivery_ids\x18\x01 \x03(\x03R\vdeliveryIds\"h\n" +
 	"\n" +
@@ -2946,14 +3058,20 @@ const file_plugin_proto_rawDesc = "" +
 	"\balphabet\x18\x05 \x01(\tR\balphabet\x12\x16\n" +
 	"\x06closed\x18\x06 \x01(\bR\x06closed\";\n" +
 	"\bShipList\x12/\n" +
-	"\x05ships\x18\x01 \x03(\v2\x19.sitorgate.plugin.v1.ShipR\x05ships\"\xb7\x01\n" +
+	"\x05ships\x18\x01 \x03(\v2\x19.sitorgate.plugin.v1.ShipR\x05ships\"\xe1\x01\n" +
 	"\rAcceptRequest\x12\x12\n" +
 	"\x04ship\x18\x01 \x01(\tR\x04ship\x12\x0e\n" +
 	"\x02to\x18\x02 \x03(\tR\x02to\x12\x18\n" +
 	"\asubject\x18\x03 \x01(\tR\asubject\x12\x12\n" +
 	"\x04text\x18\x04 \x01(\tR\x04text\x129\n" +
 	"\bpriority\x18\x05 \x01(\x0e2\x1d.sitorgate.plugin.v1.PriorityR\bpriority\x12\x19\n" +
-	"\breply_to\x18\x06 \x01(\x03R\areplyTo\"U\n" +
+	"\breply_to\x18\x06 \x01(\x03R\areplyTo\x12\x14\n" +
+	"\x05cause\x18\a \x01(\x03R\x05cause\x12\x12\n" +
+	"\x04step\x18\b \x01(\tR\x04step\"H\n" +
+	"\bShipNote\x12\x12\n" +
+	"\x04ship\x18\x01 \x01(\tR\x04ship\x12\x12\n" +
+	"\x04name\x18\x02 \x01(\tR\x04name\x12\x14\n" +
+	"\x05value\x18\x03 \x01(\fR\x05value\"U\n" +
 	"\vTuneRequest\x12\x14\n" +
 	"\x05radio\x18\x01 \x01(\tR\x05radio\x12\x1c\n" +
 	"\tfrequency\x18\x02 \x01(\x03R\tfrequency\x12\x12\n" +
@@ -3053,7 +3171,8 @@ const file_plugin_proto_rawDesc = "" +
 	"\aOnRoute\x12!.sitorgate.plugin.v1.RouteRequest\x1a\x1f.sitorgate.plugin.v1.RouteReply\x12E\n" +
 	"\x05OnLog\x12\x1d.sitorgate.plugin.v1.LogEntry\x1a\x1d.sitorgate.plugin.v1.LogReply\x12C\n" +
 	"\aOnTimer\x12\x1c.sitorgate.plugin.v1.TimerID\x1a\x1a.sitorgate.plugin.v1.Empty\x12K\n" +
-	"\aDeliver\x12\x1d.sitorgate.plugin.v1.Delivery\x1a!.sitorgate.plugin.v1.DeliverReply2\xc0\t\n" +
+	"\aDeliver\x12\x1d.sitorgate.plugin.v1.Delivery\x1a!.sitorgate.plugin.v1.DeliverReply2\xd7\n" +
+	"\n" +
 	"\aStation\x12H\n" +
 	"\x04Send\x12 .sitorgate.plugin.v1.SendRequest\x1a\x1e.sitorgate.plugin.v1.SendReply\x12E\n" +
 	"\x06Submit\x12\x1c.sitorgate.plugin.v1.Message\x1a\x1d.sitorgate.plugin.v1.RecordID\x12B\n" +
@@ -3063,7 +3182,9 @@ const file_plugin_proto_rawDesc = "" +
 	"\x05Offer\x12\x1d.sitorgate.plugin.v1.RecordID\x1a\x1a.sitorgate.plugin.v1.Empty\x12D\n" +
 	"\aCollect\x12\x1d.sitorgate.plugin.v1.RecordID\x1a\x1a.sitorgate.plugin.v1.Empty\x12B\n" +
 	"\x05Ships\x12\x1a.sitorgate.plugin.v1.Empty\x1a\x1d.sitorgate.plugin.v1.ShipList\x12K\n" +
-	"\x06Accept\x12\".sitorgate.plugin.v1.AcceptRequest\x1a\x1d.sitorgate.plugin.v1.RecordID\x12D\n" +
+	"\x06Accept\x12\".sitorgate.plugin.v1.AcceptRequest\x1a\x1d.sitorgate.plugin.v1.RecordID\x12K\n" +
+	"\vGetShipNote\x12\x1d.sitorgate.plugin.v1.ShipNote\x1a\x1d.sitorgate.plugin.v1.ShipNote\x12H\n" +
+	"\vSetShipNote\x12\x1d.sitorgate.plugin.v1.ShipNote\x1a\x1a.sitorgate.plugin.v1.Empty\x12D\n" +
 	"\x04Tune\x12 .sitorgate.plugin.v1.TuneRequest\x1a\x1a.sitorgate.plugin.v1.Empty\x12A\n" +
 	"\x03Get\x12\x19.sitorgate.plugin.v1.Name\x1a\x1f.sitorgate.plugin.v1.KeyedValue\x12B\n" +
 	"\x03Set\x12\x1f.sitorgate.plugin.v1.KeyedValue\x1a\x1a.sitorgate.plugin.v1.Empty\x12=\n" +
@@ -3086,7 +3207,7 @@ func file_plugin_proto_rawDescGZIP() []byte {
 }
 
 var file_plugin_proto_enumTypes = make([]protoimpl.EnumInfo, 5)
-var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 37)
+var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 38)
 var file_plugin_proto_goTypes = []any{
 	(Hook)(0),             // 0: sitorgate.plugin.v1.Hook
 	(Priority)(0),         // 1: sitorgate.plugin.v1.Priority
@@ -3119,17 +3240,18 @@ var file_plugin_proto_goTypes = []any{
 	(*Ship)(nil),          // 28: sitorgate.plugin.v1.Ship
 	(*ShipList)(nil),      // 29: sitorgate.plugin.v1.ShipList
 	(*AcceptRequest)(nil), // 30: sitorgate.plugin.v1.AcceptRequest
-	(*TuneRequest)(nil),   // 31: sitorgate.plugin.v1.TuneRequest
-	(*KeyedValue)(nil),    // 32: sitorgate.plugin.v1.KeyedValue
-	(*TimerID)(nil),       // 33: sitorgate.plugin.v1.TimerID
-	(*Timer)(nil),         // 34: sitorgate.plugin.v1.Timer
-	(*CallRequest)(nil),   // 35: sitorgate.plugin.v1.CallRequest
-	(*LinkInfo)(nil),      // 36: sitorgate.plugin.v1.LinkInfo
-	(*CallReply)(nil),     // 37: sitorgate.plugin.v1.CallReply
-	(*LinkReply)(nil),     // 38: sitorgate.plugin.v1.LinkReply
-	(*LinkRequest)(nil),   // 39: sitorgate.plugin.v1.LinkRequest
-	(*LinkResult)(nil),    // 40: sitorgate.plugin.v1.LinkResult
-	(*LinkQuality)(nil),   // 41: sitorgate.plugin.v1.LinkQuality
+	(*ShipNote)(nil),      // 31: sitorgate.plugin.v1.ShipNote
+	(*TuneRequest)(nil),   // 32: sitorgate.plugin.v1.TuneRequest
+	(*KeyedValue)(nil),    // 33: sitorgate.plugin.v1.KeyedValue
+	(*TimerID)(nil),       // 34: sitorgate.plugin.v1.TimerID
+	(*Timer)(nil),         // 35: sitorgate.plugin.v1.Timer
+	(*CallRequest)(nil),   // 36: sitorgate.plugin.v1.CallRequest
+	(*LinkInfo)(nil),      // 37: sitorgate.plugin.v1.LinkInfo
+	(*CallReply)(nil),     // 38: sitorgate.plugin.v1.CallReply
+	(*LinkReply)(nil),     // 39: sitorgate.plugin.v1.LinkReply
+	(*LinkRequest)(nil),   // 40: sitorgate.plugin.v1.LinkRequest
+	(*LinkResult)(nil),    // 41: sitorgate.plugin.v1.LinkResult
+	(*LinkQuality)(nil),   // 42: sitorgate.plugin.v1.LinkQuality
 }
 var file_plugin_proto_depIdxs = []int32{
 	0,  // 0: sitorgate.plugin.v1.LoadReply.hooks:type_name -> sitorgate.plugin.v1.Hook
@@ -3149,16 +3271,16 @@ var file_plugin_proto_depIdxs = []int32{
 	1,  // 14: sitorgate.plugin.v1.AcceptRequest.priority:type_name -> sitorgate.plugin.v1.Priority
 	3,  // 15: sitorgate.plugin.v1.LinkRequest.action:type_name -> sitorgate.plugin.v1.LinkAction
 	4,  // 16: sitorgate.plugin.v1.LinkResult.end:type_name -> sitorgate.plugin.v1.LinkEnd
-	41, // 17: sitorgate.plugin.v1.LinkResult.quality:type_name -> sitorgate.plugin.v1.LinkQuality
+	42, // 17: sitorgate.plugin.v1.LinkResult.quality:type_name -> sitorgate.plugin.v1.LinkQuality
 	9,  // 18: sitorgate.plugin.v1.Hooks.Load:input_type -> sitorgate.plugin.v1.LoadRequest
 	5,  // 19: sitorgate.plugin.v1.Hooks.OnStart:input_type -> sitorgate.plugin.v1.Empty
 	5,  // 20: sitorgate.plugin.v1.Hooks.OnStop:input_type -> sitorgate.plugin.v1.Empty
-	36, // 21: sitorgate.plugin.v1.Hooks.OnCall:input_type -> sitorgate.plugin.v1.LinkInfo
-	36, // 22: sitorgate.plugin.v1.Hooks.OnLink:input_type -> sitorgate.plugin.v1.LinkInfo
+	37, // 21: sitorgate.plugin.v1.Hooks.OnCall:input_type -> sitorgate.plugin.v1.LinkInfo
+	37, // 22: sitorgate.plugin.v1.Hooks.OnLink:input_type -> sitorgate.plugin.v1.LinkInfo
 	12, // 23: sitorgate.plugin.v1.Hooks.OnMessage:input_type -> sitorgate.plugin.v1.Message
 	21, // 24: sitorgate.plugin.v1.Hooks.OnRoute:input_type -> sitorgate.plugin.v1.RouteRequest
 	18, // 25: sitorgate.plugin.v1.Hooks.OnLog:input_type -> sitorgate.plugin.v1.LogEntry
-	33, // 26: sitorgate.plugin.v1.Hooks.OnTimer:input_type -> sitorgate.plugin.v1.TimerID
+	34, // 26: sitorgate.plugin.v1.Hooks.OnTimer:input_type -> sitorgate.plugin.v1.TimerID
 	23, // 27: sitorgate.plugin.v1.Hooks.Deliver:input_type -> sitorgate.plugin.v1.Delivery
 	14, // 28: sitorgate.plugin.v1.Station.Send:input_type -> sitorgate.plugin.v1.SendRequest
 	12, // 29: sitorgate.plugin.v1.Station.Submit:input_type -> sitorgate.plugin.v1.Message
@@ -3169,43 +3291,47 @@ var file_plugin_proto_depIdxs = []int32{
 	6,  // 34: sitorgate.plugin.v1.Station.Collect:input_type -> sitorgate.plugin.v1.RecordID
 	5,  // 35: sitorgate.plugin.v1.Station.Ships:input_type -> sitorgate.plugin.v1.Empty
 	30, // 36: sitorgate.plugin.v1.Station.Accept:input_type -> sitorgate.plugin.v1.AcceptRequest
-	31, // 37: sitorgate.plugin.v1.Station.Tune:input_type -> sitorgate.plugin.v1.TuneRequest
-	7,  // 38: sitorgate.plugin.v1.Station.Get:input_type -> sitorgate.plugin.v1.Name
-	32, // 39: sitorgate.plugin.v1.Station.Set:input_type -> sitorgate.plugin.v1.KeyedValue
-	7,  // 40: sitorgate.plugin.v1.Station.Keys:input_type -> sitorgate.plugin.v1.Name
-	34, // 41: sitorgate.plugin.v1.Station.SetTimer:input_type -> sitorgate.plugin.v1.Timer
-	33, // 42: sitorgate.plugin.v1.Station.CancelTimer:input_type -> sitorgate.plugin.v1.TimerID
-	35, // 43: sitorgate.plugin.v1.Station.Call:input_type -> sitorgate.plugin.v1.CallRequest
-	39, // 44: sitorgate.plugin.v1.Station.LinkAct:input_type -> sitorgate.plugin.v1.LinkRequest
-	10, // 45: sitorgate.plugin.v1.Hooks.Load:output_type -> sitorgate.plugin.v1.LoadReply
-	5,  // 46: sitorgate.plugin.v1.Hooks.OnStart:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 47: sitorgate.plugin.v1.Hooks.OnStop:output_type -> sitorgate.plugin.v1.Empty
-	37, // 48: sitorgate.plugin.v1.Hooks.OnCall:output_type -> sitorgate.plugin.v1.CallReply
-	38, // 49: sitorgate.plugin.v1.Hooks.OnLink:output_type -> sitorgate.plugin.v1.LinkReply
-	13, // 50: sitorgate.plugin.v1.Hooks.OnMessage:output_type -> sitorgate.plugin.v1.MessageReply
-	22, // 51: sitorgate.plugin.v1.Hooks.OnRoute:output_type -> sitorgate.plugin.v1.RouteReply
-	20, // 52: sitorgate.plugin.v1.Hooks.OnLog:output_type -> sitorgate.plugin.v1.LogReply
-	5,  // 53: sitorgate.plugin.v1.Hooks.OnTimer:output_type -> sitorgate.plugin.v1.Empty
-	25, // 54: sitorgate.plugin.v1.Hooks.Deliver:output_type -> sitorgate.plugin.v1.DeliverReply
-	15, // 55: sitorgate.plugin.v1.Station.Send:output_type -> sitorgate.plugin.v1.SendReply
-	6,  // 56: sitorgate.plugin.v1.Station.Submit:output_type -> sitorgate.plugin.v1.RecordID
-	5,  // 57: sitorgate.plugin.v1.Station.Log:output_type -> sitorgate.plugin.v1.Empty
-	27, // 58: sitorgate.plugin.v1.Station.Messages:output_type -> sitorgate.plugin.v1.MessageList
-	24, // 59: sitorgate.plugin.v1.Station.Mailbox:output_type -> sitorgate.plugin.v1.DeliveryList
-	5,  // 60: sitorgate.plugin.v1.Station.Offer:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 61: sitorgate.plugin.v1.Station.Collect:output_type -> sitorgate.plugin.v1.Empty
-	29, // 62: sitorgate.plugin.v1.Station.Ships:output_type -> sitorgate.plugin.v1.ShipList
-	6,  // 63: sitorgate.plugin.v1.Station.Accept:output_type -> sitorgate.plugin.v1.RecordID
-	5,  // 64: sitorgate.plugin.v1.Station.Tune:output_type -> sitorgate.plugin.v1.Empty
-	32, // 65: sitorgate.plugin.v1.Station.Get:output_type -> sitorgate.plugin.v1.KeyedValue
-	5,  // 66: sitorgate.plugin.v1.Station.Set:output_type -> sitorgate.plugin.v1.Empty
-	8,  // 67: sitorgate.plugin.v1.Station.Keys:output_type -> sitorgate.plugin.v1.Names
-	5,  // 68: sitorgate.plugin.v1.Station.SetTimer:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 69: sitorgate.plugin.v1.Station.CancelTimer:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 70: sitorgate.plugin.v1.Station.Call:output_type -> sitorgate.plugin.v1.Empty
-	40, // 71: sitorgate.plugin.v1.Station.LinkAct:output_type -> sitorgate.plugin.v1.LinkResult
-	45, // [45:72] is the sub-list for method output_type
-	18, // [18:45] is the sub-list for method input_type
+	31, // 37: sitorgate.plugin.v1.Station.GetShipNote:input_type -> sitorgate.plugin.v1.ShipNote
+	31, // 38: sitorgate.plugin.v1.Station.SetShipNote:input_type -> sitorgate.plugin.v1.ShipNote
+	32, // 39: sitorgate.plugin.v1.Station.Tune:input_type -> sitorgate.plugin.v1.TuneRequest
+	7,  // 40: sitorgate.plugin.v1.Station.Get:input_type -> sitorgate.plugin.v1.Name
+	33, // 41: sitorgate.plugin.v1.Station.Set:input_type -> sitorgate.plugin.v1.KeyedValue
+	7,  // 42: sitorgate.plugin.v1.Station.Keys:input_type -> sitorgate.plugin.v1.Name
+	35, // 43: sitorgate.plugin.v1.Station.SetTimer:input_type -> sitorgate.plugin.v1.Timer
+	34, // 44: sitorgate.plugin.v1.Station.CancelTimer:input_type -> sitorgate.plugin.v1.TimerID
+	36, // 45: sitorgate.plugin.v1.Station.Call:input_type -> sitorgate.plugin.v1.CallRequest
+	40, // 46: sitorgate.plugin.v1.Station.LinkAct:input_type -> sitorgate.plugin.v1.LinkRequest
+	10, // 47: sitorgate.plugin.v1.Hooks.Load:output_type -> sitorgate.plugin.v1.LoadReply
+	5,  // 48: sitorgate.plugin.v1.Hooks.OnStart:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 49: sitorgate.plugin.v1.Hooks.OnStop:output_type -> sitorgate.plugin.v1.Empty
+	38, // 50: sitorgate.plugin.v1.Hooks.OnCall:output_type -> sitorgate.plugin.v1.CallReply
+	39, // 51: sitorgate.plugin.v1.Hooks.OnLink:output_type -> sitorgate.plugin.v1.LinkReply
+	13, // 52: sitorgate.plugin.v1.Hooks.OnMessage:output_type -> sitorgate.plugin.v1.MessageReply
+	22, // 53: sitorgate.plugin.v1.Hooks.OnRoute:output_type -> sitorgate.plugin.v1.RouteReply
+	20, // 54: sitorgate.plugin.v1.Hooks.OnLog:output_type -> sitorgate.plugin.v1.LogReply
+	5,  // 55: sitorgate.plugin.v1.Hooks.OnTimer:output_type -> sitorgate.plugin.v1.Empty
+	25, // 56: sitorgate.plugin.v1.Hooks.Deliver:output_type -> sitorgate.plugin.v1.DeliverReply
+	15, // 57: sitorgate.plugin.v1.Station.Send:output_type -> sitorgate.plugin.v1.SendReply
+	6,  // 58: sitorgate.plugin.v1.Station.Submit:output_type -> sitorgate.plugin.v1.RecordID
+	5,  // 59: sitorgate.plugin.v1.Station.Log:output_type -> sitorgate.plugin.v1.Empty
+	27, // 60: sitorgate.plugin.v1.Station.Messages:output_type -> sitorgate.plugin.v1.MessageList
+	24, // 61: sitorgate.plugin.v1.Station.Mailbox:output_type -> sitorgate.plugin.v1.DeliveryList
+	5,  // 62: sitorgate.plugin.v1.Station.Offer:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 63: sitorgate.plugin.v1.Station.Collect:output_type -> sitorgate.plugin.v1.Empty
+	29, // 64: sitorgate.plugin.v1.Station.Ships:output_type -> sitorgate.plugin.v1.ShipList
+	6,  // 65: sitorgate.plugin.v1.Station.Accept:output_type -> sitorgate.plugin.v1.RecordID
+	31, // 66: sitorgate.plugin.v1.Station.GetShipNote:output_type -> sitorgate.plugin.v1.ShipNote
+	5,  // 67: sitorgate.plugin.v1.Station.SetShipNote:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 68: sitorgate.plugin.v1.Station.Tune:output_type -> sitorgate.plugin.v1.Empty
+	33, // 69: sitorgate.plugin.v1.Station.Get:output_type -> sitorgate.plugin.v1.KeyedValue
+	5,  // 70: sitorgate.plugin.v1.Station.Set:output_type -> sitorgate.plugin.v1.Empty
+	8,  // 71: sitorgate.plugin.v1.Station.Keys:output_type -> sitorgate.plugin.v1.Names
+	5,  // 72: sitorgate.plugin.v1.Station.SetTimer:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 73: sitorgate.plugin.v1.Station.CancelTimer:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 74: sitorgate.plugin.v1.Station.Call:output_type -> sitorgate.plugin.v1.Empty
+	41, // 75: sitorgate.plugin.v1.Station.LinkAct:output_type -> sitorgate.plugin.v1.LinkResult
+	47, // [47:76] is the sub-list for method output_type
+	18, // [18:47] is the sub-list for method input_type
 	18, // [18:18] is the sub-list for extension type_name
 	18, // [18:18] is the sub-list for extension extendee
 	0,  // [0:18] is the sub-list for field type_name
@@ -3216,7 +3342,7 @@ func file_plugin_proto_init() {
 	if File_plugin_proto != nil {
 		return
 	}
-	file_plugin_proto_msgTypes[29].OneofWrappers = []any{
+	file_plugin_proto_msgTypes[30].OneofWrappers = []any{
 		(*Timer_AfterSeconds)(nil),
 		(*Timer_EverySeconds)(nil),
 		(*Timer_Schedule)(nil),
@@ -3227,7 +3353,7 @@ func file_plugin_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_plugin_proto_rawDesc), len(file_plugin_proto_rawDesc)),
 			NumEnums:      5,
-			NumMessages:   37,
+			NumMessages:   38,
 			NumExtensions: 0,
 			NumServices:   2,
 		},

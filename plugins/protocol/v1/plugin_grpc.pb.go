@@ -493,6 +493,8 @@ const (
 	Station_Collect_FullMethodName     = "/sitorgate.plugin.v1.Station/Collect"
 	Station_Ships_FullMethodName       = "/sitorgate.plugin.v1.Station/Ships"
 	Station_Accept_FullMethodName      = "/sitorgate.plugin.v1.Station/Accept"
+	Station_GetShipNote_FullMethodName = "/sitorgate.plugin.v1.Station/GetShipNote"
+	Station_SetShipNote_FullMethodName = "/sitorgate.plugin.v1.Station/SetShipNote"
 	Station_Tune_FullMethodName        = "/sitorgate.plugin.v1.Station/Tune"
 	Station_Get_FullMethodName         = "/sitorgate.plugin.v1.Station/Get"
 	Station_Set_FullMethodName         = "/sitorgate.plugin.v1.Station/Set"
@@ -512,8 +514,8 @@ type StationClient interface {
 	// Send returns once the deliveries are on the disk.
 	Send(ctx context.Context, in *SendRequest, opts ...grpc.CallOption) (*SendReply, error)
 	// Submit brings a message in, for the hooks and routes to see. Only its sender,
-	// to, subject, text, tags and the mark "incomplete" count. It is on the disk when
-	// this returns.
+	// to, subject, text, tags, cause, step and the marks "incomplete" and "alarm" count.
+	// It is on the disk when this returns.
 	Submit(ctx context.Context, in *Message, opts ...grpc.CallOption) (*RecordID, error)
 	Log(ctx context.Context, in *LogRequest, opts ...grpc.CallOption) (*Empty, error)
 	// Messages returns stored messages, newest first.
@@ -528,6 +530,9 @@ type StationClient interface {
 	// Accept takes a text from a registered ship, and returns its reference once it
 	// is on the disk.
 	Accept(ctx context.Context, in *AcceptRequest, opts ...grpc.CallOption) (*RecordID, error)
+	// A ship's notes are what `sitorgate ship show` prints. Every plugin shares them.
+	GetShipNote(ctx context.Context, in *ShipNote, opts ...grpc.CallOption) (*ShipNote, error)
+	SetShipNote(ctx context.Context, in *ShipNote, opts ...grpc.CallOption) (*Empty, error)
 	Tune(ctx context.Context, in *TuneRequest, opts ...grpc.CallOption) (*Empty, error)
 	// The plugin's own key-value store. An empty value is an absent one.
 	Get(ctx context.Context, in *Name, opts ...grpc.CallOption) (*KeyedValue, error)
@@ -639,6 +644,26 @@ func (c *stationClient) Accept(ctx context.Context, in *AcceptRequest, opts ...g
 	return out, nil
 }
 
+func (c *stationClient) GetShipNote(ctx context.Context, in *ShipNote, opts ...grpc.CallOption) (*ShipNote, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ShipNote)
+	err := c.cc.Invoke(ctx, Station_GetShipNote_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *stationClient) SetShipNote(ctx context.Context, in *ShipNote, opts ...grpc.CallOption) (*Empty, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(Empty)
+	err := c.cc.Invoke(ctx, Station_SetShipNote_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *stationClient) Tune(ctx context.Context, in *TuneRequest, opts ...grpc.CallOption) (*Empty, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(Empty)
@@ -728,8 +753,8 @@ type StationServer interface {
 	// Send returns once the deliveries are on the disk.
 	Send(context.Context, *SendRequest) (*SendReply, error)
 	// Submit brings a message in, for the hooks and routes to see. Only its sender,
-	// to, subject, text, tags and the mark "incomplete" count. It is on the disk when
-	// this returns.
+	// to, subject, text, tags, cause, step and the marks "incomplete" and "alarm" count.
+	// It is on the disk when this returns.
 	Submit(context.Context, *Message) (*RecordID, error)
 	Log(context.Context, *LogRequest) (*Empty, error)
 	// Messages returns stored messages, newest first.
@@ -744,6 +769,9 @@ type StationServer interface {
 	// Accept takes a text from a registered ship, and returns its reference once it
 	// is on the disk.
 	Accept(context.Context, *AcceptRequest) (*RecordID, error)
+	// A ship's notes are what `sitorgate ship show` prints. Every plugin shares them.
+	GetShipNote(context.Context, *ShipNote) (*ShipNote, error)
+	SetShipNote(context.Context, *ShipNote) (*Empty, error)
 	Tune(context.Context, *TuneRequest) (*Empty, error)
 	// The plugin's own key-value store. An empty value is an absent one.
 	Get(context.Context, *Name) (*KeyedValue, error)
@@ -791,6 +819,12 @@ func (UnimplementedStationServer) Ships(context.Context, *Empty) (*ShipList, err
 }
 func (UnimplementedStationServer) Accept(context.Context, *AcceptRequest) (*RecordID, error) {
 	return nil, status.Error(codes.Unimplemented, "method Accept not implemented")
+}
+func (UnimplementedStationServer) GetShipNote(context.Context, *ShipNote) (*ShipNote, error) {
+	return nil, status.Error(codes.Unimplemented, "method GetShipNote not implemented")
+}
+func (UnimplementedStationServer) SetShipNote(context.Context, *ShipNote) (*Empty, error) {
+	return nil, status.Error(codes.Unimplemented, "method SetShipNote not implemented")
 }
 func (UnimplementedStationServer) Tune(context.Context, *TuneRequest) (*Empty, error) {
 	return nil, status.Error(codes.Unimplemented, "method Tune not implemented")
@@ -999,6 +1033,42 @@ func _Station_Accept_Handler(srv interface{}, ctx context.Context, dec func(inte
 	return interceptor(ctx, in, info, handler)
 }
 
+func _Station_GetShipNote_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ShipNote)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(StationServer).GetShipNote(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Station_GetShipNote_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(StationServer).GetShipNote(ctx, req.(*ShipNote))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Station_SetShipNote_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ShipNote)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(StationServer).SetShipNote(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Station_SetShipNote_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(StationServer).SetShipNote(ctx, req.(*ShipNote))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _Station_Tune_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(TuneRequest)
 	if err := dec(in); err != nil {
@@ -1185,6 +1255,14 @@ var Station_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "Accept",
 			Handler:    _Station_Accept_Handler,
+		},
+		{
+			MethodName: "GetShipNote",
+			Handler:    _Station_GetShipNote_Handler,
+		},
+		{
+			MethodName: "SetShipNote",
+			Handler:    _Station_SetShipNote_Handler,
 		},
 		{
 			MethodName: "Tune",

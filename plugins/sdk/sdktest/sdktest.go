@@ -33,6 +33,7 @@ type records struct {
 	submitted []*sdk.Message
 	logged    []string
 	values    map[string][]byte
+	notes     map[[2]string][]byte // by ship and name
 	timers    []int64
 	replies   []string
 	written   strings.Builder
@@ -41,7 +42,7 @@ type records struct {
 // Start loads a plugin, with settings given as a JSON object, and runs its start hook.
 func Start(t testing.TB, plugin *sdk.Plugin, settings json.RawMessage) *Station {
 	t.Helper()
-	s := &Station{Hooks: sdk.NewServer(plugin), t: t, records: &records{values: map[string][]byte{}}}
+	s := &Station{Hooks: sdk.NewServer(plugin), t: t, records: &records{values: map[string][]byte{}, notes: map[[2]string][]byte{}}}
 	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
 	s.must(err)
 	server := grpc.NewServer()
@@ -145,6 +146,15 @@ func (r *records) Set(_ context.Context, entry *pluginv1.KeyedValue) (*pluginv1.
 func (r *records) Keys(_ context.Context, prefix *pluginv1.Name) (*pluginv1.Names, error) {
 	keys := read(r, func(r *records) []string { return slices.Sorted(maps.Keys(r.values)) })
 	return &pluginv1.Names{Names: slices.DeleteFunc(keys, func(key string) bool { return !strings.HasPrefix(key, prefix.GetName()) })}, nil
+}
+
+func (r *records) GetShipNote(_ context.Context, note *pluginv1.ShipNote) (*pluginv1.ShipNote, error) {
+	return &pluginv1.ShipNote{Value: read(r, func(r *records) []byte { return r.notes[[2]string{note.GetShip(), note.GetName()}] })}, nil
+}
+
+func (r *records) SetShipNote(_ context.Context, note *pluginv1.ShipNote) (*pluginv1.Empty, error) {
+	r.with(func(r *records) { r.notes[[2]string{note.GetShip(), note.GetName()}] = note.GetValue() })
+	return &pluginv1.Empty{}, nil
 }
 
 func (r *records) SetTimer(_ context.Context, timer *pluginv1.Timer) (*pluginv1.Empty, error) {

@@ -102,12 +102,15 @@ func (h *host) queue(fields fields, to []string, text string) int {
 }
 
 func (h *host) submit(state *lua.LState) int {
-	fields := checkFields(state, "sitor.submit", "text", "from", "to", "subject", "tags", "complete")
+	fields := checkFields(state, "sitor.submit", "text", "from", "to", "subject", "tags", "complete", "alarm")
 	message := &sdk.Message{
 		Sender: fields.text("from"), To: fields.text("to"), Subject: fields.text("subject"), Text: fields.text("text"), Tags: fields.list("tags"),
 	}
 	if fields.table.RawGetString("complete") == lua.LFalse {
 		message.Marks = []string{string(core.Incomplete)}
+	}
+	if lua.LVAsBool(fields.table.RawGetString("alarm")) {
+		message.Marks = append(message.Marks, string(core.Alarm))
 	}
 	var id int64
 	h.vm.wait(state, func(ctx context.Context) (err error) {

@@ -19,6 +19,18 @@ func (h *host) ships(state *lua.LState) int {
 	}))
 }
 
+func (h *host) shipNote(state *lua.LState) int {
+	ship, name := validText(state.CheckString(1)), validText(state.CheckString(2))
+	return h.readKept(state, lua.LNil, func(ctx context.Context) ([]byte, error) { return h.station.ShipNote(ctx, ship, name) })
+}
+
+func (h *host) setShipNote(state *lua.LState) int {
+	ship, name := validText(state.CheckString(1)), validText(state.CheckString(2))
+	return h.writeKept(state, state.Get(3), func(ctx context.Context, encoded []byte) error {
+		return h.station.SetShipNote(ctx, ship, name, encoded)
+	})
+}
+
 // accept returns a reference, or nil and a reason to give the ship.
 func (h *host) accept(state *lua.LState) int {
 	fields := checkFields(state, "sitor.accept", "ship", "to", "subject", "text", "priority", "reply_to")

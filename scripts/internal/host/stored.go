@@ -45,16 +45,25 @@ func (h *host) collect(state *lua.LState) int {
 	return 0
 }
 
-// get and set keep the script's turn, so that no other hook comes between reading a value and writing it back.
 func (h *host) get(state *lua.LState) int {
 	key := validText(state.CheckString(1))
+	return h.readKept(state, state.Get(2), func(ctx context.Context) ([]byte, error) { return h.station.Get(ctx, key) })
+}
+
+func (h *host) set(state *lua.LState) int {
+	key := validText(state.CheckString(1))
+	return h.writeKept(state, state.Get(2), func(ctx context.Context, encoded []byte) error { return h.station.Set(ctx, key, encoded) })
+}
+
+// readKept and writeKept keep the script's turn, so that no other hook comes between reading a value and writing it back.
+func (h *host) readKept(state *lua.LState, ifAbsent lua.LValue, read func(context.Context) ([]byte, error)) int {
 	var encoded []byte
 	h.vm.hold(state, func(ctx context.Context) (err error) {
-		encoded, err = h.station.Get(ctx, key)
+		encoded, err = read(ctx)
 		return err
 	})
 	if len(encoded) == 0 {
-		return result(state, state.Get(2))
+		return result(state, ifAbsent)
 	}
 	value, err := fromJSON(state, string(encoded))
 	if err != nil {
@@ -63,13 +72,12 @@ func (h *host) get(state *lua.LState) int {
 	return result(state, value)
 }
 
-func (h *host) set(state *lua.LState) int {
+func (h *host) writeKept(state *lua.LState, value lua.LValue, write func(context.Context, []byte) error) int {
 	var encoded []byte
-	if value := state.Get(2); value != lua.LNil {
+	if value != lua.LNil {
 		encoded = toJSON(state, value, 0)
 	}
-	key := validText(state.CheckString(1))
-	h.vm.hold(state, func(ctx context.Context) error { return h.station.Set(ctx, key, encoded) })
+	h.vm.hold(state, func(ctx context.Context) error { return write(ctx, encoded) })
 	return 0
 }
 
