@@ -6,6 +6,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/station"
 	"github.com/sitorgate/sitorgate/internal/testkit"
 )
 
@@ -48,4 +50,35 @@ func BenchmarkSwitch(b *testing.B) {
 	}
 	b.ReportMetric(float64(b.N*turns*round)/empty.Seconds(), "empty-telegrams/s")
 	b.ReportMetric(float64(b.N*turns*round)/full.Seconds(), "full-telegrams/s")
+}
+
+// BenchmarkCircular times a telegram to a list of ships, less a tenth of them, until it is in each mailbox.
+func BenchmarkCircular(b *testing.B) {
+	for _, ships := range []int{500, 5000} {
+		b.Run(fmt.Sprint(ships, "-ships"), func(b *testing.B) {
+			c := newCentre(b, "LON", "HUL LHA HLA")
+			var callsigns []string
+			for i := range ships {
+				callsigns = append(callsigns, fmt.Sprintf("U%c%c%c", 'A'+i/26/26, 'A'+i/26%26, 'A'+i%26))
+				c.host.Ships = append(c.host.Ships, core.Ship{Callsign: callsigns[i]})
+			}
+			c.config.Groups = []Group{{Index: "ALLSHIPS", To: callsigns}, {Index: "INPORT", To: callsigns[:ships/10]}}
+			sender, handled := c.start().connect("HUL"), make(chan int64, 1)
+			go func() { _, _ = io.Copy(io.Discard, sender.printed) }()
+			c.station.Watch(func(activity station.Activity) {
+				if activity.Message != nil {
+					handled <- activity.Message.ID
+				}
+			})
+			var last int64
+			for b.Loop() {
+				sender.sends("ZCZC 001|ALLSHIPS-INPORT|GALE WARNING|NNNN")
+				last = <-handled
+			}
+			b.ReportMetric(float64(b.Elapsed().Microseconds())/float64(b.N*ships), "µs/ship")
+			copies, err := c.station.Store().DeliveriesOf(last)
+			testkit.Must(b, err)
+			testkit.Equal(b, len(copies), ships-ships/10)
+		})
+	}
 }

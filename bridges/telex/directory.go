@@ -2,9 +2,12 @@ package telex
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
+	"sync/atomic"
 
+	"github.com/sitorgate/sitorgate/bridges/telex/internal/spelling"
 	"github.com/sitorgate/sitorgate/bridges/telex/telegram"
 	"github.com/sitorgate/sitorgate/core"
 )
@@ -27,38 +30,59 @@ var (
 // A directory knows where each address index leads.
 type directory struct {
 	Config
-	directions []string
-	lines      map[string]*LineConfig // the first of each direction
-	groupNames []string
-	callsigns  func() []string
+	directions     []string
+	directionNames *spelling.Names
+	lines          map[string]*LineConfig // the first of each direction
+	groups         map[string]Group
+	groupNames     *spelling.Names
+	callsigns      func() []string
+	fleet          atomic.Pointer[fleet]
+}
+
+// A fleet is the call signs as they last were, indexed.
+type fleet struct {
+	callsigns []string
+	names     *spelling.Names
 }
 
 func newDirectory(config Config, callsigns func() []string) *directory {
-	d := &directory{Config: config, lines: map[string]*LineConfig{}, directions: []string{config.Centre}, callsigns: callsigns}
+	d := &directory{Config: config, lines: map[string]*LineConfig{}, groups: map[string]Group{}, directions: []string{config.Centre}, callsigns: callsigns}
 	for i := range config.Lines {
 		line := &config.Lines[slices.IndexFunc(config.Lines, func(l LineConfig) bool { return l.Address == config.Lines[i].Address })]
 		for _, direction := range append([]string{line.Address}, config.Lines[i].Also...) {
 			d.lines[direction], d.directions = line, append(d.directions, direction)
 		}
 	}
-	for _, group := range config.Groups {
-		d.groupNames = append(d.groupNames, group.Index)
+	for _, group := range slices.Backward(config.Groups) {
+		d.groups[group.Index] = group
 	}
+	d.directionNames, d.groupNames = spelling.NewNames(d.directions), spelling.NewNames(slices.Collect(maps.Keys(d.groups)))
+	d.fleet.Store(&fleet{names: spelling.NewNames(nil)})
 	return d
+}
+
+// updateFleet comes once before each address is looked up, and not for each member of a circular.
+func (d *directory) updateFleet() {
+	if callsigns := d.callsigns(); !slices.Equal(callsigns, d.fleet.Load().callsigns) {
+		d.fleet.Store(&fleet{callsigns, spelling.NewNames(callsigns)})
+	}
+}
+
+// outletsOf returns where one index leads.
+func (d *directory) outletsOf(index string) ([]outlet, error) {
+	d.updateFleet()
+	return d.lookUp(index, 0)
 }
 
 // expand returns an address's outlets, less its exclusions.
 func (d *directory) expand(address telegram.Address) ([]outlet, error) {
-	outlets, err := d.lookUp(address.Index, 0)
+	outlets, err := d.outletsOf(address.Index)
 	for _, excluded := range address.Except {
 		unwanted, unknown := d.lookUp(excluded, 0)
-		if _, isDirection := telegram.Find(excluded, d.directions); unknown != nil && !isDirection {
+		if _, isDirection := d.directionNames.Find(excluded); unknown != nil && !isDirection {
 			return nil, unknown // else a slip of the finger would send it just where it must not go
 		}
-		outlets = slices.DeleteFunc(outlets, func(o outlet) bool {
-			direction, _ := telegram.Split(o.index)
-			return telegram.Is(excluded, o.index, direction) || slices.ContainsFunc(unwanted, func(u outlet) bool { return u == o || u.to != "" && u.to == o.to })
-		})
+		outlets = without(outlets, excluded, unwanted)
 	}
 	if err == nil && len(outlets) == 0 {
 		err = fmt.Errorf("%s leaves nobody to send to", address)
@@ -66,12 +90,31 @@ func (d *directory) expand(address telegram.Address) ([]outlet, error) {
 	return outlets, err
 }
 
+// without removes the outlets that an exclusion names, or that it leads to.
+func without(outlets []outlet, excluded string, unwanted []outlet) []outlet {
+	// Another bridge's address is the same place under any index.
+	place := func(o outlet) outlet {
+		if o.to != "" {
+			return outlet{to: o.to}
+		}
+		return o
+	}
+	places := map[outlet]bool{}
+	for _, o := range unwanted {
+		places[place(o)] = true
+	}
+	return slices.DeleteFunc(outlets, func(o outlet) bool {
+		direction, _ := telegram.Split(o.index)
+		return places[place(o)] || telegram.Is(excluded, o.index, direction)
+	})
+}
+
 func (d *directory) lookUp(index string, depth int) ([]outlet, error) {
 	if outlets, found, err := d.local(index, index, depth); found {
 		return outlets, err
 	}
 	typed, post := telegram.Split(index)
-	direction, known := telegram.Find(typed, d.directions)
+	direction, known := d.directionNames.Find(typed)
 	if !known {
 		return nil, fmt.Errorf("%s is not an address here: it must start with one of %s, or be a ship or a circular", index, d.someDirections())
 	}
@@ -97,14 +140,14 @@ func (d *directory) someDirections() string {
 
 // local finds the names that need no direction.
 func (d *directory) local(index, name string, depth int) (_ []outlet, found bool, _ error) {
-	if group, found := telegram.Find(name, d.groupNames); found {
-		outlets, err := d.members(d.Groups[slices.Index(d.groupNames, group)], depth)
+	if group, found := d.groupNames.Find(name); found {
+		outlets, err := d.members(d.groups[group], depth)
 		return outlets, true, err
 	}
 	if callsign := d.ship(name); callsign != "" {
 		return []outlet{{index: index, to: (&core.Ship{Callsign: callsign}).Mailbox(), ship: true}}, true, nil
 	}
-	if _, hasLine := telegram.Find(name, d.directions); hasLine {
+	if _, hasLine := d.directionNames.Find(name); hasLine {
 		return nil, false, nil
 	}
 	if telegram.Is(name, supervisor...) {
@@ -118,7 +161,7 @@ func (d *directory) local(index, name string, depth int) (_ []outlet, found bool
 
 // ship takes a call sign in Russian letters only if it has a look-alike for each: others are posts.
 func (d *directory) ship(name string) string {
-	callsign, _ := telegram.Find(name, d.callsigns())
+	callsign, _ := d.fleet.Load().names.Find(name)
 	if strings.ContainsFunc(name, func(r rune) bool { return r > 'Z' && !strings.ContainsRune("АВЕКМНОРСТУХ", r) }) && d.lines[d.Centre] != nil {
 		return ""
 	}
@@ -133,12 +176,12 @@ func (d *directory) atCentre(index, post string, depth int) (_ []outlet, found b
 	if outlets, found, err := d.local(index, post, depth); found {
 		return outlets, true, err
 	}
-	if direction, _ := telegram.Find(post, d.directions); d.lines[direction] != nil {
+	if direction, _ := d.directionNames.Find(post); d.lines[direction] != nil {
 		return []outlet{{index: index, line: d.lines[direction]}}, true, nil
 	}
 	// § 9.3.3.3: the shift chief hands out a fleet's most urgent circulars.
 	if letters := []rune(post); len(letters) > 2 && telegram.Is(string(letters[:2]), "СС") {
-		if _, isFleet := telegram.Find(string(letters[2:]), d.groupNames); isFleet {
+		if _, isFleet := d.groupNames.Find(string(letters[2:])); isFleet {
 			return d.post(index, depth, shiftChief, supervisor), true, nil
 		}
 	}
@@ -155,8 +198,8 @@ func (d *directory) post(index string, depth int, posts ...[]string) (outlets []
 		if line := d.lines[name]; line != nil {
 			return []outlet{{index: index, line: line}}
 		}
-		if i := slices.Index(d.groupNames, name); i >= 0 {
-			outlets, _ = d.members(d.Groups[i], depth)
+		if group, listed := d.groups[name]; listed {
+			outlets, _ = d.members(group, depth)
 			return outlets
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -41,7 +40,7 @@ func (s *Switch) isITelexNumber(target string) bool {
 	if s.ITelex == nil || !dialled.MatchString(target) {
 		return false
 	}
-	_, err := s.lookUp(target, 0)
+	_, err := s.outletsOf(target)
 	return err != nil
 }
 
@@ -84,18 +83,38 @@ type share struct {
 	addresses []string
 }
 
-type shares []share
+// shares are the copies of one text, in the order that they were first needed.
+type shares struct {
+	list    []share
+	places  map[destination]int // in list
+	carried map[carriage]bool
+}
+
+type destination struct {
+	line *LineConfig
+	to   core.Address
+}
+
+type carriage struct {
+	destination
+	address string
+}
 
 func (all *shares) add(o outlet, address string) {
-	i := slices.IndexFunc(*all, func(other share) bool { return other.line == o.line && other.to == o.to })
-	if i < 0 {
-		*all = append(*all, share{o, []string{address}})
-	} else if !slices.Contains((*all)[i].addresses, address) {
-		(*all)[i].addresses = append((*all)[i].addresses, address)
+	to := destination{o.line, o.to}
+	place, known := all.places[to]
+	if !known {
+		place = len(all.list)
+		all.list, all.places[to] = append(all.list, share{outlet: o}), place
+	}
+	if !all.carried[carriage{to, address}] {
+		all.carried[carriage{to, address}] = true
+		all.list[place].addresses = append(all.list[place].addresses, address)
 	}
 }
 
-func (s *Switch) divide(targets []string) (all shares, _ error) {
+func (s *Switch) divide(targets []string) (*shares, error) {
+	all := &shares{places: map[destination]int{}, carried: map[carriage]bool{}}
 	for _, target := range targets {
 		if s.isITelexNumber(target) {
 			all.add(outlet{to: core.Address(SchemeITelex + ":" + target)}, target)
@@ -106,7 +125,7 @@ func (s *Switch) divide(targets []string) (all shares, _ error) {
 			var outlets []outlet
 			outlets, err = s.expand(addresses[i])
 			for _, o := range outlets {
-				s.addShare(&all, o, addresses[i].Control)
+				s.addShare(all, o, addresses[i].Control)
 			}
 		}
 		if err != nil {
@@ -142,7 +161,7 @@ func (s *Switch) Distribute(text core.Delivery, targets []string) (copies []core
 		}
 		text.Text, text.Telegram = s.notSent(*text.Telegram), nil
 	}
-	for _, share := range all {
+	for _, share := range all.list {
 		more, err := s.copiesFor(share, text)
 		if err != nil {
 			return nil, err

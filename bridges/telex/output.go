@@ -65,7 +65,7 @@ func (l *line) sendNext(s *session) (sent bool, err error) {
 		}
 		return true, err
 	}
-	claimed, err := l.centre.take(l.queues, s.Batch())
+	claimed, err := l.centre.takeUnexpired(l.queues, s.Batch())
 	if len(claimed) == 0 {
 		return false, err
 	}

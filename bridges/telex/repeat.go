@@ -106,10 +106,7 @@ func (l *line) repeat(e *entry, words []string, answer func(string, ...any) core
 	if err != nil {
 		return err
 	}
-	s.mutex.Lock()
-	s.requests = store.LineNumber{Route: requestsRoute, Number: s.requests.Number%telegram.MaxNumber + 1, Time: now}
-	e.request = s.requests
-	s.mutex.Unlock()
+	e.request = s.nextRequest(now)
 	var repeats []core.Delivery
 	for _, n := range numbers {
 		found, err := l.archived(n)

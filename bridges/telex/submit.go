@@ -18,6 +18,7 @@ func NewCounter(config Config, callsigns []string) Counter {
 
 // Check returns what is wrong with a group's members.
 func (c Counter) Check(group Group) error {
+	c.directory.updateFleet()
 	_, err := c.directory.members(group, 0)
 	return err
 }

@@ -3,14 +3,12 @@ package telex
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
 	"slices"
 	"sync"
 	"time"
 
-	"github.com/sitorgate/sitorgate/bridges/telex/telegram"
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/station"
 	"github.com/sitorgate/sitorgate/core/store"
@@ -36,9 +34,6 @@ type Switch struct {
 	claimed  map[int64]bool // deliveries that a line is sending
 	requests store.LineNumber
 }
-
-// requestsRoute numbers the requests for repeats, as if they were a line's. No routing index has a digit.
-const requestsRoute = "RRR0"
 
 // New returns a switch that is not yet started.
 func New(config Config) *Switch {
@@ -76,7 +71,9 @@ func (s *Switch) Start(ctx context.Context, host *station.Station) (err error) {
 	}
 	s.running.Go(func() {
 		for pause.For(s.ctx, 4*tick) {
-			s.expire()
+			for s.expire() > 0 && s.ctx.Err() == nil {
+				continue
+			}
 		}
 	})
 	return nil
@@ -112,27 +109,6 @@ func (s *Switch) Health() (all []core.Health) {
 	return all
 }
 
-func (s *Switch) lastNumber(route string) (store.LineNumber, error) {
-	last, err := s.station.Store().LastNumber(route)
-	if errors.Is(err, store.ErrNotFound) {
-		return store.LineNumber{Route: route}, nil
-	}
-	return last, err
-}
-
-// next returns the number after last: 001 each day, and after 999 (§ 2.4.2).
-func (s *Switch) next(last store.LineNumber, now time.Time) store.LineNumber {
-	if !s.dayOf(last.Time).Equal(s.dayOf(now)) {
-		last.Number = 0
-	}
-	return store.LineNumber{Route: last.Route, Number: last.Number%telegram.MaxNumber + 1, Time: now}
-}
-
-func (s *Switch) dayOf(t time.Time) time.Time {
-	year, month, day := t.In(s.Zone).Date()
-	return time.Date(year, month, day, 0, 0, 0, 0, s.Zone)
-}
-
 // claim returns up to most of some deliveries that no line has in hand.
 func (s *Switch) claim(deliveries []core.Delivery, most int) (claimed []core.Delivery) {
 	for _, d := range deliveries {
@@ -148,6 +124,21 @@ func (s *Switch) release(deliveries []core.Delivery) {
 	defer s.mutex.Unlock()
 	for _, d := range deliveries {
 		delete(s.claimed, d.ID)
+	}
+}
+
+// takeUnexpired is take for a line that is about to print. It ends what has expired on the way.
+func (s *Switch) takeUnexpired(queues []core.Address, most int) ([]core.Delivery, error) {
+	for {
+		claimed, err := s.take(queues, most)
+		now := s.now()
+		if !slices.ContainsFunc(claimed, func(d core.Delivery) bool { return !now.Before(d.Expires) }) {
+			return claimed, err
+		}
+		s.release(claimed)
+		if s.expire() == 0 {
+			return nil, nil // the clock has jumped, or another line is ending it
+		}
 	}
 }
 
@@ -170,8 +161,8 @@ func (s *Switch) take(queues []core.Address, most int) ([]core.Delivery, error) 
 	return s.claim(waiting, most), nil
 }
 
-// expire spares a telegram that is being printed.
-func (s *Switch) expire() {
+// expire spares a telegram that is being printed. It returns how many it has ended.
+func (s *Switch) expire() int {
 	const most = 200
 	s.mutex.Lock()
 	late, err := s.station.Expired(Scheme, s.now(), most)
@@ -184,6 +175,10 @@ func (s *Switch) expire() {
 	if err != nil && s.ctx.Err() == nil {
 		s.log.Error("cannot read the telex queue", "error", err)
 	}
+	if err != nil {
+		return 0
+	}
+	return len(late)
 }
 
 func (s *Switch) settle(deliveries []core.Delivery, result func(core.Delivery) error) error {

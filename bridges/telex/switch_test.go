@@ -195,3 +195,11 @@ func TestAShipTalksToALineInTurns(t *testing.T) {
 	testkit.Must(t, line.Close())
 	testkit.Equal(t, typist.until("ENDS"), "CNX 12201200 UFGE|ETA 1400 ZCZ C|+?|+?||+++ CNX ")
 }
+
+func TestALineThatConnectsIsNotSentWhatHasJustExpired(t *testing.T) {
+	c := newCentre(t, "LON", "HUL LHA HLA").start()
+	stale := c.lines[0].service("STALE")
+	stale.Expires = time.Now()
+	testkit.Must(t, c.station.Store().Enqueue([]core.Delivery{stale, c.lines[0].service("FRESH")}))
+	c.connect("HUL").getsOneWith("FRESH")
+}

@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/sitorgate/sitorgate/bridges/telex/internal/spelling"
 	"github.com/sitorgate/sitorgate/core"
 )
 
@@ -151,21 +152,21 @@ func readIndex(next token) (string, *Fault) {
 	if length > MaxIndex {
 		return "", faultAt(next.line, BadAddress, "%.40q is too long for an address: the limit is %d characters", word, MaxIndex)
 	}
-	if length < 3 || strings.ContainsFunc(word, func(r rune) bool { return !isCyrillic(r) && !isLatin(r) && !isDigit(r) }) {
+	if length < 3 || strings.ContainsFunc(word, func(r rune) bool { return !spelling.IsCyrillic(r) && !isLatin(r) && !isDigit(r) }) {
 		return "", faultAt(next.line, BadAddress, "%.40q is no priority (%s) and no address (3 to %d letters and digits)", word, strings.Join(new(WordsFor(word)).priorities[:], ", "), MaxIndex)
 	}
-	if !strings.ContainsFunc(word, isCyrillic) || !strings.ContainsFunc(word, isLatin) {
+	if !strings.ContainsFunc(word, spelling.IsCyrillic) || !strings.ContainsFunc(word, isLatin) {
 		return word, nil
 	}
 	direction, rest := Split(word)
 	russianDirection, isRussian := asRussian(direction)
-	if isRussian && !strings.ContainsFunc(rest, isCyrillic) {
+	if isRussian && !strings.ContainsFunc(rest, spelling.IsCyrillic) {
 		return russianDirection + rest, nil
 	}
 	if russian, ok := asRussian(word); ok {
 		return russian, nil
 	}
-	if callsign, ok := asLatin(rest); ok && isRussian && strings.ContainsFunc(direction, isCyrillic) {
+	if callsign, ok := asLatin(rest); ok && isRussian && strings.ContainsFunc(direction, spelling.IsCyrillic) {
 		return russianDirection + callsign, nil
 	}
 	if latin, ok := asLatin(word); ok {

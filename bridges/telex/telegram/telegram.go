@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sitorgate/sitorgate/bridges/telex/internal/spelling"
 	"github.com/sitorgate/sitorgate/core"
 )
 
@@ -98,7 +99,7 @@ var (
 
 // WordsFor returns the words in the alphabet of a name.
 func WordsFor(name string) Words {
-	if strings.ContainsFunc(name, isCyrillic) {
+	if strings.ContainsFunc(name, spelling.IsCyrillic) {
 		return Russian
 	}
 	return Latin
