@@ -1,43 +1,42 @@
 package config
 
 import (
-	"slices"
+	"iter"
+	"reflect"
 
-	"github.com/sitorgate/sitorgate/bridges/kiss"
-	"github.com/sitorgate/sitorgate/bridges/nmea"
-	"github.com/sitorgate/sitorgate/bridges/telex"
-	"github.com/sitorgate/sitorgate/bridges/trunk"
-	"github.com/sitorgate/sitorgate/bridges/web"
 	"github.com/sitorgate/sitorgate/core/station"
 )
 
-// addBridges adds those that have a table. They start first, so that a script can use them as it loads.
+// A bridgeTable is a table of the config that sets up a bridge. Each has a file here with its keys, its checks and
+// this method, and a field in the type file. A change to one waits for a restart.
+type bridgeTable interface {
+	// add is called if the config has the table, once the radios and ships are known. It reports faults through d.
+	add(d *document, config *station.Config)
+}
+
+// bridgeTables yields each with its name, in the order of the type file.
+func (d *document) bridgeTables() iter.Seq2[string, bridgeTable] {
+	return func(yield func(string, bridgeTable) bool) {
+		for field, value := range reflect.ValueOf(d.file).Fields() {
+			if table, isBridge := reflect.TypeAssert[bridgeTable](value); isBridge && !yield(field.Tag.Get("toml"), table) {
+				return
+			}
+		}
+	}
+}
+
+// addBridges comes before scripts and plugins are added, so that one can use a bridge as it loads.
 func (d *document) addBridges(config *station.Config) {
-	var first []station.Extension
-	var operators station.Exchanges
-	config.Exchanges = map[string]station.Exchange{}
-	// The console's alarm comes before any hook that could drop a message.
-	if d.lines["web"] != 0 {
-		console := web.New(d.web())
-		first, operators = append(first, console), append(operators, console)
+	for name, table := range d.bridgeTables() {
+		if d.lines[name] != 0 {
+			table.add(d, config)
+		}
 	}
-	if d.lines["trunk"] != 0 {
-		first = append(first, trunk.New(d.trunk()))
-	}
-	network := d.itelex()
-	if network != nil {
-		config.Bridges[telex.SchemeITelex], config.Exchanges[telex.SchemeITelex] = network, network
-	}
-	if d.lines["telex"] != 0 {
-		centre := telex.New(d.telex(network))
-		first, operators, config.Exchanges[telex.Scheme] = append(first, centre), append(operators, centre), centre
-	}
-	if d.lines["kiss"] != 0 {
-		first = append(first, kiss.New(d.kiss(config.Radios)))
-	}
-	if d.lines["nmea"] != 0 {
-		first = append(first, nmea.New(d.nmea(config.Radios)))
-	}
-	config.Exchanges["operator"] = operators
-	config.Extensions = slices.Concat(first, config.Extensions)
+}
+
+// addOperator adds a place where a ship that asks for the operator may find one.
+func addOperator(config *station.Config, exchange station.Exchange) {
+	const scheme = "operator"
+	earlier, _ := config.Exchanges[scheme].(station.Exchanges)
+	config.Exchanges[scheme] = append(earlier, exchange)
 }

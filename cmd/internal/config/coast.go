@@ -17,12 +17,41 @@ import (
 	"github.com/sitorgate/sitorgate/scripts"
 )
 
-// CoastScript is the name of the dialogue's script, under which it keeps positions and schedules.
-const CoastScript = "coast"
+type shipTable struct {
+	ID         string `toml:"id"`
+	Callsign   string `toml:"callsign"`
+	Name       string `toml:"name"`
+	Answerback string `toml:"answerback"`
+	Alphabet   string `toml:"alphabet"`
+	Closed     bool   `toml:"closed"`
+	Senders    texts  `toml:"senders"`
+	DailyMail  int    `toml:"daily_mail"`
+}
+
+// A coastTable is also the settings of the dialogue's script.
+type coastTable struct {
+	ScheduleEvery int      `json:"schedule_every,omitempty" toml:"schedule_every"`
+	Script        string   `toml:"script" json:"-"`
+	Files         string   `toml:"files" json:"-"`
+	Operator      texts    `toml:"operator" json:"operator,omitempty"`
+	TGM           string   `toml:"tgm" json:"tgm,omitempty"`
+	TLX           string   `toml:"tlx" json:"tlx,omitempty"`
+	SVC           string   `toml:"svc" json:"svc,omitempty"`
+	OBS           string   `toml:"obs" json:"obs,omitempty"`
+	AMV           string   `toml:"amv" json:"amv,omitempty"`
+	TrafficList   string   `toml:"traffic_list" json:"traffic_list,omitempty"`
+	UTCOffset     float64  `toml:"utc_offset" json:"utc_offset"`
+	Addresses     freeForm `toml:"addresses" json:"addresses,omitempty"`
+	Channels      freeForm `toml:"channels" json:"channels,omitempty"`
+}
+
+// coastScript is the name of the dialogue's script.
+const coastScript = "coast"
 
 var callsign = regexp.MustCompile(`^[A-Z0-9]{3,12}$`)
 
 func (d *document) ships() (ships []core.Ship) {
+	callsigns, ids := map[string]bool{}, map[ident.ID]bool{}
 	for i, table := range d.Ships {
 		key := fmt.Sprintf("ship.%d.", i)
 		ship := core.Ship{
@@ -33,13 +62,14 @@ func (d *document) ships() (ships []core.Ship) {
 		switch {
 		case table.ID == "" || !callsign.MatchString(ship.Callsign):
 			d.fail(key+"callsign", errors.New(`a ship needs an id, and a callsign of 3 to 12 Latin letters and digits, such as "UFGE"`))
-		case slices.ContainsFunc(ships, func(other core.Ship) bool { return other.Callsign == ship.Callsign || other.ID == ship.ID }):
+		case callsigns[ship.Callsign] || ids[ship.ID]:
 			d.fail(key+"id", errors.New("another ship has this id or callsign"))
 		case ship.ID != "" && !ship.ID.Long() && ship.Answerback == "":
 			d.fail(key+"id", errors.New("a ship with no MMSI is known only by its answer-back: add its answerback"))
 		case slices.ContainsFunc(ship.Senders, func(sender string) bool { return sender != "*" && !strings.Contains(sender, "@") }):
 			d.fail(key+"senders", errors.New(`write each sender as an address, in which * stands for any text: "*@owner.example"`))
 		}
+		callsigns[ship.Callsign], ids[ship.ID] = true, true
 		ships = append(ships, ship)
 	}
 	return ships
@@ -49,7 +79,7 @@ func (d *document) ships() (ships []core.Ship) {
 // own extensions, so that one of those may take a link first. One of its name replaces it.
 func (d *document) withCoast(own []station.Extension) []station.Extension {
 	table := d.Coast
-	replaced := slices.ContainsFunc(own, func(e station.Extension) bool { return e.Name() == CoastScript })
+	replaced := slices.ContainsFunc(own, func(e station.Extension) bool { return e.Name() == coastScript })
 	if d.lines["coast"] == 0 && (len(d.Ships) == 0 || replaced) {
 		return own
 	}
@@ -66,7 +96,7 @@ func (d *document) withCoast(own []station.Extension) []station.Extension {
 	checked(d, "coast.schedule_every", table.ScheduleEvery, positive)
 	settings, err := json.Marshal(table)
 	d.fail("coast", err)
-	config := scripts.Config{Name: CoastScript, Path: scripts.BundledPrefix + CoastScript, Settings: settings, Files: d.absolute(cmp.Or(table.Files, "files"))}
+	config := scripts.Config{Name: coastScript, Path: scripts.BundledPrefix + coastScript, Settings: settings, Files: d.absolute(cmp.Or(table.Files, "files"))}
 	if table.Script != "" {
 		config.Path = d.resolve(table.Script)
 	}

@@ -9,7 +9,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sitorgate/sitorgate/bridges/email"
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/ident"
 	"github.com/sitorgate/sitorgate/core/navtex"
@@ -81,7 +80,6 @@ func read(path string) (d *document, guessedEncoding string, err error) {
 func (d *document) dataFolder() string { return d.resolve(cmp.Or(d.Station.Data, "data")) }
 
 func (d *document) station() station.Config {
-	mail := email.New(d.email())
 	config := station.Config{
 		Answerback: d.Station.Answerback,
 		Data:       d.dataFolder(),
@@ -90,10 +88,10 @@ func (d *document) station() station.Config {
 			Stations: parsed(d, "navtex.stations", strings.Join(d.Navtex.Stations, ""), parseLetters),
 			Subjects: parsed(d, "navtex.subjects", strings.Join(d.Navtex.Subjects, ""), parseLetters),
 		},
-		Bridges:    map[string]core.Bridge{email.Scheme: mail},
-		Ships:      d.ships(),
-		Extensions: slices.Concat(d.withCoast(d.extensions()), d.inbox(mail.Domain())),
-		Routes:     d.routes(),
+		Bridges:   map[string]core.Bridge{},
+		Exchanges: map[string]station.Exchange{},
+		Ships:     d.ships(),
+		Routes:    d.routes(),
 		Retention: station.Retention{
 			Messages: parsed(d, "retention.messages", d.Retention.Messages, parseRetention),
 			Navtex:   parsed(d, "retention.navtex", d.Retention.Navtex, parseRetention),
@@ -109,6 +107,8 @@ func (d *document) station() station.Config {
 		config.IDs = append(config.IDs, id)
 	}
 	d.addBridges(&config)
+	config.Extensions = append(config.Extensions, d.withCoast(d.extensions())...)
+	d.addEmail(&config)
 	return config
 }
 

@@ -13,6 +13,45 @@ import (
 	"github.com/sitorgate/sitorgate/core/station"
 )
 
+type emailTable struct {
+	From         string `toml:"from"`
+	Domain       string `toml:"domain"`
+	Relay        string `toml:"relay"`
+	Username     string `toml:"username"`
+	Password     string `toml:"password"`
+	PasswordFile string `toml:"password_file"`
+	CAFile       string `toml:"ca_file"`
+
+	Listen        string         `toml:"listen"`
+	CertFile      string         `toml:"cert_file"`
+	KeyFile       string         `toml:"key_file"`
+	Logins        texts          `toml:"logins"`
+	MaxCharacters int            `toml:"max_characters"`
+	IMAP          imapTable      `toml:"imap"`
+	Forwards      []forwardTable `toml:"forward"`
+}
+
+type forwardTable struct {
+	Name    string `toml:"name"`
+	Senders texts  `toml:"senders"`
+	To      texts  `toml:"to"`
+}
+
+type imapTable struct {
+	Server       string `toml:"server"`
+	Username     string `toml:"username"`
+	Password     string `toml:"password"`
+	PasswordFile string `toml:"password_file"`
+	Every        string `toml:"every"`
+}
+
+// addEmail is no bridgeTable's: with no table, mail still goes to a folder, and a reload can change the relay.
+func (d *document) addEmail(config *station.Config) {
+	bridge := email.New(d.email())
+	config.Bridges[email.Scheme] = bridge
+	config.Extensions = append(config.Extensions, d.inbox(bridge.Domain())...)
+}
+
 func (d *document) email() email.Config {
 	table := d.Email
 	config := email.Config{

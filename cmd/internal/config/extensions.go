@@ -17,6 +17,28 @@ import (
 	"github.com/sitorgate/sitorgate/scripts"
 )
 
+type extensionTable struct {
+	Path     string   `toml:"path"`
+	Name     string   `toml:"name"`
+	Settings freeForm `toml:"settings"`
+	Timeout  string   `toml:"timeout"`
+}
+
+type scriptTable struct {
+	extensionTable
+	MemoryMiB int    `toml:"memory_mib"`
+	Files     string `toml:"files"`
+	HTTP      texts  `toml:"http"`
+	Commands  texts  `toml:"commands"`
+}
+
+type pluginTable struct {
+	extensionTable
+	Args   texts  `toml:"args"`
+	Env    texts  `toml:"env"`
+	SHA256 string `toml:"sha256"`
+}
+
 // extensions returns scripts and plugins together, in the order that the file has them.
 func (d *document) extensions() (extensions []station.Extension) {
 	keys := map[int]string{}

@@ -20,6 +20,41 @@ import (
 	"github.com/sitorgate/sitorgate/modem/ptt"
 )
 
+type radioTable struct {
+	Name           string  `toml:"name"`
+	Audio          string  `toml:"audio"`
+	Rate           int     `toml:"rate"`
+	Channel        string  `toml:"channel"`
+	Centre         float64 `toml:"centre"`
+	Shift          float64 `toml:"shift"`
+	Sideband       string  `toml:"sideband"`
+	Alphabet       string  `toml:"alphabet"`
+	ErrorCharacter string  `toml:"error_character"`
+	All            bool    `toml:"all"`
+	IQ             string  `toml:"iq"`
+	Monitor        bool    `toml:"monitor"`
+	Strict         bool    `toml:"strict"`
+	StandbyAfter   string  `toml:"standby_after"`
+
+	PTT        string  `toml:"ptt"`
+	Level      float64 `toml:"level"`
+	Lead       string  `toml:"lead"`
+	Tail       string  `toml:"tail"`
+	Turnaround string  `toml:"turnaround"`
+	Latency    string  `toml:"latency"`
+	Buffer     string  `toml:"buffer"`
+	MaxKeyDown string  `toml:"max_key_down"`
+	IgnoreBusy bool    `toml:"ignore_busy"`
+	FreeSignal string  `toml:"free_signal"`
+	Morse      string  `toml:"morse"`
+	Rephase    bool    `toml:"rephase"`
+	IdleLimit  string  `toml:"idle_limit"`
+	Rig        string  `toml:"rig"`
+	Frequency  int     `toml:"frequency"`
+	Mode       string  `toml:"mode"`
+	NavtexKHz  float64 `toml:"navtex_khz"`
+}
+
 func (d *document) radios() (radios []station.RadioConfig) {
 	for i, table := range d.Radios {
 		key := fmt.Sprintf("radio.%d.", i)
@@ -37,7 +72,8 @@ func (d *document) radio(key string, table radioTable) station.RadioConfig {
 		d.fail(key+"audio", errors.New(`a radio needs its audio: add, for example, audio = "file:navtex.wav"`))
 	}
 	spec := parsed(d, key+"audio", table.Audio, audio.ParseSpec)
-	if spec.Kind == audio.File {
+	traits := spec.Traits()
+	if traits.Path {
 		spec.Target = d.resolve(spec.Target)
 	}
 	iq := parsed(d, key+"iq", table.IQ, audio.ParseIQ)
@@ -59,12 +95,12 @@ func (d *document) radio(key string, table radioTable) station.RadioConfig {
 	config.Transceiver = d.transceiver(key, table, config.Receiver)
 	d.fail(key+"frequency", ptt.Tuning{Frequency: config.Tuning.Frequency}.Check())
 	d.fail(key+"mode", ptt.Tuning{Mode: table.Mode}.Check())
-	if iq != "" && spec.Live() {
+	if iq != "" && spec.Kind != "" && !traits.IQ {
 		d.fail(key+"iq", audio.ErrLiveIQ)
 	} else if iq != "" && table.Rig == "" {
 		config.Tuning = ptt.Tuning{} // the frequency only labels what is heard
 	}
-	if table.PTT != "" && table.Audio != "" && !spec.Live() {
+	if table.PTT != "" && spec.Kind != "" && !traits.Sends {
 		d.fail(key+"ptt", errors.New("a recording cannot transmit: remove ptt, or use audio = \"card:NAME\""))
 	}
 	return station.RadioConfig{Name: table.Name, Config: config}

@@ -50,9 +50,12 @@ func (f *File) fixed() map[string]reflect.Value {
 	if d.lines["trunk"] != 0 {
 		claimed = d.Ships
 	}
-	return map[string]reflect.Value{
+	fixed := map[string]reflect.Value{
 		"[station]": of(d.Station), "[[radio]]": of(d.Radios), "incoming mail in [email]": of(incoming), "the list of scripts, plugins and bridges": of(extensions),
-		"[telex]": of(d.Telex), "[itelex]": of(d.ITelex), "[kiss]": of(d.KISS), "[nmea]": of(d.NMEA), "[web]": of(d.Web), "[trunk]": of(d.Trunk),
 		"the ships that the trunk announces": of(claimed),
 	}
+	for name, table := range d.bridgeTables() {
+		fixed["["+name+"]"] = of(table)
+	}
+	return fixed
 }

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"bytes"
 	"fmt"
 	"reflect"
 	"slices"
@@ -22,12 +23,18 @@ type place struct {
 // library would find the same faults, but name them in terms of Go's types.
 type schemaWalk struct {
 	*document
-	parser unstable.Parser
-	counts map[string]int // entries so far in each array of tables
+	parser     unstable.Parser
+	counts     map[string]int // entries so far in each array of tables
+	lineStarts []int
 }
 
 func (d *document) checkSchema(source []byte) {
 	w := &schemaWalk{document: d, counts: map[string]int{}}
+	offset := 0
+	for line := range bytes.Lines(source) {
+		w.lineStarts = append(w.lineStarts, offset)
+		offset += len(line)
+	}
 	w.parser.Reset(source)
 	root := place{kind: reflect.TypeFor[file]()}
 	table, known := root, true
@@ -43,6 +50,12 @@ func (d *document) checkSchema(source []byte) {
 	}
 }
 
+// lineAt does not count from the start each time, as the parser would, since a register may have thousands of keys.
+func (w *schemaWalk) lineAt(offset int) int {
+	before, _ := slices.BinarySearch(w.lineStarts, offset+1)
+	return before
+}
+
 // follow goes from a table down a dotted key.
 func (w *schemaWalk) follow(at place, node *unstable.Node) (place, bool) {
 	for keys := node.Key(); keys.Next(); {
@@ -51,7 +64,7 @@ func (w *schemaWalk) follow(at place, node *unstable.Node) (place, bool) {
 		}
 		name := string(keys.Node().Data)
 		next := place{path: strings.TrimPrefix(at.path+"."+name, "."), name: name, kind: at.kind}
-		w.lines[next.path] = w.parser.Shape(keys.Node().Raw).Start.Line
+		w.lines[next.path] = w.lineAt(int(keys.Node().Raw.Offset))
 		if at.kind != reflect.TypeFor[freeForm]() {
 			if next.kind = keyType(at.kind, name); next.kind == nil {
 				w.fail(next.path, fmt.Errorf("unknown key %q: %s", name, suggest(at, name)))

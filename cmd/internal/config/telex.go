@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"net"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -15,7 +14,49 @@ import (
 	"github.com/sitorgate/sitorgate/bridges/trunk"
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/code"
+	"github.com/sitorgate/sitorgate/core/station"
 )
+
+type telexTable struct {
+	Centre    string       `toml:"centre"`
+	UTCOffset float64      `toml:"utc_offset"`
+	Lines     []lineTable  `toml:"line"`
+	Addresses []groupTable `toml:"address"`
+}
+
+type lineTable struct {
+	Address      string `toml:"address"`
+	Also         texts  `toml:"also"`
+	Out          string `toml:"out"`
+	In           string `toml:"in"`
+	Mode         string `toml:"mode"`
+	Listen       string `toml:"listen"`
+	Dial         string `toml:"dial"`
+	Number       string `toml:"number"`
+	Serial       string `toml:"serial"`
+	Spool        string `toml:"spool"`
+	Site         string `toml:"site"`
+	Password     string `toml:"password"`
+	PasswordFile string `toml:"password_file"`
+	Encoding     string `toml:"encoding"`
+	Protocol     string `toml:"protocol"`
+	Alphabet     string `toml:"alphabet"`
+	Baud         int    `toml:"baud"`
+	Echo         bool   `toml:"echo"`
+}
+
+type groupTable struct {
+	Index string `toml:"index"`
+	To    texts  `toml:"to"`
+}
+
+func (telexTable) add(d *document, config *station.Config) {
+	network, _ := config.Bridges[telex.SchemeITelex].(*telex.ITelex)
+	centre := telex.New(d.telex(network))
+	config.Extensions = append(config.Extensions, centre)
+	config.Exchanges[telex.Scheme] = centre
+	addOperator(config, centre)
+}
 
 // Counter reads no more of a config file than is needed to check a telegram's addresses.
 func Counter(path string) (telex.Counter, error) {
@@ -74,8 +115,9 @@ func (d *document) telex(network *telex.ITelex) telex.Config {
 		config.Groups = append(config.Groups, telex.Group{Index: index, To: group.To})
 	}
 	// On a trunk, a member may be a ship that only another site knows.
+	counter := d.counter(config)
 	for i := 0; i < len(config.Groups) && len(d.faults) == 0 && d.lines["trunk"] == 0; i++ {
-		d.fail(fmt.Sprintf("telex.address.%d.to", i), d.counter(config).Check(config.Groups[i]))
+		d.fail(fmt.Sprintf("telex.address.%d.to", i), counter.Check(config.Groups[i]))
 	}
 	return config
 }
@@ -159,24 +201,4 @@ func either(first, second string) func(string) (bool, error) {
 func isLoopback(address string) bool {
 	host, _, _ := net.SplitHostPort(address)
 	return host == "localhost" || net.ParseIP(host).IsLoopback()
-}
-
-var telexNumber = regexp.MustCompile(`^[A-Z]{0,3}\d{3,9}$`)
-
-func (d *document) itelex() *telex.ITelex {
-	if d.lines["itelex"] == 0 {
-		return nil
-	}
-	network := &telex.ITelex{Directory: parsed(d, "itelex.directory", d.ITelex.Directory, parseHostPort), Answerback: d.Station.Answerback}
-	for i, table := range d.ITelex.Subscribers {
-		key := fmt.Sprintf("itelex.subscriber.%d.", i)
-		if !telexNumber.MatchString(table.Number) || table.Address == "" {
-			d.fail(key+"number", errors.New(`a subscriber needs a number of 3 to 9 digits, and an address such as "example.org:134"`))
-		}
-		network.Subscribers = append(network.Subscribers, telex.Subscriber{
-			Number: table.Number, Address: parsed(d, key+"address", table.Address, parseHostPort),
-			Extension: parsed(d, key+"extension", table.Extension, telex.CheckExtension), Alphabet: parsed(d, key+"alphabet", table.Alphabet, code.ParseAlphabet),
-		})
-	}
-	return network
 }

@@ -9,7 +9,28 @@ import (
 	"slices"
 
 	"github.com/sitorgate/sitorgate/bridges/trunk"
+	"github.com/sitorgate/sitorgate/core/station"
 )
+
+type trunkTable struct {
+	Site            string `toml:"site"`
+	Network         string `toml:"network"`
+	Servers         texts  `toml:"servers"`
+	Replicas        int    `toml:"replicas"`
+	Username        string `toml:"username"`
+	Password        string `toml:"password"`
+	PasswordFile    string `toml:"password_file"`
+	Token           string `toml:"token"`
+	TokenFile       string `toml:"token_file"`
+	CredentialsFile string `toml:"credentials_file"`
+	CAFile          string `toml:"ca_file"`
+	CertFile        string `toml:"cert_file"`
+	KeyFile         string `toml:"key_file"`
+}
+
+func (trunkTable) add(d *document, config *station.Config) {
+	config.Extensions = append(config.Extensions, trunk.New(d.trunk()))
+}
 
 func (d *document) trunk() trunk.Config {
 	table := d.Trunk

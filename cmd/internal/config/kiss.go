@@ -7,12 +7,26 @@ import (
 	"slices"
 
 	"github.com/sitorgate/sitorgate/bridges/kiss"
-	"github.com/sitorgate/sitorgate/bridges/nmea"
-	"github.com/sitorgate/sitorgate/bridges/web"
 	"github.com/sitorgate/sitorgate/core/arq"
 	"github.com/sitorgate/sitorgate/core/ident"
 	"github.com/sitorgate/sitorgate/core/station"
 )
+
+type kissTable struct {
+	Listen string          `toml:"listen"`
+	Ports  []kissPortTable `toml:"port"`
+}
+
+type kissPortTable struct {
+	Number int    `toml:"number"`
+	Kind   string `toml:"kind"`
+	Radio  string `toml:"radio"`
+	Peer   string `toml:"peer"`
+}
+
+func (kissTable) add(d *document, config *station.Config) {
+	config.Extensions = append(config.Extensions, kiss.New(d.kiss(config.Radios)))
+}
 
 // kiss gives each radio a text port, numbered in order, unless a table takes that number or describes that port.
 func (d *document) kiss(radios []station.RadioConfig) kiss.Config {
@@ -66,35 +80,4 @@ func (d *document) ids() (ids []ident.ID) {
 		ids = append(ids, id)
 	}
 	return ids
-}
-
-func (d *document) nmea(radios []station.RadioConfig) nmea.Config {
-	config := nmea.Config{Listen: d.listen("nmea.listen", d.NMEA.Listen), Channels: map[string]nmea.Channel{}}
-	for _, address := range d.NMEA.UDP {
-		config.UDP = append(config.UDP, parsed(d, "nmea.udp", address, parseHostPort))
-	}
-	if config.Listen == "" && len(config.UDP) == 0 {
-		config.Listen = d.listen("nmea.listen", "127.0.0.1:10110")
-	}
-	for i, radio := range radios {
-		key := fmt.Sprintf("radio.%d.navtex_khz", i)
-		if channel, known := nmea.ChannelNear(cmp.Or(1000*d.Radios[i].NavtexKHz, float64(radio.Tuning.Frequency))); known {
-			config.Channels[radio.Name] = channel
-		} else if d.lines[key] != 0 {
-			d.fail(key, errors.New("it must be 490, 518 or 4209.5"))
-		}
-	}
-	return config
-}
-
-func (d *document) web() web.Config {
-	table := d.Web
-	config := web.Config{
-		Listen: d.listen("web.listen", cmp.Or(table.Listen, web.DefaultAddress)), Hosts: table.Hosts,
-		Token: d.secret("web.token", table.Token, table.TokenFile), Certificate: d.certificate("web", table.CertFile, table.KeyFile),
-	}
-	if config.Listen != "" {
-		d.fail("web.listen", config.Check())
-	}
-	return config
 }
