@@ -17,7 +17,7 @@ func replayCommand() *cobra.Command {
 		Use:   "replay NUMBER...",
 		Short: "Show stored messages to the hooks and routes again",
 		Long: "Show stored messages to the hooks and routes again, as after mending a script.\n" +
-			"What was already sent for a message is not sent twice.",
+			"Each starts as it was received. What was already sent or submitted for it is not doubled.",
 		Args: arguments(1, math.MaxInt),
 	}
 	path := configFlag(command.Flags())
