@@ -122,6 +122,9 @@ func (b bridge) Deliver(ctx context.Context, delivery core.Delivery) error {
 		return err
 	}
 	defer c.calls.Done()
+	if err := delivery.CheckExpiry(); err != nil { // it may have waited for a restart
+		return err
+	}
 	var reply *pluginv1.DeliverReply
 	err = c.call(ctx, max(deliverTimeout, b.plugin.currentConfig().Timeout), func(ctx context.Context, c *child) (err error) {
 		reply, err = c.hooks.Deliver(ctx, deliveryToWire(delivery))

@@ -172,7 +172,7 @@ func (s *Switch) Distribute(text core.Delivery, targets []string) (copies []core
 }
 
 func (s *Switch) copiesFor(share share, d core.Delivery) (copies []core.Delivery, _ error) {
-	now := s.now()
+	now, life := s.now(), d.Expires.Sub(d.Created)
 	heading := core.Telegram{Taken: now}
 	if d.Telegram != nil {
 		heading = *d.Telegram
@@ -183,11 +183,11 @@ func (s *Switch) copiesFor(share share, d core.Delivery) (copies []core.Delivery
 	heading.Addresses = strings.Join(share.addresses, " ")
 	d.Telegram, d.To = &heading, share.to
 	if share.line != nil {
-		d.To, d.Expires = queueOf(share.line, share.addresses...), now.Add(d.Expires.Sub(d.Created))
+		d.To, d.Expires = queueOf(share.line, share.addresses...), now.Add(life)
 	}
 	// Only a sender who can be told has the limit of § 7.4.
 	if d.Priority == core.Distress && d.ReportTo != "" {
-		d.Expires = now.Add(flashLimit)
+		d.Expires = now.Add(min(flashLimit, life))
 	}
 	if share.line == nil {
 		if strings.Contains(heading.Addresses, " ") && !share.ship {

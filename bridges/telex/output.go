@@ -92,6 +92,9 @@ func (l *line) print(s *session, deliveries []core.Delivery) (offered []core.Del
 		offered, last = nil, before
 		text.Reset()
 		for _, d := range deliveries {
+			if !l.centre.now().Before(d.Expires) {
+				continue // it has waited for the disk
+			}
 			if d.ID != 0 {
 				queued, err := batch.Offer(d.ID)
 				if err != nil {

@@ -94,7 +94,7 @@ func (t *Trunk) Deliver(ctx context.Context, d core.Delivery) error {
 
 // pack returns the message that the far station is to store.
 func (t *Trunk) pack(d core.Delivery, to core.Address, trail []string) core.Message {
-	envelope := &core.Envelope{Priority: d.Priority, Handling: d.Handling}
+	envelope := &core.Envelope{Priority: d.Priority, Expires: d.Expires, Handling: d.Handling}
 	envelope.Via, envelope.Ref = trail, cmp.Or(d.Ref, max(d.MessageID, 0))
 	if d.ReportTo != "" && d.ReportTo.Scheme() != Scheme {
 		envelope.ReportTo = core.Address(Scheme + ":" + t.config.Site + "/" + string(d.ReportTo))

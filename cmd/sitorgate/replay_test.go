@@ -23,7 +23,8 @@ func TestAReplayDoublesNothingThatAScriptCauses(t *testing.T) {
 			sitor.send{ to = "loop:x", text = "-" }
 			sitor.after(0, function()
 				remind()
-				sitor.after(0, function() remind() sitor.log("reminded twice") end)
+				remind()
+				sitor.after(0, function() remind() sitor.log("reminded") end)
 			end)
 		end)
 		sitor.on("route", function(m) if m.navtex then sitor.submit{ subject = "ROUTED", text = "-" } end end)`)
@@ -31,15 +32,15 @@ func TestAReplayDoublesNothingThatAScriptCauses(t *testing.T) {
 		"[[radio]]\nrate = 8000\naudio = '"+product.Air(t)[1]+"'\n[station]\nid = '1234'\n[[route]]\nto = 'mail:a@example.org'\n"+register)
 	run := product.Start(t, folder, nil, "run")
 	for round := 1; round <= 2; round++ {
-		testkit.Eventually(t, "the timers", func() bool { return strings.Count(run.Err.String(), "reminded twice") == round })
+		testkit.Eventually(t, "the timers", func() bool { return strings.Count(run.Err.String(), "reminded") == round })
 		testkit.Eventually(t, "the mail", func() bool {
-			return len(product.Maildir(t, folder)) >= 8 && !strings.Contains(product.Run(t, folder, "", "queue", "list"), "mail:")
+			return len(product.Maildir(t, folder)) >= 9 && !strings.Contains(product.Run(t, folder, "", "queue", "list"), "mail:")
 		})
 		counts := map[string]int{}
 		for _, mail := range product.Maildir(t, folder) {
 			counts[mail.Subject]++
 		}
-		testkit.Equal(t, fmt.Sprint(counts), "map[ACCEPTED:1 EB010:1 LINE:2 LOOPED:1 REMINDER:2 ROUTED:1]")
+		testkit.Equal(t, fmt.Sprint(counts), "map[ACCEPTED:1 EB010:1 LINE:2 LOOPED:1 REMINDER:3 ROUTED:1]")
 		product.Run(t, folder, "", "replay", "1")
 	}
 }

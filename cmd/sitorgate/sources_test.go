@@ -4,6 +4,7 @@ package main
 
 import (
 	"fmt"
+	"io"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -116,4 +117,31 @@ func TestAStaleWarningIsNotBroadcastWhenTheAudioComesBack(t *testing.T) {
 	run.Err.Await(t, "msg=listening radio=one")
 	time.Sleep(time.Second)
 	testkit.Equal(t, strings.Contains(run.Err.String(), "msg=delivered"), false)
+}
+
+func TestABroadcastThatStallsPastItsExpiryIsNotFinished(t *testing.T) {
+	t.Parallel()
+	folder, address := t.TempDir(), testkit.FreeAddress(t)
+	air := startAirAt(t, address)
+	air.Err.Await(t, "Stations join")
+	testkit.Write(t, folder, "s.lua", `sitor.after(0, function() sitor.broadcast{ text = ("STALE "):rep(20) } end)`)
+	web := testkit.FreeAddress(t)
+	run := product.Station(t, folder, []string{"", "pcm:" + address}, "ignore_busy = true\n[[script]]\npath = 's.lua'\n[queue]\nexpiry = '6s'\n[web]\nlisten = '"+web+"'")
+	testkit.Eventually(t, "the broadcast to start", func() bool { return strings.Contains(get(web+"/api/status"), `"keyed":true`) })
+	testkit.Must(t, air.Process.Signal(syscall.SIGSTOP))
+	run.Err.Await(t, "it expired before it could be sent")
+	testkit.Must(t, air.Process.Signal(syscall.SIGCONT))
+	run.Err.Await(t, "the audio is back")
+	testkit.Contains(t, get(web+"/api/status"), `"keyed":false`)
+}
+
+// get returns nothing after a failure.
+func get(address string) string {
+	response, err := http.Get("http://" + address)
+	if err != nil {
+		return ""
+	}
+	defer response.Body.Close()
+	body, _ := io.ReadAll(response.Body)
+	return string(body)
 }

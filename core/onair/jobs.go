@@ -32,6 +32,7 @@ type job struct {
 	done     chan error
 	busyFor  float64 // seconds of audio
 	permit   permit.Permit
+	lastStep time.Time // by the wall clock
 	// claimed is set by whoever begins or ends a waiting job. A withdrawal
 	// ends it from another goroutine, since the audio's may be stalled.
 	claimed atomic.Bool
@@ -44,17 +45,14 @@ func (j *job) refuse(err error) {
 	}
 }
 
-// stale reports a broadcast that began in time, but has been held up past its expiry, as by a computer's sleep.
+// stale is asked at each step of a broadcast. It reports one that began in time, but has since been held up until past
+// its expiry, by a stall of the audio or a computer's sleep.
 func (j *job) stale() bool {
-	return j.link == nil && j.permit.Overdue(airTime(j.elements)+morseTime)
+	const heldUp = 2 * time.Second
+	before := j.lastStep
+	j.lastStep = time.Now().Round(0)
+	return !before.IsZero() && j.lastStep.Sub(before) > heldUp && j.permit.Expired()
 }
-
-func airTime(elements []bool) time.Duration {
-	return time.Duration(len(elements)) * time.Second / modem.Baud
-}
-
-// morseTime is allowed for the identification after a broadcast.
-const morseTime = 30 * time.Second
 
 func (j *job) finish(err error) {
 	if j.link != nil {
@@ -89,7 +87,8 @@ func (r *Radio) Call(ctx context.Context, to ident.ID) *Link {
 // Transmit sends elements, such as a broadcast's, once the radio is free and the
 // channel clear. It returns when the last is out. When ctx ends, it stops.
 func (r *Radio) Transmit(ctx context.Context, elements []bool) error {
-	length, limit := airTime(elements), cmp.Or(r.config.Keying.MaxKeyDown, ptt.DefaultMaxKeyDown)
+	const morseTime = 30 * time.Second // for the identification
+	length, limit := time.Duration(len(elements))*time.Second/modem.Baud, cmp.Or(r.config.Keying.MaxKeyDown, ptt.DefaultMaxKeyDown)
 	if r.config.Transceiver.Morse != "" {
 		length += morseTime
 	}
@@ -98,5 +97,17 @@ func (r *Radio) Transmit(ctx context.Context, elements []bool) error {
 	}
 	j := &job{ctx: ctx, elements: elements, done: make(chan error, 1)}
 	r.submit(j)
-	return <-j.done
+	look := time.NewTicker(flowCheck)
+	defer look.Stop()
+	for {
+		select {
+		case err := <-j.done:
+			return err
+		case <-look.C:
+			// Stalled audio cannot say so itself. If it comes back, it finds the broadcast stale.
+			if j.permit.Expired() && r.audioFault.Load() != nil {
+				return permit.ErrWithdrawn
+			}
+		}
+	}
 }

@@ -110,6 +110,7 @@ func (s *session) dropAll(cause error) {
 
 func (s *session) process(in, out []float32) {
 	clear(out)
+	s.audioFault.CompareAndSwap(&errAwaited, nil)
 	elapsed := s.config.Options.Seconds(len(in), s.port.Rate())
 	s.seconds.store(s.seconds.load() + elapsed)
 	s.ear.hear(in, s.active != nil && s.active.link == nil)
@@ -213,7 +214,7 @@ func (s *session) obeyLink(fault, cause error) {
 }
 
 func (s *session) obeyBroadcast(cause error) {
-	if cause == nil && s.active.stale() {
+	if s.active.stale() {
 		cause = permit.ErrWithdrawn
 	}
 	if cause != nil {

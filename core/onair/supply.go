@@ -33,7 +33,7 @@ func (r *Radio) Run(ctx context.Context, handlers Handlers) error {
 		if err := r.awaitPort(ctx); r.port == nil {
 			return err
 		}
-		r.audioFault.Store(nil)
+		r.audioFault.Store(&errAwaited)
 		r.comeUp()
 	}
 	if r.config.Patient {
@@ -133,7 +133,7 @@ func (r *Radio) watchFlow(ctx context.Context) {
 		now := r.seconds.load()
 		if now != seen {
 			seen, idle = now, 0
-			if r.audioFault.Swap(nil) != nil {
+			if fault := r.audioFault.Swap(nil); fault != nil && fault != &errAwaited {
 				r.log.Info("the audio is back")
 			}
 			continue

@@ -117,6 +117,8 @@ func runEveryQuery(t *testing.T) *store.Store {
 		query.Since, query.Until = database.Time(on(7)), database.Time(on(8))
 		_, _ = records.Messages(query)
 	}
+	_ = records.RecordAttempt(core.Delivery{ID: f.send(s, "C", "mailbox:C")[0].ID, State: core.Queued, NextTry: now}, store.Report{})
+	_ = lanes.EndWaits(database.Of(records), SchemeMailbox, lanes.Due{Now: now})
 	_, _ = records.Backlogs()
 	_, _ = records.DeliveriesIn(core.Queued)
 	_, _ = records.DeliveriesOf(id)

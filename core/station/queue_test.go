@@ -51,6 +51,40 @@ func TestAStuckLaneHoldsUpOnlyItsOwn(t *testing.T) {
 	testkit.Eventually(t, "all the others", func() bool { return f.bridge.delivered.Len() == MaxRecipients+2 })
 }
 
+func TestAnUrgentDeliveryPassesAFullHouseOfStuckLanes(t *testing.T) {
+	f := newFixture(t)
+	f.Bridges["laned"] = lanedBridge{f.bridge}
+	s := f.start()
+	for i := range 70 {
+		f.send(s, "A", core.Address(fmt.Sprint("laned:hangs", i)))
+	}
+	_, err := s.Send(Outgoing{To: []core.Address{"laned:live"}, Priority: core.Distress})
+	testkit.Must(t, err)
+	testkit.Equal(t, f.bridge.delivered.Wait(t.Context())[0].To, "laned:live")
+}
+
+func TestWhatAnotherSitePassedOnKeepsItsExpiry(t *testing.T) {
+	f := newFixture(t)
+	f.Extensions = nil
+	s := f.start()
+	testkit.Must(t, s.SubmitOnce("k", core.Message{Text: "STALE", Envelope: &core.Envelope{To: []core.Address{"test:ok"}, Expires: time.Now().Add(-time.Hour)}}))
+	awaitState(t, s, 1, core.Failed)
+	testkit.Equal(t, f.bridge.delivered.Len(), 0)
+	testkit.Must(t, s.store.Retry(1, time.Now()))
+	awaitState(t, s, 1, core.Delivered)
+}
+
+func TestMailThatExpiresAsItsReaderTakesItIsDelivered(t *testing.T) {
+	f := newFixture(t)
+	f.Queue.Expiry = 2 * time.Second
+	s := f.start()
+	sent := f.send(s, "A", "mailbox:TAKEN", "mailbox:LEFT")
+	testkit.Must(t, s.Offer(sent[0].ID))
+	awaitState(t, s, sent[1].ID, core.Failed)
+	testkit.Must(t, s.Collect(sent[0].ID))
+	awaitState(t, s, sent[0].ID, core.Delivered)
+}
+
 func TestEachLaneKeepsItsOrder(t *testing.T) {
 	f := newFixture(t)
 	f.Bridges["laned"] = lanedBridge{f.bridge}
@@ -215,6 +249,27 @@ func (b pacedBridge) Deliver(ctx context.Context, _ core.Delivery) error {
 		return nil
 	case <-ctx.Done():
 		return ctx.Err()
+	}
+}
+
+// BenchmarkLanes times a delivery to a live destination, beside one that hangs and many that wait for a retry.
+func BenchmarkLanes(b *testing.B) {
+	for _, waiting := range []int{500, 5000} {
+		b.Run(fmt.Sprint(waiting, "-waiting"), func(b *testing.B) {
+			f := newFixture(b)
+			f.Bridges["laned"], f.Queue.FirstRetry = lanedBridge{f.bridge}, time.Hour
+			s := f.start()
+			deliveries := []core.Delivery{{Key: "stuck", To: "laned:hangs"}}
+			for i := range waiting {
+				deliveries = append(deliveries, core.Delivery{Key: fmt.Sprint(i), To: core.Address(fmt.Sprint("laned:busy", i))})
+			}
+			testkit.Must(b, s.store.Enqueue(deliveries))
+			testkit.Eventually(b, "an attempt at each", func() bool { return strings.Count(f.log.String(), "put off") == waiting })
+			for b.Loop() {
+				f.send(s, "A", "laned:live")
+				f.bridge.delivered.Wait(b.Context())
+			}
+		})
 	}
 }
 

@@ -30,9 +30,9 @@ func (b testBridge) Deliver(ctx context.Context, d core.Delivery) error {
 	switch target := d.To.Target(); {
 	case target == "never":
 		return core.Permanent(errors.New("no such user"))
-	case target == "busy", target == "third" && d.Attempts < 2:
+	case strings.HasPrefix(target, "busy"), target == "third" && d.Attempts < 2:
 		return errors.New("try later")
-	case target == "hangs":
+	case strings.HasPrefix(target, "hangs"):
 		<-ctx.Done()
 		return ctx.Err()
 	}
@@ -63,13 +63,13 @@ func forward(s *Station, m core.Message) (core.Message, error) {
 }
 
 type fixture struct {
-	t *testing.T
+	t testing.TB
 	Config
 	bridge testBridge
 	log    *testkit.Buffer
 }
 
-func newFixture(t *testing.T) *fixture {
+func newFixture(t testing.TB) *fixture {
 	bridge := testBridge{fifo.New[core.Delivery](1000)}
 	log := new(testkit.Buffer)
 	return &fixture{t, Config{

@@ -144,8 +144,11 @@ func (s *Store) Cancel(id int64) error {
 }
 
 // Retry makes a delivery that has not arrived due now, with as long to live as it had at first.
+// One that came from another station with no time left is given a day.
 func (s *Store) Retry(id int64, now time.Time) error {
-	return s.change(id, "queued,failed,cancelled", "state = 'queued', next_try = 0, expires = ?3 + expires - created, created = ?3", database.Millis(now))
+	const assignments = `state = 'queued', next_try = 0, created = ?3,
+		expires = CASE WHEN expires = 0 THEN 0 WHEN expires > created THEN ?3 + expires - created ELSE ?3 + ?4 END`
+	return s.change(id, "queued,failed,cancelled", assignments, database.Millis(now), (24 * time.Hour).Milliseconds())
 }
 
 // change numbers the arguments of its assignments from ?3.

@@ -7,7 +7,8 @@ END;
 DROP INDEX deliveries_by_state;
 CREATE INDEX deliveries_by_state ON deliveries (state);
 CREATE INDEX queued_by_lane ON deliveries (scheme, lane, priority DESC, next_try, id) WHERE state = 'queued';
-CREATE INDEX queued_by_time ON deliveries (scheme, next_try) WHERE state = 'queued';
+CREATE INDEX queued_by_time ON deliveries (scheme, next_try, lane) WHERE state = 'queued';
+CREATE INDEX urgent_by_lane ON deliveries (scheme, lane) WHERE state = 'queued' AND next_try = 0 AND priority > 0;
 CREATE INDEX uncaused_by_time ON deliveries (created) WHERE message_id <= 0 AND state != 'queued';
 
 -- How far jumps of the clock have moved received. The keys of what a message causes come from its first date.

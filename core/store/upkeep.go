@@ -45,7 +45,7 @@ func (t *Tx) PruneRecords(before time.Time) error {
 func (t *Tx) FollowClock(since, from, to time.Time) error {
 	const slack = time.Second // for what was written as it jumped
 	_, err := t.tx.Exec(`UPDATE deliveries SET next_try = 0, expires = ?2 + max(min(expires - ?1, expires - created), 0),
-		created = ?2 + max(min(expires - ?1, expires - created), 0) - (expires - created) WHERE state = 'queued' AND abs(created - ?2) > ?3`,
+		created = ?2 + max(min(expires - ?1, expires - created), 0) - (expires - created) WHERE state = 'queued' AND expires != 0 AND abs(created - ?2) > ?3`,
 		from.UnixMilli(), to.UnixMilli(), time.Minute.Milliseconds())
 	for _, update := range []string{
 		`UPDATE messages SET received = received + ?3, redated = redated + ?3,

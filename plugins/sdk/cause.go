@@ -56,6 +56,15 @@ func (c *cause) stepToStore(content ...string) string {
 	return fmt.Sprintf("%s copy %d", c.step, c.stored[sum])
 }
 
+// stepToSend is the same for a text that is sent. A message or route hook's own repeats are not
+// numbered: for those the station has always queued the same text to the same address once.
+func (c *cause) stepToSend(out Outgoing) string {
+	if c.step == "" {
+		return ""
+	}
+	return c.stepToStore(append([]string{out.Subject, out.Text}, out.To...)...)
+}
+
 // handOn gives a timer a step of its own, so that two timers may send the same reminder and a replay sends neither again.
 func (c *cause) handOn(fire func(context.Context) error) func(context.Context) error {
 	if !c.repeatable() {

@@ -67,7 +67,7 @@ func Settings[T any](s *Station) (settings T, err error) {
 func (s *Station) Send(ctx context.Context, out Outgoing) ([]int64, error) {
 	cause := causeOf(ctx)
 	reply, err := s.client.Send(ctx, &pluginv1.SendRequest{
-		To: out.To, Sender: out.From, Subject: out.Subject, Text: out.Text, Priority: out.Priority, Cause: cause.message, Step: cause.step,
+		To: out.To, Sender: out.From, Subject: out.Subject, Text: out.Text, Priority: out.Priority, Cause: cause.message, Step: cause.stepToSend(out),
 	})
 	return reply.GetDeliveryIds(), err
 }

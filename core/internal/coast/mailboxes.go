@@ -50,6 +50,7 @@ func (c *Coast) Offer(deliveryID int64) error {
 	case len(live) == 0:
 		return fmt.Errorf("delivery %d has expired", deliveryID)
 	}
+	c.queue.Offered(live[0])
 	return c.store.Offer(deliveryID)
 }
 

@@ -1,5 +1,5 @@
 // Package lanes finds the stored delivery that should go next. Every query here is a few
-// seeks in the index queued_by_lane, so none grows dearer with the length of the queue.
+// seeks in an index, so none grows dearer with the length of the queue.
 package lanes
 
 import (
@@ -84,12 +84,34 @@ func HeadOfScheme(db database.Querier, scheme string, due Due) (best Head, err e
 	return best, err
 }
 
-// AnyDue reports whether any lane of a scheme has work, without a look at each.
-func AnyDue(db database.Querier, scheme string, due Due) (bool, error) {
-	const inScheme = "SELECT 1 FROM deliveries INDEXED BY queued_by_time WHERE state = 'queued' AND scheme = ?1 "
-	found, err := database.Value[int64](db, "SELECT EXISTS ("+inScheme+"AND next_try <= ?2) OR EXISTS ("+inScheme+"AND next_try > ?3)",
-		scheme, database.Millis(due.Now), database.Millis(due.Horizon))
-	return found != 0, err
+const inScheme = "FROM deliveries INDEXED BY queued_by_time WHERE state = 'queued' AND scheme = ?1 "
+
+// NextReady is Next among the lanes with a delivery that need not wait. Those whose retries are all yet to come cost it nothing.
+func (l Lane) NextReady(db database.Querier) (Lane, error) {
+	name, err := database.Value[string](db, "SELECT lane "+inScheme+"AND next_try = 0 AND lane > ?2 ORDER BY lane LIMIT 1", l.Scheme, l.Name)
+	return Lane{l.Scheme, name}, err
+}
+
+// NextUrgent is NextReady among those where that delivery is above the normal priority.
+func (l Lane) NextUrgent(db database.Querier) (Lane, error) {
+	name, err := database.Value[string](db, `SELECT lane FROM deliveries INDEXED BY urgent_by_lane
+		WHERE state = 'queued' AND next_try = 0 AND priority > 0 AND scheme = ? AND lane > ? ORDER BY lane LIMIT 1`, l.Scheme, l.Name)
+	return Lane{l.Scheme, name}, err
+}
+
+// waitsOver selects a scheme's deliveries whose wait has ended.
+const waitsOver = "SELECT id " + inScheme + "AND next_try > 0 AND next_try <= ?2 UNION ALL SELECT id " + inScheme + "AND next_try > ?3"
+
+// EndWaits marks those as needing none, so that NextReady finds their lanes. It writes only if there are any.
+func EndWaits(db *database.DB, scheme string, due Due) error {
+	now, horizon := database.Millis(due.Now), database.Millis(due.Horizon)
+	if found, err := database.Column[int64](db, waitsOver+" LIMIT 1", scheme, now, horizon); len(found) == 0 {
+		return err
+	}
+	return db.Write(func(tx *database.Tx) error {
+		_, err := tx.Exec("UPDATE deliveries SET next_try = 0 WHERE id IN ("+waitsOver+")", scheme, now, horizon)
+		return err
+	})
 }
 
 // Unnamed reports whether a scheme has a delivery with no lane's name.

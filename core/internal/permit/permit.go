@@ -8,7 +8,7 @@ import (
 	"time"
 )
 
-// ErrWithdrawn ends an attempt that had not begun when its delivery expired, or a more urgent one came.
+// ErrWithdrawn ends an attempt that does not count as one. The queue looks again at what is due and what has expired.
 var ErrWithdrawn = errors.New("it expired, or gave way to something more urgent")
 
 // A Permit is leave to begin. The zero one never ends.
@@ -33,16 +33,14 @@ func Of(ctx context.Context) Permit {
 
 // Err is nil while the attempt may begin. It reads the wall clock, since no timer counts the time that a computer sleeps.
 func (p Permit) Err() error {
-	if p.granted != nil && p.granted.Err() != nil || p.Overdue(0) {
+	if p.granted != nil && p.granted.Err() != nil || p.Expired() {
 		return ErrWithdrawn
 	}
 	return nil
 }
 
-// Overdue reports whether it expired longer ago than some time.
-func (p Permit) Overdue(by time.Duration) bool {
-	return !p.expires.IsZero() && time.Since(p.expires.Round(0)) > by
-}
+// Expired reports whether its time has run out.
+func (p Permit) Expired() bool { return !p.expires.IsZero() && time.Now().After(p.expires.Round(0)) }
 
 // OnWithdrawal runs f, in a goroutine of its own, when the permit is withdrawn or its context ends.
 func (p Permit) OnWithdrawal(f func()) {

@@ -60,6 +60,10 @@ func (b *Batch) assignLanes() error {
 	return nil
 }
 
+// switchAttempts is for a Switch that never asks what has expired. Its delivery then
+// ends at a failed attempt, but not so early that a jump of the clock could have caused it.
+const switchAttempts = 3
+
 // Settle records an attempt. Its result is as that of a bridge's Deliver.
 func (b *Batch) Settle(d core.Delivery, result error) error {
 	d.Attempts++
@@ -68,6 +72,9 @@ func (b *Batch) Settle(d core.Delivery, result error) error {
 		return b.succeed(d, d.Receipt && result == nil)
 	case core.IsPermanent(result):
 		return b.fail(d, result.Error(), errors.Is(result, core.ErrExpired))
+	case b.queue.IsSwitched(d.To) && d.Attempts >= switchAttempts && hasExpired(d, time.Now()):
+		d.LastError = result.Error()
+		return b.fail(d, b.queue.expiryReason(d), true)
 	}
 	return b.putOff(d, result)
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/internal/lanes"
 )
 
-// maxLanes is how many lanes of one scheme are served at once.
+// maxLanes is how many lanes of one scheme are served at once. As many again may be served that have something urgent.
 const maxLanes = 64
 
 // A dispatcher gives a goroutine to each lane that has work, for as long as it has.
@@ -100,18 +100,11 @@ func (d *dispatcher) dispatch(ctx context.Context, s *scheme) {
 			d.report(d.mergeLanes(s))
 		}
 	}
-	if !s.laned && d.served[s.name][""] {
-		return
+	if s.laned {
+		d.report(d.dispatchLanes(ctx, s))
+	} else {
+		d.report(d.offer(ctx, s, lanes.Lane{Scheme: s.name}))
 	}
-	due, err := lanes.AnyDue(d.db, s.name, d.due())
-	switch {
-	case err != nil || !due:
-	case s.laned:
-		err = d.dispatchLanes(ctx, s)
-	default:
-		err = d.offer(ctx, s, lanes.Lane{Scheme: s.name})
-	}
-	d.report(err)
 }
 
 // report leaves a fault of the disk to the upkeep, which logs it once.
@@ -128,16 +121,21 @@ func (d *dispatcher) mergeLanes(s *scheme) error {
 	return d.db.Write(func(tx *database.Tx) error { return lanes.Merge(tx, s.name) })
 }
 
-// dispatchLanes goes once round a scheme's lanes, from the one after the last that it served.
 func (d *dispatcher) dispatchLanes(ctx context.Context, s *scheme) error {
 	// What this process queues has a lane already. What another process or an earlier release queued has not.
 	unnamed, err := lanes.Unnamed(d.db, s.name)
 	if unnamed {
 		err = d.db.Write(func(tx *database.Tx) error { return lanes.Assign(tx, s.name, s.laneOf) })
 	}
+	return errors.Join(err, lanes.EndWaits(d.db, s.name, d.due()),
+		d.goRound(ctx, s, lanes.Lane.NextUrgent, 2*maxLanes), d.goRound(ctx, s, lanes.Lane.NextReady, maxLanes))
+}
+
+// goRound offers each lane that next finds, from the one after the last that was served, until so many are being served.
+func (d *dispatcher) goRound(ctx context.Context, s *scheme, next func(lanes.Lane, database.Querier) (lanes.Lane, error), most int) (err error) {
 	start := d.cursors[s.name]
-	for lane, wrapped := start, false; err == nil && len(d.served[s.name]) < maxLanes; {
-		lane, err = lane.Next(d.db)
+	for lane, wrapped := start, false; err == nil && len(d.served[s.name]) < most; {
+		lane, err = next(lane, d.db)
 		atEnd := errors.Is(err, database.ErrNotFound)
 		switch {
 		case wrapped && (atEnd || lane.Name > start.Name):

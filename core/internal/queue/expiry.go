@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -30,7 +31,18 @@ func (q *Queue) Unexpired(read func() ([]core.Delivery, error)) ([]core.Delivery
 	return slices.DeleteFunc(deliveries, func(d core.Delivery) bool { return hasExpired(d, now) }), err
 }
 
-// Expired is as the station's.
+// Offered keeps a mailbox's delivery from expiring while its reader is taking it, which would tell its sender that it never arrived.
+func (q *Queue) Offered(d core.Delivery) {
+	const poorLink, heading = time.Second / 3, time.Minute // for each byte, and for the rest
+	until := time.Now().Add(heading + time.Duration(len(d.Text))*poorLink)
+	if hasExpired(d, until) {
+		q.mutex.Lock()
+		defer q.mutex.Unlock()
+		q.offered[d.ID] = until
+	}
+}
+
+// Expired returns up to limit queued deliveries of a switch whose time has run out.
 func (q *Queue) Expired(scheme string, now time.Time, limit int) ([]core.Delivery, error) {
 	if err := q.clock.Check(); err != nil {
 		return nil, err
@@ -84,10 +96,14 @@ func (q *Queue) expireSome(ctx context.Context, scheme string) (count int, _ err
 	if err := q.clock.Check(); err != nil {
 		return 0, err
 	}
-	ids, err := database.Column[int64](q.db, `SELECT id FROM deliveries INDEXED BY queued_by_expiry
-		WHERE state = 'queued' AND scheme = ? AND expires != 0 AND expires <= ? LIMIT ?`, scheme, database.Millis(time.Now()), expiryBatch)
 	q.mutex.Lock()
-	ids = slices.DeleteFunc(ids, func(id int64) bool { return q.underWay[id] })
+	maps.DeleteFunc(q.offered, func(_ int64, until time.Time) bool { return time.Now().After(until) })
+	inHand := len(q.underWay) + len(q.offered)
+	q.mutex.Unlock()
+	ids, err := database.Column[int64](q.db, `SELECT id FROM deliveries INDEXED BY queued_by_expiry
+		WHERE state = 'queued' AND scheme = ? AND expires != 0 AND expires <= ? LIMIT ?`, scheme, database.Millis(time.Now()), expiryBatch+inHand)
+	q.mutex.Lock()
+	ids = slices.DeleteFunc(ids, func(id int64) bool { return q.underWay[id] || !q.offered[id].IsZero() })
 	q.mutex.Unlock()
 	var late []core.Delivery
 	for i := 0; i < len(ids) && err == nil; i++ {

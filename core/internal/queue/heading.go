@@ -8,9 +8,9 @@ import (
 	"github.com/sitorgate/sitorgate/core"
 )
 
-// This file is all that the station knows of a core.Telegram, the heading that a switch gives a text. It
-// decides nothing that the telegram rules decide. It is here, and not in a bridge, because any Switch may rely
-// on it, and because a site with no switch must carry the heading back to the site that has one.
+// This file is all that the station knows of a core.Telegram, the heading that a switch gives a text.
+// It is here, and not in a bridge, because any Switch may rely on it, and
+// because a site with no switch must carry the heading back to the site that has one.
 
 // Redirected gives a copy of a message the heading of its envelope. If a hook chose the address of a
 // text that has one, the copy stands in for the sender's own, and so has its priority and its reports too.

@@ -99,7 +99,8 @@ type Queue struct {
 
 	mutex    sync.Mutex
 	schemes  map[string]*scheme
-	underWay map[int64]bool // by delivery
+	underWay map[int64]bool      // by delivery
+	offered  map[int64]time.Time // from a mailbox, and until when its reader may still be taking it
 }
 
 // New returns a queue with no schemes. It gives see each delivery as an attempt or its expiry has left it.
@@ -107,6 +108,7 @@ func New(records *store.Store, watch *clock.Watch, log *slog.Logger, see func(*c
 	q := &Queue{
 		store: records, db: database.Of(records), clock: watch, log: log, see: see,
 		woken: make(chan struct{}, 1), schemes: map[string]*scheme{}, underWay: map[int64]bool{},
+		offered: map[int64]time.Time{},
 	}
 	q.Configure(Config{})
 	return q

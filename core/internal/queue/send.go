@@ -58,14 +58,18 @@ func (q *Queue) Prepare(out Outgoing, occasion Occasion) ([]core.Delivery, error
 
 // draft returns a delivery with no address or key yet.
 func (q *Queue) draft(out Outgoing, occasion Occasion) core.Delivery {
-	if occasion.cause != nil {
-		out.Via = occasion.cause.Via
+	if occasion.via != nil {
+		out.Via = occasion.via
 	}
 	now := time.Now()
+	expires := now.Add(q.config.Load().Expiry)
+	if !occasion.expires.IsZero() && occasion.expires.Before(expires) {
+		expires = occasion.expires
+	}
 	return core.Delivery{
-		Handling: out.Handling, MessageID: out.Cause, From: out.From, Subject: out.Subject, Text: out.Text,
+		Handling: out.Handling, MessageID: occasion.message, From: out.From, Subject: out.Subject, Text: out.Text,
 		Priority: min(max(out.Priority, core.Low), core.Distress),
-		State:    core.Queued, Created: now, Expires: now.Add(q.config.Load().Expiry),
+		State:    core.Queued, Created: now, Expires: expires,
 	}
 }
 
