@@ -89,6 +89,9 @@ func (t *Trunk) Deliver(ctx context.Context, d core.Delivery) error {
 	case errors.Is(err, context.DeadlineExceeded), errors.Is(err, jetstream.ErrNoStreamResponse):
 		s.end() // the next session makes it due again
 	}
+	if errors.Is(err, context.DeadlineExceeded) || errors.Is(err, context.Canceled) {
+		return fmt.Errorf("the NATS server did not answer, so it may still arrive (%w)", err)
+	}
 	return cmp.Or(err, core.ErrPassedOn)
 }
 

@@ -57,3 +57,18 @@ func TestALinkThatEndsLeavesNoPieces(t *testing.T) {
 	testkit.Equal(t, strings.Count(stored, "\n"), 1)
 	testkit.Contains(t, stored, "RY END", `"complete":true`)
 }
+
+func TestAnUrgentCallCutOffByAKillReachesTheOperator(t *testing.T) {
+	t.Parallel()
+	folder, air := t.TempDir(), product.Air(t, "--speed", "10")
+	run := product.Station(t, folder, air, register)
+	product.OnAir(t, air, "call "+shipCall, "+?URG+?FIRE IN ENGINE ROOM\n"+strings.Repeat("RY ", 2000))
+	testkit.Eventually(t, "the text", func() bool { return piecesHold(t, folder, "ROOM") })
+	kill(t, run)
+	product.Station(t, folder, product.Air(t), register).Err.Await(t, "its text has been recovered")
+	testkit.Eventually(t, "the operator's copy", func() bool {
+		return strings.Contains(product.Run(t, folder, "", "mailbox", "list", "operator"), "URGENT (incomplete)")
+	})
+	testkit.Contains(t, product.Run(t, folder, "", "mailbox", "show", "2"), "FIRE IN ENGINE ROOM")
+	testkit.Contains(t, product.Run(t, folder, "", "messages", "--json"), `"alarm"`)
+}

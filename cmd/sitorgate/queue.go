@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"os"
@@ -79,9 +80,15 @@ func queueCommand() *cobra.Command {
 
 func mailboxCommand() *cobra.Command {
 	list := storeCommand("list [NAME]", "List what waits in one mailbox, or in all", 0, 1, func(records *store.Store, args []string, asJSON bool) error {
-		return listDeliveries(records, []core.DeliveryState{core.Queued}, asJSON, func(to core.Address) bool {
-			return to.Scheme() == station.SchemeMailbox && (len(args) == 0 || strings.EqualFold(to.Target(), args[0]))
-		})
+		if len(args) == 0 {
+			return listDeliveries(records, []core.DeliveryState{core.Queued}, asJSON, func(to core.Address) bool { return to.Scheme() == station.SchemeMailbox })
+		}
+		deliveries, err := records.QueuedFor(core.Address(station.SchemeMailbox+":"+strings.ToUpper(args[0])), -1)
+		slices.SortFunc(deliveries, func(a, b core.Delivery) int { return cmp.Compare(a.ID, b.ID) })
+		for i := 0; i < len(deliveries) && err == nil; i++ {
+			err = printout.Delivery(os.Stdout, deliveries[i], false, asJSON)
+		}
+		return err
 	})
 	return group("mailbox", "Look after the mailboxes", append(deliveryCommands(), list)...)
 }

@@ -53,9 +53,15 @@ func (t *Tx) enqueue(d *core.Delivery) error {
 		VALUES (?, ?, ?, ?, ?, ?, ?, ?, 'queued', ?, ?, 0, 0, '', ?) ON CONFLICT (key) DO NOTHING`,
 		d.Key, d.MessageID, d.From, d.To.Scheme(), d.To.Target(), d.Subject, d.Text, d.Priority,
 		database.Millis(d.Created), database.Millis(d.Expires), string(handling))
-	if d.ID = id; added == 0 && err == nil {
-		d.ID, err = database.Value[int64](t.tx, "SELECT id FROM deliveries WHERE key = ?", d.Key)
+	d.ID = id
+	if added != 0 || err != nil {
+		return err
 	}
+	if d.ID, err = database.Value[int64](t.tx, "SELECT id FROM deliveries WHERE key = ?", d.Key); err != nil {
+		return err
+	}
+	// The same text, sent again more urgently, still goes once.
+	_, err = t.tx.Exec("UPDATE deliveries SET priority = ? WHERE id = ? AND state = 'queued' AND priority < ?", d.Priority, d.ID, d.Priority)
 	return err
 }
 

@@ -35,6 +35,7 @@ func TestQueueOrder(t *testing.T) {
 	testkit.Must(t, s.Enqueue([]core.Delivery{
 		{Key: "a", To: "mail:a"}, {Key: "b", To: "mail:b", Priority: core.Urgent}, {Key: "c", To: "mail:c"},
 		{Key: "a", To: "mail:again"}, {Key: "d", To: "other:d"},
+		{Key: "e", To: "mail:e", Priority: core.Low}, {Key: "e", To: "mail:e", Priority: core.Distress}, {Key: "b", To: "mail:b", Priority: core.Low},
 	}))
 	order := ""
 	for {
@@ -46,7 +47,7 @@ func TestQueueOrder(t *testing.T) {
 		d.NextTry = now.Add(time.Minute)
 		testkit.Must(t, s.RecordAttempt(d, Report{}))
 	}
-	testkit.Equal(t, order, "bac")
+	testkit.Equal(t, order, "ebac")
 	yearsAgo := now.AddDate(-50, 0, 0)
 	if _, err := s.NextDue("mail", yearsAgo, yearsAgo.Add(time.Hour)); err != nil {
 		t.Errorf("with the clock set back, nothing is due: %v", err)

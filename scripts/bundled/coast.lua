@@ -189,7 +189,7 @@ local function read_heading(heading)
   return names, priority or "normal"
 end
 
----@param s Session
+---@param s { caller: string }
 ---@param subject string
 ---@param text string
 local function alert(s, subject, text)
@@ -541,6 +541,21 @@ sitor.on("link", function(link)
       say(s, "NA. ENTER OPR+")
     elseif prompt then
       say(s, "UNKNOWN COMMAND. ENTER HELP+")
+    end
+  end
+end)
+
+-- If the station dies during a link, its text comes back as a message. An urgent call in it must still reach the operator.
+sitor.on("message", function(msg)
+  if msg.kind ~= "arq" or msg.complete then
+    return
+  end
+  for line in msg.text:gmatch("[^\n]+") do
+    local subject = ({ URG = "URGENT", MED = "MEDICAL" })[read_command(line) or ""]
+    if subject then
+      sitor.submit{ from = msg.from, subject = subject .. " (incomplete)", text = msg.text, alarm = true }
+      alert({ caller = msg.from or "an unknown station" }, subject .. " (incomplete)", msg.text)
+      return
     end
   end
 end)

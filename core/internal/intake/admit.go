@@ -133,6 +133,9 @@ func (in *Intake) RecoverLinks() error {
 		messages, err := linktext.Recover(database.TxOf(batch.Tx))
 		for i := 0; i < len(messages) && err == nil; i++ {
 			err = in.save(batch, &messages[i])
+			batch.AfterCommit(func() {
+				in.Log.Warn("a link was open when the station died, and its text has been recovered", "message", messages[i].ID, "peer", messages[i].From)
+			})
 		}
 		return err
 	})

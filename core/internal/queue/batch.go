@@ -93,6 +93,9 @@ func (b *Batch) putOff(d core.Delivery, result error) error {
 	wait := pause.Backoff{First: b.queue.config.Load().FirstRetry, Longest: longestRetry}.After(d.Attempts)
 	d.State, d.NextTry, d.LastError = core.Queued, time.Now().Add(wait), result.Error()
 	return b.record(d, store.Report{}, func(log *slog.Logger) {
+		if hasExpired(d, time.Now()) {
+			return // the record of its failure follows
+		}
 		log.Warn("delivery put off", "delivery", d.ID, "to", d.To, "error", result, "retry_in", wait)
 	})
 }

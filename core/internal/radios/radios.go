@@ -139,14 +139,14 @@ func (s *Set) Run(ctx context.Context) error {
 }
 
 // noteEnd tells a recording that has been read from a source that has gone. With one radio
-// the station now ends, which says as much.
+// the station now ends, and reports any error but a pipe's end as it does.
 func (s *Set) noteEnd(ctx context.Context, r *openRadio, err error) {
 	if traits := r.config.Audio.Traits(); err == nil && traits.Path && traits.Pipe && ctx.Err() == nil {
 		err = errPipeClosed
 	}
 	r.end(cmp.Or(err, errEnded))
 	switch {
-	case ctx.Err() != nil || len(s.Configs) == 1:
+	case ctx.Err() != nil || len(s.Configs) == 1 && !errors.Is(err, errPipeClosed):
 	case err != nil:
 		s.Log.Error("the radio has stopped", "radio", r.config.Name, "error", err)
 	default:

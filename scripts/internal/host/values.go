@@ -1,6 +1,7 @@
 package host
 
 import (
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -12,8 +13,9 @@ type values map[string]lua.LValue
 
 func record(state *lua.LState, entries values) *lua.LTable {
 	table := state.CreateTable(0, len(entries))
-	for name, value := range entries {
-		table.RawSetString(name, value)
+	// pairs follows the order of insertion, and a replayed hook must write the same text.
+	for _, name := range slices.Sorted(maps.Keys(entries)) {
+		table.RawSetString(name, entries[name])
 	}
 	return table
 }
