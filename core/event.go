@@ -45,6 +45,8 @@ type Event struct {
 	Mutilated  bool    // Rune is the error character
 	Confidence float64 // the probability that the signal was read rightly
 	SNR        float64 // dB in 2500 Hz
+	// Recognised is set if it was read as MTK-2 because of the text itself, and not because that alphabet was set.
+	Recognised bool
 	// Odds says, in a form private to the receiver, what else this and the unprinted signals before it could have been.
 	Odds string
 }

@@ -39,6 +39,7 @@ const (
 	Merged        Mark = "merged"         // its text is the sum of damaged copies
 	HookFailed    Mark = "hook-failed"    // a hook gave no answer for it
 	Dropped       Mark = "dropped"        // a hook stopped it from being routed
+	Cyrillic      Mark = "mtk2"           // it was read as MTK-2, which its text showed it to be
 	Alarm         Mark = "alarm"          // whoever brought it in wants the operator alerted
 )
 

@@ -1,5 +1,8 @@
 package modem
 
+// The demodulator: a matched filter for each tone, sampled once an element. Its input is complex baseband
+// at 1000 Hz, in which the higher tone has a positive frequency. A phase in turns is cycles, not radians.
+
 import "math"
 
 // basebandHistory holds the samples that the clock has yet to rule on.
@@ -17,7 +20,8 @@ type Demodulator struct {
 	lastEnd   float64 // the sample at which the last element ended
 	tones     toneTracker
 	kernels   [2][samplesPerElement + 1]complex128 // high, low
-	softener  softener
+	limiter   limiter
+	detector  detector
 	out       []Element
 }
 
@@ -30,6 +34,9 @@ func NewDemodulator(shift, start float64) *Demodulator {
 
 // Offset returns how many Hz the signal's centre is above the baseband's.
 func (d *Demodulator) Offset() float64 { return d.tones.offset }
+
+// OneTone reports whether one tone has lately been much the weaker.
+func (d *Demodulator) OneTone() bool { return d.clock.threshold != 0 }
 
 func (d *Demodulator) tune() {
 	high, low := d.tones.frequencies()
@@ -55,7 +62,7 @@ func (d *Demodulator) Process(baseband []complex128) []Element {
 
 // Flush returns the elements still held at the end of the audio.
 func (d *Demodulator) Flush() []Element {
-	return d.Process(make([]complex128, (clockReach+2)*clockBlock+(levelReach+1)*samplesPerElement))
+	return d.Process(make([]complex128, (clockReach+2)*clockBlock+(limiterReach+levelReach+1)*samplesPerElement))
 }
 
 func (d *Demodulator) follow(timing tick) {
@@ -67,10 +74,14 @@ func (d *Demodulator) follow(timing tick) {
 		}
 		d.lastEnd = end
 		element := d.read(end+1-samplesPerElement, timing.period/basebandRate)
-		if d.tones.add(element, timing.period/basebandRate) {
+		if d.tones.add(element, timing.period/basebandRate, timing.imbalance) {
 			d.tune()
 		}
-		if element, ok := d.softener.next(element); ok {
+		element, ready := d.limiter.next(element, timing.imbalance != 0)
+		if ready {
+			element, ready = d.detector.next(element)
+		}
+		if ready {
 			d.out = append(d.out, element)
 		}
 	}
@@ -89,7 +100,8 @@ func (d *Demodulator) read(position, seconds float64) Element {
 		case samplesPerElement:
 			sample = scaled(sample, late)
 		}
-		sums[0], sums[1] = sums[0]+sample*d.kernels[0][i], sums[1]+sample*d.kernels[1][i]
+		sums[0] += sample * d.kernels[0][i]
+		sums[1] += sample * d.kernels[1][i]
 	}
 	high, low := d.tones.frequencies()
 	// Phases are those at the element's middle, where a change of tuning moves them least.

@@ -1,5 +1,7 @@
 package modem
 
+// The forward discrete Fourier transform, X[k] = Σ x[n]·exp(-2πi·k·n/N), with no scaling.
+
 // An fft transforms a power of two of points. It is the receiver's largest cost, and
 // about three times as fast as gonum's, which takes any length.
 type fft struct {

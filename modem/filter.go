@@ -51,5 +51,11 @@ func conjugate(z complex128) complex128 { return complex(real(z), -imag(z)) }
 
 func scaled(z complex128, by float64) complex128 { return complex(real(z)*by, imag(z)*by) }
 
+// leastPower is far below any signal, and keeps a ratio finite in digital silence.
+const leastPower = 1e-20
+
+// ramp goes evenly from 0 where x is at from, to 1 where it is at to, and stays there.
+func ramp(x, from, to float64) float64 { return min(max((x-from)/(to-from), 0), 1) }
+
 // dropFront removes the first n items and keeps the storage.
 func dropFront[T ~[]E, E comparable](s T, n int) T { return s[:copy(s, s[n:])] }

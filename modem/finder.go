@@ -1,5 +1,9 @@
 package modem
 
+// The search for signals. The power spectrum of the last four seconds is cleared of carriers and correlated
+// with the shape of one keyed tone. A signal is then two peaks a shift apart with a dip between them or, if
+// an echo or a filter has taken one tone away, a single peak of that width. Frequencies are in Hz.
+
 import (
 	"cmp"
 	"math"
@@ -9,7 +13,12 @@ import (
 const (
 	slotTime    = 0.5 // seconds
 	finderSlots = 8
-	humpWidth   = 55 // Hz either side over which a keyed tone spreads
+	// toneWidth is the Hz either side over which a tone that is keyed at 100 Bd has most of its power.
+	toneWidth = 55
+	// searchStep is well inside the 25 Hz from which a demodulator pulls itself in.
+	searchStep = 4
+	// searchMargin lets a peak at the very edge have its far slope.
+	searchMargin = 30
 )
 
 // Crowding is the distance, in shifts, within which two signals cannot be told
@@ -20,34 +29,37 @@ const Crowding = 1.2
 type Candidate struct {
 	Centre float64
 	Power  float64
-	// Contrast is the weaker tone's power over that midway between the tones.
+	// Contrast is the weaker tone's power over that midway between the tones; or, where only one tone is seen, that tone's.
 	Contrast float64
+	// ToOtherSide is zero if both tones are seen. With one, the centre could be on either side of it, and this is the Hz from Centre to the other place.
+	ToOtherSide float64
 }
 
-// A Finder looks in the last four seconds' spectrum for two humps a shift apart
-// with a dip between. It errs towards false alarms: only decoding proves a signal.
+// A Finder looks in the last four seconds' spectrum for what may be a
+// signal. It errs towards false alarms: only decoding proves one.
 type Finder struct {
-	band          *Band
-	shift         float64
-	from, to      float64
-	slots         [finderSlots][]float32
-	frames        int
-	weights       []float32
-	sum, smoothed []float32
+	band      *Band
+	shift     float64
+	from, to  float64
+	slots     [finderSlots][]float32
+	frames    int
+	toneShape []float32
+	padded    []float32 // the sum of the slots, with room for toneShape at each end
+	smoothed  []float32
 }
 
 // NewFinder returns a finder of centres between from and to.
 func NewFinder(band *Band, from, to, shift float64) *Finder {
-	f := &Finder{band: band, shift: shift, from: from, to: to, smoothed: make([]float32, len(band.latest))}
+	f := &Finder{band: band, shift: shift, from: from, to: to, smoothed: make([]float32, len(band.power))}
 	for i := range f.slots {
-		f.slots[i] = make([]float32, len(band.latest))
+		f.slots[i] = make([]float32, len(band.power))
 	}
-	reach := int(humpWidth / band.binHz)
+	reach := int(toneWidth / band.binHz)
 	for i := -reach; i <= reach; i++ {
-		f.weights = append(f.weights, float32(math.Cos(math.Pi/2*float64(i)*band.binHz/humpWidth)))
+		f.toneShape = append(f.toneShape, float32(math.Cos(math.Pi/2*float64(i)*band.binHz/toneWidth)))
 	}
-	f.weights = append(f.weights, make([]float32, 4-len(f.weights)%4)...)
-	f.sum = make([]float32, len(band.latest)+len(f.weights))
+	f.toneShape = append(f.toneShape, make([]float32, 4-len(f.toneShape)%4)...) // dot takes four at a time
+	f.padded = make([]float32, len(band.power)+len(f.toneShape))
 	return f
 }
 
@@ -58,7 +70,7 @@ func (f *Finder) Look() (news bool) {
 	if f.frames%framesInSlot == 0 {
 		clear(slot)
 	}
-	for bin, p := range f.band.latest {
+	for bin, p := range f.band.power[:len(slot)] {
 		slot[bin] += p
 	}
 	f.frames++
@@ -67,77 +79,159 @@ func (f *Finder) Look() (news bool) {
 
 // Candidates returns the likely signals, strongest first.
 func (f *Finder) Candidates() []Candidate {
-	const (
-		step     = 4  // Hz
-		lopsided = 2  // the most by which one tone counts for more than the other
-		margin   = 30 // Hz: a peak at the very edge still needs its far slope
-	)
-	// Noise has more tries in a wide band, and is less even in the first seconds.
-	minContrast := 1.25 + 0.035*math.Log(max((f.to-f.from)/(MaxCentre-MinCentre), 1))
-	if heard := float64(f.frames) * f.band.frameTime(); heard < finderSlots*slotTime {
-		minContrast = math.Pow(minContrast, math.Sqrt(finderSlots*slotTime/heard))
-	}
 	f.smooth()
-	var found []Candidate
-	var before, current Candidate
-	for centre := f.from - margin; centre <= f.to+margin; centre += step {
-		high, low, dip := f.at(centre+f.shift/2), f.at(centre-f.shift/2), f.at(centre)+1e-20
-		after := Candidate{Centre: centre}
-		if high > dip && low > dip {
-			after.Power, after.Contrast = math.Sqrt(min(high, lopsided*low)*min(low, lopsided*high))-dip, min(high, low)/dip
-		}
-		if current.Power > before.Power && current.Power >= after.Power && current.Contrast > minContrast {
-			found = append(found, current)
-		}
-		before, current = current, after
-	}
+	threshold := f.leastContrast()
+	found := f.pairs(threshold)
+	found = append(found, f.loneTones(threshold, found)...)
 	slices.SortFunc(found, func(a, b Candidate) int { return cmp.Compare(b.Power, a.Power) })
 	return f.withoutGhosts(found)
 }
 
+// leastContrast lets noise pass about once in ten looks. A smoothed bin averages some 300
+// independent powers, so the ratio of two has a deviation of 8 %, and 1.25 is three of those.
+func (f *Finder) leastContrast() float64 {
+	const (
+		inAudioBand = 1.25
+		forEachE    = 0.035 // times the width, since noise has more tries in a wide band
+	)
+	contrast := inAudioBand + forEachE*math.Log(max((f.to-f.from)/(MaxCentre-MinCentre), 1))
+	// In the first seconds the average is shorter.
+	if heard := float64(f.frames) * f.band.frameTime(); heard < finderSlots*slotTime {
+		contrast = math.Pow(contrast, math.Sqrt(finderSlots*slotTime/heard))
+	}
+	return contrast
+}
+
+func (f *Finder) pairs(leastContrast float64) (found []Candidate) {
+	// One tone counts for at most this many times the other, so that a strong neighbour does not pull the peak.
+	const mostImbalance = 2
+	var before, current Candidate
+	for centre := f.from - searchMargin; centre <= f.to+searchMargin; centre += searchStep {
+		after := Candidate{Centre: centre}
+		dip := f.at(centre) + leastPower
+		if high := f.at(centre + f.shift/2); high > dip {
+			if low := f.at(centre - f.shift/2); low > dip {
+				after.Power = math.Sqrt(min(high, mostImbalance*low)*min(low, mostImbalance*high)) - dip
+				after.Contrast = min(high, low) / dip
+			}
+		}
+		if current.Contrast > leastContrast && current.Power > before.Power && current.Power >= after.Power {
+			found = append(found, current)
+		}
+		before, current = current, after
+	}
+	return found
+}
+
+// loneTones finds the keyed tones that belong to none of the pairs.
+func (f *Finder) loneTones(leastContrast float64, pairs []Candidate) (found []Candidate) {
+	// One tone needs 6 dB more than two to be read, so it must stand out by that much more.
+	leastContrast = 1 + 4*(leastContrast-1)
+	half := f.shift / 2
+	for bin := 1; bin+1 < len(f.smoothed); bin++ {
+		peak := float64(f.smoothed[bin])
+		if f.smoothed[bin] <= f.smoothed[bin-1] || f.smoothed[bin] < f.smoothed[bin+1] {
+			continue
+		}
+		hz := float64(f.band.first+bin) * f.band.binHz
+		dip := max(f.at(hz-half), f.at(hz+half)) + leastPower
+		paired := func(c Candidate) bool { return math.Abs(math.Abs(c.Centre-hz)-half) < toneWidth/2 }
+		if peak < leastContrast*dip || slices.ContainsFunc(pairs, paired) {
+			continue
+		}
+		// It counts for less than a pair of the same strength, which may have been missed only for a moment.
+		side := f.weakSide(hz)
+		if !f.searches(hz + side*half) {
+			side = -side
+		}
+		if f.searches(hz + side*half) {
+			found = append(found, Candidate{Centre: hz + side*half, Power: (peak - dip) / 2, Contrast: peak / dip, ToOtherSide: -side * f.shift})
+		}
+	}
+	return found
+}
+
+func (f *Finder) searches(centre float64) bool {
+	return centre >= f.from-searchMargin && centre <= f.to+searchMargin
+}
+
+// weakSide returns 1 if what is left of the other tone seems to lie above a lone one, and otherwise -1.
+func (f *Finder) weakSide(hz float64) float64 {
+	prominence := func(side float64) float64 {
+		return f.at(hz+side*f.shift) / (f.at(hz+side*f.shift*3/2) + leastPower)
+	}
+	return math.Copysign(1, prominence(1)-prominence(-1))
+}
+
 // withoutGhosts drops the sidelobes and images of stronger candidates.
 func (f *Finder) withoutGhosts(found []Candidate) (kept []Candidate) {
+	const harmonicShare = 1.0 / 6 // the third harmonic of a square wave has a ninth
+	// Within each distance, a candidate with under that share of another's power is its ghost.
+	ghosts := [...]struct{ distance, share float64 }{
+		{f.shift / 4, 2},          // the same peak
+		{Crowding * f.shift, 0.5}, // one of its tones, with something else
+		{3 * f.shift, 1.0 / 30},   // its keying sidebands
+		{MaxCentre, 1e-4},         // the distortion of a receiver
+	}
 	for _, c := range found {
-		ghost := slices.ContainsFunc(kept, func(stronger Candidate) bool {
+		isGhost := slices.ContainsFunc(kept, func(stronger Candidate) bool {
 			distance := math.Abs(stronger.Centre - c.Centre)
-			// A carrier and one tone of a signal look like another signal, of about the same power.
-			return distance < f.shift/4 || distance < Crowding*f.shift && c.Power < stronger.Power/2 ||
-				distance < 3*f.shift && c.Power < stronger.Power/30 || distance < MaxCentre && c.Power < stronger.Power/1e4
+			for _, ghost := range ghosts {
+				if distance < ghost.distance && c.Power < ghost.share*stronger.Power {
+					return true
+				}
+			}
+			// A harmonic of a clipped signal has its tones two or three shifts apart, so each looks lone.
+			return c.ToOtherSide != 0 && distance < MaxCentre && c.Power < harmonicShare*stronger.Power
 		})
-		if !ghost {
+		if !isGhost {
 			kept = append(kept, c)
 		}
 	}
 	return kept
 }
 
-// smooth weighs neighbouring bins as a keyed tone spreads over them.
 func (f *Finder) smooth() {
-	sum := f.sum[int(humpWidth/f.band.binHz):][:len(f.smoothed)]
+	sum := f.padded[int(toneWidth/f.band.binHz):][:len(f.smoothed)]
 	copy(sum, f.slots[0])
 	for _, slot := range f.slots[1:] {
 		for bin, p := range slot[:len(sum)] {
 			sum[bin] += p
 		}
 	}
-	f.clipCarriers(sum)
+	removeCarriers(sum)
 	for bin := range f.smoothed {
-		f.smoothed[bin] = dot(f.weights, f.sum[bin:])
+		f.smoothed[bin] = dot(f.toneShape, f.padded[bin:])
 	}
 }
 
-// clipCarriers cuts down what is far narrower than a keyed tone.
-func (f *Finder) clipCarriers(sum []float32) {
-	const beside, tallest = 3, 4 // bins, and times their power
-	whole := f.smoothed
-	copy(whole, sum)
-	for bin := beside; bin+beside < len(whole); bin++ {
-		if limit := tallest * (whole[bin-beside] + whole[bin+beside]); whole[bin] > limit {
-			sum[bin] = limit / (2 * tallest)
+// removeCarriers draws a straight line under each peak that is as narrow as the window's own.
+func removeCarriers(spectrum []float32) {
+	const (
+		beside  = 3 // bins, at which a Hann window is 40 dB down
+		tallest = 2 // times the sum of the two bins there; a keyed tone's peak has about half of it
+		widest  = 8 // bins either side that are replaced
+	)
+	for bin := beside; bin+beside < len(spectrum); bin++ {
+		peak := spectrum[bin]
+		if peak <= tallest*(spectrum[bin-beside]+spectrum[bin+beside]) || peak < spectrum[bin+1] {
+			continue
+		}
+		// A very strong carrier's skirts go on falling, by 18 dB an octave.
+		from, to := bin-beside, bin+beside
+		for from > max(bin-widest, 0) && spectrum[from] > 2*spectrum[from-1] {
+			from--
+		}
+		for to < min(bin+widest, len(spectrum)-1) && spectrum[to] > 2*spectrum[to+1] {
+			to++
+		}
+		for i := from + 1; i < to; i++ {
+			spectrum[i] = spectrum[from] + (spectrum[to]-spectrum[from])*float32(i-from)/float32(to-from)
 		}
 	}
 }
 
+// at interpolates the smoothed spectrum, which is zero outside the band.
 func (f *Finder) at(hz float64) float64 {
 	place := hz/f.band.binHz - float64(f.band.first)
 	bin := int(place)

@@ -19,12 +19,14 @@ const (
 
 // The audio that the modem works with.
 const (
-	minRate   = 8000
-	maxRate   = 192000
-	MinCentre = 300.0
-	MaxCentre = 3000.0
-	minShift  = 150.0
-	maxShift  = 220.0
+	minRate = 8000
+	// minRecordingRate still holds a signal at 1700 Hz.
+	minRecordingRate = 4000
+	maxRate          = 192000
+	MinCentre        = 300.0
+	MaxCentre        = 3000.0
+	minShift         = 150.0
+	maxShift         = 220.0
 )
 
 // Tones places a signal in the audio band.
@@ -36,9 +38,14 @@ type Tones struct {
 }
 
 // CheckRate reports a sample rate that the modem cannot work at.
-func CheckRate(rate int) error {
-	if rate < minRate || rate > maxRate {
-		return fmt.Errorf("a sample rate of %d Hz is out of range: use %d to %d", rate, minRate, maxRate)
+func CheckRate(rate int) error { return checkRate(rate, minRate) }
+
+// CheckRecordingRate is CheckRate for audio that is only listened to, which may be slower.
+func CheckRecordingRate(rate int) error { return checkRate(rate, minRecordingRate) }
+
+func checkRate(rate, least int) error {
+	if rate < least || rate > maxRate {
+		return fmt.Errorf("a sample rate of %d Hz is out of range: use %d to %d", rate, least, maxRate)
 	}
 	return nil
 }

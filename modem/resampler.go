@@ -26,7 +26,7 @@ func NewResampler(rate int) *Resampler {
 		taps := make([]float32, 2*half)
 		for i := range taps {
 			offset := float64(i-half+1) - float64(phase)/resamplerPhases
-			taps[i] = float32(lowPassAt(offset, BandRate/2/float64(rate), float64(half)))
+			taps[i] = float32(lowPassAt(offset, min(BandRate/2/float64(rate), 0.5), float64(half)))
 		}
 		r.taps = append(r.taps, taps)
 	}

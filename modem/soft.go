@@ -1,5 +1,11 @@
 package modem
 
+// Non-coherent detection of one element. Each tone's correlation is Rician if that tone was sent and Rayleigh if not, so
+//
+//	ln p(z | tone) / p(z | noise) = ln I0(2·sqrt(S)·|z| / N) - S/N
+//
+// where S is the tone's power and N the noise's in one correlation. S/N is Eb/N0.
+
 import "math"
 
 // An Element is one received element, undecided.
@@ -35,9 +41,10 @@ func Decibels(ratio float64) float64 { return 10 * math.Log10(max(ratio, 0.1)*Ba
 // signal and noise. With a ratio g of the two, the weaker has the mean
 // noise·(1 - e^(-g/2)/2) and their sum the mean noise·(2 + g).
 func SignalAndNoise(strong, weak float64) (signal, noise float64) {
-	weak = max(weak, strong*1e-3, 1e-20)
+	const leastLeak = 1e-3 // of one tone into the other's filter
+	weak = max(weak, strong*leastLeak, leastPower)
 	noise = weak
-	for range 6 {
+	for range 6 { // which is enough for the fixed point to settle
 		signal = max(strong+weak-2*noise, 0)
 		noise = weak / (1 - 0.5*math.Exp(-signal/noise/2))
 	}
@@ -71,43 +78,58 @@ var besselTable = func() (table [128 * besselSteps]float64) {
 
 const (
 	levelReach = 32 // elements on either side that signal and noise are measured over
+	levelSize  = 2 * levelReach
 	levelEvery = 8
-	fadeReach  = 3
+	fadeReach  = 3 // elements on either side that a sudden fade is seen in
+	// The higher tone has 3/7 or 4/7 of the power, by the code's own ratio. With a share that
+	// is further from a half than these, each tone is given its own level, partly and then wholly.
+	evenShare, unevenShare = 0.2, 0.3
+	// Below these values of Eb/N0 the share is measured too roughly to be used.
+	roughShare, soundShare = 2, 4
 )
 
-// A softener gives each element its soft value, from the levels around it.
-type softener struct {
-	window        [2 * levelReach]Element // a ring
-	strong, weak  [2 * levelReach]float64
+// A detector gives each element its soft value, from the levels around it.
+type detector struct {
+	window        [levelSize]Element // a ring
+	high, low     [levelSize]float64 // their powers
 	signal, noise float64
+	highShare     float64 // of the signal's power
 	count         uint
 }
 
 // next takes an element and returns the one levelReach before it.
-func (s *softener) next(e Element) (Element, bool) {
-	const size = 2 * levelReach
-	s.window[s.count%size] = e
-	s.strong[s.count%size], s.weak[s.count%size] = e.Powers()
-	if s.count++; s.count <= levelReach {
+func (d *detector) next(e Element) (Element, bool) {
+	newest := d.count % levelSize
+	d.window[newest], d.high[newest], d.low[newest] = e, power(e.High), power(e.Low)
+	d.count++
+	if d.count <= levelReach {
 		return Element{}, false
 	}
-	middle := s.count - 1 - levelReach
+	middle := d.count - 1 - levelReach
 	if middle%levelEvery == 0 {
-		var strong, weak float64
-		for i := range s.strong {
-			strong, weak = strong+s.strong[i], weak+s.weak[i]
-		}
-		filled := float64(min(s.count, size))
-		s.signal, s.noise = SignalAndNoise(strong/filled, weak/filled)
+		d.measure()
 	}
 	var near float64
-	for i := middle + size - fadeReach; i <= middle+size+fadeReach; i++ {
-		near += s.strong[i%size] + s.weak[i%size]
+	for i := middle + levelSize - fadeReach; i <= middle+levelSize+fadeReach; i++ {
+		near += d.high[i%levelSize] + d.low[i%levelSize]
 	}
-	e = s.window[middle%size]
-	e.Ratio, e.Noise = float32(s.signal/s.noise), s.noise
+	e = d.window[middle%levelSize]
+	e.Ratio, e.Noise = float32(d.signal/d.noise), d.noise
 	// Inside a sudden fade the elements are noise, however strong their neighbours.
-	signal := min(s.signal, 2*max(near/(2*fadeReach+1)-s.noise, 0))
-	e.Soft = float32(Evidence(e.High, signal, s.noise) - Evidence(e.Low, signal, s.noise))
+	signal := min(d.signal, 2*max(near/(2*fadeReach+1)-d.noise, 0))
+	e.Soft = float32(Evidence(e.High, 2*d.highShare*signal, d.noise) - Evidence(e.Low, 2*(1-d.highShare)*signal, d.noise))
 	return e, true
+}
+
+func (d *detector) measure() {
+	var strong, both, high float64
+	for i := range d.high {
+		strong += max(d.high[i], d.low[i])
+		both += d.high[i] + d.low[i]
+		high += d.high[i]
+	}
+	filled := float64(min(d.count, levelSize))
+	d.signal, d.noise = SignalAndNoise(strong/filled, (both-strong)/filled)
+	excess := min(max((high/filled-d.noise)/(d.signal+leastPower), 0), 1) - 0.5
+	d.highShare = 0.5 + excess*ramp(math.Abs(excess), evenShare, unevenShare)*ramp(d.signal/d.noise, roughShare, soundShare)
 }

@@ -1,11 +1,23 @@
 package modem
 
-import "math"
+// Fast-convolution filtering: a Channel weights one signal's bins of a Band, inverts them, overlaps and adds the
+// results, and resamples those to complex baseband at 1000 Hz. The weights also turn down what is strong beside the signal.
+
+import (
+	"math"
+	"slices"
+)
 
 const (
 	channelBins = 256
 	// The filter is flat to the first of these beyond each tone, and shut from the second.
 	flatBeyond, shutBeyond = 75.0, 145.0 // Hz
+	// toneReach is the Hz beyond a tone that hold most of its power.
+	toneReach = 45
+	// outerLimit is how many times the mean power of the signal's own bins one beyond toneReach may have.
+	outerLimit = 3
+	// weighEvery is the frames for which the weights are kept: about a third of a second.
+	weighEvery = 4
 )
 
 // A Channel is one signal's part of a Band, as complex baseband. Its sample n is
@@ -18,9 +30,14 @@ type Channel struct {
 	frame     int     // the next to read
 	start     float64
 
+	excisor     *excisor  // nil if carriers within the signal are left
+	weights     []float64 // of the band's bins from firstWeight
+	firstWeight int
+	sorted      []float32
+
 	fft        *fft
 	points     []complex128
-	overlap    [channelBins / 2]complex128
+	overlap    overlap
 	pending    []complex128 // at the transform's own rate
 	position   float64      // in pending, of the next sample
 	oscillator complex128
@@ -38,6 +55,10 @@ func (b *Band) Channel(centre, shift float64) *Channel {
 	return c
 }
 
+// ExciseCarriers has it turn down any steady tone within the signal too, and not only one beside it. Call it before Next.
+func (c *Channel) ExciseCarriers() { c.excisor = new(excisor) }
+
+// stride returns the samples of the inverse transform in one of baseband.
 func (c *Channel) stride() float64 { return channelBins * c.band.binHz / basebandRate }
 
 // Start returns the time of its first sample.
@@ -49,60 +70,109 @@ func (c *Channel) Reference() float64 { return c.reference }
 // Next returns the samples of one more spectrum, filtered around a centre near the
 // reference, or false if it has caught up. They are valid until the next call.
 func (c *Channel) Next(centre float64) ([]complex128, bool) {
-	if c.frame == c.band.count {
+	b := c.band
+	if c.frame == b.count {
 		return nil, false
 	}
-	c.choose(centre)
-	c.frame++
-	// The bins went in backwards, so the forward transform inverts them.
-	wave := c.fft.transform(c.points)
-	for i := range c.overlap {
-		c.pending = append(c.pending, c.overlap[i]+wave[i])
+	if c.weights == nil || c.frame%weighEvery == 0 {
+		c.weigh(centre)
 	}
-	copy(c.overlap[:], wave[len(c.overlap):])
+	fresh := c.invert(c.weights, &c.overlap)
+	c.pending = append(c.pending, fresh...)
+	if e := c.excisor; e != nil && e.found {
+		e.subtract(c.pending[len(c.pending)-len(fresh):], c.invert(e.weights, &e.overlap))
+	}
+	c.frame++
 	return c.resample(), true
 }
 
-// choose takes the signal's bins. It turns down a carrier or a neighbour on the
-// filter's slopes until that is no stronger than the signal's own tones.
-func (c *Channel) choose(centre float64) {
-	const clearOfTone, stronger = 45, 3
+// An overlap is the second half of the last inverse transform.
+type overlap [channelBins / 2]complex128
+
+// invert returns the samples that the present spectrum completes, through some weights. They are valid until the next call.
+func (c *Channel) invert(weights []float64, earlier *overlap) []complex128 {
 	b := c.band
-	frame, edge := b.frames[c.frame%len(b.frames)], c.shift/2
-	span := func(reach float64) (from, to int) {
-		from, to = int(math.Ceil((centre-reach)/b.binHz)), int(math.Floor((centre+reach)/b.binHz))
-		return max(from, c.bin-channelBins/2+1, b.first) - b.first, min(to, c.bin+channelBins/2-1, b.first+len(frame)-1) - b.first
-	}
-	var own float32
-	from, to := span(edge + clearOfTone/2)
-	for i := from; i <= to; i++ {
-		own += b.steady[i] / float32(to-from+1)
-	}
 	// Half a frame is a whole number of turns for an even bin, and half a turn more for an odd one.
 	sign := float64(1 - 2*(c.bin*(c.frame+1)&1))
+	frame := b.frames[c.frame%len(b.frames)]
 	clear(c.points)
-	from, to = span(edge + shutBeyond)
+	for i, weight := range weights {
+		// The bins go in backwards, so the forward transform inverts them.
+		c.points[(c.bin-b.first-c.firstWeight-i)&(channelBins-1)] = scaled(complex128(frame[c.firstWeight+i]), sign*weight)
+	}
+	wave := c.fft.transform(c.points)
+	for i := range earlier {
+		wave[i], earlier[i] = wave[i]+earlier[i], wave[i+len(earlier)]
+	}
+	return wave[:len(earlier)]
+}
+
+// span returns the first and the last of the band's bins that are within reach of a centre.
+func (c *Channel) span(centre, reach float64) (from, to int) {
+	b := c.band
+	from = max(int(math.Ceil((centre-reach)/b.binHz)), c.bin-channelBins/2+1, b.first)
+	to = min(int(math.Floor((centre+reach)/b.binHz)), c.bin+channelBins/2-1, b.first+len(b.power)-1)
+	return from - b.first, to - b.first
+}
+
+// weigh shapes the filter. A bin k times over its limit gets the weight 1/k, so the stronger a carrier is, the less of it is left.
+func (c *Channel) weigh(centre float64) {
+	b, edge := c.band, c.shift/2
+	low, high := c.toneLevel(centre-edge), c.toneLevel(centre+edge)
+	limit := outerLimit * (low.mean + high.mean) / 2
+	from, to := c.span(centre, edge+shutBeyond)
+	c.weights, c.firstWeight = c.weights[:0], from
 	for i := from; i <= to; i++ {
 		beyond := math.Abs(float64(b.first+i)*b.binHz-centre) - edge
-		gain := min((shutBeyond-beyond)/(shutBeyond-flatBeyond), 1)
-		if beyond > clearOfTone && b.steady[i] > stronger*own {
-			gain *= float64(stronger * own / b.steady[i])
+		weight := min((shutBeyond-beyond)/(shutBeyond-flatBeyond), 1)
+		if beyond > toneReach && b.meanPower[i] > limit {
+			weight *= float64(limit / b.meanPower[i])
 		}
-		c.points[(c.bin-b.first-i)&(channelBins-1)] = scaled(complex128(frame[i]), sign*gain)
+		c.weights = append(c.weights, weight)
+	}
+	if c.excisor != nil {
+		c.excisor.find(c, centre, max(low.median, high.median)/(min(low.median, high.median)+leastPower))
 	}
 }
 
+// A toneLevel is the power in one tone's bins, measured in two ways that a carrier among them hardly moves.
+type toneLevel struct{ median, mean float32 }
+
+func (c *Channel) toneLevel(hz float64) (level toneLevel) {
+	const most = 16 // times the median that one bin adds to the mean
+	from, to := c.span(hz, toneReach)
+	if to < from {
+		return level
+	}
+	level.median = c.median(from, to)
+	for _, power := range c.sorted {
+		level.mean += min(power, most*level.median) / float32(len(c.sorted))
+	}
+	return level
+}
+
+// median is that of the mean power in a span of bins, which it leaves in sorted.
+func (c *Channel) median(from, to int) float32 {
+	c.sorted = append(c.sorted[:0], c.band.meanPower[max(from, 0):min(to+1, len(c.band.meanPower))]...)
+	slices.Sort(c.sorted)
+	return c.sorted[len(c.sorted)/2]
+}
+
+// resample interpolates by Lagrange's cubic, and moves the reference from its bin's middle to zero.
 func (c *Channel) resample() []complex128 {
 	stride, step := c.stride(), turn((float64(c.bin)*c.band.binHz-c.reference)/basebandRate)
-	position, oscillator, out := c.position, scaled(c.oscillator, 1/math.Sqrt(power(c.oscillator))), c.out[:0]
+	position, out := c.position, c.out[:0]
+	oscillator := scaled(c.oscillator, 1/math.Sqrt(power(c.oscillator)))
 	for ; int(position)+2 < len(c.pending); position += stride {
-		p, t := (*[4]complex128)(c.pending[int(position)-1:]), position-float64(int(position))
-		// Lagrange's cubic.
-		outer, inner := t*(t-1)/6, (t+1)*(t-2)/2
+		p := (*[4]complex128)(c.pending[int(position)-1:])
+		t := position - float64(int(position))
+		outer, inner := t*(t-1)*(1.0/6), (t+1)*(t-2)*0.5
 		value := scaled(p[0], -outer*(t-2)) + scaled(p[1], inner*(t-1)) + scaled(p[2], -inner*t) + scaled(p[3], outer*(t+1))
-		out, oscillator = append(out, value*oscillator), oscillator*step
+		out = append(out, value*oscillator)
+		oscillator *= step
 	}
 	used := min(int(position)-1, len(c.pending))
-	c.pending, c.position, c.oscillator, c.out = dropFront(c.pending, used), position-float64(used), oscillator, out
+	c.pending, c.position = dropFront(c.pending, used), position-float64(used)
+	c.oscillator, c.out = oscillator, out
 	return out
 }

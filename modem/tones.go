@@ -1,18 +1,32 @@
 package modem
 
+// Frequency tracking. Between two elements on the same tone the phase turns by 2π·f·T, whatever the
+// transmitter does at a change of tone. So the mean of z[n]·conj(z[n-1]) within runs gives each tone's frequency.
+
 import (
 	"math"
 	"math/cmplx"
 )
 
-// A toneTracker measures how far the phase turns between two elements on the same
-// tone. That holds whatever the transmitter does at a change of tone.
+const (
+	measureEvery = 24   // elements
+	toneMemory   = 0.97 // at each measurement: about eight seconds
+	// A sum's significance is its power over what noise would give it. Noise reaches 7 once in a thousand tries.
+	significant = 7
+	farthest    = 250 // Hz from the baseband's centre
+	// The shift is nearly always as set, so only an error of clearError deviations moves it at the faster rate.
+	slowShiftGain, fastShiftGain, clearError = 0.02, 0.3, 4
+)
+
+const highTone, lowTone = 0, 1
+
+// A toneTracker follows the centre and the shift, in Hz.
 type toneTracker struct {
 	offset, shift float64
 	previous      Element
-	level         float64
-	steps         [2]complex128 // high, low
-	spread        [2]float64
+	level         float64       // power of the stronger tone
+	steps         [2]complex128 // the sum of each tone's phase steps
+	variance      [2]float64    // of those sums, were they noise
 	count         int
 }
 
@@ -20,48 +34,57 @@ func (t *toneTracker) frequencies() (high, low float64) {
 	return t.offset + t.shift/2, t.offset - t.shift/2
 }
 
-// add reports whether the tones have moved.
-func (t *toneTracker) add(e Element, seconds float64) bool {
-	const every = 24 // elements
+// add reports whether the tones have moved. The imbalance is as the clock's.
+func (t *toneTracker) add(e Element, seconds, imbalance float64) bool {
+	const loudest = 4 // times the level that one step may count for
 	strong, _ := e.Powers()
-	t.level += (strong - t.level + tiny) / (2 * every)
+	t.level += (strong - t.level + tiny) / (2 * measureEvery)
 	if high := e.IsHigh(); high == t.previous.IsHigh() {
-		tone, step := 0, e.High*conjugate(t.previous.High)
+		tone, step := highTone, e.High*conjugate(t.previous.High)
 		if !high {
-			tone, step = 1, e.Low*conjugate(t.previous.Low)
+			tone, step = lowTone, e.Low*conjugate(t.previous.Low)
 		}
-		step = scaled(step, 1/(max(t.level, strong/4)+1e-20))
-		t.steps[tone], t.spread[tone] = t.steps[tone]+step, t.spread[tone]+power(step)
+		step = scaled(step, 1/(max(t.level, strong/loudest)+leastPower))
+		t.steps[tone] += step
+		t.variance[tone] += power(step)
 	}
 	t.previous = e
 	t.count++
-	return t.count%every == 0 && t.measure(seconds)
+	return t.count%measureEvery == 0 && t.measure(seconds, imbalance)
 }
 
-func (t *toneTracker) measure(seconds float64) bool {
-	const (
-		memory      = 0.97 // three seconds
-		significant = 7    // where noise gives 1
-		farthest    = 250  // Hz from the baseband's centre
-	)
+func (t *toneTracker) measure(seconds, imbalance float64) bool {
 	high, low := t.frequencies()
-	var errors, sureness [2]float64
+	var errors, significance [2]float64
 	for tone, hz := range [2]float64{high, low} {
 		errors[tone] = cmplx.Phase(t.steps[tone]*turn(-hz*seconds)) / (2 * math.Pi * seconds)
-		sureness[tone] = power(t.steps[tone]) / (t.spread[tone] + 1e-20)
-		t.steps[tone], t.spread[tone] = scaled(t.steps[tone]+tiny, memory), t.spread[tone]*memory*memory+tiny
+		significance[tone] = power(t.steps[tone]) / (t.variance[tone] + leastPower)
+		t.steps[tone] = scaled(t.steps[tone]+tiny, toneMemory)
+		t.variance[tone] = t.variance[tone]*toneMemory*toneMemory + tiny
 	}
-	// One tone alone may be a carrier.
-	if min(sureness[0], sureness[1]) < significant/2 || sureness[0]+sureness[1] < 2*significant {
+	// What a much weaker tone's filter hears is mostly the other tone.
+	if math.Abs(imbalance) == 1 {
+		stronger := highTone
+		if imbalance < 0 {
+			stronger = lowTone
+		}
+		return significance[stronger] > 2*significant && t.move(errors[stronger])
+	}
+	if min(significance[highTone], significance[lowTone]) < significant/2 || significance[highTone]+significance[lowTone] < 2*significant {
 		return false
 	}
-	t.offset = min(max(t.offset+(errors[0]+errors[1])/2, -farthest), farthest)
-	// The shift is nearly always as set, so only a clear error moves it quickly.
-	gain, wrong := 0.02, errors[0]-errors[1]
-	if deviation := math.Sqrt((1/sureness[0]+1/sureness[1])/2) / (2 * math.Pi * seconds); math.Abs(wrong) > 4*deviation {
-		gain = 0.3
+	shiftError := errors[highTone] - errors[lowTone]
+	deviation := math.Sqrt((1/significance[highTone]+1/significance[lowTone])/2) / (2 * math.Pi * seconds)
+	gain := slowShiftGain
+	if math.Abs(shiftError) > clearError*deviation {
+		gain = fastShiftGain
 	}
-	t.shift = min(max(t.shift+gain*wrong, minShift), maxShift)
+	t.shift = min(max(t.shift+gain*shiftError, minShift), maxShift)
+	return t.move((errors[highTone] + errors[lowTone]) / 2)
+}
+
+func (t *toneTracker) move(hz float64) bool {
+	t.offset = min(max(t.offset+hz, -farthest), farthest)
 	return true
 }
 

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/sitorgate/sitorgate/cmd/internal/printout"
+	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/fec"
 	"github.com/sitorgate/sitorgate/core/onair"
 	"github.com/sitorgate/sitorgate/core/radio"
@@ -28,8 +29,9 @@ func decodeCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "decode FILE|-",
 		Short: "Print the text in a recording or an audio stream",
-		Long: "Print the text in a WAV, FLAC or MP3 recording. With - it reads standard input: a WAV stream,\n" +
-			"or raw signed 16-bit mono if --rate is given. It finds the signal by itself.",
+		Long: "Print the text in a recording: WAV, FLAC, MP3, SigMF or, if ffmpeg is installed, any format that it reads.\n" +
+			"With - it reads standard input, which is raw signed 16-bit mono if it has no header and --rate is given.\n" +
+			"It finds the signal by itself, on either channel, and tells IQ from stereo.",
 		Example: "  sitorgate decode navtex.wav\n  arecord -f S16_LE -r 48000 | sitorgate decode -\n" +
 			"  rtl_sdr -f 504000 -s 1024000 - | sitorgate decode --iq u8 --rate 1024000 --frequency 504000 -",
 		Args: arguments(1, 1),
@@ -41,17 +43,10 @@ func decodeCommand() *cobra.Command {
 			if err := checkDecodeFlags(input, signal.centre, dial, all); err != nil {
 				return err
 			}
-			port, err := audio.Open(spec, input)
-			if err != nil {
-				return err
-			}
-			defer port.Close()
 			options.Alphabet, options.Sideband = signal.alphabet, signal.sideband
-			receiver := radio.NewReceiver(radio.ReceiverOptions{
-				Rate: port.Rate(), Centre: signal.centre, Shift: signal.shift, ModeA: true, FEC: options,
-				All: all, IQ: input.IQ != "", Dial: dial,
-			})
-			return decode(command.Context(), port, input, receiver, printout.NewDecode(os.Stdout, os.Stderr, asJSON))
+			options.RecogniseCyrillic = !command.Flags().Changed("alphabet")
+			listening := radio.ReceiverOptions{Centre: signal.centre, Shift: signal.shift, ModeA: true, FEC: options, All: all, Dial: dial}
+			return decode(command.Context(), spec, input, listening, printout.NewDecode(os.Stdout, os.Stderr, asJSON))
 		},
 	}
 	flags := command.Flags()
@@ -61,7 +56,7 @@ func decodeCommand() *cobra.Command {
 	flags.BoolVar(&all, "all", false, "print every signal at once, each line labelled with its frequency")
 	parsedFlag(flags, &input.IQ, "iq", "the input is IQ from an SDR, in this `FORM`: wav, u8, s16 or f32; implies --all", audio.ParseIQ)
 	parsedFlag(flags, &dial, "frequency", "radio frequency at the middle of the IQ, in `HZ`", within(0, 1e10))
-	parsedFlag(flags, &input.Channel, "channel", "`CHANNEL` of stereo audio: left, right or mix (default left)", audio.ParseChannel)
+	parsedFlag(flags, &input.Channel, "channel", "`CHANNEL` of stereo audio: left, right or mix (default is that with the signal)", audio.ParseChannel)
 	parsedFlag(flags, &options.ErrorCharacter, "error-character", "`CHARACTER` for one that was mutilated (default *)", fec.ParseErrorCharacter)
 	flags.BoolVar(&options.Monitor, "monitor", false, "print selective broadcasts to any station")
 	flags.BoolVar(&options.Strict, "strict", false, "receive by the letter of M.625: hard decisions, and no joining in mid-message")
@@ -73,37 +68,88 @@ func checkDecodeFlags(input audio.Options, centre, dial float64, all bool) error
 	switch {
 	case centre != 0 && (all || input.IQ != ""):
 		return errors.New("--centre picks one signal, and --all and --iq print every one: leave one out")
-	case dial != 0 && input.IQ == "":
-		return errors.New("--frequency is for IQ: add --iq, or use --centre for an audio frequency")
 	case dial != 0 && dial < 10_000:
-		return fmt.Errorf("--frequency is in Hz: for %g kHz, write %.0f", dial, 1000*dial)
+		return fmt.Errorf("--frequency is a radio frequency in Hz: for %g kHz, write %.0f; for an audio frequency, use --centre", dial, 1000*dial)
 	case input.Rate != 0:
+		input.ReceiveOnly = true
 		return input.CheckRate(input.Rate)
 	}
 	return nil
 }
 
-func decode(ctx context.Context, port audio.Port, input audio.Options, receiver *radio.Receiver, out *printout.Decode) error {
+// openInput gives up when ctx ends, since the opening may wait for a signal. The port is then nil.
+func openInput(ctx context.Context, spec audio.Spec, input audio.Options) (audio.Port, error) {
+	var port audio.Port
+	opened := make(chan error, 1)
+	go func() {
+		var err error
+		port, err = audio.Open(spec, input)
+		opened <- err
+	}()
+	select {
+	case err := <-opened:
+		return port, err
+	case <-ctx.Done():
+		return nil, nil
+	}
+}
+
+func decode(ctx context.Context, spec audio.Spec, input audio.Options, listening radio.ReceiverOptions, out *printout.Decode) error {
+	if input.Channel == 0 {
+		input.Judge = &onair.Stereo{Receiver: listening}
+	}
+	port, err := openInput(ctx, spec, input)
+	if port == nil {
+		return err
+	}
+	defer port.Close()
+	var found audio.Findings
+	if examined, ok := port.(audio.Examined); ok {
+		found = examined.Findings()
+	}
+	switch {
+	case listening.Dial != 0 && !found.IQ:
+		return errors.New("--frequency is for IQ: add --iq, or use --centre for an audio frequency")
+	case listening.Centre != 0 && found.IQ:
+		return errors.New("--centre picks one signal in audio, and this is IQ, in which every one is printed: leave it out")
+	}
+	for _, remark := range onair.Remarks(found, input) {
+		fmt.Fprintf(os.Stderr, "Note: %s.\n", remark)
+	}
+	listening.Rate, listening.IQ, listening.Dial = port.Rate(), found.IQ, cmp.Or(listening.Dial, found.Frequency)
+	return printAll(ctx, port, found, radio.NewReceiver(listening), out)
+}
+
+func printAll(ctx context.Context, port audio.Port, found audio.Findings, receiver *radio.Receiver, out *printout.Decode) error {
 	const progressEvery = 250 * time.Millisecond
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	sized, hasSize := port.(audio.Sized)
 	showProgress := hasSize && term.IsTerminal(int(os.Stderr.Fd()))
+	show := func(events []core.Event) error {
+		for i := range events {
+			events[i].At += found.Skipped
+		}
+		return out.Print(events)
+	}
 	var writeErr error
-	seconds, lastShown := 0.0, time.Now()
+	seconds, lastShown := found.Skipped, time.Now()
 	readErr := port.Run(ctx, func(in, _ []float32) {
-		if writeErr = out.Print(receiver.Process(in)); writeErr != nil {
+		if writeErr = show(receiver.Process(in)); writeErr != nil {
 			stop()
 		}
-		if seconds += input.Seconds(len(in), port.Rate()); showProgress && time.Since(lastShown) > progressEvery {
+		seconds += found.Seconds(len(in), port.Rate())
+		if showProgress && time.Since(lastShown) > progressEvery {
 			out.Progress(seconds, sized.FractionRead())
 			lastShown = time.Now()
 		}
 	})
-	writeErr = cmp.Or(writeErr, out.Print(receiver.Flush()))
+	writeErr = cmp.Or(writeErr, show(receiver.Flush()))
 	out.ClearProgress()
 	if !out.Printed() && readErr == nil {
 		fmt.Fprintln(os.Stderr, "Nothing was decoded:", onair.Diagnose(port, receiver))
+	} else if missed := receiver.Unprinted(); missed != "" {
+		fmt.Fprintf(os.Stderr, "Note: %s.\n", missed)
 	}
 	return errors.Join(readErr, writeErr)
 }

@@ -39,8 +39,11 @@ func ParseErrorCharacter(text string) (rune, error) {
 // Options set up a Receiver. The zero value prints collective broadcasts in ITA2.
 type Options struct {
 	Alphabet code.Alphabet
-	IDs      []ident.ID // print selective broadcasts to these
-	Monitor  bool       // print selective broadcasts to anyone
+	// RecogniseCyrillic reads a transmission as MTK-2, in place of ITA2, once it has shown that it uses combination 32
+	// as a shift. It does nothing with another Alphabet, or with Strict.
+	RecogniseCyrillic bool
+	IDs               []ident.ID // print selective broadcasts to these
+	Monitor           bool       // print selective broadcasts to anyone
 	// Sideband matters only to a signal joined in mid-message, where inverted
 	// traffic is either selective or on the other sideband.
 	Sideband       Sideband

@@ -2,291 +2,36 @@ package fec
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/sitorgate/sitorgate/core"
-	"github.com/sitorgate/sitorgate/core/code"
-	"github.com/sitorgate/sitorgate/core/internal/casing"
+	"github.com/sitorgate/sitorgate/core/internal/modeb"
 	"github.com/sitorgate/sitorgate/modem"
 )
 
-// bothCopies is more evidence than one copy of a signal can give.
-const bothCopies = 3
+// defaultStandbyAfter is in seconds.
+const defaultStandbyAfter = 10
 
-// phasedAt is the four phasing signals of § 4.4.3, in pairs.
-const phasedAt = 2
-
-type condition uint8
-
-const (
-	standby    condition = iota
-	unphased             // a signal, but Strict forbids joining it
-	collective           // CBRS
-	calling              // in a selective call signal
-	selected             // SBRS
-	unselected           // stand-by for the rest of another station's broadcast (§ 4.5.5)
-)
-
-// A Receiver turns the elements of one channel into text.
-type Receiver struct {
-	options       Options
-	framer        framer
-	squelch       squelch
-	refiner       refiner
-	casing        *casing.Reader
-	framed, pairs []pair
-	waiting       []reading // for the casing
-	turns         [2]float64
-	previous      code.Signal
-	sideband      Sideband
-
-	condition condition
-	call      call
-	opening   core.Event // the Begin to give with the first character
-	page      page
-	phasing   int // pairs in a row
-	strays    []reading
-	alphas    int
-	events    []core.Event
-}
+// A Receiver turns the elements of one channel into text. docs/receiver.md describes how.
+type Receiver struct{ receiver *modeb.Receiver }
 
 // NewReceiver returns a receiver in stand-by.
 func NewReceiver(options Options) *Receiver {
-	options.ErrorCharacter = cmp.Or(options.ErrorCharacter, '*')
-	patience := max(int(cmp.Or(options.StandbyAfter, 10)/PairTime), MinPhasing)
-	return &Receiver{options: options, sideband: options.Sideband, casing: casing.New(options.Alphabet), squelch: squelch{patience: patience}}
+	return &Receiver{modeb.NewReceiver(modeb.Options{
+		Alphabet: options.Alphabet, RecogniseCyrillic: options.RecogniseCyrillic,
+		IDs: options.IDs, Monitor: options.Monitor, Strict: options.Strict,
+		SidebandKnown: options.Sideband != EitherSideband, LowerSideband: options.Sideband == Lower,
+		ErrorCharacter: cmp.Or(options.ErrorCharacter, '*'),
+		Patience:       max(int(cmp.Or(options.StandbyAfter, defaultStandbyAfter)/PairTime), MinPhasing),
+	})}
 }
 
 // Active reports whether a mode B signal is being heard, printed or not.
-func (r *Receiver) Active() bool { return r.squelch.open }
+func (r *Receiver) Active() bool { return r.receiver.Active() }
 
 // Process takes elements. The events are valid until the next call. They lag by 2.5 s, or up to 12 s if the signal is weak.
 func (r *Receiver) Process(elements []modem.Element) []core.Event {
-	r.framed, r.events = r.framed[:0], r.events[:0]
-	for _, element := range elements {
-		r.framed, r.turns = r.framer.push(element, r.framed), [2]float64{element.HighTurns, element.LowTurns}
-	}
-	r.readFramed()
-	return r.events
+	return r.receiver.Process(elements)
 }
 
 // Flush returns what is left at the end of the audio.
-func (r *Receiver) Flush() []core.Event {
-	r.framed, r.events = r.framer.flush(r.framed[:0]), r.events[:0]
-	r.readFramed()
-	r.readPairs(r.refiner.flush(r.pairs[:0]))
-	r.takeChoices(r.casing.Flush())
-	r.finish(core.Lost)
-	r.squelch.close()
-	return r.events
-}
-
-func (r *Receiver) readFramed() {
-	if r.options.Strict {
-		r.readPairs(r.framed)
-		return
-	}
-	r.pairs = r.pairs[:0]
-	for i := range r.framed {
-		r.pairs = r.refiner.push(&r.framed[i], r.turns, r.pairs)
-	}
-	r.readPairs(r.pairs)
-}
-
-func (r *Receiver) readPairs(pairs []pair) {
-	for i := range pairs {
-		p := &pairs[i]
-		next := reading{at: p.at, inverted: p.inverted, evidence: p.evidence, ratio: p.ratio}
-		if r.options.Strict {
-			next.Signal, next.Confidence = combineHard(p, r.previous)
-			r.previous = next.Signal
-			r.judge(next)
-			continue
-		}
-		next.odds, r.previous = weighCopiesTogether(p, r.previous)
-		r.waiting = append(r.waiting, next)
-		r.takeChoices(r.casing.Push(&next.odds))
-	}
-}
-
-func (r *Receiver) takeChoices(choices []casing.Choice) {
-	for i, choice := range choices {
-		r.waiting[i].Choice = choice
-		r.judge(r.waiting[i])
-	}
-	r.waiting = slices.Delete(r.waiting, 0, len(choices))
-}
-
-func (r *Receiver) judge(next reading) {
-	passed, lost := r.squelch.take(next)
-	if lost {
-		r.finish(core.Lost)
-	}
-	if r.condition == standby && len(passed) > 0 {
-		passed = r.wake(passed)
-	}
-	for _, reading := range passed {
-		r.checkPolarity(reading)
-	}
-}
-
-// wake leaves stand-by, and returns those of the first readings that belong to the signal.
-func (r *Receiver) wake(first []reading) []reading {
-	const noiseBefore = 4 // readings that can pass for signal just before its phasing
-	r.phasing, r.alphas = 0, 0
-	inverted := first[len(first)-1].inverted
-	if i := slices.IndexFunc(first, func(x reading) bool { return x.is(code.RQ) }); i >= 0 && i <= noiseBefore && !r.options.Strict {
-		r.begin(collective, core.Event{Reversed: first[i].inverted, Joined: true})
-		return first[i:]
-	}
-	// Signals with only one copy in, before the clock has settled, are not to be trusted.
-	if i := slices.IndexFunc(first, func(x reading) bool { return x.evidence > bothCopies }); i > 0 {
-		first = first[i:]
-	}
-	switch {
-	case r.options.Strict:
-		r.condition = unphased
-	case r.sideband != EitherSideband && inverted != (r.sideband == Lower), looksLikeCall(first):
-		r.begin(calling, core.Event{Reversed: !inverted, Joined: true})
-	default:
-		r.begin(collective, core.Event{Reversed: inverted, Joined: true})
-	}
-	return first
-}
-
-func (r *Receiver) begin(c condition, opening core.Event) {
-	opening.Mode = core.FEC
-	r.condition, r.opening, r.call = c, opening, call{}
-	r.page = page{printer: code.Printer{Alphabet: r.options.Alphabet}}
-}
-
-func (r *Receiver) finish(how core.EventKind) {
-	if r.page.begun {
-		r.events = append(r.events, core.Event{Kind: how, Mode: core.FEC, At: r.page.lastAt})
-	}
-	r.condition, r.page, r.strays = standby, page{}, nil
-}
-
-// checkPolarity holds back readings of the wrong polarity. In a deep fade a few can seem
-// inverted; only a run of them is a selective call or another transmission.
-func (r *Receiver) checkPolarity(x reading) {
-	const convincing = 12 // readings, which must also have the evidence that opens the squelch
-	if r.condition == standby || r.condition == unphased {
-		r.take(x)
-		return
-	}
-	if expected := r.opening.Reversed != (r.condition != collective); x.inverted == expected {
-		for _, stray := range r.strays {
-			stray.Signal, stray.Confidence, stray.odds = code.Mutilated, 0, code.Odds{}
-			r.take(stray)
-		}
-		r.strays = nil
-		r.take(x)
-		return
-	}
-	if r.strays = append(r.strays, x); len(r.strays) < convincing || evidenceOf(r.strays) < openAt && len(r.strays) < r.squelch.patience {
-		return
-	}
-	run, afterPhasing, opening := r.strays, r.condition == collective && r.phasing >= phasedAt, r.opening
-	r.finish(core.Lost)
-	if afterPhasing && !x.is(code.RQ) {
-		r.begin(calling, core.Event{Reversed: opening.Reversed, Joined: opening.Joined})
-	} else {
-		run = r.wake(run)
-	}
-	for _, reading := range run {
-		r.take(reading)
-	}
-}
-
-func evidenceOf(readings []reading) (sum float64) {
-	for i := range readings {
-		sum += readings[i].evidence
-	}
-	return sum
-}
-
-func (r *Receiver) take(x reading) {
-	if r.condition == standby {
-		return
-	}
-	if x.is(code.RQ) {
-		r.takePhasing(x)
-		return
-	}
-	if !x.mutilated() {
-		r.phasing = 0
-	}
-	if r.endsTransmission(x) {
-		r.printShortText()
-		r.finish(core.End)
-		r.squelch.close()
-		return
-	}
-	if r.condition == calling && !r.call.take(x) {
-		r.answerCall(x.at)
-	}
-	if r.condition == collective || r.condition == selected {
-		r.print(x)
-	}
-}
-
-// endsTransmission counts α in the DX position (§ 4.6.7.2). The RX copy of the
-// second is in by then, so the 210 ms have passed. In a fade, phasing can pass for α, so it takes more.
-func (r *Receiver) endsTransmission(x reading) bool {
-	const (
-		sure  = 0.9
-		faint = 3 // that count as one clear α
-	)
-	switch {
-	case x.Signal != code.Alpha:
-		r.alphas = 0
-	case x.Confidence > sure && (x.evidence > bothCopies || r.options.Strict):
-		r.alphas += faint
-	case x.Confidence > sure:
-		r.alphas++
-	}
-	return r.alphas >= 2*faint
-}
-
-func (r *Receiver) takePhasing(x reading) {
-	const (
-		longGap = 8 // mutilated signals
-	)
-	r.alphas = 0
-	if r.options.Strict && x.evidence < bothCopies || r.page.begun && x.evidence < evidenceFloor {
-		return
-	}
-	if r.phasing++; r.phasing < phasedAt {
-		return
-	}
-	if r.options.Sideband == EitherSideband && r.phasing >= trafficPhasing {
-		r.sideband = map[bool]Sideband{false: Upper, true: Lower}[x.inverted]
-	}
-	r.page.phased()
-	opensTransmission := r.phasing == MinPhasing*3/4
-	if r.condition != collective || x.inverted != r.opening.Reversed || opensTransmission && len(r.page.doubtful) >= longGap {
-		r.finish(core.Lost)
-		r.begin(collective, core.Event{Reversed: x.inverted, Joined: true})
-	}
-	if opensTransmission {
-		r.opening.Joined = false
-		// Some senders pad a message's end with combination 32.
-		if r.page.printer.Case() == code.Russian {
-			r.page.printer.Print(code.LetterShift)
-		}
-	}
-}
-
-func (r *Receiver) answerCall(at float64) {
-	to, ours := r.call.addressee(r.options.IDs)
-	r.opening.Selective, r.opening.To = true, to
-	if ours || r.options.Monitor {
-		r.condition = selected
-		return
-	}
-	r.condition = unselected
-	withheld := r.opening
-	withheld.Kind, withheld.At = core.Withheld, at
-	r.events = append(r.events, withheld)
-}
+func (r *Receiver) Flush() []core.Event { return r.receiver.Flush() }

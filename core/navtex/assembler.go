@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/code"
 )
 
 // MaxLength is the characters at which an unending text is cut into messages:
@@ -117,6 +118,9 @@ func (a *Assembler) finish(n int, complete bool) {
 	if a.damaged || a.header == nil && a.opening.Joined && !a.sawFrame {
 		message.Mark(core.DamagedHeader)
 	}
+	if slices.ContainsFunc(characters, func(c core.Event) bool { return c.Recognised && c.Rune > unicode.MaxASCII }) {
+		message.Mark(core.Cyrillic)
+	}
 	wholeTransmission := n == len(a.pending) && !a.sawFrame
 	if len(characters) > 0 && (a.header != nil || wholeTransmission || worthKeeping(characters)) {
 		message.Text, message.Quality = describe(characters)
@@ -148,16 +152,28 @@ func trim(characters []core.Event) []core.Event {
 	return characters
 }
 
-// plain returns the text with "*" for every mutilated character, whatever is printed for it.
+// plain returns the text in Latin letters, with "*" for every mutilated character, whatever is printed for it.
 func plain(characters []core.Event) string {
 	var text strings.Builder
 	for _, c := range characters {
 		if c.Mutilated {
 			c.Rune = unknown
 		}
-		text.WriteRune(c.Rune)
+		text.WriteRune(inLatin(c.Rune))
 	}
 	return text.String()
+}
+
+// inLatin returns the Latin letter that has a Cyrillic one's combination, so that ЗЦЗЦ is ZCZC.
+func inLatin(r rune) rune {
+	if r <= unicode.MaxASCII {
+		return r
+	}
+	if key, ok := code.MTK2.Key(r); ok && key.Case == code.Russian {
+		letter, _ := key.Signal.Letter()
+		return rune(letter)
+	}
+	return r
 }
 
 func describe(characters []core.Event) (string, core.Quality) {

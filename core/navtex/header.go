@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/sitorgate/sitorgate/core"
 )
@@ -47,26 +48,40 @@ func readID(text string) (header core.Navtex, whole bool) {
 	return header, wellFormedID.MatchString(header.ID)
 }
 
-var frameWords = strings.NewReplacer("ZCZC", "ZC ZC", "NNNN", "NN NN", "+:+:", "+: +:", ",,,,", ",, ,,")
+// frameWord is found in text that is in Latin letters.
+var frameWord = regexp.MustCompile(`ZCZC|NNNN|\+:\+:|,,,,`)
 
 // Frame puts a header and NNNN around text that an alphabet has already folded.
 func Frame(header core.Navtex, text string) string {
 	return "ZCZC " + header.ID + "\n" + Defuse(text) + "\nNNNN\n\n"
 }
 
-// Defuse puts a space in each ZCZC and NNNN of folded text, so that none can start or end a message.
+// Defuse puts a space in each ZCZC and NNNN of folded text, in either script, so that none can start or end a message.
 func Defuse(text string) string {
-	text = strings.Trim(text, "\n")
-	for safe := frameWords.Replace(text); safe != text; safe = frameWords.Replace(text) {
-		text = safe
-	}
-	lines := strings.Split(text, "\n")
-	for i := range lines {
+	lines := strings.Split(strings.Trim(text, "\n"), "\n")
+	for i, line := range lines {
+		line = spaceOut(line, frameWord, " ", func(string) int { return len("NN") })
 		// A receiver would take these for a damaged ZCZC.
-		for match := opening.FindStringIndex(lines[i]); match != nil; match = opening.FindStringIndex(lines[i]) {
-			space := match[0] + strings.LastIndexByte(strings.TrimRight(lines[i][match[0]:match[1]], " "), ' ')
-			lines[i] = lines[i][:space] + "  " + lines[i][space:]
-		}
+		lines[i] = spaceOut(line, opening, "  ", func(match string) int { return strings.LastIndexByte(strings.TrimRight(match, " "), ' ') })
 	}
 	return strings.Join(lines, "\n")
+}
+
+// spaceOut puts a gap into each match of a pattern, at a byte of it that where picks, until there is none.
+func spaceOut(line string, pattern *regexp.Regexp, gap string, where func(match string) int) string {
+	var done strings.Builder
+	for latin := strings.Map(inLatin, line); ; {
+		match := pattern.FindStringIndex(latin)
+		if match == nil {
+			return done.String() + line
+		}
+		cut := match[0] + where(latin[match[0]:match[1]])
+		for range latin[:cut] {
+			_, size := utf8.DecodeRuneInString(line)
+			done.WriteString(line[:size])
+			line = line[size:]
+		}
+		done.WriteString(gap)
+		latin = latin[cut:]
+	}
 }

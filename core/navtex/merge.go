@@ -6,7 +6,7 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/code"
-	"github.com/sitorgate/sitorgate/core/internal/casing"
+	"github.com/sitorgate/sitorgate/core/internal/shifts"
 )
 
 // mostCopies is the repeats within Memory.
@@ -43,9 +43,13 @@ func Merge(held, fresh core.Message, style Style) (core.Message, Relation) {
 	case held.Evidence == fresh.Evidence: // the same recording again is no second witness
 		return fresh, Duplicate
 	}
-	odds, same := addUp(casing.ReadOdds([]byte(held.Evidence)), casing.ReadOdds([]byte(fresh.Evidence)), max(held.ErrorRate, fresh.ErrorRate))
+	odds, same := addUp(shifts.ReadOdds([]byte(held.Evidence)), shifts.ReadOdds([]byte(fresh.Evidence)), max(held.ErrorRate, fresh.ErrorRate))
 	if !same {
 		return fresh, Unrelated
+	}
+	recognised := held.Marked(core.Cyrillic) || fresh.Marked(core.Cyrillic)
+	if recognised {
+		style.Alphabet = code.MTK2
 	}
 	merged, ok := onlyMessage(style.print(odds, fresh.Quality))
 	if !ok || merged.Navtex.Serial == alwaysShownSerial {
@@ -63,6 +67,9 @@ func Merge(held, fresh core.Message, style Style) (core.Message, Relation) {
 		return fresh, Duplicate
 	}
 	merged.Mark(core.Merged)
+	if recognised {
+		merged.Mark(core.Cyrillic)
+	}
 	relation := improvement(held, merged)
 	if held.Navtex == nil {
 		relation = Better
@@ -73,18 +80,18 @@ func Merge(held, fresh core.Message, style Style) (core.Message, Relation) {
 }
 
 func (s Style) print(odds []code.Odds, heard core.Quality) (messages []core.Message) {
-	reader, printer := casing.New(s.Alphabet), code.Printer{Alphabet: s.Alphabet}
-	var choices []casing.Choice
+	reader, printer := shifts.New(s.Alphabet), code.Printer{Alphabet: s.Alphabet}
+	var choices []shifts.Choice
 	for i := range odds {
 		choices = append(choices, reader.Push(&odds[i])...)
 	}
 	var assembler Assembler
 	var kept []byte
 	for i, choice := range append(choices, reader.Flush()...) {
-		if !choice.Signal.Traffic() && choice.Confidence >= casing.DoubtBelow {
+		if !choice.Signal.Traffic() && choice.Confidence >= shifts.DoubtBelow {
 			continue
 		}
-		kept = casing.AppendOdds(kept, &odds[i])
+		kept = shifts.AppendOdds(kept, &odds[i])
 		character, prints, mutilated := choice.Print(&printer)
 		if mutilated {
 			character = cmp.Or(s.ErrorCharacter, unknown)

@@ -37,7 +37,8 @@ func newEar(r *Radio, heard func([]core.Event)) *ear {
 	e.pieces = make(chan []float32, backlog)
 	options, port := r.config.Receiver, r.port
 	options.Rate, options.Centre = port.Rate(), r.centre.load()
-	options.IQ = r.config.Options.IQ != ""
+	found := r.found
+	options.IQ, options.Dial = found.IQ, cmp.Or(options.Dial, found.Frequency)
 	go func() {
 		receiver, silent, unreported := radio.NewReceiver(options), true, 0
 		pass := func(events []core.Event) {
@@ -49,7 +50,7 @@ func newEar(r *Radio, heard func([]core.Event)) *ear {
 		for piece := range e.pieces {
 			if dropped := e.dropped.Swap(0); dropped > 0 {
 				r.log.Warn("the receiver fell behind, and audio was dropped: the computer is too busy",
-					"seconds", fmt.Sprintf("%.1f", r.config.Options.Seconds(int(dropped), options.Rate)))
+					"seconds", fmt.Sprintf("%.1f", found.Seconds(int(dropped), options.Rate)))
 			}
 			if centre := r.centre.load(); centre != options.Centre && !options.All && !options.IQ {
 				pass(receiver.Flush())
@@ -113,4 +114,18 @@ func Diagnose(port audio.Port, receiver *radio.Receiver) string {
 		advice = adviser.Advice()
 	}
 	return cmp.Or(advice, receiver.Diagnosis())
+}
+
+// Remarks says what about a recording its user has not said, and should know.
+func Remarks(found audio.Findings, asked audio.Options) (remarks []string) {
+	if found.IQ && asked.IQ == "" {
+		remarks = append(remarks, "the recording is IQ, so every signal in it is read")
+	}
+	if found.Channel == audio.Right {
+		remarks = append(remarks, "the right channel is read, since the left has no signal")
+	}
+	if found.Doubt != "" {
+		remarks = append(remarks, found.Doubt)
+	}
+	return remarks
 }

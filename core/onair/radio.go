@@ -73,6 +73,7 @@ type Radio struct {
 	config    Config
 	log       *slog.Logger
 	port      audio.Port
+	found     audio.Findings // of the port
 	keyer     *ptt.Keyer
 	traits    audio.Traits
 	transmits bool
@@ -100,7 +101,10 @@ func Open(ctx context.Context, config Config) (r *Radio, err error) {
 		err = r.Tune(ctx, config.Tuning)
 	}
 	if err == nil && (!config.Patient || traits.Recording) {
-		r.port, err = audio.Open(config.Audio, config.Options)
+		var port audio.Port
+		if port, err = audio.Open(config.Audio, config.Options); err == nil {
+			r.adopt(port)
+		}
 	}
 	if err != nil {
 		return nil, errors.Join(err, r.Close())

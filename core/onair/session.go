@@ -111,7 +111,7 @@ func (s *session) dropAll(cause error) {
 func (s *session) process(in, out []float32) {
 	clear(out)
 	s.audioFault.CompareAndSwap(&errAwaited, nil)
-	elapsed := s.config.Options.Seconds(len(in), s.port.Rate())
+	elapsed := s.found.Seconds(len(in), s.port.Rate())
 	s.seconds.store(s.seconds.load() + elapsed)
 	s.ear.hear(in, s.active != nil && s.active.link == nil)
 	switch {
@@ -125,7 +125,7 @@ func (s *session) process(in, out []float32) {
 	default:
 		s.transmit(in, out, elapsed)
 	}
-	if s.handlers.Audio != nil && s.config.Options.IQ == "" {
+	if s.handlers.Audio != nil && !s.found.IQ {
 		s.handlers.Audio(in, out)
 	}
 }

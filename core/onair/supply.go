@@ -63,7 +63,7 @@ func (r *Radio) awaitPort(ctx context.Context) error {
 		port, err := r.openPort(ctx)
 		switch {
 		case err == nil:
-			r.port = port
+			r.adopt(port)
 			return nil
 		case ctx.Err() != nil:
 			return nil //nolint:nilerr // being stopped is no failure
@@ -74,6 +74,19 @@ func (r *Radio) awaitPort(ctx context.Context) error {
 		if !pause.For(ctx, reopenEvery) {
 			return nil
 		}
+	}
+}
+
+// adopt takes a port that has opened, and what that has found its audio to be.
+func (r *Radio) adopt(port audio.Port) {
+	r.port, r.found = port, audio.Findings{IQ: r.config.Options.IQ != ""}
+	examined, ok := port.(audio.Examined)
+	if !ok {
+		return
+	}
+	r.found = examined.Findings()
+	for _, remark := range Remarks(r.found, r.config.Options) {
+		r.log.Info(remark)
 	}
 }
 

@@ -15,6 +15,7 @@ type decoder struct {
 	demodulator *modem.Demodulator
 	fec         *fec.Receiver
 	listener    *listener // nil while there is a broadcast, or if mode A is not wanted
+	dsc         dscDetector
 	options     ReceiverOptions
 	samples     int
 	opening     core.Event // the Begin of what it is printing
@@ -22,13 +23,17 @@ type decoder struct {
 	// strength is how far one tone has lately stood above the other. It is greatest on tune.
 	strength float64
 	history  [32]float64 // the strength in each second, as a ring, since text comes later than it
+	readTo   float64     // the time of the last element
 	expires  float64
-	events   []core.Event
+	// foundPower is that of the finder's candidate.
+	foundPower float64
+	events     []core.Event
 }
 
 // newDecoder returns one that starts in the band's past, so that no header is lost.
 func newDecoder(options ReceiverOptions, band *modem.Band, centre float64) *decoder {
 	channel := band.Channel(centre, options.Shift)
+	channel.ExciseCarriers()
 	return &decoder{options: options, channel: channel, demodulator: modem.NewDemodulator(options.Shift, channel.Start()), fec: fec.NewReceiver(options.FEC)}
 }
 
@@ -38,7 +43,10 @@ func (c *decoder) distance(hz float64) float64 { return math.Abs(c.centre() - hz
 
 func second(at float64) int { return int(max(at, 0)) }
 
-func (c *decoder) strengthAt(at float64) float64 { return c.history[second(at)%len(c.history)] }
+// strengthAt gives the latest strength for a time that is yet to be demodulated.
+func (c *decoder) strengthAt(at float64) float64 {
+	return c.history[second(min(at, c.readTo))%len(c.history)]
+}
 
 func (c *decoder) active() bool { return c.fec.Active() || c.listener != nil && c.listener.open }
 
@@ -50,7 +58,10 @@ func (c *decoder) catchUp() []core.Event {
 		for _, element := range elements {
 			strong, weak := element.Powers()
 			c.strength += (strong - weak - c.strength + 1e-30) / modem.Baud
-			c.history[second(element.At)%len(c.history)] = c.strength
+			c.history[second(element.At)%len(c.history)], c.readTo = c.strength, element.At
+		}
+		for i := 0; i < len(elements) && !c.fec.Active(); i++ {
+			c.dsc.push(elements[i].IsHigh())
 		}
 		c.events = append(append(c.events, c.listen(baseband)...), c.fec.Process(elements)...)
 	}

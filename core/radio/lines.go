@@ -10,28 +10,46 @@ import (
 // one's characters until a line is whole, and puts its frequency in front.
 type Lines struct{ held map[int][]core.Event }
 
+// A sender's line that is longer than longestLine characters is broken after a word. Only a word of longestWord is itself broken.
+const longestLine, longestWord = 100, 1000
+
 // Take returns the events to show. Those of a receiver with one track pass unchanged.
 func (l *Lines) Take(events []core.Event) (shown []core.Event) {
-	const longest = 100 // characters, for a sender that never ends a line
 	if l.held == nil {
 		l.held = map[int][]core.Event{}
 	}
 	for _, event := range events {
 		if event.Track == 0 || event.Kind != core.Character {
-			shown = append(l.release(shown, event.Track), event)
+			shown = append(l.release(shown, event.Track, len(l.held[event.Track])), event)
 			continue
 		}
-		if l.held[event.Track] = append(l.held[event.Track], event); event.Rune == '\n' || len(l.held[event.Track]) == longest {
-			shown = l.release(shown, event.Track)
-		}
+		l.held[event.Track] = append(l.held[event.Track], event)
+		shown = l.release(shown, event.Track, breakIn(l.held[event.Track]))
 	}
 	return shown
 }
 
-func (l *Lines) release(shown []core.Event, track int) []core.Event {
-	line := l.held[track]
-	if delete(l.held, track); len(line) == 0 {
+// breakIn returns how many of a line's characters are to be shown now.
+func breakIn(line []core.Event) int {
+	if line[len(line)-1].Rune == '\n' || len(line) == longestWord {
+		return len(line)
+	}
+	for i := len(line); i > 1 && len(line) > longestLine; i-- {
+		if line[i-1].Rune == ' ' {
+			return i
+		}
+	}
+	return 0
+}
+
+func (l *Lines) release(shown []core.Event, track, count int) []core.Event {
+	if count == 0 {
 		return shown
+	}
+	line := l.held[track][:count]
+	l.held[track] = l.held[track][count:]
+	if len(l.held[track]) == 0 {
+		delete(l.held, track)
 	}
 	last := line[len(line)-1]
 	own := func(r rune) core.Event {

@@ -11,6 +11,9 @@ import (
 // closingTime is the seconds after the last character that hold only α, or the next phasing.
 const closingTime = 3
 
+// Clipping makes images of a signal, far from it and at least imageRatio times weaker. Each seems to have one tone.
+const imageRatio = 6
+
 // A track is one stream of text, which one decoder at a time may add to. It covers one
 // signal's neighbourhood if all are printed, and otherwise the whole band.
 type track struct {
@@ -54,8 +57,11 @@ func (r *Receiver) pass(c *decoder, events []core.Event) {
 		told := event.At <= t.printedTo+modem.ElementTime*3
 		switch {
 		case t.focus == c && (!told || event.Kind != core.Character):
-		case t.focus != nil || told || r.offTune(c, event.At):
+		case t.focus != nil || told || r.outdone(c, event.At, loyalty):
 			c.opening.Joined = true
+			if t.focus != nil && t.focus.distance(c.centre()) > r.crowding() && !r.outdone(c, event.At, loyalty) {
+				r.unprinted = sight(r.unprinted, modem.Keying{Centre: c.centre()})
+			}
 			continue
 		case event.Kind == core.Character:
 			t.focus, c.opening.At = c, event.At
@@ -86,10 +92,15 @@ func (r *Receiver) give(t *track, event core.Event) {
 	r.watch.event(event)
 }
 
-// offTune reports whether a neighbour hears c's signal clearly better, though it may not have locked yet.
-func (r *Receiver) offTune(c *decoder, at float64) bool {
+// outdone reports whether another decoder hears c's signal better by a margin, though it may not have locked yet.
+func (r *Receiver) outdone(c *decoder, at, margin float64) bool {
 	return slices.ContainsFunc(r.decoders, func(other *decoder) bool {
-		distance := other.distance(c.centre())
-		return (distance < tuningRange || distance < r.crowding() && other.active()) && other.strengthAt(at) > loyalty*c.strengthAt(at)
+		switch distance := other.distance(c.centre()); {
+		case distance < tuningRange, distance < r.crowding() && other.active():
+			return other.strengthAt(at) > margin*c.strengthAt(at)
+		case distance < modem.MaxCentre && other.active() && c.demodulator.OneTone():
+			return other.strengthAt(at) > imageRatio*c.strengthAt(at)
+		}
+		return false
 	})
 }

@@ -1,7 +1,6 @@
 package radio
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -12,11 +11,39 @@ import (
 // A watch gathers what is needed to say why nothing decodes.
 type watch struct {
 	level
-	signal      modem.Candidate // the one that has lasted longest
-	signalLooks int
-	latest      modem.Candidate
-	latestLooks int
-	withheld    *core.Event
+	signals  []sighted // that the finder has pointed at
+	keyings  []sighted // that a survey has measured
+	dsc      *float64  // where a call was heard
+	withheld *core.Event
+}
+
+// A sighted signal is one that has been seen some times.
+type sighted struct {
+	modem.Keying
+	times int
+}
+
+// sight counts a signal. Once the list is full, a new one replaces that which was seen least.
+func sight(list []sighted, signal modem.Keying) []sighted {
+	const most, samePlace = 16, 100 // signals; Hz
+	for i, seen := range list {
+		if math.Abs(seen.Centre-signal.Centre) < samePlace && seen.Baud == signal.Baud {
+			list[i].times++
+			list[i].Centre += (signal.Centre - seen.Centre) / float64(list[i].times)
+			return list
+		}
+	}
+	if len(list) == most {
+		list = commonest(list, 0)[:most-1]
+	}
+	return append(list, sighted{signal, 1})
+}
+
+// commonest returns those that were seen at least so many times, the most often seen first.
+func commonest(list []sighted, least int) []sighted {
+	list = slices.DeleteFunc(slices.Clone(list), func(s sighted) bool { return s.times < least })
+	slices.SortStableFunc(list, func(a, b sighted) int { return b.times - a.times })
+	return list
 }
 
 type level struct {
@@ -46,16 +73,10 @@ func (l *level) add(more level) {
 
 func (w *watch) candidates(found []modem.Candidate) {
 	const clearContrast = 1.7
-	if len(found) == 0 || found[0].Contrast < clearContrast {
-		w.latestLooks = 0
-		return
-	}
-	if math.Abs(found[0].Centre-w.latest.Centre) > sameSignal {
-		w.latestLooks = 0
-	}
-	w.latest = found[0]
-	if w.latestLooks++; w.latestLooks > w.signalLooks {
-		w.signal, w.signalLooks = w.latest, w.latestLooks
+	for _, candidate := range found {
+		if candidate.Contrast > clearContrast && candidate.Power > found[0].Power/imageRatio {
+			w.signals = sight(w.signals, modem.Keying{Centre: candidate.Centre})
+		}
 	}
 }
 
@@ -65,58 +86,54 @@ func (w *watch) event(event core.Event) {
 	}
 }
 
-// A Reception says how a receiver is doing at present.
-type Reception struct {
-	Decoding []float64 // the centre of each signal that it is printing
-	// Advice says why nothing has decoded in the last few seconds, and what to try.
-	Advice string
+// A lookout searches the whole band for a receiver that has been given a centre, while that hears nothing.
+type lookout struct {
+	band   *modem.Band
+	finder *modem.Finder
 }
 
-// Reception returns the present state.
-func (r *Receiver) Reception() Reception {
-	const window = 6 // seconds
-	if r.recent.samples > window*int64(r.options.Rate) {
-		r.advice, r.recent = r.recent.diagnose(&r.options), watch{}
+func (r *Receiver) watches() [2]*watch { return [2]*watch{&r.watch, &r.recent} }
+
+func (r *Receiver) idle() bool { return !slices.ContainsFunc(r.decoders, (*decoder).active) }
+
+func (r *Receiver) lookAround(samples []float32) {
+	if r.options.Centre == 0 || !r.idle() {
+		return
 	}
-	var decoding []float64
-	for _, c := range r.decoders {
-		if c.active() {
-			decoding, r.advice, r.recent = append(decoding, math.Round(r.options.Dial+c.centre())), "", watch{}
+	if r.lookout == nil {
+		band := modem.NewBand(r.options.Rate, false, 0, modem.MaxCentre+skirt)
+		r.lookout = &lookout{band, modem.NewFinder(band, modem.MinCentre, modem.MaxCentre, r.options.Shift)}
+	}
+	for len(samples) > 0 {
+		var fresh bool
+		if samples, fresh = r.lookout.band.Take(samples); fresh && r.lookout.finder.Look() {
+			r.observe(r.lookout.band, r.lookout.finder.Candidates())
 		}
 	}
-	slices.Sort(decoding)
-	return Reception{decoding, r.advice}
 }
 
-// Diagnosis says why the audio so far may have given no text, and what to try.
-func (r *Receiver) Diagnosis() string { return r.watch.diagnose(&r.options) }
-
-func (w *watch) diagnose(options *ReceiverOptions) string {
-	const (
-		silence     = 1e-4 // -80 dB: a few steps of 16-bit audio
-		heavyClip   = 0.02
-		steadyLooks = 5
-	)
-	switch clipped := float64(w.clipped) / float64(max(w.samples, 1)); {
-	case w.withheld != nil && w.withheld.To != "":
-		return fmt.Sprintf("the broadcast is selective, for %s: give that ID, or monitor all stations", w.withheld.To)
-	case w.withheld != nil:
-		return "the broadcast is selective and its call was missed, or the sideband setting is wrong: try monitoring all stations"
-	case w.samples == 0:
-		return "the audio has no samples"
-	case w.peak < silence:
-		return "the audio is silent: check the source, its volume and the choice of channel"
-	case clipped > heavyClip && options.IQ:
-		return "the IQ is often at full scale: check its form (u8, s16 or f32), or turn the SDR's gain down"
-	case clipped > heavyClip:
-		return fmt.Sprintf("the audio is clipping (%.0f %% of samples are at full scale): turn the level down", 100*clipped)
-	case w.signalLooks >= steadyLooks:
-		return fmt.Sprintf("a signal near %.0f Hz was not understood: it may be RTTY or another mode, too weak, only idling, or at the wrong sample rate", options.Dial+w.signal.Centre)
-	case options.Centre != 0:
-		return fmt.Sprintf("no FSK signal was found within %d Hz of %.0f Hz: check the tuning, or leave the centre unset", tuningRange, options.Centre)
-	case options.IQ:
-		from, to := options.span()
-		return fmt.Sprintf("no FSK signal was found from %.0f to %.0f Hz: check the IQ's format, rate and frequency", options.Dial+from, options.Dial+to)
+// observe notes what a band that covers the whole search holds.
+func (r *Receiver) observe(band *modem.Band, candidates []modem.Candidate) {
+	for _, w := range r.watches() {
+		w.candidates(candidates)
 	}
-	return fmt.Sprintf("no FSK signal was found from %.0f to %.0f Hz: tune an SSB receiver about 1700 Hz beside the channel", modem.MinCentre, modem.MaxCentre)
+	if !r.idle() || band.Now() < r.surveyed+modem.SurveyTime {
+		return
+	}
+	r.surveyed = band.Now()
+	whole := r.options
+	whole.Centre = 0
+	if keying, found := band.Survey(whole.span()); found {
+		for _, w := range r.watches() {
+			w.keyings = sight(w.keyings, keying)
+		}
+	}
+}
+
+func (r *Receiver) noteDSC(c *decoder) {
+	if c.dsc.found {
+		c.dsc.found = false
+		r.watch.dsc = new(c.centre())
+		r.recent.dsc = r.watch.dsc
+	}
 }

@@ -6,7 +6,6 @@ import (
 	"flag"
 	"fmt"
 	"log/slog"
-	"math/rand/v2"
 	"net"
 	"os"
 	"os/exec"
@@ -19,8 +18,6 @@ import (
 	"time"
 
 	"pgregory.net/rapid"
-
-	"github.com/sitorgate/sitorgate/internal/editdistance"
 )
 
 // Root returns the project's folder.
@@ -171,27 +168,6 @@ func Check(t *testing.T, property func(*rapid.T)) {
 }
 
 var seedOnce sync.Once
-
-// ErrorRate is the edit distance over the length of want, with each run of white space as one space.
-func ErrorRate(want, got string) float64 {
-	want, got = strings.Join(strings.Fields(want), " "), strings.Join(strings.Fields(got), " ")
-	return float64(editdistance.Between(want, got)) / float64(len([]rune(want)))
-}
-
-// Traffic returns about length characters like those of a navigational warning.
-func Traffic(seed uint64, length int) string {
-	words := strings.Fields(`BUOY UNLIT WRECK GALE NORTHWEST VEERING CABLE OPERATIONS WIDE BERTH REQUESTED
-		IN OF AT UNTIL FURTHER NOTICE CANCEL THIS MSG. AREA: VHF EXERCISES QUAY JETTY ZONE ICE 54-44.2N
-		014-02.9E 051100 UTC 148/23 (7) 25 KT,`)
-	random := rand.New(rand.NewPCG(seed, 0))
-	var text strings.Builder
-	for text.Len() < length {
-		for i := range 9 {
-			text.WriteString(words[random.IntN(len(words))] + map[bool]string{false: " ", true: "\n"}[i == 8])
-		}
-	}
-	return text.String()
-}
 
 // A Buffer may be written and read by several goroutines.
 type Buffer struct {

@@ -16,7 +16,7 @@ func survive(format string, err *error) {
 		*err = fmt.Errorf("%v", cause)
 	}
 	if *err != nil && !errors.Is(*err, io.EOF) {
-		*err = fmt.Errorf("its %s data cannot be read (%w): %s", format, *err, convertAdvice)
+		*err = foreignFormat{name: format + " that the built-in decoder cannot read", cause: *err}
 	}
 }
 
@@ -57,6 +57,8 @@ func startsMP3(source *bufio.Reader) bool {
 	return len(head) == 3 && head[0] == 0xff && head[1]&0xe6 == 0xe2 && head[2]>>4 != 0 && head[2]>>4 != 0xf
 }
 
+const lowestMPEG1Rate = 32000
+
 type mp3Decoder struct{ pcm *pcmDecoder }
 
 func (r *Reader) openMP3(source io.Reader) (err error) {
@@ -67,6 +69,10 @@ func (r *Reader) openMP3(source io.Reader) (err error) {
 	}
 	// The library gives 16-bit stereo whatever the file holds.
 	r.Rate, r.Channels, r.decoder = stream.SampleRate(), 2, mp3Decoder{newPCMDecoder(stream, signed16, 2)}
+	r.isMP3 = true
+	if r.Rate < lowestMPEG1Rate {
+		r.doubt = "the built-in decoder misreads some MP3 files of this low a sample rate: " + ffmpegAdvice
+	}
 	return nil
 }
 

@@ -7,7 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -54,32 +54,16 @@ type Reader struct {
 	paired  bool // both channels are given, as IQ
 	pending []float32
 	peaks   []float32 // of each channel
+	isMP3   bool
+	doubt   string // why its samples may be wrong
 }
 
 // NewReader recognises WAV, FLAC and MP3 by their content. If rawRate is not zero,
 // audio with no header is signed 16-bit little-endian mono at that rate.
 func NewReader(source io.Reader, rawRate int, channel Channel) (*Reader, error) {
-	buffered := bufio.NewReaderSize(source, 1<<16)
-	head, err := buffered.Peek(4)
-	if len(head) == 0 {
-		if errors.Is(err, io.EOF) {
-			err = errors.New("it is empty")
-		}
-		return nil, err
-	}
-	r := &Reader{channel: channel}
-	switch magic := string(head); {
-	case magic == "RIFF" || magic == "RF64":
-		err = r.openWAV(buffered)
-	case magic == "fLaC":
-		err = r.openFLAC(buffered)
-	case rawRate != 0:
-		r.Rate, r.Channels, r.decoder, err = rawRate, 1, newPCMDecoder(buffered, signed16, 1), nil
-	default:
-		err = r.openTagged(buffered)
-	}
+	r, err := recognise(bufio.NewReaderSize(source, bufferSize), rawRate)
 	if err == nil {
-		err = r.check()
+		err = r.choose(channel)
 	}
 	if err != nil {
 		return nil, err
@@ -87,11 +71,46 @@ func NewReader(source io.Reader, rawRate int, channel Channel) (*Reader, error) 
 	return r, nil
 }
 
+const bufferSize = 1 << 16
+
+// recognise reads the header, whatever rate and channels that gives.
+func recognise(source *bufio.Reader, rawRate int) (*Reader, error) {
+	head, err := source.Peek(signatureSize)
+	if len(head) == 0 {
+		if errors.Is(err, io.EOF) {
+			err = errEmpty
+		}
+		return nil, err
+	}
+	r := new(Reader)
+	switch {
+	case isWAV(head):
+		return r, r.openWAV(source)
+	case bytes.HasPrefix(head, []byte("fLaC")):
+		return r, r.openFLAC(source)
+	case foreignName(head) != "":
+		return nil, foreignFormat{name: foreignName(head)}
+	case rawRate != 0 && !id3Tag.Match(head):
+		r.Rate, r.Channels, r.decoder = rawRate, 1, newPCMDecoder(source, signed16, 1)
+		return r, nil
+	}
+	return r, r.openTagged(source)
+}
+
+var (
+	errEmpty = errors.New("it is empty")
+	id3Tag   = regexp.MustCompile(`^ID3[\x02-\x04]\x00`)
+)
+
+func isWAV(head []byte) bool {
+	return bytes.HasPrefix(head, []byte("RIFF")) || bytes.HasPrefix(head, []byte("RF64"))
+}
+
 // openTagged opens the formats that may start with an ID3 tag.
 func (r *Reader) openTagged(source *bufio.Reader) error {
 	const tagHeader = 10
 	head, _ := source.Peek(tagHeader)
-	tagged := len(head) == tagHeader && bytes.HasPrefix(head, []byte("ID3"))
+	tagged := len(head) == tagHeader && id3Tag.Match(head)
 	if tagged {
 		size := int(head[6])<<21 | int(head[7])<<14 | int(head[8])<<7 | int(head[9])
 		_, _ = source.Discard(tagHeader + size) // a short file fails below
@@ -102,19 +121,17 @@ func (r *Reader) openTagged(source *bufio.Reader) error {
 		return r.openFLAC(source)
 	case tagged || startsMP3(source):
 		return r.openMP3(source)
-	case bytes.HasPrefix(head, []byte("OggS")), bytes.HasPrefix(head, []byte("FORM")), bytes.HasPrefix(head, []byte("RIFX")), bytes.Contains(head, []byte("ftyp")):
-		return errors.New("this kind of audio file is not supported: " + convertAdvice)
 	}
-	return errors.New("it is not WAV, FLAC or MP3; if it is raw 16-bit audio, give its sample rate")
+	return foreignFormat{}
 }
 
-const convertAdvice = "convert it, for example with `ffmpeg -i FILE out.wav`"
-
-func (r *Reader) check() error {
-	if int(r.channel) > r.Channels {
-		return fmt.Errorf("it has no channel %d, only %d", r.channel, r.Channels)
+// choose makes it give one channel, as audio.
+func (r *Reader) choose(channel Channel) error {
+	if int(channel) > r.Channels {
+		return fmt.Errorf("it has no channel %d, only %d", channel, r.Channels)
 	}
-	err := modem.CheckRate(r.Rate)
+	r.channel, r.paired = channel, false
+	err := modem.CheckRecordingRate(r.Rate)
 	if err != nil && r.Channels == 2 && modem.CheckIQRate(r.Rate) == nil {
 		return fmt.Errorf("%w; if this is IQ from an SDR, say so", err)
 	}
@@ -161,16 +178,13 @@ func (r *Reader) notePeaks(frames []float32) {
 
 // Advice returns what about the file itself may have kept it from decoding, or "".
 func (r *Reader) Advice() string {
-	const louder, mpeg1 = 4, 32000
+	const louder = 4
 	if len(r.peaks) > 0 && r.channel != Mix {
 		if loudest := slices.Max(r.peaks); loudest > louder*r.peaks[max(r.channel, Left)-1] {
 			return fmt.Sprintf("the sound is on channel %d (1 is the left, 2 the right): choose that channel", slices.Index(r.peaks, loudest)+1)
 		}
 	}
-	if _, isMP3 := r.decoder.(mp3Decoder); isMP3 && r.Rate < mpeg1 {
-		return "the MP3 library misreads some files of this low a sample rate: " + convertAdvice
-	}
-	return ""
+	return r.doubt
 }
 
 func (c Channel) of(frame []float32) float32 {
@@ -182,13 +196,4 @@ func (c Channel) of(frame []float32) float32 {
 		sum += sample
 	}
 	return sum / float32(len(frame))
-}
-
-// sane keeps a float file's NaN or huge value from poisoning the filters.
-func sane(sample float64) float32 {
-	const limit = 1 << 16 // some programs store 16-bit values unscaled
-	if math.IsNaN(sample) {
-		return 0
-	}
-	return float32(min(max(sample, -limit), limit))
 }

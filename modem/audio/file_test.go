@@ -90,7 +90,7 @@ func TestStreamsAndTrailingChunks(t *testing.T) {
 func TestRefusalsSayWhatToTry(t *testing.T) {
 	for content, want := range map[string]string{
 		"": "empty", "hello there": "give its sample rate", "OggS....": "ffmpeg", "RIFF1234WAVEfmt": "damaged", "fLaC": "FLAC",
-		soxFile(t, "a.wav", "-e ima-adpcm"): "encoding", soxFile(t, "a.wav", "-r 4000"): "8000 to 192000",
+		soxFile(t, "a.wav", "-e ima-adpcm"): "encoding", soxFile(t, "a.wav", "-r 3000"): "4000 to 192000",
 	} {
 		if _, err := NewReader(strings.NewReader(content), 0, Left); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"errors"
 	"fmt"
-	"io"
 	"strings"
 
 	"github.com/sitorgate/sitorgate/modem"
@@ -27,27 +26,27 @@ func ParseIQ(name string) (IQ, error) {
 	return iq, nil
 }
 
-// newIQReader returns a reader that gives samples in pairs, I first. Raw IQ needs its rate.
-func newIQReader(source io.Reader, iq IQ, rawRate int) (*Reader, error) {
-	buffered := bufio.NewReaderSize(source, 1<<16)
-	head, _ := buffered.Peek(4)
-	r := &Reader{Rate: rawRate, Channels: 2, paired: true}
+// recogniseIQ reads the header of what is said to be IQ. Raw IQ needs its rate.
+func recogniseIQ(source *bufio.Reader, iq IQ, rawRate int) (*Reader, error) {
+	head, _ := source.Peek(len("RIFF"))
 	switch {
 	case len(head) == 0:
-		return nil, errors.New("it is empty")
-	case string(head) == "RIFF" || string(head) == "RF64":
-		if err := r.openWAV(buffered); err != nil {
-			return nil, err
-		}
+		return nil, errEmpty
+	case isWAV(head) || iq == iqInWAV && string(head) == "fLaC":
+		return recognise(source, 0)
 	case iq == iqInWAV:
 		return nil, errors.New("it is not a WAV file: if it is raw IQ, name its form (u8, s16 or f32) and give its rate")
 	case rawRate == 0:
 		return nil, errors.New("raw IQ does not say its sample rate: give that too")
-	default:
-		r.decoder = newPCMDecoder(buffered, rawIQ[iq], 2)
 	}
+	return &Reader{Rate: rawRate, Channels: 2, decoder: newPCMDecoder(source, rawIQ[iq], 2)}, nil
+}
+
+// pair makes it give samples in pairs, I first.
+func (r *Reader) pair() error {
 	if r.Channels != 2 {
-		return nil, fmt.Errorf("IQ has two channels and this has %d: if it is ordinary audio, do not ask for IQ", r.Channels)
+		return fmt.Errorf("IQ has two channels and this has %d: if it is ordinary audio, do not ask for IQ", r.Channels)
 	}
-	return r, modem.CheckIQRate(r.Rate)
+	r.paired = true
+	return modem.CheckIQRate(r.Rate)
 }

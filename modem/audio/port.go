@@ -50,6 +50,9 @@ type Options struct {
 	Channel Channel // to listen on. A card also sends on it alone, if it is set
 	// IQ makes a recording or standard input give its samples in pairs, Rate of them in a second.
 	IQ IQ
+	// Judge, if set, decides what a recording with two channels holds, in place of Channel. Open waits for it. A recording may then
+	// give IQ that was not asked for: see Examined.
+	Judge JudgeMaker
 	// ReceiveOnly opens only a card's input.
 	ReceiveOnly bool
 	// Buffer is the latency to ask a card for in each direction; 10 ms if zero.
@@ -61,13 +64,13 @@ func (o Options) CheckRate(rate int) error {
 	if o.IQ != "" {
 		return modem.CheckIQRate(rate)
 	}
+	if o.ReceiveOnly {
+		return modem.CheckRecordingRate(rate)
+	}
 	return modem.CheckRate(rate)
 }
 
 // Seconds returns how long so many of a port's samples last.
 func (o Options) Seconds(samples, rate int) float64 {
-	if o.IQ != "" {
-		rate *= 2
-	}
-	return float64(samples) / float64(rate)
+	return Findings{IQ: o.IQ != ""}.Seconds(samples, rate)
 }

@@ -1,6 +1,8 @@
 package audio
 
 import (
+	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +12,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/sitorgate/sitorgate/modem"
 )
 
 // A fileSource is a recording or a named pipe.
@@ -17,9 +21,11 @@ type fileSource struct{}
 
 func (fileSource) accepts(path string) bool { return path != "" }
 
+var recordingExtensions = []string{".wav", ".flac", ".mp3", ".ogg", ".opus", ".m4a", ".aif", ".aiff", sigmfArchive, sigmfMeta, sigmfData}
+
 // traits takes a path that does not exist for a pipe that is yet to be made, unless it is named as a recording is.
 func (fileSource) traits(path string) Traits {
-	recording := slices.Contains([]string{".wav", ".flac", ".mp3"}, strings.ToLower(filepath.Ext(path)))
+	recording := slices.Contains(recordingExtensions, strings.ToLower(filepath.Ext(path)))
 	if info, err := os.Stat(path); err == nil {
 		recording = info.Mode().IsRegular() || info.IsDir()
 	}
@@ -27,6 +33,11 @@ func (fileSource) traits(path string) Traits {
 }
 
 func (fileSource) open(path string, options Options) (Port, error) {
+	_, raw := rawIQ[options.IQ]
+	if isSigMF(path) && (filepath.Ext(path) != sigmfData || !raw) {
+		r, err := openSigMF(path, options)
+		return r.ready(path, options, err)
+	}
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -44,30 +55,72 @@ func (stdinSource) open(_ string, options Options) (Port, error) {
 	return openRecording(os.Stdin, "standard input", options)
 }
 
-func openRecording(source *os.File, name string, options Options) (Port, error) {
-	reader, err := options.newReader(source)
-	if err != nil {
-		_ = source.Close()
-		return nil, fmt.Errorf("cannot read %s: %w", name, err)
-	}
-	port := &recording{reader, source}
-	if info, err := source.Stat(); err == nil && info.Mode().IsRegular() {
-		return sizedRecording{port, info.Size()}, nil
-	}
-	return port, nil
-}
-
-func (o Options) newReader(source io.Reader) (*Reader, error) {
-	if o.IQ != "" {
-		return newIQReader(source, o.IQ, o.Rate)
-	}
-	return NewReader(source, o.Rate, o.Channel)
-}
-
 // A recording is a port that only receives.
 type recording struct {
-	reader *Reader
-	file   *os.File
+	reader     *Reader
+	file       *os.File
+	conversion *conversion // nil unless ffmpeg is reading the file
+	findings   Findings
+}
+
+func openRecording(file *os.File, name string, options Options) (Port, error) {
+	r := &recording{file: file}
+	return r.ready(name, options, r.recognise(options))
+}
+
+func (r *recording) recognise(options Options) (err error) {
+	if options.IQ != "" {
+		r.reader, err = recogniseIQ(bufio.NewReaderSize(r.file, bufferSize), options.IQ, options.Rate)
+		return err
+	}
+	source := &rewinder{source: r.file}
+	defer source.forget()
+	r.reader, err = recognise(bufio.NewReaderSize(source, bufferSize), options.Rate)
+	format, foreign := errors.AsType[foreignFormat](err)
+	if err == nil && r.reader.isMP3 { // the built-in decoder misreads some
+		format, foreign = foreignFormat{name: "MP3"}, true
+	}
+	if foreign && hasFFmpeg() {
+		r.reader, r.conversion, err = convert(source.fromStart(), format)
+	}
+	return err
+}
+
+// ready finishes the opening, unless that has failed already.
+func (r *recording) ready(name string, options Options, err error) (Port, error) {
+	if err == nil {
+		err = r.chooseChannels(options)
+	}
+	if err != nil {
+		if r != nil {
+			_ = r.Close()
+		}
+		return nil, fmt.Errorf("cannot read %s: %w", name, err)
+	}
+	if info, err := r.file.Stat(); err == nil && info.Mode().IsRegular() {
+		return sizedRecording{r, info.Size()}, nil
+	}
+	return r, nil
+}
+
+func (r *recording) chooseChannels(options Options) error {
+	reader, found := r.reader, &r.findings
+	found.Doubt = cmp.Or(found.Doubt, reader.doubt)
+	switch {
+	case found.IQ && options.Judge == nil && options.IQ == "":
+		return errors.New("it is IQ: say so, and leave out any centre or channel")
+	case found.IQ || options.IQ != "":
+		found.IQ = true
+	case options.Judge == nil || reader.Channels != 2:
+	case modem.CheckRecordingRate(reader.Rate) != nil:
+		found.IQ = true
+	default:
+		reader.judge(options.Judge.NewJudge(reader.Rate), found)
+	}
+	if found.IQ {
+		return reader.pair()
+	}
+	return reader.choose(cmp.Or(found.Channel, options.Channel))
 }
 
 type sizedRecording struct {
@@ -82,7 +135,14 @@ func (r sizedRecording) FractionRead() float64 {
 
 func (r *recording) Advice() string { return r.reader.Advice() }
 
-func (r *recording) Close() error { return r.file.Close() }
+func (r *recording) Findings() Findings { return r.findings }
+
+func (r *recording) Close() error {
+	if r.conversion != nil {
+		_ = r.conversion.Close()
+	}
+	return r.file.Close()
+}
 
 func (r *recording) Rate() int { return r.reader.Rate }
 

@@ -67,6 +67,9 @@ func (d *document) radios() (radios []station.RadioConfig) {
 	return radios
 }
 
+// stereoPatience is the seconds for which a station listens to a stream of two channels before it takes the left.
+const stereoPatience = 15
+
 func (d *document) radio(key string, table radioTable) station.RadioConfig {
 	if table.Audio == "" {
 		d.fail(key+"audio", errors.New(`a radio needs its audio: add, for example, audio = "file:navtex.wav"`))
@@ -81,7 +84,7 @@ func (d *document) radio(key string, table radioTable) station.RadioConfig {
 		Audio: spec,
 		Options: audio.Options{
 			IQ:      iq,
-			Rate:    checked(d, key+"rate", table.Rate, audio.Options{IQ: iq}.CheckRate),
+			Rate:    checked(d, key+"rate", table.Rate, audio.Options{IQ: iq, ReceiveOnly: !traits.Sends}.CheckRate),
 			Channel: parsed(d, key+"channel", table.Channel, audio.ParseChannel),
 			Buffer:  parsed(d, key+"buffer", table.Buffer, Delay),
 		},
@@ -93,6 +96,13 @@ func (d *document) radio(key string, table radioTable) station.RadioConfig {
 		Tuning:   ptt.Tuning{Frequency: int64(table.Frequency), Mode: table.Mode},
 	}
 	config.Transceiver = d.transceiver(key, table, config.Receiver)
+	if table.Channel == "" && iq == "" && traits.IQ {
+		stereo := &onair.Stereo{Receiver: config.Receiver}
+		if !traits.Recording {
+			stereo.Patience = stereoPatience
+		}
+		config.Options.Judge = stereo
+	}
 	d.fail(key+"frequency", ptt.Tuning{Frequency: config.Tuning.Frequency}.Check())
 	d.fail(key+"mode", ptt.Tuning{Mode: table.Mode}.Check())
 	if iq != "" && spec.Kind != "" && !traits.IQ {
@@ -113,12 +123,13 @@ func (d *document) receiver(key string, table radioTable) radio.ReceiverOptions 
 		All:    table.All,
 		Dial:   float64(table.Frequency),
 		FEC: fec.Options{
-			Alphabet:       parsed(d, key+"alphabet", table.Alphabet, code.ParseAlphabet),
-			Sideband:       parsed(d, key+"sideband", table.Sideband, fec.ParseSideband),
-			ErrorCharacter: parsed(d, key+"error_character", table.ErrorCharacter, fec.ParseErrorCharacter),
-			StandbyAfter:   parsed(d, key+"standby_after", table.StandbyAfter, Duration).Seconds(),
-			Monitor:        table.Monitor,
-			Strict:         table.Strict,
+			Alphabet:          parsed(d, key+"alphabet", table.Alphabet, code.ParseAlphabet),
+			RecogniseCyrillic: table.Alphabet == "",
+			Sideband:          parsed(d, key+"sideband", table.Sideband, fec.ParseSideband),
+			ErrorCharacter:    parsed(d, key+"error_character", table.ErrorCharacter, fec.ParseErrorCharacter),
+			StandbyAfter:      parsed(d, key+"standby_after", table.StandbyAfter, Duration).Seconds(),
+			Monitor:           table.Monitor,
+			Strict:            table.Strict,
 		},
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"math"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/navtex"
@@ -25,9 +26,19 @@ type Decode struct {
 	lines     radio.Lines
 	midLine   bool
 	printed   bool
+	cyrillic  news
 
 	progressShown bool
 }
+
+// News is told once.
+type news uint8
+
+const (
+	unseen news = iota
+	seen
+	told
+)
 
 // NewDecode returns a printer of plain text, or of one JSON object for each message.
 func NewDecode(text, status io.Writer, asJSON bool) *Decode {
@@ -68,11 +79,10 @@ func (d *Decode) Print(events []core.Event) error {
 	}
 	for _, event := range events {
 		d.ClearProgress()
-		if event.Kind != core.Character {
+		if event.Kind == core.Character {
+			d.printCharacter(event)
+		} else {
 			d.report(event)
-		} else if d.printed = true; d.objects == nil {
-			_, _ = d.text.WriteRune(event.Rune) // Flush reports it
-			d.midLine = event.Rune != '\n'
 		}
 		if d.objects == nil {
 			continue
@@ -87,12 +97,36 @@ func (d *Decode) Print(events []core.Event) error {
 	return d.text.Flush()
 }
 
+func (d *Decode) printCharacter(event core.Event) {
+	d.printed = true
+	if d.objects == nil {
+		_, _ = d.text.WriteRune(event.Rune) // Flush reports it
+		d.midLine = event.Rune != '\n'
+	}
+	if event.Recognised && event.Rune > unicode.MaxASCII && d.cyrillic == unseen {
+		d.cyrillic = seen
+	}
+	if !d.midLine {
+		d.tellCyrillic()
+	}
+}
+
+// tellCyrillic is called between lines.
+func (d *Decode) tellCyrillic() {
+	if d.cyrillic == seen {
+		d.cyrillic = told
+		_ = d.text.Flush()
+		fmt.Fprintln(d.status, "Note: the sender shifts to Cyrillic, so its text is read as MTK-2. To choose, give --alphabet mtk2 or ita2.")
+	}
+}
+
 func (d *Decode) report(event core.Event) {
 	if d.midLine {
 		_ = d.text.WriteByte('\n')
 		d.midLine = false
 	}
 	_ = d.text.Flush()
+	d.tellCyrillic()
 	fmt.Fprintf(d.status, "[%s] %s\n", Clock(event.At), Describe(event))
 }
 

@@ -116,6 +116,17 @@ func (r *Received) Correlate(steps *Steps, sums *Sums) {
 	}
 }
 
+// Gains returns what the elements show of each tone's gain, if they are one known signal.
+func (r *Received) Gains(steps *Steps, signal code.Signal) (gains [2]complex128) {
+	for tone, count := range Counts {
+		for _, at := range paths[signal.Index()][tone][:int(count)] {
+			gains[tone] += r[tone][at/(CountY+1)+at%(CountY+1)] * steps.undo[tone][at]
+		}
+		gains[tone] = Scaled(gains[tone], 1/count)
+	}
+	return gains
+}
+
 // Logs are ln of how much likelier each signal makes what was received than noise alone does.
 type Logs [code.ValidCount]float64
 

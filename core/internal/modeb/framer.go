@@ -1,4 +1,11 @@
-package fec
+package modeb
+
+// Frame synchronisation by the Viterbi algorithm. A pair can end at any element and have either polarity. Its evidence is
+//
+//	ln( Σ prior(s)·L_dx(s)·L_rx(s) )
+//
+// over the signals s, where L is a copy's likelihood against seven random elements. The framer keeps the best chain of pairs to
+// each place, and decides late. That one rule acquires a signal from its first pair, joins one in mid-message and steps over lost samples.
 
 import (
 	"math"
@@ -15,13 +22,15 @@ const (
 	shortLag, longLag = 16 * pairElements, 44 * pairElements
 	framerSize        = 1024
 
-	// slipCost is the evidence it takes to change alignment or polarity.
+	// slipCost is the evidence it takes to change alignment or polarity: that of two and a half clear pairs.
 	slipCost = 14
 	// worstEvidence keeps one static crash from breaking the alignment.
 	worstEvidence = -4
 	// garbledChance is the prior that a copy is interference, however strong it looks.
 	garbledChance = 0.005
-	phasingChance = 0.1
+	phasingChance = 0.1 // the prior that a pair is phasing
+	// strongRatio is the Eb/N0 from which the short lag is enough. peakMemory holds that for some five seconds of a fade.
+	strongRatio, peakMemory = 7, 0.97
 )
 
 // A pair is the two copies of one signal.
@@ -31,9 +40,11 @@ type pair struct {
 	dx, rx   copyOf
 	// evidence is ln of how much likelier the elements are as mode B than as random ones.
 	evidence float64
-	ratio    float32
+	ratio    float32 // Eb/N0
+	// periodic is set if the DX copy also agrees with what came 350 ms before it, as only a steady pattern does throughout.
+	periodic bool
 
-	// For the refiner. Each has the DX copy first.
+	// For the coherent reading. Each has the DX copy first.
 	places   [2]place
 	received [2]lattice.Received
 	noise    float64
@@ -44,10 +55,7 @@ type copyOf struct {
 	hard code.Signal
 }
 
-// A framer cuts elements into pairs. A pair can end at any element and have either
-// polarity; the framer keeps the best chain of pairs to each (the Viterbi
-// algorithm) and decides late. That one rule acquires a signal from its first
-// pair, joins one in mid-message and steps over lost samples.
+// A framer cuts elements into pairs.
 type framer struct {
 	recent  [code.Elements]float32
 	nodes   [framerSize]node // a ring, by element count
@@ -97,9 +105,9 @@ func (f *framer) push(e modem.Element, pairs []pair) []pair {
 		n.chains[polarity] = chain{score + evidence, evidence, previous}
 	}
 	if f.count%pairElements == 0 {
-		const strong, fading = 7, 0.97
 		lag := longLag
-		if f.peak = max(e.Ratio, fading*f.peak); f.peak > strong {
+		f.peak = max(e.Ratio, peakMemory*f.peak)
+		if f.peak > strongRatio {
 			lag = shortLag
 		}
 		pairs = f.decide(f.count-lag, pairs)
@@ -174,10 +182,14 @@ func (f *framer) pairAt(end place) pair {
 			elements[i] = f.node(at.element - code.Elements + 1 + i).element
 		}
 		middle := &elements[code.Elements/2]
-		p.received[c], p.noise, p.ratio = lattice.Of(elements[:], p.inverted), p.noise+middle.Noise/2, p.ratio+middle.Ratio/2
+		p.received[c] = lattice.Of(elements[:], p.inverted)
+		p.noise += middle.Noise / 2
+		p.ratio += middle.Ratio / 2
 	}
 	dx := f.node(p.places[0].element)
-	p.at, p.dx, p.rx = dx.element.At-(code.Elements-1)*modem.ElementTime, dx.copies[end.polarity], f.node(end.element).copies[end.polarity]
+	p.at = dx.element.At - (code.Elements-1)*modem.ElementTime
+	p.dx, p.rx = dx.copies[end.polarity], f.node(end.element).copies[end.polarity]
+	p.periodic = dx.chains[end.polarity].evidence > 0
 	return p
 }
 

@@ -1,11 +1,11 @@
-package fec
+package modeb
 
 import (
 	"slices"
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/code"
-	"github.com/sitorgate/sitorgate/core/internal/casing"
+	"github.com/sitorgate/sitorgate/core/internal/shifts"
 	"github.com/sitorgate/sitorgate/modem"
 )
 
@@ -28,8 +28,12 @@ func (r *Receiver) print(x reading) {
 	p := &r.page
 	event := core.Event{Kind: core.Character, Mode: core.FEC, At: x.at, Confidence: x.Confidence, SNR: modem.Decibels(float64(x.ratio))}
 	if !r.options.Strict && (x.Signal.Traffic() || x.mutilated()) {
-		p.odds = casing.AppendOdds(p.odds[max(0, len(p.odds)-mostUnprinted*code.ValidCount):], &x.odds)
+		p.odds = shifts.AppendOdds(p.odds[max(0, len(p.odds)-mostUnprinted*code.ValidCount):], &x.odds)
 	}
+	if x.alphabet != p.printer.Alphabet {
+		p.printer.SetAlphabet(x.alphabet)
+	}
+	event.Recognised = x.alphabet != r.options.Alphabet
 	character, prints, mutilated := x.Print(&p.printer)
 	if prints {
 		event.Odds, p.odds = string(p.odds), p.odds[:0]

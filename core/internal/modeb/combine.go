@@ -1,32 +1,38 @@
-package fec
+package modeb
+
+// Diversity combining (§ 4.3). The two copies of a signal are 280 ms apart and fade almost independently, so their likelihoods multiply.
 
 import (
 	"github.com/sitorgate/sitorgate/core/code"
-	"github.com/sitorgate/sitorgate/core/internal/casing"
+	"github.com/sitorgate/sitorgate/core/internal/shifts"
 )
 
 // A reading is what a pair is taken to be. RQ stands for phasing.
 type reading struct {
-	casing.Choice // its Signal is the likeliest, even if mutilated
+	shifts.Choice // its Signal is the likeliest, even if mutilated
 	odds          code.Odds
 	at            float64
 	inverted      bool
 	evidence      float64
 	ratio         float32
+	periodic      bool
+	alphabet      code.Alphabet
+	ambiguous     bool // see shifts.Recogniser
 }
 
-func (r *reading) mutilated() bool { return r.Confidence < casing.DoubtBelow }
+func (r *reading) mutilated() bool { return r.Confidence < shifts.DoubtBelow }
 
 func (r *reading) is(signal code.Signal) bool { return r.Signal == signal && !r.mutilated() }
 
 var idleSignals = [...]code.Signal{code.RQ, code.Alpha, code.Beta}
 
-// weighCopiesTogether returns how well each signal explains both copies, with a sum of one. Idle
-// signals come in runs, which is all that it assumes about the traffic.
-func weighCopiesTogether(p *pair, previous code.Signal) (odds code.Odds, likeliest code.Signal) {
+// combineSoft returns the posterior of each signal, given both copies. Idle signals
+// come in runs, which is all that it assumes about the traffic.
+func combineSoft(p *pair, previous code.Signal) (odds code.Odds, likeliest code.Signal) {
 	const (
-		idleRunOdds   = 30
-		idleStartOdds = 0.1
+		// Against any one traffic signal, an idle one is this likely to go on, and to start.
+		idleRunOdds, idleStartOdds = 30, 0.1
+		least                      = 1e-18 // so that the product of two is still a normal float32
 	)
 	for i := range odds {
 		odds[i] = p.dx.odds[i] * p.rx.odds[i]
@@ -34,13 +40,16 @@ func weighCopiesTogether(p *pair, previous code.Signal) (odds code.Odds, likelie
 	phasing := code.RQ.Index()
 	odds[phasing] = p.dx.odds[phasing] * max(p.rx.odds[code.Alpha.Index()], p.rx.odds[phasing]*idleStartOdds)
 	for _, idle := range idleSignals {
-		if odds[idle.Index()] *= idleStartOdds; idle == previous {
-			odds[idle.Index()] *= idleRunOdds / idleStartOdds
+		if idle == previous {
+			odds[idle.Index()] *= idleRunOdds
+		} else {
+			odds[idle.Index()] *= idleStartOdds
 		}
 	}
 	best, scale := 0, float32(1/sum(&odds))
 	for i := range odds {
-		if odds[i] = odds[i]*scale + 1e-18; odds[i] > odds[best] {
+		odds[i] = odds[i]*scale + least
+		if odds[i] > odds[best] {
 			best = i
 		}
 	}

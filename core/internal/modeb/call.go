@@ -1,4 +1,4 @@
-package fec
+package modeb
 
 import (
 	"slices"
@@ -18,10 +18,11 @@ func (c *call) take(r reading) bool {
 	const (
 		sure        = 0.99
 		maxSequence = 24 // three sequences with no β can only be traffic
+		mostHeard   = 12 // twice the six that are sent
 	)
 	switch {
 	case r.is(code.Beta):
-		if id, ok := ident.FromSignals(c.sequence); ok && len(c.heard) < 2*callRepeats {
+		if id, ok := ident.FromSignals(c.sequence); ok && len(c.heard) < mostHeard {
 			c.heard = append(c.heard, id)
 		}
 		c.sequence = c.sequence[:0]

@@ -1,4 +1,4 @@
-package casing
+package shifts
 
 import (
 	"math"
@@ -15,10 +15,12 @@ const (
 	digitDoubtBelow = 0.85
 )
 
+var shiftSignals = [...]code.Signal{code.Letters: code.LetterShift, code.Figures: code.FigureShift, code.Russian: code.Blank}
+
 // Print gives a choice to a printer, in the choice's own case. An unsure one comes out as mutilated.
 func (c Choice) Print(printer *code.Printer) (character rune, prints, mutilated bool) {
 	if now := printer.Case(); c.Case != now && c.Case != code.AnyCase && (c.Case != code.Letters || now != code.LowerCase) {
-		printer.Print(shifts[slices.Index(cases[:], c.Case)])
+		printer.Print(shiftSignals[c.Case])
 	}
 	if c.Confidence < DoubtBelow {
 		return 0, true, true

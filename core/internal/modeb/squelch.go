@@ -1,4 +1,6 @@
-package fec
+package modeb
+
+// A cumulative-sum test (Page's) for the presence of a signal, on each pair's evidence, which is ln of a likelihood ratio.
 
 import (
 	"slices"
@@ -11,29 +13,39 @@ const (
 	evidenceFloor = 0.4
 	// openAt is the evidence that ends stand-by. Random elements reach it about once in e^30 tries.
 	openAt = 30
+	// callLength is the signals of a 4-signal call's sequence, which repeats at just the distance between two copies.
+	callLength = 4
 )
 
 // A squelch lets readings through while there is a signal. It holds the doubtful
 // ones back: they pass if the signal proves to be there, and are dropped if not,
 // so neither a message's first characters are lost nor noise printed after its last.
 type squelch struct {
-	patience int // readings held before the signal counts as lost (§ 4.6.6)
-	open     bool
-	held     []reading
-	run      float64 // the evidence of the best stretch that ends now
-	runStart int     // where in held that stretch starts
-	previous code.Signal
+	patience  int // readings held before the signal counts as lost (§ 4.6.6)
+	open      bool
+	held      []reading
+	run       float64 // the evidence of the best stretch that ends now
+	runStart  int     // where in held that stretch starts
+	previous  code.Signal
+	sinceBeta int // readings
 }
 
 // take returns the readings that may pass, valid until the next call.
 func (s *squelch) take(r reading) (passed []reading, lost bool) {
 	gain := r.evidence - evidenceFloor
-	if !s.open && r.Signal == s.previous && r.Signal != code.RQ {
-		gain = min(gain, -evidenceFloor) // one signal repeated is valid at every alignment
+	// One signal repeated is valid at every alignment, and the beat of two carriers can repeat itself as the copies do.
+	// A call signal is periodic too, but has β.
+	s.sinceBeta++
+	if r.is(code.Beta) {
+		s.sinceBeta = 0
+	}
+	if !s.open && r.Signal != code.RQ && (r.Signal == s.previous || r.periodic && s.sinceBeta > callLength) {
+		gain = min(gain, -evidenceFloor)
 	}
 	s.previous = r.Signal
 	s.held = append(s.held, r)
-	if s.run += gain; s.run <= 0 {
+	s.run += gain
+	if s.run <= 0 {
 		s.run, s.runStart = 0, len(s.held)
 	}
 	if s.open && len(s.held) >= s.patience {

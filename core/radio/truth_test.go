@@ -1,0 +1,110 @@
+package radio
+
+import (
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/code"
+	"github.com/sitorgate/sitorgate/core/fec"
+	"github.com/sitorgate/sitorgate/internal/testkit"
+	"github.com/sitorgate/sitorgate/internal/testkit/sounds"
+	"github.com/sitorgate/sitorgate/modem"
+)
+
+func audioIn(alphabet code.Alphabet, rate int, centre float64, text string) []float32 {
+	elements, _ := Broadcast{Text: text, Alphabet: alphabet}.Elements()
+	return burstAudio(rate, modem.Burst{At: 1, Elements: elements, Tones: modem.Tones{Centre: centre, Shift: 170}})
+}
+
+func withNoAlphabetSet(rate int) *Receiver {
+	return NewReceiver(ReceiverOptions{Rate: rate, ModeA: true, FEC: fec.Options{RecogniseCyrillic: true}})
+}
+
+func TestAnyTextComesBackExactlyFromAStrongSignal(t *testing.T) { // § 4.3
+	t.Parallel()
+	for seed := range uint64(zzenv("N", 40)) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		alphabet, characters := code.ITA2, []string{testkit.Latin, "?:()'=+0V", "=+VZ"}[seed%3]
+		rate, centre := []int{8000, 11025, 12000}[random.IntN(3)], 500+2000*random.Float64()
+		receiver := withNoAlphabetSet(rate)
+		if seed%4 == 3 {
+			alphabet, characters = code.MTK2, characters+testkit.Cyrillic
+			receiver = NewReceiver(ReceiverOptions{Rate: rate, FEC: fec.Options{Alphabet: alphabet}})
+		}
+		text := testkit.Unlikely(seed, 150, characters)
+		samples := audioIn(alphabet, rate, centre, text)
+		if seed%2 == 0 {
+			withNoise(samples, rate, 15*random.Float64(), seed)
+		}
+		if got := printedBy(receiver, samples); got != text {
+			t.Errorf("seed %d: sent\n%q, and got\n%q", seed, text, got)
+		}
+	}
+}
+
+func TestALongRuleOfAnyOneCharacter(t *testing.T) {
+	t.Parallel()
+	for i, character := range testkit.Latin + " " {
+		text := "A " + strings.Repeat(string(character), 80) + " 5430 N\n"
+		rate := []int{8000, 11025}[i%2]
+		testkit.Equal(t, printedBy(withNoAlphabetSet(rate), audioIn(code.ITA2, rate, 900+13*float64(i), text)), text)
+	}
+}
+
+func TestStrongSignalsAreReadThroughEachImpairment(t *testing.T) {
+	t.Parallel()
+	const rate, trials, quiet = 8000, 4, 3
+	unit := func(text string, centre float64) []float32 {
+		samples := append(make([]float32, quiet*rate), audioIn(code.ITA2, rate, centre, text)...)
+		for i := range samples {
+			samples[i] *= 2
+		}
+		return append(samples, make([]float32, quiet*rate)...)
+	}
+	for kind, impairment := range sounds.Impairments {
+		var errors float64
+		for seed := range uint64(trials) {
+			random, text := rand.New(rand.NewPCG(seed, uint64(kind))), "ZCZC EA41\n"+testkit.Traffic(seed, 100)
+			scene := sounds.Scene{Rate: rate, Centre: 800 + 1400*random.Float64(), SNR: 8 + 12*random.Float64(), Rand: random}
+			scene.Samples = unit(text, scene.Centre)
+			scene.Other = func(centre float64) []float32 { return unit(testkit.Traffic(seed+trials, 200), centre) }
+			impairment.Spoil(&scene)
+			errors += testkit.ErrorRate(text, printedBy(withNoAlphabetSet(rate), scene.Samples)) / trials
+		}
+		if errors > 0.005 {
+			t.Errorf("%s: %.1f %% errors", impairment.Name, 100*errors)
+		}
+	}
+}
+
+func TestRussianIsRecognised(t *testing.T) {
+	t.Parallel()
+	for i, text := range []string{
+		"ZCZC CA12\nПРИП 9/26 КАРТА 10000\n69-18-00С 033-24-30В\nNNNN",
+		"ЗЦЗЦ КА12\nШТОРМОВОЕ ПРЕДУПРЕЖДЕНИЕ. ВЕТЕР ЮЖНЫЙ 20 М/С\nНННН",
+		"ZCZC KE07\nБУЙ НЕ ГОРИТ\nNNNN",
+	} {
+		for _, snr := range []float64{20, -7} {
+			heard := messagesIn(withNoAlphabetSet(8000), withNoise(audioIn(code.MTK2, 8000, 1000, text), 8000, snr, uint64(i)))
+			if len(heard) != 1 || heard[0].Text != text || !heard[0].Marked(core.Cyrillic) || heard[0].Marked(core.Incomplete) || heard[0].Marked(core.DamagedHeader) {
+				t.Errorf("at %g dB, %q gave %+v", snr, text, heard)
+			}
+		}
+	}
+}
+
+func TestAStrayBlankLeavesLatinTextAlone(t *testing.T) {
+	t.Parallel()
+	const text = "ZCZC EA41\nBUOY 50-12.4N 004-31.8W (3) UNLIT\nNNNN\n"
+	keys, _ := code.ITA2.Keys(text)
+	for place := range keys {
+		sender := fec.NewSender("", 2*fec.MinPhasing)
+		sender.Write(keys[:place])
+		sender.Write([]code.Key{{Signal: code.Blank}})
+		sender.Write(keys[place:])
+		samples := burstAudio(8000, modem.Burst{At: 1, Elements: code.Keying(sender.Close()...), Tones: usualTones})
+		testkit.Equal(t, printedBy(withNoAlphabetSet(8000), samples), text)
+	}
+}
