@@ -79,13 +79,31 @@ func (f *Finder) Look() (news bool) {
 
 // Candidates returns the likely signals, strongest first.
 func (f *Finder) Candidates() []Candidate {
-	f.smooth()
 	threshold := f.leastContrast()
+	sum := f.sumSlots()
+	var withLines []Candidate
+	if hasCarrier(sum) {
+		f.smooth()
+		withLines = f.pairs(threshold)
+		removeCarriers(sum)
+	}
+	f.smooth()
 	found := f.pairs(threshold)
 	found = append(found, f.loneTones(threshold, found)...)
-	slices.SortFunc(found, func(a, b Candidate) int { return cmp.Compare(b.Power, a.Power) })
-	return f.withoutGhosts(found)
+	kept := f.withoutGhosts(found)
+	// Phasing and other patterns have lines as narrow as a carrier's. So a pair of those counts where there is nothing else,
+	// but only for the power that lies between the lines: it may be hum.
+	for _, c := range f.withoutGhosts(withLines) {
+		if !slices.ContainsFunc(kept, func(other Candidate) bool { return math.Abs(other.Centre-c.Centre) < 2*f.shift }) {
+			c.Power = min(c.Power, f.at(c.Centre-f.shift/2), f.at(c.Centre+f.shift/2))
+			kept = append(kept, c)
+		}
+	}
+	slices.SortFunc(kept, strongestFirst)
+	return kept
 }
+
+func strongestFirst(a, b Candidate) int { return cmp.Compare(b.Power, a.Power) }
 
 // leastContrast lets noise pass about once in ten looks. A smoothed bin averages some 300
 // independent powers, so the ratio of two has a deviation of 8 %, and 1.25 is three of those.
@@ -173,6 +191,7 @@ func (f *Finder) withoutGhosts(found []Candidate) (kept []Candidate) {
 		{3 * f.shift, 1.0 / 30},   // its keying sidebands
 		{MaxCentre, 1e-4},         // the distortion of a receiver
 	}
+	slices.SortFunc(found, strongestFirst)
 	for _, c := range found {
 		isGhost := slices.ContainsFunc(kept, func(stronger Candidate) bool {
 			distance := math.Abs(stronger.Centre - c.Centre)
@@ -191,7 +210,8 @@ func (f *Finder) withoutGhosts(found []Candidate) (kept []Candidate) {
 	return kept
 }
 
-func (f *Finder) smooth() {
+// sumSlots returns the spectrum, which smooth reads.
+func (f *Finder) sumSlots() []float32 {
 	sum := f.padded[int(toneWidth/f.band.binHz):][:len(f.smoothed)]
 	copy(sum, f.slots[0])
 	for _, slot := range f.slots[1:] {
@@ -199,22 +219,38 @@ func (f *Finder) smooth() {
 			sum[bin] += p
 		}
 	}
-	removeCarriers(sum)
+	return sum
+}
+
+func (f *Finder) smooth() {
 	for bin := range f.smoothed {
 		f.smoothed[bin] = dot(f.toneShape, f.padded[bin:])
 	}
 }
 
-// removeCarriers draws a straight line under each peak that is as narrow as the window's own.
-func removeCarriers(spectrum []float32) {
-	const (
-		beside  = 3 // bins, at which a Hann window is 40 dB down
-		tallest = 2 // times the sum of the two bins there; a keyed tone's peak has about half of it
-		widest  = 8 // bins either side that are replaced
-	)
+// beside is the bins at which a Hann window is 40 dB down.
+const beside = 3
+
+// isCarrier reports a peak that is as narrow as the window's own.
+func isCarrier(spectrum []float32, bin int) bool {
+	const tallest = 2 // times the sum of the two bins beside it; a keyed tone's peak has about half of that sum
+	return spectrum[bin] > tallest*(spectrum[bin-beside]+spectrum[bin+beside]) && spectrum[bin] >= spectrum[bin+1]
+}
+
+func hasCarrier(spectrum []float32) bool {
 	for bin := beside; bin+beside < len(spectrum); bin++ {
-		peak := spectrum[bin]
-		if peak <= tallest*(spectrum[bin-beside]+spectrum[bin+beside]) || peak < spectrum[bin+1] {
+		if isCarrier(spectrum, bin) {
+			return true
+		}
+	}
+	return false
+}
+
+// removeCarriers draws a straight line under each.
+func removeCarriers(spectrum []float32) {
+	const widest = 8 // bins either side that are replaced
+	for bin := beside; bin+beside < len(spectrum); bin++ {
+		if !isCarrier(spectrum, bin) {
 			continue
 		}
 		// A very strong carrier's skirts go on falling, by 18 dB an octave.

@@ -22,12 +22,18 @@ type decoder struct {
 	printing    bool
 	// strength is how far one tone has lately stood above the other. It is greatest on tune.
 	strength float64
-	history  [32]float64 // the strength in each second, as a ring, since text comes later than it
-	readTo   float64     // the time of the last element
+	history  [32]strengths // in each second, as a ring, since text comes later than it
+	readTo   float64       // the time of the last element
 	expires  float64
 	// foundPower is that of the finder's candidate.
 	foundPower float64
 	events     []core.Event
+}
+
+type strengths struct {
+	own float64
+	// displaced is the most that any decoder had which this one has since displaced.
+	displaced float64
 }
 
 // newDecoder returns one that starts in the band's past, so that no header is lost.
@@ -43,9 +49,32 @@ func (c *decoder) distance(hz float64) float64 { return math.Abs(c.centre() - hz
 
 func second(at float64) int { return int(max(at, 0)) }
 
-// strengthAt gives the latest strength for a time that is yet to be demodulated.
-func (c *decoder) strengthAt(at float64) float64 {
-	return c.history[second(min(at, c.readTo))%len(c.history)]
+// at gives the latest for a time that is yet to be demodulated.
+func (c *decoder) at(time float64) *strengths {
+	return &c.history[second(min(time, c.readTo))%len(c.history)]
+}
+
+// displace keeps what another decoder knew: it may have heard the station before better.
+func (c *decoder) displace(other *decoder) {
+	for time := min(c.readTo, other.readTo); time > c.readTo-float64(len(c.history)-2) && time >= 0; time-- {
+		c.at(time).displaced = max(c.at(time).displaced, other.at(time).own)
+	}
+}
+
+func (c *decoder) measure(element *modem.Element) {
+	const tiny = 1e-30 // keeps it out of the subnormals
+	strong, weak := element.Powers()
+	c.strength += (strong - weak - c.strength + tiny) / modem.Baud
+	fresh := second(element.At) != second(c.readTo)
+	c.readTo = element.At
+	now := c.at(element.At)
+	now.own = c.strength
+	if fresh {
+		now.displaced = 0
+	}
+	if !c.fec.Active() {
+		c.dsc.push(element.IsHigh())
+	}
 }
 
 func (c *decoder) active() bool { return c.fec.Active() || c.listener != nil && c.listener.open }
@@ -55,13 +84,8 @@ func (c *decoder) catchUp() []core.Event {
 	c.events = c.events[:0]
 	for baseband, more := c.channel.Next(c.centre()); more; baseband, more = c.channel.Next(c.centre()) {
 		elements := c.demodulator.Process(baseband)
-		for _, element := range elements {
-			strong, weak := element.Powers()
-			c.strength += (strong - weak - c.strength + 1e-30) / modem.Baud
-			c.history[second(element.At)%len(c.history)], c.readTo = c.strength, element.At
-		}
-		for i := 0; i < len(elements) && !c.fec.Active(); i++ {
-			c.dsc.push(elements[i].IsHigh())
+		for i := range elements {
+			c.measure(&elements[i])
 		}
 		c.events = append(append(c.events, c.listen(baseband)...), c.fec.Process(elements)...)
 	}

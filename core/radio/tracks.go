@@ -94,12 +94,13 @@ func (r *Receiver) give(t *track, event core.Event) {
 
 // outdone reports whether another decoder hears c's signal better by a margin, though it may not have locked yet.
 func (r *Receiver) outdone(c *decoder, at, margin float64) bool {
-	return slices.ContainsFunc(r.decoders, func(other *decoder) bool {
+	own := c.at(at).own
+	return c.at(at).displaced > loyalty*own || slices.ContainsFunc(r.decoders, func(other *decoder) bool {
 		switch distance := other.distance(c.centre()); {
 		case distance < tuningRange, distance < r.crowding() && other.active():
-			return other.strengthAt(at) > margin*c.strengthAt(at)
+			return other.at(at).own > margin*own
 		case distance < modem.MaxCentre && other.active() && c.demodulator.OneTone():
-			return other.strengthAt(at) > imageRatio*c.strengthAt(at)
+			return other.at(at).own > imageRatio*own
 		}
 		return false
 	})

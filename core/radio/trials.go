@@ -115,8 +115,12 @@ func (r *Receiver) retire() {
 			t.focus = kept[rival]
 		case t != nil, rival < 0 && c.expires > r.band.Now():
 			kept = append(kept, c)
+			continue
 		case c.active() && r.trackOf(c.centre()).focus == nil:
 			r.pass(c, r.heardBest(c, c.flush())) // it may hold the end of the station before
+		}
+		if rival >= 0 {
+			kept[rival].displace(c)
 		}
 	}
 	r.decoders = kept

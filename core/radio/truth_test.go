@@ -24,7 +24,7 @@ func withNoAlphabetSet(rate int) *Receiver {
 
 func TestAnyTextComesBackExactlyFromAStrongSignal(t *testing.T) { // § 4.3
 	t.Parallel()
-	for seed := range uint64(zzenv("N", 40)) {
+	for seed := range uint64(40) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		alphabet, characters := code.ITA2, []string{testkit.Latin, "?:()'=+0V", "=+VZ"}[seed%3]
 		rate, centre := []int{8000, 11025, 12000}[random.IntN(3)], 500+2000*random.Float64()
