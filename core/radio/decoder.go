@@ -9,6 +9,9 @@ import (
 	"github.com/sitorgate/sitorgate/modem"
 )
 
+// historyTime is the seconds for which a decoder remembers how it heard, since its text comes later than that.
+const historyTime = 32
+
 // A decoder reads one place in the band.
 type decoder struct {
 	channel     *modem.Channel
@@ -22,8 +25,9 @@ type decoder struct {
 	printing    bool
 	// strength is how far one tone has lately stood above the other. It is greatest on tune.
 	strength float64
-	history  [32]strengths // in each second, as a ring, since text comes later than it
-	readTo   float64       // the time of the last element
+	history  [historyTime]strengths // in each second, as a ring
+	keying   keying
+	readTo   float64 // the time of the last element
 	expires  float64
 	// foundPower is that of the finder's candidate.
 	foundPower float64
@@ -72,6 +76,7 @@ func (c *decoder) measure(element *modem.Element) {
 	if fresh {
 		now.displaced = 0
 	}
+	c.keying.add(element)
 	if !c.fec.Active() {
 		c.dsc.push(element.IsHigh())
 	}

@@ -11,8 +11,9 @@ import (
 // closingTime is the seconds after the last character that hold only α, or the next phasing.
 const closingTime = 3
 
-// Clipping makes images of a signal, far from it and at least imageRatio times weaker. Each seems to have one tone.
-const imageRatio = 6
+// A signal's keying sidebands repeat as its copies do, and so can pass for mode B. They lie within
+// sidebandShifts of it, and are sidebandRatio times weaker or more.
+const sidebandShifts, sidebandRatio = 3, 300
 
 // A track is one stream of text, which one decoder at a time may add to. It covers one
 // signal's neighbourhood if all are printed, and otherwise the whole band.
@@ -96,12 +97,13 @@ func (r *Receiver) give(t *track, event core.Event) {
 func (r *Receiver) outdone(c *decoder, at, margin float64) bool {
 	own := c.at(at).own
 	return c.at(at).displaced > loyalty*own || slices.ContainsFunc(r.decoders, func(other *decoder) bool {
-		switch distance := other.distance(c.centre()); {
+		distance, theirs := other.distance(c.centre()), other.at(at).own
+		switch {
 		case distance < tuningRange, distance < r.crowding() && other.active():
-			return other.at(at).own > margin*own
-		case distance < modem.MaxCentre && other.active() && c.demodulator.OneTone():
-			return other.at(at).own > imageRatio*own
+			return theirs > margin*own
+		case distance < sidebandShifts*r.options.Shift && other.active() && theirs > sidebandRatio*own:
+			return true
 		}
-		return false
+		return theirs > imageRatio*own && c.keying.follows(&other.keying, at)
 	})
 }

@@ -25,7 +25,12 @@ func (r *Receiver) crowding() float64 { return modem.Crowding * r.options.Shift 
 
 // covers reports whether a decoder is tuned to a candidate, on either side of it if it is a lone tone.
 func (c *decoder) covers(candidate modem.Candidate) bool {
-	return min(c.distance(candidate.Centre), c.distance(candidate.Centre+candidate.ToOtherSide)) < sameSignal
+	near := func(hz float64) bool {
+		// The finder places one tone badly, and another decoder from the same start would only be pulled to where this one is.
+		pulledAway := c.demodulator.OneTone() && math.Abs(c.channel.Reference()-hz) < sameSignal/2.0 && c.distance(hz) < 2*sameSignal
+		return c.distance(hz) < sameSignal || pulledAway
+	}
+	return near(candidate.Centre) || near(candidate.Centre+candidate.ToOtherSide)
 }
 
 // try starts a decoder on a candidate, unless one covers it or there is no room.

@@ -1,0 +1,51 @@
+package radio
+
+// Clipping makes images of a signal elsewhere in the band, at its harmonics and their aliases. An image
+// is known by its keying, which is that of a stronger signal, upright or inverted. Times are in seconds.
+
+import (
+	"math"
+
+	"github.com/sitorgate/sitorgate/modem"
+)
+
+// imageRatio is how many times weaker an image is at least. The third harmonic of a square wave has a ninth of the power.
+const imageRatio = 6
+
+// Two decoders do not quite agree on when an element starts, so each is kept as several slots.
+const (
+	slotsInElement = 5
+	slotRate       = slotsInElement * modem.Baud
+)
+
+// A keying is a decoder's latest elements, as a ring by time: 1 for the higher tone and -1 for the lower.
+type keying [historyTime * slotRate]int8
+
+func slotAt(time float64) int { return int(max(time, 0) * slotRate) }
+
+func (k *keying) add(element *modem.Element) {
+	tone := int8(1)
+	if element.Soft < 0 {
+		tone = -1
+	}
+	// One slot more is filled, since a slow clock skips one now and then.
+	first := slotAt(element.At)
+	for slot := first; slot <= first+slotsInElement; slot++ {
+		k[slot%len(k)] = tone
+	}
+}
+
+// follows reports whether two decoders heard the same elements around a time.
+func (k *keying) follows(other *keying, time float64) bool {
+	const (
+		// Most of the span is after the time, since any two stations may agree in the phasing before a text.
+		before, after = 0.5, 1.5
+		// Unrelated texts have a correlation of 0 ± 0.07. An image that can be read at all has over 0.7.
+		alike = 0.45
+	)
+	sum := 0
+	for slot := slotAt(time - before); slot < slotAt(time+after); slot++ {
+		sum += int(k[slot%len(k)] * other[slot%len(k)])
+	}
+	return math.Abs(float64(sum)) > alike*(before+after)*slotRate
+}
