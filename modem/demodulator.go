@@ -19,6 +19,7 @@ type Demodulator struct {
 	clock     clock
 	lastEnd   float64 // the sample at which the last element ended
 	tones     toneTracker
+	heldUntil float64                              // the time before which the tones are not followed
 	kernels   [2][samplesPerElement + 1]complex128 // high, low
 	limiter   limiter
 	detector  detector
@@ -31,6 +32,9 @@ func NewDemodulator(shift, start float64) *Demodulator {
 	d.tune()
 	return d
 }
+
+// HoldTuning keeps it from following the tones before a time, when they may be another station's.
+func (d *Demodulator) HoldTuning(until float64) { d.heldUntil = until }
 
 // Offset returns how many Hz the signal's centre is above the baseband's.
 func (d *Demodulator) Offset() float64 { return d.tones.offset }
@@ -74,7 +78,7 @@ func (d *Demodulator) follow(timing tick) {
 		}
 		d.lastEnd = end
 		element := d.read(end+1-samplesPerElement, timing.period/basebandRate)
-		if d.tones.add(element, timing.period/basebandRate, timing.imbalance) {
+		if element.At >= d.heldUntil && d.tones.add(element, timing.period/basebandRate, timing.imbalance) {
 			d.tune()
 		}
 		element, ready := d.limiter.next(element, timing.imbalance != 0)

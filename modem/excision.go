@@ -7,6 +7,8 @@ package modem
 //	Var(|y|² - |c|²) - Var(|r|²) = 2·E|r|²·E|c|²
 //
 // If c is the signal's own, it is what keeps the envelope of y constant, and the left side is negative.
+//
+// Mains hum and a signal's phasing may both be there. So the peaks that have lasted longest are judged first, and the rest after them.
 
 const (
 	// A peak has peakRatio times the median of the bins within peakReach Hz, which is wider than the spacing of mains hum.
@@ -19,41 +21,78 @@ const (
 	someBeat, fullBeat = 0.3, 0.6
 )
 
-type excisor struct {
+// An excisor has the oldest peaks, and then the rest.
+type excisor [2]peakGroup
+
+type peakGroup struct {
 	found   bool
 	weights []float64 // as the channel's, but passing only the peaks
 	overlap overlap
+	peaks   []complex128
 	// beat and expected are the two sides of the equation, as leaky sums.
 	beat, expected float64
 }
 
 // find is given the ratio of the stronger tone's power to the weaker's.
 func (e *excisor) find(c *Channel, centre float64, imbalance float32) {
-	const mainLobe = 3 // bins, beyond which a carrier has fallen away
+	const (
+		mainLobe = 3    // bins, beyond which a carrier has fallen away
+		asOld    = 0.85 // of the greatest age
+	)
 	ratio := float32(peakRatio)
 	if imbalance > lopsided {
 		ratio *= lopsided
 	}
-	e.weights = append(e.weights[:0], make([]float64, len(c.weights))...)
-	e.found = false
+	old, young := &e[0], &e[1]
+	for i := range e {
+		e[i].weights, e[i].found = append(e[i].weights[:0], make([]float64, len(c.weights))...), false
+	}
+	var oldest float32
 	powers, reach := c.band.meanPower, int(peakReach/c.band.binHz)
 	from, to := c.span(centre, c.shift/2+toneReach)
 	for i := from; i <= to; i++ {
-		if powers[i] < ratio/2*min(powers[max(i-mainLobe, 0)], powers[min(i+mainLobe, len(powers)-1)]) {
-			continue // which saves most of the medians
+		if powers[i] < ratio/2*min(powers[max(i-mainLobe, 0)], powers[min(i+mainLobe, len(powers)-1)]) ||
+			!mostlyBelow(powers[max(i-reach, 0):min(i+reach+1, len(powers))], powers[i]/ratio) {
+			continue // which saves nearly all of the medians
 		}
-		if limit := ratio * c.median(i-reach, i+reach); powers[i] > limit {
-			e.weights[i-c.firstWeight] = c.weights[i-c.firstWeight] * float64(1-limit/powers[i])
-			e.found = true
-		}
+		limit := ratio * c.median(i-reach, i+reach)
+		old.weights[i-c.firstWeight] = c.weights[i-c.firstWeight] * float64(1-limit/powers[i])
+		old.found, oldest = true, max(oldest, c.band.age(i))
 	}
-	if !e.found {
-		e.overlap, e.beat, e.expected = overlap{}, 0, 0
+	for i, weight := range old.weights {
+		if weight != 0 && c.band.age(c.firstWeight+i) < asOld*oldest {
+			old.weights[i], young.weights[i], young.found = 0, weight, true
+		}
 	}
 }
 
+// excise takes the carriers out of the samples that the channel's present spectrum has completed.
+func (e *excisor) excise(c *Channel, samples []complex128) {
+	for i := range e {
+		g := &e[i]
+		if !g.found {
+			g.overlap, g.beat, g.expected = overlap{}, 0, 0
+			continue
+		}
+		g.peaks = c.invert(g.peaks[:0], g.weights, &g.overlap)
+		g.subtract(samples)
+	}
+}
+
+// mostlyBelow reports whether the median is.
+func mostlyBelow(powers []float32, limit float32) bool {
+	below := 0
+	for _, power := range powers {
+		if power < limit {
+			below++
+		}
+	}
+	return below > len(powers)/2
+}
+
 // subtract takes the peaks out of the samples, as far as they have lately behaved as carriers.
-func (e *excisor) subtract(samples, peaks []complex128) {
+func (g *peakGroup) subtract(samples []complex128) {
+	peaks := g.peaks
 	var whole, rest moments
 	var peakPower float64
 	for i, y := range samples {
@@ -61,9 +100,9 @@ func (e *excisor) subtract(samples, peaks []complex128) {
 		rest.add(power(y - peaks[i]))
 		peakPower += power(peaks[i]) / float64(len(samples))
 	}
-	e.beat = beatMemory*e.beat + whole.variance() - rest.variance()
-	e.expected = beatMemory*e.expected + 2*rest.mean()*peakPower
-	share := ramp(e.beat/(e.expected+leastPower*leastPower), someBeat, fullBeat)
+	g.beat = beatMemory*g.beat + whole.variance() - rest.variance()
+	g.expected = beatMemory*g.expected + 2*rest.mean()*peakPower
+	share := ramp(g.beat/(g.expected+leastPower*leastPower), someBeat, fullBeat)
 	for i := range samples {
 		samples[i] -= scaled(peaks[i], share)
 	}

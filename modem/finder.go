@@ -15,8 +15,6 @@ const (
 	finderSlots = 8
 	// toneWidth is the Hz either side over which a tone that is keyed at 100 Bd has most of its power.
 	toneWidth = 55
-	// searchStep is well inside the 25 Hz from which a demodulator pulls itself in.
-	searchStep = 4
 	// searchMargin lets a peak at the very edge have its far slope.
 	searchMargin = 30
 )
@@ -120,25 +118,33 @@ func (f *Finder) leastContrast() float64 {
 	return contrast
 }
 
+// pairs tries each bin as a centre, which is well inside the 25 Hz from which a demodulator pulls itself in.
 func (f *Finder) pairs(leastContrast float64) (found []Candidate) {
-	// One tone counts for at most this many times the other, so that a strong neighbour does not pull the peak.
-	const mostImbalance = 2
-	var before, current Candidate
-	for centre := f.from - searchMargin; centre <= f.to+searchMargin; centre += searchStep {
-		after := Candidate{Centre: centre}
-		dip := f.at(centre) + leastPower
-		if high := f.at(centre + f.shift/2); high > dip {
-			if low := f.at(centre - f.shift/2); low > dip {
-				after.Power = math.Sqrt(min(high, mostImbalance*low)*min(low, mostImbalance*high)) - dip
-				after.Contrast = min(high, low) / dip
-			}
+	binHz, smoothed := f.band.binHz, f.smoothed
+	// Nearly all are ruled out by the bins nearest to their tones, which spares interpolating.
+	half, least := int(f.shift/2/binHz), float32(leastContrast)
+	for bin := half + 1; bin+half+1 < len(smoothed); bin++ {
+		dip := least * smoothed[bin]
+		if smoothed[bin+half] <= dip && smoothed[bin+half+1] <= dip || smoothed[bin-half] <= dip && smoothed[bin-half-1] <= dip {
+			continue
 		}
-		if current.Contrast > leastContrast && current.Power > before.Power && current.Power >= after.Power {
-			found = append(found, current)
+		c := f.pairAt(float64(f.band.first+bin) * binHz)
+		if c.Contrast > leastContrast && f.searches(c.Centre) && c.Power > f.pairAt(c.Centre-binHz).Power && c.Power >= f.pairAt(c.Centre+binHz).Power {
+			found = append(found, c)
 		}
-		before, current = current, after
 	}
 	return found
+}
+
+func (f *Finder) pairAt(centre float64) Candidate {
+	// One tone counts for at most this many times the other, so that a strong neighbour does not pull the peak.
+	const mostImbalance = 2
+	low, dip, high := f.at(centre-f.shift/2), f.at(centre)+leastPower, f.at(centre+f.shift/2)
+	if min(low, high) <= dip {
+		return Candidate{Centre: centre}
+	}
+	power := math.Sqrt(min(high, mostImbalance*low) * min(low, mostImbalance*high))
+	return Candidate{Centre: centre, Power: power - dip, Contrast: min(high, low) / dip}
 }
 
 // loneTones finds the keyed tones that belong to none of the pairs.

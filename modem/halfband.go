@@ -1,61 +1,104 @@
 package modem
 
-// Decimation of IQ by two, with a half-band FIR filter. Every other tap of such a filter is zero, and the
-// rest are symmetrical, so an output costs one product for each of halfBandPairs. Samples are pairs, I first.
+// Decimation by two, with half-band FIR filters. Every other tap of such a filter is zero, and the rest are symmetrical,
+// so an output costs one product for each pair of taps. The narrower the band that is wanted, the fewer pairs keep its
+// aliases 60 dB down. Frequencies are shares of the input rate. Samples of IQ are two values, I first.
 
-// halfBandPairs gives 60 dB of rejection with a transition from 0.175 to 0.325 of the input rate.
-const (
-	halfBandPairs = 6
-	halfBandSpan  = 2 * (4*halfBandPairs - 1) // values under the filter
+import "slices"
+
+// The widest passband of a filter with 6 pairs of taps, with 4, and with 2.
+const halfBandPass, mediumPass, narrowPass = 0.175, 0.127, 0.0635
+
+// The taps at 1, 3, 5 and so on from the middle one, which is 1/2. They have the least greatest error over each passband.
+var (
+	sixPairs  = [6]float32{0.3129703, -0.0909567, 0.0410627, -0.0185747, 0.0072884, -0.0021258}
+	fourPairs = [4]float32{0.3055624, -0.0727426, 0.0209221, -0.0038800}
+	twoPairs  = [2]float32{0.2849423, -0.0352558}
 )
 
-var halfBandTaps = func() (taps [halfBandPairs]float32) {
-	for i := range taps {
-		taps[i] = float32(lowPassAt(float64(2*i+1), 0.25, 2*halfBandPairs))
-	}
-	return taps
-}()
-
 // A halfBand has no delay: output n is centred on input 2n.
-type halfBand struct{ pending, out []float32 }
+type halfBand struct {
+	// filter fills out from the start of in. Each is written out, since the compiler unrolls no loop.
+	filter func(out, in []float32)
+	// These count values: in one sample, and under the filter.
+	width, span  int
+	pending, out []float32
+}
 
-func newHalfBand() *halfBand { return &halfBand{pending: make([]float32, halfBandSpan/2-1)} }
-
-// process returns the samples that in completes. They are valid until the next call.
-func (h *halfBand) process(in []float32) []float32 {
-	const mid = halfBandSpan/2 - 1
-	pending, out, t := append(h.pending, in...), h.out[:0], halfBandTaps
-	used := 0
-	for ; used+halfBandSpan <= len(pending); used += 4 {
-		x := (*[halfBandSpan]float32)(pending[used:])
-		// Written out, since the compiler unrolls no loop and this is most of the cost of fast IQ.
-		i := 0.5*x[mid] + t[0]*(x[mid-2]+x[mid+2]) + t[1]*(x[mid-6]+x[mid+6]) + t[2]*(x[mid-10]+x[mid+10]) +
-			(t[3]*(x[mid-14]+x[mid+14]) + t[4]*(x[mid-18]+x[mid+18]) + t[5]*(x[mid-22]+x[mid+22]))
-		q := 0.5*x[mid+1] + t[0]*(x[mid-1]+x[mid+3]) + t[1]*(x[mid-5]+x[mid+7]) + t[2]*(x[mid-9]+x[mid+11]) +
-			(t[3]*(x[mid-13]+x[mid+15]) + t[4]*(x[mid-17]+x[mid+19]) + t[5]*(x[mid-21]+x[mid+23]))
-		out = append(out, i, q)
+func newHalfBand(iq bool, passband float64) *halfBand {
+	filter, pairs, width := halveIQ, len(sixPairs), 2
+	switch {
+	case !iq:
+		filter, width = halveAudio, 1
+	case passband <= narrowPass:
+		filter, pairs = halveNarrowIQ, len(twoPairs)
+	case passband <= mediumPass:
+		filter, pairs = halveMediumIQ, len(fourPairs)
 	}
-	h.pending, h.out = dropFront(pending, used), out
+	return &halfBand{filter: filter, width: width, span: width * (4*pairs - 1), pending: make([]float32, width*(2*pairs-1))}
+}
+
+// appendTo appends the samples that in completes.
+func (h *halfBand) appendTo(out, in []float32) []float32 {
+	// Only the start of in is joined to what was left over, which saves copying the rest.
+	leftOver, joined := len(h.pending), min(len(in), 2*h.span)
+	h.pending = append(h.pending, in[:joined]...)
+	out, used := h.run(out, h.pending)
+	if joined == len(in) {
+		h.pending = dropFront(h.pending, used)
+		return out
+	}
+	in = in[used-leftOver:]
+	out, used = h.run(out, in)
+	h.pending = append(h.pending[:0], in[used:]...)
 	return out
 }
 
-// A dcBlocker takes out an SDR's constant offset, which would otherwise be a carrier in the middle of its IQ.
-type dcBlocker struct {
-	mean    [2]float32 // of I and of Q
-	samples float32    // that the mean is over so far
-	longest float32
+func (h *halfBand) run(out, in []float32) (_ []float32, used int) {
+	made := max(len(in)-h.span+2*h.width, 0) / (2 * h.width) * h.width
+	out = slices.Grow(out, made)[:len(out)+made]
+	h.filter(out[len(out)-made:], in)
+	return out, 2 * made
 }
 
-func (d *dcBlocker) clean(block []float32) {
-	var sum [2]float32
-	for i := 0; i+1 < len(block); i += 2 {
-		block[i] -= d.mean[0]
-		block[i+1] -= d.mean[1]
-		sum[0] += block[i]
-		sum[1] += block[i+1]
+func halveAudio(out, in []float32) {
+	const mid = 11
+	t := sixPairs
+	for n := range out {
+		x := (*[2*mid + 1]float32)(in[2*n:])
+		out[n] = 0.5*x[mid] + t[0]*(x[mid-1]+x[mid+1]) + t[1]*(x[mid-3]+x[mid+3]) + t[2]*(x[mid-5]+x[mid+5]) +
+			(t[3]*(x[mid-7]+x[mid+7]) + t[4]*(x[mid-9]+x[mid+9]) + t[5]*(x[mid-11]+x[mid+11]))
 	}
-	d.samples = min(d.samples+float32(len(block)/2), d.longest)
-	for part := range d.mean {
-		d.mean[part] += sum[part]/d.samples + tiny
+}
+
+func halveIQ(out, in []float32) {
+	const i, q = 22, 23 // the middle sample
+	t := sixPairs
+	for n := 1; n < len(out); n += 2 {
+		x := (*[2*i + 2]float32)(in[2*n-2:])
+		out[n-1] = 0.5*x[i] + t[0]*(x[i-2]+x[i+2]) + t[1]*(x[i-6]+x[i+6]) + t[2]*(x[i-10]+x[i+10]) +
+			(t[3]*(x[i-14]+x[i+14]) + t[4]*(x[i-18]+x[i+18]) + t[5]*(x[i-22]+x[i+22]))
+		out[n] = 0.5*x[q] + t[0]*(x[q-2]+x[q+2]) + t[1]*(x[q-6]+x[q+6]) + t[2]*(x[q-10]+x[q+10]) +
+			(t[3]*(x[q-14]+x[q+14]) + t[4]*(x[q-18]+x[q+18]) + t[5]*(x[q-22]+x[q+22]))
+	}
+}
+
+func halveMediumIQ(out, in []float32) {
+	const i, q = 14, 15
+	t0, t1, t2, t3 := fourPairs[0], fourPairs[1], fourPairs[2], fourPairs[3]
+	for n := 1; n < len(out); n += 2 {
+		x := (*[2*i + 2]float32)(in[2*n-2:])
+		out[n-1] = 0.5*x[i] + t0*(x[i-2]+x[i+2]) + t1*(x[i-6]+x[i+6]) + (t2*(x[i-10]+x[i+10]) + t3*(x[i-14]+x[i+14]))
+		out[n] = 0.5*x[q] + t0*(x[q-2]+x[q+2]) + t1*(x[q-6]+x[q+6]) + (t2*(x[q-10]+x[q+10]) + t3*(x[q-14]+x[q+14]))
+	}
+}
+
+func halveNarrowIQ(out, in []float32) {
+	const i, q = 6, 7
+	t0, t1 := twoPairs[0], twoPairs[1]
+	for n := 1; n < len(out); n += 2 {
+		x := (*[2*i + 2]float32)(in[2*n-2:])
+		out[n-1] = 0.5*x[i] + t0*(x[i-2]+x[i+2]) + t1*(x[i-6]+x[i+6])
+		out[n] = 0.5*x[q] + t0*(x[q-2]+x[q+2]) + t1*(x[q-6]+x[q+6])
 	}
 }

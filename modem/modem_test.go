@@ -5,8 +5,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
-
-	"gonum.org/v1/gonum/dsp/fourier"
 )
 
 func render(rate int, burst Burst) []float32 {
@@ -113,22 +111,6 @@ func TestSoftValuesMeanWhatTheySay(t *testing.T) {
 	ideal := math.Exp(-25*math.Pow(10, -0.8)/2) / 2
 	if wrong/count > 1.2*ideal || math.Abs(claimed/wrong-1) > 0.3 || timing/count > 0.05 {
 		t.Errorf("%.4f wrong, %.4f claimed, %.4f ideal; timing off by %.3f", wrong/count, claimed/count, ideal, timing/count)
-	}
-}
-
-func TestTheTransformAgreesWithGonums(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 1))
-	for size := 2; size <= 4096; size *= 2 {
-		points := make([]complex128, size)
-		for i := range points {
-			points[i] = complex(random.NormFloat64(), random.NormFloat64())
-		}
-		want := fourier.NewCmplxFFT(size).Coefficients(nil, points)
-		for i, got := range newFFT(size).transform(points) {
-			if power(got-want[i]) > 1e-18 {
-				t.Fatalf("bin %d of %d is %v, want %v", i, size, got, want[i])
-			}
-		}
 	}
 }
 

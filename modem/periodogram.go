@@ -9,7 +9,7 @@ import (
 type Periodogram struct {
 	fft    *fft
 	window []float64
-	frame  []complex128
+	frame  []complex64
 }
 
 // NewPeriodogram returns one for frames of a size, which must be a power of two from 8.
@@ -17,7 +17,7 @@ func NewPeriodogram(size int) *Periodogram {
 	if size < 8 || bits.OnesCount(uint(size)) != 1 {
 		panic("modem: a periodogram's size must be a power of two from 8")
 	}
-	p := &Periodogram{fft: newFFT(size), window: make([]float64, size), frame: make([]complex128, size)}
+	p := &Periodogram{fft: newFFT(size), window: make([]float64, size), frame: make([]complex64, size)}
 	for i := range p.window {
 		// The window sums to 2, since half of a real tone lies at the negative frequency.
 		p.window[i] = (1 - math.Cos(2*math.Pi*float64(i)/float64(size))) * 2 / float64(size)
@@ -28,9 +28,9 @@ func NewPeriodogram(size int) *Periodogram {
 // Add adds the lowest bins of one frame's spectrum to power. A full-scale tone adds 1 to its bin.
 func (p *Periodogram) Add(power []float64, frame []float32) {
 	for i, weight := range p.window {
-		p.frame[i] = complex(float64(frame[i])*weight, 0)
+		p.frame[i] = complex(frame[i]*float32(weight), 0)
 	}
 	for i, bin := range p.fft.transform(p.frame)[:len(power)] {
-		power[i] += real(bin)*real(bin) + imag(bin)*imag(bin)
+		power[i] += float64(real(bin)*real(bin) + imag(bin)*imag(bin))
 	}
 }

@@ -36,7 +36,7 @@ type Channel struct {
 	sorted      []float32
 
 	fft        *fft
-	points     []complex128
+	points     []complex64
 	overlap    overlap
 	pending    []complex128 // at the transform's own rate
 	position   float64      // in pending, of the next sample
@@ -48,7 +48,7 @@ type Channel struct {
 func (b *Band) Channel(centre, shift float64) *Channel {
 	c := &Channel{
 		band: b, shift: shift, reference: centre, bin: int(math.Round(centre / b.binHz)), frame: max(0, b.count-len(b.frames)),
-		fft: newFFT(channelBins), points: make([]complex128, channelBins), pending: make([]complex128, 2, channelBins), oscillator: 1,
+		fft: newFFT(channelBins), points: make([]complex64, channelBins), pending: make([]complex128, 2, channelBins), oscillator: 1,
 	}
 	c.start = float64(c.frame-1) * b.frameTime()
 	c.position = float64(len(c.pending)) + c.stride()/2
@@ -77,20 +77,20 @@ func (c *Channel) Next(centre float64) ([]complex128, bool) {
 	if c.weights == nil || c.frame%weighEvery == 0 {
 		c.weigh(centre)
 	}
-	fresh := c.invert(c.weights, &c.overlap)
-	c.pending = append(c.pending, fresh...)
-	if e := c.excisor; e != nil && e.found {
-		e.subtract(c.pending[len(c.pending)-len(fresh):], c.invert(e.weights, &e.overlap))
+	earlier := len(c.pending)
+	c.pending = c.invert(c.pending, c.weights, &c.overlap)
+	if c.excisor != nil {
+		c.excisor.excise(c, c.pending[earlier:])
 	}
 	c.frame++
 	return c.resample(), true
 }
 
 // An overlap is the second half of the last inverse transform.
-type overlap [channelBins / 2]complex128
+type overlap [channelBins / 2]complex64
 
-// invert returns the samples that the present spectrum completes, through some weights. They are valid until the next call.
-func (c *Channel) invert(weights []float64, earlier *overlap) []complex128 {
+// invert appends the samples that the present spectrum completes, through some weights.
+func (c *Channel) invert(samples []complex128, weights []float64, earlier *overlap) []complex128 {
 	b := c.band
 	// Half a frame is a whole number of turns for an even bin, and half a turn more for an odd one.
 	sign := float64(1 - 2*(c.bin*(c.frame+1)&1))
@@ -98,13 +98,15 @@ func (c *Channel) invert(weights []float64, earlier *overlap) []complex128 {
 	clear(c.points)
 	for i, weight := range weights {
 		// The bins go in backwards, so the forward transform inverts them.
-		c.points[(c.bin-b.first-c.firstWeight-i)&(channelBins-1)] = scaled(complex128(frame[c.firstWeight+i]), sign*weight)
+		z, by := frame[c.firstWeight+i], float32(sign*weight)
+		c.points[(c.bin-b.first-c.firstWeight-i)&(channelBins-1)] = complex(real(z)*by, imag(z)*by)
 	}
 	wave := c.fft.transform(c.points)
 	for i := range earlier {
-		wave[i], earlier[i] = wave[i]+earlier[i], wave[i+len(earlier)]
+		samples = append(samples, complex128(wave[i]+earlier[i]))
 	}
-	return wave[:len(earlier)]
+	copy(earlier[:], wave[len(earlier):])
+	return samples
 }
 
 // span returns the first and the last of the band's bins that are within reach of a centre.

@@ -24,11 +24,12 @@ type decoder struct {
 	opening     core.Event // the Begin of what it is printing
 	printing    bool
 	// strength is how far one tone has lately stood above the other. It is greatest on tune.
-	strength float64
-	history  [historyTime]strengths // in each second, as a ring
-	keying   keying
-	readTo   float64 // the time of the last element
-	expires  float64
+	strength  float64
+	history   [historyTime]strengths // in each second, as a ring
+	keying    keying
+	readTo    float64 // the time of the last element
+	oneToneAt float64 // the last time that one tone was much the weaker
+	expires   float64
 	// foundPower is that of the finder's candidate.
 	foundPower float64
 	events     []core.Event
@@ -44,7 +45,11 @@ type strengths struct {
 func newDecoder(options ReceiverOptions, band *modem.Band, centre float64) *decoder {
 	channel := band.Channel(centre, options.Shift)
 	channel.ExciseCarriers()
-	return &decoder{options: options, channel: channel, demodulator: modem.NewDemodulator(options.Shift, channel.Start()), fec: fec.NewReceiver(options.FEC)}
+	demodulator := modem.NewDemodulator(options.Shift, channel.Start())
+	// The finder notices a strong signal within this time. What came before may be the last station, a little off this one's frequency.
+	const noticed = 1 // seconds
+	demodulator.HoldTuning(band.Now() - noticed)
+	return &decoder{options: options, channel: channel, demodulator: demodulator, fec: fec.NewReceiver(options.FEC), oneToneAt: math.Inf(-1)}
 }
 
 func (c *decoder) centre() float64 { return c.channel.Reference() + c.demodulator.Offset() }
@@ -77,6 +82,9 @@ func (c *decoder) measure(element *modem.Element) {
 		now.displaced = 0
 	}
 	c.keying.add(element)
+	if c.demodulator.OneTone() {
+		c.oneToneAt = element.At
+	}
 	if !c.fec.Active() {
 		c.dsc.push(element.IsHigh())
 	}

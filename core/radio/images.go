@@ -1,7 +1,8 @@
 package radio
 
-// Clipping makes images of a signal elsewhere in the band, at its harmonics and their aliases. An image
-// is known by its keying, which is that of a stronger signal, upright or inverted. Times are in seconds.
+// Clipping makes images of a signal elsewhere in the band, at its harmonics and their aliases. A decoder that hears one
+// tone of its neighbour has an image too. An image has one tone, and the keying of a stronger signal, upright or
+// inverted. Times are in seconds.
 
 import (
 	"math"
@@ -9,7 +10,7 @@ import (
 	"github.com/sitorgate/sitorgate/modem"
 )
 
-// imageRatio is how many times weaker an image is at least. The third harmonic of a square wave has a ninth of the power.
+// imageRatio is how many times weaker a harmonic is at least. The third of a square wave has a ninth of the power.
 const imageRatio = 6
 
 // Two decoders do not quite agree on when an element starts, so each is kept as several slots.
@@ -33,6 +34,13 @@ func (k *keying) add(element *modem.Element) {
 	for slot := first; slot <= first+slotsInElement; slot++ {
 		k[slot%len(k)] = tone
 	}
+}
+
+// isImageOf is never true of two tones, so stations that send one text in step are both printed.
+func (c *decoder) isImageOf(stronger *decoder, time float64) bool {
+	// A faint image seems to have two now and then, and so does any at the end of the audio.
+	const lately = 20
+	return c.oneToneAt > time-lately && c.keying.follows(&stronger.keying, time)
 }
 
 // follows reports whether two decoders heard the same elements around a time.

@@ -34,18 +34,18 @@ type ReceiverOptions struct {
 // A Receiver finds signals in audio and prints them, in constant memory. It tries each
 // place that looks like one. Unless it is to print all, it stays with the first that decodes.
 type Receiver struct {
-	options       ReceiverOptions
-	band          *modem.Band
-	finder        *modem.Finder
-	decoders      []*decoder
-	tracks        []*track
-	trackCount    int
-	events        []core.Event
-	watch, recent watch
-	advice        string
-	lookout       *lookout
-	surveyed      float64 // when that was last done
-	unprinted     []sighted
+	options            ReceiverOptions
+	band               *modem.Band
+	finder             *modem.Finder
+	decoders           []*decoder
+	tracks             []*track
+	trackCount         int
+	events             []core.Event
+	watch, recent      watch
+	advice             string
+	lookout            *lookout
+	searched, surveyed float64 // when each was last done
+	unprinted          []sighted
 }
 
 // NewReceiver returns a receiver in stand-by.
@@ -77,7 +77,7 @@ func (o *ReceiverOptions) span() (from, to float64) {
 // Process takes audio. The events are valid until the next call. They lag by about 4 s, and more if the signal is weak.
 func (r *Receiver) Process(samples []float32) []core.Event {
 	r.events = r.events[:0]
-	level := measure(samples)
+	level := measure(samples, r.options.Rate)
 	r.watch.add(level)
 	r.recent.add(level)
 	r.lookAround(samples)
@@ -103,6 +103,9 @@ func (r *Receiver) step() {
 		return
 	}
 	r.retire()
+	if !r.searchIsDue() {
+		return
+	}
 	candidates := r.finder.Candidates()
 	if r.options.Centre == 0 {
 		r.observe(r.band, candidates)
@@ -110,6 +113,20 @@ func (r *Receiver) step() {
 	for _, candidate := range candidates {
 		r.try(candidate, candidates)
 	}
+}
+
+// searchIsDue saves most searches while the one signal that is wanted is printing, at a steady strength.
+// Another station loses nothing by that, since its decoder starts further back than the wait.
+func (r *Receiver) searchIsDue() bool {
+	const longestWait, steady = 2, 1.3 // seconds; a ratio of powers
+	if !r.options.All && len(r.tracks) > 0 && r.tracks[0].focus != nil && r.band.Now() < r.searched+longestWait {
+		c := r.tracks[0].focus
+		if before := c.at(c.readTo - 2*longestWait).own; c.strength < steady*before && before < steady*c.strength {
+			return false
+		}
+	}
+	r.searched = r.band.Now()
+	return true
 }
 
 // Flush returns what is left at the end of the audio.

@@ -13,7 +13,7 @@ const closingTime = 3
 
 // A signal's keying sidebands repeat as its copies do, and so can pass for mode B. They lie within
 // sidebandShifts of it, and are sidebandRatio times weaker or more.
-const sidebandShifts, sidebandRatio = 3, 300
+const sidebandShifts, sidebandRatio = 3, 50
 
 // A track is one stream of text, which one decoder at a time may add to. It covers one
 // signal's neighbourhood if all are printed, and otherwise the whole band.
@@ -104,6 +104,10 @@ func (r *Receiver) outdone(c *decoder, at, margin float64) bool {
 		case distance < sidebandShifts*r.options.Shift && other.active() && theirs > sidebandRatio*own:
 			return true
 		}
-		return theirs > imageRatio*own && c.keying.follows(&other.keying, at)
+		// An image may be too garbled to know by its keying. It must not take the only track from its original.
+		if !r.options.All && other.active() && c.demodulator.OneTone() && theirs > imageRatio*own {
+			return true
+		}
+		return theirs > loyalty*own && c.isImageOf(other, at)
 	})
 }

@@ -25,19 +25,21 @@ func (r *Receiver) crowding() float64 { return modem.Crowding * r.options.Shift 
 
 // covers reports whether a decoder is tuned to a candidate, on either side of it if it is a lone tone.
 func (c *decoder) covers(candidate modem.Candidate) bool {
-	near := func(hz float64) bool {
-		// The finder places one tone badly, and another decoder from the same start would only be pulled to where this one is.
-		pulledAway := c.demodulator.OneTone() && math.Abs(c.channel.Reference()-hz) < sameSignal/2.0 && c.distance(hz) < 2*sameSignal
-		return c.distance(hz) < sameSignal || pulledAway
-	}
-	return near(candidate.Centre) || near(candidate.Centre+candidate.ToOtherSide)
+	return min(c.distance(candidate.Centre), c.distance(candidate.Centre+candidate.ToOtherSide)) < sameSignal
+}
+
+// wasPulledFrom reports a decoder that started at a candidate, and has found one tone some way off.
+func (c *decoder) wasPulledFrom(candidate modem.Candidate) bool {
+	return c.demodulator.OneTone() && math.Abs(c.channel.Reference()-candidate.Centre) < sameSignal && c.distance(candidate.Centre) < 2*sameSignal
 }
 
 // try starts a decoder on a candidate, unless one covers it or there is no room.
 func (r *Receiver) try(candidate modem.Candidate, others []modem.Candidate) {
 	covered := false
+	// The finder places an image badly, and each new decoder there would only be pulled to where the last one is.
+	mayBeImage := imageRatio*candidate.Power < others[0].Power
 	for _, c := range r.decoders {
-		if c.covers(candidate) {
+		if c.covers(candidate) || mayBeImage && c.wasPulledFrom(candidate) {
 			c.expires, c.foundPower, covered = max(c.expires, r.band.Now()+trialTime), candidate.Power, true
 		}
 	}

@@ -51,16 +51,17 @@ type level struct {
 	peak             float32
 }
 
-// measure looks at one sample in three, which is plenty.
-func measure(samples []float32) (l level) {
-	const fullScale, stride = 0.99, 3
+// measure looks at some thousands of samples in a second, which is plenty.
+func measure(samples []float32, rate int) (l level) {
+	const fullScale, inSecond = 0.99, 2000
+	stride := rate/inSecond | 1 // it is odd, so as to see both I and Q
 	for i := 0; i < len(samples); i += stride {
 		size := math.Float32frombits(math.Float32bits(samples[i]) &^ (1 << 31))
 		if size > l.peak {
 			l.peak = size
 		}
 		if size > fullScale {
-			l.clipped += stride
+			l.clipped += int64(stride)
 		}
 	}
 	l.samples = int64(len(samples))

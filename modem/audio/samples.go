@@ -14,16 +14,11 @@ type sampleFormat struct {
 }
 
 var (
-	unsigned8 = byTable(func(b byte) float32 { return (float32(b) - 128) / (1 << 7) })
-	signed8   = byTable(func(b byte) float32 { return float32(int8(b)) / (1 << 7) })
-	muLaw     = byTable(expandMuLaw)
-	aLaw      = byTable(expandALaw)
-	// The usual one is written out, to save a call for each sample.
-	signed16 = sampleFormat{2, func(samples []float32, stored []byte) {
-		for i := 0; i < len(samples) && len(stored) >= 2; i, stored = i+1, stored[2:] {
-			samples[i] = float32(int16(binary.LittleEndian.Uint16(stored))) / (1 << 15)
-		}
-	}}
+	unsigned8  = byTable(func(b byte) float32 { return (float32(b) - 128) / (1 << 7) })
+	signed8    = byTable(func(b byte) float32 { return float32(int8(b)) / (1 << 7) })
+	muLaw      = byTable(expandMuLaw)
+	aLaw       = byTable(expandALaw)
+	signed16   = sampleFormat{2, decodeSigned16}
 	unsigned16 = bySample(2, func(b []byte) float32 { return float32(binary.LittleEndian.Uint16(b))/(1<<15) - 1 })
 	signed24   = bySample(3, func(b []byte) float32 { return float32(int32(b[0])<<8|int32(b[1])<<16|int32(b[2])<<24) / (1 << 31) })
 	signed32   = bySample(4, func(b []byte) float32 { return float32(int32(binary.LittleEndian.Uint32(b))) / (1 << 31) })
@@ -32,14 +27,31 @@ var (
 	float64s   = bySample(8, func(b []byte) float32 { return sane(math.Float64frombits(binary.LittleEndian.Uint64(b))) })
 )
 
+// decodeSigned16 is written out, four at a time, since it is the usual one.
+func decodeSigned16(samples []float32, stored []byte) {
+	const scale = 1.0 / (1 << 15)
+	for ; len(samples) >= 4 && len(stored) >= 8; samples, stored = samples[4:], stored[8:] {
+		four := binary.LittleEndian.Uint64(stored)
+		samples[0], samples[1] = scale*float32(int16(four)), scale*float32(int16(four>>16))
+		samples[2], samples[3] = scale*float32(int16(four>>32)), scale*float32(int16(four>>48))
+	}
+	for i := range samples {
+		samples[i] = scale * float32(int16(binary.LittleEndian.Uint16(stored[2*i:])))
+	}
+}
+
 func byTable(value func(byte) float32) sampleFormat {
 	var table [256]float32
 	for b := range table {
 		table[b] = value(byte(b))
 	}
 	return sampleFormat{1, func(samples []float32, stored []byte) {
-		for i, b := range stored[:len(samples)] {
-			samples[i] = table[b]
+		// An SDR gives millions in a second, so they are taken four at a time.
+		for ; len(samples) >= 4 && len(stored) >= 4; samples, stored = samples[4:], stored[4:] {
+			samples[0], samples[1], samples[2], samples[3] = table[stored[0]], table[stored[1]], table[stored[2]], table[stored[3]]
+		}
+		for i := range samples {
+			samples[i] = table[stored[i]]
 		}
 	}}
 }

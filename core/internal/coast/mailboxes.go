@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+	"sync"
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/internal/queue"
@@ -16,14 +17,15 @@ const (
 	MaxListed     = 100
 )
 
-var mailboxName = regexp.MustCompile(`^[\pL\pN][\pL\pN/.-]{0,31}$`)
+// Compiling it takes milliseconds, which a command with no mailboxes should not pay.
+var mailboxName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[\pL\pN][\pL\pN/.-]{0,31}$`) })
 
 // MailboxNames checks the addresses of SchemeMailbox.
 type MailboxNames struct{}
 
 // Resolve returns a name in capitals.
 func (MailboxNames) Resolve(name string) (string, error) {
-	if name = strings.ToUpper(strings.TrimSpace(name)); !mailboxName.MatchString(name) {
+	if name = strings.ToUpper(strings.TrimSpace(name)); !mailboxName().MatchString(name) {
 		return "", fmt.Errorf("%.40q cannot name a mailbox: use up to 32 letters and digits", name)
 	}
 	return name, nil

@@ -57,18 +57,19 @@ type copyOf struct {
 
 // A framer cuts elements into pairs.
 type framer struct {
-	recent  [code.Elements]float32
-	nodes   [framerSize]node // a ring, by element count
-	count   int
-	peak    float32 // the greatest ratio lately
-	emitted int     // the element that ended the last pair given out
+	recent   [code.Elements]float32
+	nodes    [framerSize]node     // a ring, by element count
+	chains   [framerSize][2]chain // the same, by polarity; they are kept apart, to be scanned quickly
+	count    int
+	peak     float32 // the greatest ratio lately
+	slipFrom place   // the best from which a pair that ends now could have slipped
+	emitted  int     // the element that ended the last pair given out
 }
 
 // A node is the signal that ends at one element, in both polarities.
 type node struct {
 	element modem.Element // its last
-	copies  [2]copyOf
-	chains  [2]chain
+	odds    [2]code.Odds
 }
 
 type chain struct {
@@ -78,9 +79,9 @@ type chain struct {
 
 type place struct{ element, polarity int }
 
-func (f *framer) node(element int) *node { return &f.nodes[element%framerSize] }
+func (f *framer) node(element int) *node { return &f.nodes[uint(element)%framerSize] }
 
-func (f *framer) chain(p place) *chain { return &f.node(p.element).chains[p.polarity] }
+func (f *framer) chain(p place) *chain { return &f.chains[uint(p.element)%framerSize][p.polarity] }
 
 // push takes an element and appends to pairs those that are now decided.
 func (f *framer) push(e modem.Element, pairs []pair) []pair {
@@ -92,17 +93,17 @@ func (f *framer) push(e modem.Element, pairs []pair) []pair {
 	f.recent[code.Elements-1] = code.Probability(e.Soft)
 	n := f.node(f.count)
 	n.element = e
-	weighCopies(&f.recent, &n.copies)
+	n.weigh(&f.recent)
 
-	slipFrom := f.bestBetween(f.count-pairElements-code.Elements+1, f.count-code.Elements)
+	slipFrom := f.moveSlip()
 	for polarity := range 2 {
 		previous := place{f.count - pairElements, polarity}
 		score := f.chain(previous).score
 		if slipped := f.chain(slipFrom).score - slipCost; slipped > score {
 			previous, score = slipFrom, slipped
 		}
-		evidence := max(math.Log(pairOdds(&f.node(f.count - copyDistance).copies[polarity].odds, &n.copies[polarity].odds)), worstEvidence)
-		n.chains[polarity] = chain{score + evidence, evidence, previous}
+		evidence := max(math.Log(pairOdds(&f.node(f.count - copyDistance).odds[polarity], &n.odds[polarity])), worstEvidence)
+		*f.chain(place{f.count, polarity}) = chain{score + evidence, evidence, previous}
 	}
 	if f.count%pairElements == 0 {
 		lag := longLag
@@ -115,14 +116,26 @@ func (f *framer) push(e modem.Element, pairs []pair) []pair {
 	return pairs
 }
 
+// moveSlip searches again only when the best place has become too old.
+func (f *framer) moveSlip() place {
+	first, last := f.count-pairElements-code.Elements+1, f.count-code.Elements
+	if f.slipFrom.element < first {
+		f.slipFrom = f.bestBetween(first, last)
+	} else if newest := f.bestBetween(last, last); f.chain(newest).score >= f.chain(f.slipFrom).score {
+		f.slipFrom = newest
+	}
+	return f.slipFrom
+}
+
 // begin fills the past with silence, so that the first elements need no special case.
 func (f *framer) begin(at float64) {
 	for i := range f.recent {
 		f.recent[i] = 0.5
 	}
-	for i := range f.nodes {
-		f.nodes[i] = node{element: modem.Element{At: at}}
-		weighCopies(&f.recent, &f.nodes[i].copies)
+	silence := node{element: modem.Element{At: at}}
+	silence.weigh(&f.recent)
+	for element := framerSize - copyDistance - pairElements; element <= framerSize; element++ {
+		*f.node(element) = silence
 	}
 	f.count, f.emitted = framerSize, framerSize
 }
@@ -145,7 +158,7 @@ func (f *framer) bestBetween(first, last int) place {
 	bestScore := f.chain(best).score
 	for element := first; element <= last; element++ {
 		for polarity := range 2 {
-			if score := f.node(element).chains[polarity].score; score > bestScore {
+			if score := f.chain(place{element, polarity}).score; score > bestScore {
 				best, bestScore = place{element, polarity}, score
 			}
 		}
@@ -176,41 +189,47 @@ func (f *framer) decide(last int, pairs []pair) []pair {
 
 func (f *framer) pairAt(end place) pair {
 	p := pair{inverted: end.polarity == 1, evidence: f.chain(end).evidence, places: [2]place{{end.element - copyDistance, end.polarity}, end}}
+	copies := [2]*copyOf{&p.dx, &p.rx}
 	for c, at := range p.places {
 		var elements [code.Elements]modem.Element
 		for i := range elements {
 			elements[i] = f.node(at.element - code.Elements + 1 + i).element
 		}
+		*copies[c] = copyOf{f.node(at.element).odds[at.polarity], hardSignal(&elements, p.inverted)}
 		middle := &elements[code.Elements/2]
 		p.received[c] = lattice.Of(elements[:], p.inverted)
 		p.noise += middle.Noise / 2
 		p.ratio += middle.Ratio / 2
 	}
-	dx := f.node(p.places[0].element)
-	p.at = dx.element.At - (code.Elements-1)*modem.ElementTime
-	p.dx, p.rx = dx.copies[end.polarity], f.node(end.element).copies[end.polarity]
-	p.periodic = dx.chains[end.polarity].evidence > 0
+	p.at = f.node(p.places[0].element).element.At - (code.Elements-1)*modem.ElementTime
+	p.periodic = f.chain(p.places[0]).evidence > 0
 	return p
 }
 
-func weighCopies(probabilities *[code.Elements]float32, copies *[2]copyOf) {
-	var swapped [code.Elements]float32
-	for i, p := range probabilities {
-		swapped[i] = 1 - p
+// hardSignal is what the elements spell one by one.
+func hardSignal(elements *[code.Elements]modem.Element, inverted bool) code.Signal {
+	var isB [code.Elements]float32
+	for i := range elements {
+		if soft := elements[i].Soft; soft != 0 && (soft > 0) != inverted {
+			isB[i] = 1
+		}
 	}
-	copies[0].hard, copies[1].hard = code.Hard(probabilities), code.Hard(&swapped)
-	copies[0].odds, copies[1].odds = code.Weigh(probabilities)
+	return code.Hard(&isB)
+}
+
+func (n *node) weigh(probabilities *[code.Elements]float32) {
+	upright, inverted := code.Weigh(probabilities)
 	for i := range code.ValidCount {
-		copies[0].odds[i] = (1-garbledChance)*copies[0].odds[i] + garbledChance
-		copies[1].odds[i] = (1-garbledChance)*copies[1].odds[i] + garbledChance
+		n.odds[0][i] = (1-garbledChance)*upright[i] + garbledChance
+		n.odds[1][i] = (1-garbledChance)*inverted[i] + garbledChance
 	}
 }
 
 // pairOdds is how much likelier two copies are as those of one signal than as random elements.
 func pairOdds(dx, rx *code.Odds) float64 {
 	var same float32
-	for i := range dx {
-		same += dx[i] * rx[i]
+	for i := 0; i < code.ValidCount; i += 5 { // five at a time, so that the additions do not wait for each other
+		same += dx[i]*rx[i] + dx[i+1]*rx[i+1] + dx[i+2]*rx[i+2] + dx[i+3]*rx[i+3] + dx[i+4]*rx[i+4]
 	}
 	return float64((1-phasingChance)/code.ValidCount*same + phasingChance*dx[code.RQ.Index()]*rx[code.Alpha.Index()])
 }

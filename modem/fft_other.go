@@ -1,0 +1,5 @@
+//go:build !amd64 || purego
+
+package modem
+
+func (*pass) runVectors(_, _ []complex64) (done bool) { return false }

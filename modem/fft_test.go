@@ -1,0 +1,48 @@
+package modem
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/dsp/fourier"
+)
+
+func randomPoints(size int) (points []complex64) {
+	random := rand.New(rand.NewPCG(1, uint64(size)))
+	for range size {
+		points = append(points, complex64(complex(random.NormFloat64(), random.NormFloat64())))
+	}
+	return points
+}
+
+func TestTheTransformAgreesWithGonums(t *testing.T) {
+	for size := 2; size <= 1<<16; size *= 2 {
+		points, exact := randomPoints(size), make([]complex128, size)
+		for i, point := range points {
+			exact[i] = complex128(point)
+		}
+		want := fourier.NewCmplxFFT(size).Coefficients(nil, exact)
+		for i, got := range newFFT(size).transform(points) {
+			if power(complex128(got)-want[i]) > 1e-11*float64(size) {
+				t.Fatalf("bin %d of %d is %v, want %v", i, size, got, want[i])
+			}
+		}
+	}
+}
+
+// The transform above uses vectors where there are any, so this is what tests the plain passes there.
+func TestAPassGivesTheSameWithVectors(t *testing.T) {
+	for size := 16; size <= 4096; size *= 2 {
+		for _, p := range newFFT(size).passes {
+			in, plain, vectors := randomPoints(size), make([]complex64, size), make([]complex64, size)
+			p.run(plain, in)
+			if !p.runVectors(vectors, in) {
+				t.Skip("this processor has no vector passes")
+			}
+			if !slices.EqualFunc(plain, vectors, func(a, b complex64) bool { return power(complex128(a-b)) < 1e-11 }) {
+				t.Errorf("they differ at a stride of %d in %d points", p.stride, size)
+			}
+		}
+	}
+}
