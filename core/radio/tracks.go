@@ -101,7 +101,7 @@ func (r *Receiver) outdone(c *decoder, at, margin float64) bool {
 		switch {
 		case distance < tuningRange, distance < r.crowding() && other.active():
 			return theirs > margin*own
-		case distance < sidebandShifts*r.options.Shift && other.active() && theirs > sidebandRatio*own:
+		case distance < sidebandShifts*r.options.Shift && r.proven(other) && theirs > sidebandRatio*own:
 			return true
 		}
 		// An image may be too garbled to know by its keying. It must not take the only track from its original.

@@ -70,6 +70,9 @@ func (r *Receiver) explained(candidate modem.Candidate, others []modem.Candidate
 	})
 }
 
+// proven reports a decoder that has, or has lately had, a signal.
+func (r *Receiver) proven(c *decoder) bool { return c.active() || c.expires > r.band.Now()+trialTime }
+
 // makeRoom reports whether a candidate may have a trial. It ends that of a much weaker one if it must.
 func (r *Receiver) makeRoom(candidate modem.Candidate) bool {
 	const clearContrast, muchWeaker = 1.5, 4
@@ -79,7 +82,7 @@ func (r *Receiver) makeRoom(candidate modem.Candidate) bool {
 	}
 	trials, weakest, leastPower := 0, -1, math.Inf(1)
 	for i, c := range r.decoders {
-		if c.active() || c.expires > r.band.Now()+trialTime {
+		if r.proven(c) {
 			continue
 		}
 		trials++

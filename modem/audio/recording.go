@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/sitorgate/sitorgate/modem"
 )
@@ -61,6 +62,7 @@ type recording struct {
 	file       *os.File
 	conversion *conversion // nil unless ffmpeg is reading the file
 	findings   Findings
+	live       bool // it is no ordinary file
 }
 
 func openRecording(file *os.File, name string, options Options) (Port, error) {
@@ -100,6 +102,7 @@ func (r *recording) ready(name string, options Options, err error) (Port, error)
 	if info, err := r.file.Stat(); err == nil && info.Mode().IsRegular() {
 		return sizedRecording{r, info.Size()}, nil
 	}
+	r.live = true
 	return r, nil
 }
 
@@ -152,6 +155,7 @@ func (r *recording) Run(ctx context.Context, process func(in, out []float32)) er
 	ended := make(chan error, 1)
 	go func() {
 		in, out := make([]float32, 1<<14), make([]float32, 1<<14)
+		pace := newPacer(r.reader.Rate * r.reader.Channels)
 		for {
 			n, err := r.reader.Read(in)
 			processing.Lock()
@@ -163,6 +167,9 @@ func (r *recording) Run(ctx context.Context, process func(in, out []float32)) er
 			if err != nil || stopped {
 				ended <- err
 				return
+			}
+			if seconds := r.findings.Seconds(n, r.Rate()); r.live {
+				time.Sleep(pace.after(time.Duration(seconds*float64(time.Second)), time.Now()))
 			}
 		}
 	}()
