@@ -41,9 +41,11 @@ func timed(command *exec.Cmd) ([]byte, time.Duration, error) {
 	return printed, command.ProcessState.UserTime() + command.ProcessState.SystemTime(), nil
 }
 
+var oneCore = append(os.Environ(), "GOMAXPROCS=1")
+
 func (b *bench) decodeCommand(name string, flags ...string) *exec.Cmd {
 	command := exec.Command(b.program, append([]string{"decode", name + ".wav"}, flags...)...)
-	command.Env = append(os.Environ(), "GOMAXPROCS=1")
+	command.Env = oneCore
 	return command
 }
 

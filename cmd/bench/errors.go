@@ -34,6 +34,12 @@ func (b *bench) sent(p path, spoil func(c clip, amplitude, noise float64, seed u
 	}
 }
 
+func (b *bench) unlikely(snr float64, seed uint64) (clip, string, error) {
+	text := testkit.Unlikely(seed, textLength, testkit.Latin)
+	c, err := b.transmit(text, path{rate: usualRate, centre: peerCentre, snr: snr}, seed)
+	return c, text, err
+}
+
 func (b *bench) offAir(snr float64, seed uint64) (clip, string, error) {
 	text, err := os.ReadFile(strings.TrimSuffix(b.recording, ".wav") + ".txt")
 	if err != nil {
@@ -46,7 +52,8 @@ func (b *bench) offAir(snr float64, seed uint64) (clip, string, error) {
 
 func (b *bench) conditions() []condition {
 	all := []condition{
-		{"White noise", []float64{-3, -5, -7, -9, -10, -11, -12, -13, -14}, true, b.sent(path{}, nil)},
+		{"White noise", []float64{-3, -5, -7, -9, -10, -11, -11.8, -12, -13, -14}, true, b.sent(path{}, nil)},
+		{"White noise, with unlikely texts", []float64{0, -7, -10, -11.8}, false, b.unlikely},
 		{"Moderate fading", []float64{0, -3, -6, -9}, true, b.sent(path{fading: "moderate"}, nil)},
 		{"Poor fading", []float64{0, -3, -6, -9}, true, b.sent(path{fading: "poor"}, nil)},
 		{"Static crashes", []float64{-9, -10, -11}, false, b.sent(path{}, func(c clip, _, noise float64, seed uint64) {
@@ -84,17 +91,28 @@ func (b *bench) errorTable() (string, error) {
 			}
 		}
 	}
-	source := map[bool]string{true: "Sitorgate's own", false: "independent of Sitorgate"}[b.transmitter == ""]
+	source := "independent of Sitorgate"
+	if b.transmitter == "" {
+		source = "Sitorgate's own"
+	}
 	note := fmt.Sprintf("\nSeeds %d to %d. The transmitter and channel are %s.\n", b.seed, b.seed+uint64(b.texts)-1, source)
 	return rows.String() + note, os.WriteFile(filepath.Join(b.docs, "errors.svg"), plot(curves, b.peerName), 0o644)
 }
 
 // errorRates returns ours, that which we report, and the peer's.
-func (b *bench) errorRates(under condition, snr float64, seed uint64) (rates []float64, err error) {
+func (b *bench) errorRates(under condition, snr float64, seed uint64) ([]float64, error) {
 	c, text, err := under.make(snr, seed)
 	if err != nil {
 		return nil, err
 	}
+	s, err := b.score(c, text)
+	return []float64{s.ours, s.reported, s.peers}, err
+}
+
+// Scores are error rates.
+type scores struct{ ours, reported, peers float64 }
+
+func (b *bench) score(c clip, text string) (s scores, err error) {
 	err = b.withSaved(c, func(name string) error {
 		messages, err := b.decode(name)
 		if err != nil {
@@ -102,8 +120,8 @@ func (b *bench) errorRates(under condition, snr float64, seed uint64) (rates []f
 		}
 		ours, reported := joined(messages)
 		theirs, _, err := b.runPeer(name, c.rate)
-		rates = []float64{testkit.ErrorRate(text, ours), reported, testkit.ErrorRate(text, theirs)}
+		s = scores{testkit.ErrorRate(text, ours), reported, testkit.ErrorRate(text, theirs)}
 		return err
 	})
-	return rates, err
+	return s, err
 }

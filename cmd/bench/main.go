@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
@@ -17,6 +18,7 @@ import (
 // A bench is one run's settings.
 type bench struct {
 	program     string
+	earlier     string
 	peer        string
 	peerName    string
 	transmitter string
@@ -30,6 +32,7 @@ type bench struct {
 func main() {
 	var b bench
 	flag.StringVar(&b.program, "program", "bin/sitorgate", "the built program")
+	flag.StringVar(&b.earlier, "earlier", "", "an earlier release of the program, to compare the cost of IQ with")
 	flag.StringVar(&b.peer, "peer", "", "a shell command that prints the text of a signal at 1000 Hz. It gets raw 16-bit audio on its input, and $RATE and $WAV")
 	flag.StringVar(&b.peerName, "peer-name", "Peer", "what the tables call the peer")
 	flag.StringVar(&b.transmitter, "transmitter", "", "refsignal.py, an independent transmitter and channel; without it our own are used")
@@ -55,7 +58,10 @@ func (b *bench) run(only []string) (err error) {
 	for _, section := range []struct {
 		name    string
 		measure func() (string, error)
-	}{{"errors", b.errorTable}, {"together", b.togetherTable}, {"silence", b.silenceTable}, {"links", linkTable}, {"speed", b.speedTable}, {"station", b.stationTable}} {
+	}{
+		{"machine", machine}, {"errors", b.errorTable}, {"impairments", b.impairmentTable}, {"together", b.togetherTable}, {"silence", b.silenceTable},
+		{"links", linkTable}, {"speed", b.speedTable}, {"iq", b.iqTable}, {"station", b.stationTable}, {"scale", scaleTable}, {"bridges", bridgeTable},
+	} {
 		if len(only) > 0 && !slices.Contains(only, section.name) {
 			continue
 		}
@@ -69,6 +75,16 @@ func (b *bench) run(only []string) (err error) {
 		}
 	}
 	return nil
+}
+
+// machine describes the computer. It needs Linux.
+func machine() (string, error) {
+	processors, err := os.ReadFile("/proc/cpuinfo")
+	name := "an unnamed processor"
+	if found := regexp.MustCompile(`model name\s*: (.*\S)`).FindSubmatch(processors); found != nil {
+		name = string(found[1])
+	}
+	return fmt.Sprintf("The times are from %d cores of this processor: %s (%s, %s).\n", runtime.NumCPU(), name, runtime.GOARCH, runtime.Version()), err
 }
 
 func (b *bench) rewrite(section, text string) error {
@@ -91,7 +107,8 @@ type table [][]string
 func (t table) String() string {
 	var text strings.Builder
 	for i, row := range t {
-		if text.WriteString("| " + strings.Join(row, " | ") + " |\n"); i == 0 {
+		text.WriteString("| " + strings.Join(row, " | ") + " |\n")
+		if i == 0 {
 			text.WriteString(strings.Repeat("|---", len(row)) + "|\n")
 		}
 	}

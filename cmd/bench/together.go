@@ -6,7 +6,9 @@ import (
 	"math"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/internal/testkit"
@@ -22,31 +24,34 @@ func (b *bench) togetherTable() (string, error) {
 		}
 		rows = append(rows, []string{"Eight signals 300 Hz apart", decibels(snr), percent(rates[0]), fmt.Sprintf("%s; the worst %s", percent(rates[1]), percent(rates[2]))})
 	}
-	for _, p := range []path{{snr: -14.3}, {snr: -10.7, fading: "moderate"}} {
-		rates, err := b.mean(2*b.texts, func(seed uint64) ([]float64, error) { return b.threeRepeats(p, seed) })
+	for _, c := range []struct {
+		name string
+		hearing
+	}{
+		{"Three repeats of a NAVTEX message, no fading", hearing{path{snr: -14.3}, 3, false}},
+		{"Three repeats, moderate fading", hearing{path{snr: -10.7, fading: "moderate"}, 3, false}},
+		{"Two radios that hear one broadcast, moderate fading", hearing{path{snr: -8, fading: "moderate"}, 2, true}},
+	} {
+		rates, err := b.mean(2*b.texts, func(seed uint64) ([]float64, error) { return b.merge(c.hearing, seed) })
 		if err != nil {
 			return "", err
 		}
-		rows = append(rows, []string{
-			"Three copies of a NAVTEX message, " + cmp.Or(p.fading, "no") + " fading", decibels(p.snr), percent(rates[0]),
-			fmt.Sprintf("%s, in %.1f messages", percent(rates[1]), rates[2]),
-		})
+		rows = append(rows, []string{c.name, decibels(c.snr), percent(rates[0]), fmt.Sprintf("%s, in %.1f messages", percent(rates[1]), rates[2])})
 	}
 	return rows.String(), nil
 }
 
 // eightAtOnce returns the mean errors of each signal alone in the noise, and the mean and the worst with --all.
 func (b *bench) eightAtOnce(snr float64, seed uint64) ([]float64, error) {
-	const signals, lowest, apart, clean = 8, 550, 300, 60
+	const signals, lowest, apart = 8, 550, 300
 	var texts [signals]string
 	var clips [signals]clip
 	for i := range clips {
 		var err error
 		texts[i] = testkit.Traffic(signals*seed+uint64(i), textLength)
-		if clips[i], err = b.transmit(texts[i], path{rate: usualRate, centre: lowest + apart*float64(i), snr: clean}, seed); err != nil {
+		if clips[i], err = b.unitSignal(texts[i], lowest+apart*float64(i), seed); err != nil {
 			return nil, err
 		}
-		clips[i].scaled(1 / float64(slices.Max(clips[i].samples)))
 		// Real stations are not in step.
 		clips[i].samples = append(make([]float32, i*usualRate*113/1000), clips[i].samples...)
 	}
@@ -81,38 +86,63 @@ func (b *bench) eightAtOnce(snr float64, seed uint64) ([]float64, error) {
 	return []float64{alone, mean, worst}, err
 }
 
-// threeRepeats returns the errors of the copies, those of the best message that a station then holds, and how many it holds.
-func (b *bench) threeRepeats(p path, seed uint64) ([]float64, error) {
-	const copies, length = 3, 500
+// A hearing is how a station comes by several copies of a message. Each has its own noise and fading.
+type hearing struct {
+	path
+	copies int
+	atOnce bool // by as many radios
+}
+
+// merge returns the errors of the copies, those of the message that the station then rates best, and how many it holds.
+func (b *bench) merge(h hearing, seed uint64) ([]float64, error) {
+	const length = 500
 	text, alone := "ZCZC EA42\n"+testkit.Traffic(seed, length)+"NNNN\n", 0.0
 	folder, err := os.MkdirTemp(b.scratch, "")
 	if err != nil {
 		return nil, err
 	}
-	p.rate, p.centre = usualRate, peerCentre
-	for i := range uint64(copies) {
-		c, err := b.transmit(text, p, copies*seed+i)
+	defer os.RemoveAll(folder)
+	h.rate, h.centre = usualRate, peerCentre
+	var configs []string
+	for i := range h.copies {
+		name := filepath.Join(folder, fmt.Sprint("copy", i))
+		rate, err := b.saveCopy(name, text, h.path, uint64(h.copies)*seed+uint64(i))
 		if err != nil {
 			return nil, err
 		}
-		err = b.withSaved(c, func(name string) error {
-			messages, err := b.decode(name)
-			heard, _ := joined(messages)
-			if alone += testkit.ErrorRate(text, heard) / copies; err == nil {
-				_, _, err = timed(b.stationCommand(folder, fmt.Sprintf("[[radio]]\naudio = %q\n", "file:"+name+".wav")))
-			}
-			return err
-		})
-		if err != nil {
+		alone += rate / float64(h.copies)
+		configs = append(configs, fmt.Sprintf("[[radio]]\naudio = %q\n", "file:"+name+".wav"))
+	}
+	if h.atOnce {
+		configs = []string{strings.Join(configs, "")}
+	}
+	for _, config := range configs {
+		if _, _, err := timed(b.stationCommand(folder, config)); err != nil {
 			return nil, err
 		}
 	}
 	list := exec.Command(b.program, "messages", "--json")
 	list.Dir = folder
 	messages, err := messagesFrom(list)
-	best := 1.0
-	for _, m := range messages {
-		best = min(best, testkit.ErrorRate(text, m.Text))
+	return []float64{alone, testkit.ErrorRate(text, ratedBest(messages).Text), float64(len(messages))}, err
+}
+
+// saveCopy returns its error rate.
+func (b *bench) saveCopy(name, text string, p path, seed uint64) (float64, error) {
+	c, err := b.transmit(text, p, seed)
+	if err != nil {
+		return 0, err
 	}
-	return []float64{alone, best, float64(len(messages))}, err
+	if err := c.save(name); err != nil {
+		return 0, err
+	}
+	messages, err := b.decode(name)
+	heard, _ := joined(messages)
+	return testkit.ErrorRate(text, heard), err
+}
+
+// ratedBest chooses as a user must, without the true text: by the most characters that are reported to be right.
+func ratedBest(messages []core.Message) core.Message {
+	right := func(m core.Message) float64 { return float64(len(m.Text)) * (1 - m.ErrorRate) }
+	return slices.MaxFunc(append(messages, core.Message{}), func(a, b core.Message) int { return cmp.Compare(right(a), right(b)) })
 }

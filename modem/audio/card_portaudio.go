@@ -20,7 +20,9 @@ const HasCards = true
 
 const (
 	cardBuffer = 10 * time.Millisecond
-	cardWatch  = 500 * time.Millisecond
+	// listeningBuffer is for a card that does not send. Nothing waits on its samples, and waking for each 10 ms costs more than decoding.
+	listeningBuffer = 200 * time.Millisecond
+	cardWatch       = 500 * time.Millisecond
 	// cardPatience is how long a card may take to start, or to close.
 	cardPatience = 3 * time.Second
 	// tolerableBacklog is how far behind its own estimate a card's input may stay.
@@ -34,6 +36,7 @@ type card struct {
 	input, output   *portaudio.DeviceInfo
 	info            portaudio.StreamInfo
 	options         Options
+	period          time.Duration // between two calls
 	inputs, outputs int
 	in, out         []float32
 	calls, glitches atomic.Int64
@@ -52,7 +55,10 @@ func openCard(name string, options Options) (Port, error) {
 		return nil, err
 	}
 	options.Rate = cmp.Or(options.Rate, DefaultRate)
-	c := &card{options: options}
+	c := &card{options: options, period: cardBuffer}
+	if options.ReceiveOnly && options.Buffer == 0 {
+		c.period = listeningBuffer
+	}
 	input, output, err := chooseDevices(devices, name, options.ReceiveOnly)
 	if err == nil {
 		if c.input = infos[input]; output >= 0 {
@@ -69,8 +75,8 @@ func openCard(name string, options Options) (Port, error) {
 func (c *card) open() (err error) {
 	input, output := c.input, c.output
 	wanted := max(2, int(c.options.Channel))
-	latency := cmp.Or(c.options.Buffer, cardBuffer)
-	parameters := portaudio.StreamParameters{SampleRate: float64(c.options.Rate), FramesPerBuffer: int(cardBuffer.Seconds() * float64(c.options.Rate))}
+	latency := cmp.Or(c.options.Buffer, c.period)
+	parameters := portaudio.StreamParameters{SampleRate: float64(c.options.Rate), FramesPerBuffer: int(c.period.Seconds() * float64(c.options.Rate))}
 	if c.inputs = min(wanted, input.MaxInputChannels); c.inputs < int(c.options.Channel) {
 		return fmt.Errorf("%s has no input channel %d", input.Name, c.options.Channel)
 	}
@@ -153,7 +159,7 @@ func (c *card) Run(ctx context.Context, process func(in, out []float32)) error {
 			return nil
 		case <-watch.C:
 		}
-		calls, late := c.calls.Load(), c.takeBacklog() > c.info.InputLatency+tolerableBacklog
+		calls, late := c.calls.Load(), c.takeBacklog() > c.info.InputLatency+tolerableBacklog+c.period-cardBuffer
 		stalled := calls == seen
 		switch seen = calls; {
 		case calls == callsAtStart && time.Since(started) < cardPatience:

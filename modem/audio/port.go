@@ -55,7 +55,7 @@ type Options struct {
 	Judge JudgeMaker
 	// ReceiveOnly opens only a card's input.
 	ReceiveOnly bool
-	// Buffer is the latency to ask a card for in each direction; 10 ms if zero.
+	// Buffer is the latency to ask a card for in each direction. If zero it is 10 ms, or 200 with ReceiveOnly.
 	Buffer time.Duration
 }
 

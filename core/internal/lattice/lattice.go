@@ -54,9 +54,13 @@ var paths, runs = func() (paths [code.ValidCount][2][CountB]uint8, runs [code.Va
 	for w := range paths {
 		var counts [2]int
 		for i, isB := range code.Keying(code.AtIndex(w)) {
-			tone := map[bool]uint8{true: B, false: Y}[isB]
+			tone := uint8(Y)
+			if isB {
+				tone = B
+			}
 			paths[w][tone][counts[tone]] = point(counts[B], counts[Y])
-			if counts[tone]++; i > 0 && runs[w][len(runs[w])-1].tone == tone {
+			counts[tone]++
+			if i > 0 && runs[w][len(runs[w])-1].tone == tone {
 				runs[w][len(runs[w])-1].length++
 			} else {
 				runs[w] = append(runs[w], run{tone, uint8(i), 1})
@@ -102,7 +106,7 @@ func NewSteps(turns [2]float64) (s Steps) {
 
 // Correlate fills in the sums.
 func (r *Received) Correlate(steps *Steps, sums *Sums) {
-	var edges [2][32]complex128
+	var edges [2][32]complex128 // by point; with a power of two, the indexes below need no bounds check
 	for b := 0; b <= CountB; b++ {
 		for y := 0; y <= CountY && b+y < code.Elements; y++ {
 			at := point(b, y)
@@ -153,7 +157,8 @@ func (r *Received) ByRuns(steps *Steps, signal, noise float64, logs *Logs) (rand
 	either := 1.0
 	for i := range code.Elements {
 		b, y := fits[B][i][1], fits[Y][i][1]
-		random, either = random+max(b, y), either*(1+Exp(-math.Abs(b-y)))/2
+		random += max(b, y)
+		either *= (1 + Exp(-math.Abs(b-y))) / 2
 	}
 	return random + math.Log(either)
 }
@@ -166,6 +171,7 @@ func Exp(x float64) float64 {
 	} else if x > limit {
 		x = limit
 	}
+	// The whole octaves go into a float64's exponent, which has a bias of 1023 and starts at bit 52. The cubic is a fit to 2^f.
 	octaves := x*math.Log2E + 1023
 	whole := int64(octaves)
 	f := octaves - float64(whole)

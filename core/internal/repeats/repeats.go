@@ -60,6 +60,9 @@ func polished(held, best core.Message) core.Message {
 		held.Copies = best.Copies
 		held.Mark(core.Merged)
 	}
+	if best.Marked(core.Cyrillic) {
+		held.Mark(core.Cyrillic)
+	}
 	held.Quality, held.Doubtful, held.Evidence = best.Quality, best.Doubtful, best.Evidence
 	if held.Original != "" {
 		held.Original = best.Text
