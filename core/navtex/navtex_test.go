@@ -36,6 +36,8 @@ func TestFraming(t *testing.T) {
 		"ZCZC EAQW\nNNNN":                              `EA**[damaged-header]"ZCZC EAQW\nNNNN"`,
 		"THE END OF IT\nNNNN\n":                        `****[damaged-header]"THE END OF IT\nNNNN"`,
 		"CQ DE TEST\nZCZC EA01\nNNNN\nBYE":             `[]"CQ DE TEST" EA01[]"ZCZC EA01\nNNNN" [incomplete]"BYE"`,
+		"ЗЦЗЦ КА12\nБУЙ\nНННН":                         `KA12[]"ЗЦЗЦ КА12\nБУЙ\nНННН"`,
+		"ZCZC KA12\nБУЙ\nНННН":                         `KA12[]"ZCZC KA12\nБУЙ\nНННН"`,
 		"K":                                            `[incomplete]"K"`,
 	} {
 		var got []string
@@ -112,7 +114,7 @@ func TestCopies(t *testing.T) {
 func TestFramedTextCannotEndItsFrame(t *testing.T) {
 	header, _ := ParseID("ea01")
 	testkit.Check(t, func(t *rapid.T) {
-		text := rapid.StringMatching(`(NNNN|ZCZC|ZCZ|CZC|ZZC|[NZC ,\n]| EA02|\+:){0,20}`).Draw(t, "text")
+		text := rapid.StringMatching(`(NNNN|ZCZC|НННН|ЗЦЗЦ|ZCZ|CZC|ZZC|[NZCНЗЦ ,\n]| EA02|\+:){0,20}`).Draw(t, "text")
 		messages := assemble(Frame(header, text), core.End)
 		if len(messages) != 1 || messages[0].Marks != nil {
 			t.Fatalf("got %+v", messages)

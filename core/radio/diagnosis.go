@@ -69,8 +69,10 @@ func (w *watch) diagnose(options *ReceiverOptions) string {
 func (w *watch) describeSignals(options *ReceiverOptions) string {
 	const steadyLooks = 5
 	signals, keyings := commonest(w.signals, steadyLooks), commonest(w.keyings, 1)
-	for _, k := range keyings {
-		if k.Baud != modem.Baud {
+	for i, k := range keyings {
+		// Phasing can pass for 50 Bd, so only the commonest rate at a place counts.
+		outvoted := slices.ContainsFunc(keyings[:i], func(s sighted) bool { return math.Abs(s.Centre-k.Centre) < skirt })
+		if k.Baud != modem.Baud && !outvoted {
 			signals = slices.DeleteFunc(signals, func(s sighted) bool { return math.Abs(s.Centre-k.Centre) < skirt })
 		}
 	}

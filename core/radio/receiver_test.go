@@ -93,6 +93,19 @@ func TestSensitivity(t *testing.T) {
 	}
 }
 
+func TestUnlikelyTextsAreReadNearlyAsWell(t *testing.T) {
+	t.Parallel()
+	const texts = 6
+	var errors float64
+	for seed := range uint64(texts) {
+		text := testkit.Unlikely(seed, 500, testkit.Latin)
+		errors += testkit.ErrorRate(text, decoded(8000, withNoise(broadcastAudio(8000, usualTones, text), 8000, -10, seed))) / texts
+	}
+	if errors > 0.02 {
+		t.Errorf("%.2f %% errors at -10 dB", 100*errors)
+	}
+}
+
 func TestStaticCrashesCostLittle(t *testing.T) {
 	text, noise := testkit.Traffic(7, 2000), 0.5*sounds.NoiseLevel(8000, -9)
 	samples := sounds.AddCrashes(sounds.AddNoise(broadcastAudio(8000, usualTones, text), noise, 1), 8000, noise, 1)

@@ -163,7 +163,7 @@ func (r *Received) ByRuns(steps *Steps, signal, noise float64, logs *Logs) (rand
 	return random + math.Log(either)
 }
 
-// Exp is e^x to 0.01 %, for odds. It stays within what a float32 can multiply by another.
+// Exp is e^x to 0.02 %, for odds. It stays within what a float32 can multiply by another.
 func Exp(x float64) float64 {
 	const limit = 38
 	if x < -limit {
