@@ -31,7 +31,8 @@ func decodeCommand() *cobra.Command {
 		Short: "Print the text in a recording or an audio stream",
 		Long: "Print the text in a recording: WAV, FLAC, MP3, SigMF or, if ffmpeg is installed, any format that it reads.\n" +
 			"With - it reads standard input, which is raw signed 16-bit mono if it has no header and --rate is given.\n" +
-			"It finds the signal by itself, on either channel, and tells IQ from stereo.",
+			"It finds the signal by itself, on either channel, and tells IQ from stereo.\n" +
+			"With no --alphabet, it also recognises a broadcast in Cyrillic.",
 		Example: "  sitorgate decode navtex.wav\n  arecord -f S16_LE -r 48000 | sitorgate decode -\n" +
 			"  rtl_sdr -f 504000 -s 1024000 - | sitorgate decode --iq u8 --rate 1024000 --frequency 504000 -",
 		Args: arguments(1, 1),

@@ -20,6 +20,8 @@ func TestRecordingsAsPeopleSaveThemNeedNoFlags(t *testing.T) {
 	}
 	sox("-r 8000 -n @noise.wav synth 25 whitenoise vol 0.1")
 	sox("-m @clean.wav @noise.wav @i.wav")
+	product.Run(t, folder, "ANOTHER STATION", "encode", "--rate", "8000", "-o", "other.wav", "-")
+	sox("@i.wav @late.wav pad 60")
 	sox("@i.wav @q.wav hilbert")
 	for name, c := range map[string]struct{ sox, note string }{
 		"slow":        {"@i.wav -r 4000 @slow.wav", ""},
@@ -28,9 +30,10 @@ func TestRecordingsAsPeopleSaveThemNeedNoFlags(t *testing.T) {
 		"left":        {"-M @clean.wav @noise.wav @left.wav", ""},
 		"right":       {"-M @noise.wav @clean.wav @right.wav", "right channel"},
 		"late-right":  {"-M @noise.wav @clean.wav @late-right.wav pad 100", "right channel"},
-		"iq":          {"-M @i.wav @q.wav @iq.wav", "is IQ"},
-		"iq-reversed": {"-M @q.wav @i.wav @iq-reversed.wav", "is IQ"},
-		"iq-slow":     {"-M @i.wav @q.wav -r 1953 @iq-slow.wav", "is IQ"},
+		"left-later":  {"-M @late.wav @other.wav @left-later.wav", "right channel has a signal too"},
+		"iq":          {"-M @i.wav @q.wav @iq.wav", "for IQ"},
+		"iq-reversed": {"-M @q.wav @i.wav @iq-reversed.wav", "for IQ"},
+		"iq-slow":     {"-M @i.wav @q.wav -r 1953 @iq-slow.wav", "for IQ"},
 	} {
 		sox(c.sox)
 		decode := product.Start(t, folder, nil, "decode", name+".wav")

@@ -119,10 +119,10 @@ func Diagnose(port audio.Port, receiver *radio.Receiver) string {
 // Remarks says what about a recording its user has not said, and should know.
 func Remarks(found audio.Findings, asked audio.Options) (remarks []string) {
 	if found.IQ && asked.IQ == "" {
-		remarks = append(remarks, "the recording is IQ, so every signal in it is read")
+		remarks = append(remarks, "the recording is taken for IQ, so every signal in it is read")
 	}
 	if found.Channel == audio.Right {
-		remarks = append(remarks, "the right channel is read, since the left has no signal")
+		remarks = append(remarks, "the right channel is read, since no signal was heard on the left")
 	}
 	if found.Doubt != "" {
 		remarks = append(remarks, found.Doubt)

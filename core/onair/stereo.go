@@ -18,7 +18,8 @@ import (
 type Stereo struct {
 	// Receiver is how the audio will be listened to. With a Centre, it is not taken for IQ.
 	Receiver radio.ReceiverOptions
-	// Patience is the seconds after which it guesses. With zero it waits for a signal.
+	// Patience is the seconds after which it guesses, for a live stream. It then takes the right channel only if the left is silent.
+	// With zero it waits for a signal.
 	Patience float64
 }
 
@@ -56,6 +57,7 @@ type stereoJudge struct {
 	heardBy []int // of the receivers
 	centre  float64
 	heardAt float64
+	isAudio bool // by an earlier verdict
 }
 
 func (j *stereoJudge) Hear(pairs []float32) bool {
@@ -129,12 +131,16 @@ func (j *stereoJudge) Verdict() (iq bool, channel audio.Channel) {
 	}
 	byLeft, byRight := slices.Contains(j.heardBy, left), slices.Contains(j.heardBy, right)
 	switch {
-	case len(j.heardBy) > 0 && j.isIQ():
+	case len(j.heardBy) > 0 && !j.isAudio && j.isIQ():
 		return true, 0
 	case len(j.heardBy) == 0 && j.patience == 0 && j.mayBeIQ() && j.correlation() < unrelated:
 		// Nothing will be printed either way, and the advice then covers the whole of the IQ.
 		return true, 0
-	case byRight && !byLeft, j.power[right] > silent*j.power[left] && (byRight || !byLeft):
+	}
+	j.isAudio = true
+	// On a live stream the left may be another receiver, whose station has yet to send.
+	onlyRight := byRight && !byLeft && j.patience == 0
+	if onlyRight || j.power[right] > silent*j.power[left] && (byRight || !byLeft) {
 		return false, audio.Right
 	}
 	return false, audio.Left

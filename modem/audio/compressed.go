@@ -71,7 +71,7 @@ func (r *Reader) openMP3(source io.Reader) (err error) {
 	r.Rate, r.Channels, r.decoder = stream.SampleRate(), 2, mp3Decoder{newPCMDecoder(stream, signed16, 2)}
 	r.isMP3 = true
 	if r.Rate < lowestMPEG1Rate {
-		r.doubt = "the built-in decoder misreads some MP3 files of this low a sample rate: " + ffmpegAdvice
+		r.doubt = "the built-in decoder misreads some MP3 files of this low a sample rate: " + ffmpegAdvice()
 	}
 	return nil
 }

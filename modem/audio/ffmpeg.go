@@ -13,7 +13,12 @@ import (
 	"sync"
 )
 
-const ffmpegAdvice = "install ffmpeg, which is then used by itself, or save the audio as 16-bit WAV"
+func ffmpegAdvice() string {
+	if hasFFmpeg() { // and yet it was not used: the fault came in mid-file, or the caller is a library
+		return "convert it with `ffmpeg -i FILE out.wav`"
+	}
+	return "install ffmpeg, which is then used by itself, or save the audio as 16-bit WAV"
+}
 
 // A foreignFormat is the error for one that is not built in.
 type foreignFormat struct {
@@ -24,17 +29,18 @@ type foreignFormat struct {
 func (f foreignFormat) Error() string {
 	switch {
 	case f.name == "":
-		return "it is not WAV, FLAC or MP3; if it is raw 16-bit audio, give its sample rate, and if it is another format, " + ffmpegAdvice
+		return "it is not WAV, FLAC or MP3; if it is raw 16-bit audio, give its sample rate, and if it is another format, " + ffmpegAdvice()
 	case f.cause != nil:
-		return fmt.Sprintf("it is %s (%v): %s", f.name, f.cause, ffmpegAdvice)
+		return fmt.Sprintf("it is %s (%v): %s", f.name, f.cause, ffmpegAdvice())
 	}
-	return fmt.Sprintf("it is %s: %s", f.name, ffmpegAdvice)
+	return fmt.Sprintf("it is %s: %s", f.name, ffmpegAdvice())
 }
 
 func (f foreignFormat) Unwrap() error { return f.cause }
 
 const (
 	signatureSize = 8
+	mp3Name       = "MP3"
 	mp4Name       = "MP4 (m4a)"
 )
 
@@ -76,6 +82,9 @@ func convert(source io.Reader, format foreignFormat) (*Reader, *conversion, erro
 	input := "-protocol_whitelist pipe -i pipe:0"
 	if format.name == mp4Name { // whose index is often at its end
 		input = "-protocol_whitelist pipe,cache -read_ahead_limit -1 -i cache:pipe:0"
+	}
+	if format.name == mp3Name { // which the built-in decoder gives as stereo too
+		input += " -ac 2"
 	}
 	c := &conversion{command: exec.Command("ffmpeg", strings.Fields("-nostdin -v error "+input+" -map 0:a:0 -c:a pcm_f32le -f wav pipe:1")...)}
 	c.command.Stderr, c.wait = &c.said, sync.OnceValue(c.command.Wait)

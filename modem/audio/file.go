@@ -121,6 +121,8 @@ func (r *Reader) openTagged(source *bufio.Reader) error {
 		return r.openFLAC(source)
 	case tagged || startsMP3(source):
 		return r.openMP3(source)
+	case len(head) > 1 && head[0] == 0xff && head[1]&0xf6 == 0xf0: // the header of an ADTS frame
+		return foreignFormat{name: "AAC"}
 	}
 	return foreignFormat{}
 }

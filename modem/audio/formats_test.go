@@ -63,7 +63,7 @@ func play(t *testing.T, path string, options Options) (samples []float32, port P
 
 func TestOtherFormatsGoThroughFFmpeg(t *testing.T) {
 	for _, c := range []struct{ name, flags, called string }{
-		{"a.ogg", "", "Ogg"}, {"a.opus", "", "Opus"}, {"a.m4a", "", "m4a"}, {"a.aiff", "", "AIFF"},
+		{"a.ogg", "", "Ogg"}, {"a.opus", "", "Opus"}, {"a.m4a", "", "m4a"}, {"a.aiff", "", "AIFF"}, {"a.aac", "", "AAC"},
 		{"a.wav", "-c:a adpcm_ima_wav", "IMA ADPCM"}, {"a.mp3", "-ar 8000", "MP3"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -129,7 +129,8 @@ func FuzzSigMF(f *testing.F) {
 			return
 		}
 		reader, _, err := description.reader(bytes.NewReader(data), int64(len(data)), 8000)
-		for piece, n := make([]float32, 64), 0; err == nil; {
+		for piece := make([]float32, 64); err == nil; {
+			var n int
 			n, err = reader.Read(piece)
 			if slices.ContainsFunc(piece[:n], func(sample float32) bool { return math.IsNaN(float64(sample - sample)) }) {
 				t.Fatalf("samples %v", piece[:n])

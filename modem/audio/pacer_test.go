@@ -1,38 +1,49 @@
 package audio
 
 import (
-	"runtime"
 	"testing"
 	"time"
 )
 
-// readFor models a writer that gives pieces of 20 ms into a pipe at some times real time. It returns
-// the reads that took a minute of audio, and how long they took.
-func readFor(p *pacer, speed time.Duration) (reads int, took time.Duration) {
-	const piece, pipe, buffer = 20 * time.Millisecond, 680 * time.Millisecond, 340 * time.Millisecond
-	start := p.lastRead
-	for read, waiting := time.Duration(0), time.Duration(0); read < time.Minute; reads++ {
-		if waiting == 0 {
-			took, waiting = took+piece/speed, piece
+const modelPipe = 1 << 16
+
+// readFor models a writer that puts a piece into a pipe at each tick, for a minute. It returns how
+// often the pipe was read, and how many of the pieces found it full.
+func readFor(piece int, tick time.Duration, stalls bool) (reads, blocked int) {
+	p, waiting := pacer{room: modelPipe / 4}, 0
+	for elapsed := tick; elapsed < time.Minute; elapsed += tick {
+		if stalls && elapsed%(10*time.Second) < 3*time.Second {
+			continue
 		}
-		audio := min(waiting, buffer)
-		nap := p.after(audio, start.Add(took))
-		read, took, waiting = read+audio, took+nap, min(waiting-audio+nap*speed, pipe)
+		if waiting += piece; waiting > modelPipe {
+			blocked++
+		}
+		if now := (time.Time{}).Add(elapsed); !now.Before(p.lastRead.Add(p.nap)) {
+			p.note(waiting, true, now)
+			reads, waiting = reads+1, 0
+		}
 	}
-	return reads, took
+	return reads, blocked
 }
 
-func TestALiveStreamIsReadInBatchesAndAFastOneAtOnce(t *testing.T) {
-	if runtime.GOOS != "linux" {
-		t.Skip("only Linux's pipes are large enough")
+func TestALivePipeIsReadInBatchesAndNeverFills(t *testing.T) {
+	const tick = 20 * time.Millisecond
+	for _, bytesInSecond := range []int{2000, 16000, 96000, 192000, 384000, 2_048_000} {
+		for _, stalls := range []bool{false, true} {
+			reads, blocked := readFor(bytesInSecond/50, tick, stalls)
+			if blocked > 0 || bytesInSecond <= 96000 && reads > 400 {
+				t.Errorf("at %d bytes a second it was read %d times, and was full %d times", bytesInSecond, reads, blocked)
+			}
+		}
 	}
-	if reads, took := readFor(newPacer(48000), 1); reads > 500 || took > time.Minute+longestNap*2 {
-		t.Errorf("a live minute took %d reads and %v", reads, took)
-	}
-	if _, took := readFor(newPacer(48000), 100); took > time.Minute/100 {
-		t.Errorf("a fast minute took %v", took)
-	}
-	if reads, _ := readFor(newPacer(2*1_024_000), 1); reads != 3000 {
-		t.Errorf("fast IQ was read %d times, and would overflow its pipe", reads)
+}
+
+func TestAFullPipeIsReadAtOnce(t *testing.T) {
+	p := pacer{room: modelPipe / 4}
+	now := p.lastRead.Add(time.Second / 10)
+	p.note(100, true, now)
+	p.note(modelPipe, false, now.Add(p.nap))
+	if p.nap != 0 {
+		t.Errorf("it naps for %v with a full pipe", p.nap)
 	}
 }

@@ -12,7 +12,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"time"
 
 	"github.com/sitorgate/sitorgate/modem"
 )
@@ -34,6 +33,23 @@ func (fileSource) traits(path string) Traits {
 }
 
 func (fileSource) open(path string, options Options) (Port, error) {
+	port, err := openFile(path, options)
+	first, isFile := port.(sizedRecording)
+	if !isFile || first.judge == nil {
+		return port, err
+	}
+	// A file can be read twice, so it is judged as a whole, and nothing of its start is skipped.
+	found := first.judgeTheRest()
+	_ = first.Close()
+	options.Judge = settled(found)
+	port, err = openFile(path, options)
+	if second, isFile := port.(sizedRecording); isFile {
+		second.findings.Doubt = found.Doubt
+	}
+	return port, err
+}
+
+func openFile(path string, options Options) (Port, error) {
 	_, raw := rawIQ[options.IQ]
 	if isSigMF(path) && (filepath.Ext(path) != sigmfData || !raw) {
 		r, err := openSigMF(path, options)
@@ -62,7 +78,7 @@ type recording struct {
 	file       *os.File
 	conversion *conversion // nil unless ffmpeg is reading the file
 	findings   Findings
-	live       bool // it is no ordinary file
+	judge      Judge // nil if none was needed
 }
 
 func openRecording(file *os.File, name string, options Options) (Port, error) {
@@ -72,15 +88,15 @@ func openRecording(file *os.File, name string, options Options) (Port, error) {
 
 func (r *recording) recognise(options Options) (err error) {
 	if options.IQ != "" {
-		r.reader, err = recogniseIQ(bufio.NewReaderSize(r.file, bufferSize), options.IQ, options.Rate)
+		r.reader, err = recogniseIQ(bufio.NewReaderSize(paced(r.file), bufferSize), options.IQ, options.Rate)
 		return err
 	}
-	source := &rewinder{source: r.file}
+	source := &rewinder{source: paced(r.file)}
 	defer source.forget()
 	r.reader, err = recognise(bufio.NewReaderSize(source, bufferSize), options.Rate)
 	format, foreign := errors.AsType[foreignFormat](err)
 	if err == nil && r.reader.isMP3 { // the built-in decoder misreads some
-		format, foreign = foreignFormat{name: "MP3"}, true
+		format, foreign = foreignFormat{name: mp3Name}, true
 	}
 	if foreign && hasFFmpeg() {
 		r.reader, r.conversion, err = convert(source.fromStart(), format)
@@ -102,7 +118,6 @@ func (r *recording) ready(name string, options Options, err error) (Port, error)
 	if info, err := r.file.Stat(); err == nil && info.Mode().IsRegular() {
 		return sizedRecording{r, info.Size()}, nil
 	}
-	r.live = true
 	return r, nil
 }
 
@@ -118,7 +133,8 @@ func (r *recording) chooseChannels(options Options) error {
 	case modem.CheckRecordingRate(reader.Rate) != nil:
 		found.IQ = true
 	default:
-		reader.judge(options.Judge.NewJudge(reader.Rate), found)
+		r.judge = options.Judge.NewJudge(reader.Rate)
+		reader.judge(r.judge, found)
 	}
 	if found.IQ {
 		return reader.pair()
@@ -155,7 +171,6 @@ func (r *recording) Run(ctx context.Context, process func(in, out []float32)) er
 	ended := make(chan error, 1)
 	go func() {
 		in, out := make([]float32, 1<<14), make([]float32, 1<<14)
-		pace := newPacer(r.reader.Rate * r.reader.Channels)
 		for {
 			n, err := r.reader.Read(in)
 			processing.Lock()
@@ -167,9 +182,6 @@ func (r *recording) Run(ctx context.Context, process func(in, out []float32)) er
 			if err != nil || stopped {
 				ended <- err
 				return
-			}
-			if seconds := r.findings.Seconds(n, r.Rate()); r.live {
-				time.Sleep(pace.after(time.Duration(seconds*float64(time.Second)), time.Now()))
 			}
 		}
 	}()

@@ -31,7 +31,7 @@ type Examined interface {
 type Judge interface {
 	// Hear takes samples in pairs, and reports whether it is sure.
 	Hear(pairs []float32) (sure bool)
-	// Verdict is asked once, when it is sure or the audio has ended.
+	// Verdict is asked when it is sure or the audio has ended. After a verdict for the right channel it may hear more, and be asked again.
 	Verdict() (iq bool, channel Channel)
 }
 
@@ -81,3 +81,26 @@ func (r *Reader) judge(judge Judge, findings *Findings) {
 	r.decoder = again
 	findings.IQ, findings.Channel = judge.Verdict()
 }
+
+// judgeTheRest goes on through a file whose right channel has had a signal first, since the left is read if it has any.
+func (r *recording) judgeTheRest() Findings {
+	found, rest := r.findings, r.reader.decoder.(*replay)
+	for found.Channel == Right && rest.err == nil {
+		var pairs []float32
+		pairs, rest.err = rest.decoder.frames()
+		r.judge.Hear(pairs)
+		if _, found.Channel = r.judge.Verdict(); found.Channel != Right {
+			found.Doubt = "the right channel has a signal too, and only the left is read: choose the right to read that"
+		}
+	}
+	return found
+}
+
+// Findings that are settled stand in for the Judge that made them.
+type settled Findings
+
+func (s settled) NewJudge(int) Judge { return s }
+
+func (settled) Hear([]float32) bool { return true }
+
+func (s settled) Verdict() (iq bool, channel Channel) { return s.IQ, s.Channel }
