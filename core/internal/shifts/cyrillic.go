@@ -3,13 +3,15 @@ package shifts
 // Recognition of MTK-2, in which combination 32 shifts to Cyrillic. A Latin sender's stray blank leaves the case as it
 // was, so the two differ in what follows: a Russian word after figures is nonsense as figures, and the next shift is to
 // the case that a Latin printer is already in. Each such sign adds its weight, which is about ln of how much likelier
-// it is from a Russian sender. No one blank, with the shift that ends its run, weighs enough.
+// it is from a Russian sender. What Latin text can show too is bounded for each blank, so that one stray blank never weighs enough.
 
 import "github.com/sitorgate/sitorgate/core/code"
 
 const (
 	// recognised is the weight at which the text is taken to be MTK-2.
 	recognised = 5
+	// mostFromOneBlank bounds the signs that Latin text can show too, from one blank to the next.
+	mostFromOneBlank = 4.5
 
 	blankAfterFigures = 2   // straight before a letter's combination
 	blankBeforeWord   = 1   // the same, after a space or a line end in the letter case
@@ -38,6 +40,7 @@ type Recogniser struct {
 
 	latinCase  code.Case // as a Latin printer would have it; AnyCase until a shift
 	afterBlank bool      // no other shift has come since one
+	allowance  float64   // what is left of mostFromOneBlank
 	pending    float64   // what the last blank weighs if a letter's combination follows it
 	habitual   bool      // this sender repeats its shifts with no blank between
 	previous   class
@@ -51,12 +54,12 @@ type Recogniser struct {
 // Found reports whether the present transmission is in MTK-2.
 func (r *Recogniser) Found() bool { return r.found }
 
-// InDoubt reports whether the signals since the last blank should wait for more evidence.
+// InDoubt reports whether the latest signals should wait for more evidence.
 func (r *Recogniser) InDoubt() bool { return r.doubt > 0 && !r.found }
 
-// Ambiguous reports whether the last signal would be a figure in ITA2, but a letter in MTK-2.
+// Ambiguous reports whether the last signal may be a figure in ITA2, but a letter in MTK-2.
 func (r *Recogniser) Ambiguous() bool {
-	return !r.found && r.afterBlank && r.latinCase == code.Figures && r.previous <= noFigure
+	return !r.found && r.afterBlank && r.latinCase != code.Letters && r.previous <= noFigure
 }
 
 // Push takes the likeliest signal and its probability, which must be zero where there is only noise.
@@ -118,18 +121,34 @@ func (r *Recogniser) pushBlank() {
 	case r.previous == space || r.previous == lineFeed:
 		r.pending = blankBeforeWord
 	}
+	// A row of blanks counts as one.
+	if r.previous != blank {
+		r.allowance = mostFromOneBlank
+	}
 	r.afterBlank, r.doubt = true, longestDoubt
+}
+
+func (r *Recogniser) addBounded(weight float64) {
+	weight = min(weight, r.allowance)
+	r.weight += weight
+	r.allowance -= weight
 }
 
 func (r *Recogniser) pushGraphic(c class) {
 	r.weight += r.pending
+	if r.pending <= blankAfterFigures {
+		r.allowance -= r.pending
+	}
 	r.opening = false
+	if r.latinCase == code.Figures && c == noFigure { // it may be Э, Ш, Щ or Ю, which come before any blank
+		r.doubt = longestDoubt
+	}
 	switch {
 	case !r.afterBlank || r.latinCase != code.Figures:
 	case c == noFigure:
 		r.weight += absentAsFigure
 	case c == rareFigure:
-		r.weight += rareAsFigure
+		r.addBounded(rareAsFigure)
 	}
 }
 
@@ -140,7 +159,7 @@ func (r *Recogniser) pushShift(to code.Case) {
 	case redundant && !r.afterBlank:
 		r.habitual = true
 	case redundant && !r.habitual:
-		r.weight += redundantShift
+		r.addBounded(redundantShift)
 	case to == code.Letters && r.latinCase == code.Figures && !r.afterBlank:
 		r.weight = max(r.weight+latinAfterFigures, 0)
 	}

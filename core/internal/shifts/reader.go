@@ -1,6 +1,8 @@
 package shifts
 
 import (
+	"slices"
+
 	"github.com/sitorgate/sitorgate/core/code"
 )
 
@@ -19,8 +21,9 @@ const (
 	sureCase                  = 0.9995
 	// chooseEvery is the signals between two backward passes.
 	chooseEvery = 3
-	// newTextIdle is more phasing than a pause in the traffic has (§ 4.6.2), so a new text follows.
-	newTextIdle = 12
+	// newTextIdle is more phasing than a pause in the traffic has (§ 4.6.2), so a new text follows. But phasing
+	// straight after pauseAfter clear signals is the same sender's, and a teleprinter would keep its case through it.
+	newTextIdle, pauseAfter = 12, 3
 	// A text that opens with no shift is in letters, but for these chances of another case: when it is joined, and when it is new.
 	joinedInOtherCase, newInFigures = 0.05, 0.0003
 	// leastWeight keeps every state within reach, and the arithmetic out of the subnormals.
@@ -36,6 +39,7 @@ type Reader struct {
 	forward     weights
 	held        []slot
 	idle        int // signals in a row
+	clearRun    int // traffic signals in a row, before those, that were clear
 	chosen      []Choice
 }
 
@@ -92,11 +96,10 @@ func (r *Reader) Push(likelihoods *code.Odds) []Choice {
 		r.forward[t.to] += s.before[t.from] * t.prior * s.byClass[t.class]
 	}
 	r.forward.normalise()
-	r.idle++
-	if likelihoods[code.RQ.Index()]+likelihoods[code.Alpha.Index()] < all/2 {
-		r.idle = 0
-	}
+	r.followIdling(s, all)
 	switch {
+	case r.idle >= newTextIdle && r.clearRun >= pauseAfter:
+		return r.Flush()
 	case r.idle >= newTextIdle:
 		r.forward = weights{}
 		r.forward[stateOf(letters, lineStart)] = 1
@@ -106,6 +109,21 @@ func (r *Reader) Push(likelihoods *code.Odds) []Choice {
 		return nil
 	}
 	return r.choose(shortestWait)
+}
+
+// followIdling takes the latest slot, and the sum of its likelihoods.
+func (r *Reader) followIdling(s *slot, all float32) {
+	const clear = 0.9 // a probability
+	alpha, phasing := s.likelihoods[code.Alpha.Index()], s.likelihoods[code.RQ.Index()]
+	r.idle++
+	if alpha+phasing < all/2 {
+		r.idle = 0
+		r.clearRun++
+	}
+	// A transmission ends with α (§ 4.6.7), and some senders pad a message's end with blanks.
+	if alpha > all/2 || s.byClass[blank] > all/2 || r.idle == 0 && slices.Max(s.likelihoods[:]) < clear*all {
+		r.clearRun = 0
+	}
 }
 
 // Flush returns the choices that are left.

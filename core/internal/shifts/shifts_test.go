@@ -94,6 +94,16 @@ func TestALostShiftIsInferredFromTheNextOne(t *testing.T) {
 	}
 }
 
+func TestPhasingKeepsTheCaseUnlessATransmissionHasEnded(t *testing.T) {
+	const phasing = 16
+	before, after := signalsOf(code.ITA2, "AT 016-"), signalsOf(code.ITA2, "EY")
+	after = slices.Delete(after, phasing, phasing+1) // its shift
+	got, _ := read(t, code.ITA2, clearly(slices.Concat(before, after)))
+	testkit.Equal(t, got, "AT 016-36")
+	got, _ = read(t, code.ITA2, clearly(slices.Concat(before, []code.Signal{code.Alpha, code.Alpha}, after)))
+	testkit.Equal(t, got, "AT 016-EY")
+}
+
 func TestNoLetterOrDigitIsFavoured(t *testing.T) {
 	for text, rival := range map[string]byte{"THE END\n": 'Q', "1234 5\n": 'P'} {
 		signals := signalsOf(code.ITA2, text)
@@ -134,8 +144,8 @@ func TestCyrillicIsRecognisedByItsShifts(t *testing.T) {
 }
 
 func TestOneBlankAnywhereInLatinTextIsNotCyrillic(t *testing.T) {
-	for seed := range uint64(10) {
-		text := testkit.Traffic(seed, 150)
+	for seed := range uint64(30) {
+		text := []string{testkit.Traffic(seed, 150), testkit.Unlikely(seed, 150, testkit.Latin), testkit.Unlikely(seed, 150, "?:()'=+05")}[seed%3]
 		for place := 1; place < len(text); place++ {
 			if recognises(signalsOf(code.ITA2, text[:place]+"_"+text[place:])) {
 				t.Errorf("%q was", text[:place]+"_"+text[place:])
