@@ -81,7 +81,7 @@ func NewBand(rate int, iq bool, from, to float64) *Band {
 	if iq {
 		valuesInSample, lowest = 2, -size/2+1
 	}
-	b.first = max(int(math.Floor(from/b.binHz)), lowest)
+	b.first = min(max(int(math.Floor(from/b.binHz)), lowest), size/2-1)
 	bins := max(min(int(to/b.binHz), size/2-1)-b.first+1, 0)
 	b.power, b.meanPower, b.pastPower = make([]float32, bins), make([]float32, bins), make([]float32, bins)
 	b.frames = make([][]complex64, int(lookBack/b.frameTime())+1)

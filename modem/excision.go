@@ -6,7 +6,8 @@ package modem
 //
 //	Var(|y|² - |c|²) - Var(|r|²) = 2·E|r|²·E|c|²
 //
-// If c is the signal's own, it is what keeps the envelope of y constant, and the left side is negative.
+// and Var(|y|²) is no less than the first term. If c is the signal's own, it is what keeps the envelope of y constant, and
+// Var(|y|²) is small. So the lesser of the two is taken as the first term.
 //
 // Mains hum and a signal's phasing may both be there. So the peaks that have lasted longest are judged first, and the rest after them.
 
@@ -50,7 +51,8 @@ func (e *excisor) find(c *Channel, centre float64, imbalance float32) {
 	var oldest float32
 	powers, reach := c.band.meanPower, int(peakReach/c.band.binHz)
 	from, to := c.span(centre, c.shift/2+toneReach)
-	for i := from; i <= to; i++ {
+	// The mean of the first few spectra is peaky, whatever the signal.
+	for i := from; i <= to && c.band.Now() > 2*spectrumTime; i++ {
 		if powers[i] < ratio/2*min(powers[max(i-mainLobe, 0)], powers[min(i+mainLobe, len(powers)-1)]) ||
 			!mostlyBelow(powers[max(i-reach, 0):min(i+reach+1, len(powers))], powers[i]/ratio) {
 			continue // which saves nearly all of the medians
@@ -93,14 +95,15 @@ func mostlyBelow(powers []float32, limit float32) bool {
 // subtract takes the peaks out of the samples, as far as they have lately behaved as carriers.
 func (g *peakGroup) subtract(samples []complex128) {
 	peaks := g.peaks
-	var whole, rest moments
+	var whole, lessPeaks, rest moments
 	var peakPower float64
 	for i, y := range samples {
-		whole.add(power(y) - power(peaks[i]))
+		whole.add(power(y))
+		lessPeaks.add(power(y) - power(peaks[i]))
 		rest.add(power(y - peaks[i]))
 		peakPower += power(peaks[i]) / float64(len(samples))
 	}
-	g.beat = beatMemory*g.beat + whole.variance() - rest.variance()
+	g.beat = beatMemory*g.beat + min(whole.variance(), lessPeaks.variance()) - rest.variance()
 	g.expected = beatMemory*g.expected + 2*rest.mean()*peakPower
 	share := ramp(g.beat/(g.expected+leastPower*leastPower), someBeat, fullBeat)
 	for i := range samples {

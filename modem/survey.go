@@ -44,12 +44,10 @@ func (b *Band) Survey(from, to float64) (_ Keying, found bool) {
 		bin := slices.Index(powers, peak)
 		clear(within(bin, narrowestShift))
 		if baud := baudOf(runsOf(b.envelope(hz(bin)))); baud != 0 {
-			keying := Keying{hz(bin), baud}
-			// Mark is sent more than space, but seldom by so much.
+			// Mark is sent more than space, but seldom by so much. One tone alone may be Morse.
 			if other := slices.Max(within(bin, widestShift)); other > peak/8 {
-				keying.Centre = (hz(bin) + hz(slices.Index(powers, other))) / 2
+				return Keying{(hz(bin) + hz(slices.Index(powers, other))) / 2, baud}, true
 			}
-			return keying, true
 		}
 	}
 	return Keying{}, false

@@ -30,9 +30,8 @@ type decoder struct {
 	readTo    float64 // the time of the last element
 	oneToneAt float64 // the last time that one tone was much the weaker
 	expires   float64
-	// foundPower is that of the finder's candidate.
-	foundPower float64
-	events     []core.Event
+	found     modem.Candidate // as the finder last saw it
+	events    []core.Event
 }
 
 type strengths struct {

@@ -3,6 +3,7 @@ package radio
 import (
 	"math/bits"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -50,6 +51,7 @@ func TestWhatWasThereIsNamed(t *testing.T) {
 		{0, sounds.Teleprinter(8000, 30, 45.45, 1), []string{"RTTY at 45.45 Bd"}},
 		{1000, sounds.Teleprinter(8000, 30, 50, 1), []string{"RTTY at 50 Bd"}},
 		{1000, audioIn(code.ITA2, 8000, 2200, testkit.Traffic(1, 100)), []string{"no signal at 1000 Hz", "one near 2"}},
+		{0, burstAudio(8000, modem.Burst{At: 1, Elements: code.Keying(slices.Repeat([]code.Signal{code.RQ, code.Alpha}, 100)...), Tones: usualTones}), []string{"only phasing"}},
 		{1500, twoStations(), []string{"several", "--all"}},
 	} {
 		receiver := NewReceiver(ReceiverOptions{Rate: 8000, Centre: c.centre, ModeA: true})
@@ -58,6 +60,14 @@ func TestWhatWasThereIsNamed(t *testing.T) {
 		}
 		testkit.Equal(t, printedBy(receiver, sounds.AddNoise(c.samples, 0.05, 1)), "")
 		testkit.Contains(t, receiver.Diagnosis(), c.want...)
+	}
+}
+
+func TestACentreAboveHalfTheRateIsExplained(t *testing.T) {
+	for centre := 1900.0; centre <= modem.MaxCentre; centre += 100 {
+		receiver := NewReceiver(ReceiverOptions{Rate: 4000, Centre: centre, ModeA: true})
+		testkit.Equal(t, printedBy(receiver, sounds.AddNoise(make([]float32, 40000), 0.1, 1)), "")
+		testkit.Equal(t, strings.Contains(receiver.Diagnosis(), "nothing above 2000 Hz"), centre > 2000)
 	}
 }
 

@@ -97,7 +97,7 @@ func (r *Receiver) take(samples []float32) {
 func (r *Receiver) step() {
 	for _, c := range r.decoders {
 		r.pass(c, c.catchUp())
-		r.noteDSC(c)
+		r.noteMode(c)
 	}
 	if !r.finder.Look() {
 		return
@@ -135,7 +135,7 @@ func (r *Receiver) Flush() []core.Event {
 	r.take(r.band.Silence(0.7))
 	for _, c := range r.decoders {
 		r.pass(c, c.flush())
-		r.noteDSC(c)
+		r.noteMode(c)
 	}
 	r.decoders = nil
 	return r.events

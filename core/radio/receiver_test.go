@@ -149,7 +149,8 @@ func TestRecoversFromLostSamples(t *testing.T) {
 	for _, milliseconds := range []int{3, 5, 25, 40, 45, 70} {
 		samples := slices.Delete(broadcastAudio(8000, usualTones, text), 100_000, 100_000+8*milliseconds)
 		got := decoded(8000, withNoise(samples, 8000, 0, 2))
-		if wrong := testkit.ErrorRate(text, got) * float64(len(text)); wrong > 4.5 {
+		// Five signals can have a copy on each side of the loss, and the gap has a mark of its own.
+		if wrong := testkit.ErrorRate(text, got) * float64(len(text)); wrong > 6.5 {
 			t.Errorf("%d ms lost cost %.0f characters: %q", milliseconds, wrong, got)
 		}
 	}

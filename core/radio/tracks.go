@@ -1,6 +1,7 @@
 package radio
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -18,10 +19,11 @@ const sidebandShifts, sidebandRatio = 3, 50
 // A track is one stream of text, which one decoder at a time may add to. It covers one
 // signal's neighbourhood if all are printed, and otherwise the whole band.
 type track struct {
-	number    int
-	centre    float64
-	focus     *decoder
-	printedTo float64 // the time of the last event given out
+	number     int
+	centre     float64
+	focus      *decoder
+	printedTo  float64 // the time of the last event given out
+	handedOver bool    // the focus has changed since then
 }
 
 func (r *Receiver) focusedBy(c *decoder) *track {
@@ -70,6 +72,7 @@ func (r *Receiver) pass(c *decoder, events []core.Event) {
 		case event.Kind != core.Withheld && event.Kind != core.Call:
 			continue
 		}
+		r.markGap(t, event)
 		r.give(t, event)
 		t.centre, t.printedTo = c.centre(), event.At
 		if event.Kind == core.End && event.Mode == core.FEC {
@@ -79,6 +82,16 @@ func (r *Receiver) pass(c *decoder, events []core.Event) {
 			t.focus = nil
 		}
 	}
+}
+
+// markGap prints an error character if text may have been lost between one decoder and the next.
+func (r *Receiver) markGap(t *track, next core.Event) {
+	const longestStep = 0.5 // seconds: a character takes 0.14, and may follow a CR and a shift
+	if t.handedOver && next.Kind == core.Character && next.At > t.printedTo+longestStep {
+		next.Rune, next.Mutilated, next.Confidence, next.Odds = cmp.Or(r.options.FEC.ErrorCharacter, '*'), true, 0, ""
+		r.give(t, next)
+	}
+	t.handedOver = false
 }
 
 func (r *Receiver) give(t *track, event core.Event) {
@@ -104,8 +117,8 @@ func (r *Receiver) outdone(c *decoder, at, margin float64) bool {
 		case distance < sidebandShifts*r.options.Shift && r.proven(other) && theirs > sidebandRatio*own:
 			return true
 		}
-		// An image may be too garbled to know by its keying. It must not take the only track from its original.
-		if !r.options.All && other.active() && c.demodulator.OneTone() && theirs > imageRatio*own {
+		// An image may be too garbled to know by its keying. It must not take the only track from its original, nor print just beside it.
+		if (!r.options.All || distance < sidebandShifts*r.options.Shift) && other.active() && c.demodulator.OneTone() && theirs > imageRatio*own {
 			return true
 		}
 		return theirs > loyalty*own && c.isImageOf(other, at)

@@ -23,6 +23,8 @@ const (
 
 func (r *Receiver) crowding() float64 { return modem.Crowding * r.options.Shift }
 
+func isLone(candidate modem.Candidate) bool { return candidate.ToOtherSide != 0 }
+
 // covers reports whether a decoder is tuned to a candidate, on either side of it if it is a lone tone.
 func (c *decoder) covers(candidate modem.Candidate) bool {
 	return min(c.distance(candidate.Centre), c.distance(candidate.Centre+candidate.ToOtherSide)) < sameSignal
@@ -40,23 +42,23 @@ func (r *Receiver) try(candidate modem.Candidate, others []modem.Candidate) {
 	mayBeImage := imageRatio*candidate.Power < others[0].Power
 	for _, c := range r.decoders {
 		if c.covers(candidate) || mayBeImage && c.wasPulledFrom(candidate) {
-			c.expires, c.foundPower, covered = max(c.expires, r.band.Now()+trialTime), candidate.Power, true
+			c.expires, c.found, covered = max(c.expires, r.band.Now()+trialTime), candidate, true
 		}
 	}
 	if covered || r.explained(candidate, others) || !r.makeRoom(candidate) {
 		return
 	}
-	r.start(candidate.Centre, candidate.Power)
+	r.start(candidate.Centre, candidate)
 	// What is left of the weak tone helps, so both sides are tried, and retire keeps the better.
 	from, to := r.options.span()
-	if other := candidate.Centre + candidate.ToOtherSide; candidate.ToOtherSide != 0 && other >= from && other <= to {
-		r.start(other, candidate.Power)
+	if other := candidate.Centre + candidate.ToOtherSide; isLone(candidate) && other >= from && other <= to {
+		r.start(other, candidate)
 	}
 }
 
-func (r *Receiver) start(centre, foundPower float64) {
+func (r *Receiver) start(centre float64, found modem.Candidate) {
 	c := newDecoder(r.options, r.band, centre)
-	c.expires, c.foundPower = r.band.Now()+trialTime, foundPower
+	c.expires, c.found = r.band.Now()+trialTime, found
 	r.decoders = append(r.decoders, c)
 	r.pass(c, c.catchUp())
 }
@@ -74,6 +76,7 @@ func (r *Receiver) explained(candidate modem.Candidate, others []modem.Candidate
 func (r *Receiver) proven(c *decoder) bool { return c.active() || c.expires > r.band.Now()+trialTime }
 
 // makeRoom reports whether a candidate may have a trial. It ends that of a much weaker one if it must.
+// Lone tones have places of their own, since wide RTTY alone would fill them all.
 func (r *Receiver) makeRoom(candidate modem.Candidate) bool {
 	const clearContrast, muchWeaker = 1.5, 4
 	// While one signal prints, only another that would otherwise be missed is worth the work.
@@ -82,12 +85,12 @@ func (r *Receiver) makeRoom(candidate modem.Candidate) bool {
 	}
 	trials, weakest, leastPower := 0, -1, math.Inf(1)
 	for i, c := range r.decoders {
-		if r.proven(c) {
+		if r.proven(c) || isLone(c.found) != isLone(candidate) {
 			continue
 		}
 		trials++
-		if c.foundPower < leastPower {
-			weakest, leastPower = i, c.foundPower
+		if c.found.Power < leastPower {
+			weakest, leastPower = i, c.found.Power
 		}
 	}
 	most := maxTrials
@@ -122,7 +125,7 @@ func (r *Receiver) retire() {
 		rival := slices.IndexFunc(kept, func(better *decoder) bool { return better.active() && better.distance(c.centre()) < r.crowding() })
 		switch t := r.focusedBy(c); {
 		case t != nil && rival >= 0 && kept[rival].printing && r.focusedBy(kept[rival]) == nil:
-			t.focus = kept[rival]
+			t.focus, t.handedOver = kept[rival], true
 		case t != nil, rival < 0 && c.expires > r.band.Now():
 			kept = append(kept, c)
 			continue

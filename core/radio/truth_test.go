@@ -1,7 +1,9 @@
 package radio
 
 import (
+	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -49,7 +51,9 @@ func TestALongRuleOfAnyOneCharacter(t *testing.T) {
 	for i, character := range testkit.Latin + " " {
 		text := "A " + strings.Repeat(string(character), 80) + " 5430 N\n"
 		rate := []int{8000, 11025}[i%2]
-		testkit.Equal(t, printedBy(withNoAlphabetSet(rate), audioIn(code.ITA2, rate, 900+13*float64(i), text)), text)
+		samples := audioIn(code.ITA2, rate, 900+13*float64(i), text)
+		testkit.Equal(t, printedBy(withNoAlphabetSet(rate), samples), text)
+		testkit.Equal(t, printedBy(withNoAlphabetSet(rate), withNoise(samples, rate, float64(i%4*7), uint64(i))), text)
 	}
 }
 
@@ -79,11 +83,78 @@ func TestStrongSignalsAreReadThroughEachImpairment(t *testing.T) {
 	}
 }
 
+func TestLostSamplesAlwaysLeaveAMark(t *testing.T) {
+	t.Parallel()
+	const rate = 8000
+	text := testkit.Traffic(3, 150)
+	whole, random := withNoise(audioIn(code.ITA2, rate, 1000, text), rate, 10, 1), rand.New(rand.NewPCG(1, 1))
+	// Every alignment is tried, since a loss of whole pairs leaves the framing as it was.
+	for elements := 30; elements < 30+5*14; elements++ {
+		from, lost := 10*rate+random.IntN(15*rate), elements*rate/modem.Baud+random.IntN(rate/modem.Baud)
+		got := printedBy(withNoAlphabetSet(rate), slices.Delete(slices.Clone(whole), from, from+lost))
+		if got != text && !strings.Contains(got, "*") || testkit.ErrorRate(text, got) > 0.15 {
+			t.Errorf("%d samples from %d: %q", lost, from, got)
+		}
+	}
+}
+
+func TestRetuningLeavesAMark(t *testing.T) {
+	t.Parallel()
+	const rate = 8000
+	text := testkit.Traffic(3, 150)
+	for hz := 40.0; hz < 400; hz += 30 {
+		samples := audioIn(code.ITA2, rate, 1000, text)
+		copy(samples[20*rate:], audioIn(code.ITA2, rate, 1000+hz, text)[20*rate:])
+		heard := messagesIn(withNoAlphabetSet(rate), withNoise(samples, rate, 15, 1))
+		if len(heard) == 0 || len(heard) == 1 && heard[0].Text+"\n" != text && heard[0].Errors == 0 && !heard[0].Marked(core.Incomplete) {
+			t.Errorf("by %g Hz: %+v", hz, heard)
+		}
+	}
+}
+
+func TestWideRTTYHidesNoSignal(t *testing.T) {
+	t.Parallel()
+	const rate, baud = 8000, 50
+	text, random := testkit.Traffic(3, 100), rand.New(rand.NewPCG(1, 1))
+	for _, shift := range []float64{300, 450, 850} {
+		samples, phase, hz := audioIn(code.ITA2, rate, 1000, text), 0.0, 0.0
+		for i := range samples {
+			if i%(rate/baud) == 0 {
+				hz = 2100 + shift*(float64(random.IntN(2))-0.5)
+			}
+			phase += 2 * math.Pi * hz / rate
+			samples[i] += float32(1.5 * math.Sin(phase))
+		}
+		testkit.Equal(t, printedBy(withNoAlphabetSet(rate), sounds.AddNoise(samples, 0.1, 1)), text)
+	}
+}
+
+func TestAnOffsetOnTheChannelOfIQ(t *testing.T) {
+	t.Parallel()
+	const rate, text = 2000, "ZCZC EA41\nBUOY 50-12.4N UNLIT\nNNNN\n"
+	elements, _ := Broadcast{Text: text}.Elements()
+	var iq []float32
+	phase := 0.0
+	for _, isB := range elements {
+		step := -2 * math.Pi * modem.DefaultShift / 2 / rate
+		if isB {
+			step = -step
+		}
+		for range rate / modem.Baud {
+			phase += step
+			iq = append(iq, float32(0.5+0.01*math.Cos(phase)), float32(-0.3+0.01*math.Sin(phase)))
+		}
+	}
+	testkit.Equal(t, printedBy(NewReceiver(ReceiverOptions{Rate: rate, IQ: true}), sounds.AddNoise(iq, 0.002, 1)), text)
+}
+
 func TestRussianIsRecognised(t *testing.T) {
 	t.Parallel()
 	for i, text := range []string{
 		"ZCZC CA12\nПРИП 9/26 КАРТА 10000\n69-18-00С 033-24-30В\nNNNN",
 		"ЗЦЗЦ КА12\nШТОРМОВОЕ ПРЕДУПРЕЖДЕНИЕ. ВЕТЕР ЮЖНЫЙ 20 М/С\nНННН",
+		"ZCZC CA12\nШТОРМОВОЕ ПРЕДУПРЕЖДЕНИЕ 12\nNNNN",
+		"ZCZC CA12\n44-10Ю 033-24В ЮЖНЫЙ ВЕТЕР\nNNNN",
 		"ZCZC KE07\nБУЙ НЕ ГОРИТ\nNNNN",
 	} {
 		for _, snr := range []float64{20, -7} {

@@ -14,6 +14,7 @@ type watch struct {
 	signals  []sighted // that the finder has pointed at
 	keyings  []sighted // that a survey has measured
 	dsc      *float64  // where a call was heard
+	idling   *float64  // where mode B was heard
 	withheld *core.Event
 }
 
@@ -131,7 +132,11 @@ func (r *Receiver) observe(band *modem.Band, candidates []modem.Candidate) {
 	}
 }
 
-func (r *Receiver) noteDSC(c *decoder) {
+// noteMode keeps what a decoder has found its signal to be.
+func (r *Receiver) noteMode(c *decoder) {
+	if r.watch.idling == nil && c.fec.Active() {
+		r.watch.idling = new(c.centre())
+	}
 	if c.dsc.found {
 		c.dsc.found = false
 		r.watch.dsc = new(c.centre())

@@ -17,6 +17,7 @@ type reading struct {
 	ratio         float32
 	periodic      bool
 	alphabet      code.Alphabet
+	spoilt        bool // it is known to be wrong, or stands for what a slip has lost
 	ambiguous     bool // see shifts.Recogniser
 }
 

@@ -43,6 +43,10 @@ type pair struct {
 	ratio    float32 // Eb/N0
 	// periodic is set if the DX copy also agrees with what came 350 ms before it, as only a steady pattern does throughout.
 	periodic bool
+	// slipped is set if it is out of step with the pair before, as after lost samples or a change of station.
+	slipped bool
+	// conflicting is set if the copies clearly give two different signals, which is an error whatever else is known (§ 4.3).
+	conflicting bool
 
 	// For the coherent reading. Each has the DX copy first.
 	places   [2]place
@@ -53,6 +57,12 @@ type pair struct {
 type copyOf struct {
 	odds code.Odds
 	hard code.Signal
+}
+
+func (p *pair) copiesConflict() bool {
+	// Two clear copies that differ give -3.4, all of it from garbledChance. Below this, noise does not explain the difference.
+	const unexplained = -3
+	return p.ratio > strongRatio && p.evidence < unexplained && p.dx.hard != p.rx.hard && p.dx.hard.Traffic() && p.rx.hard.Traffic()
 }
 
 // A framer cuts elements into pairs.
@@ -202,6 +212,8 @@ func (f *framer) pairAt(end place) pair {
 		p.ratio += middle.Ratio / 2
 	}
 	p.at = f.node(p.places[0].element).element.At - (code.Elements-1)*modem.ElementTime
+	p.conflicting = p.copiesConflict()
+	p.slipped = end.element != f.emitted+pairElements
 	p.periodic = f.chain(p.places[0]).evidence > 0
 	return p
 }

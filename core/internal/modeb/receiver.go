@@ -51,6 +51,7 @@ type Receiver struct {
 	framed, pairs []pair
 	turns         [2]float64
 	previous      code.Signal
+	afterPhasing  bool // where a slip loses no text
 	// The sideband is that of the options, or else that of the last phasing.
 	sidebandKnown, lowerSideband bool
 
@@ -118,9 +119,25 @@ func (r *Receiver) readPairs(pairs []pair) {
 			r.judge(next)
 			continue
 		}
+		next.spoilt = p.conflicting
 		next.odds, r.previous = combineSoft(p, r.previous)
+		if p.slipped && !r.afterPhasing && r.squelch.open {
+			r.markGap(next)
+		}
+		r.afterPhasing = r.previous == code.RQ && p.evidence > 0
 		r.judgeAll(r.text.push(&next, r.previous))
 	}
+}
+
+// markGap puts an unreadable signal before a reading. Any number may have been lost in a
+// slip, shifts among them, and what is left on either side could read as one text.
+func (r *Receiver) markGap(gap reading) {
+	for i := range gap.odds {
+		gap.odds[i] = 1.0 / code.ValidCount
+	}
+	gap.at -= code.Elements * modem.ElementTime / 2 // which is after the pair before, however short the slip
+	gap.evidence, gap.spoilt = 0, true
+	r.judgeAll(r.text.push(&gap, code.Space))
 }
 
 func (r *Receiver) judgeAll(readings []reading) {

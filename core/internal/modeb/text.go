@@ -91,7 +91,10 @@ func (t *textReader) take(choices []shifts.Choice) {
 	for i, choice := range choices {
 		r := &t.inModel[i]
 		r.Choice = choice
-		if r.ambiguous && r.alphabet != code.MTK2 {
+		if r.spoilt {
+			r.Confidence = 0
+		}
+		if r.ambiguous && r.Case == code.Figures && r.alphabet != code.MTK2 {
 			r.Confidence = min(r.Confidence, ambiguousConfidence)
 		}
 	}
