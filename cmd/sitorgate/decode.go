@@ -41,7 +41,7 @@ func decodeCommand() *cobra.Command {
 			if args[0] == "-" {
 				spec = audio.Spec{Kind: audio.Stdin}
 			}
-			if err := checkDecodeFlags(input, signal.centre, dial, all); err != nil {
+			if err := checkDecodeFlags(input, signal.centre, all); err != nil {
 				return err
 			}
 			options.Alphabet, options.Sideband = signal.alphabet, signal.sideband
@@ -65,12 +65,10 @@ func decodeCommand() *cobra.Command {
 	return command
 }
 
-func checkDecodeFlags(input audio.Options, centre, dial float64, all bool) error {
+func checkDecodeFlags(input audio.Options, centre float64, all bool) error {
 	switch {
 	case centre != 0 && (all || input.IQ != ""):
 		return errors.New("--centre picks one signal, and --all and --iq print every one: leave one out")
-	case dial != 0 && dial < 10_000:
-		return fmt.Errorf("--frequency is a radio frequency in Hz: for %g kHz, write %.0f; for an audio frequency, use --centre", dial, 1000*dial)
 	case input.Rate != 0:
 		input.ReceiveOnly = true
 		return input.CheckRate(input.Rate)
@@ -111,6 +109,8 @@ func decode(ctx context.Context, spec audio.Spec, input audio.Options, listening
 	switch {
 	case listening.Dial != 0 && !found.IQ:
 		return errors.New("--frequency is for IQ: add --iq, or use --centre for an audio frequency")
+	case listening.Dial != 0 && listening.Dial < 10_000:
+		return fmt.Errorf("--frequency is in Hz: for %g kHz, write %.0f", listening.Dial, 1000*listening.Dial)
 	case listening.Centre != 0 && found.IQ:
 		return errors.New("--centre picks one signal in audio, and this is IQ, in which every one is printed: leave it out")
 	}

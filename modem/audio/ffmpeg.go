@@ -108,7 +108,7 @@ func convert(source io.Reader, format foreignFormat) (*Reader, *conversion, erro
 	}
 	_ = c.Close()
 	if format.name == "" {
-		return nil, nil, errors.New("it is not WAV, FLAC, MP3 or anything that ffmpeg reads; if it is raw 16-bit audio, give its sample rate")
+		return nil, nil, errors.New("it is not WAV, FLAC or MP3, nor anything that ffmpeg reads; if it is raw 16-bit audio, give its sample rate")
 	}
 	return nil, nil, fmt.Errorf("it is %s, and may be damaged or cut short: %w", format.name, err)
 }

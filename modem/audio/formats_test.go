@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"golang.org/x/text/encoding/unicode"
+
 	"github.com/sitorgate/sitorgate/internal/testkit"
 )
 
@@ -108,6 +110,16 @@ func TestSigMF(t *testing.T) {
 			testkit.Equal(t, fmt.Sprint(samples, port.Rate()), "[0.5 -0.25] 12000")
 			testkit.Equal(t, port.(Examined).Findings(), Findings{IQ: true, Frequency: 518000})
 		}
+	}
+}
+
+func TestASigMFDescriptionSavedOnWindows(t *testing.T) {
+	utf16, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(sigmfOf("cu8") + "\r\n")
+	testkit.Must(t, err)
+	for _, saved := range []string{utf16, `{"note": "` + "\xcc\xee\xf0\xe5" + `", ` + sigmfOf("cu8")[1:]} {
+		description, err := readDescription(strings.NewReader(saved))
+		testkit.Must(t, err)
+		testkit.Equal(t, description.Global.Rate, 12000)
 	}
 }
 

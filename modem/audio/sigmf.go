@@ -4,6 +4,7 @@ package audio
 
 import (
 	"archive/tar"
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -14,7 +15,8 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/sitorgate/sitorgate/internal/textfile"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 )
 
 const (
@@ -48,10 +50,14 @@ func isSigMF(path string) bool {
 	return extension == sigmfArchive || extension == sigmfMeta || extension == sigmfData
 }
 
+// readDescription also takes the byte-order mark, or the UTF-16, that an editor on Windows may have saved.
 func readDescription(source io.Reader) (d sigmfDescription, err error) {
-	text, err := textfile.Read(source, largestMeta, "")
+	text, err := io.ReadAll(transform.NewReader(io.LimitReader(source, largestMeta+1), unicode.BOMOverride(transform.Nop)))
+	if len(text) > largestMeta {
+		err = fmt.Errorf("it is larger than the limit of %d MiB", largestMeta>>20)
+	}
 	if err == nil {
-		err = json.Unmarshal([]byte(text.Content), &d)
+		err = json.Unmarshal(bytes.TrimRight(text, "\x1a\x00"), &d) // DOS ends a file with Ctrl-Z
 	}
 	if err != nil {
 		return d, fmt.Errorf("its SigMF description cannot be read: %w", err)
