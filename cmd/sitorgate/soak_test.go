@@ -89,7 +89,19 @@ func (a *soakAir) join(ship net.Conn) {
 // soakUse is what a station holds.
 type soakUse struct{ goroutines, files, heapMB, residentMB float64 }
 
-func useOf(t *testing.T, web string) soakUse {
+// filesOf leaves out the store's, since its pool of a few connections grows whenever queries happen to overlap.
+func filesOf(t *testing.T, pid int) (files float64) {
+	descriptors, err := filepath.Glob(fmt.Sprintf("/proc/%d/fd/*", pid))
+	testkit.Must(t, err)
+	for _, descriptor := range descriptors {
+		if target, _ := os.Readlink(descriptor); !strings.Contains(filepath.Base(target), ".db") {
+			files++
+		}
+	}
+	return files
+}
+
+func useOf(t *testing.T, web string, pid int) soakUse {
 	answer, err := http.Get("http://" + web + "/metrics")
 	testkit.Must(t, err)
 	defer answer.Body.Close()
@@ -100,7 +112,7 @@ func useOf(t *testing.T, web string) soakUse {
 		testkit.Must(t, err)
 		return value
 	}
-	return soakUse{read("go_goroutines"), read("process_open_fds"), read("go_memstats_next_gc_bytes") / 2e6, read("process_resident_memory_bytes") / 1e6}
+	return soakUse{read("go_goroutines"), filesOf(t, pid), read("go_memstats_next_gc_bytes") / 2e6, read("process_resident_memory_bytes") / 1e6}
 }
 
 const soakScript = `-- %d
@@ -181,7 +193,7 @@ func TestSoak(t *testing.T) {
 		testkit.Must(t, run.Process.Signal(syscall.SIGHUP))
 		testkit.Eventually(t, "the reload", func() bool { return strings.Count(run.Err.String(), "config reloaded") > round })
 		air.idle(max((round+1)*roundSeconds-air.samples/soakRate, 20))
-		if uses = append(uses, useOf(t, web)); round%12 == 0 || round == rounds-1 {
+		if uses = append(uses, useOf(t, web, run.Process.Pid)); round%12 == 0 || round == rounds-1 {
 			t.Logf("after %.1f h: %+v", float64(air.samples)/soakRate/3600, uses[round])
 		}
 	}
