@@ -113,7 +113,7 @@ func (r *Reader) Push(likelihoods *code.Odds) []Choice {
 
 // followIdling takes the latest slot, and the sum of its likelihoods.
 func (r *Reader) followIdling(s *slot, all float32) {
-	const clear = 0.9 // a probability
+	const certain = 0.9 // a probability
 	alpha, phasing := s.likelihoods[code.Alpha.Index()], s.likelihoods[code.RQ.Index()]
 	r.idle++
 	if alpha+phasing < all/2 {
@@ -121,7 +121,7 @@ func (r *Reader) followIdling(s *slot, all float32) {
 		r.clearRun++
 	}
 	// A transmission ends with α (§ 4.6.7), and some senders pad a message's end with blanks.
-	if alpha > all/2 || s.byClass[blank] > all/2 || r.idle == 0 && slices.Max(s.likelihoods[:]) < clear*all {
+	if alpha > all/2 || s.byClass[blank] > all/2 || r.idle == 0 && slices.Max(s.likelihoods[:]) < certain*all {
 		r.clearRun = 0
 	}
 }
