@@ -57,6 +57,24 @@ func TestALongRuleOfAnyOneCharacter(t *testing.T) {
 	}
 }
 
+// A run is valid at other elements, and a pattern of five signals is valid with DX and RX exchanged.
+func TestAWeakTextThatRepeatsItselfKeepsItsAlignment(t *testing.T) {
+	t.Parallel()
+	const rate, texts = 8000, 12
+	var errorRate float64
+	for seed := range uint64(texts) {
+		text := ""
+		for _, pattern := range []string{"BUOY ", "=====", "GALE ", "-----", "TEST "} {
+			text += testkit.Traffic(seed, 40) + strings.Repeat(pattern, 10) + "X\n"
+		}
+		samples := withNoise(audioIn(code.ITA2, rate, 1000, text), rate, -9, seed)
+		errorRate += testkit.ErrorRate(text, printedBy(withNoAlphabetSet(rate), samples)) / texts
+	}
+	if errorRate > 0.005 {
+		t.Errorf("%.2f %% errors", 100*errorRate)
+	}
+}
+
 func TestStrongSignalsAreReadThroughEachImpairment(t *testing.T) {
 	t.Parallel()
 	const rate, trials, quiet = 8000, 4, 3

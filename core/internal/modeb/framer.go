@@ -73,7 +73,7 @@ type framer struct {
 	count    int
 	peak     float32 // the greatest ratio lately
 	slipFrom place   // the best from which a pair that ends now could have slipped
-	emitted  int     // the element that ended the last pair given out
+	emitted  place   // the end of the last pair given out
 }
 
 // A node is the signal that ends at one element, in both polarities.
@@ -88,6 +88,9 @@ type chain struct {
 }
 
 type place struct{ element, polarity int }
+
+// next is where the pair after one ends, if they are in step.
+func (p place) next() place { return place{p.element + pairElements, p.polarity} }
 
 func (f *framer) node(element int) *node { return &f.nodes[uint(element)%framerSize] }
 
@@ -147,7 +150,7 @@ func (f *framer) begin(at float64) {
 	for element := framerSize - copyDistance - pairElements; element <= framerSize; element++ {
 		*f.node(element) = silence
 	}
-	f.count, f.emitted = framerSize, framerSize
+	f.count, f.emitted = framerSize, place{element: framerSize}
 }
 
 // flush gives out everything held. The last signals have only their DX copies.
@@ -180,19 +183,43 @@ func (f *framer) bestBetween(first, last int) place {
 func (f *framer) decide(last int, pairs []pair) []pair {
 	var trail [framerSize / code.Elements]place
 	length := 0
-	for p := f.bestBetween(f.count-pairElements+1, f.count); p.element >= f.emitted+code.Elements; p = f.chain(p).previous {
+	for p := f.bestBetween(f.count-pairElements+1, f.count); p.element >= f.emitted.element+code.Elements; p = f.chain(p).previous {
 		trail[length] = p
 		length++
 	}
 	for length--; length >= 0; length-- {
+		p, best := trail[length], f.chain(trail[0]).score
+		slips := p != f.emitted.next()
+		if slips && f.mayKeepStep(best) {
+			return f.keepStep(last, pairs)
+		}
 		// A pair that has so much evidence after it will stay on the best chain, so need not wait.
-		p := trail[length]
-		freshSlip := f.chain(p).previous.element != f.emitted && p.element > f.count-shortLag
-		if p.element > last && (f.chain(trail[0]).score-f.chain(p).score < 2*slipCost || freshSlip) {
+		freshSlip := slips && p.element > f.count-shortLag
+		if p.element > last && (best-f.chain(p).score < 2*slipCost || freshSlip) {
 			break
 		}
 		pairs = append(pairs, f.pairAt(p))
-		f.emitted = p.element
+		f.emitted = p
+	}
+	return pairs
+}
+
+// mayKeepStep reports whether the present alignment is still good, and not far behind the best chain. A text that
+// repeats itself is valid at other alignments too, and noise alone would sooner or later put one of those ahead.
+func (f *framer) mayKeepStep(best float64) bool {
+	evidence := 0.0
+	for p := f.emitted.next(); p.element <= f.count; p = p.next() {
+		evidence += f.chain(p).evidence
+	}
+	behind := best - f.chain(f.emitted).score - evidence
+	return behind < min(evidence, slipCost)
+}
+
+// keepStep appends the pairs at the present alignment that end no later than element last.
+func (f *framer) keepStep(last int, pairs []pair) []pair {
+	for p := f.emitted.next(); p.element <= last; p = p.next() {
+		pairs = append(pairs, f.pairAt(p))
+		f.emitted = p
 	}
 	return pairs
 }
@@ -213,7 +240,7 @@ func (f *framer) pairAt(end place) pair {
 	}
 	p.at = f.node(p.places[0].element).element.At - (code.Elements-1)*modem.ElementTime
 	p.conflicting = p.copiesConflict()
-	p.slipped = end.element != f.emitted+pairElements
+	p.slipped = end.element != f.emitted.next().element
 	p.periodic = f.chain(p.places[0]).evidence > 0
 	return p
 }
