@@ -32,16 +32,19 @@ func (b *bench) iqTable() (string, error) {
 			return "", err
 		}
 		row := []string{fmt.Sprintf("%g MHz", float64(rate)/1e6)}
-		var times []float64
+		var runs []timedRun
 		for _, program := range programs {
-			took, err := quickest(func() (time.Duration, error) { return decodeIQ(program, name, rate, text) })
-			if err != nil {
-				return "", err
-			}
-			row, times = append(row, percent(took.Seconds()/iqSeconds)), append(times, took.Seconds())
+			runs = append(runs, func() (time.Duration, error) { return decodeIQ(program, name, rate, text) })
+		}
+		times, err := quickest(runs...)
+		if err != nil {
+			return "", err
+		}
+		for _, took := range times {
+			row = append(row, percent(took.Seconds()/iqSeconds))
 		}
 		if b.earlier != "" {
-			row = append(row, fmt.Sprintf("%.1f", times[1]/times[0]))
+			row = append(row, fmt.Sprintf("%.1f", times[1].Seconds()/times[0].Seconds()))
 		}
 		rows = append(rows, row)
 	}

@@ -1,23 +1,29 @@
 package main
 
 import (
-	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/sitorgate/sitorgate/internal/testkit"
 )
 
-// quickest returns the least of some tries, since other work on the computer only ever adds.
-func quickest(try func() (time.Duration, error)) (time.Duration, error) {
-	const tries = 5
-	least := time.Hour
-	for range tries {
-		took, err := try()
-		if err != nil {
-			return 0, err
+// A timedRun returns the processor time that it took.
+type timedRun func() (time.Duration, error)
+
+// quickest returns each run's least time in some rounds, since other work on the computer only ever adds.
+// The runs take turns, so that a slow spell does not fall on one of them alone.
+func quickest(runs ...timedRun) ([]time.Duration, error) {
+	const rounds = 5
+	least := slices.Repeat([]time.Duration{time.Hour}, len(runs))
+	for range rounds {
+		for i, run := range runs {
+			took, err := run()
+			if err != nil {
+				return nil, err
+			}
+			least[i] = min(least[i], took)
 		}
-		least = min(least, took)
 	}
 	return least, nil
 }
@@ -42,20 +48,20 @@ func (b *bench) speedTable() (string, error) {
 func (b *bench) speedRow(c clip) ([]string, error) {
 	var searching, tuned, peer time.Duration
 	err := b.withSaved(c, func(name string) error {
-		decoding := func(flags ...string) func() (time.Duration, error) {
+		decoding := func(flags ...string) timedRun {
 			return func() (time.Duration, error) {
 				_, took, err := timed(b.decodeCommand(name, flags...))
 				return took, err
 			}
 		}
-		var errs [3]error
-		searching, errs[0] = quickest(decoding())
-		tuned, errs[1] = quickest(decoding("--centre", fmt.Sprint(peerCentre)))
-		peer, errs[2] = quickest(func() (time.Duration, error) {
+		least, err := quickest(decoding(), decoding("--centre", fmt.Sprint(peerCentre)), func() (time.Duration, error) {
 			_, took, err := b.runPeer(name, c.rate)
 			return took, err
 		})
-		return errors.Join(errs[:]...)
+		if err == nil {
+			searching, tuned, peer = least[0], least[1], least[2]
+		}
+		return err
 	})
 	seconds := float64(len(c.samples)) / float64(c.rate)
 	speed := func(took time.Duration) string {
