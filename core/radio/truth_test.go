@@ -116,6 +116,27 @@ func TestLostSamplesAlwaysLeaveAMark(t *testing.T) {
 	}
 }
 
+func TestSamplesLostFromPhasingIntoTextLeaveAMark(t *testing.T) {
+	t.Parallel()
+	const rate, pair, samplesInElement = 8000, 2 * code.Elements, 8000 / modem.Baud
+	text := testkit.Traffic(3, 170)
+	elements, _ := Broadcast{Text: text}.Elements()
+	lastPhasing := 0
+	for i := 0; i+pair <= len(elements); i += pair {
+		if slices.Equal(elements[i:i+pair], elements[:pair]) {
+			lastPhasing = i
+		}
+	}
+	whole := withNoise(audioIn(code.ITA2, rate, 1000, text), rate, 15, 1)
+	for lost := 5*pair + 1; lost < 6*pair; lost++ {
+		from := rate + (lastPhasing+code.Elements)*samplesInElement
+		got := printedBy(withNoAlphabetSet(rate), slices.Delete(slices.Clone(whole), from, from+lost*samplesInElement))
+		if got != text && !strings.Contains(got, "*") {
+			t.Errorf("%d elements: %q", lost, got)
+		}
+	}
+}
+
 func TestRetuningLeavesAMark(t *testing.T) {
 	t.Parallel()
 	const rate = 8000

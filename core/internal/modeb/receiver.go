@@ -51,7 +51,7 @@ type Receiver struct {
 	framed, pairs []pair
 	turns         [2]float64
 	previous      code.Signal
-	afterPhasing  bool // where a slip loses no text
+	afterPhasing  bool
 	// The sideband is that of the options, or else that of the last phasing.
 	sidebandKnown, lowerSideband bool
 
@@ -121,10 +121,12 @@ func (r *Receiver) readPairs(pairs []pair) {
 		}
 		next.spoilt = p.conflicting
 		next.odds, r.previous = combineSoft(p, r.previous)
-		if p.slipped && !r.afterPhasing && r.squelch.open {
+		// A slip from phasing to phasing loses no text.
+		isPhasing := r.previous == code.RQ && p.evidence > 0
+		if p.slipped && r.squelch.open && (!r.afterPhasing || !isPhasing) {
 			r.markGap(next)
 		}
-		r.afterPhasing = r.previous == code.RQ && p.evidence > 0
+		r.afterPhasing = isPhasing
 		r.judgeAll(r.text.push(&next, r.previous))
 	}
 }
