@@ -48,11 +48,14 @@ func (e *excisor) find(c *Channel, centre float64, imbalance float32) {
 	for i := range e {
 		e[i].weights, e[i].found = append(e[i].weights[:0], make([]float64, len(c.weights))...), false
 	}
+	// The mean of the first few spectra is peaky, whatever the signal.
+	if c.band.Now() <= 2*spectrumTime {
+		return
+	}
 	var oldest float32
 	powers, reach := c.band.meanPower, int(peakReach/c.band.binHz)
 	from, to := c.span(centre, c.shift/2+toneReach)
-	// The mean of the first few spectra is peaky, whatever the signal.
-	for i := from; i <= to && c.band.Now() > 2*spectrumTime; i++ {
+	for i := from; i <= to; i++ {
 		if powers[i] < ratio/2*min(powers[max(i-mainLobe, 0)], powers[min(i+mainLobe, len(powers)-1)]) ||
 			!mostlyBelow(powers[max(i-reach, 0):min(i+reach+1, len(powers))], powers[i]/ratio) {
 			continue // which saves nearly all of the medians

@@ -93,6 +93,9 @@ func openInput(ctx context.Context, spec audio.Spec, input audio.Options) (audio
 	}
 }
 
+// lowestDial is in Hz. A lower frequency is below every radio band, and was meant as kHz.
+const lowestDial = 10_000
+
 func decode(ctx context.Context, spec audio.Spec, input audio.Options, listening radio.ReceiverOptions, out *printout.Decode) error {
 	if input.Channel == 0 {
 		input.Judge = &onair.Stereo{Receiver: listening}
@@ -109,7 +112,7 @@ func decode(ctx context.Context, spec audio.Spec, input audio.Options, listening
 	switch {
 	case listening.Dial != 0 && !found.IQ:
 		return errors.New("--frequency is for IQ: add --iq, or use --centre for an audio frequency")
-	case listening.Dial != 0 && listening.Dial < 10_000:
+	case listening.Dial != 0 && listening.Dial < lowestDial:
 		return fmt.Errorf("--frequency is in Hz: for %g kHz, write %.0f", listening.Dial, 1000*listening.Dial)
 	case listening.Centre != 0 && found.IQ:
 		return errors.New("--centre picks one signal in audio, and this is IQ, in which every one is printed: leave it out")

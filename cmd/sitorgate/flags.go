@@ -59,7 +59,8 @@ func (s *signalFlags) add(flags *pflag.FlagSet, centreDefault, sidebandDefault s
 	parsedFlag(flags, &s.centre, "centre", "audio frequency midway between the tones, in `HZ` (default "+centreDefault+")", number(modem.CheckCentre))
 	parsedFlag(flags, &s.shift, "shift", "distance between the tones, in `HZ` (default 170)", number(modem.CheckShift))
 	parsedFlag(flags, &s.sideband, "sideband", "the radio's `SIDEBAND`: usb or lsb (default "+sidebandDefault+")", fec.ParseSideband)
-	parsedFlag(flags, &s.alphabet, "alphabet", "`NAME`: ita2, us, mtk2 for Cyrillic, or aplink for lower case (default ita2)", code.ParseAlphabet)
+	parsedFlag(flags, &s.alphabet, "alphabet", "`NAME`: ita2, us, mtk2 for Cyrillic, or aplink for lower case (default ita2)",
+		code.ParseAlphabet)
 	flags.SetNormalizeFunc(func(_ *pflag.FlagSet, name string) pflag.NormalizedName {
 		if name == "center" {
 			name = "centre"

@@ -49,7 +49,8 @@ func (w *watch) diagnose(options *ReceiverOptions) string {
 	case w.samples == 0:
 		return "the audio has no samples"
 	case options.Centre > float64(options.Rate)/2:
-		return fmt.Sprintf("audio at %d Hz holds nothing above %d Hz: check the centre, or leave it unset", options.Rate, options.Rate/2)
+		return fmt.Sprintf("audio at %d Hz holds nothing above %d Hz: check the centre, or leave it unset",
+			options.Rate, options.Rate/2)
 	case w.peak < silence:
 		return "the audio is silent: check the source, its volume and the choice of channel"
 	case clipped > heavyClip && options.IQ:
@@ -84,7 +85,8 @@ func (w *watch) describeSignals(options *ReceiverOptions) string {
 	tunedTo := slices.IndexFunc(signals, func(s sighted) bool { return options.Centre == 0 || math.Abs(s.Centre-options.Centre) < tuningRange })
 	switch {
 	case w.idling != nil:
-		return fmt.Sprintf("the station near %.0f Hz sent only phasing or idle signals: keep listening, or record for longer", options.Dial+*w.idling)
+		return fmt.Sprintf("the station near %.0f Hz sent only phasing or idle signals: keep listening, or record for longer",
+			options.Dial+*w.idling)
 	case w.dsc != nil:
 		return fmt.Sprintf("the signal near %.0f Hz is DSC (digital selective calling), which is not radiotelex: tune to a telex or NAVTEX channel", options.Dial+*w.dsc)
 	case tunedTo < 0 && len(signals) > 1:
@@ -96,7 +98,8 @@ func (w *watch) describeSignals(options *ReceiverOptions) string {
 		return fmt.Sprintf("a signal near %.0f Hz was not understood: it is RTTY at %g Bd, which needs another program, or the sample rate is wrong",
 			options.Dial+keyings[0].Centre, keyings[0].Baud)
 	case tunedTo >= 0:
-		return fmt.Sprintf("a signal near %.0f Hz was not understood: it may be a carrier, RTTY or another mode, too weak, only idling, or at the wrong sample rate",
+		return fmt.Sprintf("a signal near %.0f Hz was not understood: "+
+			"it may be a carrier, RTTY or another mode, too weak, only idling, or at the wrong sample rate",
 			options.Dial+signals[tunedTo].Centre)
 	}
 	return ""

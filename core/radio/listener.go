@@ -1,7 +1,6 @@
 package radio
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -43,7 +42,7 @@ func newListener(options ReceiverOptions, start float64) *listener {
 	bursts := modem.NewBurstReceiver(0, options.Shift, start, 0)
 	return &listener{
 		bursts: bursts, blocks: reader{bursts: bursts, certainty: listeningCertainty},
-		monitor: arq.NewMonitor(options.FEC.Alphabet, cmp.Or(options.FEC.ErrorCharacter, '*')),
+		monitor: arq.NewMonitor(options.FEC.Alphabet, options.FEC.ErrorCharacter),
 	}
 }
 

@@ -51,6 +51,7 @@ type Receiver struct {
 // NewReceiver returns a receiver in stand-by.
 func NewReceiver(options ReceiverOptions) *Receiver {
 	options.Shift, options.All = cmp.Or(options.Shift, modem.DefaultShift), options.All || options.IQ
+	options.FEC.ErrorCharacter = cmp.Or(options.FEC.ErrorCharacter, '*')
 	if options.All {
 		options.Centre = 0
 	}

@@ -1,7 +1,6 @@
 package radio
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -88,7 +87,8 @@ func (r *Receiver) pass(c *decoder, events []core.Event) {
 func (r *Receiver) markGap(t *track, next core.Event) {
 	const longestStep = 0.5 // seconds: a character takes 0.14, and may follow a CR and a shift
 	if t.handedOver && next.Kind == core.Character && next.At > t.printedTo+longestStep {
-		next.Rune, next.Mutilated, next.Confidence, next.Odds = cmp.Or(r.options.FEC.ErrorCharacter, '*'), true, 0, ""
+		next.Rune, next.Mutilated = r.options.FEC.ErrorCharacter, true
+		next.Confidence, next.Odds = 0, ""
 		r.give(t, next)
 	}
 	t.handedOver = false
@@ -96,7 +96,8 @@ func (r *Receiver) markGap(t *track, next core.Event) {
 
 func (r *Receiver) give(t *track, event core.Event) {
 	if !slices.Contains(r.tracks, t) {
-		if r.tracks = append(r.tracks, t); r.options.All {
+		r.tracks = append(r.tracks, t)
+		if r.options.All {
 			r.trackCount++
 			t.number = r.trackCount
 		}
@@ -117,8 +118,10 @@ func (r *Receiver) outdone(c *decoder, at, margin float64) bool {
 		case distance < sidebandShifts*r.options.Shift && r.proven(other) && theirs > sidebandRatio*own:
 			return true
 		}
-		// An image may be too garbled to know by its keying. It must not take the only track from its original, nor print just beside it.
-		if (!r.options.All || distance < sidebandShifts*r.options.Shift) && other.active() && c.demodulator.OneTone() && theirs > imageRatio*own {
+		// An image may be too garbled to know by its keying. It must not take the only track from its original,
+		// nor print just beside it.
+		competes := !r.options.All || distance < sidebandShifts*r.options.Shift
+		if competes && other.active() && c.demodulator.OneTone() && theirs > imageRatio*own {
 			return true
 		}
 		return theirs > loyalty*own && c.isImageOf(other, at)

@@ -29,7 +29,8 @@ type foreignFormat struct {
 func (f foreignFormat) Error() string {
 	switch {
 	case f.name == "":
-		return "it is not WAV, FLAC or MP3; if it is raw 16-bit audio, give its sample rate, and if it is another format, " + ffmpegAdvice()
+		return "it is not WAV, FLAC or MP3; if it is raw 16-bit audio, give its sample rate, " +
+			"and if it is another format, " + ffmpegAdvice()
 	case f.cause != nil:
 		return fmt.Sprintf("it is %s (%v): %s", f.name, f.cause, ffmpegAdvice())
 	}
@@ -108,7 +109,8 @@ func convert(source io.Reader, format foreignFormat) (*Reader, *conversion, erro
 	}
 	_ = c.Close()
 	if format.name == "" {
-		return nil, nil, errors.New("it is not WAV, FLAC or MP3, nor anything that ffmpeg reads; if it is raw 16-bit audio, give its sample rate")
+		return nil, nil, errors.New("it is not WAV, FLAC or MP3, nor anything that ffmpeg reads; " +
+			"if it is raw 16-bit audio, give its sample rate")
 	}
 	return nil, nil, fmt.Errorf("it is %s, and may be damaged or cut short: %w", format.name, err)
 }

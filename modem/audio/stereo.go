@@ -31,7 +31,8 @@ type Examined interface {
 type Judge interface {
 	// Hear takes samples in pairs, and reports whether it is sure.
 	Hear(pairs []float32) (sure bool)
-	// Verdict is asked when it is sure or the audio has ended. After a verdict for the right channel it may hear more, and be asked again.
+	// Verdict is asked when it is sure or the audio has ended.
+	// After a verdict for the right channel it may hear more, and be asked again.
 	Verdict() (iq bool, channel Channel)
 }
 
@@ -89,7 +90,8 @@ func (r *recording) judgeTheRest() Findings {
 		var pairs []float32
 		pairs, rest.err = rest.decoder.frames()
 		r.judge.Hear(pairs)
-		if _, found.Channel = r.judge.Verdict(); found.Channel != Right {
+		_, found.Channel = r.judge.Verdict()
+		if found.Channel != Right {
 			found.Doubt = "the right channel has a signal too, and only the left is read: choose the right to read that"
 		}
 	}

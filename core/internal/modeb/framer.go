@@ -183,12 +183,14 @@ func (f *framer) bestBetween(first, last int) place {
 func (f *framer) decide(last int, pairs []pair) []pair {
 	var trail [framerSize / code.Elements]place
 	length := 0
-	for p := f.bestBetween(f.count-pairElements+1, f.count); p.element >= f.emitted.element+code.Elements; p = f.chain(p).previous {
+	end := f.bestBetween(f.count-pairElements+1, f.count)
+	best := f.chain(end).score
+	for p := end; p.element >= f.emitted.element+code.Elements; p = f.chain(p).previous {
 		trail[length] = p
 		length++
 	}
 	for length--; length >= 0; length-- {
-		p, best := trail[length], f.chain(trail[0]).score
+		p := trail[length]
 		slips := p != f.emitted.next()
 		if slips && f.mayKeepStep(best) {
 			return f.keepStep(last, pairs)

@@ -3,7 +3,8 @@ package shifts
 // Recognition of MTK-2, in which combination 32 shifts to Cyrillic. A Latin sender's stray blank leaves the case as it
 // was, so the two differ in what follows: a Russian word after figures is nonsense as figures, and the next shift is to
 // the case that a Latin printer is already in. Each such sign adds its weight, which is about ln of how much likelier
-// it is from a Russian sender. What Latin text can show too is bounded for each blank, so that one stray blank never weighs enough.
+// it is from a Russian sender. What Latin text can show too is bounded for each blank,
+// so that one stray blank never weighs enough.
 
 import "github.com/sitorgate/sitorgate/core/code"
 
