@@ -62,10 +62,10 @@ func (e *excisor) find(c *Channel, centre float64, imbalance float32) {
 		}
 		limit := ratio * c.median(i-reach, i+reach)
 		old.weights[i-c.firstWeight] = c.weights[i-c.firstWeight] * float64(1-limit/powers[i])
-		old.found, oldest = true, max(oldest, c.band.age(i))
+		old.found, oldest = true, max(oldest, c.band.age(summit(powers, i)))
 	}
 	for i, weight := range old.weights {
-		if weight != 0 && c.band.age(c.firstWeight+i) < asOld*oldest {
+		if weight != 0 && c.band.age(summit(powers, c.firstWeight+i)) < asOld*oldest {
 			old.weights[i], young.weights[i], young.found = 0, weight, true
 		}
 	}
@@ -82,6 +82,17 @@ func (e *excisor) excise(c *Channel, samples []complex128) {
 		g.peaks = c.invert(g.peaks[:0], g.weights, &g.overlap)
 		g.subtract(samples)
 	}
+}
+
+// summit returns the top of the peak that a bin lies on. A new carrier's skirts seem older than it, since they held the signal before.
+func summit(powers []float32, bin int) int {
+	for bin > 0 && powers[bin-1] > powers[bin] {
+		bin--
+	}
+	for bin+1 < len(powers) && powers[bin+1] > powers[bin] {
+		bin++
+	}
+	return bin
 }
 
 // mostlyBelow reports whether the median is.

@@ -28,6 +28,7 @@ type Channel struct {
 	reference float64 // the frequency that becomes zero
 	bin       int     // the nearest to that
 	frame     int     // the next to read
+	lag       int     // the frames that it leaves unread
 	start     float64
 
 	excisor     *excisor  // nil if carriers within the signal are left
@@ -56,7 +57,8 @@ func (b *Band) Channel(centre, shift float64) *Channel {
 }
 
 // ExciseCarriers has it turn down any steady tone within the signal too, and not only one beside it. Call it before Next.
-func (c *Channel) ExciseCarriers() { c.excisor = new(excisor) }
+// The channel then stays about half a second behind the band, so that its weights are ready when a carrier starts.
+func (c *Channel) ExciseCarriers() { c.excisor, c.lag = new(excisor), weighEvery }
 
 // stride returns the samples of the inverse transform in one of baseband.
 func (c *Channel) stride() float64 { return channelBins * c.band.binHz / basebandRate }
@@ -71,7 +73,7 @@ func (c *Channel) Reference() float64 { return c.reference }
 // reference, or false if it has caught up. They are valid until the next call.
 func (c *Channel) Next(centre float64) ([]complex128, bool) {
 	b := c.band
-	if c.frame == b.count {
+	if c.frame >= b.count-c.lag {
 		return nil, false
 	}
 	if c.weights == nil || c.frame%weighEvery == 0 {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/fec"
+	"github.com/sitorgate/sitorgate/core/internal/lattice"
 	"github.com/sitorgate/sitorgate/modem"
 )
 
@@ -23,15 +24,17 @@ type decoder struct {
 	samples     int
 	opening     core.Event // the Begin of what it is printing
 	printing    bool
-	// strength is how far one tone has lately stood above the other. It is greatest on tune.
-	strength  float64
-	history   [historyTime]strengths // in each second, as a ring
-	keying    keying
-	readTo    float64 // the time of the last element
-	oneToneAt float64 // the last time that one tone was much the weaker
-	expires   float64
-	found     modem.Candidate // as the finder last saw it
-	events    []core.Event
+	// strength is the recent power of the keying: of the change, from one element to the next, in the
+	// difference between the tones' amplitudes. It is greatest on tune, and a carrier adds nothing to it.
+	strength   float64
+	difference float64                // in the last element
+	history    [historyTime]strengths // in each second, as a ring
+	keying     keying
+	readTo     float64 // the time of the last element
+	oneToneAt  float64 // the last time that one tone was much the weaker
+	expires    float64
+	found      modem.Candidate // as the finder last saw it
+	events     []core.Event
 }
 
 type strengths struct {
@@ -71,8 +74,10 @@ func (c *decoder) displace(other *decoder) {
 
 func (c *decoder) measure(element *modem.Element) {
 	const tiny = 1e-30 // keeps it out of the subnormals
-	strong, weak := element.Powers()
-	c.strength += (strong - weak - c.strength + tiny) / modem.Baud
+	difference := math.Sqrt(lattice.Power(element.High)) - math.Sqrt(lattice.Power(element.Low))
+	change := difference - c.difference
+	c.difference = difference
+	c.strength += (change*change - c.strength + tiny) / modem.Baud
 	fresh := second(element.At) != second(c.readTo)
 	c.readTo = element.At
 	now := c.at(element.At)

@@ -133,7 +133,7 @@ func (r *Receiver) searchIsDue() bool {
 // Flush returns what is left at the end of the audio.
 func (r *Receiver) Flush() []core.Event {
 	r.events = r.events[:0]
-	r.take(r.band.Silence(0.7))
+	r.take(r.band.Silence(1.4))
 	for _, c := range r.decoders {
 		r.pass(c, c.flush())
 		r.noteMode(c)

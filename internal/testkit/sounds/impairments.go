@@ -24,22 +24,33 @@ type Impairment struct {
 	Name string
 	// Spoil also adds the noise, since some impairments come before that and some after.
 	Spoil func(*Scene)
+	// Destructive is set if it can destroy some of the text, which a receiver must then mark.
+	Destructive bool
 }
 
 const halfShift = 85 // Hz
 
 // Impairments are those that a receiver must read through.
 var Impairments = []Impairment{
-	{"A standing echo of 1 to 3 ms puts one tone 15 to 25 dB down", standingEcho},
-	{"A filter's edge puts one tone 15 to 30 dB down", filterEdge},
-	{"The gain swings 15 to 25 dB at 0.5 to 5 Hz", swingingGain},
-	{"A carrier 10 to 20 dB up, 200 to 400 Hz away", func(s *Scene) { s.carrier(s.either()*s.between(200, 400), s.between(10, 20)) }},
-	{"A carrier 0 to 20 dB up on the centre, as an SDR's DC offset is", func(s *Scene) { s.carrier(0, s.between(0, 20)) }},
-	{"A carrier 0 to 10 dB up, within 150 Hz", func(s *Scene) { s.carrier(s.between(-150, 150), s.between(0, 10)) }},
-	{"Mains hum 10 to 25 dB up, with its harmonics", hum},
-	{"A switching supply's buzz, 0 to 15 dB up", buzz},
-	{"A second station 8 to 15 dB down, within 30 Hz", func(s *Scene) { s.station(s.between(-30, 30), s.between(-15, -8)) }},
-	{"Clipping, 10 to 30 dB into the limit", clipping},
+	{Name: "A standing echo of 1 to 3 ms puts one tone 15 to 25 dB down", Spoil: standingEcho},
+	{Name: "A filter's edge puts one tone 15 to 30 dB down", Spoil: filterEdge},
+	{Name: "The gain swings 15 to 25 dB at 0.5 to 5 Hz", Spoil: swingingGain},
+	{Name: "A carrier 10 to 20 dB up, 140 to 400 Hz away", Spoil: func(s *Scene) { s.carrier(s.either()*s.between(140, 400), s.between(10, 20)) }},
+	{Name: "A carrier 0 to 20 dB up on the centre, as an SDR's DC offset is", Spoil: func(s *Scene) { s.carrier(0, s.between(0, 20)) }},
+	{Name: "A carrier 0 to 10 dB up, within 150 Hz", Spoil: func(s *Scene) { s.carrier(s.between(-150, 150), s.between(0, 10)) }},
+	{
+		Name:  "A carrier 6 to 20 dB up, 160 to 350 Hz away, that comes and goes",
+		Spoil: func(s *Scene) { s.keyedCarrier(s.either()*s.between(160, 350), s.between(6, 20)) },
+	},
+	{
+		Name:        "A carrier 6 to 20 dB up, within 160 Hz, that comes and goes",
+		Spoil:       func(s *Scene) { s.keyedCarrier(s.between(-160, 160), s.between(6, 20)) },
+		Destructive: true,
+	},
+	{Name: "Mains hum 10 to 25 dB up, with its harmonics", Spoil: hum},
+	{Name: "A switching supply's buzz, 0 to 15 dB up", Spoil: buzz},
+	{Name: "A second station 8 to 15 dB down, within 30 Hz", Spoil: func(s *Scene) { s.station(s.between(-30, 30), s.between(-15, -8)) }},
+	{Name: "Clipping, 10 to 30 dB into the limit", Spoil: clipping},
 }
 
 func (s *Scene) between(least, most float64) float64 { return least + (most-least)*s.Float64() }
@@ -97,6 +108,17 @@ func swingingGain(s *Scene) {
 
 func (s *Scene) carrier(offset, decibels float64) {
 	AddCarrier(s.Samples, s.Rate, s.Centre+offset, amplitude(decibels))
+	s.addNoise()
+}
+
+// keyedCarrier is on and off for 1 to 8 s at a time, as when another station tunes up.
+func (s *Scene) keyedCarrier(offset, decibels float64) {
+	spell := func() int { return int(s.between(1, 8) * float64(s.Rate)) }
+	for on := spell(); on < len(s.Samples); {
+		off := min(on+spell(), len(s.Samples))
+		AddCarrier(s.Samples[on:off], s.Rate, s.Centre+offset, amplitude(decibels))
+		on = off + spell()
+	}
 	s.addNoise()
 }
 
