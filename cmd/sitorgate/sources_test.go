@@ -61,6 +61,22 @@ func TestAPipeThatComesLateStallsAndCloses(t *testing.T) {
 	awaitHealth(t, web, http.StatusServiceUnavailable)
 }
 
+func TestAMessageIsStoredIfTheAudioStallsAtItsEnd(t *testing.T) {
+	t.Parallel()
+	const wavHeader, bytesInSecond = 44, 16000
+	folder := t.TempDir()
+	testkit.Write(t, folder, "station.toml", "[[radio]]\naudio = 'stdin'\nrate = 8000")
+	input, source, err := os.Pipe()
+	testkit.Must(t, err)
+	defer source.Close()
+	run := product.Start(t, folder, input, "run")
+	wav := product.Run(t, folder, "BUOY 50-12.4N UNLIT", "encode", "--navtex", "ea41", "--rate", "8000", "-o", "-", "-")
+	_, err = source.WriteString(wav[wavHeader : len(wav)-bytesInSecond])
+	testkit.Must(t, err)
+	run.Err.Await(t, "EA41")
+	testkit.Contains(t, product.Run(t, folder, "", "messages"), "NNNN")
+}
+
 func TestAStationStartsAndStopsWithASilentInput(t *testing.T) {
 	t.Parallel()
 	folder, web := t.TempDir(), testkit.FreeAddress(t)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"sync/atomic"
+	"time"
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/radio"
@@ -47,7 +48,11 @@ func newEar(r *Radio, heard func([]core.Event)) *ear {
 				heard(events)
 			}
 		}
-		for piece := range e.pieces {
+		for {
+			piece, more := e.next(func() { pass(receiver.Flush()) })
+			if !more {
+				break
+			}
 			if dropped := e.dropped.Swap(0); dropped > 0 {
 				r.log.Warn("the receiver fell behind, and audio was dropped: the computer is too busy",
 					"seconds", fmt.Sprintf("%.1f", found.Seconds(int(dropped), options.Rate)))
@@ -69,6 +74,18 @@ func newEar(r *Radio, heard func([]core.Event)) *ear {
 		close(e.diagnosis)
 	}()
 	return e
+}
+
+// next waits for a piece. A receiver holds the last seconds of a text until more audio
+// comes, so onStall is called, once, if none does.
+func (e *ear) next(onStall func()) (piece []float32, more bool) {
+	select {
+	case piece, more = <-e.pieces:
+	case <-time.After(stallTime):
+		onStall()
+		piece, more = <-e.pieces
+	}
+	return piece, more
 }
 
 // hear takes silence in place of our own broadcast and its echo.
