@@ -47,6 +47,8 @@ type Event struct {
 	SNR        float64 // dB in 2500 Hz
 	// Recognised is set if it was read as MTK-2 because of the text itself, and not because that alphabet was set.
 	Recognised bool
+	// Ambiguous is set on a figure that would be a Cyrillic letter in MTK-2, where the text has not shown which is meant.
+	Ambiguous bool
 	// Odds says, in a form private to the receiver, what else this and the unprinted signals before it could have been.
 	Odds string
 }

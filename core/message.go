@@ -4,7 +4,9 @@ package core
 import (
 	"cmp"
 	"slices"
+	"strings"
 	"time"
+	"unicode"
 )
 
 // Kind says what sort of traffic a Message is.
@@ -40,6 +42,7 @@ const (
 	HookFailed    Mark = "hook-failed"    // a hook gave no answer for it
 	Dropped       Mark = "dropped"        // a hook stopped it from being routed
 	Cyrillic      Mark = "mtk2"           // it was read as MTK-2, which its text showed it to be
+	MaybeCyrillic Mark = "maybe-mtk2"     // some of its figures may be Cyrillic letters
 	Alarm         Mark = "alarm"          // whoever brought it in wants the operator alerted
 )
 
@@ -118,6 +121,29 @@ func (m *Message) AsReceived() Message {
 		}
 	}
 	return received
+}
+
+// DoubtfulWords returns each word, as received, that has a doubtful character.
+func (m *Message) DoubtfulWords() (words []string) {
+	text, end := []rune(m.AsReceived().Text), -1
+	for _, place := range m.Doubtful {
+		if place <= end || place >= len(text) {
+			continue
+		}
+		// A doubtful space joins the words on either side of it.
+		start := place
+		for start > 0 && !unicode.IsSpace(text[start-1]) {
+			start--
+		}
+		end = place
+		for end+1 < len(text) && !unicode.IsSpace(text[end+1]) {
+			end++
+		}
+		if word := strings.Join(strings.Fields(string(text[start:end+1])), " "); word != "" {
+			words = append(words, word)
+		}
+	}
+	return words
 }
 
 // Marked reports whether the message has a mark.

@@ -13,7 +13,7 @@ func messageToWire(m core.Message) *pluginv1.Message {
 	wire := &pluginv1.Message{
 		Id: m.ID, Received: m.Received.Unix(), Kind: string(m.Kind), Source: m.Source,
 		Sender: m.From, To: m.To, Subject: m.Subject, Text: m.Text,
-		Marks: convertAll[string](m.Marks), Tags: m.Tags,
+		Marks: convertAll[string](m.Marks), Tags: m.Tags, DoubtfulWords: m.DoubtfulWords(),
 		Errors: int32(m.Errors), ErrorRate: m.ErrorRate, Snr: m.SNR,
 	}
 	if n := m.Navtex; n != nil {

@@ -132,7 +132,7 @@ func TestStoredValuesAndJSON(t *testing.T) {
 		{`sitor.store.set("big", ("x"):rep(70000))`, "64 KiB"},
 		{`sitor.send{ to = "mailbox:w1aw", from = "ME", text = "HI" }; local item = sitor.mailbox("W1AW")[1]; sitor.collect(item.id); return item.from, #sitor.mailbox("W1AW")`, "ME 0"},
 		{`sitor.submit{ text = "3", subject = "S" }; return sitor.messages{ kind = "text" }[1].subject`, "S"},
-		{`local keys = {}; for key in pairs(sitor.messages{}[1]) do keys[#keys + 1] = key end; return table.concat(keys, " ", 1, 4)`, "complete error_rate errors id"},
+		{`local keys = {}; for key in pairs(sitor.messages{}[1]) do keys[#keys + 1] = key end; return table.concat(keys, " ", 1, 4)`, "complete doubtful_words error_rate errors"},
 		{`return sitor.id("W1AW").signals, sitor.id("PEARDBY").number`, "WWAW 364775427"},
 		{`sitor.broadcast{ text = "X" }`, "no radio is set up for that"},
 		{`sitor.telegram{ to = "АРХ", text = "X" }`, `no bridge takes "telex:АРХ"`},

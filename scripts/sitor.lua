@@ -25,6 +25,7 @@
 ---@field marks string[]
 ---@field complete boolean
 ---@field navtex sitor.Navtex?
+---@field doubtful_words string[] Those with a character that may be wrong.
 ---@field errors integer
 ---@field error_rate number From 0 to 1.
 ---@field snr number dB in 2500 Hz.

@@ -55,6 +55,24 @@ func TestEncodeThenDecodeThroughPipes(t *testing.T) {
 	testkit.Equal(t, message.Navtex.ID+" "+message.Text, "XB07 "+want)
 }
 
+func TestDoubtsReachTheReader(t *testing.T) {
+	t.Parallel()
+	folder := t.TempDir()
+	product.Run(t, folder, "BUOY ADRIFT 69-10N 033-24В", "encode", "--alphabet", "mtk2", "--navtex", "ca55", "-o", "buoy.wav", "-")
+	decode := product.Start(t, folder, nil, "decode", "buoy.wav")
+	decode.Succeeds()
+	testkit.Contains(t, decode.Err.String(), "in CA55, these words may be wrong: 033-242", "--alphabet mtk2")
+
+	testkit.Write(t, folder, "station.toml", "[[radio]]\naudio = 'file:buoy.wav'\n[[route]]\nkind = 'navtex'\nto = 'mail:mate@example.org'\n"+
+		"[[script]]\npath = 'bundled:navtex-mail'\nsettings = { to = 'skipper@example.org' }")
+	product.Run(t, folder, "", "run")
+	var mails string
+	for _, mail := range product.Maildir(t, folder) {
+		mails += mail.Subject + "\n" + mail.Body
+	}
+	testkit.Contains(t, mails, "CA55 (may be Cyrillic)", "may stand for Cyrillic letters", "These words may be wrong: 033-242")
+}
+
 func TestARealChangeOver(t *testing.T) {
 	got := product.Run(t, "", "", "decode", testkit.Shared(t, "recordings/amtor-changeover.wav"))
 	testkit.Contains(t, got, "TIM\nDE W4KUM  +", "\nW4K\n")

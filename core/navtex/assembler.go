@@ -121,6 +121,9 @@ func (a *Assembler) finish(n int, complete bool) {
 	if slices.ContainsFunc(characters, func(c core.Event) bool { return c.Recognised && c.Rune > unicode.MaxASCII }) {
 		message.Mark(core.Cyrillic)
 	}
+	if slices.ContainsFunc(characters, func(c core.Event) bool { return c.Ambiguous }) {
+		message.Mark(core.MaybeCyrillic)
+	}
 	wholeTransmission := n == len(a.pending) && !a.sawFrame
 	if len(characters) > 0 && (a.header != nil || wholeTransmission || worthKeeping(characters)) {
 		message.Text, message.Quality = describe(characters)

@@ -69,6 +69,8 @@ func Merge(held, fresh core.Message, style Style) (core.Message, Relation) {
 	merged.Mark(core.Merged)
 	if recognised {
 		merged.Mark(core.Cyrillic)
+	} else if held.Marked(core.MaybeCyrillic) || fresh.Marked(core.MaybeCyrillic) {
+		merged.Mark(core.MaybeCyrillic)
 	}
 	relation := improvement(held, merged)
 	if held.Navtex == nil {

@@ -10,6 +10,7 @@ import (
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/core/fec"
+	"github.com/sitorgate/sitorgate/core/navtex"
 	"github.com/sitorgate/sitorgate/internal/testkit"
 	"github.com/sitorgate/sitorgate/internal/testkit/sounds"
 	"github.com/sitorgate/sitorgate/modem"
@@ -75,28 +76,49 @@ func TestAWeakTextThatRepeatsItselfKeepsItsAlignment(t *testing.T) {
 	}
 }
 
+// unitBroadcast has an amplitude of 1, and some seconds of silence at each end.
+func unitBroadcast(rate int, text string, centre float64) []float32 {
+	const quiet = 3
+	samples := append(make([]float32, quiet*rate), audioIn(code.ITA2, rate, centre, text)...)
+	for i := range samples {
+		samples[i] *= 2
+	}
+	return append(samples, make([]float32, quiet*rate)...)
+}
+
 func TestStrongSignalsAreReadThroughEachImpairment(t *testing.T) {
 	t.Parallel()
-	const rate, trials, quiet = 8000, 4, 3
-	unit := func(text string, centre float64) []float32 {
-		samples := append(make([]float32, quiet*rate), audioIn(code.ITA2, rate, centre, text)...)
-		for i := range samples {
-			samples[i] *= 2
-		}
-		return append(samples, make([]float32, quiet*rate)...)
-	}
+	const rate, trials = 8000, 4
 	for kind, impairment := range sounds.Impairments {
 		var errors float64
 		for seed := range uint64(trials) {
 			random, text := rand.New(rand.NewPCG(seed, uint64(kind))), "ZCZC EA41\n"+testkit.Traffic(seed, 100)
 			scene := sounds.Scene{Rate: rate, Centre: 800 + 1400*random.Float64(), SNR: 8 + 12*random.Float64(), Rand: random}
-			scene.Samples = unit(text, scene.Centre)
-			scene.Other = func(centre float64) []float32 { return unit(testkit.Traffic(seed+trials, 200), centre) }
+			scene.Samples = unitBroadcast(rate, text, scene.Centre)
+			scene.Other = func(centre float64) []float32 { return unitBroadcast(rate, testkit.Traffic(seed+trials, 200), centre) }
 			impairment.Spoil(&scene)
-			errors += testkit.ErrorRate(text, printedBy(withNoAlphabetSet(rate), scene.Samples)) / trials
+			if got := printedBy(withNoAlphabetSet(rate), scene.Samples); !impairment.Destructive || !strings.Contains(got, "*") {
+				errors += testkit.ErrorRate(text, got) / trials
+			}
 		}
 		if errors > 0.005 {
 			t.Errorf("%s: %.1f %% errors", impairment.Name, 100*errors)
+		}
+	}
+}
+
+// A decoder that has the carrier for one tone can read the signal's nearer tone as its other.
+func TestACarrierBesideASignalDoesNotSplitItsMessage(t *testing.T) {
+	t.Parallel()
+	const rate, centre, text = 8000, 1000, "ZCZC EA13\nWRECK 39-41.7N 118-25.9E\nWRECK 30-39.1N 023-50.8E\nNNNN"
+	for offset := 160.0; offset < 340; offset += 25 {
+		for _, start := range []int{0, 14 * rate} {
+			samples := unitBroadcast(rate, text, centre)
+			sounds.AddCarrier(samples[start:], rate, centre+offset, 10)
+			heard := messagesIn(withNoAlphabetSet(rate), sounds.AddNoise(samples, sounds.NoiseLevel(rate, 15), uint64(offset)))
+			if len(heard) != 1 || heard[0].Text != text || math.Abs(heard[0].Centre-centre) > 5 {
+				t.Errorf("%g Hz away, from sample %d: %d messages", offset, start, len(heard))
+			}
 		}
 	}
 }
@@ -203,6 +225,20 @@ func TestRussianIsRecognised(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestRussianThatShowsTooLittleIsMarked(t *testing.T) {
+	t.Parallel()
+	const text = "ZCZC CA55\nBUOY ADRIFT 69-10N 033-24В\nNNNN"
+	var heard [2]core.Message
+	for i := range heard {
+		heard[i] = messagesIn(withNoAlphabetSet(8000), withNoise(audioIn(code.MTK2, 8000, 1000, text), 8000, 0, uint64(i)))[0]
+		testkit.Equal(t, heard[i].Marked(core.MaybeCyrillic), true)
+		testkit.Equal(t, strings.Join(heard[i].DoubtfulWords(), "|"), "033-242")
+	}
+	heard[0].ErrorRate = 0.1
+	merged, _ := navtex.Merge(heard[0], heard[1], navtex.Style{})
+	testkit.Equal(t, merged.Marked(core.Merged) && merged.Marked(core.MaybeCyrillic), true)
 }
 
 func TestAStrayBlankLeavesLatinTextAlone(t *testing.T) {

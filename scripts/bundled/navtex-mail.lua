@@ -10,6 +10,7 @@ local notes = {
   ["incomplete"] = "The end of this message was not received.",
   ["damaged-header"] = "The header of this message was damaged or missed.",
   ["better-copy"] = "This is a better copy of a message sent before.",
+  ["maybe-mtk2"] = "This message may be partly in Russian, so some of its figures may stand for Cyrillic letters.",
 }
 
 ---@param msg sitor.Message
@@ -21,6 +22,9 @@ local function body(msg)
   end
   if msg.errors > 0 then
     remarks[#remarks + 1] = ("Characters that could not be read: %d."):format(msg.errors)
+  end
+  if #msg.doubtful_words > 0 then
+    remarks[#remarks + 1] = "These words may be wrong: " .. table.concat(msg.doubtful_words, " | ")
   end
   if #remarks == 0 then
     return msg.text

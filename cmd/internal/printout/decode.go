@@ -74,20 +74,14 @@ type decodedMessage struct {
 
 // Print writes events out at once, so that a live stream reads as it comes.
 func (d *Decode) Print(events []core.Event) error {
-	if d.objects == nil {
-		events = d.lines.Take(events)
-	}
-	for _, event := range events {
+	for i, event := range events {
 		d.ClearProgress()
-		if event.Kind == core.Character {
-			d.printCharacter(event)
-		} else {
-			d.report(event)
-		}
-		if d.objects == nil {
-			continue
-		}
+		d.show(events[i : i+1])
 		for _, m := range d.assembler.Take(event) {
+			if d.objects == nil {
+				d.tellDoubts(event.At, &m)
+				continue
+			}
 			at := math.Round(event.At*100) / 100
 			if err := d.objects.Encode(decodedMessage{at, m.Kind, m.From, m.To, m.Text, !m.Marked(core.Incomplete), m.Marks, m.Doubtful, m.Navtex, m.Quality}); err != nil {
 				return err
@@ -95,6 +89,29 @@ func (d *Decode) Print(events []core.Event) error {
 		}
 	}
 	return d.text.Flush()
+}
+
+func (d *Decode) show(events []core.Event) {
+	if d.objects == nil {
+		events = d.lines.Take(events)
+	}
+	for _, event := range events {
+		if event.Kind == core.Character {
+			d.printCharacter(event)
+		} else {
+			d.report(event.At, Describe(event))
+		}
+	}
+}
+
+// tellDoubts says of a message what its plain text cannot show.
+func (d *Decode) tellDoubts(at float64, m *core.Message) {
+	if words := m.DoubtfulWords(); len(words) > 0 {
+		d.report(at, fmt.Sprintf("in %s, these words may be wrong: %s", cmp.Or(m.Subject, "that text"), strings.Join(words, " | ")))
+	}
+	if m.Marked(core.MaybeCyrillic) {
+		d.report(at, "some figures may be Cyrillic letters: if the sender is Russian, give --alphabet mtk2")
+	}
 }
 
 func (d *Decode) printCharacter(event core.Event) {
@@ -120,14 +137,14 @@ func (d *Decode) tellCyrillic() {
 	}
 }
 
-func (d *Decode) report(event core.Event) {
+func (d *Decode) report(at float64, status string) {
 	if d.midLine {
 		_ = d.text.WriteByte('\n')
 		d.midLine = false
 	}
 	_ = d.text.Flush()
 	d.tellCyrillic()
-	fmt.Fprintf(d.status, "[%s] %s\n", Clock(event.At), Describe(event))
+	fmt.Fprintf(d.status, "[%s] %s\n", Clock(at), status)
 }
 
 // Describe puts an event other than a character into words.

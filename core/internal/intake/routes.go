@@ -97,6 +97,9 @@ func (in *Intake) route(ctx context.Context, message *core.Message) (routed []qu
 	if message.Envelope == nil {
 		subject = cmp.Or(subject, strings.ToUpper(string(message.Kind))+" from "+cmp.Or(message.From, message.Source))
 	}
+	if note := " (may be Cyrillic)"; message.Marked(core.MaybeCyrillic) && !strings.Contains(subject, note) {
+		subject += note
+	}
 	if message.Marked(core.Incomplete) {
 		subject = strings.TrimSuffix(subject, " (incomplete)") + " (incomplete)"
 	}

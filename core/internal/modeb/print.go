@@ -49,7 +49,7 @@ func (r *Receiver) print(x reading) {
 	if !prints || character == '\n' && !p.begun && len(p.doubtful) == 0 || r.options.Strict && !p.lineEnded {
 		return
 	}
-	event.Rune = character
+	event.Rune, event.Ambiguous = character, x.ambiguous
 	if !p.begun {
 		// Phasing in a fade can pass for a character, but not for a sure one or for several.
 		const sure, several = 0.999, 8

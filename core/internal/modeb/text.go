@@ -94,7 +94,8 @@ func (t *textReader) take(choices []shifts.Choice) {
 		if r.spoilt {
 			r.Confidence = 0
 		}
-		if r.ambiguous && r.Case == code.Figures && r.alphabet != code.MTK2 {
+		r.ambiguous = r.ambiguous && r.Case == code.Figures && r.alphabet != code.MTK2
+		if r.ambiguous {
 			r.Confidence = min(r.Confidence, ambiguousConfidence)
 		}
 	}

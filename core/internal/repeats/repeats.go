@@ -60,8 +60,10 @@ func polished(held, best core.Message) core.Message {
 		held.Copies = best.Copies
 		held.Mark(core.Merged)
 	}
-	if best.Marked(core.Cyrillic) {
-		held.Mark(core.Cyrillic)
+	for _, alphabet := range []core.Mark{core.Cyrillic, core.MaybeCyrillic} {
+		if best.Marked(alphabet) {
+			held.Mark(alphabet)
+		}
 	}
 	held.Quality, held.Doubtful, held.Evidence = best.Quality, best.Doubtful, best.Evidence
 	if held.Original != "" {

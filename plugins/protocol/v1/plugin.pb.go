@@ -730,8 +730,10 @@ type Message struct {
 	Snr float64 `protobuf:"fixed64,14,opt,name=snr,proto3" json:"snr,omitempty"`
 	// Only for Submit, and as in SendRequest: the same message for the same cause and step
 	// is stored once.
-	Cause         int64  `protobuf:"varint,15,opt,name=cause,proto3" json:"cause,omitempty"`
-	Step          string `protobuf:"bytes,16,opt,name=step,proto3" json:"step,omitempty"`
+	Cause int64  `protobuf:"varint,15,opt,name=cause,proto3" json:"cause,omitempty"`
+	Step  string `protobuf:"bytes,16,opt,name=step,proto3" json:"step,omitempty"`
+	// The words that have a character which was printed, but may be wrong.
+	DoubtfulWords []string `protobuf:"bytes,17,rep,name=doubtful_words,json=doubtfulWords,proto3" json:"doubtful_words,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -876,6 +878,13 @@ func (x *Message) GetStep() string {
 		return x.Step
 	}
 	return ""
+}
+
+func (x *Message) GetDoubtfulWords() []string {
+	if x != nil {
+		return x.DoubtfulWords
+	}
+	return nil
 }
 
 type MessageReply struct {
@@ -2948,7 +2957,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\astation\x18\x02 \x01(\tR\astation\x12\x18\n" +
 	"\asubject\x18\x03 \x01(\tR\asubject\x12!\n" +
 	"\fsubject_name\x18\x04 \x01(\tR\vsubjectName\x12\x16\n" +
-	"\x06serial\x18\x05 \x01(\tR\x06serial\"\x89\x03\n" +
+	"\x06serial\x18\x05 \x01(\tR\x06serial\"\xb0\x03\n" +
 	"\aMessage\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x03R\x02id\x12\x1a\n" +
 	"\breceived\x18\x02 \x01(\x03R\breceived\x12\x12\n" +
@@ -2967,7 +2976,8 @@ const file_plugin_proto_rawDesc = "" +
 	"error_rate\x18\r \x01(\x01R\terrorRate\x12\x10\n" +
 	"\x03snr\x18\x0e \x01(\x01R\x03snr\x12\x14\n" +
 	"\x05cause\x18\x0f \x01(\x03R\x05cause\x12\x12\n" +
-	"\x04step\x18\x10 \x01(\tR\x04step\"Z\n" +
+	"\x04step\x18\x10 \x01(\tR\x04step\x12%\n" +
+	"\x0edoubtful_words\x18\x11 \x03(\tR\rdoubtfulWords\"Z\n" +
 	"\fMessageReply\x126\n" +
 	"\achanged\x18\x01 \x01(\v2\x1c.sitorgate.plugin.v1.MessageR\achanged\x12\x12\n" +
 	"\x04drop\x18\x02 \x01(\bR\x04drop\"\xc8\x01\n" +

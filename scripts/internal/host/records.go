@@ -18,7 +18,7 @@ func messageTable(state *lua.LState, m *sdk.Message) *lua.LTable {
 		"kind": lua.LString(m.GetKind()), "source": lua.LString(m.GetSource()),
 		"from": optional(m.GetSender()), "to": optional(m.GetTo()),
 		"subject": lua.LString(m.GetSubject()), "text": lua.LString(m.GetText()),
-		"marks": list(state, m.GetMarks()), "tags": list(state, m.GetTags()),
+		"marks": list(state, m.GetMarks()), "tags": list(state, m.GetTags()), "doubtful_words": list(state, m.GetDoubtfulWords()),
 		"errors": lua.LNumber(m.GetErrors()), "error_rate": lua.LNumber(m.GetErrorRate()), "snr": lua.LNumber(m.GetSnr()),
 		"complete": lua.LBool(!slices.Contains(m.GetMarks(), "incomplete")),
 	})
