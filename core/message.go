@@ -123,7 +123,7 @@ func (m *Message) AsReceived() Message {
 	return received
 }
 
-// DoubtfulWords returns each word, as received, that has a doubtful character.
+// DoubtfulWords returns each word that was received with a doubtful character, unless a hook has taken it out.
 func (m *Message) DoubtfulWords() (words []string) {
 	text, end := []rune(m.AsReceived().Text), -1
 	for _, place := range m.Doubtful {
@@ -139,8 +139,8 @@ func (m *Message) DoubtfulWords() (words []string) {
 		for end+1 < len(text) && !unicode.IsSpace(text[end+1]) {
 			end++
 		}
-		if word := strings.Join(strings.Fields(string(text[start:end+1])), " "); word != "" {
-			words = append(words, word)
+		if word := strings.TrimSpace(string(text[start : end+1])); word != "" && strings.Contains(m.Text, word) {
+			words = append(words, strings.Join(strings.Fields(word), " "))
 		}
 	}
 	return words

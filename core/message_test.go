@@ -10,9 +10,13 @@ func TestDoubtfulWords(t *testing.T) {
 	for want, places := range map[string][]int{
 		"": {len(text)}, "БУЙ": {0, 2}, "50-12N|LIT": {4, 17}, "50-12N NOT": {10}, "NOT LIT": {14, 15},
 	} {
-		message := Message{Text: "edited by a hook", Original: text, Doubtful: places}
+		message := Message{Text: "A hook's heading\n" + text, Original: text, Doubtful: places}
 		if got := strings.Join(message.DoubtfulWords(), "|"); got != want {
 			t.Errorf("%v: got %q, want %q", places, got, want)
+		}
+		message.Text = "withheld"
+		if words := message.DoubtfulWords(); len(words) > 0 {
+			t.Errorf("%q were given away", words)
 		}
 	}
 }

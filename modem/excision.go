@@ -69,6 +69,12 @@ func (e *excisor) find(c *Channel, centre float64, imbalance float32) {
 			old.weights[i], young.weights[i], young.found = 0, weight, true
 		}
 	}
+	// A peak may have changed its group, so what the last spectrum left over is made again with the new weights.
+	for i := range e {
+		if g := &e[i]; g.found && c.frame > max(0, c.band.count-len(c.band.frames)) {
+			g.peaks = c.invert(g.peaks[:0], c.frame-1, g.weights, &g.overlap)
+		}
+	}
 }
 
 // excise takes the carriers out of the samples that the channel's present spectrum has completed.
@@ -79,7 +85,7 @@ func (e *excisor) excise(c *Channel, samples []complex128) {
 			g.overlap, g.beat, g.expected = overlap{}, 0, 0
 			continue
 		}
-		g.peaks = c.invert(g.peaks[:0], g.weights, &g.overlap)
+		g.peaks = c.invert(g.peaks[:0], c.frame, g.weights, &g.overlap)
 		g.subtract(samples)
 	}
 }

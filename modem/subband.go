@@ -16,7 +16,7 @@ const (
 	toneReach = 45
 	// outerLimit is how many times the mean power of the signal's own bins one beyond toneReach may have.
 	outerLimit = 3
-	// weighEvery is the frames for which the weights are kept: about a third of a second.
+	// weighEvery is the frames for which the weights are kept: about half a second.
 	weighEvery = 4
 )
 
@@ -80,7 +80,7 @@ func (c *Channel) Next(centre float64) ([]complex128, bool) {
 		c.weigh(centre)
 	}
 	earlier := len(c.pending)
-	c.pending = c.invert(c.pending, c.weights, &c.overlap)
+	c.pending = c.invert(c.pending, c.frame, c.weights, &c.overlap)
 	if c.excisor != nil {
 		c.excisor.excise(c, c.pending[earlier:])
 	}
@@ -91,12 +91,12 @@ func (c *Channel) Next(centre float64) ([]complex128, bool) {
 // An overlap is the second half of the last inverse transform.
 type overlap [channelBins / 2]complex64
 
-// invert appends the samples that the present spectrum completes, through some weights.
-func (c *Channel) invert(samples []complex128, weights []float64, earlier *overlap) []complex128 {
+// invert appends the samples that one spectrum completes, through some weights.
+func (c *Channel) invert(samples []complex128, number int, weights []float64, earlier *overlap) []complex128 {
 	b := c.band
 	// Half a frame is a whole number of turns for an even bin, and half a turn more for an odd one.
-	sign := float64(1 - 2*(c.bin*(c.frame+1)&1))
-	frame := b.frames[c.frame%len(b.frames)]
+	sign := float64(1 - 2*(c.bin*(number+1)&1))
+	frame := b.frames[number%len(b.frames)]
 	clear(c.points)
 	for i, weight := range weights {
 		// The bins go in backwards, so the forward transform inverts them.

@@ -104,7 +104,10 @@ func (t *Trunk) pack(d core.Delivery, to core.Address, trail []string) core.Mess
 	}
 	message := core.Message{Kind: core.KindText}
 	if cause, err := t.station.Store().Message(d.MessageID); err == nil && cause.Text == d.Text {
-		message = core.Message{Kind: cause.Kind, To: cause.To, Navtex: cause.Navtex, Tags: cause.Tags, Quality: cause.Quality, Doubtful: cause.Doubtful}
+		message = core.Message{Kind: cause.Kind, To: cause.To, Navtex: cause.Navtex, Tags: cause.Tags, Quality: cause.Quality}
+		if cause.Original == "" && d.Offers == 0 { // or else the places are those of another text
+			message.Doubtful = cause.Doubtful
+		}
 		// What our hooks made of it binds nobody there.
 		message.Marks = slices.DeleteFunc(cause.Marks, func(m core.Mark) bool { return m == core.Dropped || m == core.HookFailed })
 	}

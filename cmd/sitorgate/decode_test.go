@@ -63,14 +63,15 @@ func TestDoubtsReachTheReader(t *testing.T) {
 	decode.Succeeds()
 	testkit.Contains(t, decode.Err.String(), "in CA55, these words may be wrong: 033-242", "--alphabet mtk2")
 
+	testkit.Write(t, folder, "heading.lua", `sitor.on("message", function(msg) msg.text = "HEARD AT SEA\n" .. msg.text; return msg end)`)
 	testkit.Write(t, folder, "station.toml", "[[radio]]\naudio = 'file:buoy.wav'\n[[route]]\nkind = 'navtex'\nto = 'mail:mate@example.org'\n"+
-		"[[script]]\npath = 'bundled:navtex-mail'\nsettings = { to = 'skipper@example.org' }")
+		"[[script]]\npath = 'heading.lua'\n[[script]]\npath = 'bundled:navtex-mail'\nsettings = { to = 'skipper@example.org' }")
 	product.Run(t, folder, "", "run")
 	var mails string
 	for _, mail := range product.Maildir(t, folder) {
 		mails += mail.Subject + "\n" + mail.Body
 	}
-	testkit.Contains(t, mails, "CA55 (may be Cyrillic)", "may stand for Cyrillic letters", "These words may be wrong: 033-242")
+	testkit.Contains(t, mails, "HEARD AT SEA", "CA55 (may be Cyrillic)", "may stand for Cyrillic letters", "These words may be wrong: 033-242")
 }
 
 func TestARealChangeOver(t *testing.T) {

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -71,10 +72,16 @@ func TestAMessageIsStoredIfTheAudioStallsAtItsEnd(t *testing.T) {
 	defer source.Close()
 	run := product.Start(t, folder, input, "run")
 	wav := product.Run(t, folder, "BUOY 50-12.4N UNLIT", "encode", "--navtex", "ea41", "--rate", "8000", "-o", "-", "-")
-	_, err = source.WriteString(wav[wavHeader : len(wav)-bytesInSecond])
+	stall := len(wav) - 5*bytesInSecond/2
+	_, err = source.WriteString(wav[wavHeader:stall])
 	testkit.Must(t, err)
 	run.Err.Await(t, "EA41")
 	testkit.Contains(t, product.Run(t, folder, "", "messages"), "NNNN")
+
+	_, err = source.WriteString(wav[stall:])
+	testkit.Must(t, errors.Join(err, source.Close()))
+	run.Succeeds()
+	testkit.Equal(t, strings.Count(product.Run(t, folder, "", "messages", "--json"), "\n"), 1)
 }
 
 func TestAStationStartsAndStopsWithASilentInput(t *testing.T) {

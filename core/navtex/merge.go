@@ -51,7 +51,8 @@ func Merge(held, fresh core.Message, style Style) (core.Message, Relation) {
 	if recognised {
 		style.Alphabet = code.MTK2
 	}
-	merged, ok := onlyMessage(style.print(odds, fresh.Quality))
+	mayBeCyrillic := !recognised && (held.Marked(core.MaybeCyrillic) || fresh.Marked(core.MaybeCyrillic))
+	merged, ok := onlyMessage(style.print(odds, fresh.Quality, mayBeCyrillic))
 	if !ok || merged.Navtex.Serial == alwaysShownSerial {
 		return fresh, Unrelated
 	}
@@ -69,8 +70,6 @@ func Merge(held, fresh core.Message, style Style) (core.Message, Relation) {
 	merged.Mark(core.Merged)
 	if recognised {
 		merged.Mark(core.Cyrillic)
-	} else if held.Marked(core.MaybeCyrillic) || fresh.Marked(core.MaybeCyrillic) {
-		merged.Mark(core.MaybeCyrillic)
 	}
 	relation := improvement(held, merged)
 	if held.Navtex == nil {
@@ -81,26 +80,33 @@ func Merge(held, fresh core.Message, style Style) (core.Message, Relation) {
 	return merged, relation
 }
 
-func (s Style) print(odds []code.Odds, heard core.Quality) (messages []core.Message) {
+func (s Style) print(odds []code.Odds, heard core.Quality, mayBeCyrillic bool) (messages []core.Message) {
 	reader, printer := shifts.New(s.Alphabet), code.Printer{Alphabet: s.Alphabet}
 	var choices []shifts.Choice
 	for i := range odds {
 		choices = append(choices, reader.Push(&odds[i])...)
 	}
 	var assembler Assembler
+	var recogniser shifts.Recogniser
 	var kept []byte
 	for i, choice := range append(choices, reader.Flush()...) {
 		if !choice.Signal.Traffic() && choice.Confidence >= shifts.DoubtBelow {
 			continue
 		}
 		kept = shifts.AppendOdds(kept, &odds[i])
+		recogniser.Push(choice.Signal, choice.Confidence)
+		ambiguous := mayBeCyrillic && choice.Case == code.Figures && (recogniser.Ambiguous() || recogniser.Found())
+		if ambiguous {
+			choice.Confidence = min(choice.Confidence, shifts.AmbiguousConfidence)
+		}
 		character, prints, mutilated := choice.Print(&printer)
 		if mutilated {
 			character = cmp.Or(s.ErrorCharacter, unknown)
 		}
 		if prints {
 			messages = append(messages, assembler.Take(core.Event{
-				Kind: core.Character, Rune: character, Mutilated: mutilated, Confidence: choice.Confidence, SNR: heard.SNR, Centre: heard.Centre, Odds: string(kept),
+				Kind: core.Character, Rune: character, Mutilated: mutilated, Confidence: choice.Confidence, Ambiguous: ambiguous,
+				SNR: heard.SNR, Centre: heard.Centre, Odds: string(kept),
 			})...)
 			kept = kept[:0]
 		}

@@ -12,6 +12,9 @@ import (
 	"github.com/sitorgate/sitorgate/modem/audio"
 )
 
+// holdTime is how long a text waits, unstored, for audio that has stalled. A shorter pause of a pipe cuts no message.
+const holdTime = 2 * stallTime
+
 // An ear runs the mode B receiver beside the audio's goroutine: going back over
 // a newly found signal takes longer than a sound card's buffer lasts.
 type ear struct {
@@ -40,40 +43,47 @@ func newEar(r *Radio, heard func([]core.Event)) *ear {
 	options.Rate, options.Centre = port.Rate(), r.centre.load()
 	found := r.found
 	options.IQ, options.Dial = found.IQ, cmp.Or(options.Dial, found.Frequency)
-	go func() {
-		receiver, silent, unreported := radio.NewReceiver(options), true, 0
-		pass := func(events []core.Event) {
-			if len(events) > 0 {
-				silent = silent && !slices.ContainsFunc(events, func(e core.Event) bool { return e.Kind == core.Character })
-				heard(events)
-			}
-		}
-		for {
-			piece, more := e.next(func() { pass(receiver.Flush()) })
-			if !more {
-				break
-			}
-			if dropped := e.dropped.Swap(0); dropped > 0 {
-				r.log.Warn("the receiver fell behind, and audio was dropped: the computer is too busy",
-					"seconds", fmt.Sprintf("%.1f", found.Seconds(int(dropped), options.Rate)))
-			}
-			if centre := r.centre.load(); centre != options.Centre && !options.All && !options.IQ {
-				pass(receiver.Flush())
-				options.Centre = centre
-				receiver = radio.NewReceiver(options)
-			}
-			pass(receiver.Process(piece))
-			if unreported += len(piece); unreported >= options.Rate/2 {
-				r.reception.Store(new(receiver.Reception()))
-				unreported = 0
-			}
-		}
-		if pass(receiver.Flush()); silent {
-			e.diagnosis <- Diagnose(port, receiver)
-		}
-		close(e.diagnosis)
-	}()
+	go e.receive(r, port, found, options, heard)
 	return e
+}
+
+func (e *ear) receive(r *Radio, port audio.Port, found audio.Findings, options radio.ReceiverOptions, heard func([]core.Event)) {
+	receiver, silent, unreported := radio.NewReceiver(options), true, 0
+	pass := func(events []core.Event) {
+		if len(events) > 0 {
+			silent = silent && !slices.ContainsFunc(events, func(e core.Event) bool { return e.Kind == core.Character })
+			heard(events)
+		}
+	}
+	for {
+		stalled := false
+		piece, more := e.next(func() {
+			pass(receiver.Flush())
+			stalled = true
+		})
+		if !more {
+			break
+		}
+		if dropped := e.dropped.Swap(0); dropped > 0 {
+			r.log.Warn("the receiver fell behind, and audio was dropped: the computer is too busy",
+				"seconds", fmt.Sprintf("%.1f", found.Seconds(int(dropped), options.Rate)))
+		}
+		centre := r.centre.load()
+		if retuned := centre != options.Centre && !options.All && !options.IQ; retuned || stalled {
+			pass(receiver.Flush())
+			options.Centre = centre
+			receiver = radio.NewReceiver(options)
+		}
+		pass(receiver.Process(piece))
+		if unreported += len(piece); unreported >= options.Rate/2 {
+			r.reception.Store(new(receiver.Reception()))
+			unreported = 0
+		}
+	}
+	if pass(receiver.Flush()); silent {
+		e.diagnosis <- Diagnose(port, receiver)
+	}
+	close(e.diagnosis)
 }
 
 // next waits for a piece. A receiver holds the last seconds of a text until more audio
@@ -81,7 +91,7 @@ func newEar(r *Radio, heard func([]core.Event)) *ear {
 func (e *ear) next(onStall func()) (piece []float32, more bool) {
 	select {
 	case piece, more = <-e.pieces:
-	case <-time.After(stallTime):
+	case <-time.After(holdTime):
 		onStall()
 		piece, more = <-e.pieces
 	}

@@ -133,7 +133,8 @@ func (r *Receiver) searchIsDue() bool {
 // Flush returns what is left at the end of the audio.
 func (r *Receiver) Flush() []core.Event {
 	r.events = r.events[:0]
-	r.take(r.band.Silence(1.4))
+	const held = 1.4 // seconds: the band's window and the channels' lag, at the rate where they are longest
+	r.take(r.band.Silence(held))
 	for _, c := range r.decoders {
 		r.pass(c, c.flush())
 		r.noteMode(c)

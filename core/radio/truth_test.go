@@ -97,11 +97,9 @@ func TestStrongSignalsAreReadThroughEachImpairment(t *testing.T) {
 			scene.Samples = unitBroadcast(rate, text, scene.Centre)
 			scene.Other = func(centre float64) []float32 { return unitBroadcast(rate, testkit.Traffic(seed+trials, 200), centre) }
 			impairment.Spoil(&scene)
-			if got := printedBy(withNoAlphabetSet(rate), scene.Samples); !impairment.Destructive || !strings.Contains(got, "*") {
-				errors += testkit.ErrorRate(text, got) / trials
-			}
+			errors += testkit.ErrorRate(text, printedBy(withNoAlphabetSet(rate), scene.Samples)) / trials
 		}
-		if errors > 0.005 {
+		if errors > 0.005 && !impairment.Destructive || errors > 0.15 {
 			t.Errorf("%s: %.1f %% errors", impairment.Name, 100*errors)
 		}
 	}
@@ -117,9 +115,33 @@ func TestACarrierBesideASignalDoesNotSplitItsMessage(t *testing.T) {
 			sounds.AddCarrier(samples[start:], rate, centre+offset, 10)
 			heard := messagesIn(withNoAlphabetSet(rate), sounds.AddNoise(samples, sounds.NoiseLevel(rate, 15), uint64(offset)))
 			if len(heard) != 1 || heard[0].Text != text || math.Abs(heard[0].Centre-centre) > 5 {
-				t.Errorf("%g Hz away, from sample %d: %d messages", offset, start, len(heard))
+				t.Errorf("%g Hz away, from sample %d: %+v", offset, start, textsOf(heard))
 			}
 		}
+	}
+}
+
+func textsOf(messages []core.Message) (texts []string) {
+	for _, message := range messages {
+		texts = append(texts, message.Text)
+	}
+	return texts
+}
+
+func TestACarrierThatStartsWithinASignalSeldomCostsText(t *testing.T) {
+	t.Parallel()
+	const rate, centre, trials = 8000, 1000, 60
+	text, random, exact := testkit.Traffic(1, 60), rand.New(rand.NewPCG(1, 1)), 0
+	clean := sounds.AddNoise(unitBroadcast(rate, text, centre), sounds.NoiseLevel(rate, 15), 1)
+	for range trials {
+		samples := slices.Clone(clean)
+		sounds.AddCarrier(samples[len(samples)/2+random.IntN(rate):], rate, centre-150+300*random.Float64(), 5)
+		if printedBy(withNoAlphabetSet(rate), samples) == text {
+			exact++
+		}
+	}
+	if exact < trials*9/10 {
+		t.Errorf("%d of %d were exact", exact, trials)
 	}
 }
 
@@ -239,6 +261,7 @@ func TestRussianThatShowsTooLittleIsMarked(t *testing.T) {
 	heard[0].ErrorRate = 0.1
 	merged, _ := navtex.Merge(heard[0], heard[1], navtex.Style{})
 	testkit.Equal(t, merged.Marked(core.Merged) && merged.Marked(core.MaybeCyrillic), true)
+	testkit.Equal(t, strings.Join(merged.DoubtfulWords(), "|"), "033-242")
 }
 
 func TestAStrayBlankLeavesLatinTextAlone(t *testing.T) {

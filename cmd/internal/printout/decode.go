@@ -106,11 +106,12 @@ func (d *Decode) show(events []core.Event) {
 
 // tellDoubts says of a message what its plain text cannot show.
 func (d *Decode) tellDoubts(at float64, m *core.Message) {
+	name := cmp.Or(m.Subject, fmt.Sprintf("the text at %.0f Hz", m.Centre))
 	if words := m.DoubtfulWords(); len(words) > 0 {
-		d.report(at, fmt.Sprintf("in %s, these words may be wrong: %s", cmp.Or(m.Subject, "that text"), strings.Join(words, " | ")))
+		d.report(at, fmt.Sprintf("in %s, these words may be wrong: %s", name, strings.Join(words, " | ")))
 	}
 	if m.Marked(core.MaybeCyrillic) {
-		d.report(at, "some figures may be Cyrillic letters: if the sender is Russian, give --alphabet mtk2")
+		d.report(at, "in "+name+", some figures may be Cyrillic letters: if the sender is Russian, give --alphabet mtk2")
 	}
 }
 

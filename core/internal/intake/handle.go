@@ -99,9 +99,13 @@ func (h handler) judge(ctx context.Context, id int64) (v verdict, err error) {
 }
 
 func (h handler) runHooks(ctx context.Context, message core.Message) core.Message {
+	received := message.AsReceived().Text
 	for name, hook := range hooks.Each[messageHook](h.Extensions) {
 		shown := message
 		shown.Tags = slices.Clone(message.Tags) // a hook in this process could change them in place
+		if shown.Text != received {
+			shown.Original = received
+		}
 		changed, err := hook.OnMessage(ctx, shown)
 		if err != nil {
 			hooks.Failed(ctx, h.Log, name, "message", err)

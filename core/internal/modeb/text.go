@@ -9,12 +9,8 @@ import (
 	"github.com/sitorgate/sitorgate/core/internal/shifts"
 )
 
-const (
-	// ambiguousConfidence is that of a figure after a blank, which could be a Cyrillic letter. It prints, as doubtful.
-	ambiguousConfidence = 0.88
-	// leastToRecognise is the evidence of mode B that a signal needs to count towards the alphabet.
-	leastToRecognise = 1
-)
+// leastToRecognise is the evidence of mode B that a signal needs to count towards the alphabet.
+const leastToRecognise = 1
 
 // A textReader gives each reading its choice, some signals later.
 type textReader struct {
@@ -96,7 +92,7 @@ func (t *textReader) take(choices []shifts.Choice) {
 		}
 		r.ambiguous = r.ambiguous && r.Case == code.Figures && r.alphabet != code.MTK2
 		if r.ambiguous {
-			r.Confidence = min(r.Confidence, ambiguousConfidence)
+			r.Confidence = min(r.Confidence, shifts.AmbiguousConfidence)
 		}
 	}
 	t.chosen = append(t.chosen, t.inModel[:len(choices)]...)

@@ -2,6 +2,8 @@
 package repeats
 
 import (
+	"slices"
+
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/navtex"
 	"github.com/sitorgate/sitorgate/core/store"
@@ -60,6 +62,7 @@ func polished(held, best core.Message) core.Message {
 		held.Copies = best.Copies
 		held.Mark(core.Merged)
 	}
+	held.Marks = slices.DeleteFunc(slices.Clone(held.Marks), func(m core.Mark) bool { return m == core.MaybeCyrillic })
 	for _, alphabet := range []core.Mark{core.Cyrillic, core.MaybeCyrillic} {
 		if best.Marked(alphabet) {
 			held.Mark(alphabet)

@@ -34,6 +34,9 @@ const (
 	transmissionGap = 70
 )
 
+// AmbiguousConfidence is that of a figure which could be a Cyrillic letter. It prints, as doubtful.
+const AmbiguousConfidence = 0.88
+
 // A Recogniser watches a stream of signals for MTK-2. The zero value is ready.
 type Recogniser struct {
 	weight float64

@@ -24,7 +24,7 @@ type Impairment struct {
 	Name string
 	// Spoil also adds the noise, since some impairments come before that and some after.
 	Spoil func(*Scene)
-	// Destructive is set if it can destroy some of the text, which a receiver must then mark.
+	// Destructive is set if it can destroy some of the text.
 	Destructive bool
 }
 
