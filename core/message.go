@@ -132,7 +132,7 @@ func (m *Message) DoubtfulWords() (words []string) {
 		}
 		// A doubtful space joins the words on either side of it.
 		start := place
-		for start > 0 && !unicode.IsSpace(text[start-1]) {
+		for start > end+1 && !unicode.IsSpace(text[start-1]) {
 			start--
 		}
 		end = place

@@ -82,13 +82,13 @@ func (f *Finder) Candidates() []Candidate {
 	var withLines []Candidate
 	if hasCarrier(sum) {
 		f.smooth()
-		withLines = f.pairs(threshold)
+		withLines = f.withinSearch(f.pairs(threshold))
 		removeCarriers(sum)
 	}
 	f.smooth()
 	found := f.pairs(threshold)
 	found = append(found, f.loneTones(threshold, found)...)
-	kept := f.withoutGhosts(found)
+	kept := f.withoutGhosts(f.withinSearch(found))
 	// Phasing and other patterns have lines as narrow as a carrier's. So a pair of those counts where there is nothing else,
 	// but only for the power that lies between the lines: it may be hum.
 	for _, c := range f.withoutGhosts(withLines) {
@@ -129,7 +129,7 @@ func (f *Finder) pairs(leastContrast float64) (found []Candidate) {
 			continue
 		}
 		c := f.pairAt(float64(f.band.first+bin) * binHz)
-		if c.Contrast > leastContrast && f.searches(c.Centre) && c.Power > f.pairAt(c.Centre-binHz).Power && c.Power >= f.pairAt(c.Centre+binHz).Power {
+		if c.Contrast > leastContrast && c.Power > f.pairAt(c.Centre-binHz).Power && c.Power >= f.pairAt(c.Centre+binHz).Power {
 			found = append(found, c)
 		}
 	}
@@ -173,6 +173,11 @@ func (f *Finder) loneTones(leastContrast float64, pairs []Candidate) (found []Ca
 		}
 	}
 	return found
+}
+
+// withinSearch drops the pairs outside it. Those are found only so that neither of their tones passes for a lone one.
+func (f *Finder) withinSearch(found []Candidate) []Candidate {
+	return slices.DeleteFunc(found, func(c Candidate) bool { return !f.searches(c.Centre) })
 }
 
 func (f *Finder) searches(centre float64) bool {

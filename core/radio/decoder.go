@@ -23,11 +23,13 @@ type decoder struct {
 	options     ReceiverOptions
 	samples     int
 	opening     core.Event // the Begin of what it is printing
+	heardModeB  bool       // at any time
 	printing    bool
 	// strength is the recent power of the keying: of the change, from one element to the next, in the
 	// difference between the tones' amplitudes. It is greatest on tune, and a carrier adds nothing to it.
 	strength   float64
 	difference float64                // in the last element
+	ratio      float64                // the recent Eb/N0
 	history    [historyTime]strengths // in each second, as a ring
 	keying     keying
 	readTo     float64 // the time of the last element
@@ -38,7 +40,9 @@ type decoder struct {
 }
 
 type strengths struct {
-	own float64
+	own      float64
+	ratio    float64 // Eb/N0
+	lopsided bool    // it had lately heard one tone only
 	// displaced is the most that any decoder had which this one has since displaced.
 	displaced float64
 }
@@ -68,12 +72,15 @@ func (c *decoder) at(time float64) *strengths {
 // displace keeps what another decoder knew: it may have heard the station before better.
 func (c *decoder) displace(other *decoder) {
 	for time := min(c.readTo, other.readTo); time > c.readTo-float64(len(c.history)-2) && time >= 0; time-- {
-		c.at(time).displaced = max(c.at(time).displaced, other.at(time).own)
+		if !c.overrules(other, time) {
+			c.at(time).displaced = max(c.at(time).displaced, other.at(time).own)
+		}
 	}
 }
 
 func (c *decoder) measure(element *modem.Element) {
 	const tiny = 1e-30 // keeps it out of the subnormals
+	const lately = 2   // seconds
 	difference := math.Sqrt(lattice.Power(element.High)) - math.Sqrt(lattice.Power(element.Low))
 	change := difference - c.difference
 	c.difference = difference
@@ -81,7 +88,8 @@ func (c *decoder) measure(element *modem.Element) {
 	fresh := second(element.At) != second(c.readTo)
 	c.readTo = element.At
 	now := c.at(element.At)
-	now.own = c.strength
+	c.ratio += (float64(element.Ratio) - c.ratio + tiny) / modem.Baud
+	now.own, now.ratio = c.strength, c.ratio
 	if fresh {
 		now.displaced = 0
 	}
@@ -89,9 +97,17 @@ func (c *decoder) measure(element *modem.Element) {
 	if c.demodulator.OneTone() {
 		c.oneToneAt = element.At
 	}
+	now.lopsided = c.oneToneAt > element.At-lately
+	c.heardModeB = c.heardModeB || c.fec.Active()
 	if !c.fec.Active() {
 		c.dsc.push(element.IsHigh())
 	}
+}
+
+// overrules reports that at a time it read both tones of a signal while another heard only one. The
+// other may then have had a carrier or a neighbour's tone, and its strength says nothing.
+func (c *decoder) overrules(other *decoder, at float64) bool {
+	return c.heardModeB && !c.at(at).lopsided && c.at(at).ratio > clearRatio/2 && other.at(at).lopsided
 }
 
 func (c *decoder) active() bool { return c.fec.Active() || c.listener != nil && c.listener.open }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/fec"
 	"github.com/sitorgate/sitorgate/modem"
 )
 
@@ -12,8 +13,11 @@ import (
 const closingTime = 3
 
 // A signal's keying sidebands repeat as its copies do, and so can pass for mode B. They lie within
-// sidebandShifts of it, and are sidebandRatio times weaker or more.
+// sidebandShifts of it, are sidebandRatio times weaker or more, and are never clear.
 const sidebandShifts, sidebandRatio = 3, 50
+
+// clearRatio is the Eb/N0 from which two tones are plainly being keyed. It is -8 dB in 2500 Hz.
+const clearRatio = 4
 
 // A track is one stream of text, which one decoder at a time may add to. It covers one
 // signal's neighbourhood if all are printed, and otherwise the whole band.
@@ -53,6 +57,9 @@ func (r *Receiver) pass(c *decoder, events []core.Event) {
 		if t == nil {
 			t = r.trackOf(c.centre())
 		}
+		if r.succeeds(c, t, event) {
+			r.release(t, event.At)
+		}
 		event.Centre = r.options.Dial + c.centre()
 		c.note(event)
 		// Two decoders of one signal do not quite agree on the time.
@@ -83,6 +90,29 @@ func (r *Receiver) pass(c *decoder, events []core.Event) {
 	}
 }
 
+// succeeds reports a clear transmission while the track's decoder has only noise. That
+// happens when a station stops with no end of transmission, and the next is on another frequency.
+func (r *Receiver) succeeds(c *decoder, t *track, event core.Event) bool {
+	if t.focus == nil || t.focus == c {
+		return false
+	}
+	// Further off, it may be a station that was there all along, and the track's may be in a fade.
+	starts := event.Kind == core.Begin && !event.Joined
+	if !starts && (event.Kind != core.Character || t.focus.distance(c.centre()) > r.crowding()) {
+		return false
+	}
+	old, fresh := t.focus.at(event.At), c.at(event.At)
+	return fresh.own > imageRatio*old.own && fresh.ratio > clearRatio && (old.ratio < clearRatio/2 || c.overrules(t.focus, event.At))
+}
+
+// release ends the text of a track's decoder before a time.
+func (r *Receiver) release(t *track, before float64) {
+	old := t.focus
+	held := slices.DeleteFunc(old.flush(), func(e core.Event) bool { return e.Kind != core.Character || e.At >= before-closingTime })
+	r.pass(old, append(held, core.Event{Kind: core.Lost, Mode: old.opening.Mode, At: min(t.printedTo, before)}))
+	old.fec, old.expires = fec.NewReceiver(r.options.FEC), 0
+}
+
 // markGap prints an error character if text may have been lost between one decoder and the next.
 func (r *Receiver) markGap(t *track, next core.Event) {
 	const longestStep = 0.5 // seconds: a character takes 0.14, and may follow a CR and a shift
@@ -109,13 +139,19 @@ func (r *Receiver) give(t *track, event core.Event) {
 
 // outdone reports whether another decoder hears c's signal better by a margin, though it may not have locked yet.
 func (r *Receiver) outdone(c *decoder, at, margin float64) bool {
+	// A decoder that is this many shifts from a signal still has one of its tones in a filter.
+	const overlapping = 1.6
 	own := c.at(at).own
 	return c.at(at).displaced > loyalty*own || slices.ContainsFunc(r.decoders, func(other *decoder) bool {
 		distance, theirs := other.distance(c.centre()), other.at(at).own
 		switch {
+		case c.overrules(other, at), other.at(at).lopsided && !r.proven(other) && c.at(at).ratio > clearRatio:
+			return false
+		case distance < overlapping*r.options.Shift && other.overrules(c, at):
+			return true
 		case distance < tuningRange, distance < r.crowding() && other.active():
 			return theirs > margin*own
-		case distance < sidebandShifts*r.options.Shift && r.proven(other) && theirs > sidebandRatio*own:
+		case distance < sidebandShifts*r.options.Shift && r.proven(other) && theirs > sidebandRatio*own && c.at(at).ratio < clearRatio:
 			return true
 		}
 		// An image may be too garbled to know by its keying. It must not take the only track from its original,

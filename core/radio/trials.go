@@ -122,7 +122,9 @@ func (r *Receiver) retire() {
 		if c.active() {
 			c.expires = r.band.Now() + lingerTime
 		}
-		rival := slices.IndexFunc(kept, func(better *decoder) bool { return better.active() && better.distance(c.centre()) < r.crowding() })
+		rival := slices.IndexFunc(kept, func(better *decoder) bool {
+			return better.active() && better.distance(c.centre()) < r.crowding() && !(c.active() && c.overrules(better, c.readTo))
+		})
 		switch t := r.focusedBy(c); {
 		case t != nil && rival >= 0 && kept[rival].printing && r.focusedBy(kept[rival]) == nil:
 			t.focus, t.handedOver = kept[rival], true
