@@ -13,8 +13,9 @@ import (
 const closingTime = 3
 
 // A signal's keying sidebands repeat as its copies do, and so can pass for mode B. They lie within
-// sidebandShifts of it, are sidebandRatio times weaker or more, and are never clear.
-const sidebandShifts, sidebandRatio = 3, 50
+// sidebandShifts of it. Those of a sender whose phase is continuous are deepSidebandRatio times
+// weaker or more. Others may be only sidebandRatio times weaker, but are never clear.
+const sidebandShifts, sidebandRatio, deepSidebandRatio = 3, 50, 600
 
 // clearRatio is the Eb/N0 from which two tones are plainly being keyed. It is -8 dB in 2500 Hz.
 const clearRatio = 4
@@ -64,6 +65,9 @@ func (r *Receiver) pass(c *decoder, events []core.Event) {
 		c.note(event)
 		// Two decoders of one signal do not quite agree on the time.
 		told := event.At <= t.printedTo+modem.ElementTime*3
+		if t.focus == c && event.Kind == core.Character && r.overshadowed(c, event.At, deepSidebandRatio) {
+			event = core.Event{Kind: core.Lost, Mode: event.Mode, At: t.printedTo, Centre: event.Centre}
+		}
 		switch {
 		case t.focus == c && (!told || event.Kind != core.Character):
 		case t.focus != nil || told || r.outdone(c, event.At, loyalty):
@@ -137,12 +141,23 @@ func (r *Receiver) give(t *track, event core.Event) {
 	r.watch.event(event)
 }
 
+// overshadowed reports that a station within reach of its sidebands was so many times stronger than what c heard.
+func (r *Receiver) overshadowed(c *decoder, at, ratio float64) bool {
+	return slices.ContainsFunc(r.decoders, func(other *decoder) bool {
+		near := other.distance(c.centre()) < sidebandShifts*r.options.Shift
+		return near && other.heardModeB && !c.overrules(other, at) && other.at(at).own > ratio*c.at(at).own
+	})
+}
+
 // outdone reports whether another decoder hears c's signal better by a margin, though it may not have locked yet.
 func (r *Receiver) outdone(c *decoder, at, margin float64) bool {
 	// A decoder that is this many shifts from a signal still has one of its tones in a filter.
 	const overlapping = 1.6
-	own := c.at(at).own
-	return c.at(at).displaced > loyalty*own || slices.ContainsFunc(r.decoders, func(other *decoder) bool {
+	own, ratio := c.at(at).own, float64(deepSidebandRatio)
+	if c.at(at).ratio < clearRatio {
+		ratio = sidebandRatio
+	}
+	return c.at(at).displaced > loyalty*own || r.overshadowed(c, at, ratio) || slices.ContainsFunc(r.decoders, func(other *decoder) bool {
 		distance, theirs := other.distance(c.centre()), other.at(at).own
 		switch {
 		case c.overrules(other, at), other.at(at).lopsided && !r.proven(other) && c.at(at).ratio > clearRatio:
@@ -151,8 +166,6 @@ func (r *Receiver) outdone(c *decoder, at, margin float64) bool {
 			return true
 		case distance < tuningRange, distance < r.crowding() && other.active():
 			return theirs > margin*own
-		case distance < sidebandShifts*r.options.Shift && r.proven(other) && theirs > sidebandRatio*own && c.at(at).ratio < clearRatio:
-			return true
 		}
 		// An image may be too garbled to know by its keying. It must not take the only track from its original,
 		// nor print just beside it.
