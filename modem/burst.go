@@ -1,6 +1,7 @@
 package modem
 
 import (
+	"iter"
 	"math"
 	"math/cmplx"
 )
@@ -23,8 +24,11 @@ type BurstReceiver struct {
 	shift    float64
 	tuner    *tuner
 	baseband [burstHistory]complex128
-	samples  int
-	tunings  []tuning
+	// inBand is the energy of the whole audio band in each millisecond.
+	inBand      [burstHistory]float32
+	bandSamples int
+	samples     int
+	tunings     []tuning
 }
 
 type tuning struct {
@@ -44,7 +48,51 @@ func NewBurstReceiver(centre, shift, start float64, reach int) *BurstReceiver {
 }
 
 // Process takes samples at BandRate, a second's worth at most.
-func (b *BurstReceiver) Process(band []float32) { b.ProcessBaseband(b.tuner.process(band)) }
+func (b *BurstReceiver) Process(band []float32) {
+	for _, sample := range band {
+		energy := &b.inBand[b.bandSamples/decimation%burstHistory]
+		if b.bandSamples%decimation == 0 {
+			*energy = 0
+		}
+		*energy += sample * sample
+		b.bandSamples++
+	}
+	b.ProcessBaseband(b.tuner.process(band))
+}
+
+// SetShift changes the shift at which elements are read. The searching methods keep the first.
+func (b *BurstReceiver) SetShift(hz float64) { b.shift = hz }
+
+// Energy returns that of an element in the channel, and in the whole audio band. A tone alone gives
+// the power of its correlation for both.
+func (b *BurstReceiver) Energy(at float64) (channel, band float64) {
+	first := b.Millisecond(at)
+	for n := max(first, 0); n < min(first+samplesPerElement, b.samples); n++ {
+		channel += power(b.baseband[n%burstHistory])
+		band += float64(b.inBand[n%burstHistory])
+	}
+	// A real tone has half the power of the complex one.
+	return samplesPerElement * channel, samplesPerElement * 2 * band / decimation
+}
+
+// Sweep gives the elements that start at each of count milliseconds, from the nearest to a time, as far as they have been heard.
+func (b *BurstReceiver) Sweep(at, offset float64, count int) iter.Seq[Element] {
+	return func(yield func(Element) bool) {
+		high, low := newCorrelator(offset+b.shift/2), newCorrelator(offset-b.shift/2)
+		first := b.Millisecond(at)
+		for n := first; n < min(first+count+samplesPerElement-1, b.samples); n++ {
+			var sample complex128
+			if n >= 0 {
+				sample = b.baseband[n%burstHistory]
+			}
+			start := n + 1 - samplesPerElement
+			element := Element{At: b.Time(start), High: high.next(sample), Low: low.next(sample)}
+			if start >= first && !yield(element) {
+				return
+			}
+		}
+	}
+}
 
 // ProcessBaseband takes a Channel's samples in their place.
 func (b *BurstReceiver) ProcessBaseband(baseband []complex128) {

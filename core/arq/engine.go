@@ -145,6 +145,9 @@ func (e *Engine) InTraffic() bool {
 	return e.state == sending || e.state == receiving || e.state == requesting || changing && !e.link.master
 }
 
+// ChangingOver reports whether the far end may next send either a block or a single signal (§ 3.7.11).
+func (e *Engine) ChangingOver() bool { return e.state == yielding || e.state == taking }
+
 // Expects returns how many signals the next Step wants: 3 for a block or 1 for a
 // control signal. In a change-over the master acts on the first RQ of the slave's
 // three, as it must to stay off the air; a slave reads the master's last signal.

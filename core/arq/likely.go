@@ -46,8 +46,10 @@ func (e *Engine) Likely() (bursts [][]code.Signal, exclusive bool) {
 		for _, b := range known {
 			bursts = append(bursts, b.signals())
 		}
-	case receiving, requesting, refusing:
-		bursts = append(bursts, repeatBlock.signals())
+	case receiving:
+		bursts = append(bursts, repeatBlock.signals(), endBlock.signals())
+	case requesting, refusing:
+		bursts = append(bursts, repeatBlock.signals(), endBlock.signals(), changeOverBlock.signals())
 	case sending, ending:
 		alone(code.CS1, code.CS2, code.CS3)
 	case yielding:

@@ -2,6 +2,8 @@ package radio
 
 import "github.com/sitorgate/sitorgate/modem"
 
+const elementMillis = 1000 / modem.Baud
+
 // A busyWatch tells any signal on the channel from noise by how far one tone stands
 // above the other, which no receiver's gain control can hide. Noise averages one half.
 type busyWatch struct {

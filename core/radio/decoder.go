@@ -5,8 +5,10 @@ import (
 	"slices"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/arq"
 	"github.com/sitorgate/sitorgate/core/fec"
 	"github.com/sitorgate/sitorgate/core/internal/lattice"
+	"github.com/sitorgate/sitorgate/core/internal/modea"
 	"github.com/sitorgate/sitorgate/modem"
 )
 
@@ -18,7 +20,7 @@ type decoder struct {
 	channel     *modem.Channel
 	demodulator *modem.Demodulator
 	fec         *fec.Receiver
-	listener    *listener // nil while there is a broadcast, or if mode A is not wanted
+	listener    *modea.Listener // nil while there is a broadcast, or if mode A is not wanted
 	dsc         dscDetector
 	options     ReceiverOptions
 	samples     int
@@ -110,7 +112,7 @@ func (c *decoder) overrules(other *decoder, at float64) bool {
 	return c.heardModeB && !c.at(at).lopsided && c.at(at).ratio > clearRatio/2 && other.at(at).lopsided
 }
 
-func (c *decoder) active() bool { return c.fec.Active() || c.listener != nil && c.listener.open }
+func (c *decoder) active() bool { return c.fec.Active() || c.listener != nil && c.listener.Open() }
 
 // catchUp reads all that the band has. The events are valid until the next call.
 func (c *decoder) catchUp() []core.Event {
@@ -129,13 +131,14 @@ func (c *decoder) listen(baseband []complex128) (events []core.Event) {
 	switch {
 	case !c.options.ModeA:
 	case c.fec.Active() && c.listener != nil:
-		events, c.listener = c.listener.flush(), nil
+		events, c.listener = c.listener.Flush(), nil
 	case !c.fec.Active() && c.listener == nil:
-		c.listener = newListener(c.options, c.channel.Start()+float64(c.samples)/1000)
+		monitor := arq.NewMonitor(c.options.FEC.Alphabet, c.options.FEC.ErrorCharacter)
+		c.listener = modea.NewListener(c.options.Shift, c.channel.Start()+float64(c.samples)/1000, monitor)
 	}
 	c.samples += len(baseband)
 	if c.listener != nil {
-		events = c.listener.process(baseband)
+		events = c.listener.Process(baseband)
 	}
 	return events
 }
@@ -152,7 +155,7 @@ func (c *decoder) note(event core.Event) {
 func (c *decoder) flush() []core.Event {
 	events := slices.Clone(c.fec.Process(c.demodulator.Flush()))
 	if c.listener != nil {
-		events = append(events, c.listener.flush()...)
+		events = append(events, c.listener.Flush()...)
 	}
 	return append(events, c.fec.Flush()...)
 }

@@ -383,8 +383,8 @@ func TestCallsConnectOnTuneWhateverTheNoise(t *testing.T) {
 	for seed := range uint64(40) {
 		r := newRig()
 		r.called, r.path.Seed, r.path.Offset, r.path.SNR = []ident.ID{"NNML", "PEARDBY"}[seed%2], seed, float64(seed)*5-100, float64(seed%4)*4-2
-		if master, _ := r.mustCarry(t, "OK"); math.Abs(master.circuit.reader.offset-r.path.Offset) > 12 {
-			t.Errorf("%g Hz off was taken for %.0f", r.path.Offset, master.circuit.reader.offset)
+		if master, _ := r.mustCarry(t, "OK"); math.Abs(master.circuit.reader.Offset()-r.path.Offset) > 12 {
+			t.Errorf("%g Hz off was taken for %.0f", r.path.Offset, master.circuit.reader.Offset())
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/arq"
 	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/core/ident"
+	"github.com/sitorgate/sitorgate/core/internal/modea"
 	"github.com/sitorgate/sitorgate/modem"
 )
 
@@ -76,7 +77,8 @@ func NewTransceiver(options TransceiverOptions) *Transceiver {
 	}
 	t.busy.quietAfter = firstLook
 	t.circuit = circuit{options: &t.options, engine: arq.New(options.ARQ), transmitter: t.transmitter}
-	t.circuit.reader = reader{bursts: modem.NewBurstReceiver(options.Tones.Centre, options.Tones.Shift, 0, searchReach), certainty: linkCertainty}
+	t.circuit.bursts = modem.NewBurstReceiver(options.Tones.Centre, options.Tones.Shift, 0, modea.SearchReach)
+	t.circuit.reader = modea.NewReader(t.circuit.bursts, options.Tones.Shift, options.Strict)
 	return t
 }
 
@@ -94,7 +96,7 @@ func (t *Transceiver) Process(in, out []float32) {
 		if from, until, ok := t.transmitter.Pending(); ok && from < t.Now()+tickTime {
 			t.soundEnds = until
 		}
-		t.circuit.reader.bursts.Process(t.resampler.Process(in[:n]))
+		t.circuit.bursts.Process(t.resampler.Process(in[:n]))
 		t.transmitter.Fill(out[:n])
 		in, out = in[n:], out[n:]
 		if t.intoTick += n; t.intoTick == t.tickSamples {
@@ -105,7 +107,7 @@ func (t *Transceiver) Process(in, out []float32) {
 }
 
 func (t *Transceiver) tick() {
-	t.busy.scan(t.circuit.reader.bursts)
+	t.busy.scan(t.circuit.bursts)
 	_, _, sending := t.transmitter.Pending()
 	if !t.Idle() || t.Busy() {
 		t.freeSince = t.Now()
@@ -149,7 +151,7 @@ func (t *Transceiver) sendAll(bursts []modem.Burst) {
 }
 
 // Disturbed says that samples have just been lost, so that a burst around now may be misread.
-func (t *Transceiver) Disturbed() { t.circuit.disturbed = t.Now() + signalTime }
+func (t *Transceiver) Disturbed() { t.circuit.reader.Disturbed(t.Now() + signalTime) }
 
 // SoundEnds returns when the audio that has begun will have been given out.
 func (t *Transceiver) SoundEnds() float64 { return t.soundEnds }
@@ -205,7 +207,7 @@ func (t *Transceiver) Abort() {
 }
 
 // SNR returns that of the far end of a link, in dB in 2500 Hz. It reads up to about +15.
-func (t *Transceiver) SNR() float64 { return t.circuit.meter.decibels() }
+func (t *Transceiver) SNR() float64 { return t.circuit.reader.SNR() }
 
 // Latency returns the latency that is being allowed for, and whether an echo measured it.
 func (t *Transceiver) Latency() (seconds float64, measured bool) {

@@ -1,4 +1,4 @@
-package radio
+package modea
 
 import (
 	"math"
@@ -8,25 +8,21 @@ import (
 	"github.com/sitorgate/sitorgate/modem"
 )
 
-const signalTime = code.Elements * modem.ElementTime
-
 const (
-	linkCertainty = 0.99
+	callCertainty = 0.99
 	// listeningCertainty is lower, since a listener cannot ask for a repeat.
 	listeningCertainty = 0.8
 )
 
-// A reader turns mode A bursts into signals. A wrong signal costs text while a
-// doubtful one costs only a repeat, so it accepts none that is not nearly certain.
-// The 4B/3Y check alone would not do: noise passes it 27 % of the time.
-type reader struct {
-	bursts      *modem.BurstReceiver
-	certainty   float64 // the least probability at which a signal is accepted
-	offset      float64 // Hz off tune
-	reversed    bool
-	noise       float64 // follows a rise at once and a fall slowly
-	noiseBefore float64 // before the last burst
-	ratio       float64 // of the last burst
+// A detector reads one burst by itself, element by element, knowing nothing of its sender. It proves a call, and
+// overhears other links. The 4B/3Y check alone would not do: noise passes it 27 % of the time.
+type detector struct {
+	receiver  *modem.BurstReceiver
+	certainty float64 // the least probability at which a signal is accepted
+	offset    float64 // Hz off tune
+	reversed  bool
+	noise     float64 // follows a rise at once and a fall slowly
+	ratio     float64 // of the last burst
 }
 
 // A readBurst is what was found at one place.
@@ -36,31 +32,18 @@ type readBurst struct {
 	valid    int
 }
 
-// even reports whether all its elements are about as strong, as those of one read half off its end are not.
-func (b readBurst) even() bool {
-	const few, fade = 3, 5
-	var sizes []float64
-	for _, element := range b.elements {
-		strong, _ := element.Powers()
-		sizes = append(sizes, strong)
-	}
-	slices.Sort(sizes)
-	return fade*total(sizes[:few]) > total(sizes[len(sizes)-few:])
-}
-
 func (b readBurst) whole() bool { return b.valid == len(b.signals) }
 
-func (r *reader) read(at float64, count int) readBurst {
+func (r *detector) read(at float64, count int) readBurst {
 	const (
 		noiseGain    = 0.15
 		suddenRise   = 1.8 // more than chance explains, as when a receiver's gain comes up
 		weakestRatio = 3   // of a burst worth calling one
 	)
-	burst := readBurst{signals: make([]code.Signal, count), elements: r.bursts.Read(at, r.offset, count*code.Elements)}
+	burst := readBurst{signals: make([]code.Signal, count), elements: r.receiver.Read(at, r.offset, count*code.Elements)}
 	signal, noise := powersOf(burst.elements).split()
 	// A burst's few elements can understate the noise by far, so the remembered level counts.
 	total := signal + 2*noise
-	r.noiseBefore = r.noise
 	r.noise = max(r.noise+noiseGain*(noise-r.noise), noise/suddenRise)
 	noise = r.noise
 	signal = max(total-2*noise, 0)
@@ -76,7 +59,7 @@ func (r *reader) read(at float64, count int) readBurst {
 
 // decide weighs each valid signal against the others, against seven elements of
 // anything else, and against there being nothing but noise.
-func (r *reader) decide(elements []modem.Element, signal, noise float64, control bool) code.Signal {
+func (r *detector) decide(elements []modem.Element, signal, noise float64, control bool) code.Signal {
 	const (
 		garbageOdds  = 0.002
 		absentOdds   = 300
@@ -124,12 +107,12 @@ func isControl(signal code.Signal) bool { return slices.Contains(controlSignals,
 
 // tuneTo picks the tuning near a sighting's at which the burst is strongest. Contrast
 // alone is nearly as good 50 Hz off, and from there settle could go either way.
-func (r *reader) tuneTo(found sighting, count int) {
+func (r *detector) tuneTo(found sighting, count int) {
 	const reach = 3
 	best := 0.0
-	for tuning := max(found.tuning-reach, -searchReach); tuning <= min(found.tuning+reach, searchReach); tuning++ {
+	for tuning := max(found.tuning-reach, -SearchReach); tuning <= min(found.tuning+reach, SearchReach); tuning++ {
 		offset, strength := float64(tuning)*modem.OffsetStep, 0.0
-		for _, element := range r.bursts.Read(r.bursts.Time(found.millisecond), offset, count*code.Elements) {
+		for _, element := range r.receiver.Read(r.receiver.Time(found.millisecond), offset, count*code.Elements) {
 			strong, weak := element.Powers()
 			strength += strong - weak
 		}
@@ -140,16 +123,16 @@ func (r *reader) tuneTo(found sighting, count int) {
 }
 
 // settle returns the time of a newly found burst, and tunes to it finely.
-func (r *reader) settle(at float64, count int) float64 {
+func (r *detector) settle(at float64, count int) float64 {
 	for range 3 {
-		late, hz := r.bursts.Errors(r.bursts.Read(at, r.offset, count*code.Elements), r.offset)
+		late, hz := r.receiver.Errors(r.receiver.Read(at, r.offset, count*code.Elements), r.offset)
 		at, r.offset = at+late, r.offset+hz
 	}
 	return at
 }
 
 // pattern returns the tones of signals as heard, true for the higher.
-func (r *reader) pattern(signals ...code.Signal) []bool {
+func (r *detector) pattern(signals ...code.Signal) []bool {
 	tones := code.Keying(signals...)
 	for i := range tones {
 		tones[i] = tones[i] != r.reversed

@@ -1,4 +1,4 @@
-package radio
+package modea
 
 import (
 	"math"
@@ -18,12 +18,12 @@ const (
 	lostAfter = 32
 )
 
-// A listener finds the blocks of other stations' mode A link, and the control
+// A Listener finds the blocks of other stations' mode A link, and the control
 // signals between them. It needs no roles: blocks recur every cycle, and the only
 // control signal that matters is the one before each.
-type listener struct {
+type Listener struct {
 	bursts         *modem.BurstReceiver
-	blocks         reader
+	blocks         detector
 	monitor        *arq.Monitor
 	signalScores   [2][scoreHistory]float32 // by polarity and starting millisecond
 	blockScores    [2][scoreHistory]float32
@@ -38,16 +38,20 @@ type listener struct {
 	events         []core.Event
 }
 
-func newListener(options ReceiverOptions, start float64) *listener {
-	bursts := modem.NewBurstReceiver(0, options.Shift, start, 0)
-	return &listener{
-		bursts: bursts, blocks: reader{bursts: bursts, certainty: listeningCertainty},
-		monitor: arq.NewMonitor(options.FEC.Alphabet, options.FEC.ErrorCharacter),
+// NewListener returns one whose first sample is at time start.
+func NewListener(shift, start float64, monitor *arq.Monitor) *Listener {
+	bursts := modem.NewBurstReceiver(0, shift, start, 0)
+	return &Listener{
+		bursts: bursts, blocks: detector{receiver: bursts, certainty: listeningCertainty},
+		monitor: monitor,
 	}
 }
 
-// process takes a Channel's baseband. The events are valid until the next call.
-func (l *listener) process(baseband []complex128) []core.Event {
+// Open reports whether it is printing a link.
+func (l *Listener) Open() bool { return l.open }
+
+// Process takes a Channel's baseband. The events are valid until the next call.
+func (l *Listener) Process(baseband []complex128) []core.Event {
 	l.events = l.events[:0]
 	for piece := range slices.Chunk(baseband, cycleMillis) {
 		l.bursts.ProcessBaseband(piece)
@@ -61,12 +65,13 @@ func (l *listener) process(baseband []complex128) []core.Event {
 	return l.events
 }
 
-func (l *listener) flush() []core.Event {
-	l.process(make([]complex128, listenerLag+cycleMillis))
-	return append(l.events, l.monitor.Lose(l.bursts.Time(l.last)+blockTime)...)
+// Flush returns what is left at the end of the audio.
+func (l *Listener) Flush() []core.Event {
+	l.Process(make([]complex128, listenerLag+cycleMillis))
+	return append(l.events, l.monitor.Lose(l.bursts.Time(l.last)+BlockTime)...)
 }
 
-func (l *listener) score(at int) {
+func (l *Listener) score(at int) {
 	l.signalScores[0][at%scoreHistory], l.signalScores[1][at%scoreHistory] = bestSignal(l.bursts, 0, at)
 	start := at - 2*signalMillis
 	if start < 0 {
@@ -81,7 +86,7 @@ func (l *listener) score(at int) {
 }
 
 // judge keeps the best place for a block until no better can overlap it.
-func (l *listener) judge(at int) {
+func (l *Listener) judge(at int) {
 	const promising, supported = 0.55, 1.3
 	for polarity := range l.blockScores {
 		score := func(cycles int) float32 {
@@ -104,7 +109,7 @@ func (l *listener) judge(at int) {
 	}
 }
 
-func (l *listener) take(start int, reversed bool) {
+func (l *Listener) take(start int, reversed bool) {
 	const jitter = 3
 	inStep := (start-l.last+jitter)%cycleMillis <= 2*jitter && reversed == l.blocks.reversed
 	l.blocks.reversed = reversed
@@ -142,7 +147,7 @@ func (l *listener) take(start int, reversed bool) {
 }
 
 // pausesAfter looks for the silence that every cycle has. RTTY at 50 Bd also repeats every 450 ms, but has none.
-func (l *listener) pausesAfter(start int) bool {
+func (l *Listener) pausesAfter(start int) bool {
 	const span, quiet = 4, 0.5 // elements, and of the block's power
 	block := (meanPower(l.bursts, 0, start+signalMillis) + meanPower(l.bursts, 0, start+blockMillis)) / 2
 	for at := start + blockMillis; at+span*elementMillis <= start+cycleMillis; at += elementMillis {
@@ -157,7 +162,7 @@ func (l *listener) pausesAfter(start int) bool {
 	return false
 }
 
-func (l *listener) pass(heard arq.Overheard, whole bool) {
+func (l *Listener) pass(heard arq.Overheard, whole bool) {
 	l.events = append(l.events, l.monitor.Take(heard)...)
 	if l.unread++; whole {
 		l.unread = 0
@@ -169,7 +174,7 @@ func (l *listener) pass(heard arq.Overheard, whole bool) {
 
 // controlBefore reads CS1 or CS2 in the pause before a block. Its neighbours in
 // the other cycles show where to look.
-func (l *listener) controlBefore(start int) code.Signal {
+func (l *Listener) controlBefore(start int) code.Signal {
 	const likely, clearly = 0.5, 0.35
 	one, two := l.blocks.pattern(code.CS1), l.blocks.pattern(code.CS2)
 	either := func(at int) float32 { return max(l.bursts.Match(0, at, one), l.bursts.Match(0, at, two)) }

@@ -1,4 +1,4 @@
-package radio
+package modea
 
 import "github.com/sitorgate/sitorgate/modem"
 
@@ -11,12 +11,6 @@ func powersOf(elements []modem.Element) (p powers) {
 		p = powers{p.strong + strong, p.weak + weak, p.count + 1}
 	}
 	return p
-}
-
-func (p *powers) remember(more powers) {
-	const memory = 120 // elements
-	keep := 1 - more.count/memory
-	*p = powers{keep*p.strong + more.strong, keep*p.weak + more.weak, keep*p.count + more.count}
 }
 
 func (p powers) split() (signal, noise float64) {

@@ -1,4 +1,4 @@
-package radio
+package modea
 
 import (
 	"math"
@@ -24,9 +24,9 @@ const convincingShare = 0.42
 func (f fix) faint() bool { return f.share > convincingShare && f.signal < faintRatio*f.noise }
 
 // fixNear looks around a sighting for signals that have come in each of the last few cycles.
-func (r *reader) fixNear(found sighting, signals []code.Signal, cycles int) fix {
+func (r *detector) fixNear(found sighting, signals []code.Signal, cycles int) fix {
 	pattern, runs := r.pattern(signals...), make([]stripped, cycles)
-	best := fix{at: r.bursts.Time(found.millisecond), offset: float64(found.tuning) * modem.OffsetStep}
+	best := fix{at: r.receiver.Time(found.millisecond), offset: float64(found.tuning) * modem.OffsetStep}
 	for _, pass := range []struct{ seconds, hz, hzSteps float64 }{{0.001, 6 / float64(len(signals)), 7 * float64(len(signals))}, {0.0002, 0.5, 8}} {
 		around := best
 		best.share = 0
@@ -56,9 +56,9 @@ type stripped struct {
 	right, wrong float64
 }
 
-func (r *reader) strip(at, offset float64, pattern []bool) (s stripped) {
+func (r *detector) strip(at, offset float64, pattern []bool) (s stripped) {
 	phase := 0.0
-	for i, e := range r.bursts.ReadPhases(at, offset, len(pattern)) {
+	for i, e := range r.receiver.ReadPhases(at, offset, len(pattern)) {
 		tone, other, turns := e.Low, e.High, e.LowTurns
 		if pattern[i] {
 			tone, other, turns = e.High, e.Low, e.HighTurns
@@ -84,7 +84,7 @@ func meanShare(bursts []stripped, hz float64) (share float64) {
 
 // coherentErrors measures how much later and higher a burst is than where it was read, given
 // what it holds. Each tone is summed apart, so that selective fading pulls neither.
-func (r *reader) coherentErrors(at float64, signals []code.Signal) (late, hz float64) {
+func (r *detector) coherentErrors(at float64, signals []code.Signal) (late, hz float64) {
 	const (
 		astride, secondsPerImbalance = 0.003, 0.006
 		aside, hzPerImbalance        = 4, 16
@@ -93,7 +93,11 @@ func (r *reader) coherentErrors(at float64, signals []code.Signal) (late, hz flo
 	size := func(at, hz float64) (sum float64) {
 		var tones [3][2]complex128
 		for i, z := range r.strip(at, r.offset+hz, pattern).elements {
-			tones[i/code.Elements][map[bool]int{true: 1}[pattern[i]]] += z
+			tone := lowTone
+			if pattern[i] {
+				tone = highTone
+			}
+			tones[i/code.Elements][tone] += z
 		}
 		for _, signal := range tones {
 			sum += cmplx.Abs(signal[0]) + cmplx.Abs(signal[1])
@@ -108,14 +112,14 @@ func (r *reader) coherentErrors(at float64, signals []code.Signal) (late, hz flo
 func (s search) likeliest(signals []code.Signal, cycles int) (best sighting) {
 	const stride = 2 // milliseconds
 	pattern := s.pattern(signals...)
-	for _, tuning := range s.tunings {
+	for tuning := -SearchReach; tuning <= SearchReach; tuning++ {
 		for at := s.from; at <= s.to; at += stride {
 			var mean float32
 			for cycle := range cycles {
-				mean += s.bursts.Match(tuning, at-cycle*cycleMillis, pattern) / float32(cycles)
+				mean += s.receiver.Match(tuning, at-cycle*cycleMillis, pattern) / float32(cycles)
 			}
 			if mean > best.score {
-				best = sighting{tuning, at, mean}
+				best = sighting{tuning: tuning, millisecond: at, score: mean}
 			}
 		}
 	}
@@ -123,11 +127,11 @@ func (s search) likeliest(signals []code.Signal, cycles int) (best sighting) {
 }
 
 // standsAlone tells a lone signal from part of an unbroken one: over the last cycles there is less on one side of it.
-func (r *reader) standsAlone(f fix) bool {
+func (r *detector) standsAlone(f fix) bool {
 	const span, quiet = 4, 0.7
 	power := func(elements int) (mean float64) {
 		for cycle := 1; cycle <= mostCycles; cycle++ {
-			for _, e := range r.bursts.Read(f.at+float64(elements)*modem.ElementTime-float64(cycle)*arq.CycleTime, f.offset, span) {
+			for _, e := range r.receiver.Read(f.at+float64(elements)*modem.ElementTime-float64(cycle)*arq.CycleTime, f.offset, span) {
 				strong, weak := e.Powers()
 				mean += (strong + weak) / (span * mostCycles)
 			}

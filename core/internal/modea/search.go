@@ -1,4 +1,4 @@
-package radio
+package modea
 
 import (
 	"math"
@@ -9,12 +9,13 @@ import (
 
 // Searches count in the burst receiver's milliseconds.
 const (
+	millisecond   = 0.001
 	elementMillis = 10
 	signalMillis  = code.Elements * elementMillis
 	blockMillis   = 3 * signalMillis
 	cycleMillis   = 450
-	// searchReach is the tunings either side of the centre: 100 Hz.
-	searchReach = 4
+	// SearchReach is the tunings either side of the centre: 100 Hz.
+	SearchReach = 4
 	// mostCycles is how far back a search for a repeated burst looks.
 	mostCycles = 4
 )
@@ -22,7 +23,7 @@ const (
 // A sighting is where a burst may be.
 type sighting struct {
 	tuning, millisecond int
-	score               float32
+	score, power        float32
 }
 
 // convincing is the mean contrast that noise reaches about once in a million tries
@@ -63,28 +64,22 @@ func meanPower(bursts *modem.BurstReceiver, tuning, end int) (mean float32) {
 
 const edgeWeight = 0.2
 
-// A search looks for a burst that has come at one place in each of the last few cycles.
+// A search looks for a single signal that has come at one place in each of the last few cycles.
 type search struct {
-	*reader
-	from, to int // where it may start in the latest cycle
-	tunings  []int
-	signals  int
+	*detector
+	from, to   int // where it may start in the latest cycle
+	likely     [][]code.Signal
+	leastPower float32
 }
 
 // find tries the fewest cycles first, since a strong signal needs no more.
 func (s search) find(fewestCycles int) (best sighting, found bool) {
-	patterns := s.patterns()
 	var byCycles [mostCycles + 1]sighting
-	for _, tuning := range s.tunings {
-		for at := s.from; at <= s.to; at++ {
-			for _, pattern := range patterns {
-				var sum float32
-				for cycles := 1; cycles <= mostCycles; cycles++ {
-					sum += s.match(tuning, at-(cycles-1)*cycleMillis, pattern)
-					if mean := sum / float32(cycles); mean > s.threshold(cycles) {
-						s.consider(&byCycles[cycles], sighting{tuning, at, mean}, cycles)
-					}
-				}
+	for _, signals := range s.likely {
+		pattern := s.pattern(signals...)
+		for tuning := -SearchReach; tuning <= SearchReach; tuning++ {
+			for at := s.from; at <= s.to; at++ {
+				s.weigh(&byCycles, sighting{tuning: tuning, millisecond: at}, pattern)
 			}
 		}
 	}
@@ -96,51 +91,23 @@ func (s search) find(fewestCycles int) (best sighting, found bool) {
 	return sighting{}, false
 }
 
-func (s search) patterns() (patterns [][]bool) {
-	if s.signals > 1 {
-		return [][]bool{nil}
-	}
-	for _, control := range controlSignals {
-		patterns = append(patterns, s.pattern(control))
-	}
-	return patterns
-}
-
-// score says how much like a burst one place has been, over some cycles.
-func (s search) score(tuning, at, cycles int) (mean float32) {
-	for i := range cycles {
-		var best float32
-		for _, pattern := range s.patterns() {
-			best = max(best, s.match(tuning, at-i*cycleMillis, pattern))
+// weigh tries one place over each number of cycles.
+func (s search) weigh(byCycles *[mostCycles + 1]sighting, place sighting, pattern []bool) {
+	var sum float32
+	for cycles := 1; cycles <= mostCycles && sum >= 0; cycles++ {
+		sum += s.receiver.Match(place.tuning, place.millisecond-(cycles-1)*cycleMillis, pattern)
+		if place.score = sum / float32(cycles); place.score > convincingIn[cycles] {
+			s.consider(&byCycles[cycles], place, cycles)
 		}
-		mean += (best + edgeWeight*edge(s.bursts, tuning, at+s.signals*signalMillis-i*cycleMillis)) / float32(cycles)
 	}
-	return mean
 }
 
-func (s search) threshold(cycles int) float32 {
-	const unknownText = 0.72 // the best of 35 signals scores 0.43 in noise
-	if s.signals > 1 {
-		return unknownText
+var convincingIn = func() (byCycles [mostCycles + 1]float32) {
+	for cycles := 1; cycles <= mostCycles; cycles++ {
+		byCycles[cycles] = convincing(cycles * code.Elements)
 	}
-	return convincing(cycles * code.Elements)
-}
-
-// match scores a known pattern, or any block for nil.
-func (s search) match(tuning, at int, pattern []bool) float32 {
-	if pattern != nil {
-		return s.bursts.Match(tuning, at, pattern)
-	}
-	var sum, least float32 = 0, 1
-	for i := range s.signals {
-		score, reversed := bestSignal(s.bursts, tuning, at+i*signalMillis)
-		if s.reversed {
-			score = reversed
-		}
-		sum, least = sum+score, min(least, score)
-	}
-	return (sum/float32(s.signals) + least) / 2
-}
+	return byCycles
+}()
 
 // consider keeps the better of two sightings. One inside an unbroken signal, such
 // as a broadcast, is no burst however well it matches.
@@ -148,11 +115,17 @@ func (s search) consider(best *sighting, candidate sighting, cycles int) {
 	const tail, quiet = 2 * elementMillis, 0.6
 	var within, after float32
 	for i := range cycles {
-		end := candidate.millisecond + s.signals*signalMillis - i*cycleMillis
-		candidate.score += edgeWeight * edge(s.bursts, candidate.tuning, end) / float32(cycles)
-		within, after = within+meanPower(s.bursts, candidate.tuning, end), after+s.bursts.Power(candidate.tuning, end+tail)
+		end := candidate.millisecond + signalMillis - i*cycleMillis
+		candidate.score += edgeWeight * edge(s.receiver, candidate.tuning, end) / float32(cycles)
+		within, after = within+meanPower(s.receiver, candidate.tuning, end), after+s.receiver.Power(candidate.tuning, end+tail)
 	}
-	if after < quiet*within && candidate.score > best.score {
+	if after >= quiet*within || within < s.leastPower*float32(cycles) {
+		return
+	}
+	// Of two that match, the stronger is the likelier to be ours.
+	const powerWeight = 0.1 // for each factor of e
+	candidate.power = within
+	if best.score == 0 || float64(candidate.score-best.score) > powerWeight*math.Log(float64(best.power/within)) {
 		*best = candidate
 	}
 }
@@ -173,10 +146,10 @@ func (c *callSearch) scan(bursts *modem.BurstReceiver, awaited [][][3]code.Signa
 	for _, call := range awaited {
 		pattern := code.Keying(call[0][:]...)
 		for at := c.next + c.next%2; at <= newest; at += 2 {
-			for tuning := -searchReach; tuning <= searchReach; tuning++ {
+			for tuning := -SearchReach; tuning <= SearchReach; tuning++ {
 				match := bursts.Match(tuning, at, pattern)
 				if score := max(match, -match); score > max(promising, c.best.score) {
-					c.best, c.call, c.reversed = sighting{tuning, at, score}, call, match < 0
+					c.best, c.call, c.reversed = sighting{tuning: tuning, millisecond: at, score: score}, call, match < 0
 				}
 			}
 		}

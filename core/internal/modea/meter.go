@@ -1,4 +1,4 @@
-package radio
+package modea
 
 import "github.com/sitorgate/sitorgate/modem"
 
@@ -7,10 +7,10 @@ import "github.com/sitorgate/sitorgate/modem"
 type meter struct{ signal, noise float64 }
 
 // add takes the nth burst that was read whole since the timing was found.
-func (m *meter) add(r *reader, elements []modem.Element, n int) {
+func (m *meter) add(r *detector, elements []modem.Element, n int) {
 	const memory = 12 // bursts
-	below := r.bursts.Read(elements[0].At, r.offset-modem.Baud, len(elements))
-	above := r.bursts.Read(elements[0].At, r.offset+modem.Baud, len(elements))
+	below := r.receiver.Read(elements[0].At, r.offset-modem.Baud, len(elements))
+	above := r.receiver.Read(elements[0].At, r.offset+modem.Baud, len(elements))
 	var signal, noise float64
 	for i, element := range elements {
 		beside := modem.Element{Low: above[i].Low}

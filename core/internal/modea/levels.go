@@ -1,0 +1,58 @@
+package modea
+
+// The far end's usual level, the noise, and how sure a reading must be at their ratio.
+
+import "math"
+
+// faintRatio is Eb/N0 at -4 dB in 2500 Hz.
+const faintRatio = 10
+
+// strangerRatio is 9 dB, which a Rayleigh fade passes for a tenth of the time.
+const strangerRatio = 8
+
+type levels struct {
+	usual, recent, noise float64
+	weight               float64 // the bursts that usual is a mean of
+}
+
+func (l *levels) followSignal(signal float64) {
+	const memory, shortMemory = 48, 12 // bursts; the first is longer than a slow fade
+	l.weight = min(l.weight+1, memory)
+	l.usual += (signal - l.usual) / l.weight
+	l.recent += (signal - l.recent) / min(l.weight, shortMemory)
+}
+
+// followNoise hardly lets it fall while the far end is unheard. Another link under
+// ours counts as noise, and must not seem clear when ours fades.
+func (l *levels) followNoise(noise float64, elements int, present bool) {
+	const memory, memoryUnheard, mostStep = 150, 1500, 4 // elements; a ratio
+	gain := float64(elements) / memory
+	if !present && noise < l.noise {
+		gain = float64(elements) / memoryUnheard
+	}
+	l.noise += gain * (min(noise, mostStep*l.noise) - l.noise)
+}
+
+// isStranger reports a burst so far below the far end's level that it may be another link's.
+func (l *levels) isStranger(signal float64) bool { return strangerRatio*signal < l.usual }
+
+// tolerances are the chances that are accepted for one burst.
+type tolerances struct {
+	wrong float64 // that noise has turned it into another
+	minor float64 // the same, for one that cannot lose or spoil text
+	slip  float64 // that it was read out of step
+}
+
+// tolerances are wider on a faint link, which would otherwise spend most of its time repeating.
+func (l *levels) tolerances() tolerances {
+	// Eb/N0 reads about 3 at -9 dB, 4.5 at -7 dB and 6.5 at -5 dB.
+	const faintest, faint, sound = 3, 5, 6.5
+	const faintRisk, soundRisk, soundMinorRisk, faintestSlipRisk = 2e-3, 1e-5, 1e-4, 0.5
+	ratio := l.usual / (l.noise + least)
+	wrong := between(faintRisk, soundRisk, (ratio-faint)/(sound-faint))
+	slip := between(faintestSlipRisk, soundMinorRisk, math.Pow(max(ratio-faintest, 0)/(sound-faintest), 2))
+	return tolerances{wrong: wrong, minor: max(wrong, soundMinorRisk), slip: slip}
+}
+
+// between goes from one chance to another by equal ratios, as a share goes from 0 to 1.
+func between(from, to, share float64) float64 { return from * math.Pow(to/from, min(max(share, 0), 1)) }

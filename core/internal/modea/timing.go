@@ -1,0 +1,236 @@
+package modea
+
+// Where the far end's bursts are. They slip when a sound card at either end loses samples, and a fifth of the blocks that
+// are read one element off are still valid. So a hidden Markov model keeps the probability of every millisecond of the cycle.
+//
+// A burst must be answered as soon as it ends, before what follows it has been heard. So it is weighed twice: at once against
+// its neighbours, to say whether it may be given out, and a cycle later against the whole cycle, to update the model.
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sitorgate/sitorgate/core/code"
+	"github.com/sitorgate/sitorgate/core/internal/lattice"
+	"github.com/sitorgate/sitorgate/modem"
+)
+
+const (
+	// onTime is the milliseconds either way that the timing loop takes up, and that hardware modems allow too.
+	onTime = 3
+	// nearby is the milliseconds within which most slips fall. A burst that is further off than this has a signal missing.
+	nearby = 65
+	middle = cycleMillis / 2
+
+	// The chance of a slip in one cycle is rareSlips, until one has been seen.
+	rareSlips, frequentSlips = 1e-3, 0.1
+)
+
+type timing struct {
+	// chances are by how many milliseconds late the bursts are, from -middle.
+	chances   [cycleMillis]float64
+	slipRate  float64
+	lastDoubt float64 // the probability that the last cycle's burst was not on time
+	leader    int     // the place that was likeliest a cycle ago
+	held      *observation
+	present   bool // the held burst was
+}
+
+func newTiming() timing {
+	t := timing{slipRate: rareSlips, leader: middle}
+	t.chances[middle] = 1
+	return t
+}
+
+// expectSlip takes a sound card's word that it has lost samples.
+func (t *timing) expectSlip() {
+	t.slipRate = frequentSlips
+	t.spread(0.5)
+}
+
+// hold keeps a burst until the rest of its cycle has been heard.
+func (t *timing) hold(seen observation, burst Burst) {
+	t.held, t.present = nil, burst.Present
+	if seen.Linked {
+		seen.At += burst.Late
+		t.held = &seen
+	}
+}
+
+// spread is the model's step from one cycle to the next.
+func (t *timing) spread(slipRate float64) {
+	const (
+		drift = 0.1 // the chance of a millisecond each way
+		// A card loses whole buffers, and those are often whole elements. So each nearby
+		// millisecond gets this share of the slips, as if there were only 30 to choose from.
+		nearbyShare = 1.0 / 30
+	)
+	before := t.chances
+	for i := range t.chances {
+		t.chances[i] = (1-2*drift)*before[i] + drift*(before[(i+1)%cycleMillis]+before[(i+cycleMillis-1)%cycleMillis])
+		if i >= middle-nearby && i <= middle+nearby {
+			t.chances[i] += slipRate * nearbyShare
+		} else {
+			t.chances[i] += slipRate / cycleMillis
+		}
+	}
+	normalise(t.chances[:])
+}
+
+// followTiming weighs the last cycle, and returns by how much the bursts have slipped, once that is sure.
+func (r *Reader) followTiming(next Slot) (jump float64) {
+	const calming = 0.995 // of the slip rate in each cycle: a minute and a half
+	t := &r.timing
+	slipped := 0
+	if seen := t.held; seen != nil {
+		// A burst that is much weaker than the far end's is no evidence of where that is.
+		const faded = 4
+		tones := seen.tones
+		if faded*seen.signal < r.levels.usual {
+			tones = toneLevels{r.levels.usual, r.levels.usual}
+		}
+		r.evidence.gather(r, seen, tones, middle, seen.Sending, next.Sending)
+		model := r.modelOf(&seen.Slot)
+		if t.update(&model) {
+			slipped = t.settle()
+		}
+		expected, other := model.at(0)
+		if t.present && tones == seen.tones && expected > other && t.around(middle) > 1-plausible && slipped == 0 {
+			r.envelope.learn(&r.evidence, 0, len(seen.elements))
+			r.background.learn(r, &seen.Slot)
+		}
+	}
+	if slipped != 0 {
+		r.blocks, r.lastGuess = [blockSignals]posterior{}, nil
+	}
+	t.lastDoubt = 1 - t.around(middle)
+	t.slipRate = max(calming*t.slipRate, rareSlips)
+	t.spread(t.slipRate)
+	return float64(slipped) * millisecond
+}
+
+// update reports false if the cycle had no burst anywhere.
+func (t *timing) update(model *burstModel) bool {
+	const (
+		// leastEvidence is ln of a likelihood ratio that noise does not reach at any place.
+		leastEvidence = 10
+		// mostEvidence bounds what one cycle can hold against a place, since it may have had a crash or a stranger.
+		mostEvidence = 16
+	)
+	var logs [cycleMillis]float64
+	for i := range logs {
+		expected, other := model.at(i - middle)
+		logs[i] = math.Log(max(expected+other, 1))
+	}
+	best := slices.Max(logs[:])
+	if best < leastEvidence && !t.present {
+		return false
+	}
+	for i, log := range logs {
+		t.chances[i] *= math.Exp(max(log-best, -mostEvidence))
+	}
+	normalise(t.chances[:])
+	return true
+}
+
+// around returns the probability that the bursts are on time for a place.
+func (t *timing) around(place int) (chance float64) {
+	for i := place - onTime; i <= place+onTime; i++ {
+		chance += t.chances[(i+cycleMillis)%cycleMillis]
+	}
+	return chance
+}
+
+// settle moves to a place that has been the likeliest for two cycles, and is now all but certain. It returns how far that is.
+func (t *timing) settle() (milliseconds int) {
+	const certain = 0.999
+	earlier := t.leader
+	t.leader = slices.Index(t.chances[:], slices.Max(t.chances[:]))
+	milliseconds = t.leader - middle
+	if max(milliseconds, -milliseconds) < onTime || max(t.leader-earlier, earlier-t.leader) >= onTime || t.around(t.leader) < certain {
+		return 0
+	}
+	*t = newTiming()
+	t.slipRate = frequentSlips
+	return milliseconds
+}
+
+// timingDoubt returns the probability that a burst which has just been heard is not on time, or not of the expected length.
+func (r *Reader) timingDoubt(seen *observation) float64 {
+	r.evidence.gather(r, seen, seen.tones, nearby, seen.Sending)
+	model := r.modelOf(&seen.Slot)
+	var right, wrong float64
+	for offset := -nearby; offset <= nearby; offset++ {
+		expected, other := model.at(offset)
+		chance := r.timing.chances[middle+offset]
+		switch {
+		case max(offset, -offset) > onTime:
+			wrong += chance * (expected + other)
+		case seen.ChangeOver || !seen.EndIsFixed: // a master has not heard what follows
+			right += chance * (expected + other)
+		default:
+			right, wrong = right+chance*expected, wrong+chance*other
+		}
+	}
+	return wrong / (right + wrong)
+}
+
+// slipWithin returns the probability that samples were lost during the burst that timingDoubt has just weighed. It
+// would then end early, whatever it seemed to say. If the sender's card ran dry instead, it would have a hole.
+func (r *Reader) slipWithin(seen *observation, guess []code.Signal) float64 {
+	const (
+		// No later cycle can undo such a burst once it is acknowledged, so the first slip of a link is given this prior.
+		leastRate = 0.015
+		// These shares of such bursts still read as a block, and as another control signal.
+		stillBlock, stillControl = 0.3, 0.005
+		holeShare                = 0.03 // of slips
+		longest                  = 3    // elements
+	)
+	length := len(seen.elements)
+	tones := make([]toneEvidence, length)
+	for i := range tones {
+		tones[i] = r.evidence.at(i * elementMillis).eitherTone()
+	}
+	tones[length-1] = r.lastInPhase(seen, guess, tones[length-1])
+	var early, hole float64
+	for lost := 1; lost <= longest; lost++ {
+		odds := 1.0
+		for i := length - edgeElements - lost; i < length; i++ {
+			odds *= r.envelope.at(i+lost, length).weigh(tones[i]) / r.envelope.at(i, length).weigh(tones[i])
+		}
+		early += odds / longest
+	}
+	for _, tone := range tones[edgeElements : length-edgeElements] {
+		hole += 1 / within.weigh(tone) / float64(length)
+	}
+	stillValid := stillBlock
+	if seen.Signals == 1 {
+		stillValid = stillControl
+	}
+	duty := float64(length*elementMillis) / cycleMillis
+	return max(r.timing.slipRate, leastRate) * duty * stillValid * (early + holeShare*hole)
+}
+
+// lastInPhase sharpens the evidence of a burst's last element, as far as the others of its tone predict its phase.
+func (r *Reader) lastInPhase(seen *observation, guess []code.Signal, alone toneEvidence) (evidence toneEvidence) {
+	const last = code.Elements - 1
+	pattern := r.pattern(guess[len(guess)-1])
+	stripped := r.strip(seen.At+float64(len(guess)-1)*SignalTime, r.offset, pattern).elements
+	var others complex128
+	for i, isHigh := range pattern[:last] {
+		if isHigh == pattern[last] {
+			others += stripped[i]
+		}
+	}
+	tones := seen.levelsOf(len(seen.elements)-code.Elements, len(seen.elements), seen.tones)
+	level := tones[lowTone]
+	if pattern[last] {
+		level = tones[highTone]
+	}
+	noise, trust := max(seen.noise, level/clearestEdge)*slices.Max(seen.rises[len(seen.rises)-code.Elements:]), r.phase.trust()
+	for i, share := range [2]float64{1, 0.5} {
+		with := modem.Evidence(others+lattice.Scaled(stripped[last], share), level, noise) - share*share*level/noise
+		evidence[i] = trust*lattice.Exp(with-modem.Evidence(others, level, noise)) + (1-trust)*alone[i]
+	}
+	return evidence
+}
