@@ -68,6 +68,19 @@ func idOf(blocks ...block) (ident.ID, bool) {
 	return ident.FromSignals(letters)
 }
 
+// identityOf returns what a caller says it is, even in letters that Table 3a lacks. Rephasing must know it again (§ 3.8.5).
+func identityOf(blocks [3]block) ident.ID {
+	var letters []byte
+	for _, b := range blocks {
+		for _, signal := range b {
+			if letter, ok := signal.Letter(); ok {
+				letters = append(letters, letter)
+			}
+		}
+	}
+	return ident.ID(letters)
+}
+
 func asksForBlock(control code.Signal) bool { return control == code.CS1 || control == code.CS2 }
 
 func otherControl(control code.Signal) code.Signal {

@@ -8,6 +8,7 @@ package arq
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/sitorgate/sitorgate/core/code"
@@ -106,6 +107,8 @@ func (e *Engine) Call(to ident.ID) error {
 	switch {
 	case to.Long() && e.ownLongID() == "":
 		return ErrNoMMSI
+	case to.Long() && to.Checksums() == nil:
+		return fmt.Errorf("%s cannot be called: M.625 has no check-sum for the letters G, H, J, L, N and W", to)
 	case !e.Standby():
 		return ErrEngaged
 	case e.waits[to] > 0:
@@ -272,7 +275,7 @@ func (e *Engine) connect(s state) {
 	l := &e.link
 	e.enter(s)
 	if l.connected {
-		l.rephaseCycle = 0
+		l.rephaseCycle, l.outbox.rephased, l.inbox.unstarted = 0, true, false
 		e.emit(Event{Kind: Rephased})
 		return
 	}

@@ -78,6 +78,7 @@ func (e *Engine) HangUp() {
 func (e *Engine) hangUp(outcome Outcome) {
 	l := &e.link
 	l.outbox.queue, l.outbox.procedure, l.outbox.patience = []step{{action: endLink}}, nil, 0
+	l.outbox.putBack = nil
 	l.inbox.wantsTurn, l.outcome, l.farewell = true, outcome, max(l.farewell, 1)
 }
 

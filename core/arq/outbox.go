@@ -41,6 +41,17 @@ type outbox struct {
 	number      code.Signal // the control signal that asks for it; Mutilated if none is retained
 	characters  int         // of the user's text in it
 	lastControl code.Signal
+
+	rephased bool // and no control signal has come since
+	putBack  *putBack
+}
+
+// A putBack is a block that was not received, and now waits behind the shift that it is read in.
+type putBack struct {
+	block      block
+	characters int
+	shift      code.Signal
+	shiftSent  bool // in this turn
 }
 
 func handOverSteps() []step { // § 3.7.11.1
@@ -66,17 +77,42 @@ func (o *outbox) source() *[]step {
 
 func (o *outbox) endsNext() bool {
 	steps := *o.source()
-	return o.patience == 0 && len(steps) > 0 && steps[0].action == endLink
+	return o.putBack == nil && o.patience == 0 && len(steps) > 0 && steps[0].action == endLink
 }
 
 func (o *outbox) yield() {
 	o.procedure, o.patience, o.emptyFor, o.afterPlus = nil, 0, 0, false
 	o.shifter.Forget()
+	if o.putBack != nil {
+		o.putBack.shiftSent = false
+	}
+}
+
+// repeatShift puts a shift before the retained block.
+func (o *outbox) repeatShift(shift code.Signal) {
+	if o.putBack == nil {
+		o.putBack = &putBack{block: o.retained, characters: o.characters, shift: shift}
+	}
+	o.putBack.shiftSent = false
+	o.compose(o.number)
+}
+
+func (o *outbox) composePutBack() {
+	if p := o.putBack; p.shiftSent {
+		o.retained, o.characters, o.putBack = p.block, p.characters, nil
+		o.shifter.Forget()
+	} else {
+		o.retained[0], p.shiftSent = p.shift, true
+	}
 }
 
 // compose makes the next block, completing it with β (§ 3.7.2).
 func (o *outbox) compose(number code.Signal) {
 	o.retained, o.number, o.characters, o.lastControl = idleBlock, number, 0, number
+	if o.putBack != nil {
+		o.composePutBack()
+		return
+	}
 	if o.patience > 0 {
 		if o.patience--; o.patience == 0 && o.insist {
 			o.procedure = handOverSteps()

@@ -12,12 +12,27 @@ type inbox struct {
 	recent  [2]block    // heard one and two cycles ago
 
 	afterPlus bool // the last traffic signal was +
-	heldPlus  rune // a + not yet given out, since a ? may follow
+	heldPlus  bool // a + not yet given out, since a ? may follow
 	offered   bool // +? has come
 	askedWho  bool // WRU has come
 	wantsTurn bool // the user has asked to break in
 
 	idleBlocks, breakInAfter int
+
+	unstarted   bool // the far end has sent nothing but RQ since it was given the turn
+	repetitions int  // the blocks of that
+	startsOnCS1 bool
+}
+
+// followStart falls back on CS1 if the far end will not start its turn on CS2, as hf will not (§ 3.7.11.5 allows either).
+// That is safe only while every block has been read as RQ: once a text block may have been sent, CS1 would acknowledge it.
+func (in *inbox) followStart(heard block) {
+	const patience = 2
+	in.unstarted = in.unstarted && heard == repeatBlock
+	in.repetitions++
+	if in.unstarted && in.repetitions == patience && in.wanted == code.CS2 {
+		in.wanted, in.startsOnCS1 = code.CS1, true
+	}
 }
 
 // stepReceiving is the traffic flow at the IRS (§ 3.7.4 to § 3.7.6).
@@ -25,6 +40,7 @@ func (e *Engine) stepReceiving(heard block) []code.Signal {
 	l, in := &e.link, &e.link.inbox
 	mayBeCall := e.mayBeCall(heard)
 	in.recent = [2]block{heard, in.recent[0]}
+	in.followStart(heard)
 	switch {
 	case heard == endBlock: // § 3.7.14.2
 		acknowledgement := otherControl(in.wanted)
@@ -88,25 +104,30 @@ func (e *Engine) read(b block) {
 		}
 		key := code.Key{Case: in.printer.Case(), Signal: signal}
 		if key == code.KeyQuestion && in.afterPlus {
-			in.offered, in.afterPlus, in.heldPlus = true, false, 0
+			in.offered, in.afterPlus, in.heldPlus = true, false, false
 			continue
 		}
 		e.releasePlus()
 		in.afterPlus = key == code.KeyPlus
 		in.askedWho = in.askedWho || key == code.KeyWhoAreYou // § 3.7.13.2; the US alphabet also prints it, as $
-		switch character, prints := in.printer.Print(signal); {
-		case in.afterPlus:
-			in.heldPlus = character
-		case prints:
-			e.deliver(character)
+		// The printer never sees a +?, which may come between a CR and its LF.
+		in.heldPlus = in.afterPlus
+		if !in.heldPlus {
+			e.print(signal)
 		}
 	}
 }
 
 func (e *Engine) releasePlus() {
-	if in := &e.link.inbox; in.heldPlus != 0 {
-		e.deliver(in.heldPlus)
-		in.heldPlus = 0
+	if in := &e.link.inbox; in.heldPlus {
+		in.heldPlus = false
+		e.print(code.KeyPlus.Signal)
+	}
+}
+
+func (e *Engine) print(signal code.Signal) {
+	if character, prints := e.link.inbox.printer.Print(signal); prints {
+		e.deliver(character)
 	}
 }
 

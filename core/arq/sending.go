@@ -14,15 +14,35 @@ func (e *Engine) stepSending(heard code.Signal) []code.Signal {
 	case !asksForBlock(heard):
 		return e.repeat(repeatBlock.signals()...)
 	case heard == o.number:
+		if shift, needed := e.shiftAfterRephasing(); needed {
+			o.repeatShift(shift)
+		}
 		return e.repeat(o.retained.signals()...)
 	}
 	e.acknowledge()
+	if _, needed := e.shiftAfterRephasing(); needed {
+		o.shifter.Forget()
+	}
 	e.enter(sending)
 	if o.endsNext() {
 		return e.end(e.link.outcome, otherControl(heard))
 	}
 	o.compose(heard)
 	return o.retained.signals()
+}
+
+// shiftAfterRephasing returns, once, the shift that the far end may have lost. § 3.7.1 has it keep the case, but hf starts again in letters.
+func (e *Engine) shiftAfterRephasing() (shift code.Signal, needed bool) {
+	rephased := e.link.outbox.rephased
+	e.link.outbox.rephased = false
+	switch e.link.inbox.printer.Case() {
+	case code.Figures:
+		return code.FigureShift, rephased
+	case code.Russian:
+		return code.Blank, rephased
+	default:
+		return code.Mutilated, false
+	}
 }
 
 // acknowledge lets go of the retained block (§ 3.7.3).
@@ -52,6 +72,10 @@ func (e *Engine) stepYielding(heard code.Signal) []code.Signal {
 	// Rephasing passes through here with an IRS that must go on where it left off (§ 3.8.3.2).
 	if l.isISS {
 		l.isISS, l.inbox.wanted = false, otherControl(l.outbox.lastControl)
+		l.inbox.unstarted, l.inbox.repetitions = true, 0
+		if l.inbox.startsOnCS1 {
+			l.inbox.wanted = code.CS1
+		}
 		l.outbox.yield()
 		e.setTurn(false)
 	}

@@ -83,7 +83,7 @@ func (e *Engine) stepChecking(heard block) []code.Signal {
 	case heard == endBlock: // § 3.6.17, § 3.8.6
 		return e.dismiss()
 	case heard == repeatBlock && h.step == len(h.identity) && !h.unsettled:
-		l.peer, _ = idOf(h.identity[:]...)
+		l.peer = identityOf(h.identity)
 		return e.acceptTraffic()
 	case (isNext || isRepeat) && l.connected && l.peer != "" && heard != identityBlocks(l.peer)[index]: // § 3.8.5
 		e.enter(refusing)
