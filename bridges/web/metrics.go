@@ -14,10 +14,10 @@ import (
 
 // metrics counts what happens, and reads the rest when it is scraped.
 type metrics struct {
-	station                                *station.Station
-	handler                                http.Handler
-	messages, attempts, links, characters  *prometheus.CounterVec
-	healthy, queued, keyed, audio, stopped *prometheus.Desc
+	station                                          *station.Station
+	handler                                          http.Handler
+	messages, attempts, links, characters            *prometheus.CounterVec
+	healthy, queued, keyed, audio, glitches, stopped *prometheus.Desc
 }
 
 func newMetrics(host *station.Station) *metrics {
@@ -40,6 +40,7 @@ func newMetrics(host *station.Station) *metrics {
 		queued:     reading("queued_deliveries", "Deliveries that wait.", "scheme"),
 		keyed:      reading("keyed", "1 while a transmitter is keyed.", "radio"),
 		audio:      reading("audio_seconds_total", "Audio that a radio has heard.", "radio"),
+		glitches:   reading("audio_glitches_total", "Times that a sound card has lost samples.", "radio"),
 		stopped:    reading("transmitting_stopped", "1 while all transmitting is stopped."),
 	}
 	registry.MustRegister(m, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
@@ -66,7 +67,7 @@ func (m *metrics) count(a station.Activity) {
 }
 
 func (m *metrics) Describe(descriptions chan<- *prometheus.Desc) {
-	for _, description := range []*prometheus.Desc{m.healthy, m.queued, m.keyed, m.audio, m.stopped} {
+	for _, description := range []*prometheus.Desc{m.healthy, m.queued, m.keyed, m.audio, m.glitches, m.stopped} {
 		descriptions <- description
 	}
 }
@@ -82,6 +83,7 @@ func (m *metrics) Collect(readings chan<- prometheus.Metric) {
 	for _, radio := range m.station.Radios() {
 		flag(m.keyed, radio.Keyed, radio.Name)
 		readings <- prometheus.MustNewConstMetric(m.audio, prometheus.CounterValue, radio.Seconds, radio.Name)
+		readings <- prometheus.MustNewConstMetric(m.glitches, prometheus.CounterValue, float64(radio.Glitches), radio.Name)
 	}
 	backlogs, err := m.station.Store().Backlogs()
 	if err != nil {

@@ -89,6 +89,7 @@ func bridgeTable() (string, error) {
 		{"A message hook's round trip to a Lua script's process, at the median", "./scripts", "Hook", "2s", "median-ms", "%.2f ms"},
 		{"The same at the 99th percentile", "./scripts", "Hook", "2s", "p99-ms", "%.2f ms"},
 		{"Telegrams switched, each on the disk before it is acknowledged, with 100 000 stored", "./bridges/telex", "Switch", "1x", "full-telegrams/s", "%.0f a second"},
+		{"The slowest 10 ms of audio in a call and a link, at 48 kHz and -8 dB", "./core/radio", "Callback", "8x", "ms-worst", "%.1f ms"},
 		{"KISS data over a clean link, in 256-byte frames, the call included", "./cmd/sitorgate", "KISSData", "1x", "bytes/s", "%.1f bytes a second"},
 	} {
 		results, err := runBenchmark(c.folder, c.name, c.length)

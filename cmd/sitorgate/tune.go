@@ -115,8 +115,13 @@ func measureLatency(ctx context.Context, flags *radioFlags) error {
 		return err
 	}
 	milliseconds, err := probe.Latency()
+	if err != nil {
+		return err
+	}
+	fmt.Printf("latency = \"%dms\"\n", milliseconds)
+	verdict, err := tune.Verdict(radio.Slack(time.Duration(milliseconds) * time.Millisecond))
 	if err == nil {
-		fmt.Printf("latency = \"%dms\"\n", milliseconds)
+		fmt.Fprintln(os.Stderr, verdict)
 	}
 	return err
 }

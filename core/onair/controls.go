@@ -17,11 +17,12 @@ var ErrInhibited = errors.New("transmitting has been stopped")
 type Condition struct {
 	Up        bool // the audio is working
 	Transmits bool
-	Keyed     bool
+	Keyed     bool // also if it could not be unkeyed
 	// Centre is where it sends. Unless it is Searching the whole band, it listens there too.
 	Centre, Shift float64
 	Searching     bool
 	Seconds       float64 // of audio so far
+	Glitches      int64   // the times that the sound card has lost samples
 	Fault         string  // the last of the audio or the PTT, until that works again
 	Reception     radio.Reception
 }
@@ -30,6 +31,7 @@ type Condition struct {
 type controls struct {
 	inhibited, declining, keyed atomic.Bool
 	centre, seconds             atomicFloat
+	glitchCount                 atomic.Int64
 	fault                       atomic.Pointer[error] // of the PTT
 	audioFault                  atomic.Pointer[error] // nil while samples come
 	reception                   atomic.Pointer[radio.Reception]
@@ -67,6 +69,10 @@ func (r *Radio) Condition() Condition {
 	c := Condition{
 		Up: r.up(), Transmits: r.transmits, Keyed: r.keyed.Load(), Seconds: r.seconds.load(), Searching: centre == 0 || r.config.Receiver.All,
 		Centre: cmp.Or(centre, r.config.Transceiver.Tones.Centre, modem.DefaultCentre), Shift: cmp.Or(r.config.Receiver.Shift, modem.DefaultShift),
+	}
+	c.Glitches = r.glitchCount.Load()
+	if r.keyer != nil && r.keyer.State().Unreachable {
+		c.Keyed = r.keyer.State().Keyed
 	}
 	if fault := cmp.Or(r.audioFault.Load(), r.fault.Load()); fault != nil {
 		c.Fault = (*fault).Error()

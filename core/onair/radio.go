@@ -37,12 +37,14 @@ type Config struct {
 	Receiver    radio.ReceiverOptions
 	Transceiver radio.TransceiverOptions
 	// PTT must be set for a sound card to transmit. A pcm port needs none.
-	PTT      ptt.Spec
-	Keying   ptt.Options
-	Tail     time.Duration // keyed after the last sample is out
-	BusyWait time.Duration
-	Rig      string // a rigctld to tune through; that of PTT if empty
-	Tuning   ptt.Tuning
+	PTT    ptt.Spec
+	Keying ptt.Options
+	Tail   time.Duration // keyed after the last sample is out
+	// OutputLatency is how long a sample takes to reach the air. If zero, the latency that the driver does not report is taken to be half on the way out.
+	OutputLatency time.Duration
+	BusyWait      time.Duration
+	Rig           string // a rigctld to tune through; that of PTT if empty
+	Tuning        ptt.Tuning
 	// Reopen keeps Run going when live audio fails, and tries it again until it is back.
 	Reopen bool
 	// Patient leaves any audio but a recording for Run to open, and to keep trying until it is there. Run logs

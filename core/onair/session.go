@@ -14,7 +14,6 @@ import (
 	"github.com/sitorgate/sitorgate/core/radio"
 	"github.com/sitorgate/sitorgate/internal/fifo"
 	"github.com/sitorgate/sitorgate/modem/audio"
-	"github.com/sitorgate/sitorgate/modem/ptt"
 )
 
 // hangUpTime is how long a stopping radio tries to end its link politely.
@@ -23,16 +22,17 @@ const hangUpTime = 6 * time.Second
 // A session lasts from opening the audio until it ends. Only the audio's goroutine touches it meanwhile.
 type session struct {
 	*Radio
-	handlers    Handlers
-	stopping    context.Context
-	stop        context.CancelFunc
-	ear         *ear
-	transceiver *radio.Transceiver // nil if the radio only receives
-	hardware    audio.Hardware     // nil unless it is a card
-	glitches    int64
-	warned      bool
-	tunedTo     float64 // the centre that the transceiver was made for
-	silenced    bool
+	handlers               Handlers
+	stopping               context.Context
+	stop                   context.CancelFunc
+	ear                    *ear
+	transceiver            *radio.Transceiver // nil if the radio only receives
+	hardware               audio.Hardware     // nil unless it is a card
+	glitches               int64
+	warned, warnedOfKeying bool
+	unreachable            bool    // the PTT was, when last looked at
+	tunedTo                float64 // the centre that the transceiver was made for
+	silenced               bool
 
 	arriving *fifo.Queue[*job]
 	waiting  []*job
@@ -66,18 +66,11 @@ func (r *Radio) runSession(ctx context.Context, handlers Handlers) error {
 }
 
 func (s *session) prepareToSend() {
-	options := s.config.Transceiver
+	options := s.sendingOptions()
 	s.tunedTo, s.silenced = s.centre.load(), false
 	options.Tones.Centre = cmp.Or(s.tunedTo, options.Tones.Centre)
-	options.Rate, options.ARQ.NoAnswer = s.port.Rate(), s.handlers.Answered == nil
-	if s.hardware, _ = s.port.(audio.Hardware); s.hardware != nil {
-		input, output := s.hardware.Latency()
-		options.EstimatedLatency = input + output
-		// The PTT goes on as the first sample is handed over, so the wait for it to be played is lead already.
-		if s.config.PTT.Kind != ptt.VOX {
-			options.Lead -= output
-		}
-	}
+	options.ARQ.NoAnswer = s.handlers.Answered == nil
+	s.hardware, _ = s.port.(audio.Hardware)
 	s.transceiver = radio.NewTransceiver(options)
 }
 
@@ -149,44 +142,13 @@ func (s *session) transmit(in, out []float32, elapsed float64) {
 	}
 }
 
-// hold is how long the transmitter stays keyed after its last sample is handed over.
-func (s *session) hold() float64 {
-	if s.hardware == nil {
-		return s.config.Tail.Seconds()
-	}
-	// A measured latency that the driver does not own up to could all be on the way out.
-	input, output := s.hardware.Latency()
-	loop, _ := s.transceiver.Latency()
-	return s.config.Tail.Seconds() + max(output, loop-input)
-}
-
-func (s *session) watchHardware() {
-	const leastSlack = 0.05 // a far end's usual turnaround, and a path of 1500 km each way
-	if s.hardware != nil && s.hardware.Glitches() != s.glitches {
-		s.glitches = s.hardware.Glitches()
-		s.transceiver.Disturbed()
-	}
-	if slack := s.transceiver.Slack(); slack < leastSlack && !s.warned {
-		s.warned = true
-		latency, _ := s.transceiver.Latency()
-		go s.log.Warn(fmt.Sprintf("the sound card's latency of %.0f ms leaves only %.0f of ARQ's 170 ms for the other station and the path: "+
-			"use the card directly and not through a sound server, or shorten the lead", 1000*latency, 1000*max(slack, 0)))
-	}
-}
-
 // obey passes on the orders that have come, and acts on cancellations and PTT faults.
 func (s *session) obey() {
 	cause := s.stopping.Err()
 	if s.active != nil {
 		cause = cmp.Or(cause, s.active.ctx.Err())
 	}
-	var fault error
-	if s.keyer != nil {
-		if fault = s.keyer.Fault(); fault != nil {
-			s.fault.Store(new(fault))
-			go s.log.Error("PTT fault", "error", fault)
-		}
-	}
+	fault := s.keyingFault()
 	if s.link != nil {
 		s.obeyLink(fault, cause)
 	} else if s.active != nil {
@@ -270,7 +232,11 @@ func (s *session) followLink() {
 // startNext runs whenever the radio is free.
 func (s *session) startNext(elapsed float64) {
 	if s.active != nil {
-		s.active.finish(nil)
+		// A broadcast counts as sent only once the PTT has been released with no fault.
+		if s.keyer != nil && s.keyer.State().Keyed {
+			return
+		}
+		s.active.finish(s.keyingFault())
 		s.active = nil
 	}
 	if s.stopping.Err() != nil {

@@ -92,7 +92,7 @@ func (r *Radio) adopt(port audio.Port) {
 
 // mayCome tells a source that is absent from one that is set up wrongly.
 func (r *Radio) mayCome(err error) bool {
-	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, audio.ErrLiveIQ) {
+	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, audio.ErrLiveIQ) || errors.Is(err, audio.ErrWedged) {
 		return false
 	}
 	return r.traits.Reconnects || errors.Is(err, fs.ErrNotExist)
@@ -142,7 +142,9 @@ func (r *Radio) noteAudioFault(what string, cause error) {
 // own looks rather than time, so that a computer's sleep is no stall.
 func (r *Radio) watchFlow(ctx context.Context) {
 	seen, idle := r.seconds.load(), time.Duration(0)
+	losses := lossWatch{Radio: r}
 	for pause.For(ctx, flowCheck) {
+		losses.look()
 		now := r.seconds.load()
 		if now != seen {
 			seen, idle = now, 0
@@ -154,6 +156,28 @@ func (r *Radio) watchFlow(ctx context.Context) {
 		if idle += flowCheck; idle == stallTime {
 			r.noteAudioFault("the audio has stalled", errStalled)
 		}
+	}
+}
+
+// A lossWatch counts the times that a card loses samples, and logs them.
+type lossWatch struct {
+	*Radio
+	counted, logged int64
+	loggedAt        time.Time
+}
+
+func (w *lossWatch) look() {
+	const logEvery = 10 * time.Second
+	hardware, ok := w.port.(audio.Hardware)
+	if !ok {
+		return
+	}
+	count := hardware.Glitches()
+	w.glitchCount.Add(count - w.counted)
+	w.counted = count
+	if count > w.logged && time.Since(w.loggedAt) > logEvery {
+		w.log.Warn("the sound card lost samples: try a larger buffer, or a less busy computer", "times", count-w.logged)
+		w.logged, w.loggedAt = count, time.Now()
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/sitorgate/sitorgate/core/arq"
 	"github.com/sitorgate/sitorgate/core/code"
@@ -398,6 +399,38 @@ func TestTheChannelFreeSignalLeavesRoomForCalls(t *testing.T) {
 		t.Errorf("bursts at %v", starts)
 	}
 	r.mustCarry(t, "HEARD")
+}
+
+// BenchmarkCallback reports the slowest 10 ms of audio at 48 kHz, in either station, over a call and a link. Each
+// stretch counts with the least time that it took in any run, since other work on the computer only ever adds.
+func BenchmarkCallback(b *testing.B) {
+	const rate, period, seconds = 48000, 480, 20
+	for _, snr := range []float64{-8, 10} {
+		b.Run(fmt.Sprint("snr=", snr), func(b *testing.B) {
+			least := slices.Repeat([]time.Duration{time.Hour}, 2*seconds*rate/period)
+			for b.Loop() {
+				r := newRig()
+				r.master.Rate, r.slave.Rate, r.master.IgnoreBusy = rate, rate, true
+				var stations [2]*Transceiver
+				var paths [2]*channel.Channel
+				var air [2][]float32
+				for i, options := range [2]TransceiverOptions{r.master, r.slave} {
+					stations[i], air[i] = NewTransceiver(options), make([]float32, period)
+					paths[i] = channel.New(channel.Options{Rate: rate, Level: 0.5, SNR: snr, Seed: uint64(i)})
+				}
+				testkit.Must(b, stations[0].Call(r.called))
+				stations[0].Link().Write(testkit.Traffic(1, 200))
+				for step := range least {
+					i := step % 2
+					paths[i].Process(air[1-i])
+					began := time.Now()
+					stations[i].Process(air[1-i], air[i])
+					least[step] = min(least[step], time.Since(began))
+				}
+			}
+			b.ReportMetric(1000*slices.Max(least).Seconds(), "ms-worst")
+		})
+	}
 }
 
 // BenchmarkStandby reports the share of one core that waiting for calls to two IDs takes, at 48 kHz.

@@ -30,53 +30,41 @@ const (
 	mostRestarts     = 3
 )
 
-// A card is one duplex stream, so that a sample in and a sample out share a clock.
+// A card is one duplex stream, so that a sample in and a sample out share a clock. Each of its channels can serve a radio.
+// The library's lock guards the stream and what it is opened with.
 type card struct {
 	stream          *portaudio.Stream // nil if it could not be opened again
 	input, output   *portaudio.DeviceInfo
-	info            portaudio.StreamInfo
-	options         Options
-	period          time.Duration // between two calls
+	options         Options // enough for all its ports
 	inputs, outputs int
-	in, out         []float32
+	stopWatching    context.CancelFunc // nil until it has started
+	failed          chan struct{}
+	failure         error // set before failed is closed
+
 	calls, glitches atomic.Int64
 	queued          atomic.Int64 // how long the latest samples will wait to be played
+	timing          atomic.Pointer[cardTiming]
+	prioritised     atomic.Bool // the stream's thread has been
 
 	mutex   sync.Mutex
-	process func(in, out []float32) // nil outside Run
-	backlog time.Duration           // the least age of the input since Run last looked
+	ports   []*cardPort
+	backlog time.Duration // the least age of the input since the watch last looked
 }
 
-func openCard(name string, options Options) (Port, error) {
-	library.Lock()
-	defer library.Unlock()
-	devices, infos, err := startLibrary()
-	if err != nil {
-		return nil, err
-	}
-	options.Rate = cmp.Or(options.Rate, DefaultRate)
-	c := &card{options: options, period: cardBuffer}
-	if options.ReceiveOnly && options.Buffer == 0 {
-		c.period = listeningBuffer
-	}
-	input, output, err := chooseDevices(devices, name, options.ReceiveOnly)
-	if err == nil {
-		if c.input = infos[input]; output >= 0 {
-			c.output = infos[output]
-		}
-		err = c.open()
-	}
-	if err != nil {
-		return nil, errors.Join(err, portaudio.Terminate())
-	}
-	return c, nil
+type cardTiming struct {
+	portaudio.StreamInfo
+	period time.Duration // between two calls
 }
 
 func (c *card) open() (err error) {
 	input, output := c.input, c.output
 	wanted := max(2, int(c.options.Channel))
-	latency := cmp.Or(c.options.Buffer, c.period)
-	parameters := portaudio.StreamParameters{SampleRate: float64(c.options.Rate), FramesPerBuffer: int(c.period.Seconds() * float64(c.options.Rate))}
+	period := cardBuffer
+	if c.options.ReceiveOnly && c.options.Buffer == 0 {
+		period = listeningBuffer
+	}
+	latency := cmp.Or(c.options.Buffer, period)
+	parameters := portaudio.StreamParameters{SampleRate: float64(c.options.Rate), FramesPerBuffer: int(period.Seconds() * float64(c.options.Rate))}
 	if c.inputs = min(wanted, input.MaxInputChannels); c.inputs < int(c.options.Channel) {
 		return fmt.Errorf("%s has no input channel %d", input.Name, c.options.Channel)
 	}
@@ -96,60 +84,59 @@ func (c *card) open() (err error) {
 		return fmt.Errorf("cannot open %s at %d Hz: %w; try its default rate of %g, and check that nothing else is using it",
 			input.Name, c.options.Rate, err, input.DefaultSampleRate)
 	}
-	c.info = *c.stream.Info()
+	c.timing.Store(&cardTiming{*c.stream.Info(), period})
+	c.prioritised.Store(output == nil)
 	return nil
 }
 
 func (c *card) exchange(in, out []float32, when portaudio.StreamCallbackTimeInfo, flags portaudio.StreamCallbackFlags) {
+	if !c.prioritised.Swap(true) {
+		askForRealTime()
+	}
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	if clear(out); c.process == nil {
-		return
-	}
-	if c.calls.Add(1); flags&^portaudio.PrimingOutput != 0 {
+	clear(out)
+	c.calls.Add(1)
+	if flags&^portaudio.PrimingOutput != 0 {
 		c.glitches.Add(1)
 	}
 	// Some drivers give no times at all, and then only their estimate is left.
 	if queued := when.OutputBufferDacTime - when.CurrentTime; queued < time.Second {
 		c.queued.Store(int64(queued))
 	}
-	c.in, c.out = c.in[:0], c.out[:0]
-	for at := 0; at < len(in); at += c.inputs {
-		c.in, c.out = append(c.in, c.options.Channel.of(in[at:at+c.inputs])), append(c.out, 0)
+	for _, port := range c.ports {
+		port.exchange(in, out)
 	}
-	c.process(c.in, c.out)
-	if c.backlog = min(c.backlog, when.CurrentTime-when.InputBufferAdcTime); when.InputBufferAdcTime == 0 {
+	c.backlog = min(c.backlog, when.CurrentTime-when.InputBufferAdcTime)
+	if when.InputBufferAdcTime == 0 {
 		c.backlog = 0
 	}
-	for i := range out {
-		if c.options.Channel < Left || c.outputs == 1 || Channel(i%c.outputs+1) == c.options.Channel {
-			out[i] = c.out[i/c.outputs]
-		}
+}
+
+// start does nothing if another port has started the card.
+func (c *card) start() error {
+	if c.stopWatching != nil {
+		return nil
 	}
-}
-
-func (c *card) setProcess(process func(in, out []float32)) {
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	c.process = process
-}
-
-func (c *card) Rate() int       { return c.options.Rate }
-func (c *card) Glitches() int64 { return c.glitches.Load() }
-
-func (c *card) Latency() (input, output float64) {
-	return c.info.InputLatency.Seconds(), max(c.info.OutputLatency, time.Duration(c.queued.Load())).Seconds()
-}
-
-// Run starts the stream afresh when it stops calling, which is all that PortAudio
-// shows of a failure, and when its input stays behind, as it can for good after an
-// underrun on a sound server. A card that this does not mend has gone.
-func (c *card) Run(ctx context.Context, process func(in, out []float32)) error {
-	c.setProcess(process)
-	defer c.setProcess(nil)
+	if c.stream == nil {
+		return errCardGone
+	}
 	if err := c.stream.Start(); err != nil {
 		return fmt.Errorf("cannot start the sound card: %w", err)
 	}
+	ctx, stop := context.WithCancel(context.Background())
+	c.stopWatching = stop
+	go func() {
+		c.failure = c.watch(ctx)
+		close(c.failed)
+	}()
+	return nil
+}
+
+// watch starts the stream afresh when it stops calling, which is all that PortAudio
+// shows of a failure, and when its input stays behind, as it can for good after an
+// underrun on a sound server. A card that this does not mend has gone.
+func (c *card) watch(ctx context.Context) error {
 	watch := time.NewTicker(cardWatch)
 	defer watch.Stop()
 	started, seen, restarts := time.Now(), int64(0), 0
@@ -159,16 +146,17 @@ func (c *card) Run(ctx context.Context, process func(in, out []float32)) error {
 			return nil
 		case <-watch.C:
 		}
-		calls, late := c.calls.Load(), c.takeBacklog() > c.info.InputLatency+tolerableBacklog+c.period-cardBuffer
-		stalled := calls == seen
-		switch seen = calls; {
+		timing, calls := c.timing.Load(), c.calls.Load()
+		stalled, late := calls == seen, c.takeBacklog() > timing.InputLatency+tolerableBacklog+timing.period-cardBuffer
+		seen = calls
+		switch {
 		case calls == callsAtStart && time.Since(started) < cardPatience:
 		case !stalled && !late:
 			if time.Since(started) > time.Minute {
 				restarts = 0
 			}
 		case restarts < mostRestarts:
-			if err := patiently(c.restart); err != nil {
+			if err := patiently(func() error { return c.restartUnless(ctx) }); err != nil {
 				return fmt.Errorf("%w: %w", errCardGone, err)
 			}
 			started, callsAtStart, restarts = time.Now(), c.calls.Load(), restarts+1
@@ -187,12 +175,22 @@ func (c *card) takeBacklog() (backlog time.Duration) {
 	return backlog
 }
 
-func (c *card) restart() error {
+// restartUnless does nothing to a card that was closed while it waited for the library.
+func (c *card) restartUnless(closed context.Context) error {
+	select {
+	case <-closed.Done():
+		return nil
+	default:
+		return c.reopen()
+	}
+}
+
+func (c *card) reopen() error {
 	c.closeStream()
-	c.glitches.Add(1)
-	if err := c.open(); err != nil {
+	if err := c.open(); err != nil || c.stopWatching == nil {
 		return err
 	}
+	c.glitches.Add(1)
 	return c.stream.Start()
 }
 
@@ -200,28 +198,5 @@ func (c *card) closeStream() {
 	if c.stream != nil {
 		quietly(func() { _ = errors.Join(c.stream.Abort(), c.stream.Close()) }) // it may be dead already
 		c.stream = nil
-	}
-}
-
-func (c *card) Close() error {
-	return patiently(func() error {
-		c.closeStream()
-		return portaudio.Terminate()
-	})
-}
-
-// patiently does not wait long: a driver can hang on a card that has gone.
-func patiently(work func() error) error {
-	done := make(chan error, 1)
-	go func() {
-		library.Lock()
-		defer library.Unlock()
-		done <- work()
-	}()
-	select {
-	case err := <-done:
-		return err
-	case <-time.After(cardPatience):
-		return errors.New("its driver does not answer")
 	}
 }

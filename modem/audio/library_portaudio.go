@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
+	"time"
 
 	"github.com/gordonklaus/portaudio"
 )
@@ -13,6 +15,41 @@ import (
 // library guards PortAudio's own state. It looks for devices only when its last
 // user has let go and the next one starts it.
 var library sync.Mutex
+
+// lockLibrary gives up on a call into PortAudio that never returns. Version 19.6 can loop for good on a card that has failed.
+func lockLibrary() error {
+	const look, wedgedAfter = 20 * time.Millisecond, 8 * time.Second
+	for began := time.Now(); !library.TryLock(); time.Sleep(look) {
+		if time.Since(began) > wedgedAfter && overdue.Load() > 0 {
+			return ErrWedged
+		}
+	}
+	return nil
+}
+
+// overdue counts the calls that patiently has stopped waiting for, and that have not returned.
+var overdue atomic.Int64
+
+// patiently does some work under the library's lock, but does not wait long: a driver can hang on a card that has gone.
+func patiently(work func() error) error {
+	done := make(chan error, 1)
+	go func() {
+		library.Lock()
+		defer library.Unlock()
+		done <- work()
+	}()
+	select {
+	case err := <-done:
+		return err
+	case <-time.After(cardPatience):
+		overdue.Add(1)
+		go func() {
+			<-done
+			overdue.Add(-1)
+		}()
+		return errors.New("its driver does not answer")
+	}
+}
 
 func startLibrary() (devices []Device, infos []*portaudio.DeviceInfo, err error) {
 	quietly(func() { err = portaudio.Initialize() })

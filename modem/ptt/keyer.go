@@ -16,7 +16,21 @@ const (
 	// stallLimit unkeys a transmitter whose audio has stopped coming.
 	stallLimit = 500 * time.Millisecond
 	retryEvery = time.Second
+	// confirmEvery is how often a transmitter that stays keyed is asked whether it still is. No burst of a link is as long.
+	confirmEvery = 500 * time.Millisecond
 )
+
+var errStalled = errors.New("the audio stopped while the transmitter was keyed, and it has been released")
+
+// State is what is known of a transmitter.
+type State struct {
+	// Keyed is also set if it could not be unkeyed.
+	Keyed bool
+	// Unreachable is set while the way to key it does not work.
+	Unreachable bool
+	// Delay is how long it last took to key, within a link.
+	Delay time.Duration
+}
 
 // Options set up a Keyer.
 type Options struct {
@@ -36,6 +50,7 @@ type Keyer struct {
 	wanted  atomic.Bool
 	lastSet atomic.Int64 // since born
 	fault   atomic.Pointer[error]
+	state   atomic.Pointer[State]
 	wake    chan struct{}
 	closing chan struct{}
 	closed  chan error
@@ -43,6 +58,7 @@ type Keyer struct {
 	line      line // nil while the transmitter's state is unknown
 	keyed     bool
 	keyedAt   time.Time
+	confirmed time.Time
 	tripped   bool // by the watchdog, until the radio lets go
 	nextRetry time.Time
 }
@@ -54,6 +70,7 @@ func Open(spec Spec, options Options) (*Keyer, error) {
 		spec: spec, options: options, born: time.Now(),
 		wake: make(chan struct{}, 1), closing: make(chan struct{}), closed: make(chan error, 1),
 	}
+	k.state.Store(new(State))
 	var err error
 	if k.line, err = spec.open(); err != nil {
 		return nil, err
@@ -68,8 +85,14 @@ func Open(spec Spec, options Options) (*Keyer, error) {
 // Set says whether the transmitter should be keyed, and never waits. It must be
 // called at least every half second to keep it keyed.
 func (k *Keyer) Set(keyed bool) {
-	k.lastSet.Store(int64(time.Since(k.born)))
-	if k.wanted.Swap(keyed) != keyed {
+	now := time.Since(k.born)
+	waited := now - time.Duration(k.lastSet.Swap(int64(now)))
+	wasWanted := k.wanted.Swap(keyed)
+	// If the whole program was frozen, the guard may have unkeyed, and the watchdog has seen nothing.
+	if wasWanted && waited > stallLimit {
+		k.fault.Store(&errStalled)
+	}
+	if wasWanted != keyed {
 		select {
 		case k.wake <- struct{}{}:
 		default:
@@ -84,6 +107,9 @@ func (k *Keyer) Fault() error {
 	}
 	return nil
 }
+
+// State returns the transmitter's, and never waits.
+func (k *Keyer) State() State { return *k.state.Load() }
 
 // Close unkeys. Its error means that the transmitter may still be keyed.
 func (k *Keyer) Close() error {
@@ -120,17 +146,40 @@ func (k *Keyer) follow() {
 	case k.keyed && wanted && time.Since(k.keyedAt) > k.options.MaxKeyDown:
 		k.trip(fmt.Errorf("the transmitter was keyed for over %v, and has been released", k.options.MaxKeyDown))
 	case k.keyed && wanted && stalled:
-		k.trip(errors.New("the audio stopped while the transmitter was keyed, and it has been released"))
+		k.trip(errStalled)
+	case k.keyed && time.Since(k.confirmed) > confirmEvery:
+		k.confirm()
 	}
 	wanted = wanted && !k.tripped
 	k.guard.report(wanted || k.keyed)
 	if k.line != nil && wanted == k.keyed || k.line == nil && !wanted && time.Now().Before(k.nextRetry) {
 		return
 	}
-	wasKeyed := k.keyed
-	if err := k.apply(wanted); err != nil {
-		if k.nextRetry = time.Now().Add(retryEvery); wanted || wasKeyed {
-			k.trip(err)
+	wasKeyed, began := k.keyed, time.Now()
+	withinLink := began.Sub(k.keyedAt) < time.Second
+	state := k.State()
+	err := k.apply(wanted)
+	if err != nil {
+		k.nextRetry = time.Now().Add(retryEvery)
+	} else {
+		state.Keyed = wanted
+	}
+	if wanted && withinLink {
+		state.Delay = time.Since(began)
+	}
+	// The fault goes first, so that nobody finds the transmitter unkeyed and all well.
+	if err != nil && (wanted || wasKeyed) {
+		k.trip(err)
+	}
+	state.Unreachable = err != nil
+	k.state.Store(&state)
+}
+
+func (k *Keyer) confirm() {
+	k.confirmed = time.Now()
+	if watched, ok := k.line.(watchedLine); ok {
+		if err := watched.confirm(); err != nil {
+			k.trip(fmt.Errorf("PTT %s: %w", k.spec, err))
 		}
 	}
 }
@@ -149,11 +198,14 @@ func (k *Keyer) apply(keyed bool) (err error) {
 			}
 		}
 		if err = k.line.set(keyed); err == nil {
-			k.keyed, k.keyedAt = keyed, time.Now()
+			k.keyed, k.keyedAt, k.confirmed = keyed, time.Now(), time.Now()
 			return nil
 		}
 		_ = k.line.Close()
 		k.line, err = nil, fmt.Errorf("PTT %s: %w", k.spec, err)
+		if k.keyed {
+			k.trip(err) // nobody knows since when it has not been
+		}
 	}
 	k.keyed = false
 	return err

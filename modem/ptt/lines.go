@@ -6,14 +6,17 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-
-	"go.bug.st/serial"
 )
 
 // A line is an open way to key.
 type line interface {
 	set(keyed bool) error
 	Close() error
+}
+
+// A watchedLine can tell whether the transmitter is still keyed.
+type watchedLine interface {
+	confirm() error
 }
 
 // open returns a line that is known to be unkeyed.
@@ -25,6 +28,8 @@ func (s Spec) open() (l line, err error) {
 		l, err = dialRig(context.Background(), s.Target)
 	case CM108:
 		l, err = openCM108(s)
+	case GPIO:
+		l, err = openGPIO(s)
 	case VOX:
 		l = voxLine{}
 	default:
@@ -46,36 +51,11 @@ type voxLine struct{}
 func (voxLine) set(bool) error { return nil }
 func (voxLine) Close() error   { return nil }
 
-type serialLine struct {
-	serial.Port
-	spec Spec
-}
-
-// openSerialPort is replaced in tests: a pseudo-terminal has no modem lines.
-var openSerialPort = serial.Open
-
-func openSerial(spec Spec) (line, error) {
-	defer prepareSerial(spec)()
-	// The library would raise both lines. The one not ours may key something else, so it stays low.
-	idle := &serial.ModemOutputBits{RTS: spec.Inverted && spec.Kind == RTS, DTR: spec.Inverted && spec.Kind == DTR}
-	port, err := openSerialPort(spec.Target, &serial.Mode{InitialStatusBits: idle})
-	if failure, ok := errors.AsType[*serial.PortError](err); ok && failure.Code() == serial.PermissionDenied {
-		err = fmt.Errorf("%w: on Debian, add the user to the group dialout", err)
-	}
-	return serialLine{port, spec}, err
-}
-
-func (l serialLine) set(keyed bool) error {
-	if l.spec.Kind == RTS {
-		return l.SetRTS(keyed != l.spec.Inverted)
-	}
-	return l.SetDTR(keyed != l.spec.Inverted)
-}
-
 // A cm108Line is a GPIO pin of a USB sound chip, reached through Linux's hidraw.
 type cm108Line struct {
 	*os.File
-	mask byte
+	mask     byte
+	inverted bool
 }
 
 func openCM108(spec Spec) (line, error) {
@@ -83,13 +63,13 @@ func openCM108(spec Spec) (line, error) {
 	if errors.Is(err, fs.ErrPermission) {
 		err = fmt.Errorf("%w: a udev rule must let this user write to it", err)
 	}
-	return cm108Line{file, 1 << (spec.Pin - 1)}, err
+	return cm108Line{file, 1 << (spec.Pin - 1), spec.Inverted}, err
 }
 
 // set writes the HID report: its number, a reserved byte, the levels, the pins that are outputs, and a spare.
 func (l cm108Line) set(keyed bool) error {
 	report := []byte{0, 0, 0, l.mask, 0}
-	if keyed {
+	if keyed != l.inverted {
 		report[2] = l.mask
 	}
 	_, err := l.Write(report)

@@ -1,12 +1,12 @@
 package ptt
 
 import (
+	"errors"
 	"fmt"
 	"io"
+	"net"
 	"testing"
 	"time"
-
-	"go.bug.st/serial"
 
 	"github.com/sitorgate/sitorgate/internal/testkit"
 )
@@ -79,47 +79,66 @@ func TestTuning(t *testing.T) {
 	testkit.Contains(t, fmt.Sprint(Tune(t.Context(), rig.Address, Tuning{Mode: "USB 0\nT 1"})), "not a mode")
 }
 
-type recordedPort struct {
-	serial.Port
-	log *testkit.Buffer
-}
-
-func (p recordedPort) SetRTS(high bool) error { _, err := fmt.Fprint(p.log, " RTS=", high); return err }
-func (p recordedPort) SetDTR(high bool) error { _, err := fmt.Fprint(p.log, " DTR=", high); return err }
-func (recordedPort) Close() error             { return nil }
-
-func TestSerialLinesStartAndEndIdle(t *testing.T) {
-	t.Cleanup(func() { openSerialPort = serial.Open })
-	for spec, want := range map[string]string{
-		"rts:x":  "{RTS:false DTR:false} RTS=false RTS=true RTS=false",
-		"-rts:x": "{RTS:true DTR:false} RTS=true RTS=false RTS=true",
-		"dtr:x":  "{RTS:false DTR:false} DTR=false DTR=true DTR=false",
-		"-dtr:x": "{RTS:false DTR:true} DTR=true DTR=false DTR=true",
-	} {
-		var log testkit.Buffer
-		openSerialPort = func(_ string, mode *serial.Mode) (serial.Port, error) {
-			fmt.Fprintf(&log, "%+v", *mode.InitialStatusBits)
-			return recordedPort{log: &log}, nil
-		}
-		keyer := open(t, spec, Options{})
-		idle := log.String()
-		hold(t, keyer, func() bool { return log.String() != idle })
-		testkit.Must(t, keyer.Close())
-		testkit.Equal(t, log.String(), want)
+func TestRigctldInVFOModeKeysTheDataInput(t *testing.T) {
+	address := testkit.FreeAddress(t)
+	host, port, _ := net.SplitHostPort(address)
+	testkit.Serve(t, address, "rigctld", "-m", "1", "-P", "RIG", "--vfo", "-T", host, "-t", port)
+	testkit.Must(t, Spec{Kind: Rigctld, Target: address}.Check(t.Context()))
+	for mode, inDataMode := range map[string]bool{"PKTUSB": true, "USB": false} {
+		testkit.Must(t, Tune(t.Context(), address, Tuning{Frequency: 14073300, Mode: mode}))
+		r, err := dialRig(t.Context(), address)
+		testkit.Must(t, err)
+		testkit.Must(t, errors.Join(r.set(true), r.confirm(), r.set(false), r.Close()))
+		testkit.Equal(t, r.readsBack, true)
+		testkit.Equal(t, r.inDataMode, inDataMode)
 	}
 }
 
-func TestCM108Reports(t *testing.T) {
-	device := testkit.Write(t, t.TempDir(), "hidraw", "")
-	keyer := open(t, "cm108:"+device, Options{})
-	hold(t, keyer, func() bool { return len(testkit.Read(t, device)) == 10 })
+func TestARigThatIsUnkeyedOrLostWhileSendingIsAFault(t *testing.T) {
+	rig := testkit.StartRig(t, testkit.FreeAddress(t))
+	keyer := open(t, "rigctld:"+rig.Address, Options{})
+	var fault error
+	faulted := func() bool {
+		fault = keyer.Fault()
+		return fault != nil
+	}
+	hold(t, keyer, rig.Keyed)
+	since := time.Now()
+	hold(t, keyer, func() bool { return time.Since(since) > 2*confirmEvery })
+	rig.Ask("T 0")
+	hold(t, keyer, faulted)
+	testkit.Contains(t, fault.Error(), "unkeyed while it was sending")
+
+	testkit.Eventually(t, "the release", func() bool {
+		keyer.Set(false)
+		time.Sleep(2 * keyerPoll)
+		return !keyer.State().Keyed
+	})
+	hold(t, keyer, func() bool { return keyer.State().Keyed })
+	rig.Kill()
+	hold(t, keyer, faulted)
+	testkit.Eventually(t, "a stuck transmitter", func() bool { return keyer.State().Unreachable })
+	testkit.Equal(t, keyer.State().Keyed, true)
+	testkit.StartRig(t, rig.Address)
+	testkit.Eventually(t, "the recovery", func() bool { return !keyer.State().Keyed && !keyer.State().Unreachable })
 	testkit.Must(t, keyer.Close())
-	testkit.Equal(t, fmt.Sprintf("%x", testkit.Read(t, device)), "0000000400"+"0000040400"+"0000000400")
+}
+
+func TestCM108Reports(t *testing.T) {
+	const low, high = "0000000400", "0000040400"
+	for kind, want := range map[string]string{"cm108:": low + high + low, "-cm108:": high + low + high} {
+		device := testkit.Write(t, t.TempDir(), "hidraw", "")
+		keyer := open(t, kind+device, Options{})
+		hold(t, keyer, func() bool { return len(testkit.Read(t, device)) == 10 })
+		testkit.Must(t, keyer.Close())
+		testkit.Equal(t, fmt.Sprintf("%x", testkit.Read(t, device)), want)
+	}
 }
 
 func FuzzParseSpec(f *testing.F) {
 	f.Add("-rts:/dev/ttyUSB0")
 	f.Add("cm108:/dev/hidraw0:4")
+	f.Add("-gpio:/dev/gpiochip0:17")
 	f.Fuzz(func(t *testing.T, text string) {
 		if spec, err := ParseSpec(text); err == nil {
 			if again, _ := ParseSpec(spec.String()); again != spec {

@@ -4,9 +4,12 @@ import (
 	"bufio"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"net"
+	"os"
 	"regexp"
+	"strconv"
 	"strings"
 	"time"
 )
@@ -24,6 +27,11 @@ var rigErrors = map[string]string{
 type rig struct {
 	net.Conn
 	answers *bufio.Reader
+	vfo     string // what a rigctld that was started with --vfo wants after each command's name
+
+	inDataMode bool
+	lastKeyed  time.Time
+	readsBack  bool // it has been seen to report that it is keyed
 }
 
 func dialRig(ctx context.Context, address string) (*rig, error) {
@@ -31,10 +39,24 @@ func dialRig(ctx context.Context, address string) (*rig, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w: is rigctld running?", err)
 	}
-	return &rig{conn, bufio.NewReader(conn)}, nil
+	r := &rig{Conn: conn, answers: bufio.NewReader(conn)}
+	// Hamlib 4 answers "1", and Hamlib 3 "CHKVFO 1". Programs that only imitate rigctld may not answer at all.
+	answer, err := r.askAsItIs(`\chk_vfo`)
+	if err != nil && !errors.Is(err, os.ErrDeadlineExceeded) {
+		return nil, errors.Join(err, conn.Close())
+	}
+	if strings.TrimPrefix(answer, "CHKVFO ") == "1" {
+		r.vfo = " currVFO"
+	}
+	return r, nil
 }
 
+// ask takes a command whose name is one letter.
 func (r *rig) ask(text string) (answer string, _ error) {
+	return r.askAsItIs(text[:1] + r.vfo + text[1:])
+}
+
+func (r *rig) askAsItIs(text string) (answer string, _ error) {
 	_ = r.SetDeadline(time.Now().Add(rigTimeout))
 	if _, err := fmt.Fprintln(r, text); err != nil {
 		return "", err
@@ -67,8 +89,48 @@ func (r *rig) probe() error {
 	return err
 }
 
+// set keys the data input in a data mode, since some rigs would otherwise send their microphone.
 func (r *rig) set(keyed bool) error {
-	return r.command(map[bool]string{true: "T 1", false: "T 0"}[keyed])
+	// The mode is not asked for between the bursts of a link, which have no time to spare.
+	const withinLink = 2 * time.Second
+	if !keyed {
+		return r.command("T 0")
+	}
+	if time.Since(r.lastKeyed) > withinLink {
+		if err := r.readMode(); err != nil {
+			return err
+		}
+	}
+	r.lastKeyed = time.Now()
+	if r.inDataMode {
+		status, err := r.ask("T 3")
+		if err != nil || status == "0" {
+			return err
+		}
+		r.inDataMode = false // it has only one way to key
+	}
+	return r.command("T 1")
+}
+
+func (r *rig) readMode() error {
+	mode, err := r.ask("m")
+	r.inDataMode = strings.HasPrefix(mode, "PKT") || strings.HasSuffix(mode, "-D")
+	if isStatus := strings.Trim(mode, "-0123456789") == ""; err != nil || isStatus {
+		return err
+	}
+	_, err = r.answers.ReadSlice('\n') // the passband
+	return err
+}
+
+// confirm fails if rigctld has gone, or if the rig has been unkeyed by something else, such as its own time-out.
+func (r *rig) confirm() error {
+	answer, err := r.ask("t")
+	if answer == "0" && r.readsBack {
+		return errors.New("the rig was unkeyed while it was sending")
+	}
+	state, _ := strconv.Atoi(answer)
+	r.readsBack = r.readsBack || state > 0
+	return err
 }
 
 // A Tuning is a rig's dial. A zero field is left as it is.

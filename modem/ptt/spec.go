@@ -19,21 +19,22 @@ const (
 	DTR     Kind = "dtr"
 	Rigctld Kind = "rigctld"
 	CM108   Kind = "cm108"
+	GPIO    Kind = "gpio"
 )
 
 // A Spec says how one transmitter is keyed.
 type Spec struct {
 	Kind     Kind
 	Target   string // a device, or a host and port
-	Inverted bool   // RTS and DTR: the line is low to transmit
-	Pin      int    // CM108: the GPIO
+	Inverted bool   // the line is low to transmit
+	Pin      int    // of a CM108, or of a GPIO chip
 }
 
 // defaultRig is where rigctld listens unless told otherwise.
 const defaultRig = "127.0.0.1:4532"
 
-// ParseSpec reads vox, rts:DEVICE, dtr:DEVICE, the same two after a "-" for the
-// other polarity, rigctld[:HOST:PORT] or cm108:DEVICE[:GPIO].
+// ParseSpec reads vox, rigctld[:HOST:PORT], rts:DEVICE, dtr:DEVICE, cm108:DEVICE[:GPIO] or
+// gpio:DEVICE:PIN. A "-" before any of the last four gives the other polarity.
 func ParseSpec(text string) (Spec, error) {
 	const usualPin, lastPin = 3, 8
 	kind, target, _ := strings.Cut(text, ":")
@@ -53,11 +54,16 @@ func ParseSpec(text string) (Spec, error) {
 		device, pin, _ := strings.Cut(target, ":")
 		spec.Target = device
 		spec.Pin, _ = strconv.Atoi(cmp.Or(pin, strconv.Itoa(usualPin)))
-		valid = device != "" && !inverted && spec.Pin >= 1 && spec.Pin <= lastPin
+		valid = device != "" && spec.Pin >= 1 && spec.Pin <= lastPin
+	case GPIO:
+		device, pin, _ := strings.Cut(target, ":")
+		number, err := strconv.ParseUint(pin, 10, 16)
+		spec.Target, spec.Pin = device, int(number)
+		valid = device != "" && err == nil
 	}
 	if !valid {
-		return Spec{}, fmt.Errorf("%q is not a way to key a transmitter: use vox, rts:/dev/ttyUSB0, dtr:/dev/ttyUSB0 "+
-			"(-rts: or -dtr: if inverted), rigctld:HOST:PORT or cm108:/dev/hidraw0", text)
+		return Spec{}, fmt.Errorf("%q is not a way to key a transmitter: use vox, rigctld:HOST:PORT, rts:/dev/ttyUSB0, "+
+			"dtr:/dev/ttyUSB0, cm108:/dev/hidraw0 or gpio:/dev/gpiochip0:17; the last four take a - in front if inverted", text)
 	}
 	return spec, nil
 }
@@ -68,7 +74,7 @@ func (s Spec) String() string {
 	if s.Inverted {
 		text = "-" + text
 	}
-	if s.Kind == CM108 {
+	if s.Kind == CM108 || s.Kind == GPIO {
 		text += ":" + strconv.Itoa(s.Pin)
 	}
 	return text

@@ -36,23 +36,24 @@ type radioTable struct {
 	Strict         bool    `toml:"strict"`
 	StandbyAfter   string  `toml:"standby_after"`
 
-	PTT        string  `toml:"ptt"`
-	Level      float64 `toml:"level"`
-	Lead       string  `toml:"lead"`
-	Tail       string  `toml:"tail"`
-	Turnaround string  `toml:"turnaround"`
-	Latency    string  `toml:"latency"`
-	Buffer     string  `toml:"buffer"`
-	MaxKeyDown string  `toml:"max_key_down"`
-	IgnoreBusy bool    `toml:"ignore_busy"`
-	FreeSignal string  `toml:"free_signal"`
-	Morse      string  `toml:"morse"`
-	Rephase    bool    `toml:"rephase"`
-	IdleLimit  string  `toml:"idle_limit"`
-	Rig        string  `toml:"rig"`
-	Frequency  int     `toml:"frequency"`
-	Mode       string  `toml:"mode"`
-	NavtexKHz  float64 `toml:"navtex_khz"`
+	PTT           string  `toml:"ptt"`
+	Level         float64 `toml:"level"`
+	Lead          string  `toml:"lead"`
+	Tail          string  `toml:"tail"`
+	Turnaround    string  `toml:"turnaround"`
+	Latency       string  `toml:"latency"`
+	OutputLatency string  `toml:"output_latency"`
+	Buffer        string  `toml:"buffer"`
+	MaxKeyDown    string  `toml:"max_key_down"`
+	IgnoreBusy    bool    `toml:"ignore_busy"`
+	FreeSignal    string  `toml:"free_signal"`
+	Morse         string  `toml:"morse"`
+	Rephase       bool    `toml:"rephase"`
+	IdleLimit     string  `toml:"idle_limit"`
+	Rig           string  `toml:"rig"`
+	Frequency     int     `toml:"frequency"`
+	Mode          string  `toml:"mode"`
+	NavtexKHz     float64 `toml:"navtex_khz"`
 }
 
 func (d *document) radios() (radios []station.RadioConfig) {
@@ -95,6 +96,7 @@ func (d *document) radio(key string, table radioTable) station.RadioConfig {
 		Rig:      table.Rig,
 		Tuning:   ptt.Tuning{Frequency: int64(table.Frequency), Mode: table.Mode},
 	}
+	config.OutputLatency = parsed(d, key+"output_latency", table.OutputLatency, Delay)
 	config.Transceiver = d.transceiver(key, table, config.Receiver)
 	if table.Channel == "" && iq == "" && traits.IQ {
 		stereo := &onair.Stereo{Receiver: config.Receiver}

@@ -18,6 +18,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/navtex"
 	"github.com/sitorgate/sitorgate/core/onair"
 	"github.com/sitorgate/sitorgate/core/store"
+	"github.com/sitorgate/sitorgate/modem/audio"
 )
 
 // Config is as station.RadioConfig.
@@ -115,6 +116,8 @@ func (s *Set) Run(ctx context.Context) error {
 		s.Log.Info("the station has no radio: add a [[radio]] to work on the air")
 		<-ctx.Done()
 	}
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
 	defer context.AfterFunc(ctx, func() { s.Log.Info("stopping") })()
 	var running sync.WaitGroup
 	failures := make([]error, len(radios))
@@ -129,6 +132,9 @@ func (s *Set) Run(ctx context.Context) error {
 				Answered: func(link *onair.Link) { running.Go(func() { s.answer(ctx, r, link) }) },
 			})
 			s.noteEnd(ctx, r, err)
+			if errors.Is(err, audio.ErrWedged) {
+				stop() // so that the station exits, and whatever started it can start it again
+			}
 			if err != nil {
 				failures[i] = fmt.Errorf("radio %s: %w", r.config.Name, err)
 			}
