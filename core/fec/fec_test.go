@@ -50,6 +50,16 @@ func handMade(phasing int, dx ...code.Signal) (air []code.Signal) {
 	return air
 }
 
+// withPhasingCopies makes each RQ among handMade's DX signals a phasing pair, with α in the RX position.
+func withPhasingCopies(air []code.Signal) []code.Signal {
+	for i := 1; i < len(air); i += 2 {
+		if air[i] == code.RQ {
+			air[i] = code.Alpha
+		}
+	}
+	return air
+}
+
 func letters(text string) (signals []code.Signal) {
 	for _, key := range keys(text) {
 		signals = append(signals, key.Signal)
@@ -105,10 +115,53 @@ func TestFourPhasingSignalsAreEnough(t *testing.T) { // § 4.4.1, § 4.4.3
 	testkit.Equal(t, receive(Options{Strict: true}, handMade(0, letters("\nTHE QUICK BROWN FOX")...)), "")
 }
 
+func TestTwoPhasingSignalsAreNotEnough(t *testing.T) { // § 4.4.3
+	const text = "\nTHE QUICK BROWN FOX"
+	phasing := []code.Signal{code.RQ}
+	for name, dx := range map[string][]code.Signal{
+		"one pair":        slices.Concat(letters("JOINED LATE"), phasing, letters(text)),
+		"two pairs apart": slices.Concat(letters("JOINED"), phasing, letters("LATE"), phasing, letters(text)),
+	} {
+		if got := receive(Options{Strict: true}, withPhasingCopies(handMade(0, dx...))); got != "" {
+			t.Errorf("%s: got %q", name, got)
+		}
+	}
+	twoPairs := handMade(0, slices.Concat(letters("JOINED LATE"), phasing, phasing, letters(text))...)
+	testkit.Equal(t, receive(Options{Strict: true}, withPhasingCopies(twoPairs)), "THE QUICK BROWN FOX<end>")
+}
+
+func TestPhasingNeedsBothOfItsSignals(t *testing.T) { // § 4.4.3
+	air := withPhasingCopies(handMade(0, slices.Concat(letters("JOINED LATE"), []code.Signal{code.RQ, code.RQ}, letters("\nTHE QUICK BROWN FOX"))...))
+	for i := range air {
+		if air[i] == code.RQ {
+			air[i] = garbage
+		}
+	}
+	testkit.Equal(t, receive(Options{Strict: true}, air), "")
+}
+
 func TestPrintingStartsAtALineEnd(t *testing.T) { // § 4.6.4
 	air := handMade(16, letters("EARLY\nLATE")...)
 	testkit.Equal(t, receive(Options{Strict: true}, air), "LATE<end>")
 	testkit.Equal(t, receive(Options{}, air), "EARLY\nLATE<end>")
+}
+
+func TestEitherLineEndSignalStartsPrinting(t *testing.T) { // § 4.4.3, § 4.6.4
+	for _, lineEnd := range []code.Signal{code.CarriageReturn, code.LineFeed} {
+		air := handMade(16, slices.Concat(letters("EARLY"), []code.Signal{lineEnd}, letters("LATE"))...)
+		testkit.Equal(t, receive(Options{Strict: true}, air), "LATE<end>")
+	}
+}
+
+func TestErrorCharactersStartWithThePrinting(t *testing.T) { // § 4.6.4, § 4.6.5
+	spoilt := func(text string, i int) []code.Signal {
+		air := handMade(16, letters(text)...)
+		air[2*(16+i)], air[2*(16+i)+5] = garbage, garbage
+		return air
+	}
+	testkit.Equal(t, receive(Options{Strict: true}, spoilt("EARLY\nLATE", 2)), "LATE<end>")
+	bothWays(t, Options{}, spoilt("\nABCDEF", 2), "*BCDEF<end>")
+	testkit.Equal(t, receive(Options{}, spoilt("NO LINE END", 4)), "NO L*NE END<end>")
 }
 
 func TestTheUnmutilatedCopyIsPrinted(t *testing.T) { // § 4.3, § 4.6.5
@@ -120,6 +173,19 @@ func TestTheUnmutilatedCopyIsPrinted(t *testing.T) { // § 4.3, § 4.6.5
 	*rx(6) = code.Letter('X')
 	bothWays(t, Options{}, air, "ABCD*F*H<end>")
 	bothWays(t, Options{ErrorCharacter: ' '}, air, "ABCD F H<end>")
+}
+
+func TestOnlyTheErrorCharacterIsMarkedMutilated(t *testing.T) { // § 4.6.5
+	air := handMade(16, letters("\nABCDEF")...)
+	air[2*20], air[2*20+5] = garbage, garbage
+	receiver := NewReceiver(Options{ErrorCharacter: 'A'})
+	var marks string
+	for _, event := range append(slices.Clone(receiver.Process(clearly(air))), receiver.Flush()...) {
+		if event.Kind == core.Character {
+			marks += map[bool]string{true: "^", false: "."}[event.Mutilated]
+		}
+	}
+	testkit.Equal(t, marks, "..^...")
 }
 
 func TestTwoDamagedCopiesMakeOneGoodSignal(t *testing.T) {
@@ -166,6 +232,18 @@ func TestJoiningASelectiveBroadcast(t *testing.T) {
 	testkit.Equal(t, receive(Options{Sideband: Upper}, air[2*50:]), "<for >")
 	after := slices.Concat(transmission("", "ALL SHIPS"), air[2*50:])
 	testkit.Equal(t, receive(Options{}, after), "ALL SHIPS<end><for >")
+}
+
+func TestPhasingTellsTheSidebandUnlessItIsSet(t *testing.T) { // § 4.5.2, § 4.5.5
+	lower := func(air []code.Signal) (inverted []code.Signal) {
+		for _, signal := range air {
+			inverted = append(inverted, signal.Inverted())
+		}
+		return inverted
+	}
+	collective, joined := transmission("", "ALL SHIPS"), transmission("ZFST", "THIS IS FOR ONE SHIP ALONE")[2*50:]
+	testkit.Equal(t, receive(Options{}, lower(slices.Concat(collective, joined))), "ALL SHIPS<end><for >")
+	testkit.Equal(t, receive(Options{Sideband: Upper}, slices.Concat(lower(collective), joined)), "ALL SHIPS<end><for >")
 }
 
 func TestAFewInvertedSignalsAreNotASelectiveCall(t *testing.T) {
@@ -222,6 +300,48 @@ func TestEndOfTransmission(t *testing.T) { // § 4.6.7
 	oneAlpha := handMade(16, slices.Concat(letters("\nONE"), []code.Signal{code.Alpha}, letters("MORE"))...)
 	bothWays(t, Options{}, oneAlpha, "ONEMORE<end>")
 	bothWays(t, Options{}, slices.Concat(air, air), "LAST<end>LAST<end>")
+}
+
+func TestTwoConsecutiveAlphasEndATransmission(t *testing.T) { // § 4.6.7.2
+	alpha := []code.Signal{code.Alpha}
+	two := handMade(16, slices.Concat(letters("\nTHE END"), alpha, alpha, letters("XY"))...)
+	bothWays(t, Options{}, two, "THE END<end>")
+	apart := handMade(16, slices.Concat(letters("\nONE"), alpha, letters("TWO"), alpha, letters("MORE"))...)
+	bothWays(t, Options{}, apart, "ONETWOMORE<end>")
+	aroundPhasing := handMade(16, slices.Concat(letters("\nONE"), alpha, slices.Repeat([]code.Signal{code.RQ}, 4), alpha, letters("MORE"))...)
+	bothWays(t, Options{}, withPhasingCopies(aroundPhasing), "ONEMORE<end>")
+}
+
+func TestClosingAlphasNeedNoRXCopy(t *testing.T) { // § 4.6.7.2
+	air := handMade(16, letters("\nLAST")...)
+	first := 2 * (16 + len(letters("\nLAST")))
+	for i := range 6 {
+		air[first+2*i+5] = garbage
+	}
+	bothWays(t, Options{}, air, "LAST<end>")
+	air = handMade(16, slices.Concat(letters("\nLAST"), []code.Signal{code.Alpha, code.Alpha}, letters("XY"))...)
+	air[first+5], air[first+7] = garbage, garbage
+	testkit.Equal(t, receive(Options{Strict: true}, air), "LAST<end>")
+}
+
+func TestEachTransmissionStartsFromStandby(t *testing.T) { // § 4.4.3, § 4.5.4, § 4.6.4, § 4.6.7.2
+	ours := Options{IDs: []ident.ID{"ZFST"}}
+	bothWays(t, ours, slices.Concat(transmission("ZFST", "OURS"), transmission("XQKM", "THEIRS")), "OURS<end><for XQKM>")
+	first := transmission("", "FIRST")
+	unphased := handMade(0, letters("\nTHE QUICK BROWN FOX")...)
+	testkit.Equal(t, receive(Options{Strict: true}, slices.Concat(first, unphased)), "FIRST<end>")
+	testkit.Equal(t, receive(Options{Strict: true}, slices.Concat(first, handMade(16, letters("EARLY\nLATE")...))), "FIRST<end>LATE<end>")
+}
+
+func TestATransmissionBeginsOnceAndSaysWhomItIsFor(t *testing.T) { // § 4.4.3, § 4.5.4
+	for _, to := range []ident.ID{"", "ZFST"} {
+		receiver := NewReceiver(Options{Monitor: true})
+		events := append(slices.Clone(receiver.Process(clearly(transmission(to, "TEXT")))), receiver.Flush()...)
+		begins := slices.DeleteFunc(events, func(e core.Event) bool { return e.Kind != core.Begin })
+		if len(begins) != 1 || begins[0].Mode != core.FEC || begins[0].To != to || begins[0].Selective != (to != "") || begins[0].Joined {
+			t.Errorf("to %q: it began with %+v", to, begins)
+		}
+	}
 }
 
 func TestAnyTextComesThroughAtAnyAlignmentOnEitherSideband(t *testing.T) {
