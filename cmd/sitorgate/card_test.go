@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/sitorgate/sitorgate/core"
@@ -67,6 +68,23 @@ func TestDevicesAndTuning(t *testing.T) {
 	product.OnAir(t, plug(t, "east", "west"), "tune --tone=b --channel left --level 0.25 --seconds 20", "")
 	testkit.Contains(t, product.OnAir(t, plug(t, "west", "east"), "tune --seconds 3", "").Succeeds(), "peak  -12 dB")
 	testkit.Contains(t, product.OnAir(t, plug(t, "west", "east"), "tune --seconds 1 --channel right", "").Succeeds(), "too quiet")
+}
+
+func TestTwoRadiosShareACard(t *testing.T) {
+	startPulse(t, t.TempDir())
+	folder := t.TempDir()
+	plug(t, "east", "west")
+	testkit.Write(t, folder, "station.toml", "[station]\nid = 'W1AW'\n[[radio]]\nname = 'mf'\naudio = 'card:pulse'\nchannel = 'left'\n"+
+		"[[radio]]\nname = 'hf'\naudio = 'card:pulse'\nchannel = 'right'\nptt = 'vox'\n")
+	run := product.Start(t, folder, nil, "run")
+	run.Err.Await(t, "listening radio=mf")
+	run.Err.Await(t, "listening radio=hf")
+	streams, err := exec.CommandContext(t.Context(), "pactl", "list", "short", "source-outputs").Output()
+	testkit.Must(t, err)
+	testkit.Equal(t, strings.Count(string(streams), "\n"), 1)
+
+	product.OnAir(t, plug(t, "west", "east"), "call W1AW --id G3PLX --channel right", "ETA 1400\n").Succeeds()
+	run.Err.Await(t, `"link ended" radio=hf`)
 }
 
 func TestACardThatVanishesUnkeysAndCostsNoTraffic(t *testing.T) {

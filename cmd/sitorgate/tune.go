@@ -119,9 +119,6 @@ func measureLatency(ctx context.Context, flags *radioFlags) error {
 		return err
 	}
 	fmt.Printf("latency = \"%dms\"\n", milliseconds)
-	verdict, err := tune.Verdict(radio.Slack(time.Duration(milliseconds) * time.Millisecond))
-	if err == nil {
-		fmt.Fprintln(os.Stderr, verdict)
-	}
-	return err
+	fmt.Fprintln(os.Stderr, tune.Verdict(radio.Slack(time.Duration(milliseconds)*time.Millisecond)))
+	return nil
 }

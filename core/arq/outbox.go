@@ -82,6 +82,10 @@ func (o *outbox) endsNext() bool {
 
 func (o *outbox) yield() {
 	o.procedure, o.patience, o.emptyFor, o.afterPlus = nil, 0, 0, false
+	o.forgetShift()
+}
+
+func (o *outbox) forgetShift() {
 	o.shifter.Forget()
 	if o.putBack != nil {
 		o.putBack.shiftSent = false

@@ -21,7 +21,7 @@ func (e *Engine) stepSending(heard code.Signal) []code.Signal {
 	}
 	e.acknowledge()
 	if _, needed := e.shiftAfterRephasing(); needed {
-		o.shifter.Forget()
+		o.forgetShift()
 	}
 	e.enter(sending)
 	if o.endsNext() {

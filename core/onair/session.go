@@ -127,7 +127,8 @@ func (s *session) transmit(in, out []float32, elapsed float64) {
 	if s.silenced || s.tunedTo != s.centre.load() && s.active == nil && !s.keyed.Load() && s.transceiver.Idle() {
 		s.prepareToSend()
 	}
-	s.transceiver.Link().Decline(s.declining.Load())
+	broadcasting := s.active != nil && s.active.link == nil // which lasts until the PTT has been released
+	s.transceiver.Link().Decline(s.declining.Load() || broadcasting)
 	s.watchHardware()
 	s.obey()
 	s.transceiver.Process(in, out)
@@ -216,6 +217,9 @@ func (s *session) followLink() {
 		}
 		if s.link.take(event); answered {
 			s.handlers.Answered(s.link)
+		}
+		if event.Kind == arq.Rephased && !s.link.Status().Called.Long() {
+			go s.log.Warn("check the text here: with a 4-letter ID, a station that had given the link up may have lost or doubled three characters")
 		}
 		if event.Kind == arq.Ended {
 			if dropped := s.link.unreadCycles; dropped > 0 {

@@ -1,10 +1,14 @@
+//go:build unix
+
 package onair
 
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -65,6 +69,48 @@ func TestTheTransmitterIsKeyedUntilTheLastSampleIsOut(t *testing.T) {
 		t.Errorf("%d of %d buffers were played unkeyed", card.missed, card.played)
 	}
 	log.Await(t, "latency of 210 ms leaves only 0 of ARQ's 170 ms")
+}
+
+func TestThePTTIsHeldForTheOutputsShareOfTheLatency(t *testing.T) {
+	r, _ := slowRadio(t, new(testkit.Buffer))
+	defer r.Close()
+	// The driver reports 10 ms in and 200 ms out, so 80 ms is unreported.
+	r.config.Transceiver.Latency, r.config.Transceiver.IgnoreBusy = 0.29, true
+	s := &session{Radio: r}
+	s.prepareToSend()
+	held := func() int { return int(1000*s.hold() + 0.5) }
+	testkit.Equal(t, held(), 280)
+	testkit.Must(t, s.transceiver.Call("XQKM"))
+	testkit.Equal(t, held(), 240)
+	r.config.OutputLatency = 210 * time.Millisecond
+	testkit.Equal(t, held(), 210)
+}
+
+func TestABroadcastIsNotSentIfRigctldHangsOrDies(t *testing.T) {
+	for _, fault := range []syscall.Signal{syscall.SIGSTOP, syscall.SIGKILL} {
+		rig := testkit.StartRig(t, testkit.FreeAddress(t))
+		r, _ := slowRadio(t, new(testkit.Buffer))
+		testkit.Must(t, r.Close())
+		var err error
+		r.keyer, err = ptt.Open(ptt.Spec{Kind: ptt.Rigctld, Target: rig.Address}, ptt.Options{})
+		testkit.Must(t, err)
+		ctx, stop := context.WithCancel(t.Context())
+		done := make(chan error)
+		go func() { done <- r.Run(ctx, Handlers{}) }()
+		if fault == syscall.SIGSTOP {
+			rig.Signal(fault)
+		} else {
+			go func() {
+				rig.AwaitKeyed(true)
+				rig.Signal(fault)
+			}()
+		}
+		testkit.Contains(t, fmt.Sprint(r.Transmit(ctx, make([]bool, 300))), "PTT rigctld")
+		rig.Kill()
+		stop()
+		testkit.Must(t, <-done)
+		testkit.Contains(t, fmt.Sprint(r.Close()), "may still be keyed")
+	}
 }
 
 func TestWhatCouldNeverBeSentIsRefusedAtOnce(t *testing.T) {

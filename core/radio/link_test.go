@@ -34,6 +34,10 @@ type end struct {
 	outcome  arq.Outcome
 	story    []arq.EventKind
 	repeats  int
+	// toLose is the samples that its card is about to lose, both ways.
+	toLose int
+	// beforePath and afterPath spoil what it hears, which starts at a sample.
+	beforePath, afterPath []func(in []float32, first int)
 }
 
 // A rig is two stations and the paths between them.
@@ -43,6 +47,7 @@ type rig struct {
 	called        ident.ID
 	ppm           float64 // by which the slave's sound card runs fast
 	echo          float64 // seconds after which each hears itself, 20 dB up
+	prepare       func(master, slave *end)
 	each          func(now float64, master, slave *end)
 }
 
@@ -68,7 +73,13 @@ func (r rig) newEnd(options TransceiverOptions, seed uint64) *end {
 func (e *end) step(count int, other *end, ratio float64) {
 	in, out := slices.Clone(e.arriving[:count]), make([]float32, count)
 	e.arriving = e.arriving[count:]
+	for _, spoil := range e.beforePath {
+		spoil(in, len(e.sent))
+	}
 	e.path.Process(in)
+	for _, spoil := range e.afterPath {
+		spoil(in, len(e.sent))
+	}
 	if e.echo != nil && len(e.sent) >= linkChunk {
 		echo := slices.Clone(e.sent[len(e.sent)-linkChunk:])
 		e.echo.Process(echo)
@@ -76,7 +87,9 @@ func (e *end) step(count int, other *end, ratio float64) {
 			in[i] += 10 * echo[i]
 		}
 	}
-	e.Process(in, out)
+	lost := min(e.toLose, count)
+	e.toLose -= lost
+	e.Process(in[lost:], out[lost:])
 	before := len(e.sent)
 	e.sent = append(e.sent, out...)
 	for n := int(float64(before) * ratio); n < int(float64(len(e.sent))*ratio); n++ {
@@ -105,6 +118,9 @@ func interpolate(samples []float32, at float64) (value float32) {
 // exchange sends text both ways and hangs up.
 func (r rig) exchange(text string) (master, slave *end) {
 	master, slave = r.newEnd(r.master, 0), r.newEnd(r.slave, 1000)
+	if r.prepare != nil {
+		r.prepare(master, slave)
+	}
 	called, answered, ratio := false, false, 1+r.ppm*1e-6
 	for (master.outcome == "" || !slave.Link().Standby()) && master.Now() < 1200 {
 		if !called && master.Call(r.called) == nil {
@@ -222,7 +238,7 @@ func TestLatencyIsTakenOutOfTheTurnaround(t *testing.T) {
 	}
 }
 
-func TestBlackoutsAndDroppedSamples(t *testing.T) {
+func TestBlackouts(t *testing.T) {
 	for _, called := range []ident.ID{"PEARDBY", "NNML"} {
 		r := newRig()
 		r.called, r.ppm = called, 200
@@ -233,19 +249,23 @@ func TestBlackoutsAndDroppedSamples(t *testing.T) {
 		master, _ := r.mustCarry(t, testkit.Traffic(3, 250))
 		testkit.Equal(t, len(slices.DeleteFunc(master.story, func(k arq.EventKind) bool { return k != arq.Rephased })), 2)
 	}
+}
+
+func TestDroppedSamples(t *testing.T) {
+	t.Parallel()
 	for i, milliseconds := range []int{4, 6, 8, 10, 10, 12, 20, 25} {
 		r := newRig()
-		jumps := 0
-		r.master.Lead, r.slave.Lead = 0.02*float64(i%2), 0.02*float64(i%2)
+		drops := 0
+		r.master.Lead, r.slave.Lead, r.path.Delay = 0.02*float64(i%2), 0.02*float64(i%2), 0.01
 		r.each = func(now float64, master, slave *end) {
-			// A slip inside a burst is beyond any receiver, so these come while it is sending.
-			if e := []*end{master, slave}[jumps%2]; jumps < 4 && now > float64(10+13*jumps) && e.SoundEnds() > now+0.05 && e.SoundEnds() < now+0.06 {
-				e.arriving = append(e.arriving, make([]float32, milliseconds*8)...)
-				jumps++
+			// They fall at every point of the cycle in turn.
+			if now > 6+7.13*float64(drops) {
+				[]*end{master, slave}[drops%2].toLose = milliseconds * linkRate / 1000
+				drops++
 			}
 		}
-		if master, _ := r.mustCarry(t, testkit.Traffic(4, 200)); slices.Contains(master.story, arq.Rephasing) || jumps < 4 {
-			t.Errorf("a jump of %d ms took a rephasing", milliseconds)
+		if master, _ := r.mustCarry(t, testkit.Traffic(4, 200)); slices.Contains(master.story, arq.Rephasing) || drops < 8 {
+			t.Errorf("%d drops of %d ms, and the master saw %v", drops, milliseconds, master.story)
 		}
 	}
 }

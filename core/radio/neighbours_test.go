@@ -31,7 +31,7 @@ func mixed(first, second []float32, from, decibels float64) []float32 {
 func TestAWeakStationBesideAStrongOneIsPrinted(t *testing.T) {
 	t.Parallel()
 	for _, hz := range []float64{1400, 1500} {
-		samples := mixed(unitBroadcast(neighbourRate, wreck, 1000), unitBroadcast(neighbourRate, gale, hz), 2, 20)
+		samples := mixed(unitBroadcast(wreck, 1000), unitBroadcast(gale, hz), 2, 20)
 		if got := textsOfAll(neighbourRate, samples); !slices.Equal(got, []string{gale + "\n", wreck + "\n"}) {
 			t.Errorf("beside %g Hz: %q", hz, got)
 		}
@@ -40,7 +40,7 @@ func TestAWeakStationBesideAStrongOneIsPrinted(t *testing.T) {
 
 func TestAGivenCentreIsNotLeftForANeighboursTone(t *testing.T) {
 	t.Parallel()
-	samples := mixed(unitBroadcast(neighbourRate, wreck, 1000), unitBroadcast(neighbourRate, gale, 1260), 3, 10)
+	samples := mixed(unitBroadcast(wreck, 1000), unitBroadcast(gale, 1260), 3, 10)
 	got := printedBy(NewReceiver(ReceiverOptions{Rate: neighbourRate, Centre: 1000}), samples)
 	if !strings.HasPrefix(got, wreck) || strings.Contains(got, "DOGGER") {
 		t.Errorf("%q", got)
@@ -49,10 +49,10 @@ func TestAGivenCentreIsNotLeftForANeighboursTone(t *testing.T) {
 
 func TestTheNextStationIsReadAfterOneThatStopsDead(t *testing.T) {
 	t.Parallel()
-	first := unitBroadcast(neighbourRate, wreck+"\n", 1000)
+	first := unitBroadcast(wreck+"\n", 1000)
 	first = first[:len(first)-7*neighbourRate] // its closing α
 	for _, hz := range []float64{915, 1085, 1340} {
-		samples := mixed(first, unitBroadcast(neighbourRate, gale, hz), float64(len(first))/neighbourRate, 10)
+		samples := mixed(first, unitBroadcast(gale, hz), float64(len(first))/neighbourRate, 10)
 		receiver := NewReceiver(ReceiverOptions{Rate: neighbourRate, FEC: fec.Options{RecogniseCyrillic: true}})
 		testkit.Contains(t, printedBy(receiver, samples), "KEEP 2 NM CLEAR", gale)
 	}

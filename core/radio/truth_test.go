@@ -76,9 +76,9 @@ func TestAWeakTextThatRepeatsItselfKeepsItsAlignment(t *testing.T) {
 	}
 }
 
-// unitBroadcast has an amplitude of 1, and some seconds of silence at each end.
-func unitBroadcast(rate int, text string, centre float64) []float32 {
-	const quiet = 3
+// unitBroadcast is at 8000 Hz. It has an amplitude of 1, and some seconds of silence at each end.
+func unitBroadcast(text string, centre float64) []float32 {
+	const rate, quiet = 8000, 3
 	samples := append(make([]float32, quiet*rate), audioIn(code.ITA2, rate, centre, text)...)
 	for i := range samples {
 		samples[i] *= 2
@@ -94,8 +94,8 @@ func TestStrongSignalsAreReadThroughEachImpairment(t *testing.T) {
 		for seed := range uint64(trials) {
 			random, text := rand.New(rand.NewPCG(seed, uint64(kind))), "ZCZC EA41\n"+testkit.Traffic(seed, 100)
 			scene := sounds.Scene{Rate: rate, Centre: 800 + 1400*random.Float64(), SNR: 8 + 12*random.Float64(), Rand: random}
-			scene.Samples = unitBroadcast(rate, text, scene.Centre)
-			scene.Other = func(centre float64) []float32 { return unitBroadcast(rate, testkit.Traffic(seed+trials, 200), centre) }
+			scene.Samples = unitBroadcast(text, scene.Centre)
+			scene.Other = func(centre float64) []float32 { return unitBroadcast(testkit.Traffic(seed+trials, 200), centre) }
 			impairment.Spoil(&scene)
 			errors += testkit.ErrorRate(text, printedBy(withNoAlphabetSet(rate), scene.Samples)) / trials
 		}
@@ -111,7 +111,7 @@ func TestACarrierBesideASignalDoesNotSplitItsMessage(t *testing.T) {
 	const rate, centre, text = 8000, 1000, "ZCZC EA13\nWRECK 39-41.7N 118-25.9E\nWRECK 30-39.1N 023-50.8E\nNNNN"
 	for offset := 160.0; offset < 340; offset += 25 {
 		for _, start := range []int{0, 14 * rate} {
-			samples := unitBroadcast(rate, text, centre)
+			samples := unitBroadcast(text, centre)
 			sounds.AddCarrier(samples[start:], rate, centre+offset, 10)
 			heard := messagesIn(withNoAlphabetSet(rate), sounds.AddNoise(samples, sounds.NoiseLevel(rate, 15), uint64(offset)))
 			if len(heard) != 1 || heard[0].Text != text || math.Abs(heard[0].Centre-centre) > 5 {
@@ -132,7 +132,7 @@ func TestACarrierThatStartsWithinASignalSeldomCostsText(t *testing.T) {
 	t.Parallel()
 	const rate, centre, trials = 8000, 1000, 60
 	text, random, exact := testkit.Traffic(1, 60), rand.New(rand.NewPCG(1, 1)), 0
-	clean := sounds.AddNoise(unitBroadcast(rate, text, centre), sounds.NoiseLevel(rate, 15), 1)
+	clean := sounds.AddNoise(unitBroadcast(text, centre), sounds.NoiseLevel(rate, 15), 1)
 	for range trials {
 		samples := slices.Clone(clean)
 		sounds.AddCarrier(samples[len(samples)/2+random.IntN(rate):], rate, centre-150+300*random.Float64(), 5)

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"net"
+	"os"
 	"os/exec"
 	"strings"
 	"testing"
@@ -42,6 +43,9 @@ func (r *Rig) AwaitKeyed(keyed bool) {
 	r.t.Helper()
 	Eventually(r.t, fmt.Sprint("PTT to be ", keyed), func() bool { return r.Ask("t") == map[bool]string{true: "1", false: "0"}[keyed] })
 }
+
+// Signal sends rigctld one.
+func (r *Rig) Signal(signal os.Signal) { _ = r.process.Process.Signal(signal) }
 
 // Kill ends rigctld.
 func (r *Rig) Kill() {

@@ -70,7 +70,7 @@ func (c *card) canShare(wanted *card) bool {
 		return false
 	default:
 	}
-	sameOutput := c.output == nil || wanted.output == nil || c.output.Name == wanted.output.Name
+	sameOutput := c.output == nil || wanted.output == nil || c.output.Name == wanted.output.Name && c.output.MaxOutputChannels > 1
 	clashes := func(p *cardPort) bool { return p.options.Channel < Left || p.options.Channel == wanted.options.Channel }
 	return c.input.Name == wanted.input.Name && sameOutput && c.options.Rate == wanted.options.Rate &&
 		wanted.options.Channel >= Left && !slices.ContainsFunc(c.ports, clashes)

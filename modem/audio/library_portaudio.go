@@ -18,9 +18,9 @@ var library sync.Mutex
 
 // lockLibrary gives up on a call into PortAudio that never returns. Version 19.6 can loop for good on a card that has failed.
 func lockLibrary() error {
-	const look, wedgedAfter = 20 * time.Millisecond, 8 * time.Second
+	const look, wedgedAfter, longestCall = 20 * time.Millisecond, 8 * time.Second, 20 * time.Second
 	for began := time.Now(); !library.TryLock(); time.Sleep(look) {
-		if time.Since(began) > wedgedAfter && overdue.Load() > 0 {
+		if waited := time.Since(began); waited > longestCall || waited > wedgedAfter && overdue.Load() > 0 {
 			return ErrWedged
 		}
 	}
@@ -32,8 +32,9 @@ var overdue atomic.Int64
 
 // patiently does some work under the library's lock, but does not wait long: a driver can hang on a card that has gone.
 func patiently(work func() error) error {
-	done := make(chan error, 1)
+	done, finished := make(chan error, 1), make(chan struct{})
 	go func() {
+		defer close(finished)
 		library.Lock()
 		defer library.Unlock()
 		done <- work()
@@ -44,7 +45,7 @@ func patiently(work func() error) error {
 	case <-time.After(cardPatience):
 		overdue.Add(1)
 		go func() {
-			<-done
+			<-finished
 			overdue.Add(-1)
 		}()
 		return errors.New("its driver does not answer")

@@ -83,7 +83,7 @@ func Guard(reports io.Reader, specText string) error {
 	if err != nil {
 		return err
 	}
-	words := make(chan byte)
+	station, words := os.Getppid(), make(chan byte)
 	go func() {
 		defer close(words)
 		for word := make([]byte, 1); ; words <- word[0] {
@@ -96,6 +96,9 @@ func Guard(reports io.Reader, specText string) error {
 	for {
 		select {
 		case <-frozen:
+			if spec.Kind == GPIO && os.Getppid() == station {
+				kill(station) // only one process can hold a pin
+			}
 			_ = release(spec) // the station may yet wake, or die
 		case word, alive := <-words:
 			switch frozen = nil; {
@@ -107,6 +110,12 @@ func Guard(reports io.Reader, specText string) error {
 				frozen = time.After(frozenAfter)
 			}
 		}
+	}
+}
+
+func kill(pid int) {
+	if process, err := os.FindProcess(pid); err == nil {
+		_ = process.Kill()
 	}
 }
 

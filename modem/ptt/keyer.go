@@ -16,6 +16,8 @@ const (
 	// stallLimit unkeys a transmitter whose audio has stopped coming.
 	stallLimit = 500 * time.Millisecond
 	retryEvery = time.Second
+	// slowestKeying is under half of the phasing that opens a broadcast (§ 4.4.2).
+	slowestKeying = time.Second
 	// confirmEvery is how often a transmitter that stays keyed is asked whether it still is. No burst of a link is as long.
 	confirmEvery = 500 * time.Millisecond
 )
@@ -24,7 +26,7 @@ var errStalled = errors.New("the audio stopped while the transmitter was keyed, 
 
 // State is what is known of a transmitter.
 type State struct {
-	// Keyed is also set if it could not be unkeyed.
+	// Keyed is also set while it is being keyed, and if it could not be unkeyed.
 	Keyed bool
 	// Unreachable is set while the way to key it does not work.
 	Unreachable bool
@@ -147,7 +149,7 @@ func (k *Keyer) follow() {
 		k.trip(fmt.Errorf("the transmitter was keyed for over %v, and has been released", k.options.MaxKeyDown))
 	case k.keyed && wanted && stalled:
 		k.trip(errStalled)
-	case k.keyed && time.Since(k.confirmed) > confirmEvery:
+	case k.keyed && wanted && time.Since(k.confirmed) > confirmEvery:
 		k.confirm()
 	}
 	wanted = wanted && !k.tripped
@@ -158,11 +160,15 @@ func (k *Keyer) follow() {
 	wasKeyed, began := k.keyed, time.Now()
 	withinLink := began.Sub(k.keyedAt) < time.Second
 	state := k.State()
+	k.state.Store(&State{Keyed: state.Keyed || wanted, Unreachable: state.Unreachable, Delay: state.Delay})
 	err := k.apply(wanted)
 	if err != nil {
 		k.nextRetry = time.Now().Add(retryEvery)
 	} else {
 		state.Keyed = wanted
+	}
+	if took := time.Since(began); err == nil && wanted && took > slowestKeying {
+		k.trip(fmt.Errorf("PTT %s took %v to key, so the start of the transmission was lost", k.spec, took.Round(time.Millisecond)))
 	}
 	if wanted && withinLink {
 		state.Delay = time.Since(began)

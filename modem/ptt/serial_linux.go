@@ -4,12 +4,16 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"sync"
 
 	"golang.org/x/sys/unix"
 )
 
 // A serialLine is one modem line of a port. The port may carry CAT too, so its speed and its
-// other line are left as they are, and it is not claimed. The serial library would do all three.
+// other line are left as they were found, and it is not claimed. The serial library would do all three.
 type serialLine struct {
 	fd       int
 	mask     int
@@ -37,7 +41,28 @@ func openSerial(spec Spec) (line, error) {
 	if spec.Kind == DTR {
 		l.mask = unix.TIOCM_DTR
 	}
+	// Opening the port has raised both lines. If it is nobody else's, the other was low, and may key something.
+	if !heldByAnother(spec.Target) {
+		other := serialLine{fd: fd, mask: (unix.TIOCM_RTS | unix.TIOCM_DTR) &^ l.mask}
+		if err := other.set(false); err != nil {
+			return nil, errors.Join(err, l.Close())
+		}
+	}
 	return l, nil
+}
+
+// heldByAnother reports whether another program that this user can see has a device open.
+func heldByAnother(device string) bool {
+	device, _ = filepath.EvalSymlinks(device)
+	ours, _ := os.Readlink("/proc/self/exe")
+	descriptors, _ := filepath.Glob("/proc/[0-9]*/fd/*")
+	return slices.ContainsFunc(descriptors, func(descriptor string) bool {
+		if target, err := os.Readlink(descriptor); err != nil || target != device {
+			return false
+		}
+		program, _ := os.Readlink(filepath.Join(descriptor, "..", "..", "exe"))
+		return program != ours
+	})
 }
 
 // setHangUp says whether the kernel lowers the lines at the last close, which would key a transmitter that is wired the other way up.
@@ -50,7 +75,12 @@ func setHangUp(fd int, lower bool) error {
 	return unix.IoctlSetTermios(fd, unix.TCSETS, settings)
 }
 
+// changingLines keeps two radios on one port from undoing each other's change.
+var changingLines sync.Mutex
+
 func (l serialLine) set(keyed bool) error {
+	changingLines.Lock()
+	defer changingLines.Unlock()
 	lines, err := getModemLines(l.fd)
 	if err != nil {
 		return err

@@ -1,7 +1,10 @@
 package ptt
 
 import (
+	"errors"
 	"fmt"
+	"os"
+	"os/exec"
 	"testing"
 
 	"golang.org/x/sys/unix"
@@ -30,7 +33,7 @@ func TestOnlyOneLineOfASerialPortIsTouched(t *testing.T) {
 	testkit.Must(t, unix.IoctlSetTermios(cat, unix.TCSETS, settings))
 
 	// DTR is 2, and RTS is 4. Both are high when the port has been opened.
-	for kind, want := range map[string]string{"rts:": "262", "-rts:": "626", "dtr:": "464", "-dtr:": "646"} {
+	check := func(kind, want string) {
 		var log testkit.Buffer
 		lines := unix.TIOCM_RTS | unix.TIOCM_DTR
 		getModemLines = func(int) (int, error) { return lines, nil }
@@ -43,6 +46,15 @@ func TestOnlyOneLineOfASerialPortIsTouched(t *testing.T) {
 		settings, _ = unix.IoctlGetTermios(cat, unix.TCGETS)
 		testkit.Equal(t, settings.Cflag&unix.CBAUD, unix.B4800)
 		testkit.Equal(t, settings.Cflag&unix.HUPCL == 0, kind[0] == '-')
+	}
+	check("rts:", "4040")
+
+	sharer := exec.CommandContext(t.Context(), "sleep", "60")
+	sharer.Stdin, err = os.OpenFile(device, os.O_RDONLY|unix.O_NOCTTY, 0)
+	testkit.Must(t, errors.Join(err, sharer.Start()))
+	t.Cleanup(func() { _ = sharer.Wait() })
+	for kind, want := range map[string]string{"rts:": "262", "-rts:": "626", "dtr:": "464", "-dtr:": "646"} {
+		check(kind, want)
 	}
 }
 

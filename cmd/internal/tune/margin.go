@@ -6,16 +6,16 @@ import (
 )
 
 // Verdict says whether a rig can do ARQ, given what it leaves of the 170 ms for the far end's turnaround and twice the path.
-func Verdict(slack time.Duration) (string, error) {
+func Verdict(slack time.Duration) string {
 	const (
 		usualTurnaround = 30 * time.Millisecond
 		kmEachWay       = 150 // in a millisecond of the round trip
 	)
 	slack = slack.Round(time.Millisecond)
 	if slack < usualTurnaround {
-		return "", fmt.Errorf("this rig cannot do ARQ as it is set up: it leaves %v of the 170 ms, and the other station needs about %v. "+
-			"Broadcasts will work. For ARQ, use the card directly and not through a sound server, or shorten --buffer or --lead", max(slack, 0), usualTurnaround)
+		return fmt.Sprintf("This rig cannot do ARQ as it is set up: it leaves %v of the 170 ms, and the other station needs about %v. "+
+			"Broadcasts will work. For ARQ, use the card directly and not through a sound server, or shorten --buffer or --lead.", max(slack, 0), usualTurnaround)
 	}
 	return fmt.Sprintf("That leaves %v of ARQ's 170 ms. With a station that answers in %v, it is enough for a path of %d km.",
-		slack, usualTurnaround, (slack-usualTurnaround).Milliseconds()*kmEachWay), nil
+		slack, usualTurnaround, (slack-usualTurnaround).Milliseconds()*kmEachWay)
 }

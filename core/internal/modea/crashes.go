@@ -4,8 +4,10 @@ package modea
 // residue in the channel and, unless the radio's filter is narrow, in the whole audio band, where it is measured better.
 
 import (
+	"math"
 	"slices"
 
+	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/modem"
 )
 
@@ -61,4 +63,26 @@ func (f *noiseFloor) rise(receiver *modem.BurstReceiver, element *modem.Element,
 	// What fills the band but not the channel is another station.
 	rise := max(channel/channelChance, min(band/bandChance, 2*channel), 1)
 	return rise * rise
+}
+
+// raiseForCollisions does the same for elements that another station has keyed over. Such an element
+// has both tones at once or, if the other station is strong enough to hide that, is far louder than the rest.
+func raiseForCollisions(rises []float64, elements []modem.Element, known *levels) {
+	const (
+		noiseChance = 7    // times the noise, which the weaker tone passes in one element of 1000
+		leak        = 0.04 // of one tone into the other's filter
+		steepness   = 4    // which erases a loud element, and does not merely bring it to the level of the rest
+		louder      = 4    // times the level
+	)
+	// The weakest signal's mean stands for the burst's own level, which a fade may have put above the usual.
+	level := math.Inf(1)
+	for signal := range slices.Chunk(elements, code.Elements) {
+		level = min(level, powersOf(signal).strong/code.Elements)
+	}
+	level = max(level, known.usual)
+	for i, element := range elements {
+		strong, weak := element.Powers()
+		rise := max(weak/(noiseChance*known.noise+leak*strong+least), strong/(louder*level+noiseChance*known.noise+least))
+		rises[i] = max(rises[i], math.Pow(rise, steepness))
+	}
 }

@@ -32,6 +32,8 @@ func (e *evidence) gather(r *Reader, seen *observation, tones toneLevels, reach 
 	const (
 		// No element counts for more than one of this many times the amplitude, and so many deviations of the noise.
 		loudest, deviations = 1.3, 2
+		// greatest is ln of the most evidence of one element. The product of a burst's 30 must fit a float64.
+		greatest = 20
 	)
 	noise := max(seen.noise, seen.mean(tones)/clearestEdge)
 	first, last := -reach-leadElements*elementMillis, reach+seen.Signals*signalMillis+tailElements*elementMillis
@@ -52,7 +54,8 @@ func (e *evidence) gather(r *Reader, seen *observation, tones toneLevels, reach 
 			amplitude := math.Sqrt(tones[tone])
 			size := min(math.Sqrt(lattice.Power(z)), loudest*amplitude+deviations*math.Sqrt(own))
 			for level := range (toneEvidence{}) {
-				e.elements[len(e.elements)-1][tone][level] = lattice.Exp(modem.LogI0(2*amplitude*size/own) - amplitude*amplitude/own)
+				log := modem.LogI0(2*amplitude*size/own) - amplitude*amplitude/own
+				e.elements[len(e.elements)-1][tone][level] = lattice.Exp(min(log, greatest))
 				amplitude /= 2
 			}
 		}
@@ -126,6 +129,35 @@ func (m *burstModel) burst(start, signals int) float64 {
 		likelihood *= mean
 	}
 	return likelihood
+}
+
+// unbroken is the likelihood that the slot holds a stretch of a longer signal, with any elements.
+func (m *burstModel) unbroken() float64 {
+	likelihood := 1.0
+	for i := -leadElements; i < m.slot.Signals*code.Elements; i++ {
+		likelihood *= within.weigh(m.evidence.at(i * elementMillis).eitherTone())
+	}
+	return likelihood
+}
+
+// isAlone reports whether a burst so many milliseconds late explains all that is new in its cycle.
+// If not, another link has started, and the burst may be that one's.
+func (m *burstModel) isAlone(offset int) bool {
+	const plain, mostUnexplained = 50, 25 // a likelihood ratio; milliseconds
+	from, to := offset-leadElements*elementMillis, offset+m.slot.Signals*signalMillis+elementMillis
+	if longer := (blockSignals - m.slot.Signals) * signalMillis; m.slot.ChangeOver && m.slot.EndIsFixed {
+		from -= longer
+	} else if m.slot.ChangeOver {
+		to += longer
+	}
+	unexplained := 0
+	for at := to; at < from+cycleMillis; at++ {
+		// The rest of the cycle was gathered partly after the burst, and partly before it.
+		if max(m.evidence.at(at).eitherTone()[0], m.evidence.at(at - cycleMillis).eitherTone()[0]) > plain {
+			unexplained++
+		}
+	}
+	return unexplained <= mostUnexplained
 }
 
 // meanOfValid is the mean over the signals of the product of their elements' likelihoods: the term in Y³ of Π(b + y·Y).

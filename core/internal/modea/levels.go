@@ -17,6 +17,8 @@ type levels struct {
 
 func (l *levels) followSignal(signal float64) {
 	const memory, shortMemory = 48, 12 // bursts; the first is longer than a slow fade
+	const mostStep = 4                 // a ratio, so that one loud stranger cannot make the far end seem weak
+	signal = min(signal, mostStep*l.usual+l.noise)
 	l.weight = min(l.weight+1, memory)
 	l.usual += (signal - l.usual) / l.weight
 	l.recent += (signal - l.recent) / min(l.weight, shortMemory)

@@ -51,6 +51,7 @@ func (r *Reader) observe(slot Slot) observation {
 		o.shares[highTone], o.shares[lowTone] = o.shares[lowTone], o.shares[highTone]
 	}
 	o.rises = r.floor.follow(r.receiver, o.elements, r.levels.usual)
+	raiseForCollisions(o.rises, o.elements, &r.levels)
 	var calm powers
 	for i, element := range o.elements {
 		strong, weak := element.Powers()

@@ -137,11 +137,13 @@ func (r *Reader) lockAt(elements []modem.Element, signal, noise float64) {
 // Read takes one cycle's slot, as soon as that has been heard.
 func (r *Reader) Read(slot Slot) Burst {
 	burst := Burst{Signals: make([]code.Signal, slot.Signals)}
+	if !slot.Linked {
+		r.read(slot.At, slot.Signals) // which follows the noise, for the searches
+	}
 	if !r.Locked() {
-		r.read(slot.At, slot.Signals) // which follows the noise
 		return burst
 	}
-	r.linked = r.linked || slot.Linked
+	r.linked = slot.Linked || r.linked && slot.CallBlocks == 0
 	if slot.Linked {
 		burst.Jump = r.followTiming(slot)
 	}
@@ -165,7 +167,6 @@ func (r *Reader) Read(slot Slot) Burst {
 			seen.ownNoise = seen.noiseGiven(r.pattern(guess...))
 		}
 		r.levels.followNoise(seen.ownNoise, len(seen.elements), guess != nil)
-		r.noise = r.levels.noise
 	}
 	r.lastGuess = guess
 	if guess != nil {
@@ -175,6 +176,8 @@ func (r *Reader) Read(slot Slot) Burst {
 	r.timing.hold(seen, burst)
 	return burst
 }
+
+var repetition = []code.Signal{code.RQ, code.RQ, code.RQ}
 
 // plausible is the chance of a slip up to which a burst is still added to its repeats, and learnt from.
 const plausible = 0.05
@@ -202,7 +205,8 @@ func (r *Reader) decide(seen *observation, doubt float64) (guess []code.Signal, 
 		guess, sure = block.add(fits, seen.Prior, risks)
 		agreement = earlier.of(guess)
 	}
-	if sure && seen.Linked {
+	// A block of RQ only asks for a repeat, so it may be taken wherever it is.
+	if sure && seen.Linked && !slices.Equal(guess, repetition) {
 		// A fresh slip would hardly give the same reading as the last cycle did.
 		slip := doubt + r.slipWithin(seen, guess)
 		sure = agreement*min(r.timing.lastDoubt, slip)+(1-agreement)*slip < risks.slip

@@ -32,6 +32,7 @@ type timing struct {
 	slipRate  float64
 	lastDoubt float64 // the probability that the last cycle's burst was not on time
 	leader    int     // the place that was likeliest a cycle ago
+	crowded   bool    // the last cycle held another signal, which was new
 	held      *observation
 	present   bool // the held burst was
 }
@@ -91,8 +92,9 @@ func (r *Reader) followTiming(next Slot) (jump float64) {
 		}
 		r.evidence.gather(r, seen, tones, middle, seen.Sending, next.Sending)
 		model := r.modelOf(&seen.Slot)
+		t.crowded = !model.isAlone(0)
 		if t.update(&model) {
-			slipped = t.settle()
+			slipped = t.settle(&model)
 		}
 		expected, other := model.at(0)
 		if t.present && tones == seen.tones && expected > other && t.around(middle) > 1-plausible && slipped == 0 {
@@ -142,7 +144,7 @@ func (t *timing) around(place int) (chance float64) {
 }
 
 // settle moves to a place that has been the likeliest for two cycles, and is now all but certain. It returns how far that is.
-func (t *timing) settle() (milliseconds int) {
+func (t *timing) settle(model *burstModel) (milliseconds int) {
 	const certain = 0.999
 	earlier := t.leader
 	t.leader = slices.Index(t.chances[:], slices.Max(t.chances[:]))
@@ -150,16 +152,24 @@ func (t *timing) settle() (milliseconds int) {
 	if max(milliseconds, -milliseconds) < onTime || max(t.leader-earlier, earlier-t.leader) >= onTime || t.around(t.leader) < certain {
 		return 0
 	}
+	if !model.isAlone(milliseconds) {
+		return 0
+	}
 	*t = newTiming()
 	t.slipRate = frequentSlips
 	return milliseconds
 }
 
-// timingDoubt returns the probability that a burst which has just been heard is not on time, or not of the expected length.
+// timingDoubt returns the probability that a burst which has just been heard is not on time, is not of the expected length, or is no burst at all.
 func (r *Reader) timingDoubt(seen *observation) float64 {
 	r.evidence.gather(r, seen, seen.tones, nearby, seen.Sending)
 	model := r.modelOf(&seen.Slot)
-	var right, wrong float64
+	// A broadcast that starts on the channel is seldom expected, unless it has shown itself.
+	const rareBroadcast, likelyBroadcast, loud = 1e-3, 0.5, 4
+	right, wrong := 0.0, rareBroadcast*model.unbroken()
+	if r.timing.crowded || seen.signal > loud*r.levels.recent {
+		wrong = likelyBroadcast * model.unbroken()
+	}
 	for offset := -nearby; offset <= nearby; offset++ {
 		expected, other := model.at(offset)
 		chance := r.timing.chances[middle+offset]
