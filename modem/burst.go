@@ -23,6 +23,8 @@ type BurstReceiver struct {
 	start    float64
 	shift    float64
 	tuner    *tuner
+	notch    *notch
+	deafTo   float64
 	baseband [burstHistory]complex128
 	// inBand is the energy of the whole audio band in each millisecond.
 	inBand      [burstHistory]float32
@@ -39,7 +41,7 @@ type tuning struct {
 // NewBurstReceiver returns a receiver whose first sample is at time start. It
 // watches reach tunings on either side of the centre.
 func NewBurstReceiver(centre, shift, start float64, reach int) *BurstReceiver {
-	b := &BurstReceiver{start: start, shift: shift, tuner: newTuner(centre), tunings: make([]tuning, 2*reach+1)}
+	b := &BurstReceiver{start: start, shift: shift, tuner: newTuner(centre), notch: newNotch(), tunings: make([]tuning, 2*reach+1)}
 	for i := range b.tunings {
 		offset := float64(i-reach) * OffsetStep
 		b.tunings[i].high, b.tunings[i].low = newCorrelator(offset+shift/2), newCorrelator(offset-shift/2)
@@ -47,7 +49,7 @@ func NewBurstReceiver(centre, shift, start float64, reach int) *BurstReceiver {
 	return b
 }
 
-// Process takes samples at BandRate, a second's worth at most.
+// Process takes samples at BandRate, a second's worth at most. It cancels one steady carrier.
 func (b *BurstReceiver) Process(band []float32) {
 	for _, sample := range band {
 		energy := &b.inBand[b.bandSamples/decimation%burstHistory]
@@ -57,7 +59,21 @@ func (b *BurstReceiver) Process(band []float32) {
 		*energy += sample * sample
 		b.bandSamples++
 	}
-	b.ProcessBaseband(b.tuner.process(band))
+	baseband := b.tuner.process(band)
+	for i, sample := range baseband {
+		n := b.samples + i
+		baseband[i] = b.notch.cancel(heardSample{value: sample, deaf: b.Time(n) < b.deafTo})
+		b.inBand[n%burstHistory] -= float32((power(sample) - power(baseband[i])) * decimation / 2)
+	}
+	b.ProcessBaseband(baseband)
+}
+
+// Deafen says that our own transmitter hides the channel from now until a time.
+func (b *BurstReceiver) Deafen(until float64) { b.deafTo = until }
+
+// Carrier returns how far from the centre the carrier is that Process is cancelling, if there is one.
+func (b *BurstReceiver) Carrier() (hz float64, found bool) {
+	return b.notch.carrier.hz(), b.notch.found
 }
 
 // SetShift changes the shift at which elements are read. The searching methods keep the first.

@@ -77,7 +77,8 @@ func impostor(t *testing.T, replies ...code.Signal) []string {
 }
 
 func TestAWrongChecksum(t *testing.T) {
-	far := impostor(t, code.CS4, code.Letter('X'), code.Letter('X'), code.CS1)
+	// The first may be asked for again, while the far end's place in the cycle is still unsure.
+	far := impostor(t, code.CS4, code.Letter('X'), code.Letter('X'), code.Letter('X'), code.CS1)
 	product.OnAir(t, far, "call 364775427 --id 002320204", "SECRET").Fails("wrong check-sum", "0 of 6 characters")
 }
 

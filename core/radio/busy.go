@@ -1,6 +1,10 @@
 package radio
 
-import "github.com/sitorgate/sitorgate/modem"
+import (
+	"math"
+
+	"github.com/sitorgate/sitorgate/modem"
+)
 
 const elementMillis = 1000 / modem.Baud
 
@@ -19,12 +23,16 @@ const (
 	busyHold  = 1.5
 )
 
-func (w *busyWatch) scan(bursts *modem.BurstReceiver) {
+func (w *busyWatch) scan(bursts *modem.BurstReceiver, shift float64) {
 	const (
 		noise                    = 0.5
 		briefMemory, briefBusy   = 14, 0.28
 		steadyMemory, steadyBusy = 150, 0.11
 	)
+	// A station that is tuning up, or idling on one tone, has been cancelled from what follows.
+	if hz, found := bursts.Carrier(); found && math.Abs(hz) < shift {
+		w.quietAfter = bursts.Heard() + busyHold
+	}
 	for ; w.next <= bursts.Latest(); w.next++ {
 		for i := range w.brief {
 			contrast := bursts.Contrast(i-1, w.next)

@@ -325,6 +325,16 @@ func TestNothingStartsOnABusyChannel(t *testing.T) {
 	}
 }
 
+func TestACarrierKeepsTheChannelBusyThoughItIsCancelled(t *testing.T) {
+	station := NewTransceiver(newRig().slave)
+	carrier := make([]float32, 6*linkRate)
+	for i := range carrier {
+		carrier[i] = float32(0.3 * math.Sin(2*math.Pi*(usualTones.Centre+usualTones.Shift/2)*float64(i)/linkRate))
+	}
+	station.Process(withNoise(carrier, linkRate, 10, 1), make([]float32, len(carrier)))
+	testkit.Equal(t, station.Busy(), true)
+}
+
 func TestMorseIdentification(t *testing.T) {
 	r := newRig()
 	r.master.Morse = "DE K"
@@ -344,9 +354,10 @@ func TestMorseIdentification(t *testing.T) {
 
 func TestListeningToOthers(t *testing.T) {
 	text := "AAAAAAAAAAAA THE QUICK BROWN FOX 12345\n"
-	for _, reversed := range []bool{false, true} {
+	for seed := range uint64(16) {
 		r := newRig()
-		r.master.Tones, r.slave.Tones.Centre = modem.Tones{Centre: 1200, Reversed: reversed}, 1200
+		r.path.Seed = seed
+		r.master.Tones, r.slave.Tones.Centre = modem.Tones{Centre: 1200, Reversed: seed%2 == 1}, 1200
 		r.master.Lead, r.slave.Lead, r.path.SNR = 0.025, 0.025, -5 // weak enough for repeats
 		master, slave := r.mustCarry(t, text)
 		for i := 100; i < len(slave.sent); i++ {

@@ -94,7 +94,9 @@ func (t *Transceiver) Process(in, out []float32) {
 	for len(in) > 0 {
 		n := min(len(in), t.tickSamples-t.intoTick)
 		if from, until, ok := t.transmitter.Pending(); ok && from < t.Now()+tickTime {
+			latency, _ := t.Latency()
 			t.soundEnds = until
+			t.circuit.bursts.Deafen(until + latency)
 		}
 		t.circuit.bursts.Process(t.resampler.Process(in[:n]))
 		t.transmitter.Fill(out[:n])
@@ -107,7 +109,7 @@ func (t *Transceiver) Process(in, out []float32) {
 }
 
 func (t *Transceiver) tick() {
-	t.busy.scan(t.circuit.bursts)
+	t.busy.scan(t.circuit.bursts, t.options.Tones.Shift)
 	_, _, sending := t.transmitter.Pending()
 	if !t.Idle() || t.Busy() {
 		t.freeSince = t.Now()
@@ -204,6 +206,7 @@ func (t *Transceiver) Abort() {
 	t.transmitter.Abort()
 	t.circuit.master, t.owesMorse = false, false
 	t.soundEnds = min(t.soundEnds, t.Now()+modem.ElementTime+modem.RampTime)
+	t.circuit.bursts.Deafen(t.soundEnds)
 }
 
 // SNR returns that of the far end of a link, in dB in 2500 Hz. It reads up to about +15.

@@ -123,6 +123,17 @@ func (r *rig) addCarrier(hz, decibels float64) {
 	})
 }
 
+// muteWhileSending silences the receiver, as a real rig does. It must be added after what it silences.
+func (r *rig) muteWhileSending() {
+	r.atBothEnds(func(e *end) {
+		e.afterPath = append(e.afterPath, func(in []float32, _ int) {
+			if e.Now() < e.SoundEnds() {
+				clear(in)
+			}
+		})
+	})
+}
+
 func (r *rig) addBlackout(from, to float64) {
 	r.atEachStep(func(now float64, master, slave *end) {
 		master.path.Blackout = now > from && now < to
@@ -153,7 +164,7 @@ var troubles = []struct {
 	}},
 	{"another link", func(r *rig, d dice) { r.addOtherLink(d.between(-18, -10), d.between(5, 10)) }},
 	{"clipped starts", func(r *rig, d dice) { r.clipStarts(2 + d.IntN(5)) }},
-	{"a carrier", func(r *rig, d dice) { r.addCarrier(d.between(1500, 1900), d.between(-18, -8)) }},
+	{"a carrier", func(r *rig, d dice) { r.addCarrier(d.between(1400, 2000), d.between(-18, 12)) }},
 	{"a blackout", func(r *rig, d dice) { r.addBlackout(10, d.between(11, 28)) }},
 	{"dropped samples", func(r *rig, d dice) { r.dropSamples(5*(1+d.IntN(4)), d.between(5, 12), d.Rand) }},
 	{"a wide shift", func(r *rig, _ dice) { r.master.Tones.Shift = 200 }},
@@ -246,6 +257,34 @@ func TestABroadcastOverALinkGivesNoWrongText(t *testing.T) {
 		if !r.carriesNoWrongText(t, testkit.Traffic(seed, 60)) {
 			t.Errorf("link %d did not finish", seed)
 		}
+	}
+}
+
+func TestACarrierOnAToneCostsNoTextAndLittleSpeed(t *testing.T) {
+	t.Parallel()
+	const signals = 150
+	for seed := range uint64(*sweptLinks / 6) {
+		r, d := newRig(), dice{rand.New(rand.NewPCG(seed, 2))}
+		r.path.Seed, r.path.SNR, r.master.IgnoreBusy = seed, d.between(0, 20), true
+		r.addCarrier(usualTones.Centre+usualTones.Shift*(float64(seed%2)-0.5)+d.between(-5, 5), d.between(-4, 15))
+		r.muteWhileSending()
+		master, _ := r.mustCarry(t, strings.Repeat("RY", signals/2))
+		if speed := 2 * signals / master.Now(); speed < 5 {
+			t.Errorf("link %d: %.1f signals a second", seed, speed)
+		}
+	}
+}
+
+// Only one of them is cancelled, and each slip turns its phase.
+func TestTwoCarriersAndDroppedSamplesGiveNoWrongText(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(*sweptLinks / 6) {
+		r, d := newRig(), dice{rand.New(rand.NewPCG(seed, 3))}
+		r.path.Seed, r.path.SNR, r.master.IgnoreBusy = seed, d.between(0, 20), true
+		r.addCarrier(d.between(1400, 2000), d.between(0, 10))
+		r.addCarrier(usualTones.Centre+usualTones.Shift/2+d.between(-20, 20), d.between(-8, -4))
+		r.dropSamples(10, 5, d.Rand)
+		r.carriesNoWrongText(t, testkit.Traffic(seed, 100))
 	}
 }
 

@@ -2,7 +2,12 @@ package modea
 
 // The far end's usual level, the noise, and how sure a reading must be at their ratio.
 
-import "math"
+import (
+	"math"
+
+	"github.com/sitorgate/sitorgate/core/code"
+	"github.com/sitorgate/sitorgate/core/internal/lattice"
+)
 
 // faintRatio is Eb/N0 at -4 dB in 2500 Hz.
 const faintRatio = 10
@@ -13,6 +18,35 @@ const strangerRatio = 8
 type levels struct {
 	usual, recent, noise float64
 	weight               float64 // the bursts that usual is a mean of
+	unsent               [2]unsentTone
+}
+
+// An unsentTone is the mean power in one tone's filter while the other tone is sent.
+type unsentTone struct{ power, elements float64 }
+
+func newLevels(signal, noise float64) levels {
+	first := unsentTone{noise, code.Elements}
+	return levels{usual: signal, recent: signal, noise: noise, weight: 1, unsent: [2]unsentTone{first, first}}
+}
+
+// followUnsent takes a burst and its tones, true being the higher.
+func (l *levels) followUnsent(seen *observation, pattern []bool) {
+	const memory, mostStep = 750, 8 // elements; a ratio
+	for i, element := range seen.elements {
+		tone, heard := &l.unsent[highTone], element.High
+		if pattern[i] {
+			tone, heard = &l.unsent[lowTone], element.Low
+		}
+		weight := 1 / seen.rises[i]
+		tone.elements = min(tone.elements+weight, memory)
+		tone.power += weight / tone.elements * (min(lattice.Power(heard), mostStep*tone.power+least) - tone.power)
+	}
+}
+
+// whiteNoise leaves out of the noise what is on one tone only, or has only just come. That is another transmitter.
+func (l *levels) whiteNoise() float64 {
+	const byChance = 1.5 // the most that two measures of one noise differ by
+	return min(l.noise, byChance*min(l.unsent[highTone].power, l.unsent[lowTone].power))
 }
 
 func (l *levels) followSignal(signal float64) {
@@ -46,11 +80,12 @@ type tolerances struct {
 }
 
 // tolerances are wider on a faint link, which would otherwise spend most of its time repeating.
+// Interference does not widen them, since the chances that they bound are true only of noise.
 func (l *levels) tolerances() tolerances {
 	// Eb/N0 reads about 3 at -9 dB, 4.5 at -7 dB and 6.5 at -5 dB.
 	const faintest, faint, sound = 3, 5, 6.5
 	const faintRisk, soundRisk, soundMinorRisk, faintestSlipRisk = 2e-3, 1e-5, 1e-4, 0.5
-	ratio := l.usual / (l.noise + least)
+	ratio := l.usual / (l.whiteNoise() + least)
 	wrong := between(faintRisk, soundRisk, (ratio-faint)/(sound-faint))
 	slip := between(faintestSlipRisk, soundMinorRisk, math.Pow(max(ratio-faintest, 0)/(sound-faintest), 2))
 	return tolerances{wrong: wrong, minor: max(wrong, soundMinorRisk), slip: slip}

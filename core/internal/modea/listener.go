@@ -34,6 +34,7 @@ type Listener struct {
 	last           int // where the last block started
 	open           bool
 	held           []arq.Overheard // until open
+	moved          *arq.Overheard  // a block at a new place, until the next is there too
 	proofs, unread int
 	events         []core.Event
 }
@@ -68,6 +69,7 @@ func (l *Listener) Process(baseband []complex128) []core.Event {
 // Flush returns what is left at the end of the audio.
 func (l *Listener) Flush() []core.Event {
 	l.Process(make([]complex128, listenerLag+cycleMillis))
+	l.passMoved()
 	return append(l.events, l.monitor.Lose(l.bursts.Time(l.last)+BlockTime)...)
 }
 
@@ -126,7 +128,7 @@ func (l *Listener) take(start int, reversed bool) {
 	l.last, l.quietUntil = start, start+blockMillis
 	proven := burst.whole() && l.pausesAfter(start)
 	if l.open {
-		l.pass(heard, proven)
+		l.follow(heard, proven)
 		return
 	}
 	// Three whole blocks a cycle apart, each followed by silence, are mode A and nothing else.
@@ -160,6 +162,23 @@ func (l *Listener) pausesAfter(start int) bool {
 		}
 	}
 	return false
+}
+
+// follow believes a new place only if the next block is there too. In a change-over both stations send
+// single signals, and those with their lead-in tones can pass for a block.
+func (l *Listener) follow(heard arq.Overheard, whole bool) {
+	if heard.Moved {
+		l.moved = &heard
+		return
+	}
+	l.passMoved()
+	l.pass(heard, whole)
+}
+
+func (l *Listener) passMoved() {
+	if l.moved != nil {
+		l.events, l.moved = append(l.events, l.monitor.Take(*l.moved)...), nil
+	}
 }
 
 func (l *Listener) pass(heard arq.Overheard, whole bool) {

@@ -129,7 +129,7 @@ func (r *Reader) lock(at float64, count int) {
 
 func (r *Reader) lockAt(elements []modem.Element, signal, noise float64) {
 	r.farEnd = farEnd{bursts: 1, envelope: newEnvelope(), timing: newTiming()}
-	r.levels = levels{usual: signal, recent: signal, noise: noise, weight: 1}
+	r.levels = newLevels(signal, noise)
 	r.floor.start(r.receiver, elements)
 	r.receiver.SetShift(r.shift)
 }
@@ -165,6 +165,7 @@ func (r *Reader) Read(slot Slot) Burst {
 		}
 		if guess != nil {
 			seen.ownNoise = seen.noiseGiven(r.pattern(guess...))
+			r.levels.followUnsent(&seen, r.pattern(guess...))
 		}
 		r.levels.followNoise(seen.ownNoise, len(seen.elements), guess != nil)
 	}
