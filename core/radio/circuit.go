@@ -38,9 +38,10 @@ type circuit struct {
 	lastHeard  []code.Signal
 	callLength int // the blocks in the call last found
 
-	sent    modem.Burst
-	echo    float64 // how much later we hear our own signal, if we do
-	latency float64 // as it was when the link began, so that tE stays constant
+	sent      modem.Burst
+	echo      float64 // how much later we hear our own signal, if we do
+	echoPower float32
+	latency   float64 // as it was when the link began, so that tE stays constant
 }
 
 // call starts the cycles of a call that the engine has accepted.
@@ -103,27 +104,12 @@ func (c *circuit) answerStandsAlone() bool {
 
 func (c *circuit) seekAnswer() {
 	c.findEcho()
+	if c.echoIsFromThePath() {
+		c.echo = 0
+	}
 	window := modea.Span{From: c.masterEnd + c.echo, To: c.masterEnd + pauseTime}
 	if at, found := c.reader.FindAnswer(window, c.options.Lead+thinkingTime, c.prior()); found {
 		c.delay, c.sinceFound = at-c.masterEnd, 0
-	}
-}
-
-// findEcho looks for the block just sent. Where it is heard, that is the sound card's latency.
-func (c *circuit) findEcho() {
-	const plain = 0.75
-	if len(c.sent.Elements) < 3*code.Elements {
-		return
-	}
-	pattern := slices.Clone(c.sent.Elements)
-	for i := range pattern {
-		pattern[i] = pattern[i] != c.sent.Tones.Reversed
-	}
-	best := float32(plain)
-	for lag := range int(pauseTime * 1000) {
-		if match := c.bursts.Match(0, c.bursts.Millisecond(c.sent.At)+lag, pattern); match > best {
-			best, c.echo = match, float64(lag)/1000
-		}
 	}
 }
 

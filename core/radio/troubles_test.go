@@ -288,6 +288,24 @@ func TestTwoCarriersAndDroppedSamplesGiveNoWrongText(t *testing.T) {
 	}
 }
 
+func TestAnEchoFromRoundTheWorldIsNotTakenForLatency(t *testing.T) {
+	t.Parallel()
+	const lag = 138 * linkRate / 1000
+	r := newRig()
+	r.path.SNR = 20
+	gain := float32(r.levelAt(-12) / modem.DefaultLevel)
+	r.atBothEnds(func(e *end) {
+		e.afterPath = append(e.afterPath, func(in []float32, first int) {
+			for i := max(lag-first, 0); i < len(in); i++ {
+				in[i] += gain * e.sent[first+i-lag]
+			}
+		})
+	})
+	master, _ := r.mustCarry(t, testkit.Traffic(1, 60))
+	_, measured := master.Latency()
+	testkit.Equal(t, measured, false)
+}
+
 func TestAWeakCallerIsAnsweredAfterAStrongOne(t *testing.T) {
 	t.Parallel()
 	r := newRig()
