@@ -23,7 +23,7 @@ type BurstReceiver struct {
 	start    float64
 	shift    float64
 	tuner    *tuner
-	notch    *notch
+	notches  [2]*notch
 	deafTo   float64
 	baseband [burstHistory]complex128
 	// inBand is the energy of the whole audio band in each millisecond.
@@ -41,7 +41,8 @@ type tuning struct {
 // NewBurstReceiver returns a receiver whose first sample is at time start. It
 // watches reach tunings on either side of the centre.
 func NewBurstReceiver(centre, shift, start float64, reach int) *BurstReceiver {
-	b := &BurstReceiver{start: start, shift: shift, tuner: newTuner(centre), notch: newNotch(), tunings: make([]tuning, 2*reach+1)}
+	b := &BurstReceiver{start: start, shift: shift, tuner: newTuner(centre), tunings: make([]tuning, 2*reach+1)}
+	b.notches = [2]*notch{newNotch(), newNotch()}
 	for i := range b.tunings {
 		offset := float64(i-reach) * OffsetStep
 		b.tunings[i].high, b.tunings[i].low = newCorrelator(offset+shift/2), newCorrelator(offset-shift/2)
@@ -49,7 +50,7 @@ func NewBurstReceiver(centre, shift, start float64, reach int) *BurstReceiver {
 	return b
 }
 
-// Process takes samples at BandRate, a second's worth at most. It cancels one steady carrier.
+// Process takes samples at BandRate, a second's worth at most. It cancels up to two steady carriers.
 func (b *BurstReceiver) Process(band []float32) {
 	for _, sample := range band {
 		energy := &b.inBand[b.bandSamples/decimation%burstHistory]
@@ -62,18 +63,24 @@ func (b *BurstReceiver) Process(band []float32) {
 	baseband := b.tuner.process(band)
 	for i, sample := range baseband {
 		n := b.samples + i
-		baseband[i] = b.notch.cancel(heardSample{value: sample, deaf: b.Time(n) < b.deafTo})
+		for _, notch := range b.notches {
+			baseband[i] = notch.cancel(heardSample{value: baseband[i], deaf: b.Time(n) < b.deafTo})
+		}
+		// A carrier would beat with the signal, and that would pass for a crash.
 		b.inBand[n%burstHistory] -= float32((power(sample) - power(baseband[i])) * decimation / 2)
 	}
 	b.ProcessBaseband(baseband)
 }
 
-// Deafen says that our own transmitter hides the channel from now until a time.
-func (b *BurstReceiver) Deafen(until float64) { b.deafTo = until }
+// Sending says that our own transmitter hides the channel from now until a time, so that no carrier is judged by that stretch.
+func (b *BurstReceiver) Sending(until float64) { b.deafTo = until }
 
-// Carrier returns how far from the centre the carrier is that Process is cancelling, if there is one.
-func (b *BurstReceiver) Carrier() (hz float64, found bool) {
-	return b.notch.carrier.hz(), b.notch.found
+// Carriers returns the power that those which Process has lately cancelled would have given an element's two tones.
+func (b *BurstReceiver) Carriers(offset float64) (high, low float64) {
+	for _, notch := range b.notches {
+		high, low = high+notch.powerAt(offset+b.shift/2), low+notch.powerAt(offset-b.shift/2)
+	}
+	return high, low
 }
 
 // SetShift changes the shift at which elements are read. The searching methods keep the first.

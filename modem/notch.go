@@ -2,14 +2,10 @@ package modem
 
 // Cancelling a steady carrier under mode A bursts. A burst must be answered within milliseconds, which leaves no time for a
 // Channel's spectra. So the carrier is predicted, as A·exp(iωt), and subtracted from each baseband sample as that comes.
-//
-// A is a weighted mean over the last elements, and ω follows its turning. Each element's weight is the inverse of the most
-// power that has lately been left in one. So the pauses count and the bursts hardly do, even where the carrier is on one of their tones.
 
 import (
 	"math"
 	"math/cmplx"
-	"slices"
 )
 
 const (
@@ -28,7 +24,10 @@ type notch struct {
 	frame   []complex64
 	carrier carrier
 	found   bool
-	power   float64 // of the last few samples
+	muting  muting
+	// last is the carrier as it was when last steady, which was at sample lastAt.
+	last   carrier
+	lastAt int
 }
 
 // A heardSample is deaf if our own transmitter may have muted or swamped it.
@@ -43,22 +42,64 @@ func newNotch() *notch {
 
 // cancel returns the next sample, less the carrier.
 func (n *notch) cancel(sample heardSample) complex128 {
-	const smoothing, muted = 4, 0.25 // samples; a share of the carrier's power
+	if cmplx.IsNaN(sample.value) || cmplx.IsInf(sample.value) {
+		return sample.value
+	}
+	share := 1.0
+	if n.found {
+		sample.deaf, share = n.muting.follow(sample, n.carrier.predicted())
+	}
 	n.history[n.samples%notchHistory] = sample
 	n.samples++
-	n.power += (power(sample.value) + leastPower - n.power) / smoothing
 	if !n.found {
 		if n.samples%notchInterval == 0 {
 			n.search()
 		}
 		return sample.value
 	}
-	predicted := n.carrier.follow(sample)
+	left := sample.value - scaled(n.carrier.predicted(), share)
+	n.carrier.follow(sample)
 	n.found = n.carrier.share() > unsteadyShare
-	if sample.deaf && n.power < muted*power(predicted) {
-		return sample.value
+	if n.carrier.samples == 0 && n.carrier.share() > steadyShare {
+		n.last, n.lastAt = n.carrier, n.samples
 	}
-	return sample.value - predicted
+	return left
+}
+
+// A muting follows the receiver's gain around our own transmission. To subtract a carrier that has been muted would make another.
+type muting struct {
+	gain     float64
+	overtime int // the samples for which it may still last, since the card's latency may be more than is known
+}
+
+// follow reports whether the receiver is still deaf, and how much of the carrier the sample has.
+func (m *muting) follow(sample heardSample, carrier complex128) (deaf bool, share float64) {
+	const smoothing, mostOvertime, recovered = 4, 100, 0.9 // samples; samples; of the gain
+	share = real(sample.value*cmplx.Conj(carrier)) / (power(carrier) + leastPower)
+	m.gain += (share - m.gain) / smoothing
+	switch {
+	case sample.deaf:
+		m.overtime = mostOvertime
+	case m.overtime > 0 && m.gain < recovered:
+		m.overtime--
+	default:
+		m.overtime = 0
+		return false, 1
+	}
+	return true, min(max(share, 0), 1)
+}
+
+// powerAt returns the carrier's in a tone filter. One that has just been lost still counts, since it may only have turned.
+func (n *notch) powerAt(hz float64) float64 {
+	if !n.found && n.samples > n.lastAt+2*notchHistory {
+		return 0
+	}
+	var sum complex128
+	sample, step := n.last.amplitude, n.last.step*turn(-hz/basebandRate)
+	for range samplesPerElement {
+		sum, sample = sum+sample, sample*step
+	}
+	return power(sum)
 }
 
 // search follows the strongest line through the history, and keeps it if it was steady.
@@ -98,71 +139,4 @@ func (n *notch) strongestLine() float64 {
 	// The top of a Hann window's peak is nearly a parabola in decibels.
 	below, above := math.Log(highest/powerAt(peak-1)), math.Log(highest/powerAt(peak+1))
 	return float64(peak) + (below-above)/(2*(below+above)+leastPower)
-}
-
-// A carrier is the estimate of one.
-type carrier struct {
-	amplitude, oscillator, step complex128
-	weight                      float64 // that amplitude rests on
-	// These sum what is left of the present element's samples: as a tone filter would, and as power.
-	left      complex128
-	leftPower float64
-	samples   int
-	// These are leaky sums of a tone filter's power, with the carrier and without it.
-	before, after           float64
-	latestLeft, latestHeard peakHold
-}
-
-// A peakHold has the powers of the last elements. There are enough for a burst to have used both tones.
-type peakHold [4]float64
-
-// add returns the greatest.
-func (h *peakHold) add(power float64) float64 {
-	copy(h[1:], h[:])
-	h[0] = power
-	return slices.Max(h[:])
-}
-
-func (c *carrier) share() float64 { return 1 - (c.after+leastPower)/(c.before+leastPower) }
-
-func (c *carrier) hz() float64 { return cmplx.Phase(c.step) / (2 * math.Pi) * basebandRate }
-
-// follow returns what was predicted of a sample, and then learns from it.
-func (c *carrier) follow(sample heardSample) (predicted complex128) {
-	predicted = c.amplitude * c.oscillator
-	if !sample.deaf {
-		left := sample.value - predicted
-		c.left += left * cmplx.Conj(c.oscillator)
-		c.leftPower += power(left)
-		c.samples++
-	}
-	if c.samples == samplesPerElement {
-		c.learn(scaled(c.left, 1.0/samplesPerElement), c.leftPower/samplesPerElement)
-		c.left, c.leftPower, c.samples = 0, 0, 0
-	}
-	c.oscillator *= c.step
-	return predicted
-}
-
-func (c *carrier) learn(left complex128, leftPower float64) {
-	const (
-		memory, shareMemory = 15, 30 // elements
-		// deepest bounds the weights, so that the old ones are soon outweighed when lost samples turn the phase.
-		deepest = 0.003
-		// damping is the samples in which a turn of the amplitude would be made up for: four times its memory is critical.
-		damping = 4 * memory * samplesPerElement
-	)
-	// The pauses count most here too, since a line of the bursts' own spectrum is missing from them.
-	heard := power(c.amplitude + left)
-	scale := c.latestHeard.add(heard) + power(c.amplitude)/2 + leastPower
-	c.before += heard/scale - c.before/shareMemory
-	c.after += power(left)/scale - c.after/shareMemory
-	weight := 1 / (c.latestLeft.add(leftPower) + deepest*power(c.amplitude) + leastPower)
-	c.weight += weight - c.weight/memory
-	earlier := c.amplitude
-	c.amplitude += scaled(left, weight/c.weight)
-	if c.share() > steadyShare {
-		c.step *= cmplx.Rect(1, cmplx.Phase(c.amplitude*cmplx.Conj(earlier))/damping)
-	}
-	c.oscillator = scaled(c.oscillator, 1.5-0.5*power(c.oscillator)) // so that rounding does not build up
 }

@@ -1,10 +1,6 @@
 package radio
 
-import (
-	"math"
-
-	"github.com/sitorgate/sitorgate/modem"
-)
+import "github.com/sitorgate/sitorgate/modem"
 
 const elementMillis = 1000 / modem.Baud
 
@@ -14,6 +10,7 @@ type busyWatch struct {
 	next       int
 	brief      [3][elementMillis]float32 // for bursts: by tuning, and by timing within an element
 	steady     [3][elementMillis]float32 // for weak broadcasts
+	power      float64
 	quietAfter float64
 }
 
@@ -23,17 +20,21 @@ const (
 	busyHold  = 1.5
 )
 
-func (w *busyWatch) scan(bursts *modem.BurstReceiver, shift float64) {
+func (w *busyWatch) scan(bursts *modem.BurstReceiver) {
 	const (
 		noise                    = 0.5
 		briefMemory, briefBusy   = 14, 0.28
 		steadyMemory, steadyBusy = 150, 0.11
+		// A carrier counts from -9 dB in 2500 Hz, as other signals do: 1.5 times the noise of both tones.
+		powerMemory, carrierBusy = 300, 1.5
 	)
-	// A station that is tuning up, or idling on one tone, has been cancelled from what follows.
-	if hz, found := bursts.Carrier(); found && math.Abs(hz) < shift {
-		w.quietAfter = bursts.Heard() + busyHold
-	}
+	high, low := bursts.Carriers(0)
 	for ; w.next <= bursts.Latest(); w.next++ {
+		// A station that is tuning up, or idling on one tone, has been cancelled from the contrast.
+		w.power += (float64(bursts.Power(0, w.next)) - w.power) / powerMemory
+		if max(high, low) > carrierBusy*w.power {
+			w.quietAfter = bursts.Time(w.next) + busyHold
+		}
 		for i := range w.brief {
 			contrast := bursts.Contrast(i-1, w.next)
 			excess := max(contrast, -contrast) - noise

@@ -12,6 +12,12 @@ import (
 // findEcho looks for the block just sent. Where it is heard, that is the sound card's latency.
 func (c *circuit) findEcho() {
 	const plain = 0.75
+	// A slave hears nothing overtake an echo, so it takes none that is as late as one from round the world.
+	const roundTheWorld = 0.13
+	latest := pauseTime
+	if !c.master {
+		latest = roundTheWorld
+	}
 	if len(c.sent.Elements) < 3*code.Elements {
 		return
 	}
@@ -20,10 +26,11 @@ func (c *circuit) findEcho() {
 		pattern[i] = pattern[i] != c.sent.Tones.Reversed
 	}
 	best := float32(plain)
-	for lag := range int(pauseTime * 1000) {
+	for lag := range int(latest * 1000) {
 		if match := c.bursts.Match(0, c.bursts.Millisecond(c.sent.At)+lag, pattern); match > best {
 			best, c.echo = match, float64(lag)/1000
-			_, c.echoPower = c.powerRange(c.bursts.Millisecond(c.sent.At)+lag, len(pattern)/2)
+			// Its first signal is the one that no answer can overlap.
+			_, c.echoPower = c.powerRange(c.bursts.Millisecond(c.sent.At)+lag, code.Elements)
 		}
 	}
 }
@@ -33,7 +40,7 @@ func (c *circuit) findEcho() {
 func (c *circuit) echoIsFromThePath() bool {
 	const stronger = 2 // than the echo's strongest element
 	end := c.bursts.Millisecond(c.masterEnd)
-	for lag := range int(c.echo * 1000) {
+	for lag := range int(c.echo*1000) - elementMillis {
 		if weakest, _ := c.powerRange(end+lag, code.Elements); weakest > stronger*c.echoPower {
 			return true
 		}

@@ -325,14 +325,16 @@ func TestNothingStartsOnABusyChannel(t *testing.T) {
 	}
 }
 
-func TestACarrierKeepsTheChannelBusyThoughItIsCancelled(t *testing.T) {
-	station := NewTransceiver(newRig().slave)
+func TestACarrierKeepsTheChannelBusyUnlessItIsFaint(t *testing.T) {
 	carrier := make([]float32, 6*linkRate)
 	for i := range carrier {
 		carrier[i] = float32(0.3 * math.Sin(2*math.Pi*(usualTones.Centre+usualTones.Shift/2)*float64(i)/linkRate))
 	}
-	station.Process(withNoise(carrier, linkRate, 10, 1), make([]float32, len(carrier)))
-	testkit.Equal(t, station.Busy(), true)
+	for snr, busy := range map[float64]bool{10: true, -5: true, -13: false} {
+		station := NewTransceiver(newRig().slave)
+		station.Process(withNoise(slices.Clone(carrier), linkRate, snr, 1), make([]float32, len(carrier)))
+		testkit.Equal(t, station.Busy(), busy)
+	}
 }
 
 func TestMorseIdentification(t *testing.T) {

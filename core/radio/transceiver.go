@@ -94,9 +94,7 @@ func (t *Transceiver) Process(in, out []float32) {
 	for len(in) > 0 {
 		n := min(len(in), t.tickSamples-t.intoTick)
 		if from, until, ok := t.transmitter.Pending(); ok && from < t.Now()+tickTime {
-			latency, _ := t.Latency()
-			t.soundEnds = until
-			t.circuit.bursts.Deafen(until + latency)
+			t.soundUntil(until)
 		}
 		t.circuit.bursts.Process(t.resampler.Process(in[:n]))
 		t.transmitter.Fill(out[:n])
@@ -108,8 +106,14 @@ func (t *Transceiver) Process(in, out []float32) {
 	}
 }
 
+func (t *Transceiver) soundUntil(end float64) {
+	latency, _ := t.Latency()
+	t.soundEnds = end
+	t.circuit.bursts.Sending(end + latency)
+}
+
 func (t *Transceiver) tick() {
-	t.busy.scan(t.circuit.bursts, t.options.Tones.Shift)
+	t.busy.scan(t.circuit.bursts)
 	_, _, sending := t.transmitter.Pending()
 	if !t.Idle() || t.Busy() {
 		t.freeSince = t.Now()
@@ -205,8 +209,7 @@ func (t *Transceiver) Abort() {
 	t.Link().Abort()
 	t.transmitter.Abort()
 	t.circuit.master, t.owesMorse = false, false
-	t.soundEnds = min(t.soundEnds, t.Now()+modem.ElementTime+modem.RampTime)
-	t.circuit.bursts.Deafen(t.soundEnds)
+	t.soundUntil(min(t.soundEnds, t.Now()+modem.ElementTime+modem.RampTime))
 }
 
 // SNR returns that of the far end of a link, in dB in 2500 Hz. It reads up to about +15.

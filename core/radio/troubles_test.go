@@ -124,11 +124,13 @@ func (r *rig) addCarrier(hz, decibels float64) {
 }
 
 // muteWhileSending silences the receiver, as a real rig does. It must be added after what it silences.
-func (r *rig) muteWhileSending() {
+func (r *rig) muteWhileSending(latency float64) {
 	r.atBothEnds(func(e *end) {
-		e.afterPath = append(e.afterPath, func(in []float32, _ int) {
-			if e.Now() < e.SoundEnds() {
-				clear(in)
+		e.afterPath = append(e.afterPath, func(in []float32, first int) {
+			for i := range in {
+				if sent := first + i - int(latency*linkRate); sent >= 0 && e.sent[sent] != 0 {
+					in[i] = 0
+				}
 			}
 		})
 	})
@@ -267,24 +269,47 @@ func TestACarrierOnAToneCostsNoTextAndLittleSpeed(t *testing.T) {
 		r, d := newRig(), dice{rand.New(rand.NewPCG(seed, 2))}
 		r.path.Seed, r.path.SNR, r.master.IgnoreBusy = seed, d.between(0, 20), true
 		r.addCarrier(usualTones.Centre+usualTones.Shift*(float64(seed%2)-0.5)+d.between(-5, 5), d.between(-4, 15))
-		r.muteWhileSending()
+		r.path.Delay = 0.02
+		r.muteWhileSending(0.03) // which neither station knows of
 		master, _ := r.mustCarry(t, strings.Repeat("RY", signals/2))
-		if speed := 2 * signals / master.Now(); speed < 5 {
+		if speed := 2 * signals / master.Now(); speed < 4 {
 			t.Errorf("link %d: %.1f signals a second", seed, speed)
 		}
 	}
 }
 
-// Only one of them is cancelled, and each slip turns its phase.
-func TestTwoCarriersAndDroppedSamplesGiveNoWrongText(t *testing.T) {
+// Each slip turns a carrier's phase, and what is left of it can stand in for an element.
+func TestCarriersAndDroppedSamplesGiveNoWrongText(t *testing.T) {
 	t.Parallel()
-	for seed := range uint64(*sweptLinks / 6) {
+	for seed := range uint64(*sweptLinks / 3) {
 		r, d := newRig(), dice{rand.New(rand.NewPCG(seed, 3))}
 		r.path.Seed, r.path.SNR, r.master.IgnoreBusy = seed, d.between(0, 20), true
-		r.addCarrier(d.between(1400, 2000), d.between(0, 10))
-		r.addCarrier(usualTones.Centre+usualTones.Shift/2+d.between(-20, 20), d.between(-8, -4))
+		r.addCarrier(usualTones.Centre+usualTones.Shift/2+d.between(-20, 20), d.between(-6, 7))
+		if seed%2 == 1 {
+			r.addCarrier(d.between(1400, 2000), d.between(0, 10))
+		}
 		r.dropSamples(10, 5, d.Rand)
 		r.carriesNoWrongText(t, testkit.Traffic(seed, 100))
+	}
+}
+
+func TestAHoleNearTheEdgeOfABlockGivesNoWrongText(t *testing.T) {
+	t.Parallel()
+	const interval = 8 // cycles
+	places := []float64{0.01, 0.02, 0.025, 0.18, 0.19}
+	for seed := range uint64(3) {
+		r := newRig()
+		r.path.SNR = 20
+		hole, next := 0, 10.0
+		// The sender's card runs dry, each time at another point of its block.
+		r.atEachStep(func(now float64, master, _ *end) {
+			from, _, sending := master.transmitter.Pending()
+			if now > next && sending && now >= from+places[hole%len(places)] {
+				master.toLose = elementMillis * linkRate / 1000
+				hole, next = hole+1, master.SoundEnds()+interval*arq.CycleTime
+			}
+		})
+		r.carriesNoWrongText(t, testkit.Traffic(seed, 600))
 	}
 }
 
@@ -301,9 +326,11 @@ func TestAnEchoFromRoundTheWorldIsNotTakenForLatency(t *testing.T) {
 			}
 		})
 	})
-	master, _ := r.mustCarry(t, testkit.Traffic(1, 60))
-	_, measured := master.Latency()
-	testkit.Equal(t, measured, false)
+	master, slave := r.mustCarry(t, testkit.Traffic(1, 60))
+	for _, e := range []*end{master, slave} {
+		_, measured := e.Latency()
+		testkit.Equal(t, measured, false)
+	}
 }
 
 func TestAWeakCallerIsAnsweredAfterAStrongOne(t *testing.T) {

@@ -19,6 +19,7 @@ type levels struct {
 	usual, recent, noise float64
 	weight               float64 // the bursts that usual is a mean of
 	unsent               [2]unsentTone
+	carriers             toneLevels // that have been cancelled
 }
 
 // An unsentTone is the mean power in one tone's filter while the other tone is sent.
@@ -69,6 +70,12 @@ func (l *levels) followNoise(noise float64, elements int, present bool) {
 	l.noise += gain * (min(noise, mostStep*l.noise) - l.noise)
 }
 
+// hasCarrier reports one that could leave half of a signal's amplitude on a tone, if its phase turned.
+func (l *levels) hasCarrier(tone int, signal float64) bool {
+	const share = 1.0 / 16 // of the power, since what is left may have twice the carrier's amplitude
+	return l.carriers[tone] > share*signal
+}
+
 // isStranger reports a burst so far below the far end's level that it may be another link's.
 func (l *levels) isStranger(signal float64) bool { return strangerRatio*signal < l.usual }
 
@@ -86,6 +93,9 @@ func (l *levels) tolerances() tolerances {
 	const faintest, faint, sound = 3, 5, 6.5
 	const faintRisk, soundRisk, soundMinorRisk, faintestSlipRisk = 2e-3, 1e-5, 1e-4, 0.5
 	ratio := l.usual / (l.whiteNoise() + least)
+	if l.hasCarrier(highTone, l.usual) || l.hasCarrier(lowTone, l.usual) {
+		ratio = sound
+	}
 	wrong := between(faintRisk, soundRisk, (ratio-faint)/(sound-faint))
 	slip := between(faintestSlipRisk, soundMinorRisk, math.Pow(max(ratio-faintest, 0)/(sound-faintest), 2))
 	return tolerances{wrong: wrong, minor: max(wrong, soundMinorRisk), slip: slip}

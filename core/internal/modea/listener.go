@@ -34,10 +34,16 @@ type Listener struct {
 	last           int // where the last block started
 	open           bool
 	held           []arq.Overheard // until open
-	moved          *arq.Overheard  // a block at a new place, until the next is there too
+	yielded        bool            // the last whole block was βαβ
+	newTurn        []arq.Overheard // since then, until their place is proved
 	proofs, unread int
 	events         []core.Event
 }
+
+var (
+	endBlock        = [blockSignals]code.Signal{code.Alpha, code.Alpha, code.Alpha}
+	changeOverBlock = [blockSignals]code.Signal{code.Beta, code.Alpha, code.Beta}
+)
 
 // NewListener returns one whose first sample is at time start.
 func NewListener(shift, start float64, monitor *arq.Monitor) *Listener {
@@ -69,7 +75,6 @@ func (l *Listener) Process(baseband []complex128) []core.Event {
 // Flush returns what is left at the end of the audio.
 func (l *Listener) Flush() []core.Event {
 	l.Process(make([]complex128, listenerLag+cycleMillis))
-	l.passMoved()
 	return append(l.events, l.monitor.Lose(l.bursts.Time(l.last)+BlockTime)...)
 }
 
@@ -164,30 +169,42 @@ func (l *Listener) pausesAfter(start int) bool {
 	return false
 }
 
-// follow believes a new place only if the next block is there too. In a change-over both stations send
-// single signals, and those with their lead-in tones can pass for a block.
+// follow holds the start of a turn back until a second whole block has come at its place. In a change-over
+// both stations send single signals, and those can pass for a block, or put the search for one an element off.
 func (l *Listener) follow(heard arq.Overheard, whole bool) {
-	if heard.Moved {
-		l.moved = &heard
-		return
-	}
-	l.passMoved()
-	l.pass(heard, whole)
-}
-
-func (l *Listener) passMoved() {
-	if l.moved != nil {
-		l.events, l.moved = append(l.events, l.monitor.Take(*l.moved)...), nil
+	switch {
+	case l.yielded && heard.Moved && heard.Block != endBlock:
+		l.newTurn = []arq.Overheard{heard}
+	case l.yielded && !whole && heard.Block != endBlock:
+		if len(l.newTurn) > 0 {
+			l.newTurn = append(l.newTurn, heard)
+		}
+		l.countUnread(heard.At)
+	default:
+		if !heard.Moved {
+			for _, earlier := range l.newTurn {
+				l.pass(earlier, true)
+			}
+		}
+		l.newTurn = nil
+		l.pass(heard, whole)
 	}
 }
 
 func (l *Listener) pass(heard arq.Overheard, whole bool) {
 	l.events = append(l.events, l.monitor.Take(heard)...)
-	if l.unread++; whole {
-		l.unread = 0
+	if !whole {
+		l.countUnread(heard.At)
+		return
 	}
+	l.unread, l.yielded = 0, heard.Block == changeOverBlock
+}
+
+func (l *Listener) countUnread(at float64) {
+	l.unread++
 	if l.unread > lostAfter {
-		l.events, l.open = append(l.events, l.monitor.Lose(heard.At)...), false
+		l.events = append(l.events, l.monitor.Lose(at)...)
+		l.open, l.yielded, l.newTurn = false, false, nil
 	}
 }
 

@@ -144,6 +144,7 @@ func (r *Reader) Read(slot Slot) Burst {
 		return burst
 	}
 	r.linked = slot.Linked || r.linked && slot.CallBlocks == 0
+	r.levels.carriers[highTone], r.levels.carriers[lowTone] = r.receiver.Carriers(r.offset)
 	if slot.Linked {
 		burst.Jump = r.followTiming(slot)
 	}
@@ -210,6 +211,11 @@ func (r *Reader) decide(seen *observation, doubt float64) (guess []code.Signal, 
 	if sure && seen.Linked && !slices.Equal(guess, repetition) {
 		// A fresh slip would hardly give the same reading as the last cycle did.
 		slip := doubt + r.slipWithin(seen, guess)
+		// After a slip the far end hears nothing and sends RQ, so its misreading is far likelier than any other.
+		const likelier = 100
+		if isSlippedRepetition(guess) {
+			risks.slip /= likelier
+		}
 		sure = agreement*min(r.timing.lastDoubt, slip)+(1-agreement)*slip < risks.slip
 	}
 	if sure && seen.CallBlocks == 0 {

@@ -9,10 +9,6 @@ package modea
 import (
 	"math"
 	"slices"
-
-	"github.com/sitorgate/sitorgate/core/code"
-	"github.com/sitorgate/sitorgate/core/internal/lattice"
-	"github.com/sitorgate/sitorgate/modem"
 )
 
 const (
@@ -183,64 +179,4 @@ func (r *Reader) timingDoubt(seen *observation) float64 {
 		}
 	}
 	return wrong / (right + wrong)
-}
-
-// slipWithin returns the probability that samples were lost during the burst that timingDoubt has just weighed. It
-// would then end early, whatever it seemed to say. If the sender's card ran dry instead, it would have a hole.
-func (r *Reader) slipWithin(seen *observation, guess []code.Signal) float64 {
-	const (
-		// No later cycle can undo such a burst once it is acknowledged, so the first slip of a link is given this prior.
-		leastRate = 0.015
-		// These shares of such bursts still read as a block, and as another control signal.
-		stillBlock, stillControl = 0.3, 0.005
-		holeShare                = 0.03 // of slips
-		longest                  = 3    // elements
-	)
-	length := len(seen.elements)
-	tones := make([]toneEvidence, length)
-	for i := range tones {
-		tones[i] = r.evidence.at(i * elementMillis).eitherTone()
-	}
-	tones[length-1] = r.lastInPhase(seen, guess, tones[length-1])
-	var early, hole float64
-	for lost := 1; lost <= longest; lost++ {
-		odds := 1.0
-		for i := length - edgeElements - lost; i < length; i++ {
-			odds *= r.envelope.at(i+lost, length).weigh(tones[i]) / r.envelope.at(i, length).weigh(tones[i])
-		}
-		early += odds / longest
-	}
-	for _, tone := range tones[edgeElements : length-edgeElements] {
-		hole += 1 / within.weigh(tone) / float64(length)
-	}
-	stillValid := stillBlock
-	if seen.Signals == 1 {
-		stillValid = stillControl
-	}
-	duty := float64(length*elementMillis) / cycleMillis
-	return max(r.timing.slipRate, leastRate) * duty * stillValid * (early + holeShare*hole)
-}
-
-// lastInPhase sharpens the evidence of a burst's last element, as far as the others of its tone predict its phase.
-func (r *Reader) lastInPhase(seen *observation, guess []code.Signal, alone toneEvidence) (evidence toneEvidence) {
-	const last = code.Elements - 1
-	pattern := r.pattern(guess[len(guess)-1])
-	stripped := r.strip(seen.At+float64(len(guess)-1)*SignalTime, r.offset, pattern).elements
-	var others complex128
-	for i, isHigh := range pattern[:last] {
-		if isHigh == pattern[last] {
-			others += stripped[i]
-		}
-	}
-	tones := seen.levelsOf(len(seen.elements)-code.Elements, len(seen.elements), seen.tones)
-	level := tones[lowTone]
-	if pattern[last] {
-		level = tones[highTone]
-	}
-	noise, trust := max(seen.noise, level/clearestEdge)*slices.Max(seen.rises[len(seen.rises)-code.Elements:]), r.phase.trust()
-	for i, share := range [2]float64{1, 0.5} {
-		with := modem.Evidence(others+lattice.Scaled(stripped[last], share), level, noise) - share*share*level/noise
-		evidence[i] = trust*lattice.Exp(with-modem.Evidence(others, level, noise)) + (1-trust)*alone[i]
-	}
-	return evidence
 }
