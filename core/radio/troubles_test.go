@@ -313,6 +313,26 @@ func TestAHoleNearTheEdgeOfABlockGivesNoWrongText(t *testing.T) {
 	}
 }
 
+func TestLoudBlipsOnAToneGiveNoWrongText(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(*sweptLinks / 3) {
+		r, d := newRig(), dice{rand.New(rand.NewPCG(seed, 4))}
+		r.path.Seed, r.path.SNR, r.master.IgnoreBusy = seed, d.between(5, 20), true
+		level, hz := r.levelAt(d.between(7, 10)), usualTones.Centre+usualTones.Shift/2+d.between(-15, 15)
+		length, period := int(d.between(0.02, 0.05)*linkRate), int(d.between(0.5, 0.8)*linkRate)
+		r.atBothEnds(func(e *end) {
+			e.afterPath = append(e.afterPath, func(in []float32, first int) {
+				for i := range in {
+					if (first+i)%period < length {
+						in[i] += float32(level * math.Sin(2*math.Pi*hz*float64(first+i)/linkRate))
+					}
+				}
+			})
+		})
+		r.carriesNoWrongText(t, testkit.Traffic(seed, 150))
+	}
+}
+
 func TestAnEchoFromRoundTheWorldIsNotTakenForLatency(t *testing.T) {
 	t.Parallel()
 	const lag = 138 * linkRate / 1000

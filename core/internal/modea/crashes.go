@@ -71,8 +71,9 @@ func raiseForCollisions(rises []float64, elements []modem.Element, known *levels
 	const (
 		noiseChance = 7    // times the noise, which the weaker tone passes in one element of 1000
 		leak        = 0.04 // of one tone into the other's filter
-		steepness   = 4    // which erases a loud element, and does not merely bring it to the level of the rest
-		louder      = 4    // times the level
+		steepness   = 4    // which soon erases an element, once it has more of the second tone than chance explains
+		louder      = 3    // times the level
+		erased      = 1000 // a rise that leaves no weight
 	)
 	// The weakest signal's mean stands for the burst's own level, which a fade may have put above the usual.
 	level := math.Inf(1)
@@ -82,7 +83,12 @@ func raiseForCollisions(rises []float64, elements []modem.Element, known *levels
 	level = max(level, known.usual)
 	for i, element := range elements {
 		strong, weak := element.Powers()
-		rise := max(weak/(noiseChance*known.noise+leak*strong+least), strong/(louder*level+noiseChance*known.noise+least))
-		rises[i] = max(rises[i], math.Pow(rise, steepness))
+		rises[i] = max(rises[i], math.Pow(weak/(noiseChance*known.noise+leak*strong+least), steepness))
+		// Any weight would let a loud tone decide. It also covers part of each neighbour, where it may not look loud.
+		if strong > louder*level+noiseChance*known.noise {
+			for near := max(i-1, 0); near < min(i+2, len(rises)); near++ {
+				rises[near] = max(rises[near], erased)
+			}
+		}
 	}
 }
