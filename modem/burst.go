@@ -63,9 +63,10 @@ func (b *BurstReceiver) Process(band []float32) {
 	baseband := b.tuner.process(band)
 	for i, sample := range baseband {
 		n := b.samples + i
-		for _, notch := range b.notches {
-			baseband[i] = notch.cancel(heardSample{value: baseband[i], deaf: b.Time(n) < b.deafTo})
-		}
+		first, second, deaf := b.notches[0], b.notches[1], b.Time(n) < b.deafTo
+		// The second must not learn the carrier that the first is about to take.
+		waits := !first.found && !second.found
+		baseband[i] = second.cancel(heardSample{first.cancel(heardSample{sample, deaf}), deaf || waits})
 		// A carrier would beat with the signal, and that would pass for a crash.
 		b.inBand[n%burstHistory] -= float32((power(sample) - power(baseband[i])) * decimation / 2)
 	}

@@ -61,6 +61,7 @@ func (c *carrier) learn(left complex128, leftPower float64) {
 		damping = 4 * memory * samplesPerElement
 	)
 	// The pauses count most here too, since a line of the bursts' own spectrum is missing from them.
+	// The carrier's own power bounds the weight, or one muted element would outweigh the rest.
 	heard := power(c.amplitude + left)
 	scale := c.latestHeard.add(heard) + power(c.amplitude)/2 + leastPower
 	c.before += heard/scale - c.before/shareMemory

@@ -91,7 +91,8 @@ func (m *muting) follow(sample heardSample, carrier complex128) (deaf bool, shar
 
 // powerAt returns the carrier's in a tone filter. One that has just been lost still counts, since it may only have turned.
 func (n *notch) powerAt(hz float64) float64 {
-	if !n.found && n.samples > n.lastAt+2*notchHistory {
+	const foundAgain = 2 * notchHistory // samples, within which a carrier that has turned is found again
+	if !n.found && n.samples > n.lastAt+foundAgain {
 		return 0
 	}
 	var sum complex128
@@ -104,11 +105,24 @@ func (n *notch) powerAt(hz float64) float64 {
 
 // search follows the strongest line through the history, and keeps it if it was steady.
 func (n *notch) search() {
+	const leastHeard = 300 // samples: more than a block, so that they hold a pause
+	heard := 0
+	for _, sample := range n.history[:min(n.samples, notchHistory)] {
+		if !sample.deaf {
+			heard++
+		}
+	}
+	if heard < leastHeard {
+		return
+	}
 	n.carrier = carrier{oscillator: 1, step: turn(n.strongestLine() / notchHistory)}
 	for i := max(n.samples-notchHistory, 0); i < n.samples; i++ {
 		n.carrier.follow(n.history[i%notchHistory])
 	}
-	n.found = n.samples >= notchHistory/2 && n.carrier.share() > steadyShare
+	n.found = n.carrier.share() > steadyShare
+	if n.found {
+		n.last, n.lastAt = n.carrier, n.samples
+	}
 }
 
 var notchWindow = func() (hann [notchHistory]float64) {

@@ -32,6 +32,20 @@ func TestBurstsAreNotTakenForACarrier(t *testing.T) {
 	}
 }
 
+func TestOneCarrierIsCancelledOnlyOnce(t *testing.T) {
+	const amplitude = 0.5
+	b, band := NewBurstReceiver(DefaultCentre, DefaultShift, 0, 0), make([]float32, 2*BandRate)
+	for i := range band {
+		band[i] = float32(amplitude * real(turn(fraction((DefaultCentre+DefaultShift/2)*float64(i)/BandRate))))
+	}
+	b.Process(band[:BandRate])
+	b.Process(band[BandRate:])
+	want := amplitude * amplitude * samplesPerElement * samplesPerElement
+	if high, _ := b.Carriers(0); math.Abs(high/want-1) > 0.1 {
+		t.Errorf("its power reads %.1f, and is %.1f", high, want)
+	}
+}
+
 func TestACarrierIsCancelledUnderBursts(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
 	for trial := range 40 {

@@ -66,8 +66,10 @@ func (m *Monitor) Take(heard Overheard) []core.Event {
 
 // changeOver gives each station's text a line of its own.
 func (m *Monitor) changeOver(heard Overheard) {
+	// The line ends this many seconds before the block. Were it nearer, a receiver could take the first character for one it has printed.
+	const before = 0.125
 	if m.printDamaged(Overheard{}); m.midLine {
-		m.print(Overheard{At: heard.At - 0.1, SNR: heard.SNR, Block: block{code.CarriageReturn, code.LineFeed, code.Beta}})
+		m.print(Overheard{At: heard.At - before, SNR: heard.SNR, Block: block{code.CarriageReturn, code.LineFeed, code.Beta}})
 	}
 	m.printed = Overheard{}
 }

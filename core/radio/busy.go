@@ -10,7 +10,7 @@ type busyWatch struct {
 	next       int
 	brief      [3][elementMillis]float32 // for bursts: by tuning, and by timing within an element
 	steady     [3][elementMillis]float32 // for weak broadcasts
-	power      float64
+	power      float64                   // of both tones, with any carrier cancelled
 	quietAfter float64
 }
 
@@ -26,7 +26,7 @@ func (w *busyWatch) scan(bursts *modem.BurstReceiver) {
 		briefMemory, briefBusy   = 14, 0.28
 		steadyMemory, steadyBusy = 150, 0.11
 		// A carrier counts from -9 dB in 2500 Hz, as other signals do: 1.5 times the noise of both tones.
-		powerMemory, carrierBusy = 300, 1.5
+		powerMemory, carrierBusy = 300, 1.5 // milliseconds; a ratio
 	)
 	high, low := bursts.Carriers(0)
 	for ; w.next <= bursts.Latest(); w.next++ {

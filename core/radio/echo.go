@@ -12,7 +12,7 @@ import (
 // findEcho looks for the block just sent. Where it is heard, that is the sound card's latency.
 func (c *circuit) findEcho() {
 	const plain = 0.75
-	// A slave hears nothing overtake an echo, so it takes none that is as late as one from round the world.
+	// Only a master can tell the path's echo from latency, so a slave takes none that is as late as one from round the world.
 	const roundTheWorld = 0.13
 	latest := pauseTime
 	if !c.master {
@@ -40,6 +40,7 @@ func (c *circuit) findEcho() {
 func (c *circuit) echoIsFromThePath() bool {
 	const stronger = 2 // than the echo's strongest element
 	end := c.bursts.Millisecond(c.masterEnd)
+	// The last element is left out, since a prompt answer's lead-in tone may reach into it.
 	for lag := range int(c.echo*1000) - elementMillis {
 		if weakest, _ := c.powerRange(end+lag, code.Elements); weakest > stronger*c.echoPower {
 			return true

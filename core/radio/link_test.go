@@ -370,6 +370,22 @@ func TestListeningToOthers(t *testing.T) {
 	}
 }
 
+func TestAnOverheardBlockOutOfPlaceIsMarked(t *testing.T) {
+	transmitter := modem.NewTransmitter(linkRate, 0.5)
+	keys, _ := code.ITA2.Keys("THEQUICKBROWNFOXJUMPSOVERTHEDOGS")
+	for cycle := range 10 {
+		at, block := 1+float64(cycle)*arq.CycleTime, keys[3*cycle:]
+		if cycle == 6 {
+			at += 0.01
+		}
+		transmitter.Send(modem.Burst{At: at, Elements: code.Keying(block[0].Signal, block[1].Signal, block[2].Signal), Tones: usualTones})
+	}
+	samples := make([]float32, 8*linkRate)
+	transmitter.Fill(samples)
+	got := decoded(linkRate, withNoise(samples, linkRate, 15, 1))
+	testkit.Equal(t, strings.Join(strings.Fields(got), ""), "THEQUICKBROWNFOXJU***OVERTHEDO")
+}
+
 func TestBlocksWithNoPauseBetweenThemAreNotALink(t *testing.T) {
 	var elements []bool
 	for range 20 {

@@ -34,16 +34,11 @@ type Listener struct {
 	last           int // where the last block started
 	open           bool
 	held           []arq.Overheard // until open
-	yielded        bool            // the last whole block was βαβ
-	newTurn        []arq.Overheard // since then, until their place is proved
+	yielded        bool            // the last block passed on was βαβ
+	newTurn        []arq.Overheard // at a new place, until that is proved
 	proofs, unread int
 	events         []core.Event
 }
-
-var (
-	endBlock        = [blockSignals]code.Signal{code.Alpha, code.Alpha, code.Alpha}
-	changeOverBlock = [blockSignals]code.Signal{code.Beta, code.Alpha, code.Beta}
-)
 
 // NewListener returns one whose first sample is at time start.
 func NewListener(shift, start float64, monitor *arq.Monitor) *Listener {
@@ -75,6 +70,7 @@ func (l *Listener) Process(baseband []complex128) []core.Event {
 // Flush returns what is left at the end of the audio.
 func (l *Listener) Flush() []core.Event {
 	l.Process(make([]complex128, listenerLag+cycleMillis))
+	l.releaseTurn(len(l.newTurn) == 1) // the audio ended before a second block could come
 	return append(l.events, l.monitor.Lose(l.bursts.Time(l.last)+BlockTime)...)
 }
 
@@ -167,45 +163,6 @@ func (l *Listener) pausesAfter(start int) bool {
 		}
 	}
 	return false
-}
-
-// follow holds the start of a turn back until a second whole block has come at its place. In a change-over
-// both stations send single signals, and those can pass for a block, or put the search for one an element off.
-func (l *Listener) follow(heard arq.Overheard, whole bool) {
-	switch {
-	case l.yielded && heard.Moved && heard.Block != endBlock:
-		l.newTurn = []arq.Overheard{heard}
-	case l.yielded && !whole && heard.Block != endBlock:
-		if len(l.newTurn) > 0 {
-			l.newTurn = append(l.newTurn, heard)
-		}
-		l.countUnread(heard.At)
-	default:
-		if !heard.Moved {
-			for _, earlier := range l.newTurn {
-				l.pass(earlier, true)
-			}
-		}
-		l.newTurn = nil
-		l.pass(heard, whole)
-	}
-}
-
-func (l *Listener) pass(heard arq.Overheard, whole bool) {
-	l.events = append(l.events, l.monitor.Take(heard)...)
-	if !whole {
-		l.countUnread(heard.At)
-		return
-	}
-	l.unread, l.yielded = 0, heard.Block == changeOverBlock
-}
-
-func (l *Listener) countUnread(at float64) {
-	l.unread++
-	if l.unread > lostAfter {
-		l.events = append(l.events, l.monitor.Lose(at)...)
-		l.open, l.yielded, l.newTurn = false, false, nil
-	}
 }
 
 // controlBefore reads CS1 or CS2 in the pause before a block. Its neighbours in

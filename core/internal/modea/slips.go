@@ -45,7 +45,7 @@ func (r *Reader) slipWithin(seen *observation, guess []code.Signal) float64 {
 	return max(r.timing.slipRate, leastRate) * duty * stillValid * (early + holeShare*r.holeOdds(r.pattern(guess...)))
 }
 
-// holeOdds returns those that an element's worth of a burst is missing. A hole within an element leaves two halves, which read as two of one tone.
+// holeOdds returns the odds that an element's worth of a burst is missing. A hole within an element leaves two halves, which read as two of one tone.
 func (r *Reader) holeOdds(pattern []bool) (odds float64) {
 	length := len(pattern)
 	for i := range length - 1 {
@@ -73,11 +73,12 @@ func (r *Reader) lastUnderCarrier(seen *observation, guess []code.Signal, last t
 	if r.timing.slipRate > leastRate {
 		return unknown.eitherTone() // that sign is too weak where slips are known to happen
 	}
+	// Every signal has both tones, so this ends within the last.
 	for pattern[other] == pattern[len(pattern)-1] {
 		other--
 	}
 	beside := r.evidence.at(other * elementMillis)[tone]
-	empty := max(2/(beside[0]+beside[1]), 1)
+	empty := max(2/(beside[0]+beside[1]), 1) // the odds against a tone there, at full or half amplitude
 	return toneEvidence{min(last[0], empty), min(last[1], empty)}
 }
 
