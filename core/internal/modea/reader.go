@@ -85,6 +85,7 @@ type farEnd struct {
 	timing     timing
 	blocks     [blockSignals]posterior // of the block being repeated; in a call, of each of its blocks
 	lastGuess  []code.Signal
+	refused    bool // the last burst was not given out
 	cycle      int
 }
 
@@ -170,7 +171,7 @@ func (r *Reader) Read(slot Slot) Burst {
 		}
 		r.levels.followNoise(seen.ownNoise, len(seen.elements), guess != nil)
 	}
-	r.lastGuess = guess
+	r.lastGuess, r.refused = guess, burst.Signals[0] == code.Mutilated
 	if guess != nil {
 		burst.Present, r.unheard = true, 0
 		burst.Late = r.learn(&seen, guess)
@@ -212,8 +213,9 @@ func (r *Reader) decide(seen *observation, doubt float64) (guess []code.Signal, 
 		// A fresh slip would hardly give the same reading as the last cycle did.
 		slip := doubt + r.slipWithin(seen, guess)
 		// After a slip the far end hears nothing and sends RQ, so its misreading is far likelier than any other.
+		// One of those is βββ, which is usual enough while nothing is amiss.
 		const likelier = 100
-		if isSlippedRepetition(guess) {
+		if r.refused && isSlippedRepetition(guess) {
 			risks.slip /= likelier
 		}
 		sure = agreement*min(r.timing.lastDoubt, slip)+(1-agreement)*slip < risks.slip
