@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"strings"
 	"testing"
+	"time"
 )
 
 // A Rig is Hamlib's dummy behind a real rigctld.
@@ -17,15 +18,31 @@ type Rig struct {
 	process *exec.Cmd
 }
 
+// lettingGo is a pause after a client has left. rigctld can drop a connection that comes just as another ends.
+const lettingGo = 50 * time.Millisecond
+
 // StartRig starts one.
 func StartRig(t testing.TB, address string) *Rig {
 	t.Helper()
 	host, port, _ := net.SplitHostPort(address)
-	return &Rig{address, t, Serve(t, address, "rigctld", "-m", "1", "-P", "RIG", "-T", host, "-t", port)}
+	rig := &Rig{address, t, Serve(t, address, "rigctld", "-m", "1", "-P", "RIG", "-T", host, "-t", port)}
+	time.Sleep(lettingGo)
+	return rig
 }
 
 // Ask returns the first line of the answer to a command.
 func (r *Rig) Ask(command string) string {
+	r.t.Helper()
+	const attempts = 3
+	answer := r.askOnce(command)
+	for i := 1; answer == "" && i < attempts; i++ {
+		time.Sleep(lettingGo)
+		answer = r.askOnce(command)
+	}
+	return answer
+}
+
+func (r *Rig) askOnce(command string) string {
 	r.t.Helper()
 	conn, err := new(net.Dialer).Dial("tcp", r.Address)
 	Must(r.t, err)
