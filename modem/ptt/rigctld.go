@@ -6,11 +6,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"os"
 	"regexp"
 	"strconv"
 	"strings"
+	"syscall"
 	"time"
 )
 
@@ -34,7 +36,17 @@ type rig struct {
 	readsBack  bool // it has been seen to report that it is keyed
 }
 
+// dialRig tries again if the connection is dropped at once, as rigctld may do when another client has just left.
 func dialRig(ctx context.Context, address string) (*rig, error) {
+	const attempts = 3
+	r, err := dialRigOnce(ctx, address)
+	for i := 1; i < attempts && (errors.Is(err, io.EOF) || errors.Is(err, syscall.ECONNRESET)); i++ {
+		r, err = dialRigOnce(ctx, address)
+	}
+	return r, err
+}
+
+func dialRigOnce(ctx context.Context, address string) (*rig, error) {
 	conn, err := (&net.Dialer{Timeout: rigTimeout}).DialContext(ctx, "tcp", address)
 	if err != nil {
 		return nil, fmt.Errorf("%w: is rigctld running?", err)
