@@ -11,7 +11,7 @@ import (
 
 // verify stands in for go-plugin's SecureConfig, which does not work with a runner of our own.
 func verify(config Config) error {
-	if config.SHA256 == "" {
+	if config.SHA256 == "" || config.Attach != "" {
 		return nil
 	}
 	program, err := os.Open(config.Command[0])

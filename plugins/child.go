@@ -55,7 +55,7 @@ func (p *Plugin) startChild(ctx context.Context, config Config) (*child, error) 
 	c.timers.init(c)
 	// What a child prints may come from its log hook, so the hooks are not shown it.
 	output := &outputLog{log: station.Unhooked(p.log), level: slog.LevelInfo}
-	c.client = plugin.NewClient(&plugin.ClientConfig{
+	settings := &plugin.ClientConfig{
 		HandshakeConfig: plugin.HandshakeConfig{
 			ProtocolVersion: pluginv1.Version, MagicCookieKey: pluginv1.CookieKey, MagicCookieValue: pluginv1.CookieValue,
 		},
@@ -71,13 +71,24 @@ func (p *Plugin) startChild(ctx context.Context, config Config) (*child, error) 
 			c.process.prepare(template.Env, socketFolder)
 			return c.process, nil
 		},
-	})
+	}
+	if c.attached() {
+		if err := c.attachTo(ctx, config.Attach, settings); err != nil {
+			return nil, err
+		}
+	}
+	c.client = plugin.NewClient(settings)
 	if err := c.connect(ctx, config); err != nil {
 		c.stop()
 		return nil, err
 	}
+	if c.attached() {
+		go c.followConnection()
+	}
 	return c, nil
 }
+
+func (c *child) attached() bool { return c.process.config.Attach != "" }
 
 func (c *child) connect(ctx context.Context, config Config) error {
 	protocol, err := c.client.Client()
@@ -152,7 +163,7 @@ func (c *child) killIfFrozen() {
 	ctx, cancel := context.WithTimeout(context.Background(), pingTimeout)
 	defer cancel()
 	_, err := grpc_health_v1.NewHealthClient(c.conn).Check(ctx, &grpc_health_v1.HealthCheckRequest{Service: plugin.GRPCServiceName})
-	if code := status.Code(err); code == codes.DeadlineExceeded || code == codes.Unavailable {
+	if code := status.Code(err); !c.attached() && (code == codes.DeadlineExceeded || code == codes.Unavailable) {
 		c.process.kill(fmt.Errorf("it did not answer a health check within %v, and was killed", pingTimeout))
 		c.process.exitsWithin(stopTimeout)
 	}
@@ -165,6 +176,9 @@ func (c *child) stop() {
 		force := time.AfterFunc(stopTimeout, func() { c.process.kill(nil) })
 		defer force.Stop()
 		c.client.Kill()
+		if c.attached() {
+			c.detach()
+		}
 		c.callback.Stop()
 		c.process.release()
 	})

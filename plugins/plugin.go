@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"errors"
 	"log/slog"
+	"reflect"
 	"slices"
 	"sync"
 	"time"
@@ -33,6 +34,9 @@ type Config struct {
 	Settings json.RawMessage // an object
 	Timeout  time.Duration
 	Program  []byte // for the Lua host
+	// Attach, if set, is a file in which a plugin that is already running has left its handshake
+	// line. Command is then not started, and the plugin is neither timed nor killed.
+	Attach string
 }
 
 // A Plugin supervises one child. It implements station.Extension and every hook.
@@ -58,6 +62,9 @@ type Plugin struct {
 // New returns a plugin that is not yet started.
 func New(config Config) *Plugin {
 	config.Timeout = cmp.Or(config.Timeout, defaultTimeout)
+	if config.Attach != "" {
+		config.Timeout = attachedTimeout
+	}
 	return &Plugin{config: config, changed: make(chan struct{})}
 }
 
@@ -117,7 +124,11 @@ func (p *Plugin) Reload(fresh station.Extension) error {
 	if !isPlugin {
 		return errors.New("it is no longer a plugin, which takes a restart of the station")
 	}
-	return p.replace(other.currentConfig())
+	config := other.currentConfig()
+	if config.Attach != "" && reflect.DeepEqual(config, p.currentConfig()) {
+		return nil // it is the same process
+	}
+	return p.replace(config)
 }
 
 // Check starts the child and stops it again. No hook runs.

@@ -2,14 +2,17 @@ package plugins
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"os/exec"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 )
@@ -27,6 +30,9 @@ type process struct {
 	stdout, stderr io.ReadCloser
 	exited         chan struct{}
 	exitErr        error
+	ending         sync.Once
+	mark           string // in the environment of the child, and so of all that it starts
+	reaping        sync.WaitGroup
 	killedFor      atomic.Pointer[error]
 }
 
@@ -41,7 +47,8 @@ func (p *process) prepare(handshake []string, socketFolder string) {
 			p.command.Env = append(p.command.Env, name+"="+value)
 		}
 	}
-	p.command.Env = append(append(p.command.Env, p.config.Env...), handshake...)
+	p.mark = "SITORGATE_RUN=" + rand.Text()
+	p.command.Env = slices.Concat(p.command.Env, p.config.Env, handshake, []string{p.mark})
 	tieToParent(p.command)
 }
 
@@ -67,14 +74,44 @@ func (p *process) Start(context.Context) (err error) {
 		runtime.LockOSThread()
 		defer runtime.UnlockOSThread()
 		err := p.command.Start()
-		started <- err
-		if err == nil {
-			p.exitErr = p.command.Wait()
-			killGroup(p.command.Process)
-			close(p.exited)
+		if err != nil {
+			started <- err
+			return
 		}
+		p.startReaper()
+		started <- nil
+		err = p.command.Wait()
+		killGroup(p.command.Process)
+		p.end(err)
 	}()
 	return <-started
+}
+
+func (p *process) end(cause error) {
+	p.ending.Do(func() {
+		p.exitErr = cause
+		close(p.exited)
+	})
+}
+
+// startReaper sees to it that nothing the child starts outlives the child or the station.
+// On a system with no shell, the plugin runs without.
+func (p *process) startReaper() {
+	const patience = time.Second
+	reaper := reaperFor(p.command.Process, p.mark, p.socketFolder)
+	if reaper == nil {
+		return
+	}
+	input, err := reaper.StdinPipe()
+	if err != nil || reaper.Start() != nil {
+		return
+	}
+	p.reaping.Go(func() {
+		<-p.exited
+		_ = input.Close()
+		defer time.AfterFunc(patience, func() { killGroup(reaper.Process) }).Stop()
+		_ = reaper.Wait()
+	})
 }
 
 func (p *process) begun() bool { return p.command != nil && p.command.Process != nil }
@@ -124,6 +161,9 @@ func (p *process) explainStart(err error) error {
 }
 
 func (p *process) release() {
+	if p.gone() {
+		p.reaping.Wait()
+	}
 	for _, pipe := range []io.Closer{p.lifeline, p.stdout, p.stderr} {
 		if pipe != nil {
 			_ = pipe.Close()

@@ -1,4 +1,4 @@
-//go:build !linux
+//go:build !unix
 
 package plugins
 
@@ -11,3 +11,6 @@ import (
 func tieToParent(*exec.Cmd) {}
 
 func killGroup(leader *os.Process) { _ = leader.Kill() }
+
+// reaperFor has none to give here.
+func reaperFor(*os.Process, string, string) *exec.Cmd { return nil }

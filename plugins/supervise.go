@@ -91,12 +91,16 @@ func (p *Plugin) supervise() {
 		}
 		for cause := c.process.failure(); cause != nil && p.lifetime.Err() == nil; failures++ {
 			wait := restartBackoff.After(failures)
+			if c.attached() {
+				wait = min(wait, time.Second)
+			}
 			p.mutex.Lock()
-			p.failing = wait > time.Second
+			p.failing = wait > time.Second || c.attached()
 			p.mutex.Unlock()
 			p.log.Error("extension is down", "error", cause, "restart_in", wait)
 			select {
 			case <-time.After(wait):
+				p.awaitPlugin(changed)
 				cause = p.restart(c)
 			case <-changed:
 				cause = nil

@@ -3,27 +3,42 @@ package scripts
 import (
 	"context"
 	"errors"
-	"log/slog"
+	"maps"
 	"reflect"
 	"strings"
 	"sync"
 	"time"
 
 	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/internal/pause"
+	"github.com/sitorgate/sitorgate/scripts/internal/supply"
 )
 
-// lookEvery is how often a script's file is read. Its content is compared, since
+// lookEvery is how often a script's files are read. Their content is compared, since
 // a board with no clock has no times to go by.
 const lookEvery = 400 * time.Millisecond
 
-// Start starts the script, and watches its file until Stop.
+// Start starts the script, and watches its files until Stop.
 func (s *Script) Start(ctx context.Context, st *station.Station) error {
+	if err := s.supply.Start(ctx); err != nil {
+		return err
+	}
 	if err := s.Plugin.Start(ctx, st); err != nil {
+		s.supply.Close()
 		return err
 	}
 	s.log = st.Log().With("extension", s.Name())
 	s.startWatching()
 	return nil
+}
+
+// Check loads the script and stops it again. No hook runs.
+func (s *Script) Check(ctx context.Context, st *station.Station) (string, error) {
+	err := s.Start(ctx, st)
+	if err == nil {
+		s.Stop()
+	}
+	return "it loads", err
 }
 
 func (s *Script) startWatching() {
@@ -34,11 +49,11 @@ func (s *Script) startWatching() {
 		watching.Wait()
 	}
 	if !strings.HasPrefix(s.config.Path, BundledPrefix) {
-		watching.Go(func() { s.watch(ctx, s.log) })
+		watching.Go(func() { s.watch(ctx) })
 	}
 }
 
-// Reload takes another Script's config and text, if they differ from what is running.
+// Reload takes another Script's config and text, if they or a module differ from what is running.
 func (s *Script) Reload(fresh station.Extension) error {
 	other, isScript := fresh.(*Script)
 	if !isScript {
@@ -46,51 +61,62 @@ func (s *Script) Reload(fresh station.Extension) error {
 	}
 	s.stopWatching()
 	defer s.startWatching()
-	if reflect.DeepEqual(s.config, other.config) && s.source == other.source {
+	if reflect.DeepEqual(s.config, other.config) && s.source == other.source && len(s.modules.Changes()) == 0 {
 		return nil
 	}
-	err := s.Plugin.Reload(other.Plugin)
-	if err == nil {
-		s.config, s.source = other.config, other.source
-	}
+	_, err := s.load(other.config, other.source)
 	return err
+}
+
+// load starts a version in place of the one that is running. It returns the modules that it asked for, even if it fails.
+func (s *Script) load(config Config, source string) (*supply.Version, error) {
+	modules := s.supply.NewVersion(moduleFolder(config.Path))
+	if err := s.Plugin.Reload(s.plugin(config, source, modules)); err != nil {
+		s.supply.Forget(modules)
+		return modules, err
+	}
+	s.supply.Forget(s.modules)
+	s.config, s.source, s.modules = config, source, modules
+	return modules, nil
 }
 
 // Stop ends the script.
 func (s *Script) Stop() {
 	s.stopWatching()
 	s.Plugin.Stop()
+	s.supply.Close()
 }
 
-// A reading is the file's text, or why it has none.
-type reading struct{ source, fault string }
-
-func (s *Script) watch(ctx context.Context, log *slog.Logger) {
-	look := time.NewTicker(lookEvery)
-	defer look.Stop()
-	for tried, previous := (reading{source: s.source}), (reading{}); ; {
-		select {
-		case <-ctx.Done():
-			return
-		case <-look.C:
+// watch loads the script again whenever its files differ from those of the last attempt.
+func (s *Script) watch(ctx context.Context) {
+	triedMain, triedModules := supply.Reading{Source: s.source}, s.modules
+	var previous supply.Modules
+	for pause.For(ctx, lookEvery) {
+		s.supply.Mend()
+		source, err := Source(s.config.Path)
+		main, changes := supply.Reading{Source: source}, triedModules.Changes()
+		if err != nil {
+			main.Fault = err.Error()
 		}
-		var now reading
-		var err error
-		if now.source, err = Source(s.config.Path); err != nil {
-			now.fault = err.Error()
+		if main != triedMain {
+			changes[""] = main
 		}
-		// An editor may empty or remove the file on its way to saving it, so wait for it to hold still.
-		if now != tried && now == previous {
-			if tried = now; err == nil {
-				err = s.Replace(s.program(now.source))
-			}
-			if err != nil {
-				log.Error("the edit was not loaded, and the old version goes on", "error", err)
-			} else {
-				s.source = now.source
-				log.Info("script reloaded")
-			}
+		// An editor may empty or remove a file on its way to saving it, so wait for all to hold still.
+		settled := len(changes) > 0 && maps.Equal(changes, previous)
+		previous = changes
+		if !settled {
+			continue
 		}
-		previous = now
+		triedMain, previous = main, nil
+		if err == nil {
+			triedModules, err = s.load(s.config, source)
+		} else {
+			triedModules = new(supply.Version) // no module matters until the script is back
+		}
+		if err != nil {
+			s.log.Error("the edit was not loaded, and the old version goes on", "error", err)
+		} else {
+			s.log.Info("script reloaded")
+		}
 	}
 }

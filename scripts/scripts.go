@@ -4,19 +4,16 @@ package scripts
 
 import (
 	"cmp"
-	"embed"
+	_ "embed"
 	"encoding/json"
-	"fmt"
-	"io/fs"
 	"log/slog"
 	"os"
 	"path/filepath"
-	"strings"
 	"time"
 
-	"github.com/sitorgate/sitorgate/internal/textfile"
 	"github.com/sitorgate/sitorgate/plugins"
 	"github.com/sitorgate/sitorgate/scripts/internal/host"
+	"github.com/sitorgate/sitorgate/scripts/internal/supply"
 )
 
 // HostArgument is the argument with which the running program is started again as
@@ -25,11 +22,6 @@ const HostArgument = "lua-host"
 
 // BundledPrefix starts the path of a script that is built in, as in "bundled:navtex-mail".
 const BundledPrefix = "bundled:"
-
-const maxSourceBytes = 1 << 20
-
-//go:embed bundled/*.lua
-var bundled embed.FS
 
 // ServeHost is the whole life of a Lua host.
 func ServeHost() { host.Serve() }
@@ -53,52 +45,41 @@ type Config struct {
 	HTTP, Commands []string
 }
 
-// A Script implements station.Extension and every hook. It is reloaded when its file is saved.
+// A Script implements station.Extension and every hook. It is reloaded when its file, or one of its modules, is saved.
 type Script struct {
 	*plugins.Plugin
+	self         string // this program
 	config       Config
 	source       string
+	supply       *supply.Server
+	modules      *supply.Version // of what is running
 	log          *slog.Logger
 	stopWatching func()
 }
 
 // New reads a script.
 func New(config Config) (*Script, error) {
-	self, err := os.Executable()
+	source, err := Source(config.Path)
 	if err != nil {
 		return nil, err
 	}
-	s := &Script{config: config}
-	if s.source, err = Source(config.Path); err != nil {
+	s := &Script{config: config, source: source, supply: supply.NewServer()}
+	if s.self, err = os.Executable(); err != nil {
 		return nil, err
 	}
-	s.Plugin = plugins.New(plugins.Config{
-		Name: cmp.Or(config.Name, filepath.Base(config.Path)), Command: []string{self, HostArgument}, Dir: config.Dir,
-		Settings: config.Settings, Timeout: config.Timeout, Program: s.program(s.source),
-	})
+	s.modules = s.supply.NewVersion(moduleFolder(config.Path))
+	s.Plugin = s.plugin(config, source, s.modules)
 	return s, nil
 }
 
-func (s *Script) program(source string) []byte {
-	encoded, _ := json.Marshal(host.Program{ // it holds only text and a number
-		File: filepath.Base(s.config.Path), Source: source, Memory: uint64(s.config.MemoryMiB) << 20,
-		Grants: host.Grants{Files: s.config.Files, HTTP: s.config.HTTP, Commands: s.config.Commands},
+// plugin returns a host for one version of the script.
+func (s *Script) plugin(config Config, source string, modules *supply.Version) *plugins.Plugin {
+	program, _ := json.Marshal(host.Program{ // it holds only text and numbers
+		File: filepath.Base(config.Path), Source: source, Memory: uint64(config.MemoryMiB) << 20, Supply: s.supply.Address(modules),
+		Grants: host.Grants{Files: config.Files, HTTP: config.HTTP, Commands: config.Commands},
 	})
-	return encoded
-}
-
-// Source returns the text of a script file or of a bundled script.
-func Source(path string) (string, error) {
-	name, isBundled := strings.CutPrefix(path, BundledPrefix)
-	if !isBundled {
-		text, err := textfile.ReadFile(path, maxSourceBytes)
-		return text.Content, err
-	}
-	source, err := bundled.ReadFile("bundled/" + name + ".lua")
-	if err != nil {
-		files, _ := fs.Glob(bundled, "bundled/*.lua")
-		names := strings.NewReplacer("bundled/", "", ".lua", "").Replace(strings.Join(files, ", "))
-		return "", fmt.Errorf("no script called %q is bundled: there are %s", name, names)
-	}
-	return string(source), nil
+	return plugins.New(plugins.Config{
+		Name: cmp.Or(config.Name, filepath.Base(config.Path)), Command: []string{s.self, HostArgument}, Dir: config.Dir,
+		Settings: config.Settings, Timeout: config.Timeout, Program: program,
+	})
 }

@@ -74,7 +74,9 @@ func evaluate(t *testing.T, config Config, cases [][2]string) evaluator {
 
 func TestTheSandbox(t *testing.T) {
 	evaluate(t, Config{}, [][2]string{
-		{`return io or debug or package or require or load or loadstring or dofile or loadfile or setfenv or collectgarbage or channel or "none"`, "none"},
+		{`return io or dofile or loadfile or package.loadlib or debug.sethook or debug.getupvalue or debug.getregistry or channel or "none"`, "none"},
+		{`return loadstring("return io or os.execute or 'none'")()`, "none"},
+		{`return loadstring("\27Lua")`, "nil [string"},
 		{`return os.execute or os.getenv or os.exit or os.remove or string.dump or "none"`, "none"},
 		{`return ("%5.1f"):format(math.pi):upper(), os.date("!%Y", 0)`, "3.1 1970"},
 		{`return sitor.files.read("x")`, `add files = "FOLDER"`},
@@ -110,13 +112,13 @@ func TestRunawaysCostOnlyTheirOwnAnswer(t *testing.T) {
 		{`while true do pcall(coroutine.wrap(function() while true do end end)) end`, "ran for over 2s"},
 		{`return ("x"):rep(2^31)`, "limit of 16 MiB"},
 		{`local function f() return 1 + f() end; return f()`, "stack overflow"},
+		{`return ("a"):rep(3000):find(".-.-.-.-.-b")`, "ran for over 2s"},
+		{`local function f() ("x"):gsub(".", f) end; f()`, "stack overflow"},
 		{`local t = {}; t[1e7] = 1; return t[1e7], kept`, "1 kept"},
-		{`return ("a"):rep(3000):find(".-.-.-.-.-b")`, "error: it ended"},
 		{`local s = "x"; while true do s = s .. s end`, "error: it ended"},
 		{`local t = {}; for i = 1, 1e9 do t[i % 1e6 + 1] = { i, tostring(i), {} } end`, "error: it ended"},
 		{`return "alive", kept == nil`, "alive true"},
 	})
-	e.log.Await(t, "stuck in a library function")
 	e.log.Await(t, "more than its 64 MiB")
 }
 

@@ -147,8 +147,13 @@ sitor = {
   ---@type { ids: string[], answerback: string }
   station = { ids = {}, answerback = "" },
   store = {},
-  json = {},
+  json = {
+    ---JSON's null, which can stand in a table where nil cannot.
+    ---@type userdata
+    null = nil,
+  },
   files = {},
+  url = {},
 }
 
 ---Adds a handler to a hook. Call it at the top level of the script.
@@ -271,6 +276,12 @@ function sitor.collect(id) end
 ---@return { name: string, signals: string, number: string? }?, string?
 function sitor.id(text) end
 
+---@class sitor.Response
+---@field status integer
+---@field body string
+---@field headers table<string, string> By their names, in any case.
+
+---@overload fun(request: { url: string, method: string?, headers: table<string, string>?, body: string? }): sitor.Response?, string?
 ---@param request { url: string, method: string?, headers: table<string, string>?, body: string? }
 ---@return { status: integer, body: string }?, string?
 function sitor.http(request) end
@@ -298,13 +309,44 @@ function sitor.store.keys(prefix) end
 function sitor.json.encode(value) end
 
 ---@param text string
+---@param null userdata? With sitor.json.null here, that stands for each null. Otherwise nil does.
 ---@return sitor.Value, string?
-function sitor.json.decode(text) end
+function sitor.json.decode(text, null) end
+
+---Percent-encodes text for a URL's path or query.
+---@param text string
+---@return string
+function sitor.url.escape(text) end
+
+---@param text string
+---@return string?, string?
+function sitor.url.unescape(text) end
+
+---Returns a query such as "a=1&b=2", in the order of the names.
+---@param values table<string, string|number>
+---@return string
+function sitor.url.query(values) end
+
+---Returns Unix seconds. A time with no zone is in UTC.
+---@param text string As in "2026-03-01T06:30:00Z" or "010630 UTC MAR 26".
+---@return integer?, string?
+function sitor.parse_time(text) end
+
+---Like string.upper, for every alphabet.
+---@param text string
+---@return string
+function sitor.upper(text) end
+
+---Like string.lower, for every alphabet.
+---@param text string
+---@return string
+function sitor.lower(text) end
 
 ---@param name string
 ---@return string?, string?
 function sitor.files.read(name) end
 
+---Replaces a file in one step, so that it is never seen or left half written.
 ---@param name string
 ---@param text string
 ---@return true?, string?

@@ -63,7 +63,7 @@ func rootCommand() *cobra.Command {
 		{"Recordings:", []*cobra.Command{decodeCommand(), encodeCommand()}},
 		{"On the air:", []*cobra.Command{callCommand(), answerCommand(), sendCommand(), collectCommand(), devicesCommand(), tuneCommand(), airCommand()}},
 		{"A station:", []*cobra.Command{
-			initCommand(), checkCommand(), runCommand(), messagesCommand(), logCommand(), replayCommand(),
+			initCommand(), checkCommand(), runCommand(), reloadCommand(), messagesCommand(), logCommand(), replayCommand(),
 			shipCommand(), mailboxCommand(), queueCommand(), telegramCommand(), backupCommand(), exportCommand(),
 		}},
 		{"Scripts and plugins:", []*cobra.Command{scriptCommand(), pluginCommand()}},

@@ -5,7 +5,6 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
-	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -22,8 +21,8 @@ func runCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "run",
 		Short: "Run a station",
-		Long: "Run the station that a config file describes, until interrupted. SIGHUP reloads the config. If\n" +
-			"every radio is a recording, it ends once they are read and each delivery has been tried.",
+		Long: "Run the station that a config file describes, until interrupted. `sitorgate reload` or SIGHUP reloads\n" +
+			"the config. If every radio is a recording, it ends once they are read and each delivery has been tried.",
 		Args:        arguments(0, 0),
 		Annotations: map[string]string{reloadsOnHangUp: "yes"},
 	}
@@ -45,27 +44,8 @@ func runCommand() *cobra.Command {
 		if file.Note != "" {
 			s.Log().Warn(file.Note)
 		}
-		go func() {
-			for range hangUps {
-				reload(s, file)
-			}
-		}()
+		go serveReloads(command.Context(), s, file, hangUps)
 		return errors.Join(s.Run(command.Context()), s.Close())
 	}
 	return command
-}
-
-func reload(s *station.Station, file *config.File) {
-	fresh, waiting, err := file.Reload()
-	if err == nil {
-		err = s.Reload(fresh)
-	}
-	if len(waiting) > 0 {
-		s.Log().Warn("some changes wait for a restart", "to", strings.Join(waiting, "; "))
-	}
-	if err != nil {
-		s.Log().Error("the reload failed", "error", err)
-	} else {
-		s.Log().Info("config reloaded")
-	}
 }

@@ -41,16 +41,23 @@ func scriptTestCommand() *cobra.Command {
 		Short: "Play transcripts against a script",
 		Long: `Play transcripts against a script. With none named, that of NAME.lua is NAME.txt.
 
-  with TOML    a line for the script's [[script]] table
-  call [ID]    call the station; the first > or < calls by itself
-  > TEXT       the caller sends a line; +? at its end hands over
-  < TEXT       the station's next line, in which * stands for any text
-  hangup       the caller ends the link
-  closed       the station ends the link
-  ~ TEXT       a line of a broadcast that the station hears
-  timers       each timer fires once
-  sent TEXT    the start of a delivery: its address, subject and text
-  log TEXT     part of a line of the log`,
+  with TOML              a line for the script's [[script]] table
+  call [ID]              call the station; the first > or < calls by itself
+  > TEXT                 the caller sends a line; +? at its end hands over
+  < TEXT                 the station's next line, in which * stands for any text
+  hangup                 the caller ends the link
+  closed                 the station ends the link
+  ~ TEXT                 a line of a broadcast that the station hears
+  timers                 each timer fires once
+  sent TEXT              the start of a delivery: its address, subject and text
+  log TEXT               part of a line of the log
+  clock TIME             the script's clock stands at a time, or moves on by +90m
+  http URL STATUS BODY   the answer to a request; @FILE for a body in a file
+  http URL fails         a request that gets no answer
+  header NAME: VALUE     a header of the answer above
+  requested TEXT         the start of a request: its method, URL and body
+
+An error in any handler fails the test, unless a log line expects it.`,
 		Args: arguments(1, math.MaxInt),
 		RunE: func(command *cobra.Command, args []string) (failures error) {
 			script, paths := args[0], args[1:]

@@ -4,6 +4,7 @@ package sdk
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"os"
 
@@ -70,6 +71,9 @@ const (
 )
 
 // Serve runs the plugin until the station stops it or dies.
+//
+// To run a plugin by hand, as under a debugger, set SITORGATE_ATTACH to the name of a file,
+// and give the same file as attach in its [[plugin]] table.
 func Serve(p *Plugin) {
 	if os.Getenv(pluginv1.CookieKey) != "" {
 		// The station holds our standard input open for as long as it lives.
@@ -78,14 +82,21 @@ func Serve(p *Plugin) {
 			os.Exit(0)
 		}()
 	}
-	plugin.Serve(&plugin.ServeConfig{
+	config := &plugin.ServeConfig{
 		HandshakeConfig: plugin.HandshakeConfig{
 			ProtocolVersion: pluginv1.Version, MagicCookieKey: pluginv1.CookieKey, MagicCookieValue: pluginv1.CookieValue,
 		},
 		Plugins:    plugin.PluginSet{pluginv1.PluginName: registrar{hooks: NewServer(p)}},
 		GRPCServer: plugin.DefaultGRPCServer,
 		Logger:     hclog.New(&hclog.LoggerOptions{Level: hclog.Error}),
-	})
+	}
+	file := os.Getenv(pluginv1.AttachKey)
+	if file == "" || os.Getenv(pluginv1.CookieKey) != "" {
+		plugin.Serve(config)
+	} else if err := serveAttachable(config, file); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
 }
 
 type registrar struct {

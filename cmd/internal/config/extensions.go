@@ -37,6 +37,7 @@ type pluginTable struct {
 	Args   texts  `toml:"args"`
 	Env    texts  `toml:"env"`
 	SHA256 string `toml:"sha256"`
+	Attach string `toml:"attach"`
 }
 
 // extensions returns scripts and plugins together, in the order that the file has them.
@@ -109,7 +110,10 @@ func (d *document) plugin(key string, table pluginTable) (station.Extension, err
 		return nil, errNoPath
 	}
 	program, err := exec.LookPath(d.absolute(table.Path))
-	if err != nil {
+	attach := ""
+	if table.Attach != "" {
+		attach = d.absolute(table.Attach)
+	} else if err != nil {
 		return nil, fmt.Errorf("cannot run %s (%w): build it first, or make it executable", d.resolve(table.Path), errors.Unwrap(err))
 	}
 	if slices.ContainsFunc(table.Env, func(entry string) bool { return !strings.Contains(entry, "=") }) {
@@ -117,7 +121,7 @@ func (d *document) plugin(key string, table pluginTable) (station.Extension, err
 	}
 	return plugins.New(plugins.Config{
 		Name: cmp.Or(table.Name, filepath.Base(table.Path)), Command: append([]string{program}, table.Args...), Dir: d.absolute("."),
-		Env: table.Env, SHA256: table.SHA256, Settings: d.settings(key, table.Settings),
+		Env: table.Env, SHA256: table.SHA256, Attach: attach, Settings: d.settings(key, table.Settings),
 		Timeout: parsed(d, key+".timeout", table.Timeout, Duration),
 	}), nil
 }

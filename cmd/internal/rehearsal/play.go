@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/sitorgate/sitorgate/core"
@@ -16,6 +15,8 @@ import (
 	"github.com/sitorgate/sitorgate/core/ident"
 	"github.com/sitorgate/sitorgate/core/onair"
 	"github.com/sitorgate/sitorgate/core/radio"
+	"github.com/sitorgate/sitorgate/core/store"
+	"github.com/sitorgate/sitorgate/internal/trial"
 	"github.com/sitorgate/sitorgate/internal/wildcard"
 )
 
@@ -29,40 +30,30 @@ const (
 
 type player struct {
 	*Stage
+	fakes   *trial.Trial
 	log     lockedText
 	link    *onair.Link
 	lines   []string // from the station, not yet expected
 	partial string
 	ended   bool
-	// Each delivery and log line meets one expectation.
+	// Each delivery, log line and request meets one expectation.
 	usedDeliveries []int64
 	usedLines      []int
+	usedRequests   []int
 }
 
-type lockedText struct {
-	sync.Mutex
-	text strings.Builder
-}
-
-func (l *lockedText) Write(data []byte) (int, error) {
-	l.Lock()
-	defer l.Unlock()
-	return l.text.Write(data)
-}
-
-func (l *lockedText) lines() []string {
-	l.Lock()
-	defer l.Unlock()
-	return strings.Split(strings.TrimSpace(l.text.String()), "\n")
-}
-
-// Play runs the transcript against a script. Its error names the line that did not come true.
+// Play runs the transcript against a script. Its error names the line that did not come true, and ends with the log.
 func (t *Transcript) Play(ctx context.Context, script string) (err error) {
-	p := &player{}
-	if p.Stage, err = Start(ctx, script, t.with, playSpeed, &p.log); err != nil {
-		return err
+	p := &player{fakes: new(trial.Trial)}
+	// The fakes that open a transcript are in place before the script loads.
+	steps := t.steps
+	for ; len(steps) > 0 && steps[0].fakes(); steps = steps[1:] {
+		p.fake(steps[0], 0)
 	}
-	for _, step := range t.steps {
+	if p.Stage, err = Start(trial.With(ctx, p.fakes), script, t.with, playSpeed, &p.log); err != nil {
+		return p.withLog(err)
+	}
+	for _, step := range steps {
 		if err = p.play(ctx, step); err != nil {
 			err = fmt.Errorf("%s:%d: %w", t.name, step.line, err)
 			break
@@ -70,15 +61,13 @@ func (t *Transcript) Play(ctx context.Context, script string) (err error) {
 	}
 	if err == nil {
 		p.hangUp()
+		p.settle(ctx)
 	}
 	err = errors.Join(err, p.Close())
-	for i, line := range p.log.lines() {
-		if strings.Contains(line, "level=ERROR") && !slices.Contains(p.usedLines, i) {
-			_, line, _ = strings.Cut(line, " ")
-			err = errors.Join(err, fmt.Errorf("%s: the station logged: %s", t.name, line))
-		}
+	for _, fault := range p.unexpected() {
+		err = errors.Join(err, fmt.Errorf("%s: %s", t.name, fault))
 	}
-	return err
+	return p.withLog(err)
 }
 
 func (p *player) play(ctx context.Context, s step) error {
@@ -103,6 +92,10 @@ func (p *player) play(ctx context.Context, s step) error {
 		return p.broadcast(ctx, s.argument)
 	case "timers":
 		return p.script.FireTimers()
+	case "clock", "http":
+		return p.fakeFromNow(ctx, s)
+	case "requested":
+		return p.expectRequest(ctx, s.argument)
 	case "sent":
 		return p.expectDelivery(ctx, s.argument)
 	}
@@ -146,7 +139,20 @@ func (p *player) broadcast(ctx context.Context, text string) error {
 		return err
 	}
 	elements, _ := radio.Broadcast{Text: text, Phasing: 3}.Elements()
-	return sender.Transmit(ctx, elements)
+	before := p.lastMessage()
+	if err := sender.Transmit(ctx, elements); err != nil {
+		return err
+	}
+	// The receiver lags a little. A repeat of a NAVTEX message adds none, so this may wait in vain.
+	eventually(ctx, time.Second, func() bool { return p.lastMessage() != before })
+	return nil
+}
+
+func (p *player) lastMessage() int64 {
+	if newest, _ := p.station.Store().Messages(store.Query{Newest: true, Limit: 1}); len(newest) > 0 {
+		return newest[0].ID
+	}
+	return 0
 }
 
 // nextLine returns the station's next line that is not blank, or says what came instead.
@@ -196,9 +202,9 @@ func (p *player) expectEnd(ctx context.Context) error {
 	return nil
 }
 
-func eventually(ctx context.Context, condition func() bool) bool {
+func eventually(ctx context.Context, limit time.Duration, condition func() bool) bool {
 	const pause = 20 * time.Millisecond
-	for deadline := time.Now().Add(patience); !condition(); time.Sleep(pause) {
+	for deadline := time.Now().Add(limit); !condition(); time.Sleep(pause) {
 		if ctx.Err() != nil || time.Now().After(deadline) {
 			return false
 		}
@@ -213,11 +219,12 @@ func Summary(d core.Delivery) string {
 
 func (p *player) expectDelivery(ctx context.Context, pattern string) error {
 	var others []string
-	if eventually(ctx, func() bool {
+	if eventually(ctx, patience, func() bool {
 		all, _ := p.deliveries() // a failure shows as their absence
 		others = nil
 		for _, d := range slices.DeleteFunc(all, func(d core.Delivery) bool { return slices.Contains(p.usedDeliveries, d.ID) }) {
-			if others = append(others, Summary(d)); wildcard.Match(pattern+"*", Summary(d)) {
+			others = append(others, Summary(d))
+			if wildcard.Match(pattern+"*", Summary(d)) && !p.awaitsBridge(d) {
 				p.usedDeliveries = append(p.usedDeliveries, d.ID)
 				return true
 			}
@@ -230,7 +237,7 @@ func (p *player) expectDelivery(ctx context.Context, pattern string) error {
 }
 
 func (p *player) expectLog(ctx context.Context, pattern string) error {
-	if eventually(ctx, func() bool {
+	if eventually(ctx, patience, func() bool {
 		for i, line := range p.log.lines() {
 			if !slices.Contains(p.usedLines, i) && wildcard.Match("*"+pattern+"*", line) {
 				p.usedLines = append(p.usedLines, i)
@@ -241,5 +248,5 @@ func (p *player) expectLog(ctx context.Context, pattern string) error {
 	}) {
 		return nil
 	}
-	return fmt.Errorf("expected %q in the log, which has:\n%s", pattern, strings.Join(p.log.lines(), "\n"))
+	return fmt.Errorf("expected %q in the log", pattern)
 }

@@ -3,6 +3,7 @@
 package rehearsal
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,6 +23,8 @@ import (
 	"github.com/sitorgate/sitorgate/core/ident"
 	"github.com/sitorgate/sitorgate/core/onair"
 	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/core/store"
+	"github.com/sitorgate/sitorgate/internal/trial"
 	"github.com/sitorgate/sitorgate/modem/channel"
 	"github.com/sitorgate/sitorgate/scripts"
 )
@@ -48,6 +51,7 @@ path = %q
 type Stage struct {
 	station *station.Station
 	script  *scripts.Script
+	trial   *trial.Trial
 	air     *air.Local
 	callers map[ident.ID]*onair.Radio
 	folder  string
@@ -57,9 +61,10 @@ type Stage struct {
 }
 
 // Start starts a station. With holds lines of TOML for the script's table. It returns once the station is listening.
+// If the context has a trial, the script runs under that.
 func Start(ctx context.Context, script string, with []string, speed float64, log io.Writer) (_ *Stage, err error) {
 	const snr = 6
-	s := &Stage{callers: map[ident.ID]*onair.Radio{}, stopped: make(chan struct{})}
+	s := &Stage{trial: cmp.Or(trial.Of(ctx), new(trial.Trial)), callers: map[ident.ID]*onair.Radio{}, stopped: make(chan struct{})}
 	if s.folder, err = os.MkdirTemp("", "sitorgate-script"); err != nil {
 		return nil, err
 	}
@@ -71,7 +76,7 @@ func Start(ctx context.Context, script string, with []string, speed float64, log
 		s.air.Close()
 		return nil, errors.Join(err, os.RemoveAll(s.folder))
 	}
-	ctx, s.stop = context.WithCancel(ctx)
+	ctx, s.stop = context.WithCancel(trial.With(ctx, s.trial))
 	go func() {
 		defer close(s.stopped)
 		s.err = s.station.Run(ctx)
@@ -120,8 +125,34 @@ func (s startSignal) OnStart(context.Context) error {
 	return nil
 }
 
-// Stop stops the station, and returns what it has queued or sent.
-func (s *Stage) Stop() ([]core.Delivery, error) {
+// settle waits until the script has done all that it has been given, since the station's stop would hide an error.
+func (s *Stage) settle(ctx context.Context) {
+	const idleLooks = 5 // in a row, since work passes through queues that cannot be seen
+	looks := 0
+	eventually(ctx, patience, func() bool {
+		looks++
+		if s.busy() {
+			looks = 0
+		}
+		return looks == idleLooks
+	})
+}
+
+func (s *Stage) busy() bool {
+	unhandled, _ := s.station.Store().Messages(store.Query{Unhandled: true, Limit: 1})
+	queued, _ := s.station.Store().DeliveriesIn(core.Queued)
+	return s.trial.Busy() || len(unhandled) > 0 || slices.ContainsFunc(queued, s.awaitsBridge)
+}
+
+// awaitsBridge reports whether a delivery is for the script's own bridge, which has not had it yet.
+func (s *Stage) awaitsBridge(d core.Delivery) bool {
+	scheme, _, _ := strings.Cut(string(d.To), ":")
+	return d.State == core.Queued && d.Attempts == 0 && s.trial.Carries(scheme)
+}
+
+// Stop stops the station once the script is idle, and returns what it has queued or sent.
+func (s *Stage) Stop(ctx context.Context) ([]core.Delivery, error) {
+	s.settle(ctx)
 	s.stop()
 	<-s.stopped
 	return s.deliveries()

@@ -1,11 +1,14 @@
 package rehearsal
 
 import (
+	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/sitorgate/sitorgate/core/ident"
+	"github.com/sitorgate/sitorgate/internal/trial"
 )
 
 // A Transcript is a test of a script.
@@ -18,11 +21,13 @@ type Transcript struct {
 type step struct {
 	line           int
 	verb, argument string
+	clock          clockChange
+	answer         trial.Answer
 }
 
-var verbs = []string{">", "<", "~", "call", "hangup", "closed", "timers", "sent", "log", "with"}
+var verbs = []string{">", "<", "~", "call", "hangup", "closed", "timers", "sent", "log", "with", "clock", "http", "header", "requested"}
 
-// ParseTranscript reads a transcript. Its name is for errors.
+// ParseTranscript reads a transcript. Its name is its path, beside which are the files that it names.
 func ParseTranscript(name, text string) (*Transcript, error) {
 	t := &Transcript{name: name}
 	for i, line := range strings.Split(text, "\n") {
@@ -58,6 +63,17 @@ func (t *Transcript) add(next step) (err error) {
 		return nil
 	case next.verb == "call" && next.argument != "":
 		_, err = ident.Parse(next.argument)
+	case next.verb == "clock":
+		next.clock, err = parseClock(next.argument)
+	case next.verb == "http":
+		next.answer, err = parseAnswer(next.argument, filepath.Dir(t.name))
+	case next.verb == "header":
+		name, value, valid := strings.Cut(next.argument, ":")
+		if !valid || last < 0 || t.steps[last].verb != "http" {
+			return errors.New("write `header NAME: VALUE`, straight after its `http` line")
+		}
+		t.steps[last].answer.Header.Add(strings.TrimSpace(name), strings.TrimSpace(value))
+		return nil
 	}
 	t.steps = append(t.steps, next)
 	return err

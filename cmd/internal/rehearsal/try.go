@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"strings"
+	"sync/atomic"
 
 	"github.com/sitorgate/sitorgate/cmd/internal/chat"
 	"github.com/sitorgate/sitorgate/cmd/internal/printout"
@@ -13,35 +14,51 @@ import (
 )
 
 // notes passes the script's own log lines, and any trouble, to the caller's screen.
-type notes chan string
+type notes struct {
+	lines  chan string
+	errors atomic.Int32
+}
 
-func (n notes) Write(line []byte) (int, error) {
-	_, text, _ := strings.Cut(strings.TrimSpace(string(line)), " ") // after the time
-	if (strings.Contains(text, "extension=") || !strings.HasPrefix(text, "level=INFO")) && len(n) < cap(n) {
-		n <- text
+func (n *notes) Write(line []byte) (int, error) {
+	text := untimed(string(line))
+	if strings.HasPrefix(text, "level=ERROR") {
+		n.errors.Add(1)
+	}
+	if (strings.Contains(text, "extension=") || !strings.HasPrefix(text, "level=INFO")) && len(n.lines) < cap(n.lines) {
+		n.lines <- text
 	}
 	return len(line), nil
 }
 
-// Try lets the user call a script, at the keyboard or through a pipe.
+func (n *notes) flush() {
+	for len(n.lines) > 0 {
+		fmt.Fprintln(os.Stderr, <-n.lines)
+	}
+}
+
+// Try lets the user call a script, at the keyboard or through a pipe. It fails if the script has raised an error.
 func Try(ctx context.Context, script string, with []string, from ident.ID, speed float64) error {
-	log := make(notes, 1000)
+	log := &notes{lines: make(chan string, 1000)}
 	stage, err := Start(ctx, script, with, speed, log)
 	if err != nil {
+		log.flush()
 		return err
 	}
 	link, err := stage.Call(ctx, from)
 	if err == nil && chat.AtKeyboard() {
-		err = chat.Keyboard(link, os.Stdin, os.Stdout, log)
+		err = chat.Keyboard(link, os.Stdin, os.Stdout, log.lines)
 	} else if err == nil {
 		err = chat.NewPipe(os.Stdin, "", os.Stdout, os.Stderr).Run(link)
 	}
-	deliveries, readErr := stage.Stop()
-	for len(log) > 0 {
-		fmt.Fprintln(os.Stderr, <-log)
-	}
+	deliveries, readErr := stage.Stop(ctx)
+	log.flush()
 	for _, delivery := range deliveries {
 		fmt.Fprintln(os.Stderr, "sent", printout.Harmless(Summary(delivery)))
+	}
+	if faults := stage.trial.Faults(); len(faults) > 0 {
+		err = errors.Join(err, errors.New("a handler failed: "+printout.Harmless(faults[0])))
+	} else if log.errors.Load() > 0 {
+		err = errors.Join(err, errors.New("the station logged an error"))
 	}
 	return errors.Join(err, readErr, stage.Close())
 }

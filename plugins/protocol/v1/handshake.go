@@ -9,6 +9,8 @@ const (
 	Version     = 1
 	CookieKey   = "SITORGATE_PLUGIN"
 	CookieValue = "ZCZC"
+	// AttachKey is the environment variable that names the file in which a plugin, started by hand, leaves its handshake line.
+	AttachKey = "SITORGATE_ATTACH"
 	// CausedByLog is the cause of whatever a log hook sends or logs.
 	CausedByLog = -1
 	// PluginName is the one entry in go-plugin's set of plugins.

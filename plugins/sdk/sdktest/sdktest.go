@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"google.golang.org/grpc"
@@ -24,6 +25,8 @@ type Station struct {
 
 	t       testing.TB
 	records *records
+	offers  *pluginv1.LoadReply
+	lastID  atomic.Int64
 }
 
 type records struct {
@@ -52,7 +55,7 @@ func Start(t testing.TB, plugin *sdk.Plugin, settings json.RawMessage) *Station 
 	if settings == nil {
 		settings = json.RawMessage("{}")
 	}
-	_, err = s.Hooks.Load(t.Context(), &pluginv1.LoadRequest{StationAddress: listener.Addr().String(), Name: "test", Settings: string(settings)})
+	s.offers, err = s.Hooks.Load(t.Context(), &pluginv1.LoadRequest{StationAddress: listener.Addr().String(), Name: "test", Settings: string(settings)})
 	if s.must(err); plugin.OnStart != nil {
 		_, err = s.Hooks.OnStart(t.Context(), &pluginv1.Empty{})
 		s.must(err)
@@ -71,6 +74,7 @@ func (s *Station) must(err error) {
 // replies, and then hangs up. It returns all that the plugin wrote.
 func (s *Station) Link(peer string, replies ...string) string {
 	s.t.Helper()
+	s.need(pluginv1.Hook_HOOK_LINK, "OnLink")
 	s.records.with(func(r *records) {
 		r.replies = replies
 		r.written.Reset()

@@ -4,16 +4,17 @@ import (
 	"context"
 	"encoding/json"
 	"log/slog"
-	"os"
 	"strings"
 
 	lua "github.com/yuin/gopher-lua"
 
 	"github.com/sitorgate/sitorgate/core/ident"
+	"github.com/sitorgate/sitorgate/internal/utc"
 	"github.com/sitorgate/sitorgate/plugins/sdk"
+	"github.com/sitorgate/sitorgate/scripts/internal/lua51"
 )
 
-type functions = map[string]lua.LGFunction
+type functions = lua51.Functions
 
 func (h *host) installAPI(state *lua.LState) error {
 	api := state.SetFuncs(state.NewTable(), functions{
@@ -22,23 +23,26 @@ func (h *host) installAPI(state *lua.LState) error {
 		"mail": h.mail, "telegram": h.telegram, "broadcast": h.broadcast, "call": h.call, "send": h.send, "submit": h.submit,
 		"tune": h.tune, "messages": h.messages, "mailbox": h.mailbox, "offer": h.offer, "collect": h.collect,
 		"ships": h.ships, "ship_note": h.shipNote, "set_ship_note": h.setShipNote, "accept": h.accept, "air_text": airText, "id": identify,
-		"http": h.http, "run": h.run,
+		"http": h.http, "run": h.run, "parse_time": parseTime, "upper": changeCase(strings.ToUpper), "lower": changeCase(strings.ToLower),
 	})
 	for name, library := range map[string]functions{
 		"store": {"get": h.get, "set": h.set, "keys": h.keys},
 		"json":  {"encode": encodeJSON, "decode": decodeJSON},
-		"files": {"read": h.readFile, "write": h.writeFile(os.O_TRUNC), "append": h.writeFile(os.O_APPEND), "list": h.listFiles},
+		"files": {"read": h.readFile, "write": h.writeFile(replaceFile), "append": h.writeFile(appendToFile), "list": h.listFiles},
+		"url":   {"escape": escapeURL, "unescape": unescapeURL, "query": encodeQuery},
 	} {
 		api.RawSetString(name, state.SetFuncs(state.NewTable(), library))
 	}
+	jsonNull.Metatable = record(state, values{"__tostring": state.NewFunction(showNull)})
+	state.SetField(api.RawGetString("json"), "null", jsonNull)
 	encoded, err := sdk.Settings[json.RawMessage](h.station)
 	if err != nil {
 		return err
 	}
-	settings, err := fromJSON(state, string(encoded))
+	settings, err := fromJSON(state, string(encoded), lua.LNil)
 	api.RawSetString("settings", settings)
 	api.RawSetString("station", record(state, values{"ids": list(state, h.station.IDs()), "answerback": lua.LString(h.station.Answerback())}))
-	state.SetGlobal("sitor", api)
+	h.vm.interpreter.Provide("sitor", api)
 	state.SetGlobal("print", api.RawGetString("log"))
 	return err
 }
@@ -47,7 +51,7 @@ func (h *host) logger(level slog.Level) lua.LGFunction {
 	return func(state *lua.LState) int {
 		words := make([]string, state.GetTop())
 		for i := range words {
-			words[i] = state.ToStringMeta(state.Get(i + 1)).String()
+			words[i] = lua51.Show(state, state.Get(i+1))
 		}
 		h.vm.wait(state, func(ctx context.Context) error { return h.station.Log(ctx, level, validText(strings.Join(words, " "))) })
 		return 0
@@ -60,8 +64,13 @@ func (h *host) tune(state *lua.LState) int {
 	return h.vm.try(state, func(ctx context.Context) error { return h.station.Tune(ctx, radio, frequency, mode) }, yes)
 }
 
+// changeCase does for every alphabet what string.upper and string.lower do for A to Z.
+func changeCase(change func(string) string) lua.LGFunction {
+	return func(state *lua.LState) int { return result(state, lua.LString(change(lua51.CheckText(state, 1)))) }
+}
+
 func identify(state *lua.LState) int {
-	id, err := ident.Parse(state.CheckString(1))
+	id, err := ident.Parse(lua51.CheckText(state, 1))
 	if err != nil {
 		return failure(state, err)
 	}
@@ -70,4 +79,13 @@ func identify(state *lua.LState) int {
 		forms["number"] = lua.LString(number)
 	}
 	return result(state, record(state, forms))
+}
+
+// parseTime is sitor.parse_time. A time with no zone is in UTC, wherever the station is.
+func parseTime(state *lua.LState) int {
+	moment, err := utc.Parse(lua51.CheckText(state, 1))
+	if err != nil {
+		return failure(state, err)
+	}
+	return result(state, lua.LNumber(moment.Unix()))
 }

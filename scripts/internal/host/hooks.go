@@ -8,7 +8,9 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
+	"github.com/sitorgate/sitorgate/internal/trial"
 	"github.com/sitorgate/sitorgate/plugins/sdk"
+	"github.com/sitorgate/sitorgate/scripts/internal/lua51"
 )
 
 // on is sitor.on. A hook may have several handlers, which run in the order given.
@@ -22,9 +24,10 @@ func (h *host) on(state *lua.LState) int {
 		"route":   func() { h.plugin.OnRoute = h.onRoute },
 		"log":     func() { h.plugin.OnLog = h.onLog },
 	}
-	name, handler := state.CheckString(1), state.CheckFunction(2)
+	name, handler := lua51.CheckText(state, 1), lua51.CheckFunction(state, 2)
 	if offer[name] == nil {
-		state.RaiseError("sitor.on: there is no hook %q; there are %s", name, strings.Join(slices.Sorted(maps.Keys(offer)), ", "))
+		hooks := slices.Sorted(maps.Keys(offer))
+		state.RaiseError("sitor.on: there is no hook %q; there are %s%s", name, strings.Join(hooks, ", "), didYouMean(name, hooks))
 	}
 	h.checkLoading(state, "sitor.on")
 	offer[name]()
@@ -40,15 +43,17 @@ func (h *host) checkLoading(state *lua.LState, function string) {
 
 // bridge is sitor.bridge. Its function returns false and a reason to refuse a delivery for good.
 func (h *host) bridge(state *lua.LState) int {
-	scheme, deliver := state.CheckString(1), state.CheckFunction(2)
+	scheme, deliver := lua51.CheckText(state, 1), lua51.CheckFunction(state, 2)
 	if h.checkLoading(state, "sitor.bridge"); h.plugin.Bridges == nil {
 		h.plugin.Bridges = map[string]sdk.Bridge{}
 	}
+	h.supply.Record(trial.Event{Scheme: scheme})
 	h.plugin.Bridges[scheme] = func(ctx context.Context, _ *sdk.Station, delivery *sdk.Delivery) error {
 		return h.vm.run(ctx, func(state *lua.LState) error {
-			results, err := call(state, deliver, deliveryTable(state, delivery))
+			results, err := call(state, deliver, h.deliveryTable(state, delivery))
 			if err == nil && results[0] == lua.LFalse {
-				return sdk.Refusal(validText(lua.LVAsString(results[1])))
+				reason, _ := lua51.ToText(results[1])
+				return sdk.Refusal(validText(reason))
 			}
 			return err
 		})
@@ -97,7 +102,7 @@ func (h *host) onRoute(ctx context.Context, _ *sdk.Station, message *sdk.Message
 	err := h.vm.run(ctx, func(state *lua.LState) error {
 		for _, handler := range h.handlers["route"] {
 			chosen := lua.LValue(list(state, to))
-			results, err := call(state, handler, messageTable(state, message), chosen)
+			results, err := call(state, handler, h.messageTable(state, message), chosen)
 			if err != nil {
 				return err
 			}
@@ -117,7 +122,7 @@ func (h *host) onRoute(ctx context.Context, _ *sdk.Station, message *sdk.Message
 
 func (h *host) onLog(ctx context.Context, _ *sdk.Station, entry *sdk.LogEntry) (verdict sdk.Verdict, err error) {
 	err = h.vm.run(ctx, func(state *lua.LState) error {
-		table := entryTable(state, entry)
+		table := h.entryTable(state, entry)
 		if verdict, err = h.judge(state, "log", table); err != nil {
 			return err
 		}
@@ -139,7 +144,7 @@ func (h *host) judge(state *lua.LState, hook string, subject lua.LValue) (sdk.Ve
 
 func (h *host) onMessage(ctx context.Context, _ *sdk.Station, message *sdk.Message) (verdict sdk.Verdict, err error) {
 	err = h.vm.run(ctx, func(state *lua.LState) error {
-		table := messageTable(state, message)
+		table := h.messageTable(state, message)
 		if verdict, err = h.judge(state, "message", table); err != nil {
 			return err
 		}

@@ -9,6 +9,8 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"github.com/sitorgate/sitorgate/plugins/sdk"
+	"github.com/sitorgate/sitorgate/scripts/internal/lua51"
+	"github.com/sitorgate/sitorgate/scripts/internal/supply"
 )
 
 // A Program is what the station hands the host to run.
@@ -17,6 +19,7 @@ type Program struct {
 	Source string
 	Memory uint64 // bytes; zero for the default
 	Grants Grants
+	Supply supply.Address
 }
 
 // A host binds one script to the station.
@@ -24,6 +27,7 @@ type host struct {
 	plugin   sdk.Plugin
 	station  *sdk.Station
 	program  Program
+	supply   *supply.Client
 	vm       *vm
 	handlers map[string][]*lua.LFunction // by hook name
 	loaded   bool
@@ -41,13 +45,14 @@ func (h *host) load(ctx context.Context, station *sdk.Station) error {
 	if err := json.Unmarshal(station.Program(), &h.program); err != nil {
 		return err
 	}
+	h.supply = supply.Dial(h.program.Supply)
 	limitMemory(cmp.Or(h.program.Memory, defaultMemory))
-	h.vm = newVM()
+	h.vm = newVM(h.supply)
 	return h.vm.run(ctx, func(state *lua.LState) error {
 		if err := h.installAPI(state); err != nil {
 			return err
 		}
-		chunk, err := compile(state, h.program.File, h.program.Source)
+		chunk, err := lua51.Compile(state, h.program.File, h.program.Source)
 		if err != nil {
 			return err
 		}

@@ -7,17 +7,25 @@ import (
 	"strings"
 
 	lua "github.com/yuin/gopher-lua"
+
+	"github.com/sitorgate/sitorgate/scripts/internal/lua51"
 )
 
-func fromJSON(state *lua.LState, text string) (lua.LValue, error) {
+// jsonNull is sitor.json.null, which can stand in a table where nil cannot.
+var jsonNull = &lua.LUserData{Metatable: lua.LNil}
+
+func showNull(state *lua.LState) int { return result(state, lua.LString("null")) }
+
+// fromJSON puts null in place of each of JSON's.
+func fromJSON(state *lua.LState, text string, null lua.LValue) (lua.LValue, error) {
 	// This also bounds the depth.
 	if err := json.Unmarshal([]byte(text), new(json.RawMessage)); err != nil {
 		return lua.LNil, errors.New("not JSON: " + err.Error())
 	}
-	return nextJSON(state, json.NewDecoder(strings.NewReader(text)))
+	return nextJSON(state, json.NewDecoder(strings.NewReader(text)), null)
 }
 
-func nextJSON(state *lua.LState, decoder *json.Decoder) (lua.LValue, error) {
+func nextJSON(state *lua.LState, decoder *json.Decoder, null lua.LValue) (lua.LValue, error) {
 	token, err := decoder.Token()
 	switch value := token.(type) {
 	case string:
@@ -27,19 +35,19 @@ func nextJSON(state *lua.LState, decoder *json.Decoder) (lua.LValue, error) {
 	case bool:
 		return lua.LBool(value), nil
 	case json.Delim:
-		return containerFromJSON(state, decoder, value == '{')
+		return containerFromJSON(state, decoder, null, value == '{')
 	}
-	return lua.LNil, err
+	return null, err
 }
 
-func containerFromJSON(state *lua.LState, decoder *json.Decoder, object bool) (lua.LValue, error) {
+func containerFromJSON(state *lua.LState, decoder *json.Decoder, null lua.LValue, object bool) (lua.LValue, error) {
 	table := state.CreateTable(0, 0)
 	for index := 1; decoder.More(); index++ {
 		key, err := lua.LValue(lua.LNumber(index)), error(nil)
 		if object {
-			key, err = nextJSON(state, decoder)
+			key, err = nextJSON(state, decoder, null)
 		}
-		value, valueErr := nextJSON(state, decoder)
+		value, valueErr := nextJSON(state, decoder, null)
 		if err = errors.Join(err, valueErr); err != nil {
 			return lua.LNil, err
 		}
@@ -50,7 +58,12 @@ func containerFromJSON(state *lua.LState, decoder *json.Decoder, object bool) (l
 }
 
 func decodeJSON(state *lua.LState) int {
-	value, err := fromJSON(state, state.CheckString(1))
+	// Any other second argument is taken for a stray, such as the count that gsub returns.
+	null := lua.LNil
+	if state.Get(2) == jsonNull {
+		null = jsonNull
+	}
+	value, err := fromJSON(state, lua51.CheckText(state, 1), null)
 	if err != nil {
 		return failure(state, err)
 	}
@@ -66,6 +79,9 @@ func toJSON(state *lua.LState, value lua.LValue, depth int) json.RawMessage {
 	const deepest = 64
 	var encoded []byte
 	var err error
+	if value == jsonNull {
+		value = lua.LNil
+	}
 	switch value := value.(type) {
 	case *lua.LNilType:
 		encoded = []byte("null")

@@ -8,6 +8,7 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"github.com/sitorgate/sitorgate/plugins/sdk"
+	"github.com/sitorgate/sitorgate/scripts/internal/lua51"
 )
 
 // A linkAction is one method of a link, with its arguments read.
@@ -45,7 +46,7 @@ func linkMethods(link *sdk.Link) map[string]func(*lua.LState) linkAction {
 		return func(state *lua.LState) linkAction {
 			text := ""
 			for i := 2; i <= state.GetTop(); i++ {
-				text += state.CheckString(i)
+				text += lua51.CheckText(state, i)
 			}
 			return func(ctx context.Context) (lua.LValue, error) {
 				return lua.LTrue, link.Write(ctx, validText(text)+ending)
@@ -61,11 +62,11 @@ func linkMethods(link *sdk.Link) map[string]func(*lua.LState) linkAction {
 			return func(ctx context.Context) (lua.LValue, error) { return asText(link.ReadLine(ctx, timeout, marks...)) }
 		},
 		"set_alphabet": func(state *lua.LState) linkAction {
-			name := validText(state.CheckString(2))
+			name := validText(lua51.CheckText(state, 2))
 			return func(ctx context.Context) (lua.LValue, error) { return lua.LTrue, link.SetAlphabet(ctx, name) }
 		},
 		"join": func(state *lua.LState) linkAction {
-			line := validText(state.CheckString(2))
+			line := validText(lua51.CheckText(state, 2))
 			return func(ctx context.Context) (lua.LValue, error) { return asText(link.Join(ctx, line)) }
 		},
 		"who_are_you": func(state *lua.LState) linkAction {
@@ -73,7 +74,7 @@ func linkMethods(link *sdk.Link) map[string]func(*lua.LState) linkAction {
 			return func(ctx context.Context) (lua.LValue, error) { return asText(link.WhoAreYou(ctx, timeout)) }
 		},
 		"ask": func(state *lua.LState) linkAction {
-			question, timeout := validText(state.CheckString(2)), duration(state, 3)
+			question, timeout := validText(lua51.CheckText(state, 2)), duration(state, 3)
 			return func(ctx context.Context) (lua.LValue, error) { return asText(link.Ask(ctx, question, timeout)) }
 		},
 	}

@@ -12,9 +12,14 @@ import (
 	"github.com/sitorgate/sitorgate/plugins/sdk"
 )
 
-func messageTable(state *lua.LState, m *sdk.Message) *lua.LTable {
+// shownTime gives one of the station's times as the script's clock showed it, which only a test can set.
+func (h *host) shownTime(seconds int64) lua.LNumber {
+	return lua.LNumber(h.supply.Clock().Shown(seconds))
+}
+
+func (h *host) messageTable(state *lua.LState, m *sdk.Message) *lua.LTable {
 	table := record(state, values{
-		"id": lua.LNumber(m.GetId()), "received": lua.LNumber(m.GetReceived()),
+		"id": lua.LNumber(m.GetId()), "received": h.shownTime(m.GetReceived()),
 		"kind": lua.LString(m.GetKind()), "source": lua.LString(m.GetSource()),
 		"from": optional(m.GetSender()), "to": optional(m.GetTo()),
 		"subject": lua.LString(m.GetSubject()), "text": lua.LString(m.GetText()),
@@ -31,30 +36,30 @@ func messageTable(state *lua.LState, m *sdk.Message) *lua.LTable {
 	return table
 }
 
-func deliveryTable(state *lua.LState, d *sdk.Delivery) *lua.LTable {
+func (h *host) deliveryTable(state *lua.LState, d *sdk.Delivery) *lua.LTable {
 	return record(state, values{
 		"id": lua.LNumber(d.GetId()), "key": lua.LString(d.GetKey()), "to": lua.LString(d.GetTarget()), "from": optional(d.GetSender()),
 		"subject": lua.LString(d.GetSubject()), "text": lua.LString(d.GetText()),
 		"priority": lua.LString(strings.ToLower(strings.TrimPrefix(d.GetPriority().String(), "PRIORITY_"))),
-		"created":  lua.LNumber(d.GetCreated()), "attempts": lua.LNumber(d.GetAttempts()),
+		"created":  h.shownTime(d.GetCreated()), "attempts": lua.LNumber(d.GetAttempts()),
 		"message": lua.LNumber(d.GetMessageId()), "offers": lua.LNumber(d.GetOffers()), "system": lua.LBool(d.GetSystem()),
 	})
 }
 
-func entryTable(state *lua.LState, entry *sdk.LogEntry) *lua.LTable {
+func (h *host) entryTable(state *lua.LState, entry *sdk.LogEntry) *lua.LTable {
 	named := values{}
 	for _, field := range entry.GetFields() {
 		named[field.GetName()] = lua.LString(field.GetValue())
 	}
 	table := record(state, values{
-		"time": lua.LNumber(entry.GetTime()), "level": lua.LString(strings.ToLower(slog.Level(entry.GetLevel()).String())),
+		"time": h.shownTime(entry.GetTime()), "level": lua.LString(strings.ToLower(slog.Level(entry.GetLevel()).String())),
 		"text": lua.LString(entry.GetText()), "fields": record(state, named),
 	})
 	if l := entry.GetLink(); l != nil {
 		table.RawSetString("link", record(state, values{
 			"radio": lua.LString(l.GetRadio()), "peer": optional(l.GetPeer()), "called": lua.LString(l.GetCalled()),
 			"outgoing": lua.LBool(l.GetOutgoing()), "connected": lua.LBool(l.GetConnected()),
-			"started": lua.LNumber(l.GetStarted()), "seconds": lua.LNumber(l.GetSeconds()),
+			"started": h.shownTime(l.GetStarted()), "seconds": lua.LNumber(l.GetSeconds()),
 			"sent": lua.LNumber(l.GetSent()), "received": lua.LNumber(l.GetReceived()), "repeats": lua.LNumber(l.GetRepeats()),
 			"snr": lua.LNumber(l.GetSnr()), "outcome": lua.LString(l.GetOutcome()),
 		}))

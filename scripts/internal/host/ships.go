@@ -8,6 +8,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/airtext"
 	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/plugins/sdk"
+	"github.com/sitorgate/sitorgate/scripts/internal/lua51"
 )
 
 func (h *host) ships(state *lua.LState) int {
@@ -20,12 +21,12 @@ func (h *host) ships(state *lua.LState) int {
 }
 
 func (h *host) shipNote(state *lua.LState) int {
-	ship, name := validText(state.CheckString(1)), validText(state.CheckString(2))
+	ship, name := validText(lua51.CheckText(state, 1)), validText(lua51.CheckText(state, 2))
 	return h.readKept(state, lua.LNil, func(ctx context.Context) ([]byte, error) { return h.station.ShipNote(ctx, ship, name) })
 }
 
 func (h *host) setShipNote(state *lua.LState) int {
-	ship, name := validText(state.CheckString(1)), validText(state.CheckString(2))
+	ship, name := validText(lua51.CheckText(state, 1)), validText(lua51.CheckText(state, 2))
 	return h.writeKept(state, state.Get(3), func(ctx context.Context, encoded []byte) error {
 		return h.station.SetShipNote(ctx, ship, name, encoded)
 	})
@@ -46,9 +47,9 @@ func (h *host) accept(state *lua.LState) int {
 }
 
 func airText(state *lua.LState) int {
-	alphabet, err := code.ParseAlphabet(state.OptString(2, "ita2"))
+	alphabet, err := code.ParseAlphabet(lua51.OptText(state, 2, "ita2"))
 	if err != nil {
-		state.ArgError(2, err.Error())
+		lua51.BadArgument(state, 2, err.Error())
 	}
-	return result(state, lua.LString(airtext.Prepare(alphabet, state.CheckString(1))))
+	return result(state, lua.LString(airtext.Prepare(alphabet, lua51.CheckText(state, 1))))
 }

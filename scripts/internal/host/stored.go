@@ -7,6 +7,7 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"github.com/sitorgate/sitorgate/plugins/sdk"
+	"github.com/sitorgate/sitorgate/scripts/internal/lua51"
 )
 
 // fetch waits for a value from the station, and raises its error.
@@ -23,35 +24,36 @@ func (h *host) messages(state *lua.LState) int {
 		state.Push(state.NewTable())
 	}
 	fields := checkFields(state, "sitor.messages", "kind", "since", "limit", "id")
-	query := sdk.Query{ID: int64(fields.number("id")), Kind: fields.text("kind"), Since: time.Unix(int64(fields.number("since")), 0), Limit: int(fields.number("limit"))}
+	since := h.supply.Clock().Reached(int64(fields.number("since")))
+	query := sdk.Query{ID: int64(fields.number("id")), Kind: fields.text("kind"), Since: time.Unix(since, 0), Limit: int(fields.number("limit"))}
 	messages := fetch(h, state, func(ctx context.Context) ([]*sdk.Message, error) { return h.station.Messages(ctx, query) })
-	return result(state, listOf(state, messages, messageTable))
+	return result(state, listOf(state, messages, h.messageTable))
 }
 
 func (h *host) mailbox(state *lua.LState) int {
-	name := validText(state.CheckString(1))
+	name := validText(lua51.CheckText(state, 1))
 	waiting := fetch(h, state, func(ctx context.Context) ([]*sdk.Delivery, error) { return h.station.Mailbox(ctx, name) })
-	return result(state, listOf(state, waiting, deliveryTable))
+	return result(state, listOf(state, waiting, h.deliveryTable))
 }
 
 func (h *host) offer(state *lua.LState) int {
-	id := state.CheckInt64(1)
+	id := int64(lua51.CheckNumber(state, 1))
 	return h.vm.try(state, func(ctx context.Context) error { return h.station.Offer(ctx, id) }, yes)
 }
 
 func (h *host) collect(state *lua.LState) int {
-	id := state.CheckInt64(1)
+	id := int64(lua51.CheckNumber(state, 1))
 	h.vm.wait(state, func(ctx context.Context) error { return h.station.Collect(ctx, id) })
 	return 0
 }
 
 func (h *host) get(state *lua.LState) int {
-	key := validText(state.CheckString(1))
+	key := validText(lua51.CheckText(state, 1))
 	return h.readKept(state, state.Get(2), func(ctx context.Context) ([]byte, error) { return h.station.Get(ctx, key) })
 }
 
 func (h *host) set(state *lua.LState) int {
-	key := validText(state.CheckString(1))
+	key := validText(lua51.CheckText(state, 1))
 	return h.writeKept(state, state.Get(2), func(ctx context.Context, encoded []byte) error { return h.station.Set(ctx, key, encoded) })
 }
 
@@ -65,7 +67,7 @@ func (h *host) readKept(state *lua.LState, ifAbsent lua.LValue, read func(contex
 	if len(encoded) == 0 {
 		return result(state, ifAbsent)
 	}
-	value, err := fromJSON(state, string(encoded))
+	value, err := fromJSON(state, string(encoded), lua.LNil)
 	if err != nil {
 		state.RaiseError("%s", err.Error())
 	}
@@ -82,6 +84,6 @@ func (h *host) writeKept(state *lua.LState, value lua.LValue, write func(context
 }
 
 func (h *host) keys(state *lua.LState) int {
-	prefix := validText(state.OptString(1, ""))
+	prefix := validText(lua51.OptText(state, 1, ""))
 	return result(state, list(state, fetch(h, state, func(ctx context.Context) ([]string, error) { return h.station.Keys(ctx, prefix) })))
 }

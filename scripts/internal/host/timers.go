@@ -7,12 +7,13 @@ import (
 
 	"github.com/sitorgate/sitorgate/internal/pause"
 	"github.com/sitorgate/sitorgate/plugins/sdk"
+	"github.com/sitorgate/sitorgate/scripts/internal/lua51"
 )
 
 type fire = func(context.Context) error
 
 func (h *host) after(state *lua.LState) int {
-	state.CheckNumber(1)
+	lua51.CheckNumber(state, 1)
 	delay := duration(state, 1)
 	return h.setTimer(state, func(ctx context.Context, f fire) (sdk.Timer, error) { return h.station.After(ctx, delay, f) })
 }
@@ -23,13 +24,13 @@ func (h *host) every(state *lua.LState) int {
 }
 
 func (h *host) at(state *lua.LState) int {
-	schedule := validText(state.CheckString(1))
+	schedule := validText(lua51.CheckText(state, 1))
 	return h.setTimer(state, func(ctx context.Context, f fire) (sdk.Timer, error) { return h.station.At(ctx, schedule, f) })
 }
 
 // setTimer returns a table with a cancel method.
 func (h *host) setTimer(state *lua.LState, set func(context.Context, fire) (sdk.Timer, error)) int {
-	handler := state.CheckFunction(2)
+	handler := lua51.CheckFunction(state, 2)
 	timer := fetch(h, state, func(ctx context.Context) (sdk.Timer, error) {
 		return set(ctx, func(ctx context.Context) error {
 			return h.vm.run(ctx, func(state *lua.LState) error {

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	lua "github.com/yuin/gopher-lua"
+
+	"github.com/sitorgate/sitorgate/scripts/internal/lua51"
 )
 
 type values map[string]lua.LValue
@@ -52,9 +54,12 @@ func yes() lua.LValue { return lua.LTrue }
 // duration reads an argument in seconds, which may be absent.
 func duration(state *lua.LState, argument int) time.Duration {
 	const longest = 1e9
-	seconds := float64(state.OptNumber(argument, 0))
+	if state.Get(argument) == lua.LNil {
+		return 0
+	}
+	seconds := lua51.CheckNumber(state, argument)
 	if !(seconds >= 0 && seconds <= longest) {
-		state.ArgError(argument, "a number of seconds is needed")
+		lua51.BadArgument(state, argument, "a number of seconds is needed")
 	}
 	return time.Duration(seconds * float64(time.Second))
 }
@@ -83,12 +88,20 @@ func checkFields(state *lua.LState, function string, known ...string) fields {
 	if !ok {
 		state.RaiseError("%s takes a table: %s{ %s = ... }", function, function, known[0])
 	}
-	table.ForEach(func(name, _ lua.LValue) {
+	for name := range lua51.Pairs(table) {
 		if !slices.Contains(known, name.String()) {
-			state.RaiseError("%s has no field %q; it has %s", function, name.String(), strings.Join(known, ", "))
+			state.RaiseError("%s has no field %q; it has %s%s", function, name.String(), strings.Join(known, ", "), didYouMean(name.String(), known))
 		}
-	})
+	}
 	return fields{state, function, table}
+}
+
+// didYouMean ends a message about an unknown name.
+func didYouMean(name string, known []string) string {
+	if near := lua51.Nearest(name, known); near != "" {
+		return ". Did you mean " + near + "?"
+	}
+	return ""
 }
 
 // readBack reads a table that a hook may have changed, and returns what would be raised.
@@ -125,10 +138,11 @@ func (f fields) pairs(name string) (names, texts []string) {
 }
 
 func (f fields) asText(name string, value lua.LValue) string {
-	if value != lua.LNil && !lua.LVCanConvToString(value) {
+	text, isText := lua51.ToText(value)
+	if value != lua.LNil && !isText {
 		f.state.RaiseError("%s: %s must be text, not a %s", f.owner, name, value.Type())
 	}
-	return validText(lua.LVAsString(value))
+	return validText(text)
 }
 
 // list takes one text or a list of them.
@@ -137,9 +151,12 @@ func (f fields) list(name string) []string {
 	if !ok {
 		return slices.DeleteFunc([]string{f.text(name)}, func(text string) bool { return text == "" })
 	}
-	items := make([]string, table.Len())
-	for i := range items {
-		items[i] = f.asText("each of "+name, table.RawGetInt(i+1))
+	var items []string
+	for key, item := range lua51.Pairs(table) {
+		// Going by its pairs, nothing after a hole in the list is lost.
+		if key.Type() == lua.LTNumber {
+			items = append(items, f.asText("each of "+name, item))
+		}
 	}
 	return items
 }

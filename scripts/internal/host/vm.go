@@ -2,12 +2,17 @@ package host
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"sync"
 	"time"
 
 	lua "github.com/yuin/gopher-lua"
+
+	"github.com/sitorgate/sitorgate/internal/trial"
+	"github.com/sitorgate/sitorgate/scripts/internal/lua51"
+	"github.com/sitorgate/sitorgate/scripts/internal/supply"
 )
 
 const (
@@ -18,54 +23,41 @@ const (
 	stuckGrace = time.Second
 )
 
-const timeOver = "the hook's time is over"
-
 var errBusy = fmt.Errorf("the script ran for over %v without a pause: look for an endless loop", busyLimit)
 
 // A vm lets several hooks of one script be under way, with one running at a time.
 // Each has a goroutine and a Lua thread, and gives up its turn whenever it waits.
-// Coroutines could not serve: gopher-lua cannot yield across pcall.
+// Coroutines could not serve: Lua 5.1 cannot yield across pcall.
 type vm struct {
-	state *lua.LState
-	mutex sync.Mutex
-	turn  *turn // of whoever holds mutex
+	interpreter *lua51.Interpreter
+	supply      *supply.Client
+	mutex       sync.Mutex
+	turn        *turn // of whoever holds mutex
 }
 
 type turn struct {
 	hook          context.Context
-	overdue       chan struct{}
 	overrun, dead *time.Timer
 }
 
-func newVM() *vm {
-	v := &vm{}
-	v.state = newSandbox(turnContext{context.Background(), v})
-	return v
+func newVM(station *supply.Client) *vm {
+	now := func() time.Time { return time.Unix(station.Clock().Shown(time.Now().Unix()), 0) }
+	return &vm{supply: station, interpreter: lua51.New(lua51.Options{ErrOverdue: errBusy, Now: now, ReadModule: station.ReadModule})}
 }
 
-// A turnContext ends when the present turn is overdue. The interpreter checks it
-// before each instruction.
-type turnContext struct {
-	context.Context
-	vm *vm
-}
-
-func (c turnContext) Done() <-chan struct{} { return c.vm.turn.overdue }
-func (turnContext) Err() error              { return errBusy }
-
-func (v *vm) takeTurn(hook context.Context, thread *lua.LState) {
+func (v *vm) takeTurn(hook context.Context) {
 	v.mutex.Lock()
 	v.startClock(hook)
-	v.state.G.CurrentThread = thread
 }
 
 func (v *vm) startClock(hook context.Context) {
-	t := &turn{hook: hook, overdue: make(chan struct{})}
-	t.overrun = time.AfterFunc(busyLimit, func() { close(t.overdue) })
+	t, overdue := &turn{hook: hook}, make(chan struct{})
+	t.overrun = time.AfterFunc(busyLimit, func() { close(overdue) })
 	t.dead = time.AfterFunc(busyLimit+stuckGrace, func() {
-		die("the script is stuck in a library function: look for a pattern with several wildcards, or a huge string")
+		die("the script is stuck in a library function: look for a huge string or table")
 	})
 	v.turn = t
+	v.interpreter.SetLimit(overdue)
 }
 
 func (v *vm) endTurn() {
@@ -78,30 +70,56 @@ func (v *vm) stopClock() {
 	v.turn.dead.Stop()
 }
 
-// run gives one hook a thread of its own.
-func (v *vm) run(hook context.Context, work func(*lua.LState) error) error {
-	v.takeTurn(hook, v.state)
+// run gives one hook its first turn.
+func (v *vm) run(hook context.Context, work func(*lua.LState) error) (err error) {
+	v.supply.Record(trial.Event{Began: true})
+	defer func() {
+		ended := trial.Event{Ended: true}
+		if errors.As(err, new(scriptError)) && hook.Err() == nil {
+			ended.Fault = err.Error()
+		}
+		v.supply.Record(ended)
+	}()
+	v.takeTurn(hook)
 	defer v.endTurn()
 	if err := hook.Err(); err != nil {
 		return err
 	}
-	thread, _ := v.state.NewThread()
-	thread.SetContext(turnContext{context.Background(), v})
-	v.state.G.CurrentThread = thread
-	return work(thread)
+	return work(v.interpreter.State())
+}
+
+// A scriptError is one that the script raised and did not catch.
+type scriptError string
+
+func (e scriptError) Error() string { return string(e) }
+
+// call runs a function and returns its first two results. An error names file and line, and has a traceback.
+func call(state *lua.LState, function *lua.LFunction, arguments ...lua.LValue) ([2]lua.LValue, error) {
+	first := [2]lua.LValue{lua.LNil, lua.LNil}
+	results, err := lua51.Call(state, function, arguments...)
+	if err != nil {
+		return first, scriptError(validText(err.Error()))
+	}
+	copy(first[:], results)
+	return first, nil
+}
+
+// checkTime raises an error if the hook's own time has run out. The turn goes on, so a
+// script that catches the error and loops still meets busyLimit.
+func (v *vm) checkTime(state *lua.LState) {
+	if v.turn.hook.Err() != nil {
+		state.RaiseError("the hook's time is over")
+	}
 }
 
 // wait lets other hooks run during work, which must not touch Lua values. It raises
 // work's error in the script, as it does if the hook's own time has run out.
 func (v *vm) wait(state *lua.LState, work func(hook context.Context) error) {
 	hook := v.turn.hook
-	if hook.Err() != nil {
-		// The turn goes on, so a script that catches this and loops still meets busyLimit.
-		state.RaiseError(timeOver)
-	}
+	v.checkTime(state)
 	v.endTurn()
 	err := work(hook)
-	v.takeTurn(hook, state)
+	v.takeTurn(hook)
 	if err != nil {
 		state.RaiseError("%s", err.Error())
 	}
@@ -110,9 +128,7 @@ func (v *vm) wait(state *lua.LState, work func(hook context.Context) error) {
 // hold is wait without giving up the turn. The time is not counted as the script's own.
 func (v *vm) hold(state *lua.LState, work func(hook context.Context) error) {
 	hook := v.turn.hook
-	if hook.Err() != nil {
-		state.RaiseError(timeOver)
-	}
+	v.checkTime(state)
 	v.stopClock()
 	err := work(hook)
 	v.startClock(hook)

@@ -1,0 +1,77 @@
+package rehearsal
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/sitorgate/sitorgate/cmd/internal/printout"
+)
+
+type lockedText struct {
+	sync.Mutex
+	text strings.Builder
+}
+
+func (l *lockedText) Write(data []byte) (int, error) {
+	l.Lock()
+	defer l.Unlock()
+	return l.text.Write(data)
+}
+
+func (l *lockedText) lines() []string {
+	l.Lock()
+	defer l.Unlock()
+	return strings.Split(strings.TrimSpace(l.text.String()), "\n")
+}
+
+// untimed drops the time that starts a line of the log.
+func untimed(line string) string {
+	_, rest, _ := strings.Cut(strings.TrimSpace(line), " ")
+	return rest
+}
+
+// tellsOf reports whether a line of the log has a handler's error, as the log quotes it.
+func tellsOf(line, fault string) bool {
+	quoted := strconv.Quote(fault)
+	return strings.Contains(line, quoted[1:len(quoted)-1])
+}
+
+// unexpected lists what went wrong that no line of the transcript expected.
+func (p *player) unexpected() (all []string) {
+	lines := p.log.lines()
+	faults := p.trial.Faults()
+	for _, i := range p.usedLines {
+		faults = slices.DeleteFunc(faults, func(fault string) bool { return tellsOf(lines[i], fault) })
+	}
+	// The script's own account comes first: a bridge's error is only a warning in the log, and a log hook can drop any.
+	for _, fault := range faults {
+		all = append(all, "a handler failed: "+printout.Harmless(fault))
+	}
+	for i, line := range lines {
+		told := slices.ContainsFunc(faults, func(fault string) bool { return tellsOf(line, fault) })
+		if strings.HasPrefix(untimed(line), "level=ERROR") && !told && !slices.Contains(p.usedLines, i) {
+			all = append(all, "the station logged: "+untimed(line))
+		}
+	}
+	for _, request := range p.trial.Requests() {
+		if request.Unanswered {
+			all = append(all, fmt.Sprintf("no `http` line answers %s %s", request.Method, request.URL))
+		}
+	}
+	return slices.Compact(all)
+}
+
+// withLog adds the log to a failure.
+func (p *player) withLog(failure error) error {
+	lines := p.log.lines()
+	if failure == nil || lines[0] == "" {
+		return failure
+	}
+	for i := range lines {
+		lines[i] = untimed(lines[i])
+	}
+	return fmt.Errorf("%w\nThe log:\n  %s", failure, strings.Join(lines, "\n  "))
+}

@@ -1,0 +1,76 @@
+-- Saying and reading text on a link.
+
+local PATIENCE = 120 -- seconds
+local LONGEST_TEXT = 10000 -- bytes
+local TEXT_ENDS = { "NNNN", "KKKK", "НННН", "КККК" }
+
+---@class Session
+---@field link sitor.Link
+---@field ship sitor.Ship? Set once the caller has proved to be a registered ship with an open mailbox.
+---@field caller string
+---@field over boolean?
+
+---@param text string
+---@return string
+local function trim(text)
+  return (text:gsub("^%s+", ""):gsub("%s+$", ""))
+end
+
+---@param text string
+---@return string[]
+local function words(text)
+  local all = {}
+  for word in text:gmatch("[^%s,]+") do
+    all[#all + 1] = word
+  end
+  return all
+end
+
+---@param s Session
+---@param text string Anyone's: nothing in it can act on the air.
+local function say(s, text)
+  s.link:write("\n", sitor.air_text(text, s.ship and s.ship.alphabet))
+end
+
+---Reads up to NNNN or KKKK. What is cut off is kept and marked, and not returned.
+---@param s Session
+---@param subject string
+---@return string? text, string? fragment
+local function read_text(s, subject)
+  local lines, size = {}, 0
+  while true do
+    local line = s.link:read_line(PATIENCE, TEXT_ENDS)
+    local ended = false
+    for _, mark in ipairs(line and TEXT_ENDS or {}) do
+      if not ended and trim(line):sub(-#mark) == mark then
+        line, ended = trim(line):sub(1, -#mark - 1), true
+      end
+    end
+    lines[#lines + 1], size = line, size + #(line or "") + 1
+    local text = trim(table.concat(ended and lines or {}, "\n"))
+    if ended then
+      return text
+    elseif not line or size > LONGEST_TEXT then
+      text = trim(table.concat(lines, "\n"))
+      if text ~= "" then
+        sitor.submit{ from = s.caller, subject = subject, text = text, complete = false }
+      end
+      say(s, line and ("NOT SENT. THE LIMIT IS %d CHARACTERS"):format(LONGEST_TEXT) or "NOT SENT. NO NNNN")
+      s.over = true
+      return nil, text
+    end
+  end
+end
+
+---@param s Session
+---@param subject string
+---@return string? text, string? fragment
+local function ask_text(s, subject)
+  say(s, "GA TEXT")
+  return read_text(s, subject)
+end
+
+return {
+  PATIENCE = PATIENCE, LONGEST_TEXT = LONGEST_TEXT,
+  trim = trim, words = words, say = say, read_text = read_text, ask_text = ask_text,
+}
