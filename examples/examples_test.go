@@ -20,7 +20,7 @@ func TestMain(m *testing.M) { product.Main(m) }
 
 func TestEachScriptPassesItsTranscript(t *testing.T) {
 	scripts, _ := filepath.Glob("scripts/*.lua")
-	for _, script := range scripts {
+	for _, script := range append(scripts, "scripts/bbs/bbs.lua") {
 		t.Run(script, func(t *testing.T) {
 			t.Parallel()
 			testkit.Contains(t, product.Run(t, "", "", "script", "test", script), "ok")

@@ -6,9 +6,11 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -60,12 +62,48 @@ func TestACleanEnvironmentAndNoOrphans(t *testing.T) {
 	testkit.Equal(t, strings.Contains(run.Err.String(), "s3cret"), false)
 
 	testkit.Must(t, run.Process.Kill())
-	for _, pid := range regexp.MustCompile(`pids (\d+) (\d+)`).FindStringSubmatch(run.Err.String())[1:] {
+	for _, pid := range regexp.MustCompile(`pids (\d+) (\d+) (\d+)`).FindStringSubmatch(run.Err.String())[1:] {
 		testkit.Eventually(t, "process "+pid+" to end", func() bool {
 			stat, err := os.ReadFile("/proc/" + pid + "/stat")
 			return err != nil || strings.Contains(string(stat), ") Z")
 		})
 	}
+}
+
+func TestAPluginStartedByHandIsAttachedAndMayPause(t *testing.T) {
+	folder, air := buildUnruly(t), product.Air(t, "--speed", "40")
+	config := unruly + "attach = 'debug.attach'\n[[route]]\ntag = 'seen'\nto = 'mail:a@example.org'"
+	testkit.Write(t, folder, "station.toml", config)
+	product.Start(t, folder, nil, "run").Fails("start it first, with SITORGATE_ATTACH=")
+	byHand := func() *exec.Cmd {
+		command, said := exec.CommandContext(t.Context(), "./unruly"), new(testkit.Buffer)
+		command.Dir, command.Env, command.Stderr = folder, []string{"SITORGATE_ATTACH=debug.attach"}, said
+		testkit.Must(t, command.Start())
+		t.Cleanup(func() { _ = command.Wait() })
+		said.Await(t, "Waiting for a station")
+		return command
+	}
+	first := byHand()
+	run := product.Station(t, folder, air, config)
+
+	// A debugger stops it for longer than its timeout and a health check.
+	testkit.Must(t, first.Process.Signal(syscall.SIGSTOP))
+	product.OnAir(t, air, "send -", "ONE").Succeeds()
+	time.Sleep(pingEvery + pingTimeout)
+	testkit.Must(t, first.Process.Signal(syscall.SIGCONT))
+	run.Err.Await(t, "msg=delivered")
+	testkit.Equal(t, strings.Contains(run.Err.String(), "level=ERROR"), false)
+
+	testkit.Must(t, first.Process.Kill())
+	run.Err.Await(t, "extension is down")
+	second := byHand()
+	run.Err.Await(t, "extension restarted")
+	product.OnAir(t, air, "send -", "TWO").Succeeds()
+	run.Err.Await(t, "delivery=2")
+	testkit.Must(t, run.Process.Signal(syscall.SIGTERM))
+	run.Succeeds()
+	testkit.Must(t, second.Process.Signal(syscall.SIGINT))
+	testkit.Must(t, second.Wait())
 }
 
 func TestWhatKeepsAPluginFromStarting(t *testing.T) {

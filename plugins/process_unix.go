@@ -22,6 +22,7 @@ func killGroup(leader *os.Process) { _ = syscall.Kill(-leader.Pid, syscall.SIGKI
 // has the plugin's mark in its environment. It is a shell script because a program that uses
 // this package cannot be started again for our ends.
 const reaperScript = `trap '' HUP INT TERM
+: "${2:?an empty mark would match every process}"
 read -r _
 kill -s KILL -- "-$1"
 for file in $(grep -lF "$2" /proc/[0-9]*/environ); do

@@ -7,7 +7,6 @@ import (
 	"regexp"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/internal/testkit"
@@ -58,7 +57,7 @@ func compareWithLua(t *testing.T, chunks []string, normal func(string) string) {
 	wanted := strings.Split(strings.TrimSuffix(said, "\n"), "\n")
 	testkit.Equal(t, len(wanted), len(chunks))
 
-	e := start(t, Config{Timeout: time.Minute}, outcomePrelude+"\nsitor.on('message', function(msg) msg.text = outcome(msg.text) end)")
+	e := start(t, Config{Timeout: longTimeout}, outcomePrelude+"\nsitor.on('message', function(msg) msg.text = outcome(msg.text) end)")
 	wrong, raised := 0, 0
 	for i, chunk := range chunks {
 		got, err := e.OnMessage(t.Context(), core.Message{Text: chunk})

@@ -1,6 +1,7 @@
 package scripts
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -27,6 +28,9 @@ func TestMain(m *testing.M) {
 	product.Main(m)
 }
 
+// longTimeout is for a hook that has much to do on a slow machine.
+const longTimeout = time.Minute
+
 // An evaluator is a script in a running station.
 type evaluator struct {
 	*Script
@@ -37,7 +41,8 @@ type evaluator struct {
 // start runs a script in a station with no radio, until the test ends.
 func start(t testing.TB, config Config, source string) evaluator {
 	folder, log := t.TempDir(), new(testkit.Buffer)
-	config.Path = testkit.Write(t, folder, "test.lua", source)
+	config.Path = cmp.Or(config.Path, filepath.Join(folder, "test.lua"))
+	testkit.Write(t, filepath.Dir(config.Path), filepath.Base(config.Path), source)
 	script, err := New(config)
 	testkit.Must(t, err)
 	s, err := station.Open(station.Config{Data: folder, Extensions: []station.Extension{script}, Log: log.Logger()})

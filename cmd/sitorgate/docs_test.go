@@ -47,6 +47,9 @@ func TestEveryConfigAndScriptInTheDocsLoads(t *testing.T) {
 				t.Error(err)
 			}
 		}
+		if filepath.Base(page) == "lua.md" {
+			continue // the scripts package runs these, with their grants
+		}
 		for _, block := range blocksOf(t, "lua", page) {
 			testkit.Write(t, folder, "station.toml", "[[script]]\npath = '"+testkit.Write(t, folder, "shown.lua", block)+"'")
 			product.Run(t, folder, "", "check")

@@ -25,10 +25,10 @@ func main() {
 			case "HANG":
 				select {}
 			case "TELL":
-				helper := exec.Command("cat")
-				helper.Stdin = os.Stdin
-				_ = helper.Start()
-				fmt.Println("printed: pids", os.Getpid(), helper.Process.Pid)
+				helper, daemon := exec.Command("/bin/sleep", "600"), exec.Command("sleep", "600")
+				helper.Env, daemon.SysProcAttr = []string{}, &syscall.SysProcAttr{Setsid: true}
+				_, _ = helper.Start(), daemon.Start()
+				fmt.Println("printed: pids", os.Getpid(), helper.Process.Pid, daemon.Process.Pid)
 				return sdk.Keep, station.Log(ctx, slog.LevelInfo, "environment: "+strings.Join(os.Environ(), " "))
 			}
 			message.Tags = append(message.Tags, "seen")

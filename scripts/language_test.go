@@ -1,0 +1,49 @@
+package scripts
+
+import "testing"
+
+func TestErrorsSayWhatIsMissingAndWhy(t *testing.T) {
+	evaluate(t, Config{}, [][2]string{
+		{`sitor.mial{}`, "test.lua:2: attempt to call field 'mial' (a nil value): there is no sitor.mial; did you mean sitor.mail?"},
+		{`local function inner() sitor.store.wipe() end; inner()`, "sitor.store.wipe is nil; traceback: test.lua:3 in function 'inner', from test.lua:3 in"},
+		{`return ("x"):uper()`, "did you mean upper?"},
+		{`local msg = { text = "" }; return "a" .. msg.txet`, "did you mean msg.text?"},
+		{`local msg = { text = "" }; return string.upper(msg.Text)`, "bad argument #1 to 'upper' (string expected, got nil): there is no msg.Text; did you mean msg.text?"},
+		{`local count = 1; return cuont + 1`, "did you mean count?"},
+		{`return stirng.rep("x", 2)`, "did you mean string?"},
+		{`io.open("x")`, "the sandbox leaves out io; use sitor.files"},
+		{`os.execute("ls")`, "the sandbox leaves out os.execute; use sitor.run"},
+		{`return table.unpack{}`, "Lua 5.1 has no table.unpack; use unpack"},
+		{`for _ in { 1 } do end`, "loop over pairs"},
+		{`sitor.mail{ to = "a@example.org", subjetc = "" }`, "Did you mean subject?"},
+		{`error{ code = 7 }`, `the error is a table value, with code = "7"`},
+		{`error(setmetatable({}, { __tostring = function() return "mine" end }))`, "error: mine; traceback"},
+		{`local function job() error("deep") end; coroutine.wrap(function() job() end)()`, "in function 'job', from"},
+		{`return xpcall(function() local function f() error("x") end f() end, debug.traceback)`, "\n\t[C]: in function 'error'\n\ttest.lua:17: in function 'f'"},
+	})
+}
+
+// These are the differences that docs/lua-language.md lists.
+func TestWhereScriptsDifferFromLua51(t *testing.T) {
+	evaluate(t, Config{}, [][2]string{
+		{`return ("%s %s"):format(nil, true), #("%120s"):format("")`, "nil true 120"},
+		{`return table.concat({ "a", "b" }, ",", 1, 5), tonumber(nil, 16) == nil`, "a,b true"},
+		{`local factorial = function(n) return n < 2 and 1 or n * factorial(n - 1) end; return factorial(5)`, "120"},
+		{`local poll = function(again) return again and sitor.after(99, poll) and "set" end; return poll(true)`, "set"},
+		{`local n = 0; local function add() n = n + 1 end; for i = 1, 4 do if i % 2 == 0 then goto continue end add() ::continue:: end; return n`, "2"},
+		{`local i, all = 1, {}; ::top:: local v = i; all[i] = function() return v end; i = i + 1; if i < 3 then goto top end; return all[1](), all[2]()`, "1 2"},
+		{`return ("%d"):format(2^70)`, "no integer representation"},
+		{`return tonumber("INF") or tonumber("nan") or "words"`, "words"},
+		{`return ("a\0b"):gsub("\0.", "5%")`, "a5% 1"},
+		{`math.randomseed(7); local first = math.random(1e9); math.randomseed(7); return first == math.random(1e9)`, "true"},
+		{`return ("a"):rep(6000):find(("a?"):rep(6000))`, "pattern too complex"},
+	})
+}
+
+func TestTablesTakeMemoryOnlyForWhatTheyHold(t *testing.T) {
+	evaluate(t, Config{MemoryMiB: 16, Timeout: longTimeout}, [][2]string{
+		{`local all = {}; for i = 1, 2000 do all[i] = { [518000] = i }; all[i][1e6] = i end; return #all, #all[1]`, "2000 0"},
+		{`local seen = {}; for i = 1, 4e5 do seen["id" .. i], seen["id" .. i - 1] = true, nil; if i % 1e4 == 0 then sitor.sleep(0) end end; return next(seen)`, "id400000 true"},
+		{`local queue = {}; for i = 1, 2e6 do queue[i] = true; queue[i - 1] = nil; if i % 1e4 == 0 then sitor.sleep(0) end end; return next(queue)`, "2000000 true"},
+	})
+}

@@ -1,0 +1,65 @@
+package scripts
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/sitorgate/sitorgate/internal/testkit"
+	"github.com/sitorgate/sitorgate/internal/testkit/product"
+)
+
+const crashingBridge = `sitor.on("start", function() print("begun") sitor.send{ to = "push:boat", text = "HI" } end)
+	sitor.bridge("push", function() sitor.sleep(0.3) error("oops") end)`
+
+func TestAnErrorInAnyHandlerFailsATest(t *testing.T) {
+	on := func(hook, body string) string {
+		return "sitor.on('" + hook + "', function(it) " + body + " end) print('begun')\n"
+	}
+	const late = "sitor.sleep(0.3) error('oops')"
+	for name, c := range map[string][2]string{
+		"a bridge":                 {crashingBridge, "sent push:boat HI"},
+		"a bridge with no line":    {crashingBridge, "timers"},
+		"a message at the end":     {on("message", late), "~ TEXT"},
+		"a route":                  {on("route", late), "~ TEXT"},
+		"a link after its end":     {on("link", "it:ask('Q') "+late), "< Q"},
+		"a timer":                  {on("start", "sitor.after(0, function() "+late+" end)"), "log begun"},
+		"the stop":                 {on("stop", late), "timers"},
+		"one that the log has not": {on("log", "return it.level ~= 'error'") + on("message", late), "~ TEXT"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			rehearse(t, c[0], c[1]).Fails("a handler failed: a.lua:", "oops", "The log:", "msg=begun")
+		})
+	}
+	rehearse(t, crashingBridge, "log oops").Succeeds()
+}
+
+func TestTryFailsAfterAnError(t *testing.T) {
+	for _, script := range []string{onLink(`error("oops")`), onLink(``) + crashingBridge} {
+		path := testkit.Write(t, t.TempDir(), "a.lua", script)
+		product.Start(t, "", strings.NewReader("HI+?"), "script", "try", "--speed", "30", path).Fails("a handler failed", "oops")
+	}
+}
+
+func TestATranscriptSetsTheClock(t *testing.T) {
+	rehearse(t, `print("loaded", os.date("!%F %R"))
+		sitor.every(99, function()
+			local recent = sitor.messages{ since = os.time() - 3600 }
+			print(os.date("!%R"), "age", os.time() - sitor.messages{}[1].received, "recent", #recent)
+		end)`,
+		"clock 2031-03-01 06:30; log loaded 2031-03-01 06:30; ~ TEXT; clock +10m; timers; log 06:40 age 600 recent 1; clock +1h; timers; log 07:40 age 4200 recent 0").Succeeds()
+	rehearse(t, "", "clock noon").Fails("a.txt:1:", "is not a time")
+}
+
+func TestATranscriptAnswersHTTP(t *testing.T) {
+	const script = `sitor.every(99, function()
+		local response, why = sitor.http{ url = "http://127.0.0.1:1/a", body = "B" }
+		print("got", why or response.status .. " " .. response.body:sub(1, 11) .. (response.headers.etag or ""))
+	end)`
+	const grant = `with http = "http://127.0.0.1:1"; `
+	rehearse(t, script, grant+"http GET * 404; http */a fails timed out; http POST */a 503 BUSY; header ETag: 7; "+
+		"timers; log got*timed out; timers; log got 503 BUSY7; timers; log got 503; http * 200 @a.lua; timers; log got 200 sitor.every; requested POST http://127.0.0.1:1/a B").Succeeds()
+	rehearse(t, script, grant+"http */other 200; timers").Fails("no `http` line answers POST http://127.0.0.1:1/a")
+	rehearse(t, script, "http * 200; timers").Fails("may not reach that URL")
+	rehearse(t, script, "http example.org").Fails("a.txt:1: write `http URL STATUS BODY`")
+}
