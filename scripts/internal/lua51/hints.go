@@ -77,9 +77,14 @@ func (f frame) valueOf(v *variable) lua.LValue {
 
 // tablesOf returns the tables in which a global, a field or a method is looked for.
 func (f frame) tablesOf(v *variable) (tables []*lua.LTable) {
-	holder := f.valueOf(v.owner)
-	if v.kind == globalVariable {
+	var holder lua.LValue
+	switch v.kind {
+	case globalVariable:
 		holder = f.function.Env
+	case methodVariable: // its object, which may have no name, is the call's first argument
+		holder = f.register(f.instruction().a() + 1)
+	default:
+		holder = f.valueOf(v.owner)
 	}
 	for range longestChain {
 		if table, isTable := holder.(*lua.LTable); isTable {
