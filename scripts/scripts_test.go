@@ -114,6 +114,7 @@ func TestRunawaysCostOnlyTheirOwnAnswer(t *testing.T) {
 	t.Parallel()
 	e := evaluate(t, Config{Timeout: 20 * time.Second}, [][2]string{
 		{`kept = "kept"; while true do end`, "test.lua:2: the script ran for over 2s"},
+		{"local function spin()\nwhile true do end\nend\npcall(spin)", "test.lua:3: the script ran for over 2s"},
 		{`while true do pcall(coroutine.wrap(function() while true do end end)) end`, "ran for over 2s"},
 		{`return ("x"):rep(2^31)`, "limit of 16 MiB"},
 		{`local function f() return 1 + f() end; return f()`, "stack overflow"},

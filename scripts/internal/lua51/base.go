@@ -63,6 +63,14 @@ func nextItem(state *lua.LState) int {
 
 func getMetatable(state *lua.LState) int { return give(state, state.GetMetatable(checkAny(state, 1))) }
 
+// rawMetatable is debug.getmetatable, which takes no notice of __metatable.
+func rawMetatable(state *lua.LState) int {
+	if table, isTable := state.Get(1).(*lua.LTable); isTable {
+		return give(state, table.Metatable)
+	}
+	return getMetatable(state)
+}
+
 func setMetatable(state *lua.LState) int {
 	table, metatable := checkTable(state, 1), state.Get(2)
 	if state.GetTop() < 2 || metatable != lua.LNil && metatable.Type() != lua.LTTable {

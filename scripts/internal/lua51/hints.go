@@ -12,12 +12,12 @@ import (
 const (
 	useFiles    = "use sitor.files, with a files grant"
 	useRequire  = "use require for code in the script's folder"
-	noDebugging = "it has only debug.traceback and debug.getinfo"
+	noDebugging = "it has only debug.traceback, debug.getinfo and debug.getmetatable"
 )
 
 // withheld is what Lua 5.1 has and the sandbox does not, with what to do instead.
 var withheld = map[string]string{
-	"io": useFiles + ", or print", "os.remove": useFiles, "os.rename": useFiles, "os.tmpname": useFiles,
+	"io": useFiles + ", or print; a library that only looks at io loads after io = {}", "os.remove": useFiles, "os.rename": useFiles, "os.tmpname": useFiles,
 	"dofile": useRequire, "loadfile": useRequire, "package.loadlib": useRequire, "string.dump": useRequire,
 	"os.execute":   "use sitor.run, with a commands grant",
 	"os.getenv":    "use sitor.settings",
@@ -25,7 +25,7 @@ var withheld = map[string]string{
 	"os.setlocale": "the locale is always C",
 	"debug.debug":  noDebugging, "debug.getfenv": noDebugging, "debug.setfenv": noDebugging, "debug.getregistry": noDebugging,
 	"debug.gethook": noDebugging, "debug.sethook": noDebugging, "debug.getlocal": noDebugging, "debug.setlocal": noDebugging,
-	"debug.getmetatable": noDebugging, "debug.setmetatable": noDebugging, "debug.getupvalue": noDebugging, "debug.setupvalue": noDebugging,
+	"debug.setmetatable": noDebugging, "debug.getupvalue": noDebugging, "debug.setupvalue": noDebugging,
 }
 
 // inLaterLua is what people bring from Lua 5.2 and later, with its equal in 5.1.

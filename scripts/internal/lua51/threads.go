@@ -101,9 +101,20 @@ func callable(state *lua.LState, value lua.LValue) bool {
 	return value.Type() == lua.LTFunction || state.GetMetaField(value, "__call").Type() == lua.LTFunction
 }
 
+// passOnIfOverdue keeps the place of an endless loop. Once time is up, the
+// caller's next instruction would fail anyway, and be blamed instead.
+func passOnIfOverdue(state *lua.LState, fault *Fault) {
+	select {
+	case <-threadOf(state).Done():
+		throw(state, fault)
+	default:
+	}
+}
+
 func protectedCall(state *lua.LState) int {
 	results, fault := threadOf(state).protect(checkAny(state, 1), arguments(state, 2)...)
 	if fault != nil {
+		passOnIfOverdue(state, fault)
 		return give(state, lua.LFalse, fault.value)
 	}
 	return give(state, lua.LTrue) + give(state, results...)
@@ -116,6 +127,7 @@ func handledCall(state *lua.LState) int {
 	if fault == nil {
 		return give(state, lua.LTrue) + give(state, results...)
 	}
+	passOnIfOverdue(state, fault)
 	results, fault = fault.thread.protect(handler, fault.value)
 	if fault != nil {
 		return give(state, lua.LFalse, lua.LString("error in error handling"))

@@ -12,7 +12,7 @@ import (
 // A long traceback shows only its ends.
 const innermostShown, outermostShown = 10, 4
 
-var debugLibrary = Functions{"traceback": debugTraceback, "getinfo": debugInfo}
+var debugLibrary = Functions{"traceback": debugTraceback, "getinfo": debugInfo, "getmetatable": rawMetatable}
 
 // calls lists the frames of this thread and of those that wait for it, the innermost first.
 // With wholeHook it goes on past the start of a coroutine, to whatever resumed it.
