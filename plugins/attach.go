@@ -42,11 +42,19 @@ func listeningAt(ctx context.Context, file string) (net.Addr, error) {
 	return conn.RemoteAddr(), nil
 }
 
-// attachTo makes go-plugin connect to a program that is already running, as one under a debugger is.
-func (c *child) attachTo(ctx context.Context, file string, settings *plugin.ClientConfig) error {
+func findAttached(ctx context.Context, file string) (net.Addr, error) {
 	address, err := listeningAt(ctx, file)
 	if err != nil {
-		return fmt.Errorf("there is no plugin to attach to (%w): start it first, with %s=%s in its environment", err, pluginv1.AttachKey, file)
+		return nil, fmt.Errorf("there is no plugin to attach to (%w): start it first, with %s=%s in its environment", err, pluginv1.AttachKey, file)
+	}
+	return address, nil
+}
+
+// attachTo makes go-plugin connect to a program that is already running, as one under a debugger is.
+func (c *child) attachTo(ctx context.Context, file string, settings *plugin.ClientConfig) error {
+	address, err := findAttached(ctx, file)
+	if err != nil {
+		return err
 	}
 	if c.process.socketFolder, err = os.MkdirTemp("", "plugin-dir"); err != nil {
 		return err

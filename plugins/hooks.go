@@ -43,19 +43,23 @@ func (p *Plugin) setBegun(begun bool) *child {
 
 func (c *child) begin(ctx context.Context) error {
 	defer c.timers.start()
-	return c.notify(ctx, pluginv1.Hook_HOOK_START, c.hooks.OnStart)
+	return c.notify(ctx, c.plugin.currentConfig().Timeout, pluginv1.Hook_HOOK_START, c.hooks.OnStart)
 }
 
 func (c *child) end(ctx context.Context) error {
 	c.timers.stop()
-	return c.notify(ctx, pluginv1.Hook_HOOK_STOP, c.hooks.OnStop)
+	timeout := c.plugin.currentConfig().Timeout
+	if c.attached() {
+		timeout = defaultTimeout // a breakpoint must not keep the station from stopping
+	}
+	return c.notify(ctx, timeout, pluginv1.Hook_HOOK_STOP, c.hooks.OnStop)
 }
 
-func (c *child) notify(ctx context.Context, hook pluginv1.Hook, method func(context.Context, *pluginv1.Empty, ...grpc.CallOption) (*pluginv1.Empty, error)) error {
+func (c *child) notify(ctx context.Context, timeout time.Duration, hook pluginv1.Hook, method func(context.Context, *pluginv1.Empty, ...grpc.CallOption) (*pluginv1.Empty, error)) error {
 	if !c.has(hook) {
 		return nil
 	}
-	return c.call(ctx, c.plugin.currentConfig().Timeout, func(ctx context.Context, _ *child) error {
+	return c.call(ctx, timeout, func(ctx context.Context, _ *child) error {
 		_, err := method(ctx, &pluginv1.Empty{})
 		return err
 	})

@@ -125,14 +125,22 @@ func (p *Plugin) Reload(fresh station.Extension) error {
 		return errors.New("it is no longer a plugin, which takes a restart of the station")
 	}
 	config := other.currentConfig()
-	if config.Attach != "" && reflect.DeepEqual(config, p.currentConfig()) {
-		return nil // it is the same process
+	switch current := p.currentConfig(); {
+	case config.Attach == "" || config.Attach != current.Attach:
+		return p.replace(config)
+	case reflect.DeepEqual(config, current):
+		return nil
 	}
-	return p.replace(config)
+	return errors.New("an attached plugin is loaded only once, so its changes take a restart of the station")
 }
 
 // Check starts the child and stops it again. No hook runs.
 func (p *Plugin) Check(ctx context.Context, s *station.Station) (string, error) {
+	// Loading an attached plugin would take it away from a station that is running.
+	if file := p.currentConfig().Attach; file != "" {
+		_, err := findAttached(ctx, file)
+		return "it is listening", err
+	}
 	err := p.Start(ctx, s)
 	if err == nil {
 		p.Stop()

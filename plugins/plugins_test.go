@@ -98,10 +98,13 @@ func TestAPluginStartedByHandIsAttachedAndMayPause(t *testing.T) {
 	run.Err.Await(t, "extension is down")
 	second := byHand()
 	run.Err.Await(t, "extension restarted")
+	testkit.Contains(t, product.Run(t, folder, "", "check"), "it is listening")
 	product.OnAir(t, air, "send -", "TWO").Succeeds()
 	run.Err.Await(t, "delivery=2")
+	testkit.Must(t, second.Process.Signal(syscall.SIGSTOP))
 	testkit.Must(t, run.Process.Signal(syscall.SIGTERM))
 	run.Succeeds()
+	testkit.Must(t, second.Process.Signal(syscall.SIGCONT))
 	testkit.Must(t, second.Process.Signal(syscall.SIGINT))
 	testkit.Must(t, second.Wait())
 }

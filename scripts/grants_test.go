@@ -26,10 +26,12 @@ func TestHeadersURLsNullsAndTimes(t *testing.T) {
 		{`return sitor.json.encode{ [518000] = "x", [490] = 0.1 + 0.2 }`, `{"490":0.30000000000000004,"518000":"x"}`},
 		{`local all = {}
 		  for i, text in ipairs{ "2026-03-01T06:30:00Z", "2026-03-01 06:30", "2026-03-01t09:30:00.5+03:00", "2026-03-01 06:30:00 UTC", "20260301T063000Z",
-		    "Sun, 01 Mar 2026 06:30:00 GMT", "Sun, 1 Mar 2026 01:30:00 -0500", "010630 UTC MAR 26", "010630Z MAR 2026" } do
+		    "Sun, 01 Mar 2026 06:30:00 GMT", "Sun, 1 Mar 2026 01:30 -0500 (EST)", "2026-03-01 07:30:00 +0100", "010630 UTC MAR 26", "010630Z MAR 2026" } do
 		    all[i] = assert(sitor.parse_time(text)) - 1772346600
 		  end
-		  return "<" .. table.concat(all) .. ">"`, "<000000000>"},
+		  return "<" .. table.concat(all) .. ">"`, "<0000000000>"},
+		{`return sitor.url.query{ [5] = "\255", a = 1 }`, "5=%FF&a=1"},
+		{`return "length", #sitor.json.decode("[1,2,3,null,5,6,7,null]")`, "length 7"},
 		{`return sitor.parse_time("2026-02-30")`, "nil"},
 		{`return sitor.parse_time("Sun, 01 Mar 2026 06:30:00 EST")`, "is not a time"},
 	})
@@ -43,6 +45,8 @@ func TestCommandsHaveTheirOwnMemoryAndNeverLoseOutputSilently(t *testing.T) {
 		{"return " + sh("head -c 2000000 /dev/zero; exit 3"), "nil sh was stopped: its output is larger than the limit"},
 		{"return " + sh("yes; sleep 60"), "its output is larger"},
 		{"return " + sh("echo part; sleep 30 &"), "its output may be cut"},
+		{"return " + sh("echo part; sleep 30 & exit 1"), "its output may be cut"},
+		{`return sitor.run{ command = "sh", args = { "-c", "echo $#$2", "sh", nil, "B" } }.output`, "2B"},
 		{"return " + sh("echo part; kill -9 $$"), "nil sh did not finish: signal: killed"},
 	})
 }

@@ -1,6 +1,13 @@
 package scripts
 
-import "testing"
+import (
+	"fmt"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/sitorgate/sitorgate/internal/testkit"
+)
 
 func TestErrorsSayWhatIsMissingAndWhy(t *testing.T) {
 	evaluate(t, Config{}, [][2]string{
@@ -14,12 +21,18 @@ func TestErrorsSayWhatIsMissingAndWhy(t *testing.T) {
 		{`io.open("x")`, "the sandbox leaves out io; use sitor.files"},
 		{`os.execute("ls")`, "the sandbox leaves out os.execute; use sitor.run"},
 		{`return table.unpack{}`, "Lua 5.1 has no table.unpack; use unpack"},
+		{`json.encode{}`, "did you mean sitor.json?"},
+		{`require("board.lua")`, "leave out the .lua"},
+		{`assert(loadstring("x = 7 // 2"))`, "use math.floor"},
+		{`assert(loadstring("x = 1 != 2"))`, "write ~="},
+		{`assert(loadstring("x += 2"))`, "write a = a + b"},
+		{`assert(loadstring("x = “a”"))`, "curly quote"},
 		{`for _ in { 1 } do end`, "loop over pairs"},
 		{`sitor.mail{ to = "a@example.org", subjetc = "" }`, "Did you mean subject?"},
 		{`error{ code = 7 }`, `the error is a table value, with code = "7"`},
 		{`error(setmetatable({}, { __tostring = function() return "mine" end }))`, "error: mine; traceback"},
 		{`local function job() error("deep") end; coroutine.wrap(function() job() end)()`, "in function 'job', from"},
-		{`return xpcall(function() local function f() error("x") end f() end, debug.traceback)`, "\n\t[C]: in function 'error'\n\ttest.lua:17: in function 'f'"},
+		{`return xpcall(function() local function f() error("x") end f() end, debug.traceback)`, "\n\t[C]: in function 'error'\n\ttest.lua:23: in function 'f'"},
 	})
 }
 
@@ -30,6 +43,9 @@ func TestWhereScriptsDifferFromLua51(t *testing.T) {
 		{`return table.concat({ "a", "b" }, ",", 1, 5), tonumber(nil, 16) == nil`, "a,b true"},
 		{`local factorial = function(n) return n < 2 and 1 or n * factorial(n - 1) end; return factorial(5)`, "120"},
 		{`local poll = function(again) return again and sitor.after(99, poll) and "set" end; return poll(true)`, "set"},
+		{`local function twice(f) return f(false) end; local f = function(again) return not again and "back" or twice(f) .. ({ f })[1](false) end; return f(true)`, "backback"},
+		{`local out = {}; table.insert(out, table.remove({})); return tostring(table.remove(out)), select("#", table.remove({}))`, "nil 0"},
+		{`local queue = {}; for i = 1, 5000 do queue[#queue + 1] = i; queue[i - 9] = nil end; return #queue`, "5000"},
 		{`local n = 0; local function add() n = n + 1 end; for i = 1, 4 do if i % 2 == 0 then goto continue end add() ::continue:: end; return n`, "2"},
 		{`local i, all = 1, {}; ::top:: local v = i; all[i] = function() return v end; i = i + 1; if i < 3 then goto top end; return all[1](), all[2]()`, "1 2"},
 		{`return ("%d"):format(2^70)`, "no integer representation"},
@@ -46,4 +62,32 @@ func TestTablesTakeMemoryOnlyForWhatTheyHold(t *testing.T) {
 		{`local seen = {}; for i = 1, 4e5 do seen["id" .. i], seen["id" .. i - 1] = true, nil; if i % 1e4 == 0 then sitor.sleep(0) end end; return next(seen)`, "id400000 true"},
 		{`local queue = {}; for i = 1, 2e6 do queue[i] = true; queue[i - 1] = nil; if i % 1e4 == 0 then sitor.sleep(0) end end; return next(queue)`, "2000000 true"},
 	})
+}
+
+func TestUpperWarnsOfLettersThatItLeaves(t *testing.T) {
+	e := evaluate(t, Config{}, [][2]string{{`return ("É°"):upper(),
+		("Керчь"):upper()`, "É° Керчь"}})
+	e.log.Await(t, "test.lua:3: upper changes only A to Z, as in Lua 5.1; use sitor.upper")
+}
+
+// The values are those of lua5.1.
+func TestLocalTimeAcrossAChangeOfTheClocks(t *testing.T) {
+	for _, zone := range []string{"America/New_York", "EST5EDT,M3.2.0,M11.1.0"} {
+		t.Setenv("TZ", zone)
+		evaluate(t, Config{}, [][2]string{
+			{`return os.date("%H %Z", 1782900000)`, "06 EDT"},
+			{`return os.date("%R", os.time{ year = 2026, month = 3, day = 8, hour = 2, min = 30 })`, "03:30"},
+			{`return os.date("%d %R", os.time{ year = 2026, month = 3, day = 7, hour = 12, sec = 86400 })`, "08 13:00"},
+		})
+	}
+}
+
+func TestALongTableOfDataLoads(t *testing.T) {
+	folder := t.TempDir()
+	var rows strings.Builder
+	for i := range 12000 {
+		fmt.Fprintf(&rows, "P%d = { %d, -%d.5, 'N%d' },\n", i, i, i, i)
+	}
+	testkit.Write(t, folder, "ports.lua", "return {"+rows.String()+"}")
+	evaluate(t, Config{Path: filepath.Join(folder, "test.lua"), Timeout: longTimeout}, [][2]string{{`return table.concat(require("ports").P11999, " ")`, "11999 -11999.5 N11999"}})
 }

@@ -76,3 +76,10 @@ func TestTheShownCoastScriptWorksAlone(t *testing.T) {
 	transcript := testkit.Write(t, t.TempDir(), "coast.txt", strings.Replace(testkit.Read(t, "bundled", "coast.txt"), "../../examples", files, 1))
 	testkit.Contains(t, product.Run(t, "", "", "script", "test", script, transcript), "ok")
 }
+
+func TestAModuleThatTwoHooksRequireRunsOnce(t *testing.T) {
+	rehearse(t, `package.preload.slow = function() loads = (loads or 0) + 1 sitor.sleep(0.3) return {} end
+		local function use(name) require("slow") print(name, loads) end
+		sitor.after(0, function() use("first") end)
+		sitor.after(0.1, function() use("second") end)`, "log first 1; log second 1").Succeeds()
+}

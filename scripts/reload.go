@@ -92,14 +92,14 @@ func (s *Script) watch(ctx context.Context) {
 	triedMain, triedModules := supply.Reading{Source: s.source}, s.modules
 	var previous supply.Modules
 	for pause.For(ctx, lookEvery) {
-		s.supply.Mend()
+		s.supply.KeepListening()
 		source, err := Source(s.config.Path)
 		main, changes := supply.Reading{Source: source}, triedModules.Changes()
 		if err != nil {
 			main.Fault = err.Error()
 		}
 		if main != triedMain {
-			changes[""] = main
+			changes[s.config.Path] = main
 		}
 		// An editor may empty or remove a file on its way to saving it, so wait for all to hold still.
 		settled := len(changes) > 0 && maps.Equal(changes, previous)

@@ -281,9 +281,9 @@ function sitor.id(text) end
 ---@field body string
 ---@field headers table<string, string> By their names, in any case.
 
----@overload fun(request: { url: string, method: string?, headers: table<string, string>?, body: string? }): sitor.Response?, string?
 ---@param request { url: string, method: string?, headers: table<string, string>?, body: string? }
 ---@return { status: integer, body: string }?, string?
+---@overload fun(request: { url: string, method: string?, headers: table<string, string>?, body: string? }): sitor.Response?, string?
 function sitor.http(request) end
 
 ---@param command { command: string, args: string[]?, input: string? }

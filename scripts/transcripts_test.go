@@ -48,6 +48,7 @@ func TestATranscriptSetsTheClock(t *testing.T) {
 			print(os.date("!%R"), "age", os.time() - sitor.messages{}[1].received, "recent", #recent)
 		end)`,
 		"clock 2031-03-01 06:30; log loaded 2031-03-01 06:30; ~ TEXT; clock +10m; timers; log 06:40 age 600 recent 1; clock +1h; timers; log 07:40 age 4200 recent 0").Succeeds()
+	rehearse(t, `sitor.every(99, function() print("kept", #sitor.messages{}) end)`, "~ TEXT; clock +1h; timers; log kept 1").Succeeds()
 	rehearse(t, "", "clock noon").Fails("a.txt:1:", "is not a time")
 }
 
@@ -62,4 +63,23 @@ func TestATranscriptAnswersHTTP(t *testing.T) {
 	rehearse(t, script, grant+"http */other 200; timers").Fails("no `http` line answers POST http://127.0.0.1:1/a")
 	rehearse(t, script, "http * 200; timers").Fails("may not reach that URL")
 	rehearse(t, script, "http example.org").Fails("a.txt:1: write `http URL STATUS BODY`")
+}
+
+func TestAHandlerThatNeverEndsFailsATest(t *testing.T) {
+	t.Parallel()
+	rehearse(t, strings.Replace(crashingBridge, "0.3", "999", 1), "log begun").Fails("a handler was still running")
+}
+
+func TestALogLineDoesNotMatchTheNameOfAFileOrFunction(t *testing.T) {
+	t.Parallel()
+	rehearse(t, `local function alarm() error("oops") end sitor.on("start", function() alarm() end)`, "log alarm").Fails(`expected "alarm" in the log`, "oops")
+}
+
+func TestABridgeThatReturnsAFailureIsTriedAgain(t *testing.T) {
+	rehearse(t, strings.Replace(crashingBridge, `error("oops")`, `return nil, "no route"`, 1), "log delivery put off*no route").Succeeds()
+}
+
+func TestATestAnswersTheScriptsOwnCall(t *testing.T) {
+	rehearse(t, `sitor.on("start", function() sitor.call{ to = "364775427", talk = function(link) error(link:ask("QRV?")) end } end)`,
+		"answer 364775427; < QRV?; > OOPS +?").Fails("a handler failed: a.lua:1: OOPS")
 }

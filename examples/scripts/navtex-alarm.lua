@@ -10,7 +10,7 @@ local areas = sitor.settings.areas or {}
 ---@return boolean
 local function alarming(msg)
   for _, area in ipairs(areas) do
-    if msg.text:find(area:upper(), 1, true) then
+    if msg.text:find(sitor.upper(area), 1, true) then
       return true
     end
   end

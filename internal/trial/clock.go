@@ -23,7 +23,7 @@ func (c Clock) Shown(actual int64) int64 {
 
 // Reached returns the real time at which the clock first showed a time, or a later one.
 func (c Clock) Reached(shown int64) int64 {
-	if len(c) == 0 {
+	if len(c) == 0 || shown < c[0].From {
 		return shown
 	}
 	for _, setting := range c {

@@ -30,7 +30,7 @@ type clockChange struct {
 	by time.Duration
 }
 
-func (s step) fakes() bool { return s.verb == "clock" || s.verb == "http" }
+func (s step) isFake() bool { return s.verb == "clock" || s.verb == "http" }
 
 func parseClock(text string) (change clockChange, err error) {
 	if length, moves := strings.CutPrefix(text, "+"); moves {
@@ -68,16 +68,16 @@ func parseAnswer(text, folder string) (trial.Answer, error) {
 }
 
 // fake takes a `clock` or an `http` line. A new time is shown from a real one on.
-func (p *player) fake(s step, from int64) {
+func (s step) fake(shared *trial.Trial, from int64) {
 	if s.verb == "http" {
-		p.fakes.AddAnswer(s.answer)
+		shared.AddAnswer(s.answer)
 		return
 	}
 	shows := s.clock.to.Unix()
 	if s.clock.to.IsZero() {
-		shows = p.fakes.Clock().Shown(time.Now().Unix()) + int64(s.clock.by/time.Second)
+		shows = shared.Clock().Shown(time.Now().Unix()) + int64(s.clock.by/time.Second)
 	}
-	p.fakes.SetClock(trial.Setting{From: from, Shows: shows})
+	shared.SetClock(trial.Setting{From: from, Shows: shows})
 }
 
 func (p *player) fakeFromNow(ctx context.Context, s step) error {
@@ -88,7 +88,7 @@ func (p *player) fakeFromNow(ctx context.Context, s step) error {
 		// Stored times are whole seconds, and each must belong to one setting.
 		pause.For(ctx, time.Until(time.Now().Truncate(time.Second).Add(time.Second)))
 	}
-	p.fake(s, time.Now().Unix())
+	s.fake(p.trial, time.Now().Unix())
 	return ctx.Err()
 }
 
@@ -96,7 +96,7 @@ func (p *player) expectRequest(ctx context.Context, pattern string) error {
 	var others []string
 	if eventually(ctx, patience, func() bool {
 		others = nil
-		for i, request := range p.fakes.Requests() {
+		for i, request := range p.trial.Requests() {
 			if slices.Contains(p.usedRequests, i) {
 				continue
 			}

@@ -2,12 +2,14 @@ package rehearsal
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"sync"
 
 	"github.com/sitorgate/sitorgate/cmd/internal/printout"
+	"github.com/sitorgate/sitorgate/internal/wildcard"
 )
 
 type lockedText struct {
@@ -31,6 +33,19 @@ func (l *lockedText) lines() []string {
 func untimed(line string) string {
 	_, rest, _ := strings.Cut(strings.TrimSpace(line), " ")
 	return rest
+}
+
+// scriptNames are the parts of a line of the log that only say where it came from.
+var scriptNames = regexp.MustCompile(`; traceback: (?:[^"\\]|\\.)*|\b(?:extension|source)=\S+|[\w./-]+\.lua\b`)
+
+// fitsLog keeps `log alarm` from passing, and from excusing an error, only because the script is alarm.lua.
+// A pattern that spells out a name or a traceback is matched against the whole line.
+func fitsLog(pattern, line string) bool {
+	spellsOut := slices.ContainsFunc([]string{".lua", "extension=", "source=", "traceback"}, func(part string) bool { return strings.Contains(pattern, part) })
+	if !spellsOut {
+		line = scriptNames.ReplaceAllString(line, "")
+	}
+	return wildcard.Match("*"+pattern+"*", line)
 }
 
 // tellsOf reports whether a line of the log has a handler's error, as the log quotes it.

@@ -30,12 +30,13 @@ const (
 
 type player struct {
 	*Stage
-	fakes   *trial.Trial
 	log     lockedText
 	link    *onair.Link
 	lines   []string // from the station, not yet expected
 	partial string
 	ended   bool
+	// calls has the links that the script opens, by the station that answers them.
+	calls map[ident.ID]chan *onair.Link
 	// Each delivery, log line and request meets one expectation.
 	usedDeliveries []int64
 	usedLines      []int
@@ -44,13 +45,13 @@ type player struct {
 
 // Play runs the transcript against a script. Its error names the line that did not come true, and ends with the log.
 func (t *Transcript) Play(ctx context.Context, script string) (err error) {
-	p := &player{fakes: new(trial.Trial)}
+	p, shared := &player{calls: map[ident.ID]chan *onair.Link{}}, new(trial.Trial)
 	// The fakes that open a transcript are in place before the script loads.
 	steps := t.steps
-	for ; len(steps) > 0 && steps[0].fakes(); steps = steps[1:] {
-		p.fake(steps[0], 0)
+	for ; len(steps) > 0 && steps[0].isFake(); steps = steps[1:] {
+		steps[0].fake(shared, 0)
 	}
-	if p.Stage, err = Start(trial.With(ctx, p.fakes), script, t.with, playSpeed, &p.log); err != nil {
+	if p.Stage, err = Start(trial.With(ctx, shared), script, t.with, playSpeed, &p.log); err != nil {
 		return p.withLog(err)
 	}
 	for _, step := range steps {
@@ -61,7 +62,9 @@ func (t *Transcript) Play(ctx context.Context, script string) (err error) {
 	}
 	if err == nil {
 		p.hangUp()
-		p.settle(ctx)
+		if !p.settle(ctx) {
+			err = fmt.Errorf("%s: a handler was still running %v after the last line, so the test cannot say how it ends", t.name, patience)
+		}
 	}
 	err = errors.Join(err, p.Close())
 	for _, fault := range p.unexpected() {
@@ -79,6 +82,8 @@ func (p *player) play(ctx context.Context, s step) error {
 	switch s.verb {
 	case "call":
 		return p.call(ctx, s.argument)
+	case "answer":
+		return p.answer(ctx, s.argument)
 	case ">":
 		return p.say(s.argument)
 	case "<":
@@ -108,6 +113,30 @@ func (p *player) call(ctx context.Context, from string) (err error) {
 	p.lines, p.partial, p.ended = nil, "", false
 	p.link, err = p.Call(ctx, cmp.Or(id, DefaultCaller))
 	return err
+}
+
+// answer puts a station on the air, and waits for the script to call it.
+func (p *player) answer(ctx context.Context, as string) error {
+	p.hangUp()
+	id, _ := ident.Parse(as)
+	if p.calls[id] == nil {
+		calls := make(chan *onair.Link, 1)
+		answered := func(link *onair.Link) {
+			select {
+			case calls <- link:
+			default:
+			}
+		}
+		if _, err := p.air.Join(arq.Options{IDs: []ident.ID{id}, Answerback: id.String()}, onair.Handlers{Answered: answered}); err != nil {
+			return err
+		}
+		p.calls[id] = calls
+	}
+	if !eventually(ctx, patience, func() bool { return len(p.calls[id]) > 0 }) {
+		return fmt.Errorf("expected the script to call %s", as)
+	}
+	p.link, p.lines, p.partial, p.ended = <-p.calls[id], nil, "", false
+	return nil
 }
 
 func (p *player) hangUp() {
@@ -223,8 +252,12 @@ func (p *player) expectDelivery(ctx context.Context, pattern string) error {
 		all, _ := p.deliveries() // a failure shows as their absence
 		others = nil
 		for _, d := range slices.DeleteFunc(all, func(d core.Delivery) bool { return slices.Contains(p.usedDeliveries, d.ID) }) {
+			if p.awaitsBridge(d) {
+				others = append(others, Summary(d)+" (its bridge has not returned)")
+				continue
+			}
 			others = append(others, Summary(d))
-			if wildcard.Match(pattern+"*", Summary(d)) && !p.awaitsBridge(d) {
+			if wildcard.Match(pattern+"*", Summary(d)) {
 				p.usedDeliveries = append(p.usedDeliveries, d.ID)
 				return true
 			}
@@ -239,7 +272,7 @@ func (p *player) expectDelivery(ctx context.Context, pattern string) error {
 func (p *player) expectLog(ctx context.Context, pattern string) error {
 	if eventually(ctx, patience, func() bool {
 		for i, line := range p.log.lines() {
-			if !slices.Contains(p.usedLines, i) && wildcard.Match("*"+pattern+"*", line) {
+			if !slices.Contains(p.usedLines, i) && fitsLog(pattern, line) {
 				p.usedLines = append(p.usedLines, i)
 				return true
 			}

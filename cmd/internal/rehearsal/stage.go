@@ -126,10 +126,10 @@ func (s startSignal) OnStart(context.Context) error {
 }
 
 // settle waits until the script has done all that it has been given, since the station's stop would hide an error.
-func (s *Stage) settle(ctx context.Context) {
+func (s *Stage) settle(ctx context.Context) (settled bool) {
 	const idleLooks = 5 // in a row, since work passes through queues that cannot be seen
 	looks := 0
-	eventually(ctx, patience, func() bool {
+	return eventually(ctx, patience, func() bool {
 		looks++
 		if s.busy() {
 			looks = 0

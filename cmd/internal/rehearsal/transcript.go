@@ -25,7 +25,7 @@ type step struct {
 	answer         trial.Answer
 }
 
-var verbs = []string{">", "<", "~", "call", "hangup", "closed", "timers", "sent", "log", "with", "clock", "http", "header", "requested"}
+var verbs = []string{">", "<", "~", "call", "answer", "hangup", "closed", "timers", "sent", "log", "with", "clock", "http", "header", "requested"}
 
 // ParseTranscript reads a transcript. Its name is its path, beside which are the files that it names.
 func ParseTranscript(name, text string) (*Transcript, error) {
@@ -61,7 +61,7 @@ func (t *Transcript) add(next step) (err error) {
 	case next.verb == "~" && last >= 0 && t.steps[last].verb == "~":
 		t.steps[last].argument += "\n" + next.argument
 		return nil
-	case next.verb == "call" && next.argument != "":
+	case next.verb == "call" && next.argument != "", next.verb == "answer":
 		_, err = ident.Parse(next.argument)
 	case next.verb == "clock":
 		next.clock, err = parseClock(next.argument)

@@ -18,7 +18,7 @@ import (
 	"github.com/sitorgate/sitorgate/plugins/sdk"
 )
 
-// A Station records what a plugin does. It has no radio, archive or mailboxes.
+// A Station records what a plugin does. It has no radio, archive or mailboxes, and checks no address or schedule.
 type Station struct {
 	// Hooks calls any hook directly.
 	Hooks pluginv1.HooksServer
@@ -61,6 +61,14 @@ func Start(t testing.TB, plugin *sdk.Plugin, settings json.RawMessage) *Station 
 		s.must(err)
 	}
 	return s
+}
+
+// Stop runs the stop hook. An error fails the test.
+func (s *Station) Stop() {
+	s.t.Helper()
+	s.need(pluginv1.Hook_HOOK_STOP, "OnStop")
+	_, err := s.Hooks.OnStop(s.t.Context(), &pluginv1.Empty{})
+	s.must(err)
 }
 
 func (s *Station) must(err error) {
@@ -179,6 +187,9 @@ func (r *records) LinkAct(_ context.Context, request *pluginv1.LinkRequest) (*pl
 		case pluginv1.LinkAction_LINK_ACTION_ASK, pluginv1.LinkAction_LINK_ACTION_READ_LINE, pluginv1.LinkAction_LINK_ACTION_WHO_ARE_YOU:
 			if action == pluginv1.LinkAction_LINK_ACTION_ASK {
 				r.written.WriteString("\n")
+				for len(r.replies) > 0 && strings.TrimSpace(r.replies[0]) == "" {
+					r.replies = r.replies[1:]
+				}
 			}
 			if len(r.replies) == 0 {
 				result.End = pluginv1.LinkEnd_LINK_END_CLOSED

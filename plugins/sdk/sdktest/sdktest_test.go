@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"testing"
 
 	"github.com/sitorgate/sitorgate/internal/testkit"
@@ -35,4 +36,20 @@ func TestAMessageARouteAndADelivery(t *testing.T) {
 	testkit.Must(t, station.Deliver("pager:1", &sdk.Delivery{Text: "HI"}))
 	testkit.Equal(t, station.Deliver("pager:later", nil), busy)
 	testkit.Equal(t, station.Deliver("pager:never", nil), error(sdk.Refusal("no such pager")))
+}
+
+func TestAskSkipsBlankRepliesAndStopRunsItsHook(t *testing.T) {
+	var name string
+	station := sdktest.Start(t, &sdk.Plugin{
+		OnLink: func(ctx context.Context, _ *sdk.Station, link *sdk.Link) (err error) {
+			name, err = link.Ask(ctx, "NAME?", 0)
+			return err
+		},
+		OnStop: func(ctx context.Context, station *sdk.Station) error {
+			return station.Log(ctx, slog.LevelInfo, "bye "+name)
+		},
+	}, nil)
+	station.Link("1234", "", "ADA")
+	station.Stop()
+	testkit.Equal(t, fmt.Sprint(station.Logged()), "[bye ADA]")
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"slices"
@@ -13,6 +14,9 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 )
+
+// lingerLimit is how long a command's pipes may stay open after it has ended.
+const lingerLimit = time.Second
 
 var errTooMuchOutput = fmt.Errorf("its output is larger than the limit of %d MiB", maxRead>>20)
 
@@ -33,7 +37,7 @@ func (b *cappedBuffer) Write(data []byte) (int, error) {
 // run uses no shell, so its arguments stay text.
 func (h *host) run(state *lua.LState) int {
 	fields := checkFields(state, "sitor.run", "command", "args", "input")
-	program, arguments, input := fields.text("command"), fields.list("args"), fields.text("input")
+	program, arguments, input := fields.text("command"), fields.arguments("args"), fields.text("input")
 	if !slices.Contains(h.program.Grants.Commands, program) {
 		state.RaiseError(`the script may not run that: add commands = [%q] to its [[script]]`, program)
 	}
@@ -43,31 +47,44 @@ func (h *host) run(state *lua.LState) int {
 	var output cappedBuffer
 	ctx, output.stop = context.WithCancelCause(ctx)
 	defer output.stop(nil)
+	// Through a pipe of its own, os/exec would report cut output only after an exit status of 0.
+	reader, writer, err := os.Pipe()
+	if err != nil {
+		return failure(state, err)
+	}
+	defer reader.Close()
 	command := exec.CommandContext(ctx, program, arguments...)
-	command.Stdin, command.Stdout, command.Stderr, command.WaitDelay = strings.NewReader(input), &output, os.Stderr, time.Second
+	command.Stdin, command.Stdout, command.Stderr, command.WaitDelay = strings.NewReader(input), writer, os.Stderr, lingerLimit
 	// It starts within this turn, so that no Lua runs while the limit is lifted.
-	err := withoutMemoryLimit(command.Start)
+	err = errors.Join(withoutMemoryLimit(command.Start), writer.Close())
 	return h.vm.try(state, func(context.Context) error {
 		if err != nil {
 			return err
 		}
-		return await(ctx, command, program)
+		return await(ctx, command, reader, &output)
 	}, func() lua.LValue {
 		return record(state, values{"status": lua.LNumber(command.ProcessState.ExitCode()), "output": lua.LString(output.content.String())})
 	})
 }
 
 // await returns nil if a command exits, with any status, and its output is whole.
-func await(ctx context.Context, command *exec.Cmd, program string) error {
-	err := command.Wait()
+func await(ctx context.Context, command *exec.Cmd, pipe io.ReadCloser, output io.Writer) error {
+	copied := make(chan error)
+	go func() {
+		_, err := io.Copy(output, pipe)
+		copied <- err
+	}()
+	program, err := command.Args[0], command.Wait()
+	defer time.AfterFunc(lingerLimit, func() { _ = pipe.Close() }).Stop()
+	copyErr, exited := <-copied, command.ProcessState.Exited() && ctx.Err() == nil
 	switch {
 	case errors.Is(context.Cause(ctx), errTooMuchOutput):
 		return fmt.Errorf("%s was stopped: %w", program, errTooMuchOutput)
-	case err == nil || command.ProcessState.ExitCode() > 0:
+	case exited && copyErr == nil:
 		return nil
 	case ctx.Err() != nil:
 		return fmt.Errorf("%s took too long, and was killed: the limit is %v, or the hook's own", program, outsideTimeout)
-	case errors.Is(err, exec.ErrWaitDelay):
+	case exited:
 		return fmt.Errorf("%s ended, but its output may be cut: a process that it left running still holds it", program)
 	}
 	return fmt.Errorf("%s did not finish: %w", program, err)

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path"
 	"strings"
+	"syscall"
 
 	lua "github.com/yuin/gopher-lua"
 
@@ -100,7 +101,12 @@ func replaceFile(root *os.Root, name, content string) error {
 		name = path.Dir(name) + "/" + target
 	}
 	folder, _ := path.Split(name)
-	return durable.WriteIn(root, folder+draftPrefix+rand.Text(), name, []byte(content))
+	err = durable.WriteIn(root, folder+draftPrefix+rand.Text(), name, []byte(content))
+	// A file may be writable where it cannot be replaced: in /sys, or mounted by itself in a container.
+	if old != nil && (errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EBUSY) || errors.Is(err, syscall.EROFS)) {
+		return root.WriteFile(name, []byte(content), old.Mode().Perm())
+	}
+	return err
 }
 
 func (h *host) listFiles(state *lua.LState) int {

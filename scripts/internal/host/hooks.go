@@ -2,6 +2,7 @@ package host
 
 import (
 	"context"
+	"errors"
 	"maps"
 	"slices"
 	"strings"
@@ -42,6 +43,7 @@ func (h *host) checkLoading(state *lua.LState, function string) {
 }
 
 // bridge is sitor.bridge. Its function returns false and a reason to refuse a delivery for good.
+// Nil and a reason, as a failed sitor.http gives, puts it off.
 func (h *host) bridge(state *lua.LState) int {
 	scheme, deliver := lua51.CheckText(state, 1), lua51.CheckFunction(state, 2)
 	if h.checkLoading(state, "sitor.bridge"); h.plugin.Bridges == nil {
@@ -51,9 +53,12 @@ func (h *host) bridge(state *lua.LState) int {
 	h.plugin.Bridges[scheme] = func(ctx context.Context, _ *sdk.Station, delivery *sdk.Delivery) error {
 		return h.vm.run(ctx, func(state *lua.LState) error {
 			results, err := call(state, deliver, h.deliveryTable(state, delivery))
-			if err == nil && results[0] == lua.LFalse {
-				reason, _ := lua51.ToText(results[1])
+			reason, hasReason := lua51.ToText(results[1])
+			switch {
+			case results[0] == lua.LFalse:
 				return sdk.Refusal(validText(reason))
+			case results[0] == lua.LNil && hasReason:
+				return errors.New(validText(reason))
 			}
 			return err
 		})

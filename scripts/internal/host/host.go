@@ -46,8 +46,7 @@ func (h *host) load(ctx context.Context, station *sdk.Station) error {
 		return err
 	}
 	h.supply = supply.Dial(h.program.Supply)
-	limitMemory(cmp.Or(h.program.Memory, defaultMemory))
-	h.vm = newVM(h.supply)
+	h.vm = newVM(h.supply, limitMemory(cmp.Or(h.program.Memory, defaultMemory)))
 	return h.vm.run(ctx, func(state *lua.LState) error {
 		if err := h.installAPI(state); err != nil {
 			return err

@@ -51,7 +51,10 @@ func containerFromJSON(state *lua.LState, decoder *json.Decoder, null lua.LValue
 		if err = errors.Join(err, valueErr); err != nil {
 			return lua.LNil, err
 		}
-		table.RawSet(key, value)
+		// With no nil at its end, # of a list is the place of its last value.
+		if object || value != lua.LNil {
+			table.RawSet(key, value)
+		}
 	}
 	_, err := decoder.Token()
 	return table, err

@@ -12,7 +12,8 @@ const defaultMemory = 64 << 20
 
 // limitMemory ends the process once the script holds more than limit bytes. The
 // system's own limit, where there is one, stops a single leap between two looks.
-func limitMemory(limit uint64) {
+// A leap that is announced to reserve ends with our message, rather than Go's dump.
+func limitMemory(limit uint64) (reserve func(bytes int)) {
 	const (
 		interval = 100 * time.Millisecond
 		headroom = 4 // for garbage, and the runtime's own needs
@@ -21,6 +22,7 @@ func limitMemory(limit uint64) {
 	debug.SetGCPercent(400)
 	debug.SetMemoryLimit(int64(limit))
 	limitAddressSpace(headroom * limit)
+	tooMuch := fmt.Sprintf("the script uses more than its %d MiB of memory", limit>>20)
 	go func() {
 		heap := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
 		over := func() bool {
@@ -32,8 +34,13 @@ func limitMemory(limit uint64) {
 				continue
 			}
 			if runtime.GC(); over() {
-				die(fmt.Sprintf("the script uses more than its %d MiB of memory", limit>>20))
+				die(tooMuch)
 			}
 		}
 	}()
+	return func(bytes int) {
+		if uint64(bytes) >= limit {
+			die(tooMuch)
+		}
+	}
 }

@@ -129,20 +129,28 @@ func (f fields) pairs(name string) (names, texts []string) {
 	if !ok {
 		return nil, nil
 	}
-	table.ForEach(func(key, _ lua.LValue) { names = append(names, f.asText("each key of "+name, key)) })
-	slices.Sort(names)
+	byName := map[string]string{}
+	for key, value := range lua51.Pairs(table) {
+		keyText := f.asBytes("each key of "+name, key)
+		byName[keyText] = f.asBytes(name+"."+keyText, value)
+	}
+	names = slices.Sorted(maps.Keys(byName))
 	for _, key := range names {
-		texts = append(texts, f.asText(name+"."+key, table.RawGetString(key)))
+		texts = append(texts, byName[key])
 	}
 	return names, texts
 }
 
 func (f fields) asText(name string, value lua.LValue) string {
+	return validText(f.asBytes(name, value))
+}
+
+func (f fields) asBytes(name string, value lua.LValue) string {
 	text, isText := lua51.ToText(value)
 	if value != lua.LNil && !isText {
 		f.state.RaiseError("%s: %s must be text, not a %s", f.owner, name, value.Type())
 	}
-	return validText(text)
+	return text
 }
 
 // list takes one text or a list of them.
@@ -156,7 +164,30 @@ func (f fields) list(name string) []string {
 		// Going by its pairs, nothing after a hole in the list is lost.
 		if key.Type() == lua.LTNumber {
 			items = append(items, f.asText("each of "+name, item))
+		} else if key.String() != "n" { // many libraries keep a list's length there
+			lua51.Warn(f.state, f.owner+": "+name+" is a list, so its named fields are ignored; use table.insert")
 		}
+	}
+	return items
+}
+
+// arguments is list, with empty text in each hole so that no argument takes the place of another.
+func (f fields) arguments(name string) (items []string) {
+	const most = 10000
+	table, ok := f.table.RawGetString(name).(*lua.LTable)
+	if !ok {
+		return f.list(name)
+	}
+	var last lua.LNumber
+	for key := range lua51.Pairs(table) {
+		index, _ := key.(lua.LNumber)
+		last = max(last, index)
+	}
+	if last > most {
+		f.state.RaiseError("%s: %s may have at most %d items", f.owner, name, most)
+	}
+	for i := range int(last) {
+		items = append(items, f.asText("each of "+name, lua51.Item(table, i+1)))
 	}
 	return items
 }

@@ -40,9 +40,12 @@ type turn struct {
 	overrun, dead *time.Timer
 }
 
-func newVM(station *supply.Client) *vm {
+func newVM(station *supply.Client, reserve func(bytes int)) *vm {
 	now := func() time.Time { return time.Unix(station.Clock().Shown(time.Now().Unix()), 0) }
-	return &vm{supply: station, interpreter: lua51.New(lua51.Options{ErrOverdue: errBusy, Now: now, ReadModule: station.ReadModule})}
+	warn := func(text string) { fmt.Fprintln(realStderr, text) }
+	v := &vm{supply: station}
+	v.interpreter = lua51.New(lua51.Options{ErrOverdue: errBusy, Now: now, ReadModule: station.ReadModule, Wait: v.waitFor, Warn: warn, Reserve: reserve})
+	return v
 }
 
 func (v *vm) takeTurn(hook context.Context) {
@@ -123,6 +126,17 @@ func (v *vm) wait(state *lua.LState, work func(hook context.Context) error) {
 	if err != nil {
 		state.RaiseError("%s", err.Error())
 	}
+}
+
+func (v *vm) waitFor(state *lua.LState, done <-chan struct{}) {
+	v.wait(state, func(hook context.Context) error {
+		select {
+		case <-done:
+			return nil
+		case <-hook.Done():
+			return hook.Err()
+		}
+	})
 }
 
 // hold is wait without giving up the turn. The time is not counted as the script's own.

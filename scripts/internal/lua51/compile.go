@@ -46,7 +46,7 @@ func explainSyntax(name, source string, syntax *parse.Error) error {
 		last := strings.Count(strings.TrimRight(source, blanks), "\n") + 1
 		return fmt.Errorf("%s:%d: %s at the end of the file: is an `end` or a bracket missing?", name, last, syntax.Message)
 	}
-	return fmt.Errorf("%s:%d: %s near %q", name, syntax.Pos.Line, syntax.Message, syntax.Token)
+	return fmt.Errorf("%s:%d: %s near %q%s", name, syntax.Pos.Line, syntax.Message, syntax.Token, syntaxHint(source, syntax))
 }
 
 // link finishes a compiled function and those inside it: it puts in the operators, and

@@ -134,3 +134,12 @@ func assert(state *lua.LState) int {
 	}
 	return state.GetTop()
 }
+
+// Warn tells the script's author of a likely mistake, the first time that it is made.
+func Warn(state *lua.LState, text string) {
+	t := threadOf(state)
+	if !t.interpreter.warned[text] {
+		t.interpreter.warned[text] = true
+		t.interpreter.options.Warn(t.where(1) + text)
+	}
+}

@@ -12,7 +12,10 @@ import (
 
 // run fails the test if a chunk makes Go panic, even where the interpreter turns that into an error.
 func run(t *testing.T, source string, values ...lua.LValue) {
-	in := New(Options{ErrOverdue: errors.New("overdue"), Now: time.Now, ReadModule: func(string) (string, error) { return "", fs.ErrNotExist }})
+	in := New(Options{
+		ErrOverdue: errors.New("overdue"), Now: time.Now, Warn: func(string) {}, Reserve: func(int) {},
+		ReadModule: func(string) (string, error) { return "", fs.ErrNotExist },
+	})
 	overdue := make(chan struct{})
 	defer time.AfterFunc(20*time.Millisecond, func() { close(overdue) }).Stop()
 	in.SetLimit(overdue)

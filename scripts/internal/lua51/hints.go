@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	lua "github.com/yuin/gopher-lua"
+	"github.com/yuin/gopher-lua/parse"
 
 	"github.com/sitorgate/sitorgate/internal/editdistance"
 )
@@ -35,6 +36,29 @@ var inLaterLua = map[string]string{
 	"utf8": "a module of your own", "bit32": "a module of your own",
 }
 
+// foreignSyntax is what people bring from other languages, or paste from a page, by the token at which the parser stops.
+var foreignSyntax = []struct {
+	tokens, inLine, advice string
+}{
+	{"/", "//", "Lua 5.1 has no //; use math.floor(a / b), or -- for a comment"},
+	{"!", "!=", "write ~= for !="},
+	{"<", "<const>", "Lua 5.1 has no <const>"},
+	{"+", "+=", "write a = a + b"},
+	{"&|", "", "Lua 5.1 has no bitwise operators, and its logical ones are `and` and `or`"},
+	{"\xc2\xe2", "", "the line has a character from outside ASCII, such as a curly quote or a no-break space"},
+}
+
+func syntaxHint(source string, syntax *parse.Error) string {
+	lines := strings.Split(source, "\n")
+	line := lines[min(max(syntax.Pos.Line, 1), len(lines))-1]
+	for _, foreign := range foreignSyntax {
+		if len(syntax.Token) == 1 && strings.Contains(foreign.tokens, syntax.Token) && strings.Contains(line, foreign.inLine) {
+			return ": " + foreign.advice
+		}
+	}
+	return ""
+}
+
 // hint says why a variable may be nil, in words to add to a message. It is empty if nothing is known.
 func (f frame) hint(v *variable) string {
 	if v == nil || f.valueOf(v) != lua.LNil {
@@ -51,6 +75,13 @@ func (f frame) hint(v *variable) string {
 	}
 	if near := Nearest(v.name, f.neighbours(v)); near != "" {
 		return ": there is no " + path + "; did you mean " + strings.TrimSuffix(path, v.name) + near + "?"
+	}
+	if v.kind == globalVariable {
+		for name, module := range Pairs(threadOf(f.state).interpreter.loaded) {
+			if library, isTable := module.(*lua.LTable); isTable && library != f.state.G.Global && library.RawGetString(path) != lua.LNil {
+				return ": there is no " + path + "; did you mean " + name.String() + "." + path + "?"
+			}
+		}
 	}
 	return ""
 }

@@ -31,6 +31,12 @@ type Options struct {
 	Now func() time.Time
 	// ReadModule returns the text of a file for require, or fs.ErrNotExist.
 	ReadModule func(path string) (string, error)
+	// Wait lets other goroutines use the interpreter until done is closed. It may raise an error instead.
+	Wait func(state *lua.LState, done <-chan struct{})
+	// Reserve is told the size of each text that .. is about to make, which may double at every step.
+	Reserve func(bytes int)
+	// Warn tells the script's author of a likely mistake.
+	Warn func(text string)
 }
 
 // An Interpreter is one Lua state. Only one goroutine may use it at a time.
@@ -46,6 +52,8 @@ type Interpreter struct {
 	patterns  map[string]*pattern.Pattern
 	random    *rand.Rand
 	loaded    *lua.LTable // package.loaded
+	zone      *time.Location
+	warned    map[string]bool
 	// startCoroutine is the Lua function with which every coroutine begins.
 	startCoroutine *lua.LFunction
 }
@@ -54,6 +62,8 @@ type Interpreter struct {
 func New(options Options) *Interpreter {
 	in := &Interpreter{
 		options:  options,
+		zone:     localZone(),
+		warned:   map[string]bool{},
 		template: lua.NewState(lua.Options{SkipOpenLibs: true, MinimizeStackMemory: true}),
 		patterns: map[string]*pattern.Pattern{},
 		random:   rand.New(rand.NewPCG(rand.Uint64(), rand.Uint64())),

@@ -20,7 +20,7 @@ func (in *Interpreter) openMath() {
 	}
 	for name, compute := range map[string]func(float64) float64{
 		"abs": math.Abs, "ceil": math.Ceil, "floor": math.Floor, "sqrt": math.Sqrt, "exp": math.Exp, "log": math.Log, "log10": exactLog10,
-		"sin": math.Sin, "cos": math.Cos, "tan": math.Tan, "asin": math.Asin, "acos": math.Acos, "atan": math.Atan,
+		"sin": math.Sin, "cos": math.Cos, "tan": math.Tan, "asin": arcSine, "acos": arcCosine, "atan": math.Atan,
 		"sinh": math.Sinh, "cosh": math.Cosh, "tanh": math.Tanh,
 		"deg": func(radians float64) float64 { return radians / radiansPerDegree },
 		"rad": func(degrees float64) float64 { return degrees * radiansPerDegree },
@@ -39,6 +39,10 @@ func (in *Interpreter) openMath() {
 	library.RawSetString("huge", lua.LNumber(math.Inf(1)))
 }
 
+// Go's Asin and Acos lose six digits near 1, which is where a short great-circle distance lies.
+func arcSine(x float64) float64   { return math.Atan2(x, math.Sqrt((1-x)*(1+x))) }
+func arcCosine(x float64) float64 { return math.Atan2(math.Sqrt((1-x)*(1+x)), x) }
+
 // exactLog10 is exact for a power of ten, so that a script can count digits. Go's gives 2.9999999999999996 for 1000.
 func exactLog10(x float64) float64 {
 	logarithm := math.Log10(x)
@@ -52,7 +56,7 @@ func exactLog10(x float64) float64 {
 func exactPower(base, exponent float64) float64 {
 	const (
 		exactWholes      = 1 << 53
-		greatestExponent = 2048
+		greatestExponent = math.MaxInt32
 		workingBits      = 128
 	)
 	rough := math.Pow(base, exponent)

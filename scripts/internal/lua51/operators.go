@@ -218,9 +218,12 @@ func concat(state *lua.LState) int {
 func join(state *lua.LState, first, last int) lua.LString {
 	const usualParts = 8 // so that the list is not on the heap
 	parts := make([]string, 0, usualParts)
+	size := 0
 	for n := first; n <= last; n++ {
-		parts = append(parts, CheckText(state, n))
+		part := CheckText(state, n)
+		parts, size = append(parts, part), size+len(part)
 	}
+	threadOf(state).interpreter.options.Reserve(size)
 	return lua.LString(strings.Join(parts, ""))
 }
 

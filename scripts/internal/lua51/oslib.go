@@ -29,9 +29,9 @@ func (in *Interpreter) date(state *lua.LState) int {
 	layout, inUTC := strings.CutPrefix(OptText(state, 1, "%c"), "!")
 	var moment time.Time
 	if state.Get(2) == lua.LNil {
-		moment = in.options.Now().Local()
+		moment = in.options.Now().In(in.zone)
 	} else if seconds := CheckNumber(state, 2); math.Abs(seconds) < latest {
-		moment = time.Unix(int64(seconds), 0)
+		moment = time.Unix(int64(seconds), 0).In(in.zone)
 	} else {
 		return give(state, lua.LNil)
 	}
@@ -80,29 +80,8 @@ func (in *Interpreter) time(state *lua.LState) int {
 		return ifAbsent
 	}
 	day, month, year := field("day", required), field("month", required), field("year", required)
-	onTheWall := time.Date(year, time.Month(month), day, field("hour", noon), field("min", 0), field("sec", 0), 0, time.UTC)
-	return give(state, lua.LNumber(onTheWall.Unix()-int64(zoneOffset(onTheWall, state.GetField(table, "isdst")))))
-}
-
-// zoneOffset returns the local zone's offset for a time on the wall. If isdst is given, that
-// is the offset of the nearest period that agrees, as in C's mktime.
-func zoneOffset(wall time.Time, isDST lua.LValue) int {
-	moment := time.Date(wall.Year(), wall.Month(), wall.Day(), wall.Hour(), wall.Minute(), wall.Second(), 0, time.Local)
-	if isDST == lua.LNil {
-		return int(wall.Unix() - moment.Unix())
-	}
-	const daysInYear = 366
-	for days := range daysInYear {
-		for _, near := range []time.Time{moment.AddDate(0, 0, -days), moment.AddDate(0, 0, days)} {
-			if near.IsDST() == lua.LVAsBool(isDST) {
-				_, offset := near.Zone()
-				return offset
-			}
-		}
-	}
-	_, offset := moment.Zone()
-	if lua.LVAsBool(isDST) {
-		offset += int(time.Hour / time.Second)
-	}
-	return offset
+	// Seconds are added last, as in C: they are time that passes, even across a change of the clocks.
+	onTheWall := time.Date(year, time.Month(month), day, field("hour", noon), field("min", 0), 0, 0, time.UTC)
+	offset := zoneOffset(in.zone, onTheWall, state.GetField(table, "isdst"))
+	return give(state, lua.LNumber(onTheWall.Unix()-int64(offset)+int64(field("sec", 0))))
 }

@@ -14,12 +14,17 @@ import (
 type modules struct {
 	library, loaded *lua.LTable
 	read            func(path string) (string, error)
-	// loading holds the modules whose text is running, each with the hook that runs it.
-	loading map[string]*thread
+	loading         map[string]*loading
+}
+
+// A loading is a module whose text is running. Other hooks may run whenever it waits.
+type loading struct {
+	by   *thread
+	done chan struct{}
 }
 
 func (in *Interpreter) openPackage() {
-	m := &modules{read: in.options.ReadModule, loaded: in.template.CreateTable(0, 0), loading: map[string]*thread{}}
+	m := &modules{read: in.options.ReadModule, loaded: in.template.CreateTable(0, 0), loading: map[string]*loading{}}
 	m.library = in.define("package", Functions{"seeall": seeAll})
 	loaders := in.template.CreateTable(0, 0)
 	loaders.Append(in.template.NewFunction(m.findPreloaded))
@@ -45,13 +50,17 @@ func (in *Interpreter) Provide(name string, library *lua.LTable) {
 
 func (m *modules) require(state *lua.LState) int {
 	name, t := CheckText(state, 1), threadOf(state)
+	for other := m.loading[name]; other != nil && !t.runsWithin(other.by); other = m.loading[name] {
+		t.interpreter.options.Wait(state, other.done)
+	}
 	if module := m.loaded.RawGetString(name); lua.LVAsBool(module) {
 		return give(state, module)
 	}
-	if loader := m.loading[name]; loader != nil && t.runsWithin(loader) {
+	if m.loading[name] != nil {
 		raise(state, fmt.Sprintf("loop or previous error loading module '%s': it requires itself, perhaps through another", name))
 	}
-	m.loading[name] = t
+	m.loading[name] = &loading{by: t, done: make(chan struct{})}
+	defer close(m.loading[name].done)
 	defer delete(m.loading, name)
 	if module := apply(state, m.findLoader(state, name), lua.LString(name)); module != lua.LNil {
 		m.loaded.RawSetString(name, module)
@@ -88,6 +97,9 @@ func (m *modules) findLoader(state *lua.LState, name string) lua.LValue {
 	}
 	if advice, known := withheld[name]; known {
 		raise(state, fmt.Sprintf("module '%s' not found: the sandbox leaves it out; %s", name, advice))
+	}
+	if strings.HasSuffix(name, ".lua") {
+		raise(state, fmt.Sprintf("module '%s' not found: leave out the .lua", name))
 	}
 	raise(state, fmt.Sprintf("module '%s' not found:%s the sandbox loads only Lua files from the script's folder", name, tried))
 	return nil

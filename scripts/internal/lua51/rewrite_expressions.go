@@ -1,14 +1,12 @@
 package lua51
 
 import (
-	"bytes"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 
-	lua "github.com/yuin/gopher-lua"
 	"github.com/yuin/gopher-lua/ast"
 )
 
@@ -158,22 +156,39 @@ func (r *rewriter) function(e *ast.FunctionExpr, inner *scope) {
 func (r *rewriter) call(e *ast.FuncCallExpr) {
 	place := &site{line: e.Line(), isCall: true, operands: r.variables(e.Args)}
 	e.SetLine(r.mark(place))
-	e.Args = r.expressions(e.Args)
 	if e.Func == nil {
 		place.subject = &variable{kind: methodVariable, name: e.Method, owner: r.variable(e.Receiver)}
 		e.Receiver = r.expression(e.Receiver)
-		return
+	} else {
+		place.subject = r.variable(e.Func)
+		e.Func = r.orItself(r.expression(e.Func))
 	}
-	place.subject = r.variable(e.Func)
-	if name := place.subject; name != nil && (name.kind == fieldVariable || name.name == "pcall") {
-		for i := range e.Args {
+	callee := place.subject.lastName()
+	for i, argument := range e.Args {
+		if slices.Contains(needArgument, callee) && r.isRemoval(argument) {
+			keepOneValue(argument)
+		}
+		e.Args[i] = r.expression(argument)
+		if callee != "type" && callee != "tostring" {
 			e.Args[i] = r.orItself(e.Args[i])
 		}
 	}
-	e.Func = r.orItself(r.expression(e.Func))
 }
 
-// orItself lets `local f = function() f() end` call itself, or hand itself to a timer, where
+// needArgument are functions that take nil, but not the lack of a value that table.remove gives
+// for an empty list. Lua 5.1 could only fail there, but in released versions it gave nil.
+var needArgument = []string{"tostring", "tonumber", "type", "insert", "format"}
+
+func (r *rewriter) isRemoval(expression ast.Expr) bool {
+	call, isCall := expression.(*ast.FuncCallExpr)
+	if !isCall {
+		return false
+	}
+	function := r.variable(call.Func)
+	return function != nil && function.path() == "table.remove"
+}
+
+// orItself lets `local f = function() f() end` call itself, or hand itself on, where
 // there is no other f. Lua 5.1 could only fail there, but scripts for released versions rely on it.
 func (r *rewriter) orItself(expression ast.Expr) ast.Expr {
 	name, isName := expression.(*ast.IdentExpr)
@@ -186,51 +201,4 @@ func (r *rewriter) orItself(expression ast.Expr) ast.Expr {
 	}
 	function.recursive = true
 	return at(name.Line(), &ast.LogicalOpExpr{Operator: "or", Lhs: name, Rhs: identifier(name.Line(), selfAlias(name.Value))})
-}
-
-// The letters of a constructor's shape, one for each value.
-const shapeItem, shapeKey, shapeValue = 'i', 'k', 'v'
-
-// table leaves a constructor to the compiler if it has only named fields and a few items. The
-// compiler goes wrong at each batch of 50 items, and the machine at a key that is a number.
-// Any other becomes short lists of its values, in their order, for construct to sort out.
-func (r *rewriter) table(e *ast.TableExpr) ast.Expr {
-	line, longestList := e.Line(), lua.FieldsPerFlush-1
-	var shape []byte
-	var values []ast.Expr
-	named := 0
-	for _, field := range e.Fields {
-		if field.Key == nil {
-			shape = append(shape, shapeItem)
-		} else {
-			if _, isName := field.Key.(*ast.StringExpr); isName {
-				named++
-			}
-			keepOneValue(field.Value)
-			field.Key = r.expression(field.Key)
-			shape, values = append(shape, shapeKey, shapeValue), append(values, field.Key)
-		}
-		field.Value = r.expression(field.Value)
-		values = append(values, field.Value)
-	}
-	if items := bytes.Count(shape, []byte{shapeItem}); items+named == len(e.Fields) && items <= longestList {
-		return e
-	}
-	for _, value := range values[:len(values)-1] {
-		keepOneValue(value)
-	}
-	var lists []ast.Expr
-	for some := range slices.Chunk(values, longestList) {
-		lists = append(lists, listOf(line, some))
-	}
-	arguments := []ast.Expr{text(line, string(shape)), listOf(line, lists)}
-	return at(line, &ast.FuncCallExpr{Func: text(line, opConstruct.constant()), Args: arguments, AdjustRet: true})
-}
-
-func listOf(line int, items []ast.Expr) ast.Expr {
-	list := at(line, &ast.TableExpr{})
-	for _, item := range items {
-		list.Fields = append(list.Fields, &ast.Field{Value: item})
-	}
-	return list
 }

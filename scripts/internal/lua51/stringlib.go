@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	lua "github.com/yuin/gopher-lua"
 )
@@ -15,7 +16,7 @@ const maxString = 16 << 20
 func (in *Interpreter) openString() {
 	library := in.define("string", Functions{
 		"byte": bytesOf, "char": fromBytes, "len": stringLength, "rep": repeat, "reverse": reverse, "sub": substring,
-		"lower": shiftLetters('A', 'a'), "upper": shiftLetters('a', 'A'), "format": format,
+		"lower": shiftLetters("lower", 'A', 'a', strings.ToLower), "upper": shiftLetters("upper", 'a', 'A', strings.ToUpper), "format": format,
 		"find": in.find, "match": in.match, "gmatch": gmatch, "gfind": gmatch, "gsub": in.gsub,
 	})
 	metatable := in.template.CreateTable(0, 0)
@@ -87,7 +88,7 @@ func reverse(state *lua.LState) int {
 }
 
 // shiftLetters changes the case of the C locale's 26 letters, and leaves every other byte alone.
-func shiftLetters(from, to byte) lua.LGFunction {
+func shiftLetters(name string, from, to byte, inEveryAlphabet func(string) string) lua.LGFunction {
 	const letters = 26
 	return func(state *lua.LState) int {
 		text := []byte(CheckText(state, 1))
@@ -96,6 +97,10 @@ func shiftLetters(from, to byte) lua.LGFunction {
 				text[i] = b - from + to
 			}
 		}
-		return give(state, lua.LString(text))
+		shifted := string(text)
+		if utf8.ValidString(shifted) && inEveryAlphabet(shifted) != shifted {
+			Warn(state, name+" changes only A to Z, as in Lua 5.1; use sitor."+name+" for other letters")
+		}
+		return give(state, lua.LString(shifted))
 	}
 }

@@ -19,8 +19,12 @@ type sparseKey float64
 func (k sparseKey) String() string     { return lua.LNumber(k).String() }
 func (sparseKey) Type() lua.LValueType { return lua.LTNumber }
 
-// wasteAllowed is how many dead keys, or empty slots, a table may have before it is worth rebuilding.
-const wasteAllowed = 256
+const (
+	// deadKeysAllowed is how many a table may have before it is worth rebuilding.
+	deadKeysAllowed = 256
+	// emptySlotsAllowed take 1 MiB. Until then, # of a queue that has lost its head is still its tail.
+	emptySlotsAllowed = 1 << 16
+)
 
 // arrayIndex returns a key as an index, if gopher-lua would take it for one.
 func arrayIndex(key lua.LValue) (int, bool) {
@@ -93,7 +97,7 @@ func extend(table *lua.LTable, index int, value lua.LValue) {
 // mostlyEmpty finds the array of a queue, whose head has been taken away. It counts
 // only when the size has doubled, so that the cost for each item is constant.
 func mostlyEmpty(table *lua.LTable, size int) bool {
-	if size < wasteAllowed || size&(size-1) != 0 || table.RawGetInt(1) != lua.LNil {
+	if size < emptySlotsAllowed || size&(size-1) != 0 || table.RawGetInt(1) != lua.LNil {
 		return false
 	}
 	used := 0
@@ -115,7 +119,7 @@ func setInHash(table *lua.LTable, key, value lua.LValue) {
 	if !isNew {
 		return
 	}
-	if live, dead := hashKeys(table); dead > wasteAllowed+live+slots(table) {
+	if live, dead := hashKeys(table); dead > deadKeysAllowed+live+slots(table) {
 		rebuild(table)
 	}
 }

@@ -67,8 +67,8 @@ func (s *Server) listen() error {
 	return nil
 }
 
-// Mend listens again if the socket has gone, as it does when the temporary folder is cleared.
-func (s *Server) Mend() {
+// KeepListening listens again if the socket has gone, as it does when the temporary folder is cleared.
+func (s *Server) KeepListening() {
 	if _, err := os.Lstat(s.socket()); errors.Is(err, os.ErrNotExist) {
 		s.Close()
 		_ = s.listen() // the next call tries again

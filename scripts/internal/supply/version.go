@@ -34,8 +34,8 @@ func read(folder, path string) Reading {
 	switch {
 	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENOTDIR):
 		return Reading{Missing: true}
-	case err != nil && strings.Contains(err.Error(), "escapes"):
-		return Reading{Fault: path + " is a link out of the script's folder, which the sandbox does not follow: copy the file there"}
+	case err != nil && strings.Contains(err.Error(), "escapes"): // os does not export this error
+		return Reading{Fault: path + " is a link out of the script's folder, or one to an absolute path, which the sandbox does not follow: copy the file there"}
 	case err != nil:
 		return Reading{Fault: fmt.Sprintf("cannot read %s: %v", path, err)}
 	}
