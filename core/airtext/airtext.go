@@ -18,9 +18,10 @@ const lineWidth = 69
 var commands = []string{"NNNN", "KKKK", "ZCZC", "MMMM", "CCCCC"}
 
 // Prepare folds text, breaks up each command in it with a space, and wraps it.
+// Words in a script that cannot be transliterated give way to a note that says so.
 func Prepare(alphabet code.Alphabet, text string) string {
 	var lines []string
-	for line := range strings.SplitSeq(arq.Fold(alphabet, text).Text, "\n") {
+	for line := range strings.SplitSeq(arq.Fold(alphabet, markUnprintable(text)).Text, "\n") {
 		lines = append(lines, wrap(defuse(alphabet, line))...)
 	}
 	return strings.Join(lines, "\n")

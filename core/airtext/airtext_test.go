@@ -17,6 +17,10 @@ func TestCommandsStayReadable(t *testing.T) {
 	testkit.Equal(t, Prepare(code.ITA2, "Нннн"), "NNN N")
 }
 
+func TestAScriptThatCannotBeSentIsNamed(t *testing.T) {
+	testkit.Equal(t, Prepare(code.ITA2, "不要进港 4\nلا تدخل."), "(4 CHARACTERS IN HAN SCRIPT NOT SENT) 4\n(7 CHARACTERS IN ARABIC SCRIPT NOT SENT).")
+}
+
 func TestNothingIsLostAndNoCommandIsLeft(t *testing.T) {
 	command := regexp.MustCompile(`NNNN|KKKK|ZCZC|BRK\+|\+\?|(?m)^.{70}`)
 	testkit.Check(t, func(t *rapid.T) {

@@ -98,6 +98,12 @@ func TestFold(t *testing.T) {
 		{MTK2, "Объём чая", "ОБЬЕМ 4АЯ"},
 		{APLink, "Жук é", "ZHuk e"},
 		{ITA2, "1½ 10² 54°30′", "1(1/2) 10(2) 54 DEG 30'"},
+		{ITA2, `2" hose, "dry", 30″`, "2'' HOSE, 'DRY', 30''"},
+		{ITA2, "a ≠ 4, b != 5, c ≮ 6, 7\u0336", "A (NOT =) 4, B (NOT =) 5, C (NOT (LT)) 6, 7(STRUCK)"},
+		{ITA2, "1;2 3|4 5·6 •7 10⁻¹²", "1, 2 3(BAR)4 5(DOT)6 (BULLET)7 10(-12)"},
+		{ITA2, "Μην μπείτε, 5 μm, 5 µm, 50 Ω", "MIN MPEITE, 5 UM, 5 UM, 50 (OHM)"},
+		{ITA2, "Name ________ ☐ go ☒ wait", "NAME --- (BOX EMPTY) GO (BOX CROSSED) WAIT"},
+		{MTK2, "14ч, 14 ч, 5 км/ч, ч2, час", "14CH, 14 CH, 5 КМ/CH, CH2, 4АС"},
 		{ITA2, "\ufeffa\tb\u00a0c\r\nd\re", "A B C\nD\nE"},
 		{ITA2, "+船\x05\x1b", "+(?)(?)(?)"},
 	} {

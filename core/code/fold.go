@@ -41,8 +41,11 @@ func (a Alphabet) Fold(text string) Folded {
 	var out strings.Builder
 	var changes []Change
 	seen := map[rune]bool{}
-	for _, r := range norm.NFC.String(lineEnds.Replace(text)) {
-		to, ok := a.foldRune(r)
+	runes := []rune(norm.NFC.String(lineEnds.Replace(text)))
+	for at := 0; at < len(runes); {
+		r := runes[at]
+		to, count, ok := a.foldNext(runes, at)
+		at += count
 		if !ok {
 			to = placeholder
 		}
@@ -70,6 +73,22 @@ func (a Alphabet) Keys(text string) ([]Key, []Change) {
 	return keys, folded.Changes
 }
 
+// foldNext folds the count characters from text[at] on.
+func (a Alphabet) foldNext(text []rune, at int) (to string, count int, ok bool) {
+	spelling := ""
+	if !a.has(text[at]) {
+		spelling, count = a.spellInContext(text, at)
+	}
+	if count == 0 {
+		spelling, count = string(text[at]), 1
+	}
+	to, ok = a.foldAll(spelling)
+	return to, count, ok
+}
+
+// The combining strokes that strike a character out. Unicode makes ≠ of = and the last.
+const firstStroke, negation = '\u0335', '\u0338'
+
 func (a Alphabet) foldRune(r rune) (string, bool) {
 	upper := unicode.ToUpper(r)
 	switch {
@@ -79,6 +98,10 @@ func (a Alphabet) foldRune(r rune) (string, bool) {
 		return string(upper), true
 	case unicode.IsSpace(r):
 		return " ", true
+	case r >= firstStroke && r <= negation:
+		return a.foldAll("(STRUCK)")
+	case r == 'µ': // the micro sign, whose capital is the Greek M
+		return a.foldRune('u')
 	case unicode.In(r, unicode.Cf, unicode.Mn):
 		return "", true
 	}
@@ -89,7 +112,9 @@ func (a Alphabet) foldRune(r rune) (string, bool) {
 		return a.foldAll(spelling)
 	}
 	if parts := norm.NFKD.String(string(r)); parts != string(r) {
-		if unicode.Is(unicode.No, r) {
+		if sign, negated := strings.CutSuffix(parts, string(negation)); negated {
+			parts = "(NOT " + sign + ")"
+		} else if unicode.Is(unicode.No, r) {
 			parts = setApartNumber(parts)
 		}
 		return a.foldAll(parts)
