@@ -98,6 +98,11 @@ type Handling struct {
 	// Thread holds the Message-IDs of the mails that it answers, oldest first.
 	Thread   []string  `json:"thread,omitempty"`
 	Telegram *Telegram `json:"telegram,omitempty"`
+	// ReplyTo holds the mail addresses at which its author wants a reply, if they are not the author's own.
+	ReplyTo []string `json:"reply_to,omitempty"`
+	// Shown is nil if each addressee of a mail is to see no other.
+	Shown       *Addressees  `json:"shown,omitempty"`
+	Attachments []Attachment `json:"attachments,omitempty"`
 
 	// Via lists the other stations that it has passed through, first to last.
 	Via []string `json:"via,omitempty"`

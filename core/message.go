@@ -87,6 +87,8 @@ type Envelope struct {
 	To       []Address `json:"to"`
 	Priority Priority  `json:"priority"`
 	MailID   string    `json:"mail_id,omitempty"` // the Message-ID of a mail that came in
+	// MailDigest tells a repeat of that mail from another with the same Message-ID.
+	MailDigest string `json:"mail_digest,omitempty"`
 	// Expires, if set, is the latest expiry of what it is routed to. A station that passes a delivery on sets it.
 	Expires time.Time `json:"expires,omitzero"`
 	Handling

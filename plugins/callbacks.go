@@ -124,6 +124,10 @@ func (c *callbacks) SetShipNote(_ context.Context, note *pluginv1.ShipNote) (*pl
 	return &pluginv1.Empty{}, c.station.Store().SetShipNote(note.GetShip(), store.ShipNote(note.GetName()), note.GetValue())
 }
 
+func (c *callbacks) Discard(_ context.Context, request *pluginv1.DiscardRequest) (*pluginv1.Empty, error) {
+	return &pluginv1.Empty{}, c.station.Discard(request.GetId(), request.GetReason())
+}
+
 func (c *callbacks) Collect(_ context.Context, delivery *pluginv1.RecordID) (*pluginv1.Empty, error) {
 	return &pluginv1.Empty{}, c.station.Collect(delivery.GetId())
 }

@@ -272,6 +272,11 @@ function sitor.air_text(text, alphabet) end
 ---@param id integer
 function sitor.collect(id) end
 
+---Takes a delivery out of its mailbox as not delivered. Its sender is told the reason.
+---@param id integer
+---@param reason string?
+function sitor.discard(id, reason) end
+
 ---@param text string An MMSI, a selcall, letters or a call sign.
 ---@return { name: string, signals: string, number: string? }?, string?
 function sitor.id(text) end

@@ -1,21 +1,29 @@
 package email
 
 import (
-	"bytes"
-	"io"
+	"cmp"
 	"strings"
-	"unicode"
 
 	"github.com/emersion/go-message/mail"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/internal/mailfile"
 )
 
 func (b *Bridge) compose(delivery core.Delivery) ([]byte, error) {
 	var header mail.Header
 	header.SetDate(delivery.Created.UTC())
-	header.SetAddressList("From", []*mail.Address{b.sender(delivery)})
-	header.SetAddressList("To", []*mail.Address{{Address: delivery.To.Target()}})
+	from, replyTo := b.sender(delivery)
+	header.SetAddressList("From", []*mail.Address{from})
+	if replyTo != nil {
+		header.SetAddressList("Reply-To", []*mail.Address{replyTo})
+	}
+	shown := cmp.Or(delivery.Shown, &core.Addressees{})
+	header.SetAddressList("To", addressList(shown.To))
+	if len(shown.To) == 0 {
+		header.SetAddressList("To", addressList([]string{delivery.To.Target()}))
+	}
+	header.SetAddressList("Cc", addressList(shown.Cc))
 	if delivery.Subject == "" && delivery.Ship != "" {
 		delivery.Subject = "Message from " + delivery.Ship
 	}
@@ -28,44 +36,26 @@ func (b *Bridge) compose(delivery core.Delivery) ([]byte, error) {
 		header.SetMsgIDList("In-Reply-To", thread[len(thread)-1:])
 		header.SetMsgIDList("References", thread)
 	}
-	header.SetContentType("text/plain", map[string]string{"charset": "utf-8"})
-	body := bodyOf(delivery.Text)
-	if isSevenBit(body) {
-		header.Set("Content-Transfer-Encoding", "7bit")
+	var files []mailfile.File
+	for _, attachment := range delivery.Attachments {
+		files = append(files, mailfile.File{Name: attachment.Name, Type: attachment.Type, Content: attachment.Content})
 	}
+	return mailfile.Write(header, strings.TrimSuffix(delivery.Text, mailfile.NotSent(files)), files)
+}
 
-	var content bytes.Buffer
-	writer, err := mail.CreateSingleInlineWriter(&content, header)
-	if err != nil {
-		return nil, err
+func addressList(addresses []string) (list []*mail.Address) {
+	for _, address := range usable(addresses) {
+		list = append(list, &mail.Address{Address: address})
 	}
-	if _, err := io.WriteString(writer, body); err != nil {
-		return nil, err
-	}
-	err = writer.Close()
-	return content.Bytes(), err
+	return list
 }
 
 // oneLine keeps text from starting a header of its own, or passing for an encoded word.
 func oneLine(text string) string {
-	const longest = 200
-	words := strings.FieldsFunc(strings.ToValidUTF8(text, "?"), func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) })
-	line := []rune(strings.ReplaceAll(strings.Join(words, " "), "=?", "= ?"))
-	return string(line[:min(len(line), longest)])
-}
-
-var lineEnds = strings.NewReplacer("\r\n", "\r\n", "\r", "\r\n", "\n", "\r\n")
-
-func bodyOf(text string) string {
-	return strings.TrimSuffix(lineEnds.Replace(strings.ToValidUTF8(text, "?")), "\r\n") + "\r\n"
-}
-
-func isSevenBit(body string) bool {
-	const longestLine = 900
-	for line := range strings.SplitSeq(body, "\r\n") {
-		if len(line) > longestLine || strings.ContainsFunc(line, func(r rune) bool { return r < ' ' || r > '~' }) {
-			return false
-		}
+	const longest = 900
+	line := []rune(strings.ReplaceAll(mailfile.OneLine(text), "=?", "= ?"))
+	if len(line) > longest {
+		return string(line[:longest]) + " (cut)"
 	}
-	return true
+	return string(line)
 }

@@ -9,8 +9,12 @@ import (
 	"regexp"
 	"strings"
 	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/net/idna"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/internal/mailfile"
 )
 
 // Scheme starts the bridge's addresses: "mail:skipper@example.org".
@@ -23,6 +27,10 @@ type Config struct {
 	Relay  *Relay       // nil puts mail in Maildir
 	// Maildir is a folder, made when the first mail goes there.
 	Maildir string
+	// SendAsStation sends a ship's mail from From, for a relay that takes no other sender.
+	SendAsStation bool
+	// ReplyByTag then asks for replies at From with +CALLSIGN, for a station that has only that mailbox.
+	ReplyByTag bool
 }
 
 // A Bridge delivers mail. It implements core.Bridge.
@@ -42,11 +50,18 @@ func ParseAddress(text string) (mail.Address, error) {
 	if err != nil || strings.ContainsFunc(text, unicode.IsControl) || len(address.Address) > longest {
 		return mail.Address{}, fmt.Errorf("%.80q is not a mail address: write one, as in name@example.org", text)
 	}
+	if domain := domainOf(address.Address); !isASCII(domain) {
+		if encoded, err := idna.Lookup.ToASCII(domain); err == nil {
+			address.Address = strings.TrimSuffix(address.Address, domain) + encoded
+		}
+	}
 	if strings.ContainsFunc(address.Address, func(r rune) bool { return r > unicode.MaxASCII || strings.ContainsRune(` "<>`, r) }) {
-		return mail.Address{}, fmt.Errorf("%.80q has characters that not every mail server takes: use plain ASCII, and the xn-- form of a domain", text)
+		return mail.Address{}, fmt.Errorf("%.80q has characters that not every mail server takes: use plain ASCII before the @", text)
 	}
 	return *address, nil
 }
+
+func isASCII(text string) bool { return utf8.RuneCountInString(text) == len(text) }
 
 func domainOf(address string) string { return address[strings.LastIndexByte(address, '@')+1:] }
 
@@ -64,16 +79,27 @@ func (*Bridge) Resolve(target string) (string, error) {
 	return address.Address, err
 }
 
-// sender is the ship's own address for a ship's mail, so that a reply finds it.
-func (b *Bridge) sender(delivery core.Delivery) *mail.Address {
+// sender returns a mail's From, and the Reply-To that finds its ship if From does not.
+func (b *Bridge) sender(delivery core.Delivery) (from, replyTo *mail.Address) {
 	if delivery.Ship == "" {
-		return &b.config.From
+		return &b.config.From, nil
 	}
-	return &mail.Address{Name: delivery.Ship, Address: strings.ToLower(delivery.Ship) + "@" + b.config.Domain}
+	ship := &mail.Address{Name: delivery.Ship, Address: strings.ToLower(delivery.Ship) + "@" + b.config.Domain}
+	if !b.config.SendAsStation {
+		return ship, nil
+	}
+	if b.config.ReplyByTag {
+		ship.Address = strings.Replace(b.config.From.Address, "@", "+"+strings.ToLower(delivery.Ship)+"@", 1)
+	}
+	return &mail.Address{Name: delivery.Ship, Address: b.config.From.Address}, ship
 }
 
 // Domain returns the one that ships' addresses are at.
 func (b *Bridge) Domain() string { return b.config.Domain }
+
+const adviseSendAs = `if the relay lets the account send only as itself, set send_as = "station" under [email]`
+
+var senderRefused = regexp.MustCompile(`(?i)sender|send ?as|not owned|from address`)
 
 // Deliver hands a mail to the relay, or files it.
 func (b *Bridge) Deliver(ctx context.Context, delivery core.Delivery) error {
@@ -82,11 +108,17 @@ func (b *Bridge) Deliver(ctx context.Context, delivery core.Delivery) error {
 		return core.Permanent(err)
 	}
 	if b.config.Relay == nil {
-		return fileInMaildir(b.config.Maildir, delivery, content)
+		// The file is named after the delivery, so a repeat replaces it.
+		return mailfile.FileInMaildir(b.config.Maildir, fmt.Sprintf("%d.%s.sitorgate", delivery.Created.Unix(), delivery.Key), content)
 	}
-	returnPath := b.sender(delivery).Address
-	if delivery.System {
+	from, _ := b.sender(delivery)
+	returnPath := from.Address
+	if delivery.System && !b.config.SendAsStation {
 		returnPath = "" // RFC 5321 § 4.5.5: a report cannot bounce
 	}
-	return b.config.Relay.send(ctx, b.config.Domain, returnPath, delivery, content)
+	err = b.config.Relay.send(ctx, b.config.Domain, returnPath, delivery, content)
+	if core.IsPermanent(err) && returnPath != b.config.From.Address && senderRefused.MatchString(err.Error()) {
+		return fmt.Errorf("%w; %s", err, adviseSendAs)
+	}
+	return err
 }

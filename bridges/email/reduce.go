@@ -1,142 +1,97 @@
 package email
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
-	"io"
-	"regexp"
+	"slices"
+	"sort"
 	"strings"
+	"unicode/utf8"
 
-	"github.com/emersion/go-message"
-	_ "github.com/emersion/go-message/charset" // every charset that x/text has
-	"github.com/emersion/go-message/mail"
-
-	"github.com/sitorgate/sitorgate/internal/textfile"
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/airtext"
+	"github.com/sitorgate/sitorgate/internal/mailfile"
 )
 
-// A letter is a mail reduced to its words: air time is six characters a second.
-type letter struct {
-	header  mail.Header
-	subject string
-	text    string
-	raw     []byte
-}
+// longestText bounds the work on a text that is far too long.
+const longestText = 256 << 10
 
-// content is what the parts of a mail add up to.
-type content struct {
-	texts, attachments []string
-	parts              int
-}
-
-func readLetter(raw []byte) (letter, error) {
-	entity, err := message.Read(strings.NewReader(string(raw)))
-	if entity == nil || err != nil && !message.IsUnknownCharset(err) {
-		return letter{}, errors.New("the mail's header or encoding cannot be read")
-	}
-	l := letter{header: mail.Header{Header: entity.Header}, raw: raw}
-	l.subject, _ = l.header.Subject()
-	l.subject = oneLine(decodeLoosely([]byte(l.subject)))
-	var c content
-	if err := c.add(entity); err != nil {
-		return l, errors.New("the mail's text cannot be read: " + err.Error())
-	}
-	text := strings.Join(c.texts, "\n")
-	isForward := forwardSubject.MatchString(l.subject) || forwardHeading.MatchString(text)
-	l.text = ownWords(text, isForward, l.header.Has("In-Reply-To") || replySubject.MatchString(l.subject))
-	if len(c.attachments) > 0 {
-		l.text = strings.TrimSpace(l.text + "\n(Attachments not sent: " + strings.Join(c.attachments, ", ") + ")")
-	}
-	return l, nil
-}
-
-func (c *content) add(entity *message.Entity) error {
-	const mostParts = 200
-	if c.parts++; c.parts > mostParts {
-		return fmt.Errorf("it has over %d parts", mostParts)
-	}
-	kind, _, _ := entity.Header.ContentType()
-	disposition, _, _ := entity.Header.ContentDisposition()
-	if parts := entity.MultipartReader(); parts != nil {
-		return c.addParts(parts, kind == "multipart/alternative")
-	}
-	if disposition == "attachment" || kind != "" && kind != "text/plain" && kind != "text/html" {
-		name, _ := (&mail.AttachmentHeader{Header: entity.Header}).Filename()
-		if !strings.Contains(kind, "signature") {
-			c.attachments = append(c.attachments, oneLine(cmp.Or(name, kind)))
+// reduce returns what a ship is to get of a mail. It drops only what the ship has seen, and marks every other cut.
+// The text ends by naming the attachments, which is right for a teleprinter; exact mail takes that line off.
+func (b *Inbox) reduce(ship core.Ship, a *arrival, known []knownText) (text string, _ []core.Attachment, _ error) {
+	carried, left := b.sortFiles(a.Files)
+	notes := mailfile.NotSent(left) + mailfile.NotSent(carried)
+	length := func(text string) int {
+		if atLeast := len(text) / utf8.UTFMax; atLeast > b.config.MaxCharacters {
+			return atLeast
 		}
-		return nil
+		return utf8.RuneCountInString(airtext.Prepare(ship.Alphabet, a.subject+"\n"+text))
 	}
-	body, err := io.ReadAll(entity.Body)
-	if err != nil && !errors.Is(err, io.ErrUnexpectedEOF) {
-		return err
+	text = strings.TrimSuffix(a.Text, "\n")
+	if len(text) <= max(longestText, b.config.MaxCharacters*utf8.UTFMax) {
+		text = withoutQuotations(mailfile.ShortenLinks(text), known, a.isReply())
 	}
-	text := decodeLoosely(body)
-	if kind == "text/html" {
-		text = textOfHTML(text)
+	fits := func(text string) bool { return length(text) <= b.config.MaxCharacters }
+	if !fits(text) && a.isReply() {
+		text = cutHistory(text, fits)
 	}
-	c.texts = append(c.texts, text)
-	return nil
+	if !fits(text) {
+		return "", nil, refusal{552, fmt.Sprintf("the text is too long for radio telex, which sends %d characters a second: the limit is %d characters (%d minutes), and it has at least %d",
+			charactersInSecond, b.config.MaxCharacters, b.config.MaxCharacters/charactersInSecond/60, length(text))}
+	}
+	var attachments []core.Attachment
+	for _, file := range carried {
+		attachments = append(attachments, core.Attachment{Name: file.Name, Type: file.Type, Content: file.Content})
+	}
+	return text + notes, attachments, nil
 }
 
-// addParts takes only the first alternative that has text: the plainest comes first (RFC 2046 § 5.1.4).
-func (c *content) addParts(parts message.MultipartReader, alternatives bool) error {
-	for before := len(c.texts); ; {
-		part, err := parts.NextPart()
-		if errors.Is(err, io.EOF) || part == nil && len(c.texts) > before {
-			return nil
-		} else if part == nil || err != nil && !message.IsUnknownCharset(err) {
-			return err
+// sortFiles chooses those that are worth their air time: not logos, and small.
+func (b *Inbox) sortFiles(files []mailfile.File) (carried, left []mailfile.File) {
+	const mostFiles = 10
+	room := b.config.MaxAttachmentBytes
+	for _, file := range files {
+		if file.Inline || len(file.Content) > room || len(carried) == mostFiles {
+			left = append(left, file)
+			continue
 		}
-		if err := c.add(part); err != nil {
-			return err
-		}
-		if alternatives && strings.TrimSpace(strings.Join(c.texts[before:], "")) != "" {
-			return nil
-		}
+		carried, room = append(carried, file), room-len(file.Content)
 	}
+	return carried, left
 }
 
-// decodeLoosely works out the code page of text that did not declare one.
-func decodeLoosely(data []byte) string {
-	text, _ := textfile.Decode([]byte(strings.ReplaceAll(string(data), "\x00", "")), "")
-	return text.Content
+// cutHistory shortens the earlier mail under a reply, from its oldest end. It never cuts the writer's own words.
+func cutHistory(text string, fits func(string) bool) string {
+	const mostLines = 1 << 16
+	lines := splitLines(text)
+	start := historyStart(lines)
+	if start <= 0 || len(lines) > mostLines {
+		return text
+	}
+	upTo := func(end int) string {
+		cut := utf8.RuneCountInString(joinLines(lines[end:]))
+		return strings.TrimRight(joinLines(lines[:end]), "\n> ") + fmt.Sprintf("\n(%d characters of earlier mail cut)", cut)
+	}
+	end := start + sort.Search(len(lines)-start, func(more int) bool { return !fits(upTo(start + more + 1)) })
+	if end == len(lines) {
+		return text
+	}
+	unquoted := slices.IndexFunc(lines[end:], func(l line) bool { return l.depth == 0 && l.words != "" })
+	if lines[start].depth > 0 && unquoted >= 0 && !lines[end+unquoted].startsSignature() {
+		return text // there is an answer among or below the quotations
+	}
+	return upTo(end)
 }
 
-var (
-	forwardSubject = regexp.MustCompile(`(?i)^(fwd?|пересл\S*):`)
-	forwardHeading = regexp.MustCompile(`(?im)^[- ]*((begin )?forwarded message|(пересылаемое|пересланное|перенаправленное) сообщение)[-: ]*$`)
-	replySubject   = regexp.MustCompile(`(?i)^(re|aw|sv|отв\S*):`)
-	signature      = regexp.MustCompile(`(?ms)^-- $.*`)
-	rule           = regexp.MustCompile(`[-_=*~#]{5,}`)
-	// Outlook and its like put a heading over what a reply quotes.
-	endOfWords = regexp.MustCompile(`(?im)^(-{2,} ?(original message|исходное сообщение) ?-{2,}|(_{10,}\n)?(from|от): .*\n(sent|date|отправлено|дата): )`)
-	// A quotation, with the line or two that introduce it.
-	quotation  = regexp.MustCompile(`(?im)(^(on .*\n)?.*(wrote|writes|пишет|написал\S*|schrieb.*|écrit ?|>):\s*\n)?(^>.*\n)+`)
-	phoneBoast = regexp.MustCompile(`(?im)^(sent from my |get outlook for |отправлено (с|из) ).{0,40}\s*\z`)
-	spaces     = regexp.MustCompile(`[ \t\x{a0}]+`)
-	blankLines = regexp.MustCompile(`\n{3,}`)
-)
-
-// ownWords drops signatures and what a reply quotes, unless that would leave nothing.
-// The ship has not seen what any other mail quotes.
-func ownWords(text string, isForward, isReply bool) string {
-	own := text + "\n"
-	if isReply && !isForward {
-		if end := endOfWords.FindStringIndex(own); end != nil {
-			own = own[:end[0]]
+// historyStart finds the first line that is quoted, or that opens the heading of a mail. It is -1 if there is none.
+func historyStart(lines []line) int {
+	const fewestFields = 3
+	for i := range lines {
+		block := lines[i:min(i+fewestFields, len(lines))]
+		isHeading := len(block) == fewestFields && strings.Contains(joinLines(block), "@") &&
+			!slices.ContainsFunc(block, func(l line) bool { return !headingField.MatchString(l.bare) })
+		if lines[i].depth > 0 || isHeading {
+			return i
 		}
-		own = quotation.ReplaceAllString(own, "")
 	}
-	if !isForward {
-		own = phoneBoast.ReplaceAllString(signature.ReplaceAllString(own, ""), "")
-	}
-	if strings.TrimSpace(own) == "" {
-		own = text
-	}
-	lines := strings.Split(rule.ReplaceAllString(own, "---"), "\n")
-	for i, line := range lines {
-		lines[i] = strings.TrimSpace(spaces.ReplaceAllString(line, " "))
-	}
-	return strings.TrimSpace(blankLines.ReplaceAllString(strings.Join(lines, "\n"), "\n\n"))
+	return -1
 }

@@ -29,6 +29,7 @@ type Relay struct {
 	// Username and Password are only ever sent under TLS.
 	Username, Password string
 	Authorities        *x509.CertPool // nil for the system's
+	Token              *TokenCommand  // in place of Password
 }
 
 // ParseRelay reads smtp://[USER[:PASSWORD]@]HOST[:PORT], or the same with smtps.
@@ -87,7 +88,7 @@ func (r *Relay) connect(ctx context.Context, ownName string) (*smtp.Client, erro
 		}
 	}
 	if r.Username != "" {
-		if err := r.logIn(client); err != nil {
+		if err := r.logIn(ctx, client); err != nil {
 			_ = client.Close()
 			return nil, err
 		}
@@ -124,16 +125,22 @@ func (r *Relay) greet(ctx context.Context, ownName string, startTLS bool) (clien
 	return client, nil
 }
 
-func (r *Relay) logIn(client *smtp.Client) error {
+func (r *Relay) logIn(ctx context.Context, client *smtp.Client) (err error) {
 	if _, secure := client.TLSConnectionState(); !secure {
 		return errors.New("it offers no TLS, so the password was not sent: use smtps://, or a port with STARTTLS (usually 587)")
 	}
 	mechanism := sasl.NewPlainClient("", r.Username, r.Password)
-	if !client.SupportsAuth(sasl.Plain) && client.SupportsAuth(sasl.Login) {
+	secret := "password"
+	if r.Token != nil {
+		secret = "token"
+		if mechanism, err = r.Token.client(ctx, r.Username); err != nil {
+			return err
+		}
+	} else if !client.SupportsAuth(sasl.Plain) && client.SupportsAuth(sasl.Login) {
 		mechanism = sasl.NewLoginClient(r.Username, r.Password)
 	}
 	if err := client.Auth(mechanism); err != nil {
-		return fmt.Errorf("logging in as %s: %w; check the username and password", r.Username, err)
+		return fmt.Errorf("logging in as %s: %w; check the username and %s", r.Username, err, secret)
 	}
 	return nil
 }

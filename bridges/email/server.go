@@ -1,6 +1,7 @@
 package email
 
 import (
+	"cmp"
 	"context"
 	"crypto/subtle"
 	"crypto/tls"
@@ -39,7 +40,7 @@ func (b *Inbox) listen(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	server := smtp.NewServer(smtp.BackendFunc(func(*smtp.Conn) (smtp.Session, error) { return &session{inbox: b}, nil }))
+	server := smtp.NewServer(smtp.BackendFunc(func(conn *smtp.Conn) (smtp.Session, error) { return &session{inbox: b, conn: conn}, nil }))
 	server.Domain, server.MaxRecipients, server.MaxMessageBytes = b.config.Domain, maxRecipients, maxMailBytes
 	server.ReadTimeout, server.WriteTimeout = commandTimeout, commandTimeout
 	server.MaxLineLength = 1 << 20 // real mailers send HTML on one line
@@ -66,6 +67,7 @@ func (l timedListener) Accept() (net.Conn, error) {
 
 type session struct {
 	inbox    *Inbox
+	conn     *smtp.Conn
 	loggedIn bool
 	sender   string
 	ships    []core.Ship
@@ -98,43 +100,69 @@ func (s *session) Mail(from string, _ *smtp.MailOptions) error {
 	if len(s.inbox.config.SMTP.Logins) > 0 && !s.loggedIn {
 		return &smtp.SMTPError{Code: 530, EnhancedCode: smtp.EnhancedCode{5, 7, 0}, Message: "use STARTTLS and log in first"}
 	}
-	if _, err := ParseAddress(from); from != "" && err != nil {
-		return s.answer(refusal{553, "the sender's address must be plain ASCII"})
-	}
 	s.sender = from
 	return nil
 }
 
+// Rcpt cannot tell yet whether the sender may write: that may rest on the mail's header.
 func (s *session) Rcpt(to string, _ *smtp.RcptOptions) error {
-	ship, known := s.inbox.shipAt(to)
-	if !known {
+	switch ship, known := s.inbox.shipAt(to); {
+	case known && ship.Closed:
+		return s.answer(refuse("the mailbox of %s is closed", ship))
+	case known:
+		s.ships = withShip(s.ships, ship)
+	case !s.inbox.isOwn(to):
 		return s.answer(refusal{550, "no such ship here, and this station relays nothing: write to CALLSIGN@" + s.inbox.config.Domain})
 	}
-	err := s.inbox.admit(ship, s.sender)
-	if err == nil {
-		s.ships = withShip(s.ships, ship)
-	}
-	return s.answer(err)
+	return nil
 }
 
-// Data stores nothing unless the mail ended cleanly and every ship can take it.
+// Data stores nothing unless the mail ended cleanly.
 func (s *session) Data(content io.Reader) error {
 	raw, err := io.ReadAll(content)
 	if err != nil {
 		return err
 	}
-	letter, err := readLetter(raw)
-	if err != nil {
-		return s.answer(refusal{554, oneLine(err.Error())})
+	a := readArrival(raw, s.sender)
+	// A client that is on this machine, or has logged in, passes on the mail of others.
+	if peer, isTCP := s.conn.Conn().RemoteAddr().(*net.TCPAddr); isTCP && !peer.IP.IsLoopback() && !s.loggedIn {
+		a.client, a.greeting = peer.IP, s.conn.Hostname()
 	}
-	messages := make([]core.Message, len(s.ships))
-	for i := 0; i < len(messages) && err == nil; i++ {
-		messages[i], err = s.inbox.prepare(s.ships[i], s.sender, letter)
+	ships := s.ships
+	if len(ships) == 0 {
+		if ships, err = s.inbox.namedShips(a); len(ships) == 0 {
+			return s.answer(cmp.Or(err, error(errNoShip)))
+		}
 	}
-	for i := 0; i < len(messages) && err == nil; i++ {
-		err = s.inbox.post(messages[i])
+	return s.answer(s.inbox.takeSent(context.Background(), ships, a))
+}
+
+// takeSent has one answer for all ships. So it stores nothing unless each that the sender may
+// write to can take the mail, and tells the sender of any other by mail.
+func (b *Inbox) takeSent(ctx context.Context, ships []core.Ship, a *arrival) (err error) {
+	b.posting.Lock()
+	defer b.posting.Unlock()
+	var taken, barred []verdict
+	for _, ship := range ships {
+		switch v := b.judge(ctx, ship, a); {
+		case v.err == nil:
+			taken = append(taken, v)
+		case v.permitted == "" && errors.As(v.err, new(refusal)):
+			barred = append(barred, v)
+		default:
+			return v.err
+		}
 	}
-	return s.answer(err)
+	if len(taken) == 0 {
+		return barred[0].err
+	}
+	for _, v := range taken {
+		err = errors.Join(err, b.post(v))
+	}
+	for _, v := range barred {
+		err = errors.Join(err, b.tellSender(a, taken[0].permitted, v.err))
+	}
+	return err
 }
 
 func (s *session) answer(err error) error {
@@ -143,7 +171,11 @@ func (s *session) answer(err error) error {
 	}
 	if refused, ok := errors.AsType[refusal](err); ok {
 		s.inbox.station.Log().Info("mail refused", "from", s.sender, "why", refused.reason)
-		return &smtp.SMTPError{Code: refused.code, Message: refused.reason}
+		return &smtp.SMTPError{Code: refused.code, Message: oneLine(refused.reason)}
+	}
+	if errors.Is(err, errNoDNS) {
+		s.inbox.station.Log().Warn("mail put off", "from", s.sender, "why", err)
+		return &smtp.SMTPError{Code: 451, Message: errNoDNS.Error()}
 	}
 	s.inbox.station.Log().Error("mail could not be stored", "error", err)
 	return &smtp.SMTPError{Code: 451, Message: "the mail could not be stored: try again later"}

@@ -1,19 +1,6 @@
 package kiss
 
-import (
-	"encoding/binary"
-	"hash/crc32"
-	"math/big"
-	"slices"
-	"strings"
-)
-
-// digits lack D and Z, whose combinations are WRU and + in the figure case. So not
-// even a false shift can make data ask for an answer-back or hand the link over.
-const digits = " ABCEFGHIJKLMNOPQRSTUVWXY"
-
-// bigDigits are those of math/big for the same base.
-const bigDigits = "0123456789abcdefghijklmno"
+import "github.com/sitorgate/sitorgate/internal/packing"
 
 const (
 	// greeting is the first line of a data link or broadcast.
@@ -21,50 +8,22 @@ const (
 
 	dataFlag     = 0x80 // the other seven bits are a sequence number
 	ackKind      = 0x01
-	crcLength    = 4
-	longestLine  = 2 * (maxFrame + 1 + crcLength)
 	sequenceMask = 0x7F
 )
 
+var longestLine = packing.LongestLine(maxFrame)
+
 // A packet is one line: data, or the sequence number of the last data that came whole.
 type packet struct {
-	header  byte // never zero, so the number that it leads keeps its length
+	header  byte
 	payload []byte
 }
 
 func (p packet) isData() bool { return p.header&dataFlag != 0 }
 
-func translate(text, from, to string) string {
-	return strings.Map(func(r rune) rune {
-		if i := strings.IndexRune(from, r); i >= 0 {
-			return rune(to[i])
-		}
-		return '?'
-	}, text)
-}
-
-func reversed(text string) string {
-	letters := []byte(text)
-	slices.Reverse(letters)
-	return string(letters)
-}
-
-// line writes the lowest digit first, so that it never ends in a space.
-func (p packet) line() string {
-	content := append([]byte{p.header}, p.payload...)
-	content = binary.BigEndian.AppendUint32(content, crc32.ChecksumIEEE(content))
-	return reversed(translate(new(big.Int).SetBytes(content).Text(len(digits)), bigDigits, digits))
-}
+func (p packet) line() string { return packing.Line(p.header, p.payload) }
 
 func readPacket(line string) (p packet, whole bool) {
-	if len(line) > longestLine {
-		return p, false
-	}
-	number, ok := new(big.Int).SetString(reversed(translate(line, digits, bigDigits)), len(digits))
-	if !ok || number.BitLen() <= 8*crcLength {
-		return p, false
-	}
-	all := number.Bytes()
-	content, crc := all[:len(all)-crcLength], all[len(all)-crcLength:]
-	return packet{content[0], content[1:]}, crc32.ChecksumIEEE(content) == binary.BigEndian.Uint32(crc)
+	p.header, p.payload, whole = packing.Read(line, maxFrame)
+	return p, whole
 }

@@ -12,8 +12,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sitorgate/sitorgate/cmd/internal/config"
+	"github.com/sitorgate/sitorgate/cmd/internal/exact"
 	"github.com/sitorgate/sitorgate/cmd/internal/printout"
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/airtext"
+	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/core/station"
 	"github.com/sitorgate/sitorgate/core/store"
 )
@@ -29,17 +33,26 @@ func storeCommand(use, short string, fewest, most int, work func(records *store.
 	return command
 }
 
+func numberedDelivery(records *store.Store, number string) (core.Delivery, error) {
+	id, _ := strconv.ParseInt(number, 10, 64)
+	delivery, err := records.Delivery(id)
+	if err != nil {
+		err = fmt.Errorf("delivery %s: %w; `list` shows their numbers", number, err)
+	}
+	return delivery, err
+}
+
 // deliveryCommands are those that take deliveries by number.
 func deliveryCommands() []*cobra.Command {
 	each := func(use, short string, act func(*store.Store, int64) error) *cobra.Command {
 		return storeCommand(use+" NUMBER...", short, 1, math.MaxInt, func(records *store.Store, args []string, asJSON bool) error {
 			for _, text := range args {
-				id, _ := strconv.ParseInt(text, 10, 64)
-				if _, err := records.Delivery(id); err != nil {
-					return fmt.Errorf("delivery %s: %w; `list` shows their numbers", text, err)
+				found, err := numberedDelivery(records, text)
+				if err != nil {
+					return err
 				}
-				err := act(records, id)
-				if delivery, _ := records.Delivery(id); err == nil {
+				err = act(records, found.ID)
+				if delivery, _ := records.Delivery(found.ID); err == nil {
 					err = printout.Delivery(os.Stdout, delivery, use == "show", asJSON)
 				}
 				if err != nil {
@@ -90,5 +103,43 @@ func mailboxCommand() *cobra.Command {
 		}
 		return err
 	})
-	return group("mailbox", "Look after the mailboxes", append(deliveryCommands(), list)...)
+	commands := deliveryCommands()
+	addAirFlag(commands[0])
+	return group("mailbox", "Look after the mailboxes", append(commands, list)...)
+}
+
+// addAirFlag lets `show` print what the plain dialogue would send.
+func addAirFlag(show *cobra.Command) {
+	onAir := show.Flags().Bool("air", false, "print each as the ship's teleprinter will")
+	show.MarkFlagsMutuallyExclusive("air", "json")
+	asStored := show.RunE
+	show.RunE = func(command *cobra.Command, args []string) error {
+		if !*onAir {
+			return asStored(command, args)
+		}
+		path, _ := command.Flags().GetString("config")
+		ships, err := config.Register(path)
+		if err != nil {
+			return err
+		}
+		return withStore(path, func(records *store.Store) error {
+			for _, text := range args {
+				delivery, err := numberedDelivery(records, text)
+				if err != nil {
+					return err
+				}
+				printOnAir(delivery, ships)
+			}
+			return nil
+		})
+	}
+}
+
+func printOnAir(d core.Delivery, ships []core.Ship) {
+	alphabet := code.ITA2
+	if i := slices.IndexFunc(ships, func(ship core.Ship) bool { return ship.Mailbox() == d.To }); i >= 0 {
+		alphabet = ships[i].Alphabet
+	}
+	letter := exact.LetterOf(d)
+	fmt.Printf("ZCZC %d\n%s\nNNNN\n", letter.Number, airtext.Prepare(alphabet, letter.Heading(d.Offers > 0)+"\n"+letter.Text))
 }

@@ -46,6 +46,9 @@ type ShipText struct {
 	// Cause and Step are as in Outgoing.
 	Cause int64
 	Step  string
+	// Shown and Attachments are as in core.Handling. The addressee of a reply is added to Shown.
+	Shown       *core.Addressees
+	Attachments []core.Attachment
 }
 
 // Accept returns the text's reference once it is on the disk. The ship's mailbox is
@@ -61,3 +64,8 @@ func (s *Station) Offer(deliveryID int64) error { return s.coast.Offer(deliveryI
 
 // Collect takes a delivery out of its mailbox. Call it once the reader is known to have it.
 func (s *Station) Collect(deliveryID int64) error { return s.coast.Collect(deliveryID) }
+
+// Discard takes a delivery out of its mailbox as not delivered. Its sender is told the reason.
+func (s *Station) Discard(deliveryID int64, reason string) error {
+	return s.coast.Discard(deliveryID, reason)
+}

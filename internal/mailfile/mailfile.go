@@ -169,9 +169,12 @@ func betterAlternative(plainer, richer content) content {
 	return plainer
 }
 
+// ForwardHeading opens a mail that is a part of another.
+const ForwardHeading = "--- Forwarded message ---"
+
 func (r *reader) forwarded(raw []byte) content {
 	header, body := splitHeader(bytes.ReplaceAll(raw, []byte("\r\n"), []byte("\n")))
-	heading := "\n--- Forwarded message ---\n"
+	heading := "\n" + ForwardHeading + "\n"
 	for _, name := range []string{"From", "Date", "Subject"} {
 		if value := header.Text(name); value != "" {
 			heading += name + ": " + value + "\n"

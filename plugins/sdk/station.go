@@ -160,6 +160,12 @@ func (s *Station) SetShipNote(ctx context.Context, callsign, name string, value 
 	return err
 }
 
+// Discard takes a delivery out of its mailbox as not delivered. Its sender is told the reason.
+func (s *Station) Discard(ctx context.Context, deliveryID int64, reason string) error {
+	_, err := s.client.Discard(ctx, &pluginv1.DiscardRequest{Id: deliveryID, Reason: reason})
+	return err
+}
+
 // Collect takes a delivery out of its mailbox. Call it once Link.Flush has shown that the reader has it.
 func (s *Station) Collect(ctx context.Context, deliveryID int64) error {
 	_, err := s.client.Collect(ctx, &pluginv1.RecordID{Id: deliveryID})

@@ -19,7 +19,7 @@ for _, job in ipairs{ "mailboxes", "traffic", "operator", "information", "report
 end
 
 local for_strangers = { HELP = true, OPR = true, URD = true, URG = true, MED = true, BRK = true }
-local take_no_argument = { BRK = true, MSG = true, STA = true, WX = true, NAV = true, TST = true, HELP = true, ZCZC = true }
+local take_no_argument = { BRK = true, LIST = true, STA = true, WX = true, NAV = true, TST = true, HELP = true, ZCZC = true }
 
 function commands.BRK(s)
   s.over = true
@@ -52,7 +52,8 @@ sitor.on("link", function(link)
     local command, argument = read_command(line)
     prompt = trim(line) ~= ""
     silences = prompt and 0 or silences + 1
-    local unused = not command and line or take_no_argument[command] and argument or ""
+    local lacks_numbers = (command == "MSG" or command == "DEL") and not argument:find("^[%d%s,]*$")
+    local unused = not command and line or (take_no_argument[command] or lacks_numbers) and argument or ""
     if trim(unused) ~= "" or command and not s.ship and not for_strangers[command] and argument ~= "" then
       sitor.submit{ from = s.caller, subject = "Not a command", text = line, tags = { "refused" } }
     end

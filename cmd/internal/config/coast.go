@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/sitorgate/sitorgate/bridges/email"
+	"github.com/sitorgate/sitorgate/cmd/internal/exact"
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/core/ident"
@@ -32,6 +33,7 @@ type shipTable struct {
 type coastTable struct {
 	ScheduleEvery int      `json:"schedule_every,omitempty" toml:"schedule_every"`
 	Script        string   `toml:"script" json:"-"`
+	ExactMail     *bool    `toml:"exact_mail" json:"-"`
 	Files         string   `toml:"files" json:"-"`
 	Operator      texts    `toml:"operator" json:"operator,omitempty"`
 	TGM           string   `toml:"tgm" json:"tgm,omitempty"`
@@ -102,7 +104,19 @@ func (d *document) withCoast(own []station.Extension) []station.Extension {
 	}
 	script, err := scripts.New(config)
 	d.fail("coast.script", err)
-	return append(own, script)
+	return append(own, exact.NewCoast(table.exactSettings()), script)
+}
+
+// exactSettings leave it off beside a dialogue of the operator's own, whose rules it would pass by.
+func (table coastTable) exactSettings() exact.Settings {
+	settings := exact.Settings{Off: table.Script != "", ShortNames: map[string]string{}}
+	if table.ExactMail != nil {
+		settings.Off = !*table.ExactMail
+	}
+	for name, address := range table.Addresses {
+		settings.ShortNames[name], _ = address.(string)
+	}
+	return settings
 }
 
 func (d *document) checkCoast(table coastTable) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"net"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -21,14 +22,20 @@ type emailTable struct {
 	Password     string `toml:"password"`
 	PasswordFile string `toml:"password_file"`
 	CAFile       string `toml:"ca_file"`
+	TokenCommand texts  `toml:"token_command"`
+	SendAs       string `toml:"send_as"`
 
-	Listen        string         `toml:"listen"`
-	CertFile      string         `toml:"cert_file"`
-	KeyFile       string         `toml:"key_file"`
-	Logins        texts          `toml:"logins"`
-	MaxCharacters int            `toml:"max_characters"`
-	IMAP          imapTable      `toml:"imap"`
-	Forwards      []forwardTable `toml:"forward"`
+	Listen             string         `toml:"listen"`
+	CertFile           string         `toml:"cert_file"`
+	KeyFile            string         `toml:"key_file"`
+	Logins             texts          `toml:"logins"`
+	MaxCharacters      int            `toml:"max_characters"`
+	MaxAttachmentBytes *int           `toml:"max_attachment_bytes"`
+	MailboxLimit       string         `toml:"mailbox_limit"`
+	SenderLimit        string         `toml:"sender_limit"`
+	VerifySenders      bool           `toml:"verify_senders"`
+	IMAP               imapTable      `toml:"imap"`
+	Forwards           []forwardTable `toml:"forward"`
 }
 
 type forwardTable struct {
@@ -42,14 +49,16 @@ type imapTable struct {
 	Username     string `toml:"username"`
 	Password     string `toml:"password"`
 	PasswordFile string `toml:"password_file"`
+	TokenCommand texts  `toml:"token_command"`
 	Every        string `toml:"every"`
 }
 
 // addEmail is no bridgeTable's: with no table, mail still goes to a folder, and a reload can change the relay.
 func (d *document) addEmail(config *station.Config) {
-	bridge := email.New(d.email())
+	settings := d.email()
+	bridge := email.New(settings)
 	config.Bridges[email.Scheme] = bridge
-	config.Extensions = append(config.Extensions, d.inbox(bridge.Domain())...)
+	config.Extensions = append(config.Extensions, d.inbox(bridge.Domain(), settings.From.Address)...)
 }
 
 func (d *document) email() email.Config {
@@ -59,6 +68,9 @@ func (d *document) email() email.Config {
 		Domain:  parsed(d, "email.domain", table.Domain, parseDomain),
 		Relay:   parsed(d, "email.relay", table.Relay, email.ParseRelay),
 		Maildir: filepath.Join(d.dataFolder(), "Maildir"),
+
+		SendAsStation: parsed(d, "email.send_as", table.SendAs, parseSendAs),
+		ReplyByTag:    table.Listen == "" && table.IMAP.Server != "",
 	}
 	relay := config.Relay
 	if relay == nil {
@@ -70,10 +82,26 @@ func (d *document) email() email.Config {
 	relay.Authorities = parsed(d, "email.ca_file", table.CAFile, d.readAuthorities)
 	relay.Username = cmp.Or(table.Username, relay.Username)
 	relay.Password = cmp.Or(d.secret("email.password", table.Password, table.PasswordFile), relay.Password)
-	if (relay.Username == "") != (relay.Password+table.Password+table.PasswordFile == "") {
-		d.fail("email.relay", errors.New("logging in to the relay takes both a username and a password or password_file"))
+	relay.Token = d.tokenCommand(table.TokenCommand)
+	if (relay.Username == "") != (relay.Password+table.Password+table.PasswordFile == "" && relay.Token == nil) {
+		d.fail("email.relay", errors.New("logging in to the relay takes both a username and a password or password_file, or else a token_command"))
 	}
 	return config
+}
+
+func parseSendAs(text string) (asStation bool, _ error) {
+	if text != "ship" && text != "station" {
+		return false, fmt.Errorf(`%q is not a sender: use "ship" or "station"`, text)
+	}
+	return text == "station", nil
+}
+
+// tokenCommand runs in the config's folder.
+func (d *document) tokenCommand(command texts) *email.TokenCommand {
+	if len(command) == 0 {
+		return nil
+	}
+	return &email.TokenCommand{Command: command, Dir: d.absolute(".")}
 }
 
 var domainName = regexp.MustCompile(`^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$`)
@@ -85,16 +113,29 @@ func parseDomain(text string) (string, error) {
 	return "", fmt.Errorf(`%q is not a domain name, such as "radio.example"`, text)
 }
 
-func (d *document) inbox(domain string) []station.Extension {
+func (d *document) inbox(domain, from string) []station.Extension {
 	table := d.Email
-	config := email.InboxConfig{Domain: domain, MaxCharacters: checked(d, "email.max_characters", table.MaxCharacters, positive), SMTP: d.mailServer()}
+	config := email.InboxConfig{
+		Domain: domain, From: from, SMTP: d.mailServer(),
+		MaxCharacters: checked(d, "email.max_characters", table.MaxCharacters, positive),
+		MailboxLimit:  parsed(d, "email.mailbox_limit", table.MailboxLimit, Duration),
+		SenderLimit:   parsed(d, "email.sender_limit", table.SenderLimit, Duration),
+	}
+	if limit := table.MaxAttachmentBytes; limit != nil {
+		const none = -1
+		config.MaxAttachmentBytes = cmp.Or(checked(d, "email.max_attachment_bytes", *limit, attachmentLimit), none)
+	}
+	if table.VerifySenders {
+		config.Resolver = net.DefaultResolver
+	}
 	if config.IMAP = parsed(d, "email.imap.server", table.IMAP.Server, email.ParseIMAP); config.IMAP != nil {
 		imap := config.IMAP
 		imap.Username = cmp.Or(table.IMAP.Username, imap.Username)
 		imap.Password = cmp.Or(d.secret("email.imap.password", table.IMAP.Password, table.IMAP.PasswordFile), imap.Password)
 		imap.Every, imap.Authorities = parsed(d, "email.imap.every", table.IMAP.Every, Duration), parsed(d, "email.ca_file", table.CAFile, d.readAuthorities)
-		if imap.Username == "" || imap.Password == "" {
-			d.fail("email.imap.server", errors.New("IMAP takes a username, and a password or password_file"))
+		imap.Token = d.tokenCommand(table.IMAP.TokenCommand)
+		if imap.Username == "" || imap.Password == "" && imap.Token == nil {
+			d.fail("email.imap.server", errors.New("IMAP takes a username, and a password or password_file, or else a token_command"))
 		}
 	}
 	for i, forward := range table.Forwards {
@@ -123,6 +164,14 @@ func (d *document) mailServer() *email.ServerConfig {
 		d.fail("email.logins", errors.New(`write each login as "user:password", and set cert_file and key_file: a password is taken only under TLS`))
 	}
 	return server
+}
+
+func attachmentLimit(bytes int) error {
+	const most = 24 << 10 // which leaves room for the text in a letter of exact mail
+	if bytes < 0 || bytes > most {
+		return fmt.Errorf("it must be from 0 to %d, which is almost two hours on the air", most)
+	}
+	return nil
 }
 
 func positive(count int) error {

@@ -36,6 +36,7 @@ func (f *File) fixed() map[string]reflect.Value {
 	d, of := f.document, reflect.ValueOf
 	incoming := d.Email
 	incoming.Relay, incoming.Username, incoming.Password, incoming.PasswordFile = "", "", "", ""
+	incoming.TokenCommand, incoming.SendAs = nil, ""
 	if incoming.IMAP.Server == "" {
 		incoming.CAFile = ""
 	}

@@ -17,6 +17,8 @@ type ShipText struct {
 	Priority       core.Priority
 	ReplyTo, Cause int64
 	Step           string
+	Shown          *core.Addressees
+	Attachments    []core.Attachment
 }
 
 // Accept returns the text's reference once it is on the disk. The ship's mailbox is
@@ -37,6 +39,10 @@ func (c *Coast) Accept(text ShipText) (int64, error) {
 		return reference, err
 	}
 	envelope := &core.Envelope{Priority: text.Priority, Handling: core.Handling{Ship: ship.Callsign, ReportTo: ship.Mailbox(), Receipt: true}}
+	envelope.Attachments = text.Attachments
+	if text.Shown != nil {
+		envelope.Shown = new(*text.Shown)
+	}
 	message := core.Message{Kind: core.KindShip, Source: text.Source, From: ship.Callsign, Subject: text.Subject, Text: text.Text, Envelope: envelope}
 	for _, to := range text.To {
 		resolved, err := c.queue.Resolve(to)

@@ -1,6 +1,7 @@
 package coast
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -57,10 +58,17 @@ func (c *Coast) Offer(deliveryID int64) error {
 }
 
 // Collect takes a delivery out of its mailbox.
-func (c *Coast) Collect(deliveryID int64) error {
+func (c *Coast) Collect(deliveryID int64) error { return c.settle(deliveryID, nil) }
+
+// Discard fails a delivery in a mailbox.
+func (c *Coast) Discard(deliveryID int64, reason string) error {
+	return c.settle(deliveryID, core.Permanent(errors.New(cmp.Or(reason, "its reader did not want it"))))
+}
+
+func (c *Coast) settle(deliveryID int64, result error) error {
 	delivery, err := c.store.Delivery(deliveryID)
 	if err != nil || delivery.To.Scheme() != SchemeMailbox {
 		return errors.Join(fmt.Errorf("delivery %d is not in a mailbox", deliveryID), err)
 	}
-	return c.queue.Write(func(batch *queue.Batch) error { return batch.Settle(delivery, nil) })
+	return c.queue.Write(func(batch *queue.Batch) error { return batch.Settle(delivery, result) })
 }

@@ -2,11 +2,13 @@ package coast
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/core/store"
 )
 
@@ -24,12 +26,15 @@ func (c *Coast) thread(reply *core.Message, replyTo int64) error {
 	if err != nil {
 		return err
 	}
-	upper := strings.ToUpper(reply.Subject)
-	answers := reply.Subject == "" || strings.HasPrefix(upper, "RE:") || strings.HasPrefix(upper, "RE ")
-	sender := func(m core.Message) core.Address { return core.Address(schemeMail + ":" + m.From) }
+	ownSubject, isAnswer := withoutRe(reply.Subject)
 	i := slices.IndexFunc(received, func(m core.Message) bool {
-		addressed := slices.ContainsFunc(reply.Envelope.To, func(to core.Address) bool { return strings.EqualFold(string(to), string(sender(m))) })
-		return m.Envelope != nil && !m.Envelope.System && (m.ID == replyTo || replyTo == 0 && answers && addressed)
+		if m.Envelope == nil || m.Envelope.System {
+			return false
+		}
+		addressed := slices.ContainsFunc(reply.Envelope.To, func(to core.Address) bool {
+			return to.Scheme() == schemeMail && strings.EqualFold(to.Target(), m.From)
+		})
+		return m.ID == replyTo || replyTo == 0 && (isAnswer || ownSubject == "") && addressed
 	})
 	if i < 0 && replyTo != 0 {
 		return fmt.Errorf("you have no mail %d", replyTo)
@@ -37,11 +42,42 @@ func (c *Coast) thread(reply *core.Message, replyTo int64) error {
 		return nil
 	}
 	original := received[i]
-	if replyTo != 0 {
-		reply.Envelope.To = append(reply.Envelope.To, sender(original))
+	reply.Envelope.Thread = original.Envelope.Thread
+	// A teleprinter cannot type the subject as it was, but a subject of the ship's own stays.
+	subject, _ := withoutRe(original.Subject)
+	if subject != "" && (ownSubject == "" || isAnswer && code.ITA2.Fold(ownSubject).Text == code.ITA2.Fold(subject).Text) {
+		reply.Subject = "Re: " + subject
 	}
-	if reply.Envelope.Thread = original.Envelope.Thread; answers && original.Subject != "" {
-		reply.Subject = "Re: " + strings.TrimPrefix(original.Subject, "Re: ")
+	if replyTo == 0 {
+		return nil
+	}
+	return c.addressReply(reply.Envelope, original)
+}
+
+var rePrefix = regexp.MustCompile(`(?i)^re(: *| +|$)`)
+
+func withoutRe(subject string) (rest string, had bool) {
+	rest = rePrefix.ReplaceAllString(subject, "")
+	return rest, rest != subject
+}
+
+// addressReply honours Reply-To.
+func (c *Coast) addressReply(envelope *core.Envelope, original core.Message) error {
+	authors := original.Envelope.ReplyTo
+	if len(authors) == 0 {
+		authors = []string{original.From}
+	}
+	for _, author := range authors {
+		to, err := c.queue.Resolve(core.Address(schemeMail + ":" + author))
+		if err != nil {
+			return err
+		}
+		if !slices.Contains(envelope.To, to) {
+			envelope.To = append(envelope.To, to)
+		}
+		if envelope.Shown != nil && !slices.Contains(envelope.Shown.To, author) {
+			envelope.Shown.To = append(slices.Clip(envelope.Shown.To), author)
+		}
 	}
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/internal/mailfile"
 )
 
 // attemptName is the occasion of a report. An operator's retry gives a delivery a new date, and so a report of its own.
@@ -36,13 +37,18 @@ func (q *Queue) reportOn(d core.Delivery, expired bool, occasion string) []core.
 		MessageID: d.MessageID, To: d.ReportTo, State: core.Queued, Created: now, Expires: now.Add(q.config.Load().Expiry),
 		Handling: core.Handling{System: true, Thread: d.Thread},
 	}
+	reason := d.LastError
+	if d.To.Scheme() == "mail" {
+		// A relay that has taken a mail may still return it.
+		result, reason = "Sent", mailfile.ShortenError(reason)
+	}
 	if d.State == core.Failed {
 		result, report.Telegram = "Not delivered", failedHeading(d, expired)
 	}
 	if d.Ship == "" {
 		report.Subject = result + ": " + d.Subject
 	}
-	report.Text = strings.TrimSpace(fmt.Sprintf("Ref %d to %s: %s. %s", cmp.Or(d.Ref, d.MessageID), addressee(d), strings.ToLower(result), d.LastError))
+	report.Text = strings.TrimSpace(fmt.Sprintf("Ref %d to %s: %s. %s", cmp.Or(d.Ref, d.MessageID), addressee(d), strings.ToLower(result), reason))
 	reports, err := q.copies(report, []core.Address{d.ReportTo}, occasion)
 	if err != nil {
 		// Its bridge may be back at the next start.

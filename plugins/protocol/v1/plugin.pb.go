@@ -10,11 +10,12 @@
 package pluginv1
 
 import (
-	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
-	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 	reflect "reflect"
 	sync "sync"
 	unsafe "unsafe"
+
+	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
+	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 )
 
 const (
@@ -2928,6 +2929,58 @@ func (x *LinkQuality) GetRepeats() int32 {
 	return 0
 }
 
+type DiscardRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Id            int64                  `protobuf:"varint,1,opt,name=id,proto3" json:"id,omitempty"`
+	Reason        string                 `protobuf:"bytes,2,opt,name=reason,proto3" json:"reason,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *DiscardRequest) Reset() {
+	*x = DiscardRequest{}
+	mi := &file_plugin_proto_msgTypes[38]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *DiscardRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*DiscardRequest) ProtoMessage() {}
+
+func (x *DiscardRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[38]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use DiscardRequest.ProtoReflect.Descriptor instead.
+func (*DiscardRequest) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{38}
+}
+
+func (x *DiscardRequest) GetId() int64 {
+	if x != nil {
+		return x.Id
+	}
+	return 0
+}
+
+func (x *DiscardRequest) GetReason() string {
+	if x != nil {
+		return x.Reason
+	}
+	return ""
+}
+
 var File_plugin_proto protoreflect.FileDescriptor
 
 const file_plugin_proto_rawDesc = "" +
@@ -3129,7 +3182,10 @@ const file_plugin_proto_rawDesc = "" +
 	"\x04sent\x18\x02 \x01(\x05R\x04sent\x12\x1a\n" +
 	"\breceived\x18\x03 \x01(\x05R\breceived\x12\x18\n" +
 	"\awaiting\x18\x04 \x01(\x05R\awaiting\x12\x18\n" +
-	"\arepeats\x18\x05 \x01(\x05R\arepeats*\x89\x01\n" +
+	"\arepeats\x18\x05 \x01(\x05R\arepeats\"8\n" +
+	"\x0eDiscardRequest\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\x03R\x02id\x12\x16\n" +
+	"\x06reason\x18\x02 \x01(\tR\x06reason*\x89\x01\n" +
 	"\x04Hook\x12\x14\n" +
 	"\x10HOOK_UNSPECIFIED\x10\x00\x12\x10\n" +
 	"\fHOOK_MESSAGE\x10\x01\x12\r\n" +
@@ -3181,8 +3237,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\aOnRoute\x12!.sitorgate.plugin.v1.RouteRequest\x1a\x1f.sitorgate.plugin.v1.RouteReply\x12E\n" +
 	"\x05OnLog\x12\x1d.sitorgate.plugin.v1.LogEntry\x1a\x1d.sitorgate.plugin.v1.LogReply\x12C\n" +
 	"\aOnTimer\x12\x1c.sitorgate.plugin.v1.TimerID\x1a\x1a.sitorgate.plugin.v1.Empty\x12K\n" +
-	"\aDeliver\x12\x1d.sitorgate.plugin.v1.Delivery\x1a!.sitorgate.plugin.v1.DeliverReply2\xd7\n" +
-	"\n" +
+	"\aDeliver\x12\x1d.sitorgate.plugin.v1.Delivery\x1a!.sitorgate.plugin.v1.DeliverReply2\xa3\v\n" +
 	"\aStation\x12H\n" +
 	"\x04Send\x12 .sitorgate.plugin.v1.SendRequest\x1a\x1e.sitorgate.plugin.v1.SendReply\x12E\n" +
 	"\x06Submit\x12\x1c.sitorgate.plugin.v1.Message\x1a\x1d.sitorgate.plugin.v1.RecordID\x12B\n" +
@@ -3190,7 +3245,8 @@ const file_plugin_proto_rawDesc = "" +
 	"\bMessages\x12!.sitorgate.plugin.v1.MessageQuery\x1a .sitorgate.plugin.v1.MessageList\x12G\n" +
 	"\aMailbox\x12\x19.sitorgate.plugin.v1.Name\x1a!.sitorgate.plugin.v1.DeliveryList\x12B\n" +
 	"\x05Offer\x12\x1d.sitorgate.plugin.v1.RecordID\x1a\x1a.sitorgate.plugin.v1.Empty\x12D\n" +
-	"\aCollect\x12\x1d.sitorgate.plugin.v1.RecordID\x1a\x1a.sitorgate.plugin.v1.Empty\x12B\n" +
+	"\aCollect\x12\x1d.sitorgate.plugin.v1.RecordID\x1a\x1a.sitorgate.plugin.v1.Empty\x12J\n" +
+	"\aDiscard\x12#.sitorgate.plugin.v1.DiscardRequest\x1a\x1a.sitorgate.plugin.v1.Empty\x12B\n" +
 	"\x05Ships\x12\x1a.sitorgate.plugin.v1.Empty\x1a\x1d.sitorgate.plugin.v1.ShipList\x12K\n" +
 	"\x06Accept\x12\".sitorgate.plugin.v1.AcceptRequest\x1a\x1d.sitorgate.plugin.v1.RecordID\x12K\n" +
 	"\vGetShipNote\x12\x1d.sitorgate.plugin.v1.ShipNote\x1a\x1d.sitorgate.plugin.v1.ShipNote\x12H\n" +
@@ -3217,51 +3273,52 @@ func file_plugin_proto_rawDescGZIP() []byte {
 }
 
 var file_plugin_proto_enumTypes = make([]protoimpl.EnumInfo, 5)
-var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 38)
+var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 39)
 var file_plugin_proto_goTypes = []any{
-	(Hook)(0),             // 0: sitorgate.plugin.v1.Hook
-	(Priority)(0),         // 1: sitorgate.plugin.v1.Priority
-	(Level)(0),            // 2: sitorgate.plugin.v1.Level
-	(LinkAction)(0),       // 3: sitorgate.plugin.v1.LinkAction
-	(LinkEnd)(0),          // 4: sitorgate.plugin.v1.LinkEnd
-	(*Empty)(nil),         // 5: sitorgate.plugin.v1.Empty
-	(*RecordID)(nil),      // 6: sitorgate.plugin.v1.RecordID
-	(*Name)(nil),          // 7: sitorgate.plugin.v1.Name
-	(*Names)(nil),         // 8: sitorgate.plugin.v1.Names
-	(*LoadRequest)(nil),   // 9: sitorgate.plugin.v1.LoadRequest
-	(*LoadReply)(nil),     // 10: sitorgate.plugin.v1.LoadReply
-	(*Navtex)(nil),        // 11: sitorgate.plugin.v1.Navtex
-	(*Message)(nil),       // 12: sitorgate.plugin.v1.Message
-	(*MessageReply)(nil),  // 13: sitorgate.plugin.v1.MessageReply
-	(*SendRequest)(nil),   // 14: sitorgate.plugin.v1.SendRequest
-	(*SendReply)(nil),     // 15: sitorgate.plugin.v1.SendReply
-	(*LogRequest)(nil),    // 16: sitorgate.plugin.v1.LogRequest
-	(*Field)(nil),         // 17: sitorgate.plugin.v1.Field
-	(*LogEntry)(nil),      // 18: sitorgate.plugin.v1.LogEntry
-	(*LinkRecord)(nil),    // 19: sitorgate.plugin.v1.LinkRecord
-	(*LogReply)(nil),      // 20: sitorgate.plugin.v1.LogReply
-	(*RouteRequest)(nil),  // 21: sitorgate.plugin.v1.RouteRequest
-	(*RouteReply)(nil),    // 22: sitorgate.plugin.v1.RouteReply
-	(*Delivery)(nil),      // 23: sitorgate.plugin.v1.Delivery
-	(*DeliveryList)(nil),  // 24: sitorgate.plugin.v1.DeliveryList
-	(*DeliverReply)(nil),  // 25: sitorgate.plugin.v1.DeliverReply
-	(*MessageQuery)(nil),  // 26: sitorgate.plugin.v1.MessageQuery
-	(*MessageList)(nil),   // 27: sitorgate.plugin.v1.MessageList
-	(*Ship)(nil),          // 28: sitorgate.plugin.v1.Ship
-	(*ShipList)(nil),      // 29: sitorgate.plugin.v1.ShipList
-	(*AcceptRequest)(nil), // 30: sitorgate.plugin.v1.AcceptRequest
-	(*ShipNote)(nil),      // 31: sitorgate.plugin.v1.ShipNote
-	(*TuneRequest)(nil),   // 32: sitorgate.plugin.v1.TuneRequest
-	(*KeyedValue)(nil),    // 33: sitorgate.plugin.v1.KeyedValue
-	(*TimerID)(nil),       // 34: sitorgate.plugin.v1.TimerID
-	(*Timer)(nil),         // 35: sitorgate.plugin.v1.Timer
-	(*CallRequest)(nil),   // 36: sitorgate.plugin.v1.CallRequest
-	(*LinkInfo)(nil),      // 37: sitorgate.plugin.v1.LinkInfo
-	(*CallReply)(nil),     // 38: sitorgate.plugin.v1.CallReply
-	(*LinkReply)(nil),     // 39: sitorgate.plugin.v1.LinkReply
-	(*LinkRequest)(nil),   // 40: sitorgate.plugin.v1.LinkRequest
-	(*LinkResult)(nil),    // 41: sitorgate.plugin.v1.LinkResult
-	(*LinkQuality)(nil),   // 42: sitorgate.plugin.v1.LinkQuality
+	(Hook)(0),              // 0: sitorgate.plugin.v1.Hook
+	(Priority)(0),          // 1: sitorgate.plugin.v1.Priority
+	(Level)(0),             // 2: sitorgate.plugin.v1.Level
+	(LinkAction)(0),        // 3: sitorgate.plugin.v1.LinkAction
+	(LinkEnd)(0),           // 4: sitorgate.plugin.v1.LinkEnd
+	(*Empty)(nil),          // 5: sitorgate.plugin.v1.Empty
+	(*RecordID)(nil),       // 6: sitorgate.plugin.v1.RecordID
+	(*Name)(nil),           // 7: sitorgate.plugin.v1.Name
+	(*Names)(nil),          // 8: sitorgate.plugin.v1.Names
+	(*LoadRequest)(nil),    // 9: sitorgate.plugin.v1.LoadRequest
+	(*LoadReply)(nil),      // 10: sitorgate.plugin.v1.LoadReply
+	(*Navtex)(nil),         // 11: sitorgate.plugin.v1.Navtex
+	(*Message)(nil),        // 12: sitorgate.plugin.v1.Message
+	(*MessageReply)(nil),   // 13: sitorgate.plugin.v1.MessageReply
+	(*SendRequest)(nil),    // 14: sitorgate.plugin.v1.SendRequest
+	(*SendReply)(nil),      // 15: sitorgate.plugin.v1.SendReply
+	(*LogRequest)(nil),     // 16: sitorgate.plugin.v1.LogRequest
+	(*Field)(nil),          // 17: sitorgate.plugin.v1.Field
+	(*LogEntry)(nil),       // 18: sitorgate.plugin.v1.LogEntry
+	(*LinkRecord)(nil),     // 19: sitorgate.plugin.v1.LinkRecord
+	(*LogReply)(nil),       // 20: sitorgate.plugin.v1.LogReply
+	(*RouteRequest)(nil),   // 21: sitorgate.plugin.v1.RouteRequest
+	(*RouteReply)(nil),     // 22: sitorgate.plugin.v1.RouteReply
+	(*Delivery)(nil),       // 23: sitorgate.plugin.v1.Delivery
+	(*DeliveryList)(nil),   // 24: sitorgate.plugin.v1.DeliveryList
+	(*DeliverReply)(nil),   // 25: sitorgate.plugin.v1.DeliverReply
+	(*MessageQuery)(nil),   // 26: sitorgate.plugin.v1.MessageQuery
+	(*MessageList)(nil),    // 27: sitorgate.plugin.v1.MessageList
+	(*Ship)(nil),           // 28: sitorgate.plugin.v1.Ship
+	(*ShipList)(nil),       // 29: sitorgate.plugin.v1.ShipList
+	(*AcceptRequest)(nil),  // 30: sitorgate.plugin.v1.AcceptRequest
+	(*ShipNote)(nil),       // 31: sitorgate.plugin.v1.ShipNote
+	(*TuneRequest)(nil),    // 32: sitorgate.plugin.v1.TuneRequest
+	(*KeyedValue)(nil),     // 33: sitorgate.plugin.v1.KeyedValue
+	(*TimerID)(nil),        // 34: sitorgate.plugin.v1.TimerID
+	(*Timer)(nil),          // 35: sitorgate.plugin.v1.Timer
+	(*CallRequest)(nil),    // 36: sitorgate.plugin.v1.CallRequest
+	(*LinkInfo)(nil),       // 37: sitorgate.plugin.v1.LinkInfo
+	(*CallReply)(nil),      // 38: sitorgate.plugin.v1.CallReply
+	(*LinkReply)(nil),      // 39: sitorgate.plugin.v1.LinkReply
+	(*LinkRequest)(nil),    // 40: sitorgate.plugin.v1.LinkRequest
+	(*LinkResult)(nil),     // 41: sitorgate.plugin.v1.LinkResult
+	(*LinkQuality)(nil),    // 42: sitorgate.plugin.v1.LinkQuality
+	(*DiscardRequest)(nil), // 43: sitorgate.plugin.v1.DiscardRequest
 }
 var file_plugin_proto_depIdxs = []int32{
 	0,  // 0: sitorgate.plugin.v1.LoadReply.hooks:type_name -> sitorgate.plugin.v1.Hook
@@ -3299,49 +3356,51 @@ var file_plugin_proto_depIdxs = []int32{
 	7,  // 32: sitorgate.plugin.v1.Station.Mailbox:input_type -> sitorgate.plugin.v1.Name
 	6,  // 33: sitorgate.plugin.v1.Station.Offer:input_type -> sitorgate.plugin.v1.RecordID
 	6,  // 34: sitorgate.plugin.v1.Station.Collect:input_type -> sitorgate.plugin.v1.RecordID
-	5,  // 35: sitorgate.plugin.v1.Station.Ships:input_type -> sitorgate.plugin.v1.Empty
-	30, // 36: sitorgate.plugin.v1.Station.Accept:input_type -> sitorgate.plugin.v1.AcceptRequest
-	31, // 37: sitorgate.plugin.v1.Station.GetShipNote:input_type -> sitorgate.plugin.v1.ShipNote
-	31, // 38: sitorgate.plugin.v1.Station.SetShipNote:input_type -> sitorgate.plugin.v1.ShipNote
-	32, // 39: sitorgate.plugin.v1.Station.Tune:input_type -> sitorgate.plugin.v1.TuneRequest
-	7,  // 40: sitorgate.plugin.v1.Station.Get:input_type -> sitorgate.plugin.v1.Name
-	33, // 41: sitorgate.plugin.v1.Station.Set:input_type -> sitorgate.plugin.v1.KeyedValue
-	7,  // 42: sitorgate.plugin.v1.Station.Keys:input_type -> sitorgate.plugin.v1.Name
-	35, // 43: sitorgate.plugin.v1.Station.SetTimer:input_type -> sitorgate.plugin.v1.Timer
-	34, // 44: sitorgate.plugin.v1.Station.CancelTimer:input_type -> sitorgate.plugin.v1.TimerID
-	36, // 45: sitorgate.plugin.v1.Station.Call:input_type -> sitorgate.plugin.v1.CallRequest
-	40, // 46: sitorgate.plugin.v1.Station.LinkAct:input_type -> sitorgate.plugin.v1.LinkRequest
-	10, // 47: sitorgate.plugin.v1.Hooks.Load:output_type -> sitorgate.plugin.v1.LoadReply
-	5,  // 48: sitorgate.plugin.v1.Hooks.OnStart:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 49: sitorgate.plugin.v1.Hooks.OnStop:output_type -> sitorgate.plugin.v1.Empty
-	38, // 50: sitorgate.plugin.v1.Hooks.OnCall:output_type -> sitorgate.plugin.v1.CallReply
-	39, // 51: sitorgate.plugin.v1.Hooks.OnLink:output_type -> sitorgate.plugin.v1.LinkReply
-	13, // 52: sitorgate.plugin.v1.Hooks.OnMessage:output_type -> sitorgate.plugin.v1.MessageReply
-	22, // 53: sitorgate.plugin.v1.Hooks.OnRoute:output_type -> sitorgate.plugin.v1.RouteReply
-	20, // 54: sitorgate.plugin.v1.Hooks.OnLog:output_type -> sitorgate.plugin.v1.LogReply
-	5,  // 55: sitorgate.plugin.v1.Hooks.OnTimer:output_type -> sitorgate.plugin.v1.Empty
-	25, // 56: sitorgate.plugin.v1.Hooks.Deliver:output_type -> sitorgate.plugin.v1.DeliverReply
-	15, // 57: sitorgate.plugin.v1.Station.Send:output_type -> sitorgate.plugin.v1.SendReply
-	6,  // 58: sitorgate.plugin.v1.Station.Submit:output_type -> sitorgate.plugin.v1.RecordID
-	5,  // 59: sitorgate.plugin.v1.Station.Log:output_type -> sitorgate.plugin.v1.Empty
-	27, // 60: sitorgate.plugin.v1.Station.Messages:output_type -> sitorgate.plugin.v1.MessageList
-	24, // 61: sitorgate.plugin.v1.Station.Mailbox:output_type -> sitorgate.plugin.v1.DeliveryList
-	5,  // 62: sitorgate.plugin.v1.Station.Offer:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 63: sitorgate.plugin.v1.Station.Collect:output_type -> sitorgate.plugin.v1.Empty
-	29, // 64: sitorgate.plugin.v1.Station.Ships:output_type -> sitorgate.plugin.v1.ShipList
-	6,  // 65: sitorgate.plugin.v1.Station.Accept:output_type -> sitorgate.plugin.v1.RecordID
-	31, // 66: sitorgate.plugin.v1.Station.GetShipNote:output_type -> sitorgate.plugin.v1.ShipNote
-	5,  // 67: sitorgate.plugin.v1.Station.SetShipNote:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 68: sitorgate.plugin.v1.Station.Tune:output_type -> sitorgate.plugin.v1.Empty
-	33, // 69: sitorgate.plugin.v1.Station.Get:output_type -> sitorgate.plugin.v1.KeyedValue
-	5,  // 70: sitorgate.plugin.v1.Station.Set:output_type -> sitorgate.plugin.v1.Empty
-	8,  // 71: sitorgate.plugin.v1.Station.Keys:output_type -> sitorgate.plugin.v1.Names
-	5,  // 72: sitorgate.plugin.v1.Station.SetTimer:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 73: sitorgate.plugin.v1.Station.CancelTimer:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 74: sitorgate.plugin.v1.Station.Call:output_type -> sitorgate.plugin.v1.Empty
-	41, // 75: sitorgate.plugin.v1.Station.LinkAct:output_type -> sitorgate.plugin.v1.LinkResult
-	47, // [47:76] is the sub-list for method output_type
-	18, // [18:47] is the sub-list for method input_type
+	43, // 35: sitorgate.plugin.v1.Station.Discard:input_type -> sitorgate.plugin.v1.DiscardRequest
+	5,  // 36: sitorgate.plugin.v1.Station.Ships:input_type -> sitorgate.plugin.v1.Empty
+	30, // 37: sitorgate.plugin.v1.Station.Accept:input_type -> sitorgate.plugin.v1.AcceptRequest
+	31, // 38: sitorgate.plugin.v1.Station.GetShipNote:input_type -> sitorgate.plugin.v1.ShipNote
+	31, // 39: sitorgate.plugin.v1.Station.SetShipNote:input_type -> sitorgate.plugin.v1.ShipNote
+	32, // 40: sitorgate.plugin.v1.Station.Tune:input_type -> sitorgate.plugin.v1.TuneRequest
+	7,  // 41: sitorgate.plugin.v1.Station.Get:input_type -> sitorgate.plugin.v1.Name
+	33, // 42: sitorgate.plugin.v1.Station.Set:input_type -> sitorgate.plugin.v1.KeyedValue
+	7,  // 43: sitorgate.plugin.v1.Station.Keys:input_type -> sitorgate.plugin.v1.Name
+	35, // 44: sitorgate.plugin.v1.Station.SetTimer:input_type -> sitorgate.plugin.v1.Timer
+	34, // 45: sitorgate.plugin.v1.Station.CancelTimer:input_type -> sitorgate.plugin.v1.TimerID
+	36, // 46: sitorgate.plugin.v1.Station.Call:input_type -> sitorgate.plugin.v1.CallRequest
+	40, // 47: sitorgate.plugin.v1.Station.LinkAct:input_type -> sitorgate.plugin.v1.LinkRequest
+	10, // 48: sitorgate.plugin.v1.Hooks.Load:output_type -> sitorgate.plugin.v1.LoadReply
+	5,  // 49: sitorgate.plugin.v1.Hooks.OnStart:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 50: sitorgate.plugin.v1.Hooks.OnStop:output_type -> sitorgate.plugin.v1.Empty
+	38, // 51: sitorgate.plugin.v1.Hooks.OnCall:output_type -> sitorgate.plugin.v1.CallReply
+	39, // 52: sitorgate.plugin.v1.Hooks.OnLink:output_type -> sitorgate.plugin.v1.LinkReply
+	13, // 53: sitorgate.plugin.v1.Hooks.OnMessage:output_type -> sitorgate.plugin.v1.MessageReply
+	22, // 54: sitorgate.plugin.v1.Hooks.OnRoute:output_type -> sitorgate.plugin.v1.RouteReply
+	20, // 55: sitorgate.plugin.v1.Hooks.OnLog:output_type -> sitorgate.plugin.v1.LogReply
+	5,  // 56: sitorgate.plugin.v1.Hooks.OnTimer:output_type -> sitorgate.plugin.v1.Empty
+	25, // 57: sitorgate.plugin.v1.Hooks.Deliver:output_type -> sitorgate.plugin.v1.DeliverReply
+	15, // 58: sitorgate.plugin.v1.Station.Send:output_type -> sitorgate.plugin.v1.SendReply
+	6,  // 59: sitorgate.plugin.v1.Station.Submit:output_type -> sitorgate.plugin.v1.RecordID
+	5,  // 60: sitorgate.plugin.v1.Station.Log:output_type -> sitorgate.plugin.v1.Empty
+	27, // 61: sitorgate.plugin.v1.Station.Messages:output_type -> sitorgate.plugin.v1.MessageList
+	24, // 62: sitorgate.plugin.v1.Station.Mailbox:output_type -> sitorgate.plugin.v1.DeliveryList
+	5,  // 63: sitorgate.plugin.v1.Station.Offer:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 64: sitorgate.plugin.v1.Station.Collect:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 65: sitorgate.plugin.v1.Station.Discard:output_type -> sitorgate.plugin.v1.Empty
+	29, // 66: sitorgate.plugin.v1.Station.Ships:output_type -> sitorgate.plugin.v1.ShipList
+	6,  // 67: sitorgate.plugin.v1.Station.Accept:output_type -> sitorgate.plugin.v1.RecordID
+	31, // 68: sitorgate.plugin.v1.Station.GetShipNote:output_type -> sitorgate.plugin.v1.ShipNote
+	5,  // 69: sitorgate.plugin.v1.Station.SetShipNote:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 70: sitorgate.plugin.v1.Station.Tune:output_type -> sitorgate.plugin.v1.Empty
+	33, // 71: sitorgate.plugin.v1.Station.Get:output_type -> sitorgate.plugin.v1.KeyedValue
+	5,  // 72: sitorgate.plugin.v1.Station.Set:output_type -> sitorgate.plugin.v1.Empty
+	8,  // 73: sitorgate.plugin.v1.Station.Keys:output_type -> sitorgate.plugin.v1.Names
+	5,  // 74: sitorgate.plugin.v1.Station.SetTimer:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 75: sitorgate.plugin.v1.Station.CancelTimer:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 76: sitorgate.plugin.v1.Station.Call:output_type -> sitorgate.plugin.v1.Empty
+	41, // 77: sitorgate.plugin.v1.Station.LinkAct:output_type -> sitorgate.plugin.v1.LinkResult
+	48, // [48:78] is the sub-list for method output_type
+	18, // [18:48] is the sub-list for method input_type
 	18, // [18:18] is the sub-list for extension type_name
 	18, // [18:18] is the sub-list for extension extendee
 	0,  // [0:18] is the sub-list for field type_name
@@ -3363,7 +3422,7 @@ func file_plugin_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_plugin_proto_rawDesc), len(file_plugin_proto_rawDesc)),
 			NumEnums:      5,
-			NumMessages:   38,
+			NumMessages:   39,
 			NumExtensions: 0,
 			NumServices:   2,
 		},

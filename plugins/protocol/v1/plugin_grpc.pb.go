@@ -11,6 +11,7 @@ package pluginv1
 
 import (
 	context "context"
+
 	grpc "google.golang.org/grpc"
 	codes "google.golang.org/grpc/codes"
 	status "google.golang.org/grpc/status"
@@ -491,6 +492,7 @@ const (
 	Station_Mailbox_FullMethodName     = "/sitorgate.plugin.v1.Station/Mailbox"
 	Station_Offer_FullMethodName       = "/sitorgate.plugin.v1.Station/Offer"
 	Station_Collect_FullMethodName     = "/sitorgate.plugin.v1.Station/Collect"
+	Station_Discard_FullMethodName     = "/sitorgate.plugin.v1.Station/Discard"
 	Station_Ships_FullMethodName       = "/sitorgate.plugin.v1.Station/Ships"
 	Station_Accept_FullMethodName      = "/sitorgate.plugin.v1.Station/Accept"
 	Station_GetShipNote_FullMethodName = "/sitorgate.plugin.v1.Station/GetShipNote"
@@ -525,6 +527,8 @@ type StationClient interface {
 	Offer(ctx context.Context, in *RecordID, opts ...grpc.CallOption) (*Empty, error)
 	// Collect takes a delivery out of its mailbox.
 	Collect(ctx context.Context, in *RecordID, opts ...grpc.CallOption) (*Empty, error)
+	// Discard takes a delivery out of its mailbox as not delivered, and tells its sender why.
+	Discard(ctx context.Context, in *DiscardRequest, opts ...grpc.CallOption) (*Empty, error)
 	// Ships returns the register.
 	Ships(ctx context.Context, in *Empty, opts ...grpc.CallOption) (*ShipList, error)
 	// Accept takes a text from a registered ship, and returns its reference once it
@@ -618,6 +622,16 @@ func (c *stationClient) Collect(ctx context.Context, in *RecordID, opts ...grpc.
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(Empty)
 	err := c.cc.Invoke(ctx, Station_Collect_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *stationClient) Discard(ctx context.Context, in *DiscardRequest, opts ...grpc.CallOption) (*Empty, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(Empty)
+	err := c.cc.Invoke(ctx, Station_Discard_FullMethodName, in, out, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -764,6 +778,8 @@ type StationServer interface {
 	Offer(context.Context, *RecordID) (*Empty, error)
 	// Collect takes a delivery out of its mailbox.
 	Collect(context.Context, *RecordID) (*Empty, error)
+	// Discard takes a delivery out of its mailbox as not delivered, and tells its sender why.
+	Discard(context.Context, *DiscardRequest) (*Empty, error)
 	// Ships returns the register.
 	Ships(context.Context, *Empty) (*ShipList, error)
 	// Accept takes a text from a registered ship, and returns its reference once it
@@ -813,6 +829,9 @@ func (UnimplementedStationServer) Offer(context.Context, *RecordID) (*Empty, err
 }
 func (UnimplementedStationServer) Collect(context.Context, *RecordID) (*Empty, error) {
 	return nil, status.Error(codes.Unimplemented, "method Collect not implemented")
+}
+func (UnimplementedStationServer) Discard(context.Context, *DiscardRequest) (*Empty, error) {
+	return nil, status.Error(codes.Unimplemented, "method Discard not implemented")
 }
 func (UnimplementedStationServer) Ships(context.Context, *Empty) (*ShipList, error) {
 	return nil, status.Error(codes.Unimplemented, "method Ships not implemented")
@@ -993,6 +1012,24 @@ func _Station_Collect_Handler(srv interface{}, ctx context.Context, dec func(int
 	}
 	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
 		return srv.(StationServer).Collect(ctx, req.(*RecordID))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Station_Discard_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(DiscardRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(StationServer).Discard(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Station_Discard_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(StationServer).Discard(ctx, req.(*DiscardRequest))
 	}
 	return interceptor(ctx, in, info, handler)
 }
@@ -1247,6 +1284,10 @@ var Station_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "Collect",
 			Handler:    _Station_Collect_Handler,
+		},
+		{
+			MethodName: "Discard",
+			Handler:    _Station_Discard_Handler,
 		},
 		{
 			MethodName: "Ships",

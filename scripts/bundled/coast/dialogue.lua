@@ -8,6 +8,7 @@ local TEXT_ENDS = { "NNNN", "KKKK", "НННН", "КККК" }
 ---@field link sitor.Link
 ---@field ship sitor.Ship? Set once the caller has proved to be a registered ship with an open mailbox.
 ---@field caller string
+---@field nameless boolean? The caller has given neither an ID nor an answer-back.
 ---@field over boolean?
 
 ---@param text string

@@ -38,7 +38,10 @@ local function greet(link, peer)
   local answerback = trim((link:who_are_you(20) or ""):gsub("%s+", " ")):sub(1, 40)
   local ship = registered(peer, answerback)
   local s = { link = link, caller = ship and ship.callsign or peer or answerback ~= "" and answerback or "a stranger" }
-  say(s, trim(answerback .. " - PSE AS"))
+  s.nameless = not peer and answerback == ""
+  -- A ship's program can follow the alphabet that it is registered with.
+  local alphabet = ship and ship.alphabet ~= "ita2" and " (" .. ship.alphabet .. ")" or ""
+  say(s, trim(answerback .. " - PSE AS" .. alphabet))
   if not ship then
     say(s, "PLEASE TYPE OPR+ TO REGISTER WITH OPERATOR")
   elseif ship.closed then

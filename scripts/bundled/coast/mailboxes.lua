@@ -3,6 +3,14 @@
 local dialogue = require("coast.dialogue")
 local trim, say = dialogue.trim, dialogue.say
 
+local CHARACTERS_IN_MINUTE = 360
+
+---@param item sitor.Delivery
+---@return integer number By which the ship knows it, or 0.
+local function number_of(item)
+  return item.message > 0 and item.message or tonumber(item.subject:match("^RPT (%d+)") or "0")
+end
+
 ---@param item sitor.Delivery
 ---@param alphabet string
 ---@return string
@@ -14,7 +22,19 @@ local function framed(item, alphabet)
   heading[#heading + 1] = item.from and "FROM " .. item.from
   heading[#heading + 1] = item.subject ~= "" and "SUBJECT " .. item.subject:gsub("%s+", " ") or nil
   local body = sitor.air_text(table.concat(heading, "\n") .. "\n\n" .. item.text, alphabet)
-  return ("\nZCZC %d\n%s\nNNNN"):format(item.message > 0 and item.message or item.subject:match("^RPT (%d+)") or 0, body)
+  return ("\nZCZC %d\n%s\nNNNN"):format(number_of(item), body)
+end
+
+---Its sender is told if some of a text was in a script that a teleprinter cannot print.
+---@param item sitor.Delivery
+---@param sent string
+local function settle(item, sent)
+  local script = sent:upper():match("CHARACTERS%sIN%s(%S+)%sSCRIPT%sNOT%sSENT")
+  if script and not item.text:upper():find("SCRIPT%sNOT%sSENT") then
+    sitor.discard(item.id, "the ship got all but the words in " .. script .. " script, which it cannot print: write them in Latin letters")
+  else
+    sitor.collect(item.id)
+  end
 end
 
 ---A delivery leaves the mailbox only when its last block is acknowledged.
@@ -26,11 +46,12 @@ local function hand_out(s, wanted)
     local before = count
     for _, item in ipairs(sitor.mailbox(s.ship.callsign)) do
       if wanted(item) and sitor.offer(item.id) then
-        s.link:write(framed(item, s.ship.alphabet))
+        local text = framed(item, s.ship.alphabet)
+        s.link:write(text)
         if not s.link:flush() then
           return
         end
-        sitor.collect(item.id)
+        settle(item, text)
         count = count + 1
       end
     end
@@ -57,8 +78,55 @@ end
 ---@type table<string, fun(s: Session, argument: string)>
 local commands = {}
 
-function commands.MSG(s)
-  hand_out(s, function() return true end)
+---Tells the ship of any number that nothing waits under.
+---@param s Session
+---@param argument string?
+---@return table<integer, boolean>? numbers Nil unless the argument is a list of them.
+local function chosen(s, argument)
+  if not (argument or ""):find("^%d[%d%s,]*$") then
+    return nil
+  end
+  local present, numbers = {}, {}
+  for _, item in ipairs(sitor.mailbox(s.ship.callsign)) do
+    present[number_of(item)] = true
+  end
+  for _, word in ipairs(dialogue.words(argument)) do
+    numbers[tonumber(word)] = true
+    if not present[tonumber(word)] then
+      say(s, "NO SUCH MSG " .. word)
+    end
+  end
+  return numbers
+end
+
+function commands.MSG(s, argument)
+  local numbers = chosen(s, argument)
+  hand_out(s, function(item) return not numbers or numbers[number_of(item)] end)
+end
+
+function commands.LIST(s)
+  local lines = {}
+  for _, item in ipairs(sitor.mailbox(s.ship.callsign)) do
+    local characters = select(2, framed(item, s.ship.alphabet):gsub("[^\128-\191]", ""))
+    local about = item.system and "REPORT" or trim((item.from or "") .. " " .. item.subject:gsub("%s+", " "))
+    local line = sitor.air_text(("%d %d MIN %s"):format(number_of(item), math.ceil(characters / CHARACTERS_IN_MINUTE), about), s.ship.alphabet)
+    lines[#lines + 1] = line:gsub("\n.*", "...")
+  end
+  say(s, #lines > 0 and table.concat(lines, "\n") or "NO MSG")
+end
+
+-- Nothing goes by number 0, which every text from a script has.
+function commands.DEL(s, argument)
+  local numbers = chosen(s, argument)
+  if not numbers or numbers[0] then
+    return say(s, "NO SUCH MSG. GIVE NUMBERS ABOVE 0 FROM LIST: DEL 12 15+")
+  end
+  for _, item in ipairs(sitor.mailbox(s.ship.callsign)) do
+    if numbers[number_of(item)] then
+      sitor.discard(item.id, "the ship deleted it unread")
+      say(s, number_of(item) .. " DELETED")
+    end
+  end
 end
 
 function commands.STA(s)

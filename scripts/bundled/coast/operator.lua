@@ -14,12 +14,58 @@ local function alert(s, subject, text)
   sitor.send{ to = operator, from = s.caller, subject = subject .. " from " .. s.caller, text = text, priority = "distress" }
 end
 
+-- In an hour, of one kind of text: from one stranger, and from all of them together.
+local MOST_FROM_ONE, MOST_FROM_ALL, HOUR = 5, 20, 3600
+
+---@type { time: integer, caller: string|Session, subject: string }[]
+local strangers_texts = {}
+
+---Counts a text, unless it is past the quota. A caller's first of a kind never is.
+---@param s Session
+---@param subject string
+---@return boolean
+local function within_quota(s, subject)
+  if s.ship then
+    return true
+  end
+  while strangers_texts[1] and math.abs(os.time() - strangers_texts[1].time) > HOUR do
+    table.remove(strangers_texts, 1)
+  end
+  -- Callers who give no name cannot be told apart, so each of their links has a first.
+  local caller = s.nameless and s or s.caller
+  local own, all = 0, 0
+  for _, text in ipairs(strangers_texts) do
+    all = all + (text.subject == subject and 1 or 0)
+    own = own + (text.subject == subject and text.caller == caller and 1 or 0)
+  end
+  if own >= MOST_FROM_ONE or own > 0 and all >= MOST_FROM_ALL then
+    return false
+  end
+  table.insert(strangers_texts, { time = os.time(), caller = caller, subject = subject })
+  return true
+end
+
+---A text past the quota is still stored, but goes nowhere and rings no alarm.
+---@param s Session
+---@param subject string
+---@param opening string
+local function store_only(s, subject, opening)
+  local text = ask_text(s, trim(subject .. " " .. opening))
+  if text then
+    sitor.submit{ from = s.caller, subject = subject .. " (past the quota)", text = trim(opening .. "\n" .. text), tags = { "refused" } }
+    say(s, "STORED BUT NOT PASSED ON. TOO MANY IN AN HOUR")
+  end
+end
+
 ---Open to strangers, and under no daily limit.
 ---@param s Session
 ---@param subject string
 ---@param urgent boolean
 ---@param opening string What followed the command on its line.
 local function for_operator(s, subject, urgent, opening)
+  if not within_quota(s, subject) then
+    return store_only(s, subject, opening)
+  end
   if urgent then
     alert(s, subject, trim(opening .. "\nA text is on its way."))
   end

@@ -78,8 +78,9 @@ function commands.STS(s, argument)
 end
 
 function commands.EMAIL(s, argument)
-  local mail = { to = {}, reply_to = tonumber(argument:match("^RE%s*(%d+)$") or "") }
-  for _, name in ipairs(mail.reply_to and {} or words((argument:gsub("%s*%(%s*(%u+)%s*%)%s*", "(%1)")))) do
+  local number, others = (argument .. " "):match("^RE%s*(%d+)[%s,]+(.*)$")
+  local mail = { to = {}, reply_to = tonumber(number or "") }
+  for _, name in ipairs(words(((others or argument):gsub("%s*%(%s*(%u+)%s*%)%s*", "(%1)")))) do
     local address = name:find("%(AT?%)") and "mail:" .. name or from_book(name)
     if not address then
       return say(s, "NP " .. name .. ". GIVE A SHORT NAME OR NAME(AT)EXAMPLE.ORG")

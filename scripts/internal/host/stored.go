@@ -47,6 +47,12 @@ func (h *host) collect(state *lua.LState) int {
 	return 0
 }
 
+func (h *host) discard(state *lua.LState) int {
+	id, reason := int64(lua51.CheckNumber(state, 1)), validText(lua51.OptText(state, 2, ""))
+	h.vm.wait(state, func(ctx context.Context) error { return h.station.Discard(ctx, id, reason) })
+	return 0
+}
+
 func (h *host) get(state *lua.LState) int {
 	key := validText(lua51.CheckText(state, 1))
 	return h.readKept(state, state.Get(2), func(ctx context.Context) ([]byte, error) { return h.station.Get(ctx, key) })

@@ -1,0 +1,81 @@
+package email
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/internal/wildcard"
+)
+
+// robotWindow is how long after a request a robot may answer from another of its addresses.
+const robotWindow = 7 * 24 * time.Hour
+
+var (
+	// Tags against forged bounces (BATV), and those of a forwarder (SRS).
+	taggedPath    = regexp.MustCompile(`(?i)^(?:prvs|msprvs1|btv1)=+[^=]+=+(.+)$`)
+	forwardedPath = regexp.MustCompile(`(?i)srs[01][=+-].*=([^=@]+\.[^=@]+)=([^@]+)@`)
+	subaddress    = regexp.MustCompile(`\+[^@]*@`)
+	robotName     = regexp.MustCompile(`(?i)^(no.?reply|do.?not.?reply|auto.?(reply|mail\w*)|robot|mailer)@`)
+)
+
+// untagged returns the address that a return path stands for.
+func untagged(path string) string {
+	if parts := forwardedPath.FindStringSubmatch(path); parts != nil {
+		path = parts[2] + "@" + parts[1]
+	}
+	return taggedPath.ReplaceAllString(path, "$1")
+}
+
+func sameMailbox(a, b string) bool {
+	return strings.EqualFold(subaddress.ReplaceAllString(a, "@"), subaddress.ReplaceAllString(b, "@"))
+}
+
+func isListed(ship core.Ship, address string) bool {
+	return slices.ContainsFunc(ship.Senders, func(pattern string) bool {
+		return wildcard.Match(pattern, address) || wildcard.Match(pattern, subaddress.ReplaceAllString(address, "@"))
+	})
+}
+
+func (h history) wroteTo(address string) bool {
+	return slices.ContainsFunc(h.sent, func(m sentMail) bool { return sameMailbox(m.To.Target(), address) })
+}
+
+// answersFor takes query-reply@ or noreply@ for the query@ of the same domain.
+func (h history) answersFor(address string) bool {
+	return slices.ContainsFunc(h.sent, func(m sentMail) bool {
+		asked := strings.ToLower(m.To.Target())
+		name, _, _ := strings.Cut(asked, "@")
+		isAlias := strings.HasPrefix(strings.ToLower(address), name+"-") || robotName.MatchString(address)
+		return isAlias && strings.EqualFold(domainOf(asked), domainOf(address)) && time.Since(m.Created) < robotWindow
+	})
+}
+
+// answered returns the ship's mail whose Message-ID a mail's header quotes. Nobody can guess one.
+func (a *arrival) answered(sent []sentMail) (sentMail, bool) {
+	return withKeyIn(a.Header.Get("In-Reply-To")+" "+a.Header.Get("References"), sent)
+}
+
+func withKeyIn(text string, sent []sentMail) (sentMail, bool) {
+	for _, mail := range sent {
+		if strings.Contains(text, mail.Key+"@") {
+			return mail, true
+		}
+	}
+	return sentMail{}, false
+}
+
+// permittedAs returns the address by which a mail may reach a ship, or "".
+func (h history) permittedAs(ship core.Ship, a *arrival) string {
+	for _, address := range []string{a.author, a.returnPath, untagged(a.returnPath)} {
+		if address != "" && (isListed(ship, address) || h.wroteTo(address) || h.answersFor(address)) {
+			return address
+		}
+	}
+	if _, answers := a.answered(h.sent); answers {
+		return a.from()
+	}
+	return ""
+}

@@ -1,0 +1,46 @@
+package email
+
+import (
+	"regexp"
+	"strings"
+)
+
+// A line is one of a mail's.
+type line struct {
+	text  string
+	depth int    // of quotation
+	bare  string // without the marks of that
+	words string // as they are compared: in capitals, each followed by one space
+}
+
+var (
+	quoteMarks = regexp.MustCompile(`^[ \t]*(?:>[ \t]*)+`)
+	comparison = regexp.MustCompile(`^[ \t]*>[\d=]`) // as in ">25 kn"
+	// Mail programs add these to the text that they quote.
+	decoration = regexp.MustCompile(`(?i)<(?:mailto:|https?://)[^>]*>|\(link to [^)]*\)|[*\x{200b}\x{feff}]`)
+)
+
+func splitLines(text string) (lines []line) {
+	for text := range strings.SplitSeq(text, "\n") {
+		marks := ""
+		if !comparison.MatchString(text) {
+			marks = quoteMarks.FindString(text)
+		}
+		l := line{text: text, depth: strings.Count(marks, ">"), bare: strings.TrimSpace(text[len(marks):])}
+		if words := strings.Fields(strings.ToUpper(decoration.ReplaceAllString(l.bare, ""))); len(words) > 0 {
+			l.words = strings.Join(words, " ") + " "
+		}
+		lines = append(lines, l)
+	}
+	return lines
+}
+
+func joinLines(lines []line) string {
+	texts := make([]string, len(lines))
+	for i, l := range lines {
+		texts[i] = l.text
+	}
+	return strings.Join(texts, "\n")
+}
+
+func (l line) startsSignature() bool { return l.bare == "--" }

@@ -1,0 +1,66 @@
+package email
+
+import (
+	"fmt"
+	"slices"
+	"time"
+	"unicode/utf8"
+
+	"github.com/sitorgate/sitorgate/core"
+)
+
+const (
+	charactersInSecond = 6
+	// headingCharacters is about what frames a mail on the air, and charactersInByte what a packed byte takes.
+	headingCharacters, charactersInByte = 80, 1.8
+
+	defaultMailboxLimit, defaultSenderLimit = 4 * time.Hour, time.Hour
+	// urgentLimit is how much urgent mail may go ahead of the rest. Anyone can mark a mail as urgent.
+	urgentLimit = 15 * time.Minute
+)
+
+func airTime(m core.Message) time.Duration {
+	characters := headingCharacters + utf8.RuneCountInString(m.Subject+m.Text)
+	for _, file := range m.Envelope.Attachments {
+		characters += int(float64(len(file.Content)) * charactersInByte)
+	}
+	return time.Duration(characters) * time.Second / charactersInSecond
+}
+
+// waiting adds up the air time of the waiting mails that count.
+func (h history) waiting(counts func(incomingMail) bool) (total time.Duration) {
+	for _, mail := range h.incoming {
+		if mail.waiting && counts(mail) {
+			total += airTime(mail.Message)
+		}
+	}
+	return total
+}
+
+// knows reports whether the ship has written to an address, or collected mail from it.
+func (h history) knows(address string) bool {
+	return h.wroteTo(address) || slices.ContainsFunc(h.incoming, func(m incomingMail) bool { return len(m.collected) > 0 && sameMailbox(m.From, address) })
+}
+
+// checkQuota keeps half of a mailbox for senders whom the ship knows, since a forger can make up any number of others.
+func (b *Inbox) checkQuota(h history, message core.Message) error {
+	const insufficientStorage = 452 // the sender tries again
+	own := h.waiting(func(m incomingMail) bool { return sameMailbox(m.From, message.From) })
+	all := h.waiting(func(incomingMail) bool { return true })
+	limit := b.config.MailboxLimit
+	if !h.knows(message.From) && !message.Envelope.System {
+		limit /= 2
+	}
+	switch cost := airTime(message); {
+	case own > 0 && own+cost > b.config.SenderLimit:
+		return refusal{insufficientStorage, fmt.Sprintf("%.0f minutes of your mail already wait for %s: send this once the ship has called", own.Minutes(), message.To)}
+	case all > 0 && all+cost > limit:
+		return refusal{insufficientStorage, fmt.Sprintf("the mailbox of %s is full: send this once the ship has called", message.To)}
+	}
+	return nil
+}
+
+func (h history) hasRoomAhead(message core.Message) bool {
+	ahead := h.waiting(func(m incomingMail) bool { return m.Envelope.Priority > core.Normal })
+	return ahead == 0 || ahead+airTime(message) <= urgentLimit
+}
