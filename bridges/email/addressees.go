@@ -85,7 +85,7 @@ func (b *Inbox) namedShips(a *arrival) (ships []core.Ship, err error) {
 		add(b.ship(tag))
 	}
 	for _, label := range strings.FieldsFunc(subjectLabels.FindString(a.subject), func(r rune) bool { return strings.ContainsRune(" :[]", r) }) {
-		if len(ships) == 0 {
+		if len(ships) == 0 && !strings.EqualFold(label, postmaster) { // some bounces are labelled so
 			add(b.ship(label))
 		}
 	}

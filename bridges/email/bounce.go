@@ -18,7 +18,7 @@ var (
 
 	actionField     = regexp.MustCompile(`(?im)^action *: *(\w+)`)
 	diagnosticField = regexp.MustCompile(`(?im)^diagnostic-code *: *(?:[\w-]+ *; *)?(.+(?:\n[ \t].*)*)`)
-	serverAnswer    = regexp.MustCompile(`(?m)(?:^|[\s:(\[#])((?:[45][0-5]\d[ -]+[^\d\s]|(?:[45][0-5]\d[ -]#?)?[45]\.[0-7]\.\d{1,3}[^.\d]).*)`)
+	serverAnswer    = regexp.MustCompile(`(?m)(?:^|[\s:(\[#])((?:[45][0-5]\d[ -]+[^\d\s]|(?:[45][0-5]\d[ -]#?)?[45]\.[0-7]\.\d{1,3}[^.\d\n]).*(?:\n[ \t45].*)*)`)
 	plainReason     = regexp.MustCompile(`(?im)^.*(unknown|no such|not (be )?found|not exist|is full|quota|too (large|big)|reject|refus|invalid|disabled|timed out|spam).*$`)
 )
 

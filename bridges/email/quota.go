@@ -3,6 +3,7 @@ package email
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 	"unicode/utf8"
 
@@ -42,10 +43,19 @@ func (h history) knows(address string) bool {
 	return h.wroteTo(address) || slices.ContainsFunc(h.incoming, func(m incomingMail) bool { return len(m.collected) > 0 && sameMailbox(m.From, address) })
 }
 
+// senderOf counts the reports about one mail as coming from one sender.
+func senderOf(m core.Message) string {
+	if m.Envelope.System {
+		about, _, _ := strings.Cut(m.Text, ":")
+		return about
+	}
+	return m.From
+}
+
 // checkQuota keeps half of a mailbox for senders whom the ship knows, since a forger can make up any number of others.
 func (b *Inbox) checkQuota(h history, message core.Message) error {
 	const insufficientStorage = 452 // the sender tries again
-	own := h.waiting(func(m incomingMail) bool { return sameMailbox(m.From, message.From) })
+	own := h.waiting(func(m incomingMail) bool { return sameMailbox(senderOf(m.Message), senderOf(message)) })
 	all := h.waiting(func(incomingMail) bool { return true })
 	limit := b.config.MailboxLimit
 	if !h.knows(message.From) && !message.Envelope.System {

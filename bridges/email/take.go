@@ -51,7 +51,8 @@ func (b *Inbox) judge(ctx context.Context, ship core.Ship, a *arrival) verdict {
 	case ship.Closed:
 		v.err = refuse("the mailbox of %s is closed", ship)
 	case returned && (a.saysItIsABounce() || v.permitted == "" && (a.isAutomatic() || failureSubject.MatchString(a.subject))):
-		message.From, message.Subject, message.Text, message.Envelope.System = "", "Automatic answer", a.bounceReport(about), true
+		message.From, message.Subject, message.Envelope.System = "", "Automatic answer", true
+		message.Text = a.bounceReport(about)
 	case a.isAutomatic() && strings.HasSuffix(a.id, "@"+b.config.Domain):
 		v.permitted, v.err = "", refusal{554, "this mail came from this station, and would loop"}
 	case v.permitted != "":

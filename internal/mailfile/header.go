@@ -111,6 +111,9 @@ func OneLine(text string) string {
 // decodeText works out the encoding if the label is missing, unknown or plainly wrong.
 func decodeText(data []byte, label string) string {
 	label = strings.ToLower(label)
+	if bytes.Contains(data, []byte("\x1b$B")) {
+		label = "iso-2022-jp" // its escape, in what otherwise passes for ASCII
+	}
 	isWide := strings.HasPrefix(label, "utf-16") || strings.HasPrefix(label, "utf-32")
 	// Text in another encoding is hardly ever valid UTF-8 by chance.
 	isUTF8 := !isWide && utf8.Valid(data) && utf8.RuneCount(data) < len(data)
