@@ -82,14 +82,21 @@ func (l *Letter) setField(name, value string) (err error) {
 			err = fmt.Errorf("`Reply:` takes the number of a mail in the inbox, not %.40q", value)
 		}
 	default:
-		err = l.address(name, strings.Fields(namedAddress.ReplaceAllString(typedAt.ReplaceAllString(value, "$1"), " $1 ")))
+		bare := namedAddress.ReplaceAllString(typedAt.ReplaceAllString(value, "$1"), " $1 ")
+		err = l.address(name, strings.Fields(bare))
 	}
 	return err
 }
 
 // address takes addresses and the station's short names.
 func (l *Letter) address(field string, names []string) error {
-	list := map[string]*[]string{"to": &l.To, "cc": &l.Cc, "bcc": &l.Bcc}[field]
+	list := &l.To
+	switch field {
+	case "cc":
+		list = &l.Cc
+	case "bcc":
+		list = &l.Bcc
+	}
 	for _, name := range names {
 		if strings.Contains(name, "@") {
 			address, err := email.ParseAddress(name)

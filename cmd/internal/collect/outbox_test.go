@@ -2,31 +2,102 @@ package collect
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/internal/testkit"
 )
 
-func TestAnOutboxAsPeopleWriteIt(t *testing.T) {
+func readOne(t *testing.T, name, content string) Letter {
+	t.Helper()
 	folder := t.TempDir()
-	testkit.Write(t, folder, "a.txt", "\ufeffTo: \"Lovelace, Ada\" <ada@example.org>; office\r\nCc: b+c@example.org\r\n\r\nSubject to weather\r\n")
-	testkit.Write(t, folder, "b.txt", "")
-	testkit.Write(t, folder, "c.txt", "To: office\nSubject: Hi\n")
+	testkit.Write(t, folder, name, content)
 	letters, err := ReadOutbox(folder)
 	testkit.Must(t, err)
-	testkit.Must(t, letters[0].fault)
-	testkit.Equal(t, fmt.Sprint(strings.Fields(letters[0].to), letters[0].text), "[ada@example.org office b(P)c@example.org]Subject to weather")
-	testkit.Contains(t, fmt.Sprint(letters[1].fault, letters[2].fault), "b.txt needs a first line", "c.txt has no text")
+	return letters[0]
 }
 
-func FuzzReadLetter(f *testing.F) {
+func TestLettersAsPeopleWriteThem(t *testing.T) {
+	for content, want := range map[string]string{
+		"\ufeffTo: \"Lovelace, Ada\" <ada@example.org>; office\r\nCc: b+c@example.org\r\n\r\nSubject to weather\r\n": "[ada@example.org office] [b+c@example.org] [] |Subject to weather",
+
+		"To: a@b.example,\n c@b.example,\nd@b.example\nBCC: e@b.example\n\nHi": "[a@b.example c@b.example d@b.example] [] [e@b.example] |Hi",
+		"to: office\nSubject: A long\n\tsubject\n\n  Indented\n\n":             "[office] [] [] A long subject|  Indented\n",
+		"To: info@bücher.example (The shop)\nHi\nBcc: x@b.example":             "[info@xn--bcher-kva.example] [] [] |Hi\nBcc: x@b.example",
+		"From: me\nTo: ada (at) example.org\n\nETA: 1400":                      "[ada(at)example.org] [] [] |ETA: 1400",
+		"\xff\xfeT\x00o\x00:\x00a\x00\r\x00\n\x00\x14\x04\x30\x04":             "[a] [] [] |Да",
+
+		"MIME-Version: 1.0\nTo: =?utf-8?q?S=C3=B8ren?= <s@b.example>\nSubject: =?utf-8?q?S=C3=A3o?=\nContent-Transfer-Encoding: base64\n\nSGk=": "[s@b.example] [] [] São|Hi",
+	} {
+		letter := readOne(t, "a.txt", content)
+		if got := fmt.Sprintf("%v %v %v %s|%s", letter.To, letter.Cc, letter.Bcc, letter.Subject, letter.Text); letter.fault != nil || got != want {
+			t.Errorf("%q gave %q, %v", content, got, letter.fault)
+		}
+	}
+}
+
+func TestABadLetterSaysWhatIsWrong(t *testing.T) {
+	for content, want := range map[string]string{
+		"":                                      "needs a first line",
+		"To: office\nSubject: Hi\n":             "has no text",
+		"To: a@@b\n\nHi":                        "not a mail address",
+		"Reply: yes\n\nHi":                      "takes the number of a mail",
+		"To: office\nTpo: a\nSubject: x\n\nHi":  `its heading has "Tpo: a"`,
+		"To: office\nAttach: absent.pdf\n\nHi":  "absent.pdf",
+		"To: a\n" + strings.Repeat("A", 300000): "the limit is 230 KiB",
+	} {
+		testkit.Contains(t, fmt.Sprint(readOne(t, "a.txt", content).fault), "a.txt stays in the outbox", want)
+	}
+}
+
+func TestAGuessedEncodingIsWarnedOf(t *testing.T) {
+	letter := readOne(t, "a.txt", "To: office\n\n\xcf\xf0\xe8\xe2\xe5\xf2 \xe8\xe7 \xef\xee\xf0\xf2\xe0")
+	testkit.Contains(t, fmt.Sprint(letter.Text, letter.warnings), "Привет из порта", "not UTF-8")
+}
+
+func TestAnAttachmentBesideItsLetterIsNoLetter(t *testing.T) {
+	folder := t.TempDir()
+	testkit.Write(t, folder, "a.txt", "To: office\nAttach: crew.csv\n\nThe list")
+	testkit.Write(t, folder, "crew.csv", "1,2")
+	letters, err := ReadOutbox(folder)
+	testkit.Must(t, err)
+	testkit.Equal(t, len(letters), 1)
+	testkit.Must(t, letters[0].markSent())
+	testkit.Equal(t, testkit.Read(t, folder, "sent", "crew.csv"), string(letters[0].Files[0].Content))
+}
+
+func TestThePlainDialogueTakesOnlyWhatItCanCarry(t *testing.T) {
+	for content, want := range map[string]string{
+		"To: a+b@c.example\nCc: office\nSubject: Hi\n\nTake 2\" pipe": "EMAIL a(P)b@c.example office|SUBJECT: HI\nTAKE 2'' PIPE|",
+		"Reply: 12\n\nSubject to weather":                             "EMAIL RE 12 |SUBJECT: \nSUBJECT TO WEATHER|",
+		"To: query@grib.example\n\nsend gfs:40N,60N|2,2|24":           "cannot carry \"N|2\" unchanged",
+		"To: office\n\n你好":                                            "cannot carry '你'",
+		"To: office\n\n" + strings.Repeat("word ", 2000):              "its limit is 9900",
+	} {
+		letter := readOne(t, "a.txt", content)
+		form, err := letter.plain(code.ITA2)
+		testkit.Contains(t, fmt.Sprint(form.command, "|", form.text, "|", err), want)
+	}
+}
+
+func FuzzParseLetter(f *testing.F) {
 	f.Add([]byte("To: a@example.org; office\r\nSubject: Hi\r\n\r\nText\r\n"))
+	f.Add([]byte("MIME-Version: 1.0\nTo: A <a@example.org>\n\nText\n"))
 	folder := f.TempDir()
 	f.Fuzz(func(t *testing.T, file []byte) {
-		letter, err := readLetter(testkit.Write(t, folder, "a.txt", string(file)))
-		if err == nil && letter.fault == nil && (strings.TrimSpace(letter.to) == "" || strings.ContainsAny(letter.to, "\r\n")) {
-			t.Errorf("it goes to %q", letter.to)
+		if strings.Contains(strings.ToLower(strings.ReplaceAll(string(file), "\x00", "")), "attach") {
+			t.Skip("it would read other files")
+		}
+		letter := Letter{path: testkit.Write(t, folder, "a.txt", string(file))}
+		if letter.read() != nil {
+			return
+		}
+		for _, name := range slices.Concat(letter.To, letter.Cc, letter.Bcc) {
+			if name == "" || strings.ContainsAny(name, "\r\n ") {
+				t.Errorf("it goes to %q", name)
+			}
 		}
 	})
 }

@@ -20,7 +20,8 @@ type Exchange struct {
 
 	holdBack   bool // this turn is the far end's to fill
 	understood bool // a whole packet has come
-	damaged    bool // a line of this turn was
+	damaged    bool // a line of this turn was not whole
+	inDoubt    bool // damaged, as it stood when the far end last spoke
 	fruitless  int
 }
 
@@ -51,6 +52,7 @@ func (e *Exchange) Hear(line string) (err error) {
 	if progress {
 		e.fruitless = 0
 	}
+	e.inDoubt = e.damaged
 	return err
 }
 
@@ -81,5 +83,5 @@ func (e *Exchange) turn() (string, error) {
 }
 
 func (e *Exchange) unfinished() bool {
-	return e.damaged || e.sender.unfinished() || e.receiver.unfinished()
+	return e.inDoubt || e.sender.unfinished() || e.receiver.unfinished()
 }

@@ -1,0 +1,101 @@
+package email
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/internal/testkit"
+)
+
+func TestWhoMayAnswerAShip(t *testing.T) {
+	c := startCoast(t, InboxConfig{})
+	id := c.sends("agent@port.example", "Berth", "Which berth?")
+	c.sends("query@grib.example", "", "send gfs")
+	for _, m := range []struct{ returnPath, header, code string }{
+		{"agent@port.example", "", "250"},
+		{"AGENT+ufge@Port.example", "", "250"},
+		{"prvs=1234abcd=agent@port.example", "", "250"},
+		{"SRS0=HHH=TT=port.example=agent@forwarder.example", "", "250"},
+		{"bounce-77@mailer.example", `From: "Agent, Port" <agent@port.example>`, "250"},
+		{"colleague@elsewhere.example", "References: <x@y> " + id, "250"},
+		{"query-reply@grib.example", "Auto-Submitted: auto-replied", "250"},
+		{"noreply@grib.example", "", "250"},
+		{"sales@grib.example", "", "550"},
+		{"noreply@elsewhere.example", "", "550"},
+		{"colleague@port.example", "In-Reply-To: <guess@radio.example>", "550"},
+		{"eve@example.org", `From: "agent@port.example" <eve@example.org>`, "550"},
+		{"ada@example.org", "", "550"}, // who may write to another ship
+	} {
+		answer := c.bySMTP(m.returnPath, "Subject: x\n"+m.header+"\n\nBerth 9")
+		if arrived := strings.Contains(c.collects("UFGE"), "Berth 9"); !strings.HasPrefix(answer, m.code) || arrived != (m.code == "250") {
+			t.Errorf("%+v: %s, arrived: %v", m, answer, arrived)
+		}
+	}
+}
+
+func TestFetchedMailFindsItsShip(t *testing.T) {
+	c := startCoast(t, InboxConfig{})
+	id := c.sends("agent@port.example", "Berth", "Which berth?")
+	for _, header := range []string{
+		"From: Lovelace, Ada <" + owner + ">\nTo: UFGE@Radio.Example",
+		"From: =?unheard-of?q?Ada?= <" + owner + ">\nTo: station+ufge@radio.example",
+		fromOwner + "To: a@b.example; broken <, Ship <ufge@radio.example>",
+		fromOwner + "To: undisclosed-recipients:;\nDelivered-To: box+ufge@post.example",
+		fromOwner + "Received: from a by b for <ufge@radio.example>; Mon, 1 Jan 2024",
+		fromOwner + "Subject: [EXTERNAL] RE: ufge: Orders",
+		"From: colleague@port.example\nTo: station@radio.example\nIn-Reply-To: " + id,
+	} {
+		c.byIMAP(header + "\n\nSail")
+		if got := c.collects("UFGE"); got != "Sail" {
+			t.Errorf("%q gave %q", header, got)
+		}
+	}
+	testkit.Equal(t, c.notices()+c.collects("GBTT"), "")
+}
+
+func TestFetchedMailThatIsRefusedIsAnsweredOnlyIfItsSenderIsKnown(t *testing.T) {
+	c := startCoast(t, InboxConfig{MaxCharacters: 50})
+	long := "To: ufge@radio.example\n\n" + strings.Repeat("word ", 20)
+	c.byIMAP("From: eve@example.org\n" + long)
+	c.byIMAP("From: eve@example.org\n\nFor nobody")
+	testkit.Equal(t, c.notices(), "")
+
+	c.byIMAP("From: robot@owner.example\nAuto-Submitted: auto-generated\n" + long)
+	testkit.Contains(t, c.collects("UFGE"), "Mail from robot@owner.example was refused", "too long")
+	testkit.Equal(t, c.notices(), "")
+
+	for range 2 { // as after a crash
+		c.byIMAP(fromOwner + long)
+		c.byIMAP(fromOwner + "\nFor nobody")
+	}
+	testkit.Contains(t, c.notices(), owner+": Your mail was refused: the text is too long", "it names no ship")
+	testkit.Equal(t, strings.Count(c.notices(), "\n"), 2)
+}
+
+func TestAMailForTwoShipsTellsOfTheOneThatItMayNotReach(t *testing.T) {
+	c := startCoast(t, InboxConfig{})
+	testkit.Must(t, c.takeSent(t.Context(), c.station.Ships(), readArrival([]byte(fromOwner+"\nSail"), owner)))
+	testkit.Equal(t, c.collects("UFGE")+"/"+c.collects("GBTT"), "Sail/")
+	testkit.Contains(t, c.notices(), "may write to GBTT")
+}
+
+func TestOnlyTheSameMailIsARepeat(t *testing.T) {
+	c := startCoast(t, InboxConfig{})
+	for _, text := range []string{"Berth 4", "Berth 4", "Berth 9"} {
+		testkit.Equal(t, c.bySMTP(owner, "Message-ID: <same@owner.example>\n\n"+text), "250")
+	}
+	testkit.Equal(t, c.collects("UFGE"), "Berth 4|Berth 9")
+}
+
+func TestAnyoneMayWriteToThePostmaster(t *testing.T) {
+	c := startCoast(t, InboxConfig{})
+	for _, address := range []string{"Postmaster", "postmaster@radio.example"} { // RFC 5321 § 4.5.1
+		postmaster, known := c.shipAt(address)
+		testkit.Equal(t, known, true)
+		testkit.Must(t, c.takeSent(t.Context(), []core.Ship{postmaster}, readArrival([]byte("\nHello"), "eve@example.org")))
+		testkit.Equal(t, c.collects("OPERATOR"), "Hello")
+	}
+	_, known := c.shipAt("postmaster@elsewhere.example")
+	testkit.Equal(t, known, false)
+}

@@ -1,0 +1,109 @@
+package email
+
+import (
+	"encoding/base64"
+	"fmt"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/sitorgate/sitorgate/internal/testkit"
+)
+
+const (
+	questions   = "Which berth do we get on Friday?\nIs a pilot needed for the inner basin?"
+	attribution = "On Mon, 2 Nov 2026 at 09:12, UFGE <ufge@radio.example> wrote:\n"
+	outlook     = "________________\nVon: UFGE <ufge@radio.example>\nGesendet: Montag, 2. November 2026\nAn: Agent\nBetreff: Berth\n\n"
+)
+
+func quoted(text string) string { return "> " + strings.ReplaceAll(text, "\n", "\n> ") }
+
+func TestOnlyWhatTheShipKnowsIsDropped(t *testing.T) {
+	known := knownTexts(questions, "Berth", "UFGE")
+	first, second, _ := strings.Cut(questions, "\n")
+	const unchanged = ""
+	for _, c := range []struct{ name, text, want string }{
+		{"an answer on top", "Berth 9.\n\n" + attribution + quoted(questions), "Berth 9."},
+		{"Outlook's, in German", "Berth 9.\n\n" + outlook + questions, "Berth 9."},
+		{"wrapped anew", "Berth 9.\n" + attribution + quoted("Which berth do we\nget on Friday? Is a pilot\nneeded for the inner basin?"), "Berth 9."},
+		{"in capitals", "Berth 9.\n" + attribution + quoted(strings.ToUpper(questions)), "Berth 9."},
+		{"inline answers", attribution + quoted(first) + "\nBerth 9.\n" + quoted(second) + "\nNo.", quoted(first) + "\nBerth 9.\n" + quoted(second) + "\nNo."},
+		{"an answer inside Outlook's", "See below.\n\n" + outlook + first + "\nBerth 9.\n" + second, "See below.\n\n" + quoted(first) + "\nBerth 9."},
+		{"an answer on the question's line", "See below.\n\n" + outlook + first + " Berth 9.", unchanged},
+		{"a comparison", ">25 kn wind: do not enter\n> 3 m swell: wait", unchanged},
+		{"someone else's words", "He says:\n> The basin is closed on Friday.", unchanged},
+		{"a changed quotation", "No.\n" + quoted("Which berth do we get on Sunday?"), unchanged},
+		{"a signature", "Berth 9.\n-- \nAda, +44 20 7946 0000", unchanged},
+		{"the question said again", "You asked:\n" + first + "\nI do not know.", unchanged},
+		{"only a quotation", quoted(questions), unchanged},
+	} {
+		if c.want == unchanged {
+			c.want = c.text
+		}
+		if got := withoutQuotations(c.text, known, true); got != c.want {
+			t.Errorf("%s gave:\n%s", c.name, got)
+		}
+	}
+}
+
+func TestNoNewLineIsEverDropped(t *testing.T) {
+	known := knownTexts(questions, "Berth", "UFGE")
+	furniture := strings.Split(questions+"\n"+quoted(questions)+"\n"+attribution+outlook+"-- \n>", "\n")
+	testkit.Check(t, func(t *rapid.T) {
+		lines := rapid.SliceOfN(rapid.SampledFrom(furniture), 1, 20).Draw(t, "lines")
+		at := rapid.IntRange(0, len(lines)-1).Draw(t, "at")
+		own := rapid.SampledFrom([]string{"Do not sail", "> Do not sail", ">25 kn", "Berth: 9", "No", questions[:20] + " 9"}).Draw(t, "own")
+		lines[at] += "\n" + own
+		if got := withoutQuotations(strings.Join(lines, "\n"), known, true); !strings.Contains(got, own) {
+			t.Fatalf("it became:\n%s", got)
+		}
+	})
+}
+
+func FuzzWithoutQuotations(f *testing.F) {
+	f.Add("Berth 9.\n"+attribution+quoted(questions), questions)
+	f.Add("Berth 9.\n"+outlook+questions+"\n-- \nAda", "> "+questions)
+	f.Fuzz(func(t *testing.T, text, known string) {
+		const own = "\u2603"
+		text = own + "\n\n\n" + text
+		got := cutHistory(withoutQuotations(text, knownTexts(known, "Berth", "UFGE"), true), func(text string) bool { return len(text) < 80 })
+		if !strings.Contains(known, own) && !strings.HasPrefix(got, own) {
+			t.Errorf("it became %q", got)
+		}
+	})
+}
+
+func TestAMailIsKnownOnlyOnceTheShipHasIt(t *testing.T) {
+	c := startCoast(t, InboxConfig{})
+	const orders = "Load at Vigo and then sail for Brest."
+	reply := "Subject: Re: Orders\n\nHurry.\n" + quoted(orders)
+	c.bySMTP(owner, "Subject: Orders\n\n"+orders)
+	c.bySMTP(owner, reply)
+	testkit.Equal(t, c.collects("UFGE"), orders+"|Hurry.\n"+quoted(orders))
+	c.bySMTP(owner, reply)
+	testkit.Equal(t, c.collects("UFGE"), "Hurry.")
+}
+
+func TestALongMailLosesOnlyItsHistoryAndSaysSo(t *testing.T) {
+	c := startCoast(t, InboxConfig{MaxCharacters: 100})
+	history := strings.Repeat("\n> An old line of a long thread.", 10)
+	testkit.Equal(t, c.bySMTP(owner, "Subject: Re: x\n\nAgreed."+history), "250")
+	testkit.Equal(t, c.collects("UFGE"), "Agreed.\n> An old line of a long thread.\n(287 characters of earlier mail cut)")
+	for _, raw := range []string{"Subject: Re: x\n\nSee below." + history + "\nNot agreed.", "Subject: Fwd: x\n\nRead this." + history} {
+		testkit.Contains(t, c.bySMTP(owner, raw), "552 the text is too long")
+	}
+}
+
+func TestSmallAttachmentsAreKeptAndAllAreNamed(t *testing.T) {
+	c := startCoast(t, InboxConfig{MaxAttachmentBytes: 10})
+	part := func(name, more string, size int) string {
+		content := base64.StdEncoding.EncodeToString(make([]byte, size))
+		return fmt.Sprintf("--b\nContent-Type: image/png; name=%s\n%sContent-Transfer-Encoding: base64\n\n%s\n", name, more, content)
+	}
+	c.bySMTP(owner, "Content-Type: multipart/mixed; boundary=b\n\n--b\n\nSee\n"+part("logo", "Content-ID: <l>\n", 1)+part("a", "", 6)+part("b", "", 6)+"--b--")
+	waiting, err := c.station.Mailbox("UFGE")
+	testkit.Must(t, err)
+	testkit.Equal(t, fmt.Sprint(waiting[0].Attachments), "[{a image/png [0 0 0 0 0 0]}]")
+	testkit.Equal(t, waiting[0].Text, "See\n(Attachments not sent: logo, 1 bytes; b, 6 bytes)\n(Attachments not sent: a, 6 bytes)")
+}
