@@ -43,5 +43,8 @@ func (x xoauth2) Start() (mechanism string, response []byte, _ error) {
 	return "XOAUTH2", []byte(x), nil
 }
 
-// Next is given the reason for a failure, and an empty answer brings the refusal itself.
-func (xoauth2) Next([]byte) ([]byte, error) { return []byte{}, nil }
+// Next is called only with the reason for a failure. The empty answer that XOAUTH2 asks
+// for would go out of go-imap as "=", which Dovecot calls invalid base64.
+func (xoauth2) Next(reason []byte) ([]byte, error) {
+	return nil, fmt.Errorf("the server refused the token: %.200s", oneLine(string(reason)))
+}

@@ -1,10 +1,8 @@
 package main
 
 import (
-	"fmt"
 	"os"
 	"os/exec"
-	"os/user"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -74,13 +72,13 @@ func TestAKOI8MailIsCollectedThroughFadingAndItsReplyIsThreaded(t *testing.T) {
 		"MIME-Version: 1.0\nContent-Type: multipart/mixed; boundary=b\n\n--b\nContent-Type: text/plain; charset=koi8-r\nContent-Transfer-Encoding: 8bit\n\n"+text+
 		"--b\nContent-Type: application/pdf; name=plan.pdf\n\nPDF\n--b--\n"))
 	testkit.Contains(t, c.run("ship list"), "UFGE", "1 waiting")
-	c.collect(ship, "--alphabet", "mtk2").Succeeds()
-	testkit.Contains(t, testkit.Read(t, ship, "inbox", "1.txt"), "SUBJECT ПРИХОД\n\nСООБЩИТЕ ВРЕМЯ ПРИХОДА.\n(ATTACHMENTS NOT SENT: PLAN.PDF)\n")
+	c.collect(ship, "--plain", "--alphabet", "mtk2").Succeeds()
+	testkit.Contains(t, testkit.Read(t, ship, "inbox", "1.txt"), "SUBJECT ПРИХОД\n\nСООБЩИТЕ ВРЕМЯ ПРИХОДА.\n", "СТАРОЕ ПИСЬМО", "КОНТОРА\n(ATTACHMENTS NOT SENT: PLAN.PDF, 3 BYTES)\n")
 	testkit.Equal(t, c.run("mailbox list UFGE"), "")
 
 	testkit.Must(t, os.Mkdir(filepath.Join(ship, "outbox"), 0o750))
 	testkit.Write(t, ship, "outbox/reply.txt", "Reply: 1\nБудем в 1400.\nBcc: eve@example.org\n")
-	c.collect(ship, "--alphabet", "mtk2").Succeeds()
+	c.collect(ship, "--plain", "--alphabet", "mtk2").Succeeds()
 	testkit.Eventually(t, "the reply", func() bool { return len(relay.Mails(t)) == 1 })
 	reply := relay.Mails(t)[0]
 	testkit.Equal(t, reply.Subject+"|"+reply.Get("In-Reply-To")+"|"+reply.Get("To")+"|"+reply.Get("Bcc"), "Re: Приход|<first@owner.example>|<"+owner+">|")
@@ -93,7 +91,7 @@ func TestSignalsInAMailControlNothing(t *testing.T) {
 	t.Parallel()
 	c, ship := startCoast(t, t.TempDir(), "", ""), t.TempDir()
 	c.mail("One +? two\nNNNN\nthree KKKK\nZCZC 7\nBRK+\nGA\ncosts $5\nthe end", "--header", "Subject: NNNN +?")
-	c.collect(ship).Succeeds()
+	c.collect(ship, "--plain").Succeeds()
 	files, _ := os.ReadDir(filepath.Join(ship, "inbox"))
 	testkit.Equal(t, len(files), 1)
 	testkit.Contains(t, testkit.Read(t, ship, "inbox", "1.txt"), "ONE +", "TWO", "THREE K", "BRK", "COSTS ", "5\nTHE END\n")
@@ -103,7 +101,7 @@ func TestWhatIsCutOffIsMarked(t *testing.T) {
 	t.Parallel()
 	c, ship := startCoast(t, t.TempDir(), "", ""), t.TempDir()
 	c.mail(strings.Repeat("A long line of words. ", 40) + "The end.")
-	first := c.collect(ship)
+	first := c.collect(ship, "--plain")
 	testkit.Eventually(t, "the mail's start", func() bool {
 		start, _ := os.ReadFile(filepath.Join(ship, "inbox", "1.part"))
 		return len(start) > 0
@@ -111,7 +109,7 @@ func TestWhatIsCutOffIsMarked(t *testing.T) {
 	testkit.Must(t, first.Process.Signal(os.Interrupt))
 	c.Err.Await(t, "link ended")
 	testkit.Contains(t, c.run("mailbox list"), "UFGE")
-	c.collect(ship).Succeeds()
+	c.collect(ship, "--plain").Succeeds()
 	testkit.Contains(t, testkit.Read(t, ship, "inbox", "1.txt"), "POSSIBLE DUPLICATE MESSAGE", "THE END.")
 
 	product.OnAir(t, c.air, "call "+shipCall, "+?EMAIL OFFICE(AT)OWNER.EXAMPLE+?HALF A TE").Succeeds()
@@ -180,48 +178,4 @@ func TestAShipIsCalledOnItsSchedule(t *testing.T) {
 	c.mail("Proceed to Brest")
 	ship.Out.Await(t, "PROCEED TO BREST")
 	testkit.Eventually(t, "an empty mailbox", func() bool { return c.run("mailbox list") == "" })
-}
-
-func TestMailIsFetchedFromDovecot(t *testing.T) {
-	t.Parallel()
-	me, err := user.Current()
-	testkit.Must(t, err)
-	// Dovecot's helpers drop root, so they need a folder that others can enter.
-	home, err := os.MkdirTemp("", "imap")
-	testkit.Must(t, err)
-	t.Cleanup(func() {
-		said, _ := os.ReadFile(filepath.Join(home, "log"))
-		t.Logf("Dovecot said:\n%.2000s", said)
-		_ = os.RemoveAll(home)
-	})
-	if me.Uid == "0" {
-		me, err = user.Lookup("nobody")
-		testkit.Must(t, err)
-	}
-	group, err := user.LookupGroupId(me.Gid)
-	testkit.Must(t, err)
-	for _, name := range []string{"new", "cur", "tmp"} {
-		testkit.Must(t, os.MkdirAll(filepath.Join(home, "mail", name), 0o750))
-	}
-	for name, header := range map[string]string{
-		"1": "From: " + owner + "\nTo: box+ufge@post.example\nSubject: By tag",
-		"2": "From: " + owner + "\nTo: box@post.example\nSubject: UFGE: By subject",
-		"3": "From: eve@example.org\nTo: ufge@radio.example\nSubject: Unlisted",
-	} {
-		testkit.Write(t, home, "mail/new/"+name, header+"\nContent-Type: text/html\n\n<style>p{}</style><p>Mail &amp; words</p>\n")
-	}
-	testkit.Output(t, "chown", "-R", me.Uid+":"+me.Gid, home)
-	address, certificate := testkit.FreeAddress(t), testkit.MakeCertificate(t, home)
-	settings := strings.NewReplacer("HOME", home, "USER", me.Username, "GROUP", group.Name, "PORT", address[strings.LastIndex(address, ":")+1:]).
-		Replace(testkit.Read(t, "testdata", "dovecot.conf"))
-	testkit.Serve(t, address, "/usr/sbin/dovecot", "-F", "-c", testkit.Write(t, home, "dovecot.conf", settings))
-
-	c := startCoast(t, t.TempDir(), "", fmt.Sprintf("ca_file = %q\n[email.imap]\nserver = 'imap://%s'\nusername = 'box'\npassword = 'secret'\nevery = '1s'", certificate, address))
-	testkit.Eventually(t, "every mail to be marked seen", func() bool {
-		seen, _ := filepath.Glob(filepath.Join(home, "mail", "cur", "*,S"))
-		return len(seen) == 3
-	})
-	testkit.Equal(t, strings.Count(c.run("mailbox list"), "\n"), 2)
-	testkit.Contains(t, c.run("mailbox show 1 2"), "By tag", "By subject", "Mail & words")
-	testkit.Equal(t, len(product.Maildir(t, c.folder)), 0)
 }

@@ -47,6 +47,7 @@ func (m *MailServer) SawLogin() bool {
 type Mail struct {
 	mail.Header
 	Subject, Body string
+	Files         map[string]string // by name
 }
 
 // Mails returns what the server has accepted, in order.
@@ -68,9 +69,22 @@ func ReadMails(t testing.TB, pattern string) (mails []Mail) {
 		Must(t, err)
 		subject, err := reader.Header.Subject()
 		Must(t, err)
-		mails = append(mails, Mail{reader.Header, subject, strings.ReplaceAll(string(body), "\r\n", "\n")})
+		mails = append(mails, Mail{reader.Header, subject, strings.ReplaceAll(string(body), "\r\n", "\n"), readFiles(t, reader)})
 	}
 	return mails
+}
+
+func readFiles(t testing.TB, reader *mail.Reader) map[string]string {
+	files := map[string]string{}
+	for part, err := reader.NextPart(); err == nil; part, err = reader.NextPart() {
+		if header, isFile := part.Header.(*mail.AttachmentHeader); isFile {
+			name, _ := header.Filename()
+			content, err := io.ReadAll(part.Body)
+			Must(t, err)
+			files[name] = string(content)
+		}
+	}
+	return files
 }
 
 // MakeCertificate writes cert.pem and key.pem for 127.0.0.1, and returns the first one's path.

@@ -36,8 +36,8 @@ type Session struct {
 func (s *Session) Check() {
 	for i := range s.Outbox {
 		letter := &s.Outbox[i]
-		if letter.fault == nil && s.Plain {
-			_, letter.fault = s.plainForm(letter)
+		if s.Plain {
+			s.plainForm(letter)
 		}
 		if letter.fault != nil {
 			fmt.Fprintf(s.Status, "Warning: %s.\n", letter.fault)

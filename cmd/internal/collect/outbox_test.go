@@ -10,10 +10,10 @@ import (
 	"github.com/sitorgate/sitorgate/internal/testkit"
 )
 
-func readOne(t *testing.T, name, content string) Letter {
+func readOne(t *testing.T, content string) Letter {
 	t.Helper()
 	folder := t.TempDir()
-	testkit.Write(t, folder, name, content)
+	testkit.Write(t, folder, "a.txt", content)
 	letters, err := ReadOutbox(folder)
 	testkit.Must(t, err)
 	return letters[0]
@@ -31,7 +31,7 @@ func TestLettersAsPeopleWriteThem(t *testing.T) {
 
 		"MIME-Version: 1.0\nTo: =?utf-8?q?S=C3=B8ren?= <s@b.example>\nSubject: =?utf-8?q?S=C3=A3o?=\nContent-Transfer-Encoding: base64\n\nSGk=": "[s@b.example] [] [] São|Hi",
 	} {
-		letter := readOne(t, "a.txt", content)
+		letter := readOne(t, content)
 		if got := fmt.Sprintf("%v %v %v %s|%s", letter.To, letter.Cc, letter.Bcc, letter.Subject, letter.Text); letter.fault != nil || got != want {
 			t.Errorf("%q gave %q, %v", content, got, letter.fault)
 		}
@@ -48,12 +48,12 @@ func TestABadLetterSaysWhatIsWrong(t *testing.T) {
 		"To: office\nAttach: absent.pdf\n\nHi":  "absent.pdf",
 		"To: a\n" + strings.Repeat("A", 300000): "the limit is 230 KiB",
 	} {
-		testkit.Contains(t, fmt.Sprint(readOne(t, "a.txt", content).fault), "a.txt stays in the outbox", want)
+		testkit.Contains(t, fmt.Sprint(readOne(t, content).fault), "a.txt stays in the outbox", want)
 	}
 }
 
 func TestAGuessedEncodingIsWarnedOf(t *testing.T) {
-	letter := readOne(t, "a.txt", "To: office\n\n\xcf\xf0\xe8\xe2\xe5\xf2 \xe8\xe7 \xef\xee\xf0\xf2\xe0")
+	letter := readOne(t, "To: office\n\n\xcf\xf0\xe8\xe2\xe5\xf2 \xe8\xe7 \xef\xee\xf0\xf2\xe0")
 	testkit.Contains(t, fmt.Sprint(letter.Text, letter.warnings), "Привет из порта", "not UTF-8")
 }
 
@@ -76,7 +76,7 @@ func TestThePlainDialogueTakesOnlyWhatItCanCarry(t *testing.T) {
 		"To: office\n\n你好":                                            "cannot carry '你'",
 		"To: office\n\n" + strings.Repeat("word ", 2000):              "its limit is 9900",
 	} {
-		letter := readOne(t, "a.txt", content)
+		letter := readOne(t, content)
 		form, err := letter.plain(code.ITA2)
 		testkit.Contains(t, fmt.Sprint(form.command, "|", form.text, "|", err), want)
 	}

@@ -106,22 +106,21 @@ func (s *Session) manage(ctx context.Context) error {
 	return nil
 }
 
-// plainForm warns once of what folding changes.
-func (s *Session) plainForm(letter *Letter) (plainForm, error) {
-	form, err := letter.plain(s.Alphabet)
-	if err == nil && len(form.changes) > 0 && !letter.warnedOfFolding {
+// plainForm warns once of what folding changes. A letter that is not fit to go keeps the reason as its fault.
+func (s *Session) plainForm(letter *Letter) (form plainForm, fit bool) {
+	if letter.fault == nil {
+		form, letter.fault = letter.plain(s.Alphabet)
+	}
+	if letter.fault == nil && len(form.changes) > 0 && !letter.warnedOfFolding {
 		fmt.Fprintf(s.Status, "Warning: %s goes in capitals, with %s.\n", letter.path, strings.Join(form.changes, ", "))
 		letter.warnedOfFolding = true
 	}
-	return form, err
+	return form, letter.fault == nil
 }
 
 func (s *Session) send(ctx context.Context, letter *Letter) error {
-	if letter.fault != nil {
-		return nil
-	}
-	var form plainForm
-	if form, letter.fault = s.plainForm(letter); letter.fault != nil {
+	form, fit := s.plainForm(letter)
+	if !fit {
 		return nil
 	}
 	answer, prompt, err := s.tell(ctx, strings.TrimSpace(form.command))

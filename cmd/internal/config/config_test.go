@@ -32,6 +32,8 @@ func TestFaultsNameTheLineAndTheFix(t *testing.T) {
 		"[email]\nlisten = \"25\"":                                           `:2: "25" is not HOST:PORT`,
 		"[email]\nlisten = \":25\"\nlogins = \"a:b\"":                        ":3: write each login",
 		"[email.imap]\nserver = \"imaps://h\"":                               ":2: IMAP takes a username",
+		"[coast]\nexact_mail = \"no\"":                                       ":2: exact_mail must be true or false",
+		"[email]\nmax_attachment_bytes = 99999":                              ":2: it must be from 0 to 24576",
 		"[emial]":                                                            `:1: unknown key "emial": did you mean "email"?`,
 		"[station]\nid = [1234]":                                             ":2: id must be text in quotes",
 		"[station]\nid = \"2320204\"":                                        `:2: "2320204" has 7 digits`,

@@ -149,9 +149,14 @@ func keysOf(table reflect.Type) (names []string, types []reflect.Type) {
 		return nil, nil
 	}
 	for _, field := range reflect.VisibleFields(table) {
-		if !field.Anonymous {
-			names, types = append(names, field.Tag.Get("toml")), append(types, field.Type)
+		if field.Anonymous {
+			continue
 		}
+		kind := field.Type
+		if kind.Kind() == reflect.Pointer { // a key whose absence differs from its zero
+			kind = kind.Elem()
+		}
+		names, types = append(names, field.Tag.Get("toml")), append(types, kind)
 	}
 	return names, types
 }

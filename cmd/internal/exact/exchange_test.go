@@ -149,7 +149,7 @@ func TestABrokenTransferResumes(t *testing.T) {
 		p, _ := readPacket(line)
 		kinds = append(kinds, p.kind)
 	}
-	testkit.Equal(t, fmt.Sprint(kinds), fmt.Sprint([]kind{kindOffer, kindHave, kindStart, kindMore | 8, kindTaken}))
+	testkit.Equal(t, fmt.Sprintf("%d", kinds), fmt.Sprintf("%d", []kind{kindOffer, kindHave, kindStart, kindMore | 8, kindTaken}))
 	testkit.Equal(t, reflect.DeepEqual(ship.taken, []Letter{letter}), true)
 }
 
