@@ -100,3 +100,16 @@ func bridgeTable() (string, error) {
 	}
 	return rows.String(), nil
 }
+
+func mailTable() (string, error) {
+	results, err := runBenchmark("./cmd/sitorgate", "MailCall", "1x")
+	rows := table{{"The call", "Exact, to the ship", "Exact, from the ship", "Plain, to the ship", "Plain, from the ship"}}
+	for _, r := range results {
+		row := []string{strings.TrimPrefix(r.name, "MailCall/")}
+		for _, unit := range []string{"s-down-exact", "s-up-exact", "s-down-plain", "s-up-plain"} {
+			row = append(row, fmt.Sprintf("%.0f s", r.figures[unit]))
+		}
+		rows = append(rows, row)
+	}
+	return rows.String(), err
+}

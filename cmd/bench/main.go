@@ -61,6 +61,7 @@ func (b *bench) run(only []string) (err error) {
 	}{
 		{"machine", machine}, {"errors", b.errorTable}, {"impairments", b.impairmentTable}, {"together", b.togetherTable}, {"silence", b.silenceTable},
 		{"links", linkTable}, {"speed", b.speedTable}, {"iq", b.iqTable}, {"station", b.stationTable}, {"scale", scaleTable}, {"bridges", bridgeTable},
+		{"mail", mailTable},
 	} {
 		if len(only) > 0 && !slices.Contains(only, section.name) {
 			continue

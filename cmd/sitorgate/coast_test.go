@@ -22,13 +22,13 @@ const (
 // A coast is a running station with one ship, UFGE.
 type coast struct {
 	*product.Process
-	t            *testing.T
+	t            testing.TB
 	folder, smtp string
 	air          []string
 }
 
 // startCoast takes more lines for the ship's table and for [email].
-func startCoast(t *testing.T, folder, ship, email string, path ...string) *coast {
+func startCoast(t testing.TB, folder, ship, email string, path ...string) *coast {
 	t.Helper()
 	c := &coast{t: t, folder: folder, smtp: testkit.FreeAddress(t), air: product.Air(t, append([]string{"--speed", "40"}, path...)...)}
 	c.Process = product.Station(t, folder, c.air, register+ship+"\n[email]\nfrom = 'station@radio.example'\nlisten = '"+c.smtp+"'\n"+email)

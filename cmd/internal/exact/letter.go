@@ -4,16 +4,12 @@ package exact
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
-	"io"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
-
-	"github.com/andybalholm/brotli"
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/internal/mailfile"
@@ -67,24 +63,17 @@ func (l Letter) Pack() []byte {
 	for _, file := range l.Files {
 		plain.Write(file.Content)
 	}
-	const windowBits = 16 // the size that takes the fewest bits to state (RFC 7932 § 9.1)
-	var packed bytes.Buffer
-	writer := brotli.NewWriterOptions(&packed, brotli.WriterOptions{Quality: brotli.BestCompression, LGWin: windowBits})
-	_, _ = writer.Write(plain.Bytes()) // it goes to memory
-	_ = writer.Close()
-	return packed.Bytes()
+	return compress(plain.Bytes())
 }
-
-var errMalformed = errors.New("the letter is not in the format of exact mail")
 
 // unpack is the reverse of Pack. It skips a line whose tag it does not know.
 func unpack(packed []byte, mostBytes int) (l Letter, _ error) {
-	plain, err := io.ReadAll(io.LimitReader(brotli.NewReader(bytes.NewReader(packed)), int64(mostBytes)+1))
-	if len(plain) > mostBytes {
-		return l, fmt.Errorf("the letter is over the limit of %d KiB", mostBytes>>10)
+	plain, err := expand(packed, mostBytes)
+	if err != nil {
+		return l, err
 	}
 	heading, rest, whole := strings.Cut("\n"+string(plain), "\n\n")
-	if err != nil || !whole {
+	if !whole {
 		return l, errMalformed
 	}
 	var sizes []int

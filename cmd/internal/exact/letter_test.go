@@ -2,7 +2,6 @@ package exact
 
 import (
 	"bytes"
-	"io"
 	"reflect"
 	"testing"
 	"time"
@@ -15,8 +14,8 @@ import (
 )
 
 func compressed(plain []byte) []byte {
-	var packed bytes.Buffer
-	writer := brotli.NewWriter(&packed)
+	packed := bytes.NewBuffer([]byte{methodBrotli})
+	writer := brotli.NewWriter(packed)
 	_, _ = writer.Write(plain)
 	_ = writer.Close()
 	return packed.Bytes()
@@ -28,7 +27,7 @@ func TestALetterHasTheFormThatTheManualGives(t *testing.T) {
 		To: []string{"a@b.example", "office"}, Cc: []string{"c@b.example"}, Bcc: []string{"d@b.example"},
 		Text: "Hi\n", Files: []mailfile.File{{Name: "a b.csv", Type: "text/csv", Content: []byte("1,2")}},
 	}
-	plain, err := io.ReadAll(brotli.NewReader(bytes.NewReader(letter.Pack())))
+	plain, err := expand(letter.Pack(), 1000)
 	testkit.Must(t, err)
 	testkit.Equal(t, string(plain), "N12\nDhspzc\nFoffice@owner.example\nTa@b.example\nToffice\nCc@b.example\nBd@b.example\nSSão Tomé\nA3 text/csv a b.csv\n\nHi\n1,2")
 
@@ -51,11 +50,18 @@ func TestAnyTextAndFileArrivesByteForByte(t *testing.T) {
 }
 
 func TestAMalformedLetterIsRefused(t *testing.T) {
-	whole := Letter{Text: "Sail at noon"}.Pack()
+	whole := compressed([]byte("\nSail at noon"))
 	for _, packed := range [][]byte{nil, whole[:len(whole)-1], compressed([]byte("Sno end")), compressed([]byte("A9 t n\n\nshort")), compressed([]byte("A-1\n\n"))} {
 		_, err := unpack(packed, 1000)
 		testkit.Equal(t, err, errMalformed)
 	}
+}
+
+func TestTheShorterMethodIsUsed(t *testing.T) {
+	testkit.Equal(t, compress([]byte("Приход в порт в полдень"))[0], methodPPM)
+	testkit.Equal(t, compress(bytes.Repeat([]byte("0123456789"), 500))[0], methodBrotli)
+	_, err := expand([]byte{methodPPM + 1, 0}, 1000)
+	testkit.Equal(t, err, errUnknownMethod)
 }
 
 func FuzzUnpack(f *testing.F) {
