@@ -45,6 +45,7 @@ func TestWhereScriptsDifferFromLua51(t *testing.T) {
 		{`local poll = function(again) return again and sitor.after(99, poll) and "set" end; return poll(true)`, "set"},
 		{`local function twice(f) return f(false) end; local f = function(again) return not again and "back" or twice(f) .. ({ f })[1](false) end; return f(true)`, "backback"},
 		{`local out = {}; table.insert(out, table.remove({})); return tostring(table.remove(out)), select("#", table.remove({}))`, "nil 0"},
+		{`local t = { "b" }; table.insert(t, 1, ("a "):gsub(" ", "")); return tonumber(("12.5 KT"):gsub("[^%d.]", "")), t[1]`, "12.5 a"},
 		{`local queue = {}; for i = 1, 5000 do queue[#queue + 1] = i; queue[i - 9] = nil end; return #queue`, "5000"},
 		{`local n = 0; local function add() n = n + 1 end; for i = 1, 4 do if i % 2 == 0 then goto continue end add() ::continue:: end; return n`, "2"},
 		{`local i, all = 1, {}; ::top:: local v = i; all[i] = function() return v end; i = i + 1; if i < 3 then goto top end; return all[1](), all[2]()`, "1 2"},
@@ -61,6 +62,13 @@ func TestTablesTakeMemoryOnlyForWhatTheyHold(t *testing.T) {
 		{`local all = {}; for i = 1, 2000 do all[i] = { [518000] = i }; all[i][1e6] = i end; return #all, #all[1]`, "2000 0"},
 		{`local seen = {}; for i = 1, 4e5 do seen["id" .. i], seen["id" .. i - 1] = true, nil; if i % 1e4 == 0 then sitor.sleep(0) end end; return next(seen)`, "id400000 true"},
 		{`local queue = {}; for i = 1, 2e6 do queue[i] = true; queue[i - 1] = nil; if i % 1e4 == 0 then sitor.sleep(0) end end; return next(queue)`, "2000000 true"},
+	})
+}
+
+func TestLargeNumbers(t *testing.T) {
+	evaluate(t, Config{}, [][2]string{
+		{`sitor.store.set("k", { math.huge, -math.huge }); return unpack(sitor.store.get("k"))`, "inf -inf"},
+		{`return table.concat({ [1798000000] = "a", [1798000001] = "b" }, ",", 1798000000, 1798000001)`, "a,b"},
 	})
 }
 

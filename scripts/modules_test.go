@@ -18,7 +18,7 @@ func TestRequireLoadsFromTheScriptsFolderAndNowhereElse(t *testing.T) {
 	for name, source := range map[string]string{
 		"lib/init.lua": `return require(... .. ".part") .. "!"`, "lib/part.lua": `loads = (loads or 0) + 1 return "part"`,
 		"notepad.lua": "\xff\xfer\x00e\x00t\x00u\x00r\x00n\x00 \x007\x00\r\x00\n\x00", "vendor/deep.lua": "return 'deep'",
-		"broken.lua": "\nif then", "raises.lua": "\nlocal x = nil + 1", "a.lua": "require 'b'", "b.lua": "require 'a'", "station.toml": "password = 'SECRET'",
+		"vendor/more.lua": "return 7", "broken.lua": "\nif then", "raises.lua": "\nlocal x = nil + 1", "a.lua": "require 'b'", "b.lua": "require 'a'", "station.toml": "password = 'SECRET'",
 	} {
 		testkit.Write(t, folder, name, source)
 	}
@@ -35,7 +35,7 @@ func TestRequireLoadsFromTheScriptsFolderAndNowhereElse(t *testing.T) {
 		{`package.path = "../?.lua;` + outside + `/?.lua"; return require("secret")`, "not found"},
 		{`package.path = "?.toml"; return require("station")`, "not found"},
 		{`package.path = "./vendor/?.lua"; return require("deep")`, "deep"},
-		{`for i = 1, 1000 do pcall(require, "m" .. i) sitor.sleep(0) end; return require("more")`, "which is the limit"},
+		{`for i = 1, 1000 do pcall(require, "m" .. i) sitor.sleep(0) end; return require("more")`, "7"},
 	})
 }
 

@@ -70,7 +70,8 @@ func evaluate(t *testing.T, config Config, cases [][2]string) evaluator {
 		if err != nil {
 			got.Text = "error: " + err.Error()
 		}
-		if !strings.Contains(got.Text, c[1]) {
+		// A single word is a value, which an error might have by chance.
+		if !strings.Contains(got.Text, c[1]) || err != nil && !strings.Contains(c[1], " ") {
 			t.Errorf("%s\ngave %.300q, want %q", c[0], got.Text, c[1])
 		}
 	}
@@ -134,7 +135,7 @@ func TestStoredValuesAndJSON(t *testing.T) {
 		{`return sitor.json.decode('{"a":')`, "nil not JSON"},
 		{`local t = {}; t[1] = t; return sitor.json.encode(t)`, "holds itself"},
 		{`sitor.store.set("a:1", { n = 5 }); sitor.store.set("a:2", false); sitor.store.set("b", "x"); return "set"`, "set"},
-		{`local s = "x"; while true do s = s .. s end`, "error"},
+		{`local s = "x"; while true do s = s .. s end`, "error: it ended"},
 		{`return sitor.store.get("a:1").n, sitor.store.get("c", "default")`, "5 default"},
 		{`sitor.store.set("a:1", nil); return table.concat(sitor.store.keys("a:"), ","), #sitor.store.keys()`, "a:2 2"},
 		{`sitor.store.set("big", ("x"):rep(70000))`, "64 KiB"},

@@ -49,6 +49,8 @@ func TestATranscriptSetsTheClock(t *testing.T) {
 		end)`,
 		"clock 2031-03-01 06:30; log loaded 2031-03-01 06:30; ~ TEXT; clock +10m; timers; log 06:40 age 600 recent 1; clock +1h; timers; log 07:40 age 4200 recent 0").Succeeds()
 	rehearse(t, `sitor.every(99, function() print("kept", #sitor.messages{}) end)`, "~ TEXT; clock +1h; timers; log kept 1").Succeeds()
+	rehearse(t, `print("up") sitor.every(99, function() print("recent", #sitor.messages{ since = os.time() - 3600 }) end)`,
+		"log up; clock 2001-03-01 06:30; ~ TEXT; timers; log recent 1; clock +2h; timers; log recent 0").Succeeds()
 	rehearse(t, "", "clock noon").Fails("a.txt:1:", "is not a time")
 }
 
@@ -82,4 +84,17 @@ func TestABridgeThatReturnsAFailureIsTriedAgain(t *testing.T) {
 func TestATestAnswersTheScriptsOwnCall(t *testing.T) {
 	rehearse(t, `sitor.on("start", function() sitor.call{ to = "364775427", talk = function(link) error(link:ask("QRV?")) end } end)`,
 		"answer 364775427; < QRV?; > OOPS +?").Fails("a handler failed: a.lua:1: OOPS")
+}
+
+func TestALogLineDoesNotExpectAFailureByItsAddress(t *testing.T) {
+	t.Parallel()
+	rehearse(t, crashingBridge, "log push:boat").Fails("a handler failed", "oops")
+	rehearse(t, crashingBridge, "log put off*push:boat").Succeeds()
+}
+
+func TestATestMayExpectTheScriptToDie(t *testing.T) {
+	if product.Racing() {
+		t.Skip("the race detector needs more memory than a script may have")
+	}
+	rehearse(t, `sitor.on("message", function() local s = "x" while true do s = s .. s end end)`, "~ TEXT; log extension is down; log hook failed").Succeeds()
 }

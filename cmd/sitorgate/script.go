@@ -43,6 +43,7 @@ func scriptTestCommand() *cobra.Command {
 
   with TOML              a line for the script's [[script]] table
   call [ID]              call the station; the first > or < calls by itself
+  answer ID              that station answers the script's own call
   > TEXT                 the caller sends a line; +? at its end hands over
   < TEXT                 the station's next line, in which * stands for any text
   hangup                 the caller ends the link

@@ -12,7 +12,7 @@ func WriteFile(draft, path string, content []byte) error {
 	return write(anywhere{}, draft, path, content, nil)
 }
 
-// WriteIn is WriteFile within a folder. A file that it replaces keeps its permissions.
+// WriteIn is WriteFile within a folder. A file that it replaces keeps its permissions, and its owner if that is allowed.
 func WriteIn(root *os.Root, draft, path string, content []byte) error {
 	old, _ := root.Stat(path)
 	return write(root, draft, path, content, old)
@@ -39,6 +39,7 @@ func write(in files, draft, path string, content []byte, like os.FileInfo) error
 		return err
 	}
 	if like != nil {
+		copyOwner(file, like)
 		_ = file.Chmod(like.Mode().Perm()) // not every file system has permissions
 	}
 	_, err = file.Write(content)

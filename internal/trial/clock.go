@@ -1,9 +1,6 @@
 package trial
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
 // A Setting makes the clock stand at one time, from a real time on. Both are Unix seconds.
 type Setting struct{ From, Shows int64 }
@@ -19,19 +16,6 @@ func (c Clock) Shown(actual int64) int64 {
 		}
 	}
 	return actual
-}
-
-// Reached returns the real time at which the clock first showed a time, or a later one.
-func (c Clock) Reached(shown int64) int64 {
-	if len(c) == 0 || shown < c[0].From {
-		return shown
-	}
-	for _, setting := range c {
-		if setting.Shows >= shown {
-			return setting.From
-		}
-	}
-	return math.MaxUint32 // the year 2106
 }
 
 // SetClock adds a setting.

@@ -45,8 +45,19 @@ func fitsLog(pattern, line string) bool {
 	if !spellsOut {
 		line = scriptNames.ReplaceAllString(line, "")
 	}
-	return wildcard.Match("*"+pattern+"*", line)
+	fits := func(text string) bool { return wildcard.Match("*"+pattern+"*", text) }
+	// Nor does `log push:boat` expect the failure of a delivery to that address.
+	if parts := failureLine.FindStringSubmatch(line); parts != nil && !spellsOut {
+		words, details, reason := parts[1], parts[2]+parts[4], parts[3]
+		return fits(line) && (fits(words+reason) || !fits(details))
+	}
+	return fits(line)
 }
+
+// failureLine splits a line into its level and words, its first details, its error, and its other details.
+var failureLine = regexp.MustCompile(`(level=(?:WARN|ERROR) msg=` + logValue + `)(.*?)( error=` + logValue + `)(.*)`)
+
+const logValue = `(?:"(?:[^"\\]|\\.)*"|\S+)`
 
 // tellsOf reports whether a line of the log has a handler's error, as the log quotes it.
 func tellsOf(line, fault string) bool {

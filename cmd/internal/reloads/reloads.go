@@ -52,7 +52,7 @@ func Serve(ctx context.Context, folder string, reload func() Outcome) {
 // Ask has the station of a data folder reload, and waits for the outcome.
 func Ask(ctx context.Context, folder string) (outcome Outcome, err error) {
 	path := filepath.Join(folder, prefix+rand.Text())
-	notRunning := fmt.Errorf("no station is running on the data folder %s, or it is busy with another reload, or is one that takes only SIGHUP", folder)
+	notRunning := fmt.Errorf("no station is running on the data folder %s, or it is busy with another reload, or is one that takes only SIGHUP; a change of the data folder needs a restart", folder)
 	if err := os.WriteFile(path+asked, nil, 0o640); errors.Is(err, fs.ErrNotExist) {
 		return outcome, notRunning
 	} else if err != nil {

@@ -95,6 +95,11 @@ func replaceFile(root *os.Root, name, content string) error {
 		return err
 	case !old.Mode().IsRegular():
 		return appendToFile(root, name, content) // a pipe has no content to replace
+	default:
+		// Renaming would pass by the file's own permissions.
+		if err := appendToFile(root, name, ""); errors.Is(err, fs.ErrPermission) {
+			return err
+		}
 	}
 	// A link stays, and what it leads to is replaced. Stat has shown that the chain has an end.
 	for target, err := root.Readlink(name); err == nil; target, err = root.Readlink(name) {

@@ -3,6 +3,7 @@ package host
 import (
 	"encoding/json"
 	"errors"
+	"math"
 	"strconv"
 	"strings"
 
@@ -31,6 +32,9 @@ func nextJSON(state *lua.LState, decoder *json.Decoder, null lua.LValue) (lua.LV
 	case string:
 		return lua.LString(value), nil
 	case float64:
+		if math.Abs(value) == math.MaxFloat64 {
+			value *= math.Inf(1) // as toJSON writes math.huge
+		}
 		return lua.LNumber(value), nil
 	case bool:
 		return lua.LBool(value), nil
@@ -88,8 +92,10 @@ func toJSON(state *lua.LState, value lua.LValue, depth int) json.RawMessage {
 	switch value := value.(type) {
 	case *lua.LNilType:
 		encoded = []byte("null")
-	case lua.LBool, lua.LNumber:
+	case lua.LBool:
 		encoded, err = json.Marshal(value)
+	case lua.LNumber:
+		encoded, err = json.Marshal(max(-math.MaxFloat64, min(value, math.MaxFloat64))) // JSON has no infinity
 	case lua.LString:
 		encoded, err = json.Marshal(string(value))
 	case *lua.LTable:

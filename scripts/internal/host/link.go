@@ -29,7 +29,7 @@ func (h *host) linkTable(state *lua.LState, link *sdk.Link) *lua.LTable {
 	table.RawSetString("quality", state.NewFunction(func(state *lua.LState) int {
 		q := fetch(h, state, link.Quality)
 		return result(state, record(state, values{
-			"snr": lua.LNumber(math.Round(q.GetSnr()) + 0), "sent": lua.LNumber(q.GetSent()), "received": lua.LNumber(q.GetReceived()),
+			"snr": decibels(math.Round(q.GetSnr())), "sent": lua.LNumber(q.GetSent()), "received": lua.LNumber(q.GetReceived()),
 			"waiting": lua.LNumber(q.GetWaiting()), "repeats": lua.LNumber(q.GetRepeats()),
 		}))
 	}))

@@ -17,6 +17,9 @@ func (h *host) shownTime(seconds int64) lua.LNumber {
 	return lua.LNumber(h.supply.Clock().Shown(seconds))
 }
 
+// decibels adds zero, since rounding may have left -0.
+func decibels(level float64) lua.LNumber { return lua.LNumber(level + 0) }
+
 func (h *host) messageTable(state *lua.LState, m *sdk.Message) *lua.LTable {
 	table := record(state, values{
 		"id": lua.LNumber(m.GetId()), "received": h.shownTime(m.GetReceived()),
@@ -24,7 +27,7 @@ func (h *host) messageTable(state *lua.LState, m *sdk.Message) *lua.LTable {
 		"from": optional(m.GetSender()), "to": optional(m.GetTo()),
 		"subject": lua.LString(m.GetSubject()), "text": lua.LString(m.GetText()),
 		"marks": list(state, m.GetMarks()), "tags": list(state, m.GetTags()), "doubtful_words": list(state, m.GetDoubtfulWords()),
-		"errors": lua.LNumber(m.GetErrors()), "error_rate": lua.LNumber(m.GetErrorRate()), "snr": lua.LNumber(m.GetSnr()),
+		"errors": lua.LNumber(m.GetErrors()), "error_rate": lua.LNumber(m.GetErrorRate()), "snr": decibels(m.GetSnr()),
 		"complete": lua.LBool(!slices.Contains(m.GetMarks(), "incomplete")),
 	})
 	if n := m.GetNavtex(); n != nil {
@@ -61,7 +64,7 @@ func (h *host) entryTable(state *lua.LState, entry *sdk.LogEntry) *lua.LTable {
 			"outgoing": lua.LBool(l.GetOutgoing()), "connected": lua.LBool(l.GetConnected()),
 			"started": h.shownTime(l.GetStarted()), "seconds": lua.LNumber(l.GetSeconds()),
 			"sent": lua.LNumber(l.GetSent()), "received": lua.LNumber(l.GetReceived()), "repeats": lua.LNumber(l.GetRepeats()),
-			"snr": lua.LNumber(l.GetSnr()), "outcome": lua.LString(l.GetOutcome()),
+			"snr": decibels(l.GetSnr()), "outcome": lua.LString(l.GetOutcome()),
 		}))
 	}
 	return table

@@ -2,6 +2,7 @@ package host
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	lua "github.com/yuin/gopher-lua"
@@ -24,9 +25,15 @@ func (h *host) messages(state *lua.LState) int {
 		state.Push(state.NewTable())
 	}
 	fields := checkFields(state, "sitor.messages", "kind", "since", "limit", "id")
-	since := h.supply.Clock().Reached(int64(fields.number("since")))
+	since, clock := int64(fields.number("since")), h.supply.Clock()
 	query := sdk.Query{ID: int64(fields.number("id")), Kind: fields.text("kind"), Since: time.Unix(since, 0), Limit: int(fields.number("limit"))}
+	if len(clock) > 0 {
+		query.Since = time.Unix(0, 0) // the store does not know a test's clock
+	}
 	messages := fetch(h, state, func(ctx context.Context) ([]*sdk.Message, error) { return h.station.Messages(ctx, query) })
+	if len(clock) > 0 {
+		messages = slices.DeleteFunc(messages, func(m *sdk.Message) bool { return clock.Shown(m.GetReceived()) < since })
+	}
 	return result(state, listOf(state, messages, h.messageTable))
 }
 

@@ -70,9 +70,9 @@ func CheckNumber(state *lua.LState, n int) float64 {
 }
 
 // checkInt drops any fraction. A huge number, such as math.huge, becomes one that is
-// past the end of any string or table and still leaves room to count in 32 bits.
+// past the end of any string or table and still leaves room to count in an int.
 func checkInt(state *lua.LState, n int) int {
-	const huge = 1<<30 - 1
+	const huge = min(math.MaxInt32, math.MaxInt/2)
 	number := CheckNumber(state, n)
 	if math.IsNaN(number) {
 		return -huge

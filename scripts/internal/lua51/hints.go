@@ -131,7 +131,7 @@ func (f frame) tablesOf(v *variable) (tables []*lua.LTable) {
 
 // neighbours returns the names that a variable may be a slip for.
 func (f frame) neighbours(v *variable) (names []string) {
-	const mostKeys = 1000 // a larger table holds data, and searching it would slow every error
+	const mostKeys = 150 // a larger table holds data, and searching it would slow every error
 	if v.kind == globalVariable {
 		names = slices.Clone(f.function.Proto.DbgUpvalues)
 		for _, local := range f.function.Proto.DbgLocals {

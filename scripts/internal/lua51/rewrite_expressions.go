@@ -165,7 +165,7 @@ func (r *rewriter) call(e *ast.FuncCallExpr) {
 	}
 	callee := place.subject.lastName()
 	for i, argument := range e.Args {
-		if slices.Contains(needArgument, callee) && r.isRemoval(argument) {
+		if r.meansOneValue(callee, argument) {
 			keepOneValue(argument)
 		}
 		e.Args[i] = r.expression(argument)
@@ -175,17 +175,24 @@ func (r *rewriter) call(e *ast.FuncCallExpr) {
 	}
 }
 
-// needArgument are functions that take nil, but not the lack of a value that table.remove gives
-// for an empty list. Lua 5.1 could only fail there, but in released versions it gave nil.
+// needArgument are functions that take nil, but not the lack of a value that table.remove gives for an empty list.
 var needArgument = []string{"tostring", "tonumber", "type", "insert", "format"}
 
-func (r *rewriter) isRemoval(expression ast.Expr) bool {
-	call, isCall := expression.(*ast.FuncCallExpr)
+// meansOneValue finds two slips that can only go wrong in Lua 5.1, but that scripts for released versions get away with.
+// One is that lack of a value. The other is the count of gsub, which would be tonumber's base or one too many for insert.
+func (r *rewriter) meansOneValue(callee string, argument ast.Expr) bool {
+	call, isCall := argument.(*ast.FuncCallExpr)
 	if !isCall {
 		return false
 	}
-	function := r.variable(call.Func)
-	return function != nil && function.path() == "table.remove"
+	path := ""
+	if function := r.variable(call.Func); function != nil {
+		path = function.path()
+	}
+	if call.Method == "gsub" || path == "string.gsub" {
+		return callee == "tonumber" || callee == "insert"
+	}
+	return path == "table.remove" && slices.Contains(needArgument, callee)
 }
 
 // orItself lets `local f = function() f() end` call itself, or hand itself on, where

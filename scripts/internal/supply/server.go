@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/sitorgate/sitorgate/internal/trial"
@@ -42,8 +43,7 @@ func (s *Server) Start(ctx context.Context) error {
 }
 
 func (s *Server) listen() error {
-	methods := rpc.NewServer()
-	if err := errors.Join(methods.RegisterName("Station", service{s}), os.Mkdir(s.folder, 0o700)); err != nil {
+	if err := os.Mkdir(s.folder, 0o700); err != nil {
 		return err
 	}
 	listener, err := new(net.ListenConfig).Listen(context.Background(), "unix", s.socket())
@@ -56,7 +56,7 @@ func (s *Server) listen() error {
 			conn, err := listener.Accept()
 			switch {
 			case err == nil:
-				go methods.ServeConn(conn)
+				go s.serve(conn)
 			case errors.Is(err, net.ErrClosed):
 				return
 			default:
@@ -65,6 +65,16 @@ func (s *Server) listen() error {
 		}
 	}()
 	return nil
+}
+
+// serve serves one host. If that dies, the handlers that it had under way have ended.
+func (s *Server) serve(conn net.Conn) {
+	host, methods := service{s, new(atomic.Int64)}, rpc.NewServer()
+	_ = methods.RegisterName("Station", host) // it fails only for a type with no methods
+	methods.ServeConn(conn)
+	for range host.underWay.Load() {
+		s.trial.Record(trial.Event{Ended: true})
+	}
 }
 
 // KeepListening listens again if the socket has gone, as it does when the temporary folder is cleared.
@@ -101,7 +111,10 @@ func (s *Server) Forget(v *Version) {
 }
 
 // service has the methods that net/rpc serves.
-type service struct{ server *Server }
+type service struct {
+	server   *Server
+	underWay *atomic.Int64
+}
 
 // A ModuleRequest asks for a file.
 type ModuleRequest struct {
@@ -127,6 +140,12 @@ func (s service) UnderTest(_ bool, underTest *bool) error {
 }
 
 func (s service) Record(event trial.Event, _ *bool) error {
+	if event.Began {
+		s.underWay.Add(1)
+	}
+	if event.Ended {
+		s.underWay.Add(-1)
+	}
 	s.server.trial.Record(event)
 	return nil
 }

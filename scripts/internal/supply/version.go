@@ -17,7 +17,7 @@ import (
 const (
 	// MaxSourceBytes bounds a script, and each of its modules.
 	MaxSourceBytes = 1 << 20
-	// mostFiles and mostBytes bound what is kept and watched for one script, counting the files that were not found.
+	// mostFiles and mostBytes bound what is kept and watched for one script. As many files again may be watched for.
 	mostFiles, mostBytes = 1000, 16 << 20
 )
 
@@ -73,6 +73,7 @@ type Version struct {
 	mutex   sync.Mutex
 	modules Modules
 	size    int
+	missing int // of the modules
 }
 
 func (v *Version) read(path string) Reading {
@@ -81,10 +82,15 @@ func (v *Version) read(path string) Reading {
 	if reading, known := v.modules[path]; known {
 		return reading
 	}
-	if len(v.modules) >= mostFiles || v.size >= mostBytes {
-		return Reading{Fault: fmt.Sprintf("the script has looked for %d files or loaded %d MiB, which is the limit", mostFiles, mostBytes>>20)}
-	}
 	reading := read(v.folder, path)
+	switch {
+	case reading.Missing && v.missing == mostFiles:
+		return reading // a script may try a caller's every word as a module
+	case reading.Missing:
+		v.missing++
+	case len(v.modules)-v.missing >= mostFiles || v.size >= mostBytes:
+		return Reading{Fault: fmt.Sprintf("the script has loaded %d files or %d MiB, which is the limit", mostFiles, mostBytes>>20)}
+	}
 	v.modules[path] = reading
 	v.size += len(reading.Source)
 	return reading
