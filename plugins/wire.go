@@ -27,10 +27,14 @@ func linkToWire(info station.LinkInfo) *pluginv1.LinkInfo {
 }
 
 func deliveryToWire(d core.Delivery) *pluginv1.Delivery {
+	var attachmentBytes int64
+	for _, attachment := range d.Attachments {
+		attachmentBytes += int64(len(attachment.Content))
+	}
 	return &pluginv1.Delivery{
 		Id: d.ID, Key: d.Key, Scheme: d.To.Scheme(), Target: d.To.Target(), Sender: d.From, Subject: d.Subject, Text: d.Text,
 		Priority: pluginv1.Priority(d.Priority), Created: d.Created.Unix(), Attempts: int32(d.Attempts),
-		MessageId: d.MessageID, Offers: int32(d.Offers), System: d.System,
+		MessageId: d.MessageID, Offers: int32(d.Offers), System: d.System, ReplyTo: d.ReplyTo, AttachmentBytes: attachmentBytes,
 	}
 }
 

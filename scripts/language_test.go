@@ -72,6 +72,11 @@ func TestLargeNumbers(t *testing.T) {
 	})
 }
 
+func TestTextThatJSONCannotHoldIsWarnedOf(t *testing.T) {
+	e := evaluate(t, Config{}, [][2]string{{`sitor.store.set("k", { ("Café"):sub(1, 4) }); return sitor.json.decode("\239\187\191[7]")[1]`, "7"}})
+	e.log.Await(t, "test.lua:2: JSON and the store take only UTF-8")
+}
+
 func TestUpperWarnsOfLettersThatItLeaves(t *testing.T) {
 	e := evaluate(t, Config{}, [][2]string{{`return ("É°"):upper(),
 		("Керчь"):upper()`, "É° Керчь"}})

@@ -43,6 +43,8 @@
 ---@field message integer The message that caused it, or 0.
 ---@field offers integer How often it has been offered from its mailbox.
 ---@field system boolean It is a report from the station.
+---@field reply_to string[] The mail addresses at which its author wants a reply, if they are not `from`.
+---@field attachment_bytes integer The size of the files that exact mail would carry with it.
 
 ---@class sitor.Ship
 ---@field id string

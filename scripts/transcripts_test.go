@@ -78,7 +78,9 @@ func TestALogLineDoesNotMatchTheNameOfAFileOrFunction(t *testing.T) {
 }
 
 func TestABridgeThatReturnsAFailureIsTriedAgain(t *testing.T) {
-	rehearse(t, strings.Replace(crashingBridge, `error("oops")`, `return nil, "no route"`, 1), "log delivery put off*no route").Succeeds()
+	script := strings.Replace(crashingBridge, `error("oops")`, `return nil, 'no "route"'`, 1)
+	rehearse(t, script, `log delivery put off*no "route"`).Succeeds()
+	rehearse(t, script, "sent push:boat").Fails(`a handler failed: no "route"`)
 }
 
 func TestATestAnswersTheScriptsOwnCall(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/code"
@@ -63,40 +64,81 @@ var (
 	subjectLabels   = regexp.MustCompile(`^(?:\s*\[[^\]]*\]|\s*[^\s:]+ ?:)+`)
 )
 
-// namedShips finds the ships of a mail that came to a shared address: by their own, by
-// "anything+CALLSIGN@…", by "CALLSIGN:" at the start of the subject, or by the mail that it answers.
-func (b *Inbox) namedShips(a *arrival) (ships []core.Ship, err error) {
-	add := func(ship core.Ship, known bool) {
-		if known {
+// namedShips finds the ships of a mail that came to a shared address. It takes the surest sign that names any:
+// their own addresses, "anything+CALLSIGN@…", "CALLSIGN:" at the start of the subject, or the mail that it answers.
+func (b *Inbox) namedShips(a *arrival) ([]core.Ship, error) {
+	addresses := a.addressees()
+	var tags []string
+	for _, address := range addresses {
+		name, _, _ := strings.Cut(address, "@")
+		_, tag, _ := strings.Cut(name, "+")
+		tags = append(tags, tag)
+	}
+	for _, ships := range [][]core.Ship{shipsOf(addresses, b.shipAt), shipsOf(tags, b.ship), b.shipsInSubject(a.subject)} {
+		if len(ships) > 0 {
+			return ships, nil
+		}
+	}
+	sent, err := b.sentBy("")
+	return shipsOf([]string{b.askerOf(a, sent)}, b.ship), err
+}
+
+// shipsInSubject takes the first run of call signs. One further on belongs to a subject that has been forwarded.
+func (b *Inbox) shipsInSubject(subject string) (ships []core.Ship) {
+	for _, label := range strings.FieldsFunc(subjectLabels.FindString(subject), func(r rune) bool { return strings.ContainsRune(" :[]", r) }) {
+		ship, known := b.ship(label)
+		if known && !strings.EqualFold(label, postmaster) { // some bounces are labelled so
+			ships = withShip(ships, ship)
+		} else if len(ships) > 0 {
+			break
+		}
+	}
+	return ships
+}
+
+func shipsOf(names []string, find func(string) (core.Ship, bool)) (ships []core.Ship) {
+	for _, name := range names {
+		if ship, known := find(name); known {
 			ships = withShip(ships, ship)
 		}
 	}
-	var addresses []string
+	return ships
+}
+
+func (a *arrival) addressees() (addresses []string) {
 	for _, field := range addresseeFields {
 		addresses = append(addresses, a.Header.Addresses(field)...)
 	}
 	for _, found := range receivedFor.FindAllStringSubmatch(strings.Join(a.Header.All("Received"), " "), -1) {
 		addresses = append(addresses, mailfile.Addresses(found[1])...)
 	}
-	for _, address := range addresses {
-		name, _, _ := strings.Cut(address, "@")
-		_, tag, _ := strings.Cut(name, "+")
-		add(b.shipAt(address))
-		add(b.ship(tag))
+	return addresses
+}
+
+// askerOf returns the call sign of the ship whose mail this one answers, or "".
+func (b *Inbox) askerOf(a *arrival, sent []sentMail) string {
+	if mail, answers := a.answered(sent); answers {
+		return mail.ship
 	}
-	for _, label := range strings.FieldsFunc(subjectLabels.FindString(a.subject), func(r rune) bool { return strings.ContainsRune(" :[]", r) }) {
-		if len(ships) == 0 && !strings.EqualFold(label, postmaster) { // some bounces are labelled so
-			add(b.ship(label))
+	if a.isBounce(false) {
+		mail, returned := a.returned(sent, b.config.Domain)
+		ship, _ := b.ship(mail.ship)
+		if returned && (!mail.guessed || a.isBounce(history{sent: sent}.permittedAs(ship, a) != "")) {
+			return mail.ship
 		}
 	}
-	if len(ships) > 0 {
-		return ships, nil
+	// A robot may answer the From address, and quote nothing. That will do if only one ship has asked it.
+	asker := ""
+	for _, mail := range sent {
+		asked := mail.To.Target()
+		isRobot := isAliasOf(a.from(), asked) || a.isAutomatic() && sameMailbox(a.from(), asked)
+		switch {
+		case !isRobot || time.Since(mail.Created) >= robotWindow:
+		case asker != "" && asker != mail.ship:
+			return ""
+		default:
+			asker = mail.ship
+		}
 	}
-	sent, err := b.sentBy("")
-	if mail, answers := a.answered(sent); answers {
-		add(b.ship(mail.ship))
-	} else if mail, returned := a.returned(sent); returned {
-		add(b.ship(mail.ship))
-	}
-	return ships, err
+	return asker
 }

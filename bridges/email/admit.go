@@ -43,13 +43,18 @@ func (h history) wroteTo(address string) bool {
 	return slices.ContainsFunc(h.sent, func(m sentMail) bool { return sameMailbox(m.To.Target(), address) })
 }
 
+// isAliasOf takes query-reply@ for the query@ of the same domain.
+func isAliasOf(address, asked string) bool {
+	name, _, _ := strings.Cut(strings.ToLower(asked), "@")
+	return strings.HasPrefix(strings.ToLower(address), name+"-") && strings.EqualFold(domainOf(asked), domainOf(address))
+}
+
 // answersFor takes query-reply@ or noreply@ for the query@ of the same domain.
 func (h history) answersFor(address string) bool {
 	return slices.ContainsFunc(h.sent, func(m sentMail) bool {
-		asked := strings.ToLower(m.To.Target())
-		name, _, _ := strings.Cut(asked, "@")
-		isAlias := strings.HasPrefix(strings.ToLower(address), name+"-") || robotName.MatchString(address)
-		return isAlias && strings.EqualFold(domainOf(asked), domainOf(address)) && time.Since(m.Created) < robotWindow
+		asked := m.To.Target()
+		isNoReply := robotName.MatchString(address) && strings.EqualFold(domainOf(asked), domainOf(address))
+		return (isAliasOf(address, asked) || isNoReply) && time.Since(m.Created) < robotWindow
 	})
 }
 

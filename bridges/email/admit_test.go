@@ -1,6 +1,7 @@
 package email
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -78,6 +79,9 @@ func TestAMailForTwoShipsTellsOfTheOneThatItMayNotReach(t *testing.T) {
 	testkit.Must(t, c.takeSent(t.Context(), c.station.Ships(), readArrival([]byte(fromOwner+"\nSail"), owner)))
 	testkit.Equal(t, c.collects("UFGE")+"/"+c.collects("GBTT"), "Sail/")
 	testkit.Contains(t, c.notices(), "may write to GBTT")
+	c.byIMAP(fromOwner + "To: gbtt@radio.example, ufge@radio.example\n\nWait")
+	testkit.Equal(t, c.collects("UFGE")+"/"+c.collects("GBTT"), "Wait/")
+	testkit.Equal(t, strings.Count(c.notices(), "may write to GBTT"), 2)
 }
 
 func TestOnlyTheSameMailIsARepeat(t *testing.T) {
@@ -98,4 +102,55 @@ func TestAnyoneMayWriteToThePostmaster(t *testing.T) {
 	}
 	_, known := c.shipAt("postmaster@elsewhere.example")
 	testkit.Equal(t, known, false)
+}
+
+func TestARobotThatAnswersTheStationsAddress(t *testing.T) {
+	c := startCoast(t, InboxConfig{})
+	c.sends("query@grib.example", "", "send gfs")
+	c.byIMAP("From: query-reply@grib.example\nTo: station@radio.example\n\nWind 5")
+	c.byIMAP("From: noreply@grib.example\nTo: station@radio.example\nPrecedence: bulk\n\nYour password")
+	testkit.Equal(t, c.collects("UFGE")+"/"+c.collects("OPERATOR"), "Wind 5/Your password")
+}
+
+func TestATagElsewhereNamesNoSecondShip(t *testing.T) {
+	c := startCoast(t, InboxConfig{})
+	ships, err := c.namedShips(readArrival([]byte("To: ufge@radio.example\nCc: accounts+gbtt@owner.example\n\nSail"), owner))
+	testkit.Must(t, err)
+	testkit.Equal(t, len(ships), 1)
+	ships, err = c.namedShips(readArrival([]byte("Subject: UFGE: GBTT: Fleet\n\nSail"), owner))
+	testkit.Must(t, err)
+	testkit.Equal(t, len(ships), 2)
+	testkit.Equal(t, len(c.shipsInSubject("GBTT: FW: UFGE: Orders")), 1)
+}
+
+func TestAForgerCannotAimOrMultiplyNotices(t *testing.T) {
+	c := startCoast(t, InboxConfig{MaxCharacters: 50})
+	c.bySMTP("victim@else.example", fromOwner+"Reply-To: ops@owner.example\n\nSail")
+	waiting, err := c.station.Mailbox("UFGE")
+	testkit.Must(t, err)
+	testkit.Equal(t, fmt.Sprint(waiting[0].ReportTo, waiting[0].ReplyTo), "mail:"+owner+"[ops@owner.example]")
+	c.collects("UFGE")
+
+	long := "To: ufge@radio.example\nSubject: " + strings.Repeat("word ", 300_000) + "\n\n"
+	for i := range noticesToSender + 2 {
+		c.byIMAP(fmt.Sprint(fromOwner, long, i))
+		c.byIMAP(fmt.Sprint("Precedence: bulk\nFrom: ", i, "@owner.example\n", long))
+	}
+	testkit.Equal(t, strings.Count(c.notices(), "\n"), noticesToSender)
+	testkit.Equal(t, strings.Count(c.collects("UFGE"), "was refused"), noticesToShip)
+}
+
+func TestAMailStoredWithNoDigestHidesNoOther(t *testing.T) {
+	c := startCoast(t, InboxConfig{})
+	_, err := c.station.Submit(core.Message{
+		Kind: core.KindMail, Source: c.Name(), To: "UFGE", Text: "Berth 4", Envelope: &core.Envelope{To: []core.Address{"mailbox:UFGE"}, MailID: "same@owner.example"},
+	})
+	testkit.Must(t, err)
+	for _, text := range []string{"Berth 4", "Berth 9"} {
+		c.bySMTP(owner, "Message-ID: <same@owner.example>\n\n"+text)
+	}
+	testkit.Equal(t, c.collects("UFGE"), "Berth 4|Berth 9")
+	first, err := c.firstCursor()
+	testkit.Must(t, err)
+	testkit.Equal(t, first.onlyUnread, true)
 }

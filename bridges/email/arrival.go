@@ -12,6 +12,9 @@ import (
 	"github.com/sitorgate/sitorgate/internal/mailfile"
 )
 
+// longestSubject is in characters.
+const longestSubject = 800
+
 // An arrival is a mail that has come in, by SMTP or IMAP.
 type arrival struct {
 	mailfile.Mail
@@ -24,12 +27,17 @@ type arrival struct {
 	// client and greeting are those of the server that sent it, if that is known.
 	client   net.IP
 	greeting string
+	// verifications are by the address that permits the mail.
+	verifications map[string]verification
 }
 
 func readArrival(raw []byte, returnPath string) *arrival {
-	a := &arrival{raw: raw, returnPath: returnPath}
+	a := &arrival{raw: raw, returnPath: returnPath, verifications: map[string]verification{}}
 	a.Mail, a.unreadable = mailfile.Read(raw)
 	a.subject = a.Header.Text("Subject")
+	if subject := []rune(a.subject); len(subject) > longestSubject {
+		a.subject = fmt.Sprintf("%s (%d characters cut)", string(subject[:longestSubject]), len(subject)-longestSubject)
+	}
 	a.id = append(a.Header.IDs("Message-ID"), "")[0]
 	a.author = append(usable(a.Header.Addresses("From")), "")[0]
 	return a
@@ -47,6 +55,29 @@ func usable(addresses []string) (kept []string) {
 
 // from is whom the ship sees. A mailing service's return path takes only bounces.
 func (a *arrival) from() string { return cmp.Or(a.author, a.returnPath) }
+
+// replyTo is empty if a reply is to go to the author.
+func (a *arrival) replyTo() []string {
+	const most = 5
+	addresses := usable(a.Header.Addresses("Reply-To"))
+	if len(addresses) == 1 && strings.EqualFold(addresses[0], a.from()) {
+		return nil
+	}
+	return addresses[:min(len(addresses), most)]
+}
+
+// reportTo is who is told if the ship never gets the mail, or "". A return path that
+// does not stand for the permitted address may be a stranger's, put there by a forger.
+func (a *arrival) reportTo(permitted string) string {
+	address := permitted
+	if sameMailbox(untagged(a.returnPath), permitted) {
+		address = a.returnPath
+	}
+	if a.isAutomatic() || len(usable([]string{address})) == 0 {
+		return ""
+	}
+	return address
+}
 
 // digest tells a repeat from another mail with the same Message-ID.
 func (a *arrival) digest() string {

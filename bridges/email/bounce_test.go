@@ -16,6 +16,15 @@ var bounces = []struct{ mail, report string }{
 		"failed, 550 5.1.1 no such user",
 	},
 	{
+		"From: MAILER-DAEMON@mx.example\n\nFinal-Recipient: rfc822; a@else.example\nAction: relayed\nDiagnostic-Code: smtp; 250 ok\n\n" +
+			"Final-Recipient: rfc822; agent@port.example\nAction: failed\nDiagnostic-Code: smtp; 550 gone\n\nMessage-ID: ID",
+		"failed, 550 gone",
+	},
+	{
+		"From: MAILER-DAEMON@mx.example\n\nFinal-Recipient: rfc822; home@else.example\nAction: failed\nDiagnostic-Code: smtp; 550 gone\n\nTo: agent@port.example",
+		"failed for home@else.example, 550 gone",
+	},
+	{
 		"From: MAILER-DAEMON@mx.example\nSubject: failure notice\n\n<agent@port.example>:\nRemote host said: 552 mailbox full\n",
 		"returned, 552 mailbox full",
 	},
@@ -35,6 +44,9 @@ func TestAShipLearnsOfABounceInAnyForm(t *testing.T) {
 	for _, bounce := range bounces {
 		raw := strings.Replace(bounce.mail, "ID: ID", "ID: "+id, 1)
 		want := "Ref 1 to agent@port.example: " + bounce.report
+		if raw == bounce.mail {
+			want = strings.Replace(want, " to ", " (probably) to ", 1)
+		}
 		testkit.Equal(t, c.bySMTP("", raw), "250")
 		testkit.Equal(t, c.collects("UFGE"), want)
 		c.byIMAP("To: station@radio.example\n" + raw)
@@ -47,11 +59,35 @@ func TestABounceOfOtherMailIsRefused(t *testing.T) {
 	c := startCoast(t, InboxConfig{})
 	c.sends("agent@port.example", "Berth", "Which berth?")
 	testkit.Equal(t, c.bySMTP("", "From: MAILER-DAEMON@mx.example\n\nreagent@port.example: 550 unknown"), "550 UFGE sent no such mail")
+	const otherMail = "Message-ID: <abcdefghijklmnopqrstuvwx@radio.example>"
+	testkit.Equal(t, c.bySMTP("", "From: MAILER-DAEMON@mx.example\n\nagent@port.example: 550 unknown\n"+otherMail), "550 UFGE sent no such mail")
 }
 
 func TestAPersonWhoWritesOfAFailureIsNoBounce(t *testing.T) {
 	c := startCoast(t, InboxConfig{})
 	id := c.sends("agent@port.example", "Spares", "Are they on board?")
-	c.bySMTP("agent@port.example", "From: agent@port.example\nSubject: Delivery failed\nIn-Reply-To: "+id+"\n\nThe van broke down.")
-	testkit.Equal(t, c.collects("UFGE"), "The van broke down.")
+	for _, m := range []struct{ returnPath, header string }{
+		{"agent@port.example", "From: agent@port.example\nSubject: Delivery failed\nIn-Reply-To: " + id},
+		{"agent@port.example", "From: Port Mail Delivery <agent@port.example>\nSubject: Re: Spares"},
+		{"postmaster@owner.example", "From: postmaster@owner.example\nCc: agent@port.example\nSubject: Orders"},
+		{"", "From: Postmaster <agent@port.example>\nIn-Reply-To: " + id},
+	} {
+		c.bySMTP(m.returnPath, m.header+"\n\nAction: wait for the van")
+		testkit.Equal(t, c.collects("UFGE"), "Action: wait for the van")
+	}
+	const aboutSpares = "To: station@radio.example\nCc: agent@port.example\nSubject: Spares could not be delivered\n\nSorry"
+	testkit.Contains(t, c.bySMTP("bob@port.example", aboutSpares), "550 you are not among")
+	c.byIMAP(fromOwner + aboutSpares)
+	testkit.Equal(t, c.collects("UFGE"), "")
+	testkit.Contains(t, c.notices(), "it names no ship")
+}
+
+func TestOnlyAFewReportsWaitOnOneMail(t *testing.T) {
+	c := startCoast(t, InboxConfig{})
+	c.sends("agent@port.example", "Berth", "Which berth?")
+	answers := ""
+	for range mostReports + 1 {
+		answers += c.bySMTP("", "From: MAILER-DAEMON@mx.example\n\nagent@port.example: 550 unknown")[:3] + " "
+	}
+	testkit.Equal(t, answers, "250 250 250 250 452 ")
 }

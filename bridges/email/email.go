@@ -14,6 +14,7 @@ import (
 	"golang.org/x/net/idna"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/internal/mailerror"
 	"github.com/sitorgate/sitorgate/internal/mailfile"
 )
 
@@ -118,7 +119,7 @@ func (b *Bridge) Deliver(ctx context.Context, delivery core.Delivery) error {
 	}
 	err = b.config.Relay.send(ctx, b.config.Domain, returnPath, delivery, content)
 	if core.IsPermanent(err) && returnPath != b.config.From.Address && senderRefused.MatchString(err.Error()) {
-		return fmt.Errorf("%w; %s", err, adviseSendAs)
+		return fmt.Errorf("%w%s%s", err, mailerror.ToOperator, adviseSendAs)
 	}
 	return err
 }

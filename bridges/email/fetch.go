@@ -1,13 +1,11 @@
 package email
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/emersion/go-imap/v2"
@@ -26,9 +24,10 @@ const (
 
 // A cursor is how far a folder has been fetched (RFC 9051 § 2.3.1.1).
 type cursor struct {
-	Validity uint32    `json:"validity"`
-	Last     imap.UID  `json:"last"`
-	Saved    time.Time `json:"saved"`
+	Validity   uint32    `json:"validity"`
+	Last       imap.UID  `json:"last"`
+	Saved      time.Time `json:"saved"`
+	onlyUnread bool
 }
 
 func (c *IMAPConfig) cursorKey() string {
@@ -38,7 +37,7 @@ func (c *IMAPConfig) cursorKey() string {
 func (b *Inbox) loadCursor() (at cursor, err error) {
 	value, err := b.station.Store().Value(cursorOwner, b.config.IMAP.cursorKey())
 	if errors.Is(err, store.ErrNotFound) {
-		return cursor{Saved: time.Now()}, nil
+		return b.firstCursor()
 	}
 	if err == nil {
 		err = json.Unmarshal(value, &at)
@@ -46,8 +45,18 @@ func (b *Inbox) loadCursor() (at cursor, err error) {
 	return at, err
 }
 
+// firstCursor does not look back if a release without cursors has been fetching, since that marked as read what it took.
+func (b *Inbox) firstCursor() (cursor, error) {
+	now := time.Now()
+	recent, err := b.station.Store().Messages(store.Query{Kind: core.KindMail, Since: now.Add(-2 * firstLookBack)})
+	upgraded := slices.ContainsFunc(recent, func(m core.Message) bool {
+		return m.Source == b.Name() && m.Envelope != nil && m.Envelope.MailDigest == ""
+	})
+	return cursor{Saved: now, onlyUnread: upgraded}, err
+}
+
 func (b *Inbox) saveCursor(validity uint32, last imap.UID) error {
-	value, err := json.Marshal(cursor{validity, last, time.Now()})
+	value, err := json.Marshal(cursor{Validity: validity, Last: last, Saved: time.Now()})
 	return errors.Join(err, b.station.Store().SetValue(cursorOwner, b.config.IMAP.cursorKey(), value))
 }
 
@@ -62,7 +71,7 @@ func newMail(client *imapclient.Client, at cursor, folder *imap.SelectData) (uid
 		return nil, err
 	}
 	// A range that starts past the last mail still names that one.
-	uids = slices.DeleteFunc(found.AllUIDs(), func(uid imap.UID) bool { return uid <= at.Last })
+	uids = slices.DeleteFunc(found.AllUIDs(), func(uid imap.UID) bool { return uid <= at.Last || at.onlyUnread })
 	if found, err = client.UIDSearch(&imap.SearchCriteria{NotFlag: []imap.Flag{imap.FlagSeen}}, nil).Wait(); err != nil {
 		return nil, err
 	}
@@ -118,47 +127,4 @@ func (b *Inbox) fetchOne(ctx context.Context, client *imapclient.Client, uid ima
 		return err
 	}
 	return client.Store(imap.UIDSetNum(uid), &imap.StoreFlags{Op: imap.StoreFlagsAdd, Silent: true, Flags: []imap.Flag{imap.FlagSeen}}, nil).Close()
-}
-
-// takeFetched ends each mail from a permitted sender in a mailbox, or in a word to that sender.
-func (b *Inbox) takeFetched(ctx context.Context, raw []byte) error {
-	a := readArrival(raw, "")
-	if path := a.Header.Get("Return-Path"); strings.ReplaceAll(path, " ", "") != "<>" {
-		a.returnPath = append(usable(a.Header.Addresses("Return-Path")), a.author)[0]
-	}
-	b.posting.Lock()
-	defer b.posting.Unlock()
-	ships, err := b.namedShips(a)
-	if len(ships) == 0 && err == nil {
-		return b.refuseUnaddressed(a)
-	}
-	for i := 0; i < len(ships) && err == nil; i++ {
-		v := b.judge(ctx, ships[i], a)
-		if !errors.As(v.err, new(refusal)) {
-			err = cmp.Or(v.err, b.post(v))
-			continue
-		}
-		b.station.Log().Info("mail refused", "from", a.from(), "why", v.err)
-		if v.permitted != "" && a.isAutomatic() && !v.ship.Closed && b.forward(v.ship.Callsign) == nil {
-			err = b.tellShip(a, v.ship, v.err)
-		} else if v.permitted != "" {
-			err = b.tellSender(a, v.permitted, v.err)
-		}
-	}
-	return err
-}
-
-// refuseUnaddressed answers only someone whom a ship has named or written to. The folder may get any kind of mail.
-func (b *Inbox) refuseUnaddressed(a *arrival) error {
-	b.station.Log().Info("mail refused", "from", a.from(), "why", errNoShip)
-	sent, err := b.sentBy("")
-	var anyShip core.Ship
-	for _, ship := range b.station.Ships() {
-		anyShip.Senders = append(anyShip.Senders, ship.Senders...)
-	}
-	anyShip.Senders = slices.DeleteFunc(anyShip.Senders, func(pattern string) bool { return strings.Trim(pattern, "*@") == "" })
-	if permitted := (history{sent: sent}).permittedAs(anyShip, a); permitted != "" && err == nil && !b.isOwn(permitted) {
-		return b.tellSender(a, permitted, errNoShip)
-	}
-	return err
 }

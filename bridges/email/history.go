@@ -3,9 +3,11 @@ package email
 import (
 	"errors"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/core/station"
 	"github.com/sitorgate/sitorgate/core/store"
 )
@@ -14,6 +16,7 @@ import (
 type history struct {
 	sent     []sentMail
 	incoming []incomingMail
+	alphabet code.Alphabet
 }
 
 // A sentMail is a ship's text, as it went to one address.
@@ -45,6 +48,7 @@ func (b *Inbox) sentBy(callsign string) (sent []sentMail, err error) {
 }
 
 func (b *Inbox) historyOf(ship core.Ship) (h history, err error) {
+	h.alphabet = ship.Alphabet
 	if h.sent, err = b.sentBy(ship.Callsign); err != nil {
 		return h, err
 	}
@@ -74,8 +78,11 @@ func (b *Inbox) historyOf(ship core.Ship) (h history, err error) {
 func (h history) holds(a *arrival) bool {
 	digest := a.digest()
 	return a.id != "" && slices.ContainsFunc(h.incoming, func(m incomingMail) bool {
-		// An earlier release kept no digest.
-		return m.Envelope.MailID == a.id && (m.Envelope.MailDigest == digest || m.Envelope.MailDigest == "")
+		same := m.Envelope.MailDigest == digest
+		if m.Envelope.MailDigest == "" { // an earlier release kept none
+			same = strings.TrimSpace(m.AsReceived().Text) == strings.TrimSpace(a.Text)
+		}
+		return m.Envelope.MailID == a.id && same
 	})
 }
 

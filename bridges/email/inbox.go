@@ -52,6 +52,7 @@ type Inbox struct {
 	stop    context.CancelFunc
 	running sync.WaitGroup
 	posting sync.Mutex // held from judging a mail to storing it
+	notices noticeLimits
 
 	pollTrouble atomic.Pointer[error]
 }
@@ -62,7 +63,7 @@ func NewInbox(config InboxConfig) *Inbox {
 	config.MaxAttachmentBytes = cmp.Or(config.MaxAttachmentBytes, defaultMaxAttachmentBytes)
 	config.MailboxLimit = cmp.Or(config.MailboxLimit, defaultMailboxLimit)
 	config.SenderLimit = cmp.Or(config.SenderLimit, defaultSenderLimit)
-	return &Inbox{config: config}
+	return &Inbox{config: config, notices: noticeLimits{}}
 }
 
 // Name returns the source of its messages.

@@ -3,6 +3,7 @@ package email
 import (
 	"regexp"
 	"strings"
+	"unicode"
 )
 
 // A line is one of a mail's.
@@ -16,18 +17,23 @@ type line struct {
 var (
 	quoteMarks = regexp.MustCompile(`^[ \t]*(?:>[ \t]*)+`)
 	comparison = regexp.MustCompile(`^[ \t]*>[\d=]`) // as in ">25 kn"
+	quotedItem = regexp.MustCompile(`^[ \t]*>\d+[.)] `)
 	// Mail programs add these to the text that they quote.
-	decoration = regexp.MustCompile(`(?i)<(?:mailto:|https?://)[^>]*>|\(link to [^)]*\)|[*\x{200b}\x{feff}]`)
+	decoration = regexp.MustCompile(`(?i)<(?:mailto:|https?://)[^>]*>|\(link (?:to|cut by) [^)]*\)|[*\x{200b}\x{feff}]`)
 )
 
 func splitLines(text string) (lines []line) {
 	for text := range strings.SplitSeq(text, "\n") {
 		marks := ""
-		if !comparison.MatchString(text) {
+		if !comparison.MatchString(text) || quotedItem.MatchString(text) {
 			marks = quoteMarks.FindString(text)
 		}
 		l := line{text: text, depth: strings.Count(marks, ">"), bare: strings.TrimSpace(text[len(marks):])}
-		if words := strings.Fields(strings.ToUpper(decoration.ReplaceAllString(l.bare, ""))); len(words) > 0 {
+		plain := decoration.ReplaceAllString(l.bare, "")
+		if strings.TrimSpace(plain) == "" && strings.ContainsFunc(l.bare, unicode.IsLetter) {
+			plain = l.bare // a link by itself is the writer's
+		}
+		if words := strings.Fields(strings.ToUpper(plain)); len(words) > 0 {
 			l.words = strings.Join(words, " ") + " "
 		}
 		lines = append(lines, l)
@@ -44,3 +50,5 @@ func joinLines(lines []line) string {
 }
 
 func (l line) startsSignature() bool { return l.bare == "--" }
+
+func (l line) hasWords() bool { return l.words != "" }

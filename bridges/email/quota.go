@@ -3,7 +3,6 @@ package email
 import (
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 	"unicode/utf8"
 
@@ -18,10 +17,12 @@ const (
 	defaultMailboxLimit, defaultSenderLimit = 4 * time.Hour, time.Hour
 	// urgentLimit is how much urgent mail may go ahead of the rest. Anyone can mark a mail as urgent.
 	urgentLimit = 15 * time.Minute
+	mostReports = 4
 )
 
-func airTime(m core.Message) time.Duration {
-	characters := headingCharacters + utf8.RuneCountInString(m.Subject+m.Text)
+// airTime counts a text as it is folded, since one sign may become a word.
+func (h history) airTime(m core.Message) time.Duration {
+	characters := headingCharacters + utf8.RuneCountInString(h.alphabet.Fold(m.Subject+m.Text).Text)
 	for _, file := range m.Envelope.Attachments {
 		characters += int(float64(len(file.Content)) * charactersInByte)
 	}
@@ -32,7 +33,7 @@ func airTime(m core.Message) time.Duration {
 func (h history) waiting(counts func(incomingMail) bool) (total time.Duration) {
 	for _, mail := range h.incoming {
 		if mail.waiting && counts(mail) {
-			total += airTime(mail.Message)
+			total += h.airTime(mail.Message)
 		}
 	}
 	return total
@@ -43,25 +44,33 @@ func (h history) knows(address string) bool {
 	return h.wroteTo(address) || slices.ContainsFunc(h.incoming, func(m incomingMail) bool { return len(m.collected) > 0 && sameMailbox(m.From, address) })
 }
 
-// senderOf counts the reports about one mail as coming from one sender.
-func senderOf(m core.Message) string {
-	if m.Envelope.System {
-		about, _, _ := strings.Cut(m.Text, ":")
-		return about
+// reportsWaiting counts those on the same mail as a report.
+func (h history) reportsWaiting(report core.Message) (count int) {
+	for _, mail := range h.incoming {
+		if mail.waiting && mail.Envelope.System && slices.Equal(mail.Envelope.Thread, report.Envelope.Thread) {
+			count++
+		}
 	}
-	return m.From
+	return count
 }
 
 // checkQuota keeps half of a mailbox for senders whom the ship knows, since a forger can make up any number of others.
 func (b *Inbox) checkQuota(h history, message core.Message) error {
 	const insufficientStorage = 452 // the sender tries again
-	own := h.waiting(func(m incomingMail) bool { return sameMailbox(senderOf(m.Message), senderOf(message)) })
-	all := h.waiting(func(incomingMail) bool { return true })
+	if message.Envelope.System {
+		// Nobody vouches for a bounce, but a real mail has few: some delays and a failure.
+		if h.reportsWaiting(message) >= mostReports {
+			return refusal{insufficientStorage, fmt.Sprintf("%d reports on that mail already wait for %s", mostReports, message.To)}
+		}
+		return nil
+	}
+	own := h.waiting(func(m incomingMail) bool { return sameMailbox(m.From, message.From) })
+	all := h.waiting(func(m incomingMail) bool { return !m.Envelope.System })
 	limit := b.config.MailboxLimit
-	if !h.knows(message.From) && !message.Envelope.System {
+	if !h.knows(message.From) {
 		limit /= 2
 	}
-	switch cost := airTime(message); {
+	switch cost := h.airTime(message); {
 	case own > 0 && own+cost > b.config.SenderLimit:
 		return refusal{insufficientStorage, fmt.Sprintf("%.0f minutes of your mail already wait for %s: send this once the ship has called", own.Minutes(), message.To)}
 	case all > 0 && all+cost > limit:
@@ -72,5 +81,5 @@ func (b *Inbox) checkQuota(h history, message core.Message) error {
 
 func (h history) hasRoomAhead(message core.Message) bool {
 	ahead := h.waiting(func(m incomingMail) bool { return m.Envelope.Priority > core.Normal })
-	return ahead == 0 || ahead+airTime(message) <= urgentLimit
+	return ahead == 0 || ahead+h.airTime(message) <= urgentLimit
 }

@@ -49,3 +49,9 @@ func TestOnlySoMuchUrgentMailGoesAhead(t *testing.T) {
 	testkit.Must(t, err)
 	testkit.Equal(t, [2]core.Priority{waiting[0].Priority, waiting[1].Priority}, [2]core.Priority{core.Urgent, core.Normal})
 }
+
+func TestSignsCountAsTheyAreSpelt(t *testing.T) {
+	c := startCoast(t, InboxConfig{SenderLimit: 15 * time.Minute})
+	boxes := "\n" + strings.Repeat("☒", 250)
+	testkit.Equal(t, c.bySMTP(owner, boxes)+c.bySMTP(owner, boxes)[:3], "250452")
+}

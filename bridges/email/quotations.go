@@ -20,7 +20,9 @@ func knownTexts(text, subject, author string) []knownText {
 	text, _, _ = strings.Cut(text, mailfile.NotSentOpening)
 	words := [2]string{" ", " "}
 	for _, l := range splitLines(text) {
-		words[min(l.depth, 1)] += l.words
+		if l.text != gap.text && l.text != unverifiedNote {
+			words[min(l.depth, 1)] += l.words
+		}
 	}
 	subject, author = strings.ToUpper(subject), strings.ToUpper(author)
 	return []knownText{{words[0], subject, author, 0}, {words[1], "", "", 2}}
@@ -40,6 +42,11 @@ type quotation struct {
 func (q quotation) wordCount() int   { return strings.Count(q.known.words[q.from:q.to], " ") }
 func (q quotation) opensText() bool  { return q.from == 1 }
 func (q quotation) closesText() bool { return q.to == len(q.known.words) }
+
+// isWhole allows for a mail program that leaves the signature out.
+func (q quotation) isWhole() bool {
+	return q.opensText() && (q.closesText() || strings.HasPrefix(q.known.words[q.to:], "-- "))
+}
 
 // matchAt returns the run of lines from start on that follows a known text from where their first is found in it.
 func matchAt(lines []line, start int, known *knownText) (q quotation, found bool) {
@@ -71,6 +78,9 @@ func (q quotation) isSure(lines []line, previous quotation, isReply bool) bool {
 		return hasHeading || q.known == previous.known || isReply && (q.wordCount() >= fewWords || q.opensText() && q.closesText())
 	case hasHeading:
 		return q.opensText()
+	case q.isWhole() && q.wordCount() >= manyWords:
+		// A mail filter may have put a warning under the heading.
+		return isReply && slices.ContainsFunc(lines[previous.end:q.start], func(l line) bool { return l.givesSubject(q.known.subject) })
 	}
 	// Under Outlook's heading, it goes on after an answer.
 	return q.known == previous.known && lines[previous.start].depth == 0 && q.from >= previous.to && q.wordCount() >= manyWords
@@ -87,7 +97,7 @@ func findQuotations(lines []line, known []knownText, isReply bool) (found []quot
 				continue
 			}
 			q.head = at
-			if q.opensText() {
+			if q.opensText() || lines[at].depth > 0 {
 				q.head = headingAbove(lines, previous.end, at, q.known)
 			}
 			if q.isSure(lines, previous, isReply) {
@@ -99,45 +109,4 @@ func findQuotations(lines []line, known []knownText, isReply bool) (found []quot
 		}
 	}
 	return found
-}
-
-// withoutQuotations drops what the ship has seen, but for the questions that an answer follows.
-func withoutQuotations(text string, known []knownText, isReply bool) string {
-	lines := splitLines(text)
-	found := findQuotations(lines, known, isReply)
-	if len(found) == 0 {
-		return text
-	}
-	kept := slices.Clone(lines[:found[0].head])
-	for i, q := range found {
-		following := lines[q.end:]
-		if i+1 < len(found) {
-			following = lines[q.end:found[i+1].head]
-		}
-		if next := slices.IndexFunc(following, func(l line) bool { return l.words != "" }); next >= 0 {
-			kept = slices.Concat(kept, q.reminder(lines, following[next]), following)
-		}
-	}
-	own := strings.TrimRight(joinLines(kept[:lastWithWords(kept, 0, len(kept))+1]), " ")
-	if own == "" {
-		return text
-	}
-	return own
-}
-
-// reminder returns what stands for a quotation that more words follow.
-func (q quotation) reminder(lines []line, next line) []line {
-	const longestQuestion = 4 // lines
-	gap := line{text: "(...)", words: "(...) "}
-	if lines[q.start].startsSignature() || next.startsSignature() || next.depth > lines[q.start].depth || rule.MatchString(next.bare) {
-		return []line{gap}
-	}
-	question := slices.DeleteFunc(slices.Clone(lines[q.start:q.end]), func(l line) bool { return l.words == "" })
-	for i := range question {
-		question[i].text = "> " + question[i].bare
-	}
-	if len(question) > longestQuestion {
-		return append([]line{gap}, question[len(question)-longestQuestion:]...)
-	}
-	return question
 }

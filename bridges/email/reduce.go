@@ -32,7 +32,7 @@ func (b *Inbox) reduce(ship core.Ship, a *arrival, known []knownText) (text stri
 	}
 	fits := func(text string) bool { return length(text) <= b.config.MaxCharacters }
 	if !fits(text) && a.isReply() {
-		text = cutHistory(text, fits)
+		text = cutHistory(text, a.subject, fits)
 	}
 	if !fits(text) {
 		return "", nil, refusal{552, fmt.Sprintf("the text is too long for radio telex, which sends %d characters a second: the limit is %d characters (%d minutes), and it has at least %d",
@@ -60,10 +60,10 @@ func (b *Inbox) sortFiles(files []mailfile.File) (carried, left []mailfile.File)
 }
 
 // cutHistory shortens the earlier mail under a reply, from its oldest end. It never cuts the writer's own words.
-func cutHistory(text string, fits func(string) bool) string {
+func cutHistory(text, subject string, fits func(string) bool) string {
 	const mostLines = 1 << 16
 	lines := splitLines(text)
-	start := historyStart(lines)
+	start := historyStart(lines, subject)
 	if start <= 0 || len(lines) > mostLines {
 		return text
 	}
@@ -82,13 +82,12 @@ func cutHistory(text string, fits func(string) bool) string {
 	return upTo(end)
 }
 
-// historyStart finds the first line that is quoted, or that opens the heading of a mail. It is -1 if there is none.
-func historyStart(lines []line) int {
-	const fewestFields = 3
+// historyStart finds the first line that is quoted, or that opens the heading of an earlier mail on the subject. It is -1 if there is none.
+func historyStart(lines []line, subject string) int {
 	for i := range lines {
-		block := lines[i:min(i+fewestFields, len(lines))]
-		isHeading := len(block) == fewestFields && strings.Contains(joinLines(block), "@") &&
-			!slices.ContainsFunc(block, func(l line) bool { return !headingField.MatchString(l.bare) })
+		block := lines[i:min(i+mostFields, len(lines))]
+		isHeading := len(block) > 1 && block[0].isField() && block[1].isDateField() &&
+			slices.ContainsFunc(block, func(l line) bool { return l.givesSubject(subject) })
 		if lines[i].depth > 0 || isHeading {
 			return i
 		}

@@ -29,7 +29,14 @@ func TestOnlyWhatTheShipKnowsIsDropped(t *testing.T) {
 		{"wrapped anew", "Berth 9.\n" + attribution + quoted("Which berth do we\nget on Friday? Is a pilot\nneeded for the inner basin?"), "Berth 9."},
 		{"in capitals", "Berth 9.\n" + attribution + quoted(strings.ToUpper(questions)), "Berth 9."},
 		{"inline answers", attribution + quoted(first) + "\nBerth 9.\n" + quoted(second) + "\nNo.", quoted(first) + "\nBerth 9.\n" + quoted(second) + "\nNo."},
-		{"an answer inside Outlook's", "See below.\n\n" + outlook + first + "\nBerth 9.\n" + second, "See below.\n\n" + quoted(first) + "\nBerth 9."},
+		{"an answer inside Outlook's", "See below.\n\n" + outlook + first + "\nBerth 9.\n" + second, "See below.\n\n" + quoted(first) + "\nBerth 9.\n" + quoted(second)},
+		{"answers above their questions", "Yes:\n" + quoted(first) + "\nNo:\n" + quoted(second), unchanged},
+		{"a chosen question", "No.\n" + attribution + quoted(second), "No.\n" + quoted(second)},
+		{"words that lead up to it", "Cancel this:\n" + quoted(questions), unchanged},
+		{"a deleted question", "Agreed as below.\n" + outlook + first, "Agreed as below.\n" + quoted(first)},
+		{"French spacing", "Non.\n\nDe\u00a0: UFGE\nEnvoyé\u00a0: lundi 2 novembre 2026\nÀ\u00a0: a@b.example;\nc@d.example\nObjet\u00a0: Berth\n" + questions, "Non."},
+		{"a filter's warning", "No.\n" + outlook + "CAUTION: external\n\n" + questions, "No.\n" + outlook + "CAUTION: external\n\n(...)"},
+		{"a link by itself", "Fill in:\n<https://a.example/b>\n" + attribution + quoted(questions), "Fill in:\n<https://a.example/b>"},
 		{"an answer on the question's line", "See below.\n\n" + outlook + first + " Berth 9.", unchanged},
 		{"a comparison", ">25 kn wind: do not enter\n> 3 m swell: wait", unchanged},
 		{"someone else's words", "He says:\n> The basin is closed on Friday.", unchanged},
@@ -47,13 +54,28 @@ func TestOnlyWhatTheShipKnowsIsDropped(t *testing.T) {
 	}
 }
 
+// ownWords include some that look like the heading of a quotation.
+var ownWords = []string{
+	"Do not sail", "> Do not sail", ">25 kn", "Berth: 9", "No", questions[:20] + " 9", "Berth: 9\nPilot: 0600\nTugs: 2", "UFGE: do not enter\nReason: strike",
+	"Note: UFGE must not enter", "Do not enter before 06:00", "No, wait until 06:00. You wrote:", "Berth 6 at 14:00, as you wrote:", "Sail on 3 March 2027",
+	"On 26.12.2026 at 14:00 stop engines. This replaces what you wrote:",
+}
+
+func TestTheWritersLastLinesAreNoHeading(t *testing.T) {
+	for _, own := range ownWords {
+		for _, history := range []string{quoted(questions), "UFGE wrote:\n" + quoted(questions), attribution + quoted(questions), strings.TrimLeft(outlook, "_\n") + questions} {
+			testkit.Contains(t, withoutQuotations("Hello\n"+own+"\n"+history, knownTexts(questions, "Berth", "UFGE"), true), own)
+		}
+	}
+}
+
 func TestNoNewLineIsEverDropped(t *testing.T) {
 	known := knownTexts(questions, "Berth", "UFGE")
 	furniture := strings.Split(questions+"\n"+quoted(questions)+"\n"+attribution+outlook+"-- \n>", "\n")
 	testkit.Check(t, func(t *rapid.T) {
 		lines := rapid.SliceOfN(rapid.SampledFrom(furniture), 1, 20).Draw(t, "lines")
 		at := rapid.IntRange(0, len(lines)-1).Draw(t, "at")
-		own := rapid.SampledFrom([]string{"Do not sail", "> Do not sail", ">25 kn", "Berth: 9", "No", questions[:20] + " 9"}).Draw(t, "own")
+		own := rapid.SampledFrom(ownWords).Draw(t, "own")
 		lines[at] += "\n" + own
 		if got := withoutQuotations(strings.Join(lines, "\n"), known, true); !strings.Contains(got, own) {
 			t.Fatalf("it became:\n%s", got)
@@ -67,7 +89,7 @@ func FuzzWithoutQuotations(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text, known string) {
 		const own = "\u2603"
 		text = own + "\n\n\n" + text
-		got := cutHistory(withoutQuotations(text, knownTexts(known, "Berth", "UFGE"), true), func(text string) bool { return len(text) < 80 })
+		got := cutHistory(withoutQuotations(text, knownTexts(known, "Berth", "UFGE"), true), "Berth", func(text string) bool { return len(text) < 80 })
 		if !strings.Contains(known, own) && !strings.HasPrefix(got, own) {
 			t.Errorf("it became %q", got)
 		}
@@ -90,7 +112,8 @@ func TestALongMailLosesOnlyItsHistoryAndSaysSo(t *testing.T) {
 	history := strings.Repeat("\n> An old line of a long thread.", 10)
 	testkit.Equal(t, c.bySMTP(owner, "Subject: Re: x\n\nAgreed."+history), "250")
 	testkit.Equal(t, c.collects("UFGE"), "Agreed.\n> An old line of a long thread.\n(287 characters of earlier mail cut)")
-	for _, raw := range []string{"Subject: Re: x\n\nSee below." + history + "\nNot agreed.", "Subject: Fwd: x\n\nRead this." + history} {
+	for _, raw := range []string{"Subject: Re: x\n\nSee below." + history + "\nNot agreed.", "Subject: Fwd: x\n\nRead this." + history,
+		"Subject: Re: x\n\nOrders\nAgent: a@b.example\nETA: 3 March 2027\nBerth: 9\n" + strings.ReplaceAll(history, ">", "")} {
 		testkit.Contains(t, c.bySMTP(owner, raw), "552 the text is too long")
 	}
 }

@@ -140,6 +140,7 @@ func (s *session) Data(content io.Reader) error {
 // takeSent has one answer for all ships. So it stores nothing unless each that the sender may
 // write to can take the mail, and tells the sender of any other by mail.
 func (b *Inbox) takeSent(ctx context.Context, ships []core.Ship, a *arrival) (err error) {
+	b.verifyAhead(ctx, ships, a)
 	b.posting.Lock()
 	defer b.posting.Unlock()
 	var taken, barred []verdict

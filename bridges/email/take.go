@@ -5,11 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-	"time"
 
 	"github.com/sitorgate/sitorgate/core"
-	"github.com/sitorgate/sitorgate/core/station"
 )
+
+const unverifiedNote = "(Sender not verified)"
 
 // A refusal is told to the sender.
 type refusal struct {
@@ -46,13 +46,16 @@ func (b *Inbox) judge(ctx context.Context, ship core.Ship, a *arrival) verdict {
 	if forward := b.forward(ship.Callsign); forward != nil {
 		message.Envelope.To = forward.To
 	}
-	about, returned := a.returned(h.sent)
+	about, returned := returnedMail{}, false
+	if a.isBounce(v.permitted != "") {
+		about, returned = a.returned(h.sent, b.config.Domain)
+	}
 	switch {
 	case ship.Closed:
 		v.err = refuse("the mailbox of %s is closed", ship)
-	case returned && (a.saysItIsABounce() || v.permitted == "" && (a.isAutomatic() || failureSubject.MatchString(a.subject))):
+	case returned:
 		message.From, message.Subject, message.Envelope.System = "", "Automatic answer", true
-		message.Text = a.bounceReport(about)
+		message.Text, message.Envelope.Thread = a.bounceReport(about), []string{about.Key + "@" + b.config.Domain}
 	case a.isAutomatic() && strings.HasSuffix(a.id, "@"+b.config.Domain):
 		v.permitted, v.err = "", refusal{554, "this mail came from this station, and would loop"}
 	case v.permitted != "":
@@ -78,7 +81,7 @@ func (b *Inbox) judge(ctx context.Context, ship core.Ship, a *arrival) verdict {
 func (b *Inbox) fill(ctx context.Context, message *core.Message, a *arrival, h history, v verdict) (err error) {
 	verified := true
 	if b.config.Resolver != nil {
-		if verified, err = verify(ctx, b.config.Resolver, a, v.permitted); err != nil {
+		if verified, err = a.verify(ctx, b.config.Resolver, v.permitted); err != nil {
 			return err
 		}
 	}
@@ -90,12 +93,12 @@ func (b *Inbox) fill(ctx context.Context, message *core.Message, a *arrival, h h
 		return err
 	}
 	if !verified {
-		message.Text = "(Sender not verified)\n" + message.Text
+		message.Text = unverifiedNote + "\n" + message.Text
 	}
-	envelope.Thread, envelope.ReplyTo = a.thread(), usable(a.Header.Addresses("Reply-To"))
+	envelope.Thread, envelope.ReplyTo = a.thread(), a.replyTo()
 	// Anyone may write to the postmaster, so a report on that could go to a forged address.
-	if !a.isAutomatic() && len(usable([]string{a.returnPath})) > 0 && !strings.EqualFold(v.ship.Callsign, postmaster) {
-		envelope.ReportTo = core.Address(Scheme + ":" + a.returnPath)
+	if reportTo := a.reportTo(v.permitted); reportTo != "" && !strings.EqualFold(v.ship.Callsign, postmaster) {
+		envelope.ReportTo = core.Address(Scheme + ":" + reportTo)
 	}
 	if a.isUrgent() && verified && h.hasRoomAhead(*message) {
 		envelope.Priority = core.Urgent
@@ -108,29 +111,5 @@ func (b *Inbox) post(v verdict) error {
 		return nil
 	}
 	_, err := b.station.Submit(*v.message)
-	return err
-}
-
-// tellSender is for a refusal that no SMTP answer can carry. Call it only for a
-// permitted sender: any other address may be forged.
-func (b *Inbox) tellSender(a *arrival, address string, why error) error {
-	if a.isAutomatic() || len(usable([]string{address})) == 0 {
-		return nil
-	}
-	_, err := b.station.Send(station.Outgoing{
-		To: []core.Address{core.Address(Scheme + ":" + address)}, Subject: "Not delivered: " + a.subject,
-		Text: fmt.Sprintf("Your mail was refused: %v.", why), Handling: core.Handling{System: true, Thread: a.thread()},
-		Step: "refused " + a.id + a.Header.Get("Date") + a.digest(),
-	})
-	return err
-}
-
-// tellShip is for a refused mail whose sender is a robot, which would read no refusal.
-func (b *Inbox) tellShip(a *arrival, ship core.Ship, why error) error {
-	_, err := b.station.Send(station.Outgoing{
-		To: []core.Address{ship.Mailbox()}, Handling: core.Handling{System: true},
-		Text: fmt.Sprintf("Mail from %s was refused: %v", a.from(), why),
-		Step: "refused " + time.Now().UTC().Format(time.DateOnly), // the same words come once a day
-	})
 	return err
 }

@@ -15,6 +15,8 @@ import (
 	"github.com/emersion/go-msgauth/dkim"
 	"github.com/emersion/go-msgauth/dmarc"
 	"golang.org/x/net/publicsuffix"
+
+	"github.com/sitorgate/sitorgate/core"
 )
 
 var (
@@ -29,6 +31,35 @@ type evidence struct {
 	spf       spf.Result // empty if the sending server is not known
 	spfDomain string
 	undecided bool // a look-up failed for now
+}
+
+// A verification is the result of verify.
+type verification struct {
+	verified bool
+	err      error
+}
+
+// verify asks DNS only once for each address.
+func (a *arrival) verify(ctx context.Context, resolver *net.Resolver, permitted string) (verified bool, _ error) {
+	result, known := a.verifications[permitted]
+	if !known {
+		result.verified, result.err = verify(ctx, resolver, a, permitted)
+		a.verifications[permitted] = result
+	}
+	return result.verified, result.err
+}
+
+// verifyAhead is called before Inbox.posting is taken, so that one slow domain holds up no other mail.
+func (b *Inbox) verifyAhead(ctx context.Context, ships []core.Ship, a *arrival) {
+	if b.config.Resolver == nil {
+		return
+	}
+	for _, ship := range ships {
+		sent, _ := b.sentBy(ship.Callsign) // judge meets any error again
+		if permitted := (history{sent: sent}).permittedAs(ship, a); permitted != "" {
+			_, _ = a.verify(ctx, b.config.Resolver, permitted) // judge takes the result
+		}
+	}
 }
 
 // verify reports whether both the author's domain and that of the address which permits the mail vouch for it.

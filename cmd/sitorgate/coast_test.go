@@ -179,3 +179,19 @@ func TestAShipIsCalledOnItsSchedule(t *testing.T) {
 	ship.Out.Await(t, "PROCEED TO BREST")
 	testkit.Eventually(t, "an empty mailbox", func() bool { return c.run("mailbox list") == "" })
 }
+
+func TestAStrangerHasAQuotaButNeverForItsFirstText(t *testing.T) {
+	t.Parallel()
+	c := startCoast(t, t.TempDir(), "", "")
+	call := func(id, input string) string {
+		return product.OnAir(t, c.air, "call 002320204 --id "+id, "+?"+input).Succeeds()
+	}
+	const text = "MED+?CREWMAN HURT NNNN+?"
+	for range 5 {
+		call("211000010", "MED+?")
+	}
+	said := call("211000010", strings.Repeat(text, 6))
+	testkit.Equal(t, strings.Count(said, "REF "), 5)
+	testkit.Contains(t, said, "STORED BUT NOT PASSED ON")
+	testkit.Contains(t, call("211000020", text), "REF ")
+}

@@ -23,7 +23,7 @@ func noise(size int) string {
 
 func (c *coast) mailWithFile(text, name, content string) {
 	c.t.Helper()
-	raw := "From: " + owner + "\nSubject: São\nContent-Type: multipart/mixed; boundary=b\n\n--b\nContent-Type: text/plain; charset=utf-8\n\n" + text +
+	raw := "From: " + owner + "\nReply-To: ops@owner.example\nSubject: São\nContent-Type: multipart/mixed; boundary=b\n\n--b\nContent-Type: text/plain; charset=utf-8\n\n" + text +
 		"\n--b\nContent-Type: application/octet-stream; name=\"" + name + "\"\nContent-Transfer-Encoding: base64\n\n" +
 		base64.StdEncoding.EncodeToString([]byte(content)) + "\n--b--\n"
 	c.mail("", "--data", "@"+testkit.Write(c.t, c.t.TempDir(), "mail.eml", raw))
@@ -66,7 +66,7 @@ func TestExactMailResumesAfterBothEndsAreKilled(t *testing.T) {
 	c = startCoast(t, folder, "", "")
 	c.collect(ship, "--maildir").Succeeds()
 	mails := testkit.ReadMails(t, filepath.Join(ship, "inbox", "new", "*"))
-	testkit.Equal(t, mails[0].Subject+"|"+mails[0].Get("From")+"|"+mails[0].Body, "São|<"+owner+">|Wind\n")
+	testkit.Equal(t, mails[0].Subject+"|"+mails[0].Get("From")+mails[0].Get("Reply-To")+"|"+mails[0].Body, "São|<"+owner+"><ops@owner.example>|Wind\n")
 	testkit.Equal(t, mails[0].Files["wind.grb"], noise(700))
 	testkit.Equal(t, c.run("mailbox list"), "")
 }
@@ -74,13 +74,13 @@ func TestExactMailResumesAfterBothEndsAreKilled(t *testing.T) {
 func TestAStationWithoutExactMailServesTheSameCall(t *testing.T) {
 	t.Parallel()
 	c, ship := startCoast(t, t.TempDir(), "", "[coast]\nexact_mail = false"), t.TempDir()
-	c.mail("Depth ≠ 4 m", "--header", "Subject: Orders")
+	c.mail("Depth ≠ 4 m", "--header", "Subject: Orders", "--header", "Reply-To: ops@owner.example")
 	shown := c.run("mailbox show --air 1")
 	testkit.Write(t, ship, "outbox/a.txt", "To: a@example.org\n\nSão Tomé\n")
 	testkit.Write(t, ship, "outbox/b.txt", "To: query@example.org\n\nsend gfs:40N|2\n")
 	c.collect(ship).Fails("a.txt goes in capitals", "b.txt stays in the outbox: the plain dialogue cannot carry")
 	testkit.Equal(t, shown, "ZCZC 1\n"+testkit.Read(t, ship, "inbox", "1.txt")+"NNNN\n")
-	testkit.Contains(t, shown, "DEPTH (NOT =) 4 M")
+	testkit.Contains(t, shown, "REPLY TO OPS(AT)OWNER.EXAMPLE\n", "DEPTH (NOT =) 4 M")
 	testkit.Eventually(t, "the mail", func() bool { return len(product.Maildir(t, c.folder)) == 1 })
 	testkit.Equal(t, product.Maildir(t, c.folder)[0].Body, "SAO TOME\n")
 }
@@ -90,7 +90,10 @@ func TestAShipChoosesItsMail(t *testing.T) {
 	c, ship := startCoast(t, t.TempDir(), "", ""), t.TempDir()
 	c.mail(strings.Repeat("Long. ", 300), "--header", "Subject: Brochure")
 	c.mail("Sail", "--header", "Subject: Orders")
-	testkit.Contains(t, c.collect(ship, "--list").Succeeds(), "1 6 MIN OFFICE(AT)OWNER.EXAMPLE BROCHURE\n2 1 MIN")
+	c.mailWithFile("Wind", "wind.grb", noise(1000))
+	testkit.Contains(t, c.collect(ship, "--list").Succeeds(), "1 6 MIN OFFICE(AT)OWNER.EXAMPLE BROCHURE\n2 1 MIN", "3 1 MIN (6 WITH FILES)")
+	c.collect(ship, "--plain", "--take", "3").Succeeds()
+	testkit.Contains(t, testkit.Read(t, ship, "inbox", "3.txt"), "(ATTACHMENTS NOT SENT: WIND.GRB")
 	c.collect(ship, "--take", "2,7").Fails("no mail 7 is waiting")
 	testkit.Contains(t, testkit.Read(t, ship, "inbox", "2.txt"), "\nSail\n")
 	testkit.Contains(t, c.collect(ship, "--delete", "1").Succeeds(), "1 DELETED")

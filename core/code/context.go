@@ -1,6 +1,7 @@
 package code
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 )
@@ -26,8 +27,14 @@ func (a Alphabet) spellInContext(text []rune, at int) (spelling string, count in
 	switch {
 	case strings.ContainsRune(`"”″`, r) && !a.has('"') && (unicode.IsNumber(before) || r == '″'):
 		return "''", 1 // inches or seconds, not feet or minutes
+	case strings.ContainsRune(`"“`, r) && !a.has('"') && closesAfterDigit(text[at+1:]):
+		return "''", 1 // to match, so that the closing one does not read as inches
 	case r == '!' && after == '=':
 		return "(NOT =)", 2
+	case r == ';' && unicode.Is(unicode.Greek, before):
+		return "?", 1 // the Greek question mark
+	case r == '|' && before == ' ' && after == ' ':
+		return "//", 1 // between columns, not a fraction
 	case r == ';' && unicode.IsDigit(before) && unicode.IsDigit(after):
 		return ", ", 1 // not a decimal comma
 	case r == '|' && (unicode.IsDigit(before) || unicode.IsDigit(after)):
@@ -36,14 +43,14 @@ func (a Alphabet) spellInContext(text []rune, at int) (spelling string, count in
 		return "(DOT)", 1
 	case r == '•' && (unicode.IsDigit(after) || after == ' ' && unicode.IsDigit(runeAt(text, at+2))):
 		return "(BULLET)", 1 // not a minus
-	case unicode.ToUpper(r) == 'Ч' && a == MTK2 && !insideWord(before, after):
+	case unicode.ToUpper(r) == 'Ч' && a == MTK2 && !insideWord(text, at):
 		return "CH", 1 // its combination is that of 4
 	case greekSymbols[r] != "" && !unicode.Is(unicode.Greek, before) && !unicode.Is(unicode.Greek, after):
 		return greekSymbols[r], 1
 	case strings.ContainsRune(superscripts, r):
-		return spellSuperscript(text[at:])
+		return spellSuperscript(text[at:], before)
 	case strings.ContainsRune("_*#~", r):
-		return spellRule(text[at:])
+		return spellRule(text[at:], before)
 	}
 	return "", 0
 }
@@ -56,12 +63,15 @@ func runeAt(text []rune, at int) rune {
 	return text[at]
 }
 
-func insideWord(before, after rune) bool {
-	return (unicode.IsLetter(before) || unicode.IsLetter(after)) && !unicode.IsDigit(before) && !unicode.IsDigit(after)
+// insideWord is false beside a digit, and at the start of two letters, which may be a code such as 4П.
+func insideWord(text []rune, at int) bool {
+	before, after := runeAt(text, at-1), runeAt(text, at+1)
+	startsWord := unicode.IsLetter(after) && unicode.IsLetter(runeAt(text, at+2))
+	return (unicode.IsLetter(before) || startsWord) && !unicode.IsDigit(before) && !unicode.IsDigit(after)
 }
 
 // spellSuperscript keeps 10⁻³ from reading as 10 less 3.
-func spellSuperscript(text []rune) (spelling string, count int) {
+func spellSuperscript(text []rune, base rune) (spelling string, count int) {
 	var values []byte
 	for _, r := range text {
 		before, _, found := strings.Cut(superscripts, string(r))
@@ -70,15 +80,24 @@ func spellSuperscript(text []rune) (spelling string, count int) {
 		}
 		values = append(values, superscriptValues[len([]rune(before))])
 	}
+	if unicode.IsDigit(base) {
+		return "(POWER " + string(values) + ")", len(values)
+	}
 	return setApartNumber(string(values)), len(values)
 }
 
-// spellRule saves spelling out each sign of a long row.
-func spellRule(text []rune) (spelling string, count int) {
+// closesAfterDigit reports whether the next quotation mark on a line follows a digit.
+func closesAfterDigit(text []rune) bool {
+	end := slices.IndexFunc(text, func(r rune) bool { return strings.ContainsRune("\"“”\n", r) })
+	return end > 0 && text[end] != '\n' && !unicode.IsSpace(text[0]) && unicode.IsNumber(text[end-1])
+}
+
+// spellRule saves spelling out each sign of a long row. A few stars or hashes within a line hide a value, and are no rule.
+func spellRule(text []rune, before rune) (spelling string, count int) {
 	for count < len(text) && text[count] == text[0] {
 		count++
 	}
-	if count < shortestRule {
+	if count < shortestRule || count < 2*shortestRule && text[0] != '_' && before != '\n' {
 		return "", 0
 	}
 	return "---", count

@@ -100,6 +100,8 @@ func (a Alphabet) foldRune(r rune) (string, bool) {
 		return " ", true
 	case r >= firstStroke && r <= negation:
 		return a.foldAll("(STRUCK)")
+	case unicode.IsDigit(r) && r > unicode.MaxASCII:
+		return a.foldRune(asciiDigit(r))
 	case r == 'µ': // the micro sign, whose capital is the Greek M
 		return a.foldRune('u')
 	case unicode.In(r, unicode.Cf, unicode.Mn):
@@ -120,6 +122,15 @@ func (a Alphabet) foldRune(r rune) (string, bool) {
 		return a.foldAll(parts)
 	}
 	return "", false
+}
+
+// asciiDigit rests on Unicode's rule that decimal digits come in runs from 0 to 9.
+func asciiDigit(digit rune) rune {
+	zero := digit
+	for unicode.IsDigit(zero - 1) {
+		zero--
+	}
+	return '0' + (digit-zero)%10
 }
 
 // setApartNumber keeps 1½ from reading as 11/2, and 10² as 102.

@@ -16,7 +16,7 @@ var spellings = map[rune]string{
 	'→': "(TO)", '⇒': "(THEN)", '←': "(LEFT)", '↑': "(UP)", '↓': "(DOWN)",
 	'☐': "(BOX EMPTY)", '☑': "(BOX TICKED)", '☒': "(BOX CROSSED)", '✓': "(TICK)", '✔': "(TICK)", '✅': "(TICK)",
 	'✗': "(CROSS)", '✘': "(CROSS)", '❌': "(CROSS)", '⚠': "(WARNING)", '⛔': "(NO ENTRY)", '🚫': "(FORBIDDEN)",
-	'👍': "(THUMBS UP)", '👎': "(THUMBS DOWN)",
+	'👍': "(THUMBS UP)", '👎': "(THUMBS DOWN)", '🙂': ":-)", '🙁': ":-(", '😐': ":-/", '٫': ".",
 
 	'Α': "A", 'Β': "V", 'Γ': "G", 'Δ': "D", 'Ε': "E", 'Ζ': "Z", 'Η': "I", 'Θ': "TH", 'Ι': "I", 'Κ': "K", 'Λ': "L", 'Μ': "M",
 	'Ν': "N", 'Ξ': "X", 'Ο': "O", 'Π': "P", 'Ρ': "R", 'Σ': "S", 'Τ': "T", 'Υ': "Y", 'Φ': "F", 'Χ': "CH", 'Ψ': "PS", 'Ω': "O",

@@ -6,9 +6,9 @@ import (
 )
 
 var (
-	quotedOrComment = regexp.MustCompile(`"(?:[^"\\]|\\.)*"(@)?|\([^()]*\)|` + encodedWordForm)
-	bracketed       = regexp.MustCompile(`<\s*(?:mailto:)?([^<>\s]+@[^<>\s]+)\s*>`)
-	bare            = regexp.MustCompile(`[^\s<>:@"]+@[^\s<>:@"]+`)
+	bracketed = regexp.MustCompile(`<\s*(?:mailto:)?([^<>\s]+@[^<>\s]+)\s*>`)
+	bare      = regexp.MustCompile(`[^\s<>:@"]+@[^\s<>:@"]+`)
+	comment   = regexp.MustCompile(`\([^()]*\)`)
 )
 
 // Addresses returns those of every field of a name.
@@ -18,7 +18,7 @@ func (h Header) Addresses(name string) []string {
 
 // Addresses finds those of a list, whatever the names beside them hold. One inside a name or a comment is not taken.
 func Addresses(list string) (addresses []string) {
-	for _, entry := range strings.FieldsFunc(quotedOrComment.ReplaceAllString(list, " "), func(r rune) bool { return r == ',' || r == ';' }) {
+	for _, entry := range Entries(comment.ReplaceAllString(withoutQuoted(list), " ")) {
 		inBrackets := bracketed.FindAllStringSubmatch(entry, -1)
 		for _, address := range inBrackets {
 			addresses = append(addresses, address[1])
@@ -28,4 +28,30 @@ func Addresses(list string) (addresses []string) {
 		}
 	}
 	return addresses
+}
+
+// Entries splits a list of addresses, and leaves out the names that are quoted or encoded.
+func Entries(list string) []string {
+	list = encodedWord.ReplaceAllString(withoutQuoted(list), " ")
+	return strings.FieldsFunc(list, func(r rune) bool { return r == ',' || r == ';' })
+}
+
+// withoutQuoted leaves a quote that is never closed.
+func withoutQuoted(list string) string {
+	var kept strings.Builder
+	for {
+		before, rest, opens := strings.Cut(list, `"`)
+		end := 0
+		for end < len(rest) && rest[end] != '"' {
+			if rest[end] == '\\' {
+				end++
+			}
+			end++
+		}
+		if !opens || end >= len(rest) {
+			return kept.String() + list
+		}
+		kept.WriteString(before + " ")
+		list = strings.TrimPrefix(rest[end+1:], "@")
+	}
 }

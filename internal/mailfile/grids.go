@@ -2,6 +2,7 @@ package mailfile
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -37,22 +38,35 @@ func (p *page) list(node *html.Node) {
 			p.write(OneLine(child.Data))
 			continue
 		}
-		if child.Type != html.ElementNode {
+		if child.Type != html.ElementNode || p.sheet.styleOf(child).hidden {
 			continue
 		}
 		label := ""
 		if child.Data == "li" && node.Data == "ol" {
 			number, p.formatted = numberOf(child, "value", number), true
-			label, number = itemLabel(number, valueOf(node, "type"))+". ", number+step
+			label, number = itemLabel(number, numberingOf(node))+". ", number+step
 		} else if child.Data == "li" {
 			label = "• "
 		}
 		start := len(p.text)
 		p.element(child)
-		item := strings.TrimSpace(string(p.text[start:]))
-		p.text = append(p.text[:start], label+strings.ReplaceAll(item, "\n", "\n  ")...)
+		p.write(label + strings.ReplaceAll(strings.TrimSpace(p.takeBack(start)), "\n", "\n  "))
 	}
 	p.endLine()
+}
+
+var listStyle = regexp.MustCompile(`(?i)list-style[\w-]*\s*:[^;]*(?:lower|upper)-(alpha|latin|roman)`)
+
+// numberingOf returns a list's type, as the attribute gives that.
+func numberingOf(list *html.Node) string {
+	found := listStyle.FindStringSubmatch(valueOf(list, "style"))
+	switch {
+	case found == nil:
+		return valueOf(list, "type")
+	case strings.EqualFold(found[1], "roman"):
+		return "i"
+	}
+	return "a"
 }
 
 func itemLabel(number int, style string) string {
@@ -75,13 +89,15 @@ func rowsOf(table *html.Node) (rows []*html.Node) {
 
 // isDataTable tells a table of values from one that only lays a page out.
 func isDataTable(table *html.Node) bool {
+	rowsNeeded := 1
 	for inner := range table.Descendants() {
 		if inner.Type == html.ElementNode && inner.Data == "table" {
-			return false
+			rowsNeeded = 2 // a layout has one row of columns, with tables inside
+			break
 		}
 	}
-	hasColumns := func(row *html.Node) bool { return len(childrenNamed(row, "td", "th")) > 1 }
-	return valueOf(table, "role") != "presentation" && slices.ContainsFunc(rowsOf(table), hasColumns)
+	withColumns := slices.DeleteFunc(rowsOf(table), func(row *html.Node) bool { return len(childrenNamed(row, "td", "th")) < 2 })
+	return valueOf(table, "role") != "presentation" && len(withColumns) >= rowsNeeded
 }
 
 // table gives every column of every row a word, so that no value moves under another heading.
@@ -93,6 +109,10 @@ func (p *page) table(node *html.Node) {
 	p.endLine()
 	rowsLeft := map[int]int{} // by column, of a cell from above that spans them
 	for _, row := range rowsOf(node) {
+		style := p.sheet.styleOf(row).with(p.sheet.styleOf(row.Parent))
+		if style.hidden || p.isTooLarge() {
+			continue
+		}
 		var cells []string
 		skipSpanned := func() {
 			for rowsLeft[len(cells)] > 0 {
@@ -101,6 +121,9 @@ func (p *page) table(node *html.Node) {
 			}
 		}
 		for _, cell := range childrenNamed(row, "td", "th") {
+			if p.sheet.styleOf(cell).hidden {
+				continue
+			}
 			skipSpanned()
 			words := p.cell(cell)
 			for range min(max(numberOf(cell, "colspan", 1), 1), widest) {
@@ -110,10 +133,11 @@ func (p *page) table(node *html.Node) {
 		}
 		skipSpanned()
 		line := strings.Join(cells, " | ")
-		if struckStyle.MatchString(valueOf(row, "style") + p.classStyle(row)) {
+		if style.struck {
 			line = "(struck out: " + line + ")"
 		}
 		p.write(line + "\n")
+		p.formatted = p.formatted || style.struck
 	}
 	p.formatted = p.formatted || len(rowsOf(node)) > 1
 }
@@ -121,7 +145,6 @@ func (p *page) table(node *html.Node) {
 func (p *page) cell(node *html.Node) string {
 	start := len(p.text)
 	p.element(node)
-	words := OneLine(strings.ReplaceAll(strings.TrimSpace(string(p.text[start:])), "\n", ", "))
-	p.text = p.text[:start]
+	words := OneLine(strings.ReplaceAll(strings.TrimSpace(p.takeBack(start)), "\n", ", "))
 	return cmp.Or(words, "(blank)")
 }

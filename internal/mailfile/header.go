@@ -2,17 +2,9 @@ package mailfile
 
 import (
 	"bytes"
-	"encoding/base64"
-	"encoding/hex"
-	"io"
 	"regexp"
 	"strings"
 	"unicode"
-	"unicode/utf8"
-
-	"github.com/emersion/go-message/charset"
-
-	"github.com/sitorgate/sitorgate/internal/textfile"
 )
 
 // A Header is a mail's or a part's fields, in their order.
@@ -21,33 +13,45 @@ type Header []Field
 // A Field has its value unfolded, but not decoded.
 type Field struct{ Name, Value string }
 
-var fieldStart = regexp.MustCompile(`^([!-9;-~]+)[ \t]*:`)
+var (
+	fieldStart = regexp.MustCompile(`^([!-9;-~]+)[ \t]*:`)
+	// usualField is the name of one that no line of text, such as "ETA: 1400", would have.
+	usualField = regexp.MustCompile(`(?i)-|^(from|to|cc|bcc|subject|date|sender|received|references|importance|precedence)$`)
+)
 
-// splitHeader takes text with "\n" line ends. A line that is no field is skipped if
-// a field follows it, and otherwise starts the body.
+// splitHeader takes text with "\n" line ends. A line that is no field is skipped if a usual field follows it.
+// Otherwise the blank line is missing, and the body starts after the last usual field.
 func splitHeader(raw []byte) (header Header, body []byte) {
 	const longestField = 64 << 10
 	body = raw
+	sure, broken := 0, false // the fields up to the body; whether a line since then was no field
 	for rest := raw; len(rest) > 0; {
 		var line []byte
 		line, rest, _ = bytes.Cut(rest, []byte("\n"))
+		line = line[:min(len(line), longestField)]
 		start := fieldStart.FindSubmatch(line)
 		switch {
-		case len(line) == 0 && len(body) == len(rest)+1:
+		case len(line) == 0 && !broken:
 			return header, rest
 		case len(line) == 0:
-			return header, body
+			return header[:sure], body
 		case start != nil:
 			header = append(header, Field{string(start[1]), strings.TrimSpace(string(line[len(start[0]):]))})
-			body = rest
-		case len(header) > 0 && (line[0] == ' ' || line[0] == '\t'):
+			if usualField.Match(start[1]) {
+				sure, broken = len(header), false
+			}
+		case len(header) > 0 && !broken && (line[0] == ' ' || line[0] == '\t'):
 			if last := &header[len(header)-1]; len(last.Value) < longestField {
 				last.Value = strings.TrimSpace(last.Value + " " + strings.TrimSpace(string(line)))
 			}
+		default:
+			broken = true
+		}
+		if sure == len(header) && !broken {
 			body = rest
 		}
 	}
-	return header, body
+	return header[:sure], body
 }
 
 // All returns the value of each field of a name.
@@ -106,50 +110,6 @@ func decodeWords(value string) string {
 func OneLine(text string) string {
 	isGap := func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }
 	return strings.Join(strings.FieldsFunc(strings.ToValidUTF8(text, "?"), isGap), " ")
-}
-
-// decodeText works out the encoding if the label is missing, unknown or plainly wrong.
-func decodeText(data []byte, label string) string {
-	label = strings.ToLower(label)
-	if bytes.Contains(data, []byte("\x1b$B")) {
-		label = "iso-2022-jp" // its escape, in what otherwise passes for ASCII
-	}
-	isWide := strings.HasPrefix(label, "utf-16") || strings.HasPrefix(label, "utf-32")
-	// Text in another encoding is hardly ever valid UTF-8 by chance.
-	isUTF8 := !isWide && utf8.Valid(data) && utf8.RuneCount(data) < len(data)
-	switch label {
-	case "iso-8859-1", "latin1":
-		label = "windows-1252" // as mail readers take it
-	case "", "us-ascii", "ascii", "utf-8", "utf8":
-		isUTF8 = true
-	}
-	if !isUTF8 {
-		if decoder, err := charset.Reader(label, bytes.NewReader(data)); err == nil {
-			data, _ = io.ReadAll(decoder) // a bad byte becomes U+FFFD
-		}
-	}
-	text, _ := textfile.Decode(bytes.ReplaceAll(data, []byte{0}, nil), "") // with no zero byte it cannot fail
-	return strings.ToValidUTF8(text.Content, "\ufffd")
-}
-
-var base64Run = regexp.MustCompile(`[A-Za-z0-9+/\s]+`)
-
-// decodeBase64 takes missing padding, and pieces that were padded one by one.
-func decodeBase64(data []byte) (decoded []byte) {
-	for _, run := range base64Run.FindAll(data, -1) {
-		decoded, _ = base64.RawStdEncoding.AppendDecode(decoded, bytes.Join(bytes.Fields(run), nil)) // a stray last letter holds no byte
-	}
-	return decoded
-}
-
-var quotedByte = regexp.MustCompile(`=(?:[0-9A-Fa-f]{2}|[ \t]*\n|\z)`)
-
-// decodeQuotedPrintable leaves a stray = as it is.
-func decodeQuotedPrintable(data []byte) []byte {
-	return quotedByte.ReplaceAllFunc(data, func(escape []byte) []byte {
-		value, _ := hex.DecodeString(string(escape[1:])) // a soft line break gives none
-		return value
-	})
 }
 
 var parameter = regexp.MustCompile(`[;\s]\s*([\w-]+)(\*\d*)?(\*)?\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^;]*))`)

@@ -1,8 +1,7 @@
 package mailfile
 
 import (
-	"bytes"
-	"net/url"
+	"errors"
 	"regexp"
 	"slices"
 	"strings"
@@ -17,41 +16,75 @@ var (
 	blockTags  = strings.Fields(`h1 h2 h3 h4 h5 h6 p div li tr td th table caption ul ol dl dt dd pre address article aside center
 		details summary fieldset legend figure figcaption footer form header main nav section option`)
 
-	hiddenStyle = regexp.MustCompile(`(?i)display\s*:\s*none`)
-	struckStyle = regexp.MustCompile(`(?i)line-through`)
-	raisedStyle = regexp.MustCompile(`(?i)vertical-align\s*:\s*super`)
-	pixel       = regexp.MustCompile(`^[0-2](px)?$`)
-	ordinal     = regexp.MustCompile(`^(st|nd|rd|th|e|er|re|[®™*])$`)
-	htmlSpaces  = regexp.MustCompile(`[ \t\n\f]+`)
-	blankLines  = regexp.MustCompile(`\n{3,}`)
-	anyTag      = regexp.MustCompile(`<[^>]*>`)
+	ordinal    = regexp.MustCompile(`^(st|nd|rd|th|e|er|re|[®™*])$`)
+	htmlSpaces = regexp.MustCompile(`[ \t\n\f]+`)
+	blankLines = regexp.MustCompile(`\n{3,}`)
 )
 
 // readHTML returns the words of a page, and spells out the formatting that changes what they mean.
-func readHTML(source string) content {
-	root, err := html.Parse(strings.NewReader(source))
-	if err != nil { // it is nested too deep
-		return content{text: html.UnescapeString(anyTag.ReplaceAllString(source, " "))}
+func readHTML(source string) (content, error) {
+	if strings.Count(source, "<") > mostTags {
+		return content{}, errTooLarge
 	}
-	p := page{classes: classStyles(source)}
+	root, err := html.Parse(strings.NewReader(withoutUnclosed(source)))
+	if err != nil { // it is nested too deep
+		return content{}, errTooLarge
+	}
+	p := page{sheet: readStyleSheets(root)}
 	p.children(root)
+	if p.isTooLarge() {
+		return content{}, errTooLarge
+	}
 	lines := strings.Split(strings.ReplaceAll(string(p.text), "\u00a0", " "), "\n")
 	for i, line := range lines {
 		if line != "-- " {
 			lines[i] = strings.TrimRight(line, " ")
 		}
 	}
-	return content{text: strings.Trim(blankLines.ReplaceAllString(strings.Join(lines, "\n"), "\n\n"), "\n"), formatted: p.formatted}
+	return content{text: strings.Trim(blankLines.ReplaceAllString(strings.Join(lines, "\n"), "\n\n"), "\n"), formatted: p.formatted}, nil
+}
+
+var (
+	selfClosed = regexp.MustCompile(`(?i)<(?:title|style|script)\b[^<>]*/>`)
+	titleStart = regexp.MustCompile(`(?i)<title>`)
+)
+
+// withoutUnclosed removes the tags that would swallow the rest of a page.
+func withoutUnclosed(source string) string {
+	source = selfClosed.ReplaceAllString(source, "")
+	if !strings.Contains(strings.ToLower(source), "</title") {
+		return titleStart.ReplaceAllString(source, "")
+	}
+	return source
 }
 
 type page struct {
-	text         []byte
-	classes      map[string]string // their declarations, by name
-	preformatted bool
-	formatted    bool
+	text          []byte
+	written       int // bytes, counting those that are written again with marks round them
+	sheet         styleSheet
+	font          *symbolFont // nil for a font of letters
+	afterExponent bool        // a digit must not join it
+	preformatted  bool
+	formatted     bool
 }
 
-func (p *page) write(text string) { p.text = append(p.text, text...) }
+// These bound the work, since a few spanning cells or nested quotations can make a great deal of text.
+const mostTags, mostWritten = 200_000, 4 << 20
+
+var errTooLarge = errors.New("the mail's HTML is too large or too deeply nested: send it as plain text")
+
+func (p *page) isTooLarge() bool { return p.written > mostWritten }
+
+func (p *page) write(text string) {
+	if first, _ := utf8.DecodeRuneInString(text); p.afterExponent && unicode.IsDigit(first) {
+		text = " " + text
+	}
+	p.afterExponent = p.afterExponent && text == ""
+	p.written += len(text)
+	if !p.isTooLarge() {
+		p.text = append(p.text, text...)
+	}
+}
 
 func (p *page) last() rune {
 	if len(p.text) == 0 {
@@ -67,12 +100,21 @@ func (p *page) endLine() {
 	}
 }
 
+func (p *page) endWord() {
+	if !unicode.IsSpace(p.last()) {
+		p.write(" ")
+	}
+}
+
 func (p *page) children(node *html.Node) {
 	for child := range node.ChildNodes() {
 		switch {
 		case child.Type == html.ElementNode:
 			p.element(child)
 		case child.Type != html.TextNode:
+		case p.font != nil && strings.TrimSpace(child.Data) != "":
+			p.write(p.font.read(htmlSpaces.ReplaceAllString(child.Data, " ")))
+			p.formatted = true
 		case p.preformatted:
 			p.write(child.Data)
 		case p.last() == ' ' || p.last() == '\n':
@@ -83,10 +125,8 @@ func (p *page) children(node *html.Node) {
 	}
 }
 
-// inside returns the text of an element's children.
-func (p *page) inside(node *html.Node) string {
-	start := len(p.text)
-	p.children(node)
+// takeBack removes and returns what has been written from start on.
+func (p *page) takeBack(start int) string {
 	text := string(p.text[start:])
 	p.text = p.text[:start]
 	return text
@@ -106,31 +146,30 @@ func valueOf(node *html.Node, name string) string {
 	return value
 }
 
-var classRule = regexp.MustCompile(`\.([\w-]+)\s*\{([^{}]*)\}`)
-
-// classStyles reads the simplest rules of a page's style sheets, which is where some editors put a strike-through.
-func classStyles(source string) map[string]string {
-	classes := map[string]string{}
-	for _, rule := range classRule.FindAllStringSubmatch(source, -1) {
-		classes[rule[1]] = ";" + rule[2]
-	}
-	return classes
-}
-
-func (p *page) classStyle(node *html.Node) (style string) {
-	for class := range strings.FieldsSeq(valueOf(node, "class")) {
-		style += p.classes[class]
-	}
-	return style
-}
-
 func (p *page) element(node *html.Node) {
-	tag, style := node.Data, valueOf(node, "style")+p.classStyle(node)
+	tag, style := node.Data, p.sheet.styleOf(node)
+	if slices.Contains(unseenTags, tag) || style.hidden || p.isTooLarge() {
+		return
+	}
+	if families := fontOf(node); families != "" {
+		defer func(outer *symbolFont) { p.font = outer }(p.font)
+		p.font = fontNamed(families)
+	}
+	if style.preformatted && !p.preformatted {
+		p.preformatted = true
+		defer func() { p.preformatted = false }()
+	}
+	if style.block {
+		p.endLine()
+		defer p.endLine()
+	} else if style.cell {
+		p.endWord()
+		defer p.endWord()
+	}
 	switch {
-	case slices.Contains(unseenTags, tag) || hiddenStyle.MatchString(valueOf(node, "style")):
-	case tag == "del" || tag == "s" || tag == "strike" || struckStyle.MatchString(style):
+	case style.struck:
 		p.enclose(node, "(struck out: ", ")")
-	case tag == "sup" || raisedStyle.MatchString(style):
+	case style.raised:
 		p.superscript(node)
 	case tag == "sub" && unicode.IsDigit(p.last()):
 		p.enclose(node, "(", ")")
@@ -154,7 +193,9 @@ func (p *page) layOut(node *html.Node) {
 		p.input(node)
 	case tag == "blockquote":
 		p.endLine()
-		for line := range strings.Lines(strings.Trim(p.inside(node), "\n")) {
+		start := len(p.text)
+		p.children(node)
+		for line := range strings.Lines(strings.Trim(p.takeBack(start), "\n")) {
 			p.write("> " + line)
 		}
 		p.endLine()
@@ -162,13 +203,11 @@ func (p *page) layOut(node *html.Node) {
 		p.list(node)
 	case tag == "table" && isDataTable(node):
 		p.table(node)
-	case slices.Contains(blockTags, tag):
-		p.endLine()
-		was := p.preformatted
-		p.preformatted = was || tag == "pre"
+	case tag == "select":
+		p.choice(node)
+	case strings.Contains(tag, "@"): // an address whose brackets were not escaped
+		p.write("<" + tag + ">")
 		p.children(node)
-		p.preformatted = was
-		p.endLine()
 	default:
 		p.children(node)
 	}
@@ -176,11 +215,9 @@ func (p *page) layOut(node *html.Node) {
 
 // enclose puts marks round an element's words, and leaves its spaces outside them.
 func (p *page) enclose(node *html.Node, opening, closing string) {
-	if slices.Contains(blockTags, node.Data) {
-		p.endLine()
-		defer p.endLine()
-	}
-	text := p.inside(node)
+	start := len(p.text)
+	p.layOut(node)
+	text := p.takeBack(start)
 	if words := strings.TrimSpace(text); words != "" {
 		text, p.formatted = strings.Replace(text, words, opening+words+closing, 1), true
 	}
@@ -192,50 +229,6 @@ func (p *page) superscript(node *html.Node) {
 		p.children(node)
 		return
 	}
-	closing := ""
-	if next := node.NextSibling; next != nil && next.Type == html.TextNode && strings.IndexFunc(next.Data, unicode.IsDigit) == 0 {
-		closing = " "
-	}
-	p.enclose(node, "^", closing)
-}
-
-// link names where a link leads, if its words do not.
-func (p *page) link(node *html.Node) {
-	start := len(p.text)
-	p.children(node)
-	words := bytes.ToLower(bytes.TrimSpace(p.text[start:]))
-	target, err := url.Parse(unwrapLink(valueOf(node, "href")))
-	if err != nil || len(words) == 0 {
-		return
-	}
-	place := strings.TrimPrefix(strings.ToLower(target.Hostname()), "www.")
-	if target.Scheme == "mailto" {
-		place = strings.ToLower(target.Opaque)
-	}
-	if !bytes.Contains(words, []byte(place)) {
-		p.write(" (link to " + place + ")")
-	}
-}
-
-func (p *page) image(node *html.Node) {
-	switch words := OneLine(valueOf(node, "alt")); {
-	case pixel.MatchString(valueOf(node, "width")) || pixel.MatchString(valueOf(node, "height")):
-	case words != "":
-		p.write("(image: " + words + ")")
-	default:
-		p.write("(image)")
-	}
-}
-
-func (p *page) input(node *html.Node) {
-	_, checked := attribute(node, "checked")
-	switch kind := strings.ToLower(valueOf(node, "type")); {
-	case kind == "hidden":
-	case kind != "checkbox" && kind != "radio":
-		p.write(valueOf(node, "value"))
-	case checked:
-		p.write("☑ ")
-	default:
-		p.write("☐ ")
-	}
+	p.enclose(node, "^", "")
+	p.afterExponent = true
 }

@@ -49,15 +49,3 @@ func ShortenLinks(text string) string {
 		return short
 	})
 }
-
-var helpLink = regexp.MustCompile(`(?i)\s*(?:(?:for more information|please|learn more)[^.]*?)?[\[(<]?https?://\S+`)
-
-// ShortenError makes a mail server's complaint fit the air.
-func ShortenError(complaint string) string {
-	const longest = 160 // characters, which is under half a minute
-	text := []rune(OneLine(helpLink.ReplaceAllString(OneLine(complaint), " (link cut)")))
-	if len(text) <= longest {
-		return string(text)
-	}
-	return fmt.Sprintf("%s (%d more characters cut)", string(text[:longest]), len(text)-longest)
-}

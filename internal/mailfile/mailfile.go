@@ -14,8 +14,7 @@ import (
 // mostParts bounds the work, and with it the depth.
 const mostParts = 200
 
-// ErrTooManyParts comes with a Mail that has its header.
-var ErrTooManyParts = fmt.Errorf("the mail has over %d parts: send only its text", mostParts)
+var errTooManyParts = fmt.Errorf("the mail has over %d parts: send only its text", mostParts)
 
 // A Mail is what a reader would show.
 type Mail struct {
@@ -33,7 +32,7 @@ type File struct {
 	Inline bool
 }
 
-// Read reads a mail with any line ends.
+// Read reads a mail with any line ends. After an error the Mail still has its header.
 func Read(raw []byte) (Mail, error) {
 	raw = bytes.ReplaceAll(bytes.TrimPrefix(raw, []byte("\ufeff")), []byte("\r\n"), []byte("\n"))
 	if !bytes.Contains(raw, []byte("\n")) {
@@ -43,7 +42,10 @@ func Read(raw []byte) (Mail, error) {
 	header, body := splitHeader(raw)
 	all := r.part(header, body, "text/plain")
 	if r.parts > mostParts {
-		return Mail{Header: header}, ErrTooManyParts
+		r.err = errTooManyParts
+	}
+	if r.err != nil {
+		return Mail{Header: header}, r.err
 	}
 	return Mail{Header: header, Text: all.text, Files: all.files}, nil
 }
@@ -53,19 +55,29 @@ type content struct {
 	text  string
 	files []File
 	// formatted is set if the text came from HTML whose formatting has a meaning.
-	formatted bool
+	formatted     bool
+	endsInForward bool
 }
 
 func (c *content) add(more content) {
 	if c.text != "" && more.text != "" {
 		c.text = strings.TrimSuffix(c.text, "\n") + "\n"
 	}
+	if strings.TrimSpace(more.text) != "" {
+		if c.endsInForward {
+			c.text += "--- End of forwarded message ---\n"
+		}
+		c.endsInForward = more.endsInForward
+	}
 	c.text += more.text
 	c.files = append(c.files, more.files...)
 	c.formatted = c.formatted || more.formatted
 }
 
-type reader struct{ parts int }
+type reader struct {
+	parts int
+	err   error
+}
 
 func (r *reader) part(header Header, body []byte, usualType string) content {
 	r.parts++
@@ -73,7 +85,7 @@ func (r *reader) part(header Header, body []byte, usualType string) content {
 	if !strings.Contains(kind, "/") {
 		kind = usualType
 	}
-	if r.parts > mostParts || strings.HasSuffix(kind, "-signature") {
+	if r.parts > mostParts || r.err != nil || strings.HasSuffix(kind, "-signature") {
 		return content{}
 	}
 	if strings.HasPrefix(kind, "multipart/") {
@@ -82,7 +94,10 @@ func (r *reader) part(header Header, body []byte, usualType string) content {
 		}
 		kind = "text/plain"
 	}
-	body = decodeTransfer(header.keyword("Content-Transfer-Encoding"), body)
+	if !isText(kind) {
+		body = bytes.ReplaceAll(body, []byte("\n"), []byte("\r\n")) // in such a part a line end stands for these bytes (RFC 2045 § 6.7)
+	}
+	body = decodeTransfer(header.keyword("Content-Transfer-Encoding"), body, isText(kind))
 	name := decodeWords(cmp.Or(header.parameter("Content-Disposition", "filename"), header.parameter("Content-Type", "name")))
 	attached := header.keyword("Content-Disposition") == "attachment"
 	label, _, _ := strings.Cut(header.parameter("Content-Type", "charset"), " ")
@@ -90,23 +105,22 @@ func (r *reader) part(header Header, body []byte, usualType string) content {
 	case kind == "message/rfc822" || kind == "message/global" || strings.HasSuffix(strings.ToLower(name), ".eml"):
 		return r.forwarded(body)
 	case kind == "text/html" && !attached:
-		return readHTML(decodeText(body, label))
+		page, err := readHTML(decodeText(body, label))
+		r.err = err
+		return page
 	case kind == "text/plain" && !attached && strings.EqualFold(header.parameter("Content-Type", "format"), "flowed"):
 		return content{text: unflow(decodeText(body, label), strings.EqualFold(header.parameter("Content-Type", "delsp"), "yes"))}
-	case kind == "text/plain" && !attached, name == "" && !attached && (strings.HasPrefix(kind, "message/") || strings.HasPrefix(kind, "text/")):
+	case kind == "text/plain" && !attached, name == "" && !attached && isText(kind) && kind != "text/calendar":
 		return content{text: decodeText(body, label)}
 	}
-	return content{files: []File{{Name: name, Type: kind, Content: body, Inline: !attached && header.Get("Content-ID") != ""}}}
+	const longestName = 200 // characters
+	file := File{Name: fmt.Sprintf("%.*s", longestName, name), Type: fmt.Sprintf("%.*s", longestName, kind), Content: body}
+	file.Inline = !attached && header.Get("Content-ID") != "" && strings.HasPrefix(kind, "image/")
+	return content{files: []File{file}}
 }
 
-func decodeTransfer(encoding string, body []byte) []byte {
-	switch strings.NewReplacer("-", "", "_", "").Replace(encoding) {
-	case "base64":
-		return decodeBase64(body)
-	case "quotedprintable", "quoted":
-		return decodeQuotedPrintable(body)
-	}
-	return body
+func isText(kind string) bool {
+	return strings.HasPrefix(kind, "text/") || strings.HasPrefix(kind, "message/")
 }
 
 var anyBoundary = regexp.MustCompile(`(?im)^--(\S+)[ \t]*\ncontent-`)
@@ -148,6 +162,9 @@ func (r *reader) multipart(kind string, parts [][]byte) (all content) {
 	}
 	for _, raw := range parts {
 		header, body := splitHeader(raw)
+		if len(header) > 0 && !slices.ContainsFunc(header, func(f Field) bool { return usualField.MatchString(f.Name) }) {
+			header, body = nil, raw // it has no header, and its text starts as in "Warning: ice"
+		}
 		part := r.part(header, body, usualType)
 		if kind == "multipart/alternative" {
 			all = betterAlternative(all, part)
@@ -158,28 +175,17 @@ func (r *reader) multipart(kind string, parts [][]byte) (all content) {
 	return all
 }
 
-// betterAlternative keeps the plainer, which comes first (RFC 2046 § 5.1.4), unless that has lost meaning or is only a stub.
-func betterAlternative(plainer, richer content) content {
-	const stubRatio = 3
-	files := slices.Concat(plainer.files, richer.files)
-	if richer.formatted || len(strings.Fields(richer.text)) > stubRatio*len(strings.Fields(plainer.text)) {
-		plainer = richer
-	}
-	plainer.files = files
-	return plainer
-}
-
 // ForwardHeading opens a mail that is a part of another.
 const ForwardHeading = "--- Forwarded message ---"
 
 func (r *reader) forwarded(raw []byte) content {
 	header, body := splitHeader(bytes.ReplaceAll(raw, []byte("\r\n"), []byte("\n")))
 	heading := "\n" + ForwardHeading + "\n"
-	for _, name := range []string{"From", "Date", "Subject"} {
+	for _, name := range []string{"From", "To", "Cc", "Date", "Subject"} {
 		if value := header.Text(name); value != "" {
 			heading += name + ": " + value + "\n"
 		}
 	}
 	inner := r.part(header, body, "text/plain")
-	return content{text: heading + "\n" + inner.text, files: inner.files}
+	return content{text: heading + "\n" + inner.text, files: inner.files, endsInForward: true}
 }

@@ -23,10 +23,21 @@ var texts = [][2]string{
 	{"Content-Type: text/plain; format=flowed\n\nOne \ntwo\n >25 kn\n> old \n> words\n-- \nAda", "One two\n>25 kn\n> old words\n-- \nAda"},
 	{"Content-Type: multipart/mixed; boundary=--=_a\n\n----=_a\n\nOne\n----=_a\nbroken header\n\nTwo", "One\nbroken header\n\nTwo"},
 	{"Content-Type: multipart/mixed; boundary=wrong\n\n--b\nContent-Type: text/plain\n\nOne\n--b--", "One"},
+	{"Subject: x\nETA: 1400\nBerth: 6", "ETA: 1400\nBerth: 6"},
+	{"Subject: x\nDo not sail\nETA: 1400\n\nRegards", "Do not sail\nETA: 1400\n\nRegards"},
+	{"Content-Type: multipart/mixed; boundary=b\n\n--b\nWarning: ice\n\nWait\n--b--", "Warning: ice\n\nWait"},
+	{"Content-Transfer-Encoding: quoted-printable\n\nspeed=12, course=45", "speed=12, course=45"},
+	{"Content-Transfer-Encoding: base64\n\nU2FpbA==\nScanned for viruses", "Sail\nScanned for viruses"},
+	{"Content-Transfer-Encoding: base64\n\nSail at noon", "Sail at noon"},
+	{"Content-Type: text/plain; charset=utf-7\n\n+BBQEMA- 1 +- 1", "Да 1 + 1"},
+	{"Content-Type: multipart/digest; boundary=b\n\n--b\n\nTo: c@d.example\n\nGo\n--b\nContent-Type: text/plain\n\nDo not\n--b--", "\n--- Forwarded message ---\nTo: c@d.example\n\nGo\n--- End of forwarded message ---\nDo not"},
 	{"Content-Type: multipart/mixed\n\nNo parts", "No parts"},
-	{alternatives + "plain\n--b\nContent-Type: text/html\n\n<b>rich</b>\n--b--", "plain"},
+	{alternatives + "*Sail*\n--b\nContent-Type: text/html\n\n<b>Sail</b><img src=cid:a>\n--b--", "*Sail*"},
+	{alternatives + "Do sail at noon\n--b\nContent-Type: text/html\n\nDo not sail at noon\n--b--", "Do not sail at noon"},
+	{alternatives + "Meet at noon\n--b\nContent-Type: text/calendar\n\nBEGIN:VCALENDAR\n--b--", "Meet at noon"},
+	{alternatives + " \n--b\nContent-Type: text/html\n\nSail\n--b--", "Sail"},
 	{alternatives + "at 14001600\n--b\nContent-Type: text/html\n\nat <s>1400</s>1600\n--b--", "at (struck out: 1400)1600"},
-	{alternatives + "Unsupported\n--b\nContent-Type: text/html\n\nSail at noon today\n--b--", "Sail at noon today"},
+	{alternatives + "Please view this as HTML\n--b\nContent-Type: text/html\n\nDo not sail\n--b--", "Please view this as HTML\n\nDo not sail"},
 	{
 		"Content-Type: multipart/mixed; boundary=b\n\n--b\n\nSee\n--b\nContent-Type: message/rfc822\nContent-Disposition: attachment\n\nFrom: a@b.example\n\nBerth 9\n--b--",
 		"See\n\n--- Forwarded message ---\nFrom: a@b.example\n\nBerth 9",
@@ -40,15 +51,24 @@ func TestMailAsMailersWriteIt(t *testing.T) {
 		testkit.Equal(t, mail.Text, c[1])
 	}
 	_, err := Read([]byte("Content-Type: multipart/mixed; boundary=b\n\n" + strings.Repeat("--b\n\nx\n", mostParts)))
-	testkit.Equal(t, err, ErrTooManyParts)
+	testkit.Equal(t, err, errTooManyParts)
 }
 
 func TestHTMLKeepsItsMeaning(t *testing.T) {
 	for page, want := range map[string]string{
-		"<title>T</title><script>x</script><p>A &amp; B<br>C</p><blockquote>old</blockquote>": "A & B\nC\n> old",
-		`berth<del> 4 </del>9, <span style="text-decoration: line-through">dry</span>`:        "berth (struck out: 4) 9, (struck out: dry)",
-		`<style>.c1{text-decoration:line-through}</style><p class="c0 c1">Go</p>Wait`:         "(struck out: Go)\nWait",
-		"10<sup>3</sup> t on the 1<sup>st</sup>, CO<sub>2</sub>, 10<sub>2</sub>":              "10^3 t on the 1st, CO2, 10(2)",
+		"<title>T</title><script>x</script><p>A &amp; B<br>C</p><blockquote>old</blockquote>":                                               "A & B\nC\n> old",
+		`berth<del> 4 </del>9, <span style="text-decoration: line-through">dry</span>`:                                                      "berth (struck out: 4) 9, (struck out: dry)",
+		`<style>.c1{text-decoration:line-through}</style><p class="c0 c1">Go</p>Wait`:                                                       "(struck out: Go)\nWait",
+		"10<sup>3</sup> t on the 1<sup>st</sup>, CO<sub>2</sub>, 10<sub>2</sub>":                                                            "10^3 t on the 1st, CO2, 10(2)",
+		`<style><!-- /* a */ .x, span.y{text-decoration:line-through}</style><span class=y>14</span> 16`:                                    "(struck out: 14) 16",
+		`<table><tr style="display:none"><td>A<td>1<tbody style="text-decoration:line-through"><tr><td>B<td>2<tbody><tr><td>C<td>3</table>`: "(struck out: B | 2)\nC | 3",
+		`<table><tr><td>A<td><table><tr><td>1</table><tr><td><td>2</table>`:                                                                 "A | 1\n(blank) | 2",
+		`<ol style="text-decoration:line-through"><li>A<li hidden>B<li>C</ol>`:                                                              "(struck out: 1. A\n2. C)",
+		`<title/><ol style="list-style-type: lower-alpha"><li>10<sup>3</sup><b>5</b></ol>`:                                                  "a. 10^3 5",
+		`<title>T<p><i style="display:block">1</i><i style="display:inline-block">2</i><i>3</i>`:                                            "T\n1\n2 3",
+		`<font face=Symbol>£ 25 <font face=Arial>kn</font></font> <span style="font-family:Wingdings">þo!</span>`:                           "≤ 25 kn ☑☐(symbol)",
+		`<select><option>Vigo<option selected>Cadiz</select>`:                                                                               "(chosen: Cadiz)",
+		"<div style='white-space:pre-wrap'>1\n2</div>3\n4 <a@b.example>":                                                                    "1\n2\n3 4 <a@b.example>",
 		"<dl><dt>Berth<dd>4<dt>12</dl>": "Berth\n4\n12",
 		"<table><tr><th>Port<th>In<th>Out<tr><td>Vigo<td>&nbsp;<td>5<tr><td>Cadiz<td>5<td></table>":   "Port | In | Out\nVigo | (blank) | 5\nCadiz | 5 | (blank)",
 		"<table><tr><td rowspan=2>A<td colspan=2>B<tr><td>C<td>D</table>":                             "A | B | (same cell)\n(as above) | C | D",
@@ -57,7 +77,31 @@ func TestHTMLKeepsItsMeaning(t *testing.T) {
 		`<img src=a alt="Plan"><img src=b width=1><input type=checkbox checked>Tug`:                   "(image: Plan)☑ Tug",
 		"<pre>a   b\n c</pre><div style='display:none'>preview</div>":                                 "a   b\n c",
 	} {
-		testkit.Equal(t, readHTML(page).text, want)
+		got, err := readHTML(page)
+		testkit.Must(t, err)
+		testkit.Equal(t, got.text, want)
+	}
+}
+
+func TestASmallPageCannotMakeAHugeText(t *testing.T) {
+	for _, page := range []string{
+		"<table><tr>" + strings.Repeat("<td colspan=32 rowspan=99999>", 100) + strings.Repeat("<tr>", 20000),
+		strings.Repeat("<blockquote>", 400) + strings.Repeat("x<br>", 4000),
+	} {
+		_, err := Read([]byte("Content-Type: text/html\n\n" + page))
+		testkit.Equal(t, err, errTooLarge)
+	}
+}
+
+func TestABinaryFileKeepsItsLineEnds(t *testing.T) {
+	mail, err := Read([]byte("Content-Type: application/pdf\r\nContent-Transfer-Encoding: quoted-printable\r\n\r\na\r\nb=0Ac=\r\nd"))
+	testkit.Must(t, err)
+	testkit.Equal(t, string(mail.Files[0].Content), "a\r\nb\ncd")
+}
+
+func TestEachLetterOfASymbolFontHasOneSign(t *testing.T) {
+	for _, font := range []symbolFont{symbol, wingdings} {
+		testkit.Equal(t, utf8.RuneCountInString(font.letters), utf8.RuneCountInString(font.signs))
 	}
 }
 
@@ -75,8 +119,6 @@ func TestWhatIsShortenedSaysSo(t *testing.T) {
 	testkit.Equal(t, ShortenLinks("See https://a.example/b?c=1."), "See https://a.example/b?c=1.")
 	testkit.Equal(t, ShortenLinks("<https://a.example/b?utm_source="+code+">"), "<https://a.example/b (link cut by 212 characters)>")
 	testkit.Equal(t, ShortenLinks("https://filter.example/?url=https%3A%2F%2Fa.example%2Fb&data="+code), "https://a.example/b (link cut by 242 characters)")
-	testkit.Equal(t, ShortenError("550 No such\n user. For more information, go to https://a.example/"+code), "550 No such user. (link cut)")
-	testkit.Contains(t, ShortenError(code), "x (40 more characters cut)")
 }
 
 func FuzzRead(f *testing.F) {

@@ -52,7 +52,7 @@ sitor.on("link", function(link)
     local command, argument = read_command(line)
     prompt = trim(line) ~= ""
     silences = prompt and 0 or silences + 1
-    local lacks_numbers = (command == "MSG" or command == "DEL") and not argument:find("^[%d%s,]*$")
+    local lacks_numbers = (command == "MSG" or command == "GET" or command == "DEL") and not argument:find("^[%d%s,]*$")
     local unused = not command and line or (take_no_argument[command] or lacks_numbers) and argument or ""
     if trim(unused) ~= "" or command and not s.ship and not for_strangers[command] and argument ~= "" then
       sitor.submit{ from = s.caller, subject = "Not a command", text = line, tags = { "refused" } }

@@ -1,6 +1,7 @@
 package collect
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -16,7 +17,9 @@ const longestPlainText = 9900
 
 var (
 	// machineText is read by a program, which would not understand it folded or wrapped.
-	machineText  = regexp.MustCompile(`\S[|\\{}]\S|\S{70,}`)
+	machineText = regexp.MustCompile(`\S[|\\{}]\S|\S{70,}`)
+	// robotRequest is a line as Saildocs takes it. A change of case does it no harm, unless it has a link.
+	robotRequest = regexp.MustCompile(`(?im)^ *(?:send|sub) +(?:https?://.*|\w+:\S(?:.*[|_].*|.{60,}))`)
 	typeableName = regexp.MustCompile(`^[\pL\pN_+@.()'/=-]+$`)
 	rowOfOneSign = regexp.MustCompile(`[-_=*#~.]{4,}`)
 )
@@ -48,7 +51,7 @@ func (l *Letter) plain(alphabet code.Alphabet) (form plainForm, _ error) {
 		}
 		form.changes = append(form.changes, change.String())
 	}
-	machine := machineText.FindString(rowOfOneSign.ReplaceAllString(l.Subject+"\n"+l.Text, " "))
+	machine := cmp.Or(machineText.FindString(rowOfOneSign.ReplaceAllString(l.Subject+"\n"+l.Text, " ")), robotRequest.FindString(l.Text))
 	switch untypeable := slices.IndexFunc(names, func(name string) bool { return !typeableName.MatchString(name) }); {
 	case len(l.Files) > 0:
 		return form, cannot("an attachment")

@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"net/mail"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/sitorgate/sitorgate/bridges/email"
 	"github.com/sitorgate/sitorgate/internal/mailfile"
 	"github.com/sitorgate/sitorgate/internal/textfile"
 )
@@ -18,16 +18,18 @@ import (
 var (
 	headingLine = regexp.MustCompile(`(?i)^\s*(to|cc|bcc|subject|reply|attach)\s*:\s*(.*)$`)
 	// unusedLine is one that the station writes for itself.
-	unusedLine   = regexp.MustCompile(`(?i)^(from|date)\s*:`)
-	otherField   = regexp.MustCompile(`^[\w-]+:`)
-	namedAddress = regexp.MustCompile(`(?:"[^"]*"|[^,;<>"])*<([^<>]*)>|[,;]|\s\([^()]{3,}\)`)
-	typedAt      = regexp.MustCompile(`(?i)\s*(\(at?\))\s*`)
+	unusedLine = regexp.MustCompile(`(?i)^(?:from|date)\s*:\s*(.*)$`)
+	otherField = regexp.MustCompile(`^[\w-]+:`)
+	// mistypedLine would not do what its writer meant, if it were taken for text.
+	mistypedLine = regexp.MustCompile(`(?i)^(?:attachments?\s*:\s*\S+\.\w+$|(?:to|b?cc)\s+\S+@\S+$)`)
+	// wholeHeader is only fields, and then a blank line.
+	wholeHeader = regexp.MustCompile(`^(?:\x{feff})?(?:From .*\n)?(?:[!-9;-~]+:.*\n(?:[ \t]+\S.*\n)*)+\r?\n`)
 )
 
 func (l *Letter) parse(raw []byte) error {
 	saved, err := mailfile.Read(raw)
-	isSaved := strings.EqualFold(filepath.Ext(l.path), ".eml") && len(saved.Header) > 0 && saved.Header.Get("Reply") == ""
-	if isSaved || saved.Header.Get("MIME-Version")+saved.Header.Get("Content-Type")+saved.Header.Get("Message-ID") != "" {
+	hasMIME := saved.Header.Get("MIME-Version")+saved.Header.Get("Content-Type")+saved.Header.Get("Message-ID") != ""
+	if wholeHeader.Match(raw) && (hasMIME || strings.EqualFold(filepath.Ext(l.path), ".eml")) {
 		return cmp.Or(err, l.takeSaved(saved))
 	}
 	file, err := textfile.Decode(raw, "")
@@ -46,7 +48,8 @@ func (l *Letter) parse(raw []byte) error {
 }
 
 // splitHeading takes a text that starts straight after the heading. Only if a blank line ends the heading may its lines be wrapped.
-func splitHeading(content string) (fields mailfile.Header, text string, _ error) {
+// It reads on after a fault, so that a letter's attachments are known and never taken for letters.
+func splitHeading(content string) (fields mailfile.Header, text string, err error) {
 	lines := strings.Split(content, "\n")
 	blank := slices.IndexFunc(lines, func(line string) bool { return strings.TrimSpace(line) == "" })
 	isClosed := blank > 0 && strings.TrimSpace(strings.Join(lines[blank:], "")) != ""
@@ -56,24 +59,37 @@ func splitHeading(content string) (fields mailfile.Header, text string, _ error)
 		wraps := last >= 0 && (line != strings.TrimLeft(line, " \t") || strings.HasSuffix(fields[last].Value, ",") && strings.Contains(line, "@"))
 		switch {
 		case i == blank:
-			return fields, strings.Join(lines[i+1:], "\n"), nil
+			return fields, strings.Join(lines[i+1:], "\n"), err
 		case field != nil:
 			fields = append(fields, mailfile.Field{Name: strings.ToLower(field[1]), Value: strings.TrimSpace(field[2])})
 		case isClosed && wraps:
 			fields[last].Value += " " + strings.TrimSpace(line)
-		case isClosed && unusedLine.MatchString(line) && (last < 0 || slices.ContainsFunc(lines[i:blank], headingLine.MatchString)):
-		case isClosed && otherField.MatchString(line) && slices.ContainsFunc(lines[i:blank], headingLine.MatchString):
-			return nil, "", fmt.Errorf("its heading has %.40q: use only To, Cc, Bcc, Subject, Reply and Attach, and then a blank line", line)
+		case isClosed && isUnused(line, last < 0) && slices.ContainsFunc(lines[i:blank], headingLine.MatchString):
+		case mistypedLine.MatchString(line), isClosed && otherField.MatchString(line) && slices.ContainsFunc(lines[i:blank], headingLine.MatchString):
+			err = cmp.Or(err, fmt.Errorf("its heading has %.40q: use only To:, Cc:, Bcc:, Subject:, Reply: and Attach:, and then a blank line", line))
 		default:
-			return fields, strings.Join(lines[i:], "\n"), nil
+			return fields, strings.Join(lines[i:], "\n"), err
 		}
 	}
-	return fields, "", nil
+	return fields, "", err
+}
+
+// isUnused tells a mail's own From or Date from a line of a report, such as "From: Brest".
+func isUnused(line string, isFirst bool) bool {
+	field := unusedLine.FindStringSubmatch(line)
+	if field == nil {
+		return false
+	}
+	_, err := mail.ParseDate(field[1])
+	return isFirst || err == nil || strings.Contains(field[1], "@")
 }
 
 func (l *Letter) setField(name, value string) (err error) {
 	switch name {
 	case "subject":
+		if l.Subject != "" {
+			return errors.New("it has two subjects: put a blank line before its text")
+		}
 		l.Subject = value
 	case "attach":
 		err = l.attach(strings.Trim(value, `"`))
@@ -81,33 +97,10 @@ func (l *Letter) setField(name, value string) (err error) {
 		if l.Number, err = strconv.ParseInt(strings.TrimSuffix(value, ".txt"), 10, 64); err != nil || l.Number <= 0 {
 			err = fmt.Errorf("`Reply:` takes the number of a mail in the inbox, not %.40q", value)
 		}
-	default:
-		bare := namedAddress.ReplaceAllString(typedAt.ReplaceAllString(value, "$1"), " $1 ")
-		err = l.address(name, strings.Fields(bare))
+	case "to", "cc", "bcc":
+		err = l.address(name, value)
 	}
 	return err
-}
-
-// address takes addresses and the station's short names.
-func (l *Letter) address(field string, names []string) error {
-	list := &l.To
-	switch field {
-	case "cc":
-		list = &l.Cc
-	case "bcc":
-		list = &l.Bcc
-	}
-	for _, name := range names {
-		if strings.Contains(name, "@") {
-			address, err := email.ParseAddress(name)
-			if err != nil {
-				return err
-			}
-			name = address.Address
-		}
-		*list = append(*list, name)
-	}
-	return nil
 }
 
 // takeSaved takes a mail program's own file.
@@ -121,8 +114,10 @@ func (l *Letter) takeSaved(saved mailfile.Mail) (err error) {
 			l.Files = append(l.Files, file)
 		}
 	}
-	for _, field := range []string{"to", "cc", "bcc"} {
-		err = errors.Join(err, l.address(field, saved.Header.Addresses(field)))
+	for _, field := range saved.Header {
+		if name := strings.ToLower(field.Name); name != "subject" {
+			err = errors.Join(err, l.setField(name, field.Value))
+		}
 	}
 	return err
 }

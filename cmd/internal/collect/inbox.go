@@ -54,12 +54,19 @@ func (s *Session) save(name string, content []byte) (string, error) {
 
 func (s *Session) fileInMaildir(letter exact.Letter, mayBeDuplicate bool) error {
 	var header mail.Header
+	var replyTo []*mail.Address
 	header.SetDate(letter.Date)
 	from := &mail.Address{Name: cmp.Or(letter.From, "Coast station"), Address: "station@coast.invalid"}
 	if address, err := email.ParseAddress(letter.From); err == nil {
 		from = &address
 	}
 	header.SetAddressList("From", []*mail.Address{from})
+	for _, text := range letter.ReplyTo {
+		if address, err := email.ParseAddress(text); err == nil {
+			replyTo = append(replyTo, &address)
+		}
+	}
+	header.SetAddressList("Reply-To", replyTo)
 	header.SetSubject(mailfile.OneLine(letter.Subject))
 	header.SetMessageID(rand.Text() + "@coast.invalid")
 	header.Set("X-Sitorgate-Number", strconv.FormatInt(letter.Number, 10))
@@ -98,16 +105,24 @@ func (s *Session) finishPlain(draft, number string) error {
 	return os.Remove(draft)
 }
 
-var plainHeading = regexp.MustCompile(`(?s)^(?:` + exact.DuplicateNote + `\n)?\d{6} UTC\n(?:FROM[ \n](.*?)\n)??(?:SUBJECT[ \n](.*?)\n)?\n`)
+var plainHeading = regexp.MustCompile(`(?s)^(?:` + exact.DuplicateNote + `\n)?\d{6} UTC\n(?:FROM[ \n](.*?)\n)??(?:REPLY TO[ \n](.*?)\n)??(?:SUBJECT[ \n](.*?)\n)?\n`)
 
 // plainLetter leaves a heading of any other form in the text.
 func plainLetter(content string) exact.Letter {
 	letter := exact.Letter{Date: time.Now(), Text: content}
 	if parts := plainHeading.FindStringSubmatch(content); parts != nil {
-		letter.From, letter.Subject, letter.Text = parts[1], parts[2], content[len(parts[0]):]
-	}
-	if address, err := new(email.Bridge).Resolve(letter.From); err == nil {
-		letter.From = address
+		letter.From, letter.Subject, letter.Text = untyped(parts[1]), parts[3], content[len(parts[0]):]
+		for typed := range strings.FieldsSeq(parts[2]) {
+			letter.ReplyTo = append(letter.ReplyTo, untyped(typed))
+		}
 	}
 	return letter
+}
+
+// untyped restores an address that a teleprinter has spelt out.
+func untyped(typed string) string {
+	if address, err := new(email.Bridge).Resolve(typed); err == nil {
+		return address
+	}
+	return typed
 }

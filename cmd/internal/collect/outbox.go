@@ -8,6 +8,7 @@ import (
 	"mime"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -18,15 +19,18 @@ import (
 // longestFile is that of a letter or an attachment, before it is checked against what a station takes.
 const longestFile = 1 << 20
 
+// byProduct is the name of a hidden file, an editor's backup or a file manager's record.
+var byProduct = regexp.MustCompile(`(?i)^[.#]|^~\$|~$|\.(bak|orig|swp|tmp)$|^(thumbs\.db|desktop\.ini)$`)
+
 // A Letter is a file of the outbox.
 type Letter struct {
 	exact.Letter
-	path            string
-	attached        []string // paths
-	packed          []byte
-	warnings        []string
-	warnedOfFolding bool
-	fault           error // keeps it in the outbox, and holds up nothing else
+	path     string
+	attached []string // paths
+	packed   []byte
+	warnings []string
+	warnedOf []string // the changes of folding, which differ once the station has named the alphabet
+	fault    error    // keeps it in the outbox, and holds up nothing else
 }
 
 // ReadOutbox reads and checks each file of a folder: a heading and a text, or a mail that a mail program has saved.
@@ -37,7 +41,7 @@ func ReadOutbox(folder string) (letters []Letter, err error) {
 	}
 	var attached []string
 	for _, entry := range entries {
-		if name := entry.Name(); !entry.IsDir() && !strings.HasPrefix(name, ".") && !strings.HasSuffix(name, "~") {
+		if name := entry.Name(); !entry.IsDir() && !byProduct.MatchString(name) {
 			letter := Letter{path: filepath.Join(folder, name)}
 			if err := letter.read(); err != nil {
 				letter.fault = letter.stays(err.Error())
@@ -45,7 +49,15 @@ func ReadOutbox(folder string) (letters []Letter, err error) {
 			letters, attached = append(letters, letter), append(attached, letter.attached...)
 		}
 	}
-	return slices.DeleteFunc(letters, func(l Letter) bool { return l.fault != nil && slices.Contains(attached, l.path) }), err
+	return slices.DeleteFunc(letters, func(l Letter) bool { return slices.ContainsFunc(attached, l.isAt) }), err
+}
+
+func (l *Letter) isAt(path string) bool { return isSameFile(l.path, path) }
+
+func isSameFile(a, b string) bool {
+	first, firstErr := os.Stat(a)
+	second, secondErr := os.Stat(b)
+	return firstErr == nil && secondErr == nil && os.SameFile(first, second)
 }
 
 func (l *Letter) stays(why string) error {
@@ -94,6 +106,9 @@ func (l *Letter) attach(path string) error {
 	if !filepath.IsAbs(path) {
 		path = filepath.Join(filepath.Dir(l.path), path)
 	}
+	if l.isAt(path) {
+		return errors.New("it attaches itself")
+	}
 	l.attached = append(l.attached, path)
 	content, err := readLimited(path)
 	kind, _, _ := strings.Cut(mime.TypeByExtension(filepath.Ext(path)), ";")
@@ -109,7 +124,7 @@ func (l *Letter) markSent() error {
 		return cmp.Or(err, os.Rename(path, sent))
 	}
 	for _, path := range l.attached {
-		if filepath.Dir(path) == outbox {
+		if isSameFile(filepath.Dir(path), outbox) {
 			_ = move(path) // another letter may have taken it along
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -69,7 +70,14 @@ func (s *Session) work(ctx context.Context, greeting string) error {
 			return err
 		}
 	}
-	answer, _, err := s.tell(ctx, withNumbers("MSG", s.Take))
+	command := "MSG"
+	if len(s.Take) > 0 {
+		command = withNumbers("GET", s.Take) // an earlier release takes MSG 12 to ask for everything
+	}
+	answer, _, err := s.tell(ctx, command)
+	if err == nil && len(s.Take) > 0 && strings.HasPrefix(answer, "UNKNOWN COMMAND") {
+		return errors.New("this station cannot send only some of the mail: call without --take")
+	}
 	if err == nil && strings.Contains(answer, "NO SUCH MSG") {
 		err = fmt.Errorf("--list shows the numbers of what waits. The station said: %s", answer)
 	}
@@ -111,9 +119,9 @@ func (s *Session) plainForm(letter *Letter) (form plainForm, fit bool) {
 	if letter.fault == nil {
 		form, letter.fault = letter.plain(s.Alphabet)
 	}
-	if letter.fault == nil && len(form.changes) > 0 && !letter.warnedOfFolding {
+	if letter.fault == nil && len(form.changes) > 0 && !slices.Equal(form.changes, letter.warnedOf) {
 		fmt.Fprintf(s.Status, "Warning: %s goes in capitals, with %s.\n", letter.path, strings.Join(form.changes, ", "))
-		letter.warnedOfFolding = true
+		letter.warnedOf = form.changes
 	}
 	return form, letter.fault == nil
 }
@@ -130,6 +138,8 @@ func (s *Session) send(ctx context.Context, letter *Letter) error {
 	if given := reference.FindStringSubmatch(answer); given != nil {
 		number, _ := strconv.ParseInt(given[1], 10, 64)
 		s.sent(letter, number)
+	} else if strings.HasPrefix(answer, "NP RE.") {
+		letter.fault = letter.stays("this station takes a reply only with no other addressee")
 	} else if err == nil {
 		letter.fault = letter.stays(answer)
 	}

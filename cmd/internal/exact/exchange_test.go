@@ -22,6 +22,7 @@ type end struct {
 	receipts  []Receipt
 	transfers map[string]Transfer
 	taken     []Letter
+	doubts    []bool // whether each letter that came may have been a duplicate
 	unwanted  int64
 	diskError error
 }
@@ -55,7 +56,8 @@ func (e *end) Save(name string, transfer Transfer) error {
 	return nil
 }
 
-func (e *end) Take(_ string, letter Letter, _ bool) (Receipt, error) {
+func (e *end) Take(_ string, letter Letter, mayBeDuplicate bool) (Receipt, error) {
+	e.doubts = append(e.doubts, mayBeDuplicate)
 	if e.diskError == nil {
 		e.taken = append(e.taken, letter)
 	}
@@ -210,4 +212,15 @@ func FuzzHear(f *testing.F) {
 			testkit.Equal(t, IsPacket(strings.TrimSuffix(line, "\n")), true)
 		}
 	})
+}
+
+func TestALetterThatMayHaveBeenTakenComesAgainMarked(t *testing.T) {
+	coast, ship := newEnd(withNoise(1, 500)), newEnd()
+	ship.diskError = errors.New("killed")
+	_, err := call(coast.exchange(), ship.exchange(), unspoilt)
+	testkit.Equal(t, err, ship.diskError)
+	ship.diskError = nil
+	_, err = call(coast.exchange(), ship.exchange(), unspoilt)
+	testkit.Must(t, err)
+	testkit.Equal(t, fmt.Sprint(ship.doubts), "[false true]")
 }

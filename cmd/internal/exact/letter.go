@@ -22,6 +22,7 @@ type Letter struct {
 	Date          time.Time
 	From, Subject string
 	To, Cc, Bcc   []string
+	ReplyTo       []string
 	Text          string
 	Files         []mailfile.File
 }
@@ -30,6 +31,7 @@ type Letter struct {
 const (
 	tagNumber, tagDate, tagFrom, tagSubject = 'N', 'D', 'F', 'S'
 	tagTo, tagCc, tagBcc, tagFile           = 'T', 'C', 'B', 'A'
+	tagReplyTo                              = 'R'
 )
 
 // dateBase keeps a count of minutes to five characters.
@@ -52,6 +54,7 @@ func (l Letter) Pack() []byte {
 		field(tagDate, strconv.FormatInt(l.Date.Unix()/60, dateBase))
 	}
 	field(tagFrom, l.From)
+	field(tagReplyTo, l.ReplyTo...)
 	field(tagTo, l.To...)
 	field(tagCc, l.Cc...)
 	field(tagBcc, l.Bcc...)
@@ -110,6 +113,8 @@ func (l *Letter) setField(tag byte, value string) {
 		l.From = value
 	case tagSubject:
 		l.Subject = value
+	case tagReplyTo:
+		l.ReplyTo = append(l.ReplyTo, value)
 	case tagTo:
 		l.To = append(l.To, value)
 	case tagCc:
@@ -123,7 +128,7 @@ var repeatSubject = regexp.MustCompile(`^RPT (\d+)`)
 
 // LetterOf returns what waits in a mailbox as a teleprinter gets it, with its files only named.
 func LetterOf(d core.Delivery) Letter {
-	l := Letter{Number: max(d.MessageID, 0), Date: d.Created, From: d.From, Subject: d.Subject, Text: d.Text}
+	l := Letter{Number: max(d.MessageID, 0), Date: d.Created, From: d.From, ReplyTo: d.ReplyTo, Subject: d.Subject, Text: d.Text}
 	if repeat := repeatSubject.FindStringSubmatch(d.Subject); repeat != nil && l.Number == 0 {
 		l.Number, _ = strconv.ParseInt(repeat[1], 10, 64)
 	}
@@ -141,6 +146,9 @@ func (l Letter) Heading(mayBeDuplicate bool) (heading string) {
 	heading += l.Date.UTC().Format("021504 UTC\n")
 	if l.From != "" {
 		heading += "FROM " + mailfile.OneLine(l.From) + "\n"
+	}
+	if len(l.ReplyTo) > 0 {
+		heading += "REPLY TO " + mailfile.OneLine(strings.Join(l.ReplyTo, " ")) + "\n"
 	}
 	if l.Subject != "" {
 		heading += "SUBJECT " + mailfile.OneLine(l.Subject) + "\n"

@@ -10,7 +10,7 @@ import (
 type Transfer struct {
 	Content []byte   `json:"content,omitempty"` // so far
 	Receipt *Receipt `json:"receipt,omitempty"` // once it has been taken
-	// MayBeDuplicate is set if its sender had begun it before in some other way.
+	// MayBeDuplicate is set if its sender had begun it before in some other way, or it may have been taken already.
 	MayBeDuplicate bool      `json:"may_be_duplicate,omitempty"`
 	Saved          time.Time `json:"saved"`
 }
@@ -106,6 +106,11 @@ func (r *receiver) take(p packet) (progress bool, _ error) {
 }
 
 func (r *receiver) finish(l *receiving) error {
+	// If this end dies once it has taken the letter, the next copy must not pass for the first.
+	lastPiece := (len(l.Content) - 1) / pieceBytes * pieceBytes
+	if err := r.inbox.Save(l.name(), Transfer{Content: l.Content[:lastPiece], MayBeDuplicate: true, Saved: l.Saved}); err != nil {
+		return err
+	}
 	var receipt Receipt
 	letter, err := unpack(l.Content, r.limits.Unpacked)
 	if err != nil {

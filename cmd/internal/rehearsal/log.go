@@ -38,6 +38,9 @@ func untimed(line string) string {
 // scriptNames are the parts of a line of the log that only say where it came from.
 var scriptNames = regexp.MustCompile(`; traceback: (?:[^"\\]|\\.)*|\b(?:extension|source)=\S+|[\w./-]+\.lua\b`)
 
+// unescaped gives quotes and backslashes as the script wrote them.
+var unescaped = strings.NewReplacer(`\"`, `"`, `\\`, `\`)
+
 // fitsLog keeps `log alarm` from passing, and from excusing an error, only because the script is alarm.lua.
 // A pattern that spells out a name or a traceback is matched against the whole line.
 func fitsLog(pattern, line string) bool {
@@ -45,7 +48,9 @@ func fitsLog(pattern, line string) bool {
 	if !spellsOut {
 		line = scriptNames.ReplaceAllString(line, "")
 	}
-	fits := func(text string) bool { return wildcard.Match("*"+pattern+"*", text) }
+	fits := func(text string) bool {
+		return wildcard.Match("*"+pattern+"*", text) || wildcard.Match("*"+pattern+"*", unescaped.Replace(text))
+	}
 	// Nor does `log push:boat` expect the failure of a delivery to that address.
 	if parts := failureLine.FindStringSubmatch(line); parts != nil && !spellsOut {
 		words, details, reason := parts[1], parts[2]+parts[4], parts[3]

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/sitorgate/sitorgate/core"
-	"github.com/sitorgate/sitorgate/internal/mailfile"
+	"github.com/sitorgate/sitorgate/internal/mailerror"
 )
 
 // attemptName is the occasion of a report. An operator's retry gives a delivery a new date, and so a report of its own.
@@ -40,7 +40,7 @@ func (q *Queue) reportOn(d core.Delivery, expired bool, occasion string) []core.
 	reason := d.LastError
 	if d.To.Scheme() == "mail" {
 		// A relay that has taken a mail may still return it.
-		result, reason = "Sent", mailfile.ShortenError(reason)
+		result, reason = "Sent", mailerror.Shorten(reason)
 	}
 	if d.State == core.Failed {
 		result, report.Telegram = "Not delivered", failedHeading(d, expired)

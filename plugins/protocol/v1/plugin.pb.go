@@ -10,12 +10,11 @@
 package pluginv1
 
 import (
+	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
+	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 	reflect "reflect"
 	sync "sync"
 	unsafe "unsafe"
-
-	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
-	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 )
 
 const (
@@ -1581,9 +1580,13 @@ type Delivery struct {
 	// How often it has been offered from its mailbox.
 	Offers int32 `protobuf:"varint,12,opt,name=offers,proto3" json:"offers,omitempty"`
 	// It is a report from the station.
-	System        bool `protobuf:"varint,13,opt,name=system,proto3" json:"system,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	System bool `protobuf:"varint,13,opt,name=system,proto3" json:"system,omitempty"`
+	// The mail addresses at which its author wants a reply, if they are not the sender.
+	ReplyTo []string `protobuf:"bytes,14,rep,name=reply_to,json=replyTo,proto3" json:"reply_to,omitempty"`
+	// The size of the files that exact mail would carry with it.
+	AttachmentBytes int64 `protobuf:"varint,15,opt,name=attachment_bytes,json=attachmentBytes,proto3" json:"attachment_bytes,omitempty"`
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
 }
 
 func (x *Delivery) Reset() {
@@ -1705,6 +1708,20 @@ func (x *Delivery) GetSystem() bool {
 		return x.System
 	}
 	return false
+}
+
+func (x *Delivery) GetReplyTo() []string {
+	if x != nil {
+		return x.ReplyTo
+	}
+	return nil
+}
+
+func (x *Delivery) GetAttachmentBytes() int64 {
+	if x != nil {
+		return x.AttachmentBytes
+	}
+	return 0
 }
 
 type DeliveryList struct {
@@ -3081,7 +3098,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\x02to\x18\x02 \x03(\tR\x02to\"\x1c\n" +
 	"\n" +
 	"RouteReply\x12\x0e\n" +
-	"\x02to\x18\x01 \x03(\tR\x02to\"\xe2\x02\n" +
+	"\x02to\x18\x01 \x03(\tR\x02to\"\xa8\x03\n" +
 	"\bDelivery\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x03R\x02id\x12\x10\n" +
 	"\x03key\x18\x02 \x01(\tR\x03key\x12\x16\n" +
@@ -3097,7 +3114,9 @@ const file_plugin_proto_rawDesc = "" +
 	"\n" +
 	"message_id\x18\v \x01(\x03R\tmessageId\x12\x16\n" +
 	"\x06offers\x18\f \x01(\x05R\x06offers\x12\x16\n" +
-	"\x06system\x18\r \x01(\bR\x06system\"M\n" +
+	"\x06system\x18\r \x01(\bR\x06system\x12\x19\n" +
+	"\breply_to\x18\x0e \x03(\tR\areplyTo\x12)\n" +
+	"\x10attachment_bytes\x18\x0f \x01(\x03R\x0fattachmentBytes\"M\n" +
 	"\fDeliveryList\x12=\n" +
 	"\n" +
 	"deliveries\x18\x01 \x03(\v2\x1d.sitorgate.plugin.v1.DeliveryR\n" +

@@ -4,6 +4,7 @@ local dialogue = require("coast.dialogue")
 local trim, say = dialogue.trim, dialogue.say
 
 local CHARACTERS_IN_MINUTE = 360
+local BYTES_IN_MINUTE = 220 -- of exact mail
 
 ---@param item sitor.Delivery
 ---@return integer number By which the ship knows it, or 0.
@@ -20,6 +21,7 @@ local function framed(item, alphabet)
     table.insert(heading, 1, "POSSIBLE DUPLICATE MESSAGE")
   end
   heading[#heading + 1] = item.from and "FROM " .. item.from
+  heading[#heading + 1] = item.reply_to[1] and "REPLY TO " .. table.concat(item.reply_to, " ")
   heading[#heading + 1] = item.subject ~= "" and "SUBJECT " .. item.subject:gsub("%s+", " ") or nil
   local body = sitor.air_text(table.concat(heading, "\n") .. "\n\n" .. item.text, alphabet)
   return ("\nZCZC %d\n%s\nNNNN"):format(number_of(item), body)
@@ -99,9 +101,19 @@ local function chosen(s, argument)
   return numbers
 end
 
-function commands.MSG(s, argument)
+function commands.GET(s, argument)
   local numbers = chosen(s, argument)
-  hand_out(s, function(item) return not numbers or numbers[number_of(item)] end)
+  if not numbers then
+    return say(s, "NO SUCH MSG. GIVE NUMBERS FROM LIST: GET 12 15+")
+  end
+  hand_out(s, function(item) return numbers[number_of(item)] end)
+end
+
+function commands.MSG(s, argument)
+  if (argument or ""):find("^%d") then
+    return commands.GET(s, argument)
+  end
+  hand_out(s, function() return true end)
 end
 
 function commands.LIST(s)
@@ -109,7 +121,9 @@ function commands.LIST(s)
   for _, item in ipairs(sitor.mailbox(s.ship.callsign)) do
     local characters = select(2, framed(item, s.ship.alphabet):gsub("[^\128-\191]", ""))
     local about = item.system and "REPORT" or trim((item.from or "") .. " " .. item.subject:gsub("%s+", " "))
-    local line = sitor.air_text(("%d %d MIN %s"):format(number_of(item), math.ceil(characters / CHARACTERS_IN_MINUTE), about), s.ship.alphabet)
+    local minutes = math.ceil(characters / CHARACTERS_IN_MINUTE)
+    local with_files = item.attachment_bytes > 0 and (" (%d WITH FILES)"):format(minutes + math.ceil(item.attachment_bytes / BYTES_IN_MINUTE)) or ""
+    local line = sitor.air_text(("%d %d MIN%s %s"):format(number_of(item), minutes, with_files, about), s.ship.alphabet)
     lines[#lines + 1] = line:gsub("\n.*", "...")
   end
   say(s, #lines > 0 and table.concat(lines, "\n") or "NO MSG")

@@ -45,39 +45,32 @@ local function within_quota(s, subject)
   return true
 end
 
----A text past the quota is still stored, but goes nowhere and rings no alarm.
----@param s Session
----@param subject string
----@param opening string
-local function store_only(s, subject, opening)
-  local text = ask_text(s, trim(subject .. " " .. opening))
-  if text then
-    sitor.submit{ from = s.caller, subject = subject .. " (past the quota)", text = trim(opening .. "\n" .. text), tags = { "refused" } }
-    say(s, "STORED BUT NOT PASSED ON. TOO MANY IN AN HOUR")
-  end
-end
-
 ---Open to strangers, and under no daily limit.
 ---@param s Session
 ---@param subject string
 ---@param urgent boolean
 ---@param opening string What followed the command on its line.
 local function for_operator(s, subject, urgent, opening)
-  if not within_quota(s, subject) then
-    return store_only(s, subject, opening)
-  end
-  if urgent then
+  -- Alerts are counted by themselves, so that calls which break off do not use up the caller's texts.
+  local alerted = urgent and within_quota(s, subject .. " alert")
+  if alerted then
     alert(s, subject, trim(opening .. "\nA text is on its way."))
   end
   local text, fragment = ask_text(s, trim(subject .. " " .. opening))
-  if text then
-    text = trim(opening .. "\n" .. text)
-    local reference = sitor.submit{ from = s.caller, subject = subject, text = text, alarm = urgent }
-    sitor.send{ to = operator, from = s.caller, subject = subject .. " from " .. s.caller, text = text, priority = urgent and "distress" or "normal" }
-    say(s, ("REF %d %s"):format(reference, os.date("!%d%H%M UTC")))
-  elseif urgent then
-    alert(s, subject .. " (incomplete)", trim(opening .. "\n" .. fragment))
+  if not text then
+    if alerted then
+      alert(s, subject .. " (incomplete)", trim(opening .. "\n" .. fragment))
+    end
+    return
   end
+  text = trim(opening .. "\n" .. text)
+  if not within_quota(s, subject) then
+    sitor.submit{ from = s.caller, subject = subject .. " (past the quota)", text = text, tags = { "refused" } }
+    return say(s, "STORED BUT NOT PASSED ON. TOO MANY IN AN HOUR")
+  end
+  local reference = sitor.submit{ from = s.caller, subject = subject, text = text, alarm = urgent }
+  sitor.send{ to = operator, from = s.caller, subject = subject .. " from " .. s.caller, text = text, priority = urgent and "distress" or "normal" }
+  say(s, ("REF %d %s"):format(reference, os.date("!%d%H%M UTC")))
 end
 
 ---@type table<string, fun(s: Session, argument: string)>

@@ -2,7 +2,6 @@ package host
 
 import (
 	"context"
-	"errors"
 	"maps"
 	"slices"
 	"strings"
@@ -58,7 +57,7 @@ func (h *host) bridge(state *lua.LState) int {
 			case results[0] == lua.LFalse:
 				return sdk.Refusal(validText(reason))
 			case results[0] == lua.LNil && hasReason:
-				return errors.New(validText(reason))
+				return scriptError(validText(reason))
 			}
 			return err
 		})

@@ -6,6 +6,7 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	lua "github.com/yuin/gopher-lua"
 
@@ -70,7 +71,7 @@ func decodeJSON(state *lua.LState) int {
 	if state.Get(2) == jsonNull {
 		null = jsonNull
 	}
-	value, err := fromJSON(state, lua51.CheckText(state, 1), null)
+	value, err := fromJSON(state, strings.TrimPrefix(lua51.CheckText(state, 1), "\ufeff"), null)
 	if err != nil {
 		return failure(state, err)
 	}
@@ -79,6 +80,14 @@ func decodeJSON(state *lua.LState) int {
 
 func encodeJSON(state *lua.LState) int {
 	return result(state, lua.LString(toJSON(state, state.CheckAny(1), 0)))
+}
+
+// keptText is for text that the script expects to get back as it was.
+func keptText(state *lua.LState, text string) string {
+	if !utf8.ValidString(text) {
+		lua51.Warn(state, "JSON and the store take only UTF-8, so a byte of this text has been replaced; was it cut inside a letter?")
+	}
+	return text
 }
 
 // toJSON makes an array of a table with only the keys 1 to n, and an object of any other.
@@ -97,13 +106,13 @@ func toJSON(state *lua.LState, value lua.LValue, depth int) json.RawMessage {
 	case lua.LNumber:
 		encoded, err = json.Marshal(max(-math.MaxFloat64, min(value, math.MaxFloat64))) // JSON has no infinity
 	case lua.LString:
-		encoded, err = json.Marshal(string(value))
+		encoded, err = json.Marshal(keptText(state, string(value)))
 	case *lua.LTable:
 		if depth == deepest {
 			state.RaiseError("a table that holds itself, or is over %d deep, cannot be JSON", deepest)
 		}
 		object := map[string]json.RawMessage{}
-		value.ForEach(func(key, item lua.LValue) { object[key.String()] = toJSON(state, item, depth+1) })
+		value.ForEach(func(key, item lua.LValue) { object[keptText(state, key.String())] = toJSON(state, item, depth+1) })
 		array := make([]json.RawMessage, 0, len(object))
 		for i := 1; value.RawGetInt(i) != lua.LNil; i++ {
 			array = append(array, object[strconv.Itoa(i)])

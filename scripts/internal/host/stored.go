@@ -66,7 +66,7 @@ func (h *host) get(state *lua.LState) int {
 }
 
 func (h *host) set(state *lua.LState) int {
-	key := validText(lua51.CheckText(state, 1))
+	key := validText(keptText(state, lua51.CheckText(state, 1)))
 	return h.writeKept(state, state.Get(2), func(ctx context.Context, encoded []byte) error { return h.station.Set(ctx, key, encoded) })
 }
 

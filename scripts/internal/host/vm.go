@@ -91,7 +91,7 @@ func (v *vm) run(hook context.Context, work func(*lua.LState) error) (err error)
 	return work(v.interpreter.State())
 }
 
-// A scriptError is one that the script raised and did not catch.
+// A scriptError is one that the script raised and did not catch, or that its bridge returned.
 type scriptError string
 
 func (e scriptError) Error() string { return string(e) }

@@ -22,6 +22,7 @@ var withheld = map[string]string{
 	"dofile": useRequire, "loadfile": useRequire, "package.loadlib": useRequire, "string.dump": useRequire,
 	"os.execute":   "use sitor.run, with a commands grant",
 	"os.getenv":    "use sitor.settings",
+	"newproxy":     "use a table with a metatable",
 	"os.exit":      "return from the hook, or call error",
 	"os.setlocale": "the locale is always C",
 	"debug.debug":  noDebugging, "debug.getfenv": noDebugging, "debug.setfenv": noDebugging, "debug.getregistry": noDebugging,
