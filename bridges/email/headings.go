@@ -69,7 +69,9 @@ func attributionStart(lines []line, floor, end int, known *knownText) int {
 			return end - 1
 		}
 	}
-	if isAttribution(lines[end].bare) {
+	// With the author's address, a date and a colon, the order of the words does not matter.
+	last := lines[end].bare
+	if isAttribution(last) || known.isAddressedIn(last) && dated.MatchString(last) && strings.HasSuffix(last, ":") {
 		return end
 	}
 	return -1

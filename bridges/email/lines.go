@@ -19,11 +19,11 @@ var (
 	comparison = regexp.MustCompile(`^[ \t]*>[\d=]`) // as in ">25 kn"
 	quotedItem = regexp.MustCompile(`^[ \t]*>\d+[.)] `)
 	// Mail programs add these to the text that they quote.
-	decoration = regexp.MustCompile(`(?i)<(?:mailto:|https?://)[^>]*>|\(link (?:to|cut by) [^)]*\)|[*\x{200b}\x{feff}]`)
+	decoration = regexp.MustCompile(`(?i)<(?:mailto:|https?://)[^>]*>|\(link (?:to|cut by) [^)]*\)|[*\x{200b}]`)
 )
 
 func splitLines(text string) (lines []line) {
-	for text := range strings.SplitSeq(text, "\n") {
+	for text := range strings.SplitSeq(strings.ReplaceAll(text, "\ufeff", ""), "\n") { // Outlook for Mac puts a byte-order mark before a quotation
 		marks := ""
 		if !comparison.MatchString(text) || quotedItem.MatchString(text) {
 			marks = quoteMarks.FindString(text)

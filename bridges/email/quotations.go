@@ -32,6 +32,15 @@ func (k *knownText) isNamedIn(text string) bool {
 	return k.author != "" && strings.Contains(strings.ToUpper(text), k.author)
 }
 
+// isAddressedIn reports whether a text has the author's address. A ship's has its call sign before the @, or as the name.
+func (k *knownText) isAddressedIn(text string) bool {
+	text = strings.ToUpper(text)
+	if strings.Contains(k.author, "@") {
+		return strings.Contains(text, k.author)
+	}
+	return k.author != "" && (strings.Contains(text, k.author+"@") || strings.Contains(strings.ReplaceAll(text, `"`, ""), k.author+" <"))
+}
+
 // A quotation is lines[start:end], whose words are known.words[from:to]. Its heading starts at head.
 type quotation struct {
 	known            *knownText
@@ -79,8 +88,10 @@ func (q quotation) isSure(lines []line, previous quotation, isReply bool) bool {
 	case hasHeading:
 		return q.opensText()
 	case q.isWhole() && q.wordCount() >= manyWords:
-		// A mail filter may have put a warning under the heading.
-		return isReply && slices.ContainsFunc(lines[previous.end:q.start], func(l line) bool { return l.givesSubject(q.known.subject) })
+		// A mail filter may have put a warning under the heading, or the heading may be run together.
+		return isReply && slices.ContainsFunc(lines[previous.end:q.start], func(l line) bool {
+			return l.givesSubject(q.known.subject) || q.known.isAddressedIn(l.bare)
+		})
 	}
 	// Under Outlook's heading, it goes on after an answer.
 	return q.known == previous.known && lines[previous.start].depth == 0 && q.from >= previous.to && q.wordCount() >= manyWords

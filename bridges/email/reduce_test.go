@@ -34,6 +34,8 @@ func TestOnlyWhatTheShipKnowsIsDropped(t *testing.T) {
 		{"a chosen question", "No.\n" + attribution + quoted(second), "No.\n" + quoted(second)},
 		{"words that lead up to it", "Cancel this:\n" + quoted(questions), unchanged},
 		{"a deleted question", "Agreed as below.\n" + outlook + first, "Agreed as below.\n" + quoted(first)},
+		{"Outlook for Mac, in Finnish", "Ei.\n\n\ufeff\"UFGE\" <box@radio.example> kirjoitti 2/11/2026 9.12:\n\n    " + questions, "Ei."},
+		{"a heading run together", "No.\n--- From: UFGE <ufge@radio.example>To: Agent\n" + questions, "No.\n--- From: UFGE <ufge@radio.example>To: Agent\n(...)"},
 		{"French spacing", "Non.\n\nDe\u00a0: UFGE\nEnvoyé\u00a0: lundi 2 novembre 2026\nÀ\u00a0: a@b.example;\nc@d.example\nObjet\u00a0: Berth\n" + questions, "Non."},
 		{"a filter's warning", "No.\n" + outlook + "CAUTION: external\n\n" + questions, "No.\n" + outlook + "CAUTION: external\n\n(...)"},
 		{"a link by itself", "Fill in:\n<https://a.example/b>\n" + attribution + quoted(questions), "Fill in:\n<https://a.example/b>"},
