@@ -108,6 +108,6 @@ func TestTheCoastStation(t *testing.T) {
 	testkit.AwaitListener(t, smtp)
 	testkit.Output(t, "swaks", "--server", smtp, "--from", "office@owner.example", "--to", "ufge@radio.example", "--body", "Call us")
 	product.Run(t, folder, "", append([]string{"collect", "002320204", "--id", "364775427"}, air...)...)
-	testkit.Contains(t, testkit.Read(t, folder, "inbox", "1.txt"), "CALL US")
-	testkit.Equal(t, product.Maildir(t, folder)[0].Subject, "ARRIVAL")
+	testkit.Contains(t, testkit.Read(t, folder, "inbox", "1.txt"), "Call us")
+	testkit.Equal(t, product.Maildir(t, folder)[0].Subject, "Arrival")
 }

@@ -1,6 +1,7 @@
 package email
 
 import (
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -61,11 +62,12 @@ var (
 	// A blind copy is named only by what the servers add.
 	addresseeFields = strings.Fields("To Cc Bcc Resent-To Delivered-To X-Delivered-To X-Original-To Envelope-To X-Envelope-To")
 	receivedFor     = regexp.MustCompile(`(?i)\bfor (<?\S+@[^\s;]+)`)
-	subjectLabels   = regexp.MustCompile(`^(?:\s*\[[^\]]*\]|\s*[^\s:]+ ?:)+`)
+	namedAddress    = regexp.MustCompile(`(\w+)["']* *<([^<>]+)>`)
+	subjectLabels   = regexp.MustCompile(`^(?:\s*\[[^\]]*\]|\s*[^\s:]+(?:, [^\s:]+)* ?:)+`)
 )
 
 // namedShips finds the ships of a mail that came to a shared address. It takes the surest sign that names any:
-// their own addresses, "anything+CALLSIGN@…", "CALLSIGN:" at the start of the subject, or the mail that it answers.
+// their own addresses, "anything+CALLSIGN@…", "CALLSIGN:" at the start of the subject, the name in To, or the mail that it answers.
 func (b *Inbox) namedShips(a *arrival) ([]core.Ship, error) {
 	addresses := a.addressees()
 	var tags []string
@@ -74,7 +76,11 @@ func (b *Inbox) namedShips(a *arrival) ([]core.Ship, error) {
 		_, tag, _ := strings.Cut(name, "+")
 		tags = append(tags, tag)
 	}
-	for _, ships := range [][]core.Ship{shipsOf(addresses, b.shipAt), shipsOf(tags, b.ship), b.shipsInSubject(a.subject)} {
+	// A mistyped call sign must not leave the mail to a weaker sign, which may name another ship.
+	if ships := shipsOf(addresses, b.shipAt); len(ships) > 0 || b.unknownShip(a) != nil {
+		return ships, nil
+	}
+	for _, ships := range [][]core.Ship{shipsOf(tags, b.ship), b.shipsInSubject(a.subject), shipsOf(b.ownNames(a), b.ship)} {
 		if len(ships) > 0 {
 			return ships, nil
 		}
@@ -83,9 +89,29 @@ func (b *Inbox) namedShips(a *arrival) ([]core.Ship, error) {
 	return shipsOf([]string{b.askerOf(a, sent)}, b.ship), err
 }
 
+// unknownShip returns a refusal if a mail is for the station's own address, with a tag that is no ship's.
+func (b *Inbox) unknownShip(a *arrival) error {
+	for _, address := range a.addressees() {
+		if _, known := b.shipAt(address); !known && b.isOwn(address) && subaddress.MatchString(address) && !strings.EqualFold(address, b.config.From) {
+			return refusal{550, fmt.Sprintf("%.80s names no ship here: check the call sign", address)}
+		}
+	}
+	return nil
+}
+
+// ownNames are those that To gives the station's own address. An address book keeps a ship as "UFGE" <station@…>.
+func (b *Inbox) ownNames(a *arrival) (names []string) {
+	for _, found := range namedAddress.FindAllStringSubmatch(a.Header.Get("To"), -1) {
+		if b.isOwn(found[2]) && !strings.EqualFold(found[1], postmaster) {
+			names = append(names, found[1])
+		}
+	}
+	return names
+}
+
 // shipsInSubject takes the first run of call signs. One further on belongs to a subject that has been forwarded.
 func (b *Inbox) shipsInSubject(subject string) (ships []core.Ship) {
-	for _, label := range strings.FieldsFunc(subjectLabels.FindString(subject), func(r rune) bool { return strings.ContainsRune(" :[]", r) }) {
+	for _, label := range strings.FieldsFunc(subjectLabels.FindString(subject), func(r rune) bool { return strings.ContainsRune(" :,[]", r) }) {
 		ship, known := b.ship(label)
 		if known && !strings.EqualFold(label, postmaster) { // some bounces are labelled so
 			ships = withShip(ships, ship)

@@ -18,6 +18,7 @@ var (
 	taggedPath    = regexp.MustCompile(`(?i)^(?:prvs|msprvs1|btv1)=+[^=]+=+(.+)$`)
 	forwardedPath = regexp.MustCompile(`(?i)srs[01][=+-].*=([^=@]+\.[^=@]+)=([^@]+)@`)
 	subaddress    = regexp.MustCompile(`\+[^@]*@`)
+	robotSuffix   = regexp.MustCompile(`(?i)[-_.]((no.?|auto.?)?reply|replies|response|answer|bounces?|robot|out)@`)
 	robotName     = regexp.MustCompile(`(?i)^(no.?reply|do.?not.?reply|auto.?(reply|mail\w*)|robot|mailer)@`)
 )
 
@@ -45,8 +46,7 @@ func (h history) wroteTo(address string) bool {
 
 // isAliasOf takes query-reply@ for the query@ of the same domain.
 func isAliasOf(address, asked string) bool {
-	name, _, _ := strings.Cut(strings.ToLower(asked), "@")
-	return strings.HasPrefix(strings.ToLower(address), name+"-") && strings.EqualFold(domainOf(asked), domainOf(address))
+	return robotSuffix.MatchString(address) && strings.EqualFold(robotSuffix.ReplaceAllString(address, "@"), asked)
 }
 
 // answersFor takes query-reply@ or noreply@ for the query@ of the same domain.
@@ -55,6 +55,17 @@ func (h history) answersFor(address string) bool {
 		asked := m.To.Target()
 		isNoReply := robotName.MatchString(address) && strings.EqualFold(domainOf(asked), domainOf(address))
 		return (isAliasOf(address, asked) || isNoReply) && time.Since(m.Created) < robotWindow
+	})
+}
+
+// hasAnswered reports whether an address has replied to the ship's mail, as a colleague of its addressee may.
+func (h history) hasAnswered(address string) bool {
+	return slices.ContainsFunc(h.incoming, func(m incomingMail) bool {
+		if !sameMailbox(m.From, address) {
+			return false
+		}
+		_, answers := withKeyIn(strings.Join(m.Envelope.Thread, " "), h.sent)
+		return answers
 	})
 }
 
@@ -75,7 +86,7 @@ func withKeyIn(text string, sent []sentMail) (sentMail, bool) {
 // permittedAs returns the address by which a mail may reach a ship, or "".
 func (h history) permittedAs(ship core.Ship, a *arrival) string {
 	for _, address := range []string{a.author, a.returnPath, untagged(a.returnPath)} {
-		if address != "" && (isListed(ship, address) || h.wroteTo(address) || h.answersFor(address)) {
+		if address != "" && (isListed(ship, address) || h.wroteTo(address) || h.answersFor(address) || h.hasAnswered(address)) {
 			return address
 		}
 	}

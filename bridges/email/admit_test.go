@@ -154,3 +154,20 @@ func TestAMailStoredWithNoDigestHidesNoOther(t *testing.T) {
 	testkit.Must(t, err)
 	testkit.Equal(t, first.onlyUnread, true)
 }
+
+func TestAMistypedCallSignIsToldAndLeadsToNoOtherShip(t *testing.T) {
+	c := startCoast(t, InboxConfig{})
+	id := c.sends("agent@port.example", "Berth", "Which berth?")
+	c.byIMAP(fromOwner + "To: station+gbtx@radio.example\nReferences: " + id + "\n\nPrivate")
+	c.byIMAP(fromOwner + "To: station+gbtx@radio.example, station+ufge@radio.example\n\nBoth")
+	c.byIMAP(fromOwner + "To: \"UFGE\" <station@radio.example>\n\nBy name")
+	c.byIMAP("From: agent-smith@port.example\nTo: station@radio.example\n\nPrivate")
+	testkit.Equal(t, c.collects("UFGE"), "Both|By name")
+	testkit.Equal(t, strings.Count(c.notices(), "station+gbtx@radio.example names no ship"), 2)
+}
+
+func TestAColleagueWhoHasRepliedMayWriteAgain(t *testing.T) {
+	c := startCoast(t, InboxConfig{})
+	id := c.sends("agent@port.example", "Berth", "Which berth?")
+	testkit.Equal(t, c.bySMTP("bob@port.example", "In-Reply-To: "+id+"\n\nBerth 4")+c.bySMTP("bob@port.example", "\nBerth 9"), "250250")
+}

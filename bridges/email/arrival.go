@@ -109,6 +109,9 @@ func (a *arrival) isReply() bool {
 func (a *arrival) thread() []string {
 	const longest = 10
 	thread := a.Header.IDs("References")
+	if len(thread) == 0 {
+		thread = a.Header.IDs("In-Reply-To") // RFC 5322 § 3.6.4
+	}
 	thread = thread[max(0, len(thread)-longest):]
 	if a.id != "" {
 		thread = append(thread, a.id)

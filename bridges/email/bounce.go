@@ -137,3 +137,8 @@ func (a *arrival) bounceReport(about returnedMail) string {
 	}
 	return fmt.Sprintf("Ref %d%s to %s: %s, %s", cmp.Or(about.Ref, about.MessageID), doubt, about.To.Target(), outcome, mailerror.Shorten(mailfile.OneLine(reason)))
 }
+
+func isDelay(report string) bool {
+	_, outcome, _ := strings.Cut(report, ": ")
+	return strings.HasPrefix(outcome, "delayed")
+}

@@ -87,7 +87,8 @@ func TestOnlyAFewReportsWaitOnOneMail(t *testing.T) {
 	c.sends("agent@port.example", "Berth", "Which berth?")
 	answers := ""
 	for range mostReports + 1 {
-		answers += c.bySMTP("", "From: MAILER-DAEMON@mx.example\n\nagent@port.example: 550 unknown")[:3] + " "
+		answers += c.bySMTP("", "From: MAILER-DAEMON@mx.example\n\nagent@port.example\nAction: delayed")[:3] + " "
 	}
-	testkit.Equal(t, answers, "250 250 250 250 452 ")
+	answers += c.bySMTP("", "From: MAILER-DAEMON@mx.example\n\nagent@port.example\nAction: failed")
+	testkit.Equal(t, answers, "250 250 250 452 250")
 }

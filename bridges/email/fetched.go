@@ -42,6 +42,9 @@ func (b *Inbox) takeFetched(ctx context.Context, raw []byte) error {
 			err = b.tellSender(a, permitted, v.err)
 		}
 	}
+	if unknown := b.unknownShip(a); unknown != nil && permitted != "" && err == nil {
+		return b.tellSender(a, permitted, unknown)
+	}
 	return err
 }
 
@@ -61,7 +64,11 @@ func (b *Inbox) takeUnaddressed(ctx context.Context, a *arrival) error {
 		return err
 	case a.isAutomatic():
 		operator, _ := b.ship(postmaster)
-		return b.post(b.judge(ctx, operator, a))
+		v := b.judge(ctx, operator, a)
+		if errors.As(v.err, new(refusal)) {
+			return b.tellShip(a, operator, v.err)
+		}
+		return cmp.Or(v.err, b.post(v))
 	}
-	return b.tellSender(a, permitted, errNoShip)
+	return b.tellSender(a, permitted, cmp.Or(b.unknownShip(a), error(errNoShip)))
 }

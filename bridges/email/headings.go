@@ -1,9 +1,12 @@
 package email
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/sitorgate/sitorgate/internal/mailfile"
 )
 
 // What a mail program puts over a quotation is known by its shape, so that any language will do.
@@ -11,18 +14,24 @@ import (
 var (
 	headingField = regexp.MustCompile(`^\*?\pL[\pL\pM\pZ-]{0,20}[:：]\*?`)
 	rule         = regexp.MustCompile(`^(?:[-_=]{3,}|-{2,}[\pL ]{1,40}-{2,})$`)
-	dated        = regexp.MustCompile(`\b(?:19|20)\d\d\b|\b\d\d?[/.-]\d\d?[/.-]\d\d\b|\pL.*\d.*\d:\d\d\b`)
+	// fieldDate may lack its year. A wholeDate has its day, month and year, so that "at 1930" is none.
+	fieldDate = regexp.MustCompile(`\b(?:19|20)\d\d\b|\b\d\d?[/.-]\d\d?[/.-]\d\d\b|\pL.*\d.*\d:\d\d\b`)
+	wholeDate = regexp.MustCompile(`\b\d\d?[/.-] ?\d\d?[/.-] ?\d\d|\b\d{4}[/.年-] ?\d\d?[/.月-]|` +
+		`\b\d\d?\S* (?:de )?\pL{3,}\S* (?:de )?20\d\d\b|\pL{3,}\S* \d\d?\S* 20\d\d\b`)
+	timeOfDay = regexp.MustCompile(`\d[:.]\d\d\b`)
 	// An attribution opens with "On" in some language, or else with a day of the week or the date itself.
 	openingWord     = regexp.MustCompile(`(?i)^(?:(?:on|at|le|am|el|il|em|op|den|dne|dnia|w dniu|στις) |在)`)
 	openingDate     = regexp.MustCompile(`^(?:\pL{2,11}\.?, )?\d|^\pL{2,4}\. \d`)
 	attributionVerb = regexp.MustCompile(`(?i)(?:wrote|writes|a écrit|escribió|escreveu|ha scritto|pisze|пишет|написал\S*|napisał\S*|写道|>)\pZ*[:：]$|\b(?:schrieb|schreef|skrev)\b.*:$`)
-	addressesReader = regexp.MustCompile(`(?i)\b(you|I|we)\b`)
-	subjectPrefixes = regexp.MustCompile(`^(?:\s*\[[^\]]*\]|\s*\pL{1,6} ?[:：])*\s*`)
+	addressesReader = regexp.MustCompile(`(?i)\s(you|I|we)\s`)
+	subjectTag      = regexp.MustCompile(`^\s*\[[^\]]*\]`)
+	// filterWarning is what a mail filter puts at the top of mail from outside.
+	filterWarning = regexp.MustCompile(`(?i)(?:originated|came|sent) from outside|external (?:(?:e-?)?mail|sender)\b|don.t often get e-?mail from`)
 )
 
 // headingAbove returns where the heading of a quotation of known starts, or at if it has none. It looks no higher than floor.
 func headingAbove(lines []line, floor, at int, known *knownText) int {
-	end := lastWithWords(lines, floor, at)
+	end := aboveWarning(lines, floor, lastWithWords(lines, floor, at))
 	if end < floor {
 		return at
 	}
@@ -33,10 +42,25 @@ func headingAbove(lines []line, floor, at int, known *knownText) int {
 	if start < 0 {
 		return at
 	}
-	if above := lastWithWords(lines, floor, start); above >= floor && rule.MatchString(lines[above].bare) {
+	switch above := lastWithWords(lines, floor, start); {
+	case above < floor || !rule.MatchString(lines[above].bare):
+		return start
+	case lines[above].bare == mailfile.ForwardHeading:
+		return at
+	default:
 		return above
 	}
-	return start
+}
+
+// aboveWarning returns the last line before the paragraph that ends at end, if that is a filter's warning, and otherwise end.
+func aboveWarning(lines []line, floor, end int) int {
+	const longest = 4 // lines
+	for start := end; start >= max(floor, end+1-longest) && lines[start].hasWords(); start-- {
+		if filterWarning.MatchString(lines[start].bare) {
+			return lastWithWords(lines, floor, start)
+		}
+	}
+	return end
 }
 
 func lastWithWords(lines []line, floor, before int) int {
@@ -49,32 +73,35 @@ func lastWithWords(lines []line, floor, before int) int {
 
 // attributionStart finds "On DATE, NAME wrote:", which may be wrapped once. It is -1 if the lines up to end are not that.
 func attributionStart(lines []line, floor, end int, known *knownText) int {
-	isAttribution := func(text string) bool {
-		namesAuthor := known.isNamedIn(text) && strings.HasSuffix(text, ":")
-		switch {
-		case !dated.MatchString(text):
-		case (openingWord.MatchString(text) || openingDate.MatchString(text)) && (namesAuthor || strings.Contains(text, "@")):
-			return attributionVerb.MatchString(text) || namesAuthor && strings.Contains(text, "@")
-		case openingWord.MatchString(text):
-			const longestEnd = 5 // words after the date, as in "PM, Ada King Lovelace wrote:"
-			end := text[strings.LastIndexAny(text, "0123456789")+1:]
-			return attributionVerb.MatchString(text) && len(strings.Fields(end)) <= longestEnd && !addressesReader.MatchString(end)
-		}
-		startsWithAuthor := known.isNamedIn(strings.Fields(text)[0])
-		return namesAuthor && startsWithAuthor && (attributionVerb.MatchString(text) || strings.Contains(text, "@") && dated.MatchString(text))
-	}
+	last := lines[end].bare
 	// It is wrapped only if it is long, as it is with an address.
-	if end > floor && lines[end-1].words != "" && !dated.MatchString(lines[end].bare) {
-		if wrapped := lines[end-1].bare + " " + lines[end].bare; strings.Contains(wrapped, "@") && isAttribution(wrapped) {
+	if end > floor && lines[end-1].hasWords() && !strings.HasSuffix(lines[end-1].bare, ":") && !wholeDate.MatchString(last) {
+		if wrapped := lines[end-1].bare + " " + last; strings.Contains(wrapped, "@") && isDatedAttribution(wrapped, known) {
 			return end - 1
 		}
 	}
-	// With the author's address, a date and a colon, the order of the words does not matter.
-	last := lines[end].bare
-	if isAttribution(last) || known.isAddressedIn(last) && dated.MatchString(last) && strings.HasSuffix(last, ":") {
+	// With the author's address, a date, a time and a colon, the order of the words does not matter.
+	isFull := known.isAddressedIn(last) && wholeDate.MatchString(last) && timeOfDay.MatchString(last) && strings.HasSuffix(last, ":")
+	before, _, _ := strings.Cut(last, "<")
+	words := strings.Fields(attributionVerb.ReplaceAllString(before, ""))
+	isBare := len(words) == 1 && known.isNamedIn(last) && attributionVerb.MatchString(last) // "UFGE wrote:"
+	if isFull || isBare || isDatedAttribution(last, known) {
 		return end
 	}
 	return -1
+}
+
+func isDatedAttribution(text string, known *knownText) bool {
+	const longestEnd = 5 // words after the date, as in "PM, Ada King Lovelace wrote:"
+	named, endsInVerb := known.isNamedIn(text) || strings.Contains(text, "@"), attributionVerb.MatchString(text)
+	switch {
+	case !wholeDate.MatchString(text) || addressesReader.MatchString(text):
+		return false
+	case named:
+		return (openingWord.MatchString(text) || openingDate.MatchString(text)) && (endsInVerb || known.isAddressedIn(text) && strings.HasSuffix(text, ":"))
+	}
+	end := text[strings.LastIndexAny(text, "0123456789")+1:]
+	return openingWord.MatchString(text) && endsInVerb && len(strings.Fields(end)) <= longestEnd
 }
 
 func (l line) isField() bool { return headingField.MatchString(l.bare) }
@@ -84,14 +111,22 @@ func (l line) value() string {
 	return strings.TrimSpace(l.bare[len(headingField.FindString(l.bare)):])
 }
 
-func (l line) isDateField() bool { return l.isField() && dated.MatchString(l.value()) }
+func (l line) isDateField() bool { return l.isField() && fieldDate.MatchString(l.value()) }
 
 // givesSubject ignores "Re:" and the like, on either side.
 func (l line) givesSubject(subject string) bool {
-	bare := func(text string) string {
-		return strings.Join(strings.Fields(subjectPrefixes.ReplaceAllString(text, "")), " ")
+	return l.isField() && bareSubject(subject) != "" && strings.EqualFold(bareSubject(l.value()), bareSubject(subject))
+}
+
+func bareSubject(subject string) string {
+	for {
+		subject = strings.TrimSpace(subject)
+		prefix := cmp.Or(subjectTag.FindString(subject), replySubject.FindString(subject), forwardSubject.FindString(subject))
+		if prefix == "" {
+			return strings.Join(strings.Fields(subject), " ")
+		}
+		subject = subject[len(prefix):]
 	}
-	return l.isField() && bare(subject) != "" && strings.EqualFold(bare(l.value()), bare(subject))
 }
 
 // mostFields are the lines of the longest heading, with a wrapped list of addresses.
@@ -111,7 +146,8 @@ func fieldsStart(lines []line, floor, end int, known *knownText) int {
 		hasSubject := slices.ContainsFunc(block, func(l line) bool { return l.givesSubject(known.subject) })
 		switch from := block[0]; {
 		case !from.isField():
-		case known.isNamedIn(from.value()) && (hasDate || hasSubject) && (hasDate && hasSubject || strings.Contains(from.value(), "@")):
+		// Under another subject, the same words are another mail.
+		case known.isNamedIn(from.value()) && (hasSubject || known.subject == "" && hasDate) && (hasDate && hasSubject || strings.Contains(from.value(), "@")):
 			return first
 		// Outlook may give only the author's name, which is not known here. The date comes next.
 		case hasSubject && block[1].isDateField() && len(block) > fewest:

@@ -19,7 +19,7 @@ var (
 	comparison = regexp.MustCompile(`^[ \t]*>[\d=]`) // as in ">25 kn"
 	quotedItem = regexp.MustCompile(`^[ \t]*>\d+[.)] `)
 	// Mail programs add these to the text that they quote.
-	decoration = regexp.MustCompile(`(?i)<(?:mailto:|https?://)[^>]*>|\(link (?:to|cut by) [^)]*\)|[*\x{200b}]`)
+	decoration = regexp.MustCompile(`(?i)<(?:mailto:|https?://)[^>]*>|\(link (?:to|cut by) [^)]*\)|\x{200b}`)
 )
 
 func splitLines(text string) (lines []line) {

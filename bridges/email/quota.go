@@ -17,7 +17,8 @@ const (
 	defaultMailboxLimit, defaultSenderLimit = 4 * time.Hour, time.Hour
 	// urgentLimit is how much urgent mail may go ahead of the rest. Anyone can mark a mail as urgent.
 	urgentLimit = 15 * time.Minute
-	mostReports = 4
+	// mostReports may wait on one mail, of delays and of other outcomes. Nobody vouches for a bounce, but a real mail has few.
+	mostReports = 3
 )
 
 // airTime counts a text as it is folded, since one sign may become a word.
@@ -44,10 +45,10 @@ func (h history) knows(address string) bool {
 	return h.wroteTo(address) || slices.ContainsFunc(h.incoming, func(m incomingMail) bool { return len(m.collected) > 0 && sameMailbox(m.From, address) })
 }
 
-// reportsWaiting counts those on the same mail as a report.
+// reportsWaiting counts those like a report, so that delays never keep a failure out.
 func (h history) reportsWaiting(report core.Message) (count int) {
 	for _, mail := range h.incoming {
-		if mail.waiting && mail.Envelope.System && slices.Equal(mail.Envelope.Thread, report.Envelope.Thread) {
+		if mail.waiting && mail.Envelope.System && slices.Equal(mail.Envelope.Thread, report.Envelope.Thread) && isDelay(mail.Text) == isDelay(report.Text) {
 			count++
 		}
 	}
@@ -58,7 +59,6 @@ func (h history) reportsWaiting(report core.Message) (count int) {
 func (b *Inbox) checkQuota(h history, message core.Message) error {
 	const insufficientStorage = 452 // the sender tries again
 	if message.Envelope.System {
-		// Nobody vouches for a bounce, but a real mail has few: some delays and a failure.
 		if h.reportsWaiting(message) >= mostReports {
 			return refusal{insufficientStorage, fmt.Sprintf("%d reports on that mail already wait for %s", mostReports, message.To)}
 		}

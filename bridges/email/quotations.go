@@ -11,6 +11,8 @@ import (
 type knownText struct {
 	words           string // as a line's, after one space
 	subject, author string // in capitals
+	// breaks are the places in words at which a quotation or a signature began.
+	breaks []int
 	// leastDepth keeps a line such as "> 25 kn" from passing for a quotation of itself.
 	leastDepth int
 }
@@ -18,14 +20,19 @@ type knownText struct {
 // knownTexts returns a mail's own lines and its quoted ones, which a reply quotes one level deeper.
 func knownTexts(text, subject, author string) []knownText {
 	text, _, _ = strings.Cut(text, mailfile.NotSentOpening)
-	words := [2]string{" ", " "}
+	own := knownText{words: " ", subject: strings.ToUpper(subject), author: strings.ToUpper(author)}
+	quoted := knownText{words: " ", leastDepth: 2}
 	for _, l := range splitLines(text) {
-		if l.text != gap.text && l.text != unverifiedNote {
-			words[min(l.depth, 1)] += l.words
+		if l.depth > 0 || l.text == gap.text || l.startsSignature() {
+			own.breaks = append(own.breaks, len(own.words))
+		}
+		if l.depth > 0 {
+			quoted.words += l.words
+		} else if l.text != gap.text && l.text != unverifiedNote {
+			own.words += l.words
 		}
 	}
-	subject, author = strings.ToUpper(subject), strings.ToUpper(author)
-	return []knownText{{words[0], subject, author, 0}, {words[1], "", "", 2}}
+	return []knownText{own, quoted}
 }
 
 func (k *knownText) isNamedIn(text string) bool {
@@ -46,15 +53,16 @@ type quotation struct {
 	known            *knownText
 	head, start, end int
 	from, to         int
+	isFooter         bool // a signature or a disclaimer
 }
 
 func (q quotation) wordCount() int   { return strings.Count(q.known.words[q.from:q.to], " ") }
 func (q quotation) opensText() bool  { return q.from == 1 }
 func (q quotation) closesText() bool { return q.to == len(q.known.words) }
 
-// isWhole allows for a mail program that leaves the signature out.
+// isWhole allows for a mail program that leaves the signature out, and for a footer that came under the history.
 func (q quotation) isWhole() bool {
-	return q.opensText() && (q.closesText() || strings.HasPrefix(q.known.words[q.to:], "-- "))
+	return q.opensText() && (q.closesText() || slices.Contains(q.known.breaks, q.to))
 }
 
 // matchAt returns the run of lines from start on that follows a known text from where their first is found in it.
@@ -68,7 +76,8 @@ func matchAt(lines []line, start int, known *knownText) (q quotation, found bool
 		if lines[i].words == "" {
 			continue
 		}
-		if lines[i].depth != lines[start].depth || !strings.HasPrefix(known.words[q.to:], lines[i].words) {
+		// A line that is wrapped anew may lose some of its marks, but not all.
+		if (lines[i].depth == 0) != (lines[start].depth == 0) || lines[i].depth > lines[start].depth || !strings.HasPrefix(known.words[q.to:], lines[i].words) {
 			break
 		}
 		q.end, q.to = i+1, q.to+len(lines[i].words)
@@ -76,21 +85,32 @@ func matchAt(lines []line, start int, known *knownText) (q quotation, found bool
 	return q, true
 }
 
+// looksLikeFooter is true of a known signature, and of the long last paragraph of a known mail that comes again under a quotation.
+func (q quotation) looksLikeFooter(lines []line, previous quotation) bool {
+	const disclaimerWords = 15
+	first, goesOn := lines[q.start], q.known == previous.known && q.from == previous.to
+	if first.startsSignature() {
+		return q.closesText() && q.wordCount() > 1
+	}
+	isMail := q.opensText() && q.known.author != ""
+	return previous.known != nil && !goesOn && !isMail && first.depth == 0 && q.closesText() && q.wordCount() >= disclaimerWords
+}
+
 // isSure reports whether a match is a quotation, and not the writer saying the same again.
 func (q quotation) isSure(lines []line, previous quotation, isReply bool) bool {
 	const fewWords, manyWords = 4, 6 // fewer may match by chance
 	first, hasHeading := lines[q.start], q.head < q.start
 	switch {
-	case first.startsSignature():
-		return q.closesText() && q.wordCount() > 1
+	case q.isFooter || first.startsSignature():
+		return q.isFooter
 	case first.depth > 0:
 		return hasHeading || q.known == previous.known || isReply && (q.wordCount() >= fewWords || q.opensText() && q.closesText())
 	case hasHeading:
 		return q.opensText()
 	case q.isWhole() && q.wordCount() >= manyWords:
-		// A mail filter may have put a warning under the heading, or the heading may be run together.
+		// The heading may be run together, or be in no form that is known.
 		return isReply && slices.ContainsFunc(lines[previous.end:q.start], func(l line) bool {
-			return l.givesSubject(q.known.subject) || q.known.isAddressedIn(l.bare)
+			return l.givesSubject(q.known.subject) || q.known.isAddressedIn(l.bare) && strings.Contains(l.words, q.known.subject)
 		})
 	}
 	// Under Outlook's heading, it goes on after an answer.
@@ -111,6 +131,7 @@ func findQuotations(lines []line, known []knownText, isReply bool) (found []quot
 			if q.opensText() || lines[at].depth > 0 {
 				q.head = headingAbove(lines, previous.end, at, q.known)
 			}
+			q.isFooter = q.looksLikeFooter(lines, previous)
 			if q.isSure(lines, previous, isReply) {
 				best = q
 			}

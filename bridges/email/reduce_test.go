@@ -27,6 +27,8 @@ func TestOnlyWhatTheShipKnowsIsDropped(t *testing.T) {
 		{"an answer on top", "Berth 9.\n\n" + attribution + quoted(questions), "Berth 9."},
 		{"Outlook's, in German", "Berth 9.\n\n" + outlook + questions, "Berth 9."},
 		{"wrapped anew", "Berth 9.\n" + attribution + quoted("Which berth do we\nget on Friday? Is a pilot\nneeded for the inner basin?"), "Berth 9."},
+		{"wrapped with fewer marks", "Berth 9.\n> > Which berth do we get on\n> Friday?\n" + quoted(quoted(second)), "Berth 9."},
+		{"older mail under it", "No.\n" + outlook + questions + "\nFrom: a@b.example\nSent: 1 May 2026\nYes.", "No.\n(...)\nFrom: a@b.example\nSent: 1 May 2026\nYes."},
 		{"in capitals", "Berth 9.\n" + attribution + quoted(strings.ToUpper(questions)), "Berth 9."},
 		{"inline answers", attribution + quoted(first) + "\nBerth 9.\n" + quoted(second) + "\nNo.", quoted(first) + "\nBerth 9.\n" + quoted(second) + "\nNo."},
 		{"an answer inside Outlook's", "See below.\n\n" + outlook + first + "\nBerth 9.\n" + second, "See below.\n\n" + quoted(first) + "\nBerth 9.\n" + quoted(second)},
@@ -35,9 +37,11 @@ func TestOnlyWhatTheShipKnowsIsDropped(t *testing.T) {
 		{"words that lead up to it", "Cancel this:\n" + quoted(questions), unchanged},
 		{"a deleted question", "Agreed as below.\n" + outlook + first, "Agreed as below.\n" + quoted(first)},
 		{"Outlook for Mac, in Finnish", "Ei.\n\n\ufeff\"UFGE\" <box@radio.example> kirjoitti 2/11/2026 9.12:\n\n    " + questions, "Ei."},
-		{"a heading run together", "No.\n--- From: UFGE <ufge@radio.example>To: Agent\n" + questions, "No.\n--- From: UFGE <ufge@radio.example>To: Agent\n(...)"},
+		{"a heading run together", "No.\n--- From: UFGE <ufge@radio.example>Subject: Berth\n" + questions, "No.\n--- From: UFGE <ufge@radio.example>Subject: Berth"},
 		{"French spacing", "Non.\n\nDe\u00a0: UFGE\nEnvoyé\u00a0: lundi 2 novembre 2026\nÀ\u00a0: a@b.example;\nc@d.example\nObjet\u00a0: Berth\n" + questions, "Non."},
-		{"a filter's warning", "No.\n" + outlook + "CAUTION: external\n\n" + questions, "No.\n" + outlook + "CAUTION: external\n\n(...)"},
+		{"a filter's warning", "No.\n" + outlook + "CAUTION: This email originated from outside.\nDo not click.\n\n" + questions, "No."},
+		{"the same words on another subject", "See this.\n" + strings.Replace(outlook, "Berth", "CANCELLED: Berth", 1) + questions, unchanged},
+		{"a starred line", "Starred: no.\n" + quoted(first+" *\n"+second), unchanged},
 		{"a link by itself", "Fill in:\n<https://a.example/b>\n" + attribution + quoted(questions), "Fill in:\n<https://a.example/b>"},
 		{"an answer on the question's line", "See below.\n\n" + outlook + first + " Berth 9.", unchanged},
 		{"a comparison", ">25 kn wind: do not enter\n> 3 m swell: wait", unchanged},
@@ -60,7 +64,8 @@ func TestOnlyWhatTheShipKnowsIsDropped(t *testing.T) {
 var ownWords = []string{
 	"Do not sail", "> Do not sail", ">25 kn", "Berth: 9", "No", questions[:20] + " 9", "Berth: 9\nPilot: 0600\nTugs: 2", "UFGE: do not enter\nReason: strike",
 	"Note: UFGE must not enter", "Do not enter before 06:00", "No, wait until 06:00. You wrote:", "Berth 6 at 14:00, as you wrote:", "Sail on 3 March 2027",
-	"On 26.12.2026 at 14:00 stop engines. This replaces what you wrote:",
+	"On 26.12.2026 at 14:00 stop engines. This replaces what you wrote:", "UFGE, cancel what you wrote:", "At 1930 anchor, as agent wrote:",
+	"2 tugs at 14:00, not the one UFGE wrote:", "Do not sail before 2000 and tell ufge@radio.example about this:",
 }
 
 func TestTheWritersLastLinesAreNoHeading(t *testing.T) {
@@ -68,6 +73,26 @@ func TestTheWritersLastLinesAreNoHeading(t *testing.T) {
 		for _, history := range []string{quoted(questions), "UFGE wrote:\n" + quoted(questions), attribution + quoted(questions), strings.TrimLeft(outlook, "_\n") + questions} {
 			testkit.Contains(t, withoutQuotations("Hello\n"+own+"\n"+history, knownTexts(questions, "Berth", "UFGE"), true), own)
 		}
+	}
+}
+
+func TestAForwardArrivesEvenIfItsWordsAreKnown(t *testing.T) {
+	forward := "Just in.\n" + outlook + questions
+	testkit.Equal(t, withoutQuotations(forward, knownTexts(questions, "Berth", "UFGE"), false), forward)
+}
+
+func TestAThreadDoesNotGrow(t *testing.T) {
+	const disclaimer = "This message is confidential, and if it was not meant for you then you must delete it and tell us."
+	known, history := knownTexts(questions, "Berth", "UFGE"), outlook+questions
+	for round := range 4 {
+		own := fmt.Sprint("Order ", round, ".")
+		text := own + "\n\n" + history + "\n" + disclaimer
+		got := withoutQuotations(text, known, true)
+		if round > 0 {
+			testkit.Equal(t, got, own)
+		}
+		known = append(known, knownTexts(got, "RE: Berth", owner)...)
+		history = strings.Replace(outlook, "UFGE <ufge@radio.example>", owner, 1) + text
 	}
 }
 

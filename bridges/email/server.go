@@ -10,6 +10,7 @@ import (
 	"log/slog"
 	"net"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/emersion/go-sasl"
@@ -111,7 +112,7 @@ func (s *session) Rcpt(to string, _ *smtp.RcptOptions) error {
 		return s.answer(refuse("the mailbox of %s is closed", ship))
 	case known:
 		s.ships = withShip(s.ships, ship)
-	case !s.inbox.isOwn(to):
+	case s.inbox.config.From == "" || !strings.EqualFold(to, s.inbox.config.From):
 		return s.answer(refusal{550, "no such ship here, and this station relays nothing: write to CALLSIGN@" + s.inbox.config.Domain})
 	}
 	return nil

@@ -15,70 +15,90 @@ const longestQuestion = 4
 func withoutQuotations(text string, known []knownText, isReply bool) string {
 	lines := splitLines(text)
 	found := findQuotations(lines, known, isReply)
+	// The mail that a forward passes on is its point, even if the ship has had the same words before.
+	if first := slices.IndexFunc(found, func(q quotation) bool { return !q.isFooter }); first >= 0 && !isReply {
+		found = slices.Delete(found, first, first+1)
+	}
 	if len(found) == 0 {
 		return text
 	}
-	kept := slices.Clone(lines[:found[0].head])
-	var previous quotation
+	r := reply{lines: lines, kept: slices.Clone(lines[:found[0].head])}
 	for i, q := range found {
 		following := lines[q.end:]
 		if i+1 < len(found) {
 			following = lines[q.end:found[i+1].head]
 		}
-		if next := slices.IndexFunc(following, line.hasWords); next >= 0 {
-			kept = append(append(kept, q.beforeWords(lines, following[next])...), following...)
-		} else {
-			kept = append(kept, q.afterWords(lines, previous)...)
+		if r.answered == nil && isReply && !q.isFooter {
+			r.answered = q.known
 		}
-		previous = q
+		r.replace(q, following)
+		r.previous = q
 	}
-	own := strings.TrimRight(joinLines(kept[:lastWithWords(kept, 0, len(kept))+1]), " ")
+	own := strings.TrimRight(joinLines(r.kept[:lastWithWords(r.kept, 0, len(r.kept))+1]), " ")
+	if isReply || found[len(found)-1].isFooter {
+		own = strings.TrimRight(strings.TrimSuffix(own, gap.text), "\n ") // the history under a reply goes unmarked
+	}
 	if own == "" {
 		return text
 	}
 	return own
 }
 
-// beforeWords returns what stands for a quotation that more words follow: its end, if they may answer that.
-func (q quotation) beforeWords(lines []line, next line) []line {
-	if lines[q.start].startsSignature() || next.startsSignature() || next.depth > lines[q.start].depth || rule.MatchString(next.bare) {
-		if q.isSelection(lines) {
-			return q.quoted(lines)
-		}
-		return []line{gap}
-	}
-	question := q.quoted(lines)
-	if len(question) > longestQuestion {
-		return append([]line{gap}, question[len(question)-longestQuestion:]...)
-	}
-	return question
+// A reply is a mail whose quotations are being replaced, in their order.
+type reply struct {
+	lines, kept []line
+	answered    *knownText // the first that it quotes. Any other is history
+	previous    quotation
 }
 
-// afterWords returns what stands for a quotation that only another follows, or nothing does. The words above may be about it.
-func (q quotation) afterWords(lines []line, previous quotation) []line {
-	above := lastWithWords(lines, previous.end, q.head)
-	underWords := above >= previous.end
-	leadsUp := underWords && q.head == q.start && strings.HasSuffix(lines[above].bare, ":") && !attributionVerb.MatchString(lines[above].bare)
-	quoted := q.quoted(lines)
+// replace keeps what stands for a quotation, and the lines that follow it.
+func (r *reply) replace(q quotation, following []line) {
+	next := slices.IndexFunc(following, line.hasWords)
+	quoted := q.quoted(r.lines)
+	isAnswered := q.known == r.answered && !q.isFooter
 	switch {
-	case lines[q.start].startsSignature():
-		return nil
-	case leadsUp && q.isWhole(), underWords && q.known == previous.known && q.from == previous.to:
+	case !q.isFooter && next >= 0 && r.mayAnswer(following[next:], q) && (isAnswered || !q.isWhole()):
 		if len(quoted) > longestQuestion {
-			return append(quoted[:longestQuestion], gap)
+			r.markGap()
 		}
-		return quoted
-	case q.isSelection(lines):
-		return quoted
-	case underWords && q.head == q.start && lines[q.start].depth == 0:
-		return []line{gap} // under a heading that has stayed
+		r.kept = append(r.kept, quoted[max(0, len(quoted)-longestQuestion):]...)
+	case !q.isFooter && r.isPointedAt(q):
+		r.kept = append(r.kept, quoted[:min(len(quoted), longestQuestion)]...)
+		if len(quoted) > longestQuestion {
+			r.markGap()
+		}
+	case isAnswered && !q.isWhole(): // the writer has chosen this part, or deleted another
+		r.kept = append(r.kept, quoted...)
+	default:
+		r.markGap()
 	}
-	return nil
+	if next >= 0 {
+		r.kept = append(r.kept, following...)
+	}
 }
 
-// isSelection reports whether the writer has chosen a part of a text, or deleted one. Which part it is has a meaning.
-func (q quotation) isSelection(lines []line) bool {
-	return !q.isWhole() && lines[q.start].depth <= 1 && !lines[q.start].startsSignature()
+func (r *reply) markGap() {
+	if last := lastWithWords(r.kept, 0, len(r.kept)); last < 0 || r.kept[last] != gap {
+		r.kept = append(r.kept, gap)
+	}
+}
+
+// mayAnswer reports whether the first words after a quotation may be about its last lines.
+func (r *reply) mayAnswer(following []line, q quotation) bool {
+	next := following[0]
+	isHeading := len(following) > 1 && next.isField() && following[1].isDateField() && strings.Contains(next.bare, "@")
+	return !isHeading && !next.startsSignature() && !rule.MatchString(next.bare) && next.depth < max(r.lines[q.start].depth, 1)
+}
+
+// isPointedAt reports whether the writer's words just above a quotation may be about its first lines.
+func (r *reply) isPointedAt(q quotation) bool {
+	above := lastWithWords(r.lines, r.previous.end, q.head)
+	if above < r.previous.end || q.head < q.start || r.lines[above].depth > 0 {
+		return false
+	}
+	leadsUp := strings.HasSuffix(r.lines[above].bare, ":") && !attributionVerb.MatchString(r.lines[above].bare)
+	goesOn := q.known == r.previous.known && q.from == r.previous.to
+	return goesOn || leadsUp && (q.isWhole() || q.known != r.answered)
 }
 
 func (q quotation) quoted(lines []line) (quoted []line) {

@@ -28,6 +28,7 @@ var kills = flag.Int("kills", 32, "how many times the crash test kills a station
 
 // A crashRig is one station's store and one ship's folders, kept across kills.
 type crashRig struct {
+	plain        bool // the dialogue, and otherwise exact mail
 	t            *testing.T
 	folder, ship string
 	smtp         string
@@ -44,9 +45,12 @@ func TestNothingAcknowledgedIsLostToAKill(t *testing.T) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			random := rand.New(rand.NewPCG(seed, 0))
-			r := &crashRig{t: t, folder: t.TempDir(), ship: t.TempDir(), smtp: testkit.FreeAddress(t), relay: testkit.StartMailServer(t, testkit.FreeAddress(t), "none", "")}
+			r := &crashRig{t: t, plain: seed%2 == 1, folder: t.TempDir(), ship: t.TempDir(), smtp: testkit.FreeAddress(t), relay: testkit.StartMailServer(t, testkit.FreeAddress(t), "none", "")}
 			testkit.Must(t, os.Mkdir(filepath.Join(r.ship, "outbox"), 0o750))
 			session := r.round("WARM", 0, 0)
+			if !r.plain {
+				session *= 3 // most of a plain call is its greeting, but an exact one grows with the mail that is left over
+			}
 			for round := range *kills / stations {
 				life := time.Duration(random.Float64() * 1.3 * float64(session))
 				r.round(fmt.Sprint(round), time.Duration(random.Float64()*float64(life)), life+1)
@@ -85,7 +89,7 @@ func (r *crashRig) round(name string, mailAfter, life time.Duration) time.Durati
 			r.acknowledged = append(r.acknowledged, "DOWN"+name+".")
 		}
 	})
-	start, session := time.Now(), collect.Session{Outbox: letters, Inbox: filepath.Join(r.ship, "inbox"), Status: io.Discard}
+	start, session := time.Now(), collect.Session{Outbox: letters, Inbox: filepath.Join(r.ship, "inbox"), Plain: r.plain, Status: io.Discard}
 	if life == 0 {
 		both.Wait()
 		testkit.Must(t, session.Run(ctx, radio.Call(ctx, "VVOTVTM")))

@@ -56,7 +56,7 @@ func TestExactMailResumesAfterBothEndsAreKilled(t *testing.T) {
 	c.mailWithFile("Wind", "wind.grb", noise(700))
 	first := c.collect(ship)
 	testkit.Eventually(t, "a piece", func() bool {
-		pieces, _ := filepath.Glob(filepath.Join(ship, "inbox", ".transfers", "*-*"))
+		pieces, _ := filepath.Glob(filepath.Join(ship, ".inbox-transfers", "*-*"))
 		return len(pieces) > 0
 	})
 	testkit.Must(t, first.Process.Kill())

@@ -15,7 +15,7 @@ func TestID(t *testing.T) {
 }
 
 func TestDemo(t *testing.T) {
-	testkit.Contains(t, product.Run(t, t.TempDir(), "", "demo"), "The mail server received", "Subject: NAVTEX Z", "WHEN DO YOU REACH FALMOUTH?", "In-Reply-To: <1@owner.example>")
+	testkit.Contains(t, product.Run(t, t.TempDir(), "", "demo"), "The mail server received", "Subject: NAVTEX Z", "When do you reach Falmouth?", "In-Reply-To: <1@owner.example>")
 }
 
 func TestMistakesAreExplained(t *testing.T) {

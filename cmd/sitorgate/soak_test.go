@@ -226,11 +226,11 @@ func checkFlat(t *testing.T, uses []soakUse) {
 func accountFor(t *testing.T, folder string, rounds int) {
 	counts := map[string]int{}
 	for _, mail := range product.Maildir(t, folder) {
-		counts[mail.Subject]++
+		counts[strings.ToUpper(mail.Subject)]++
 	}
 	collected, _ := filepath.Glob(filepath.Join(folder, "inbox", "*"))
 	for _, path := range collected {
-		counts[regexp.MustCompile(`ORDER \d+`).FindString(testkit.Read(t, path))]++
+		counts[regexp.MustCompile(`ORDER \d+`).FindString(strings.ToUpper(testkit.Read(t, path)))]++
 	}
 	for round := range rounds {
 		for _, what := range []string{"WARNING", "NOON", "ORDER"} {

@@ -102,10 +102,10 @@ func TestMailFollowsAShipToTheSiteThatHearsIt(t *testing.T) {
 	testkit.Eventually(t, "the mail to come back", func() bool { return waitingIn(t, away.folder, "UFGE") == 0 })
 	testkit.Eventually(t, "the mail to be collected", func() bool {
 		home.collect(ship).Succeeds()
-		return strings.Contains(testkit.Output(t, "sh", "-c", "cat "+ship+"/inbox/* || true"), "SECOND LETTER")
+		return strings.Contains(testkit.Output(t, "sh", "-c", "cat "+ship+"/inbox/* || true"), "Second letter")
 	})
 	inbox := testkit.Output(t, "sh", "-c", "cat "+ship+"/inbox/*")
-	testkit.Equal(t, strings.Count(inbox, "FIRST LETTER")+strings.Count(inbox, "SECOND LETTER"), 2)
+	testkit.Equal(t, strings.Count(inbox, "First letter")+strings.Count(inbox, "Second letter"), 2)
 }
 
 func TestRoutesThatPointAtEachOtherDoNotLoop(t *testing.T) {

@@ -102,6 +102,7 @@ func TestFold(t *testing.T) {
 		{ITA2, "a ≠ 4, b != 5, c ≮ 6, 7\u0336", "A (NOT =) 4, B (NOT =) 5, C (NOT (LT)) 6, 7(STRUCK)"},
 		{ITA2, `to "berth 9", #### t`, "TO ''BERTH 9'', (NR)(NR)(NR)(NR) T"},
 		{ITA2, "5 m², 3/4 | 5, Πού; ٤٢ ९", "5 M(2), 3/4 // 5, POY? 42 9"},
+		{ITA2, `50 Ω; "Anna", 12" hose`, "50 (OHM), 'ANNA', 12'' HOSE"},
 		{MTK2, "ЧП, матч", "CHП, МАТ4"},
 		{ITA2, "1;2 3|4 5·6 •7 10⁻¹²", "1, 2 3(BAR)4 5(DOT)6 (BULLET)7 10(POWER -12)"},
 		{ITA2, "Μην μπείτε, 5 μm, 5 µm, 50 Ω", "MIN MPEITE, 5 UM, 5 UM, 50 (OHM)"},

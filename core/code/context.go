@@ -27,11 +27,11 @@ func (a Alphabet) spellInContext(text []rune, at int) (spelling string, count in
 	switch {
 	case strings.ContainsRune(`"”″`, r) && !a.has('"') && (unicode.IsNumber(before) || r == '″'):
 		return "''", 1 // inches or seconds, not feet or minutes
-	case strings.ContainsRune(`"“`, r) && !a.has('"') && closesAfterDigit(text[at+1:]):
+	case strings.ContainsRune(`"“`, r) && !a.has('"') && !unicode.IsLetter(before) && closesAfterDigit(text[at+1:]):
 		return "''", 1 // to match, so that the closing one does not read as inches
 	case r == '!' && after == '=':
 		return "(NOT =)", 2
-	case r == ';' && unicode.Is(unicode.Greek, before):
+	case r == ';' && unicode.Is(unicode.Greek, before) && unicode.Is(unicode.Greek, runeAt(text, at-2)):
 		return "?", 1 // the Greek question mark
 	case r == '|' && before == ' ' && after == ' ':
 		return "//", 1 // between columns, not a fraction

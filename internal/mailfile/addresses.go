@@ -18,7 +18,8 @@ func (h Header) Addresses(name string) []string {
 
 // Addresses finds those of a list, whatever the names beside them hold. One inside a name or a comment is not taken.
 func Addresses(list string) (addresses []string) {
-	for _, entry := range Entries(comment.ReplaceAllString(withoutQuoted(list), " ")) {
+	list = comment.ReplaceAllString(encodedWord.ReplaceAllString(withoutQuoted(list), " "), " ")
+	for _, entry := range strings.FieldsFunc(list, func(r rune) bool { return r == ',' || r == ';' }) {
 		inBrackets := bracketed.FindAllStringSubmatch(entry, -1)
 		for _, address := range inBrackets {
 			addresses = append(addresses, address[1])
@@ -28,12 +29,6 @@ func Addresses(list string) (addresses []string) {
 		}
 	}
 	return addresses
-}
-
-// Entries splits a list of addresses, and leaves out the names that are quoted or encoded.
-func Entries(list string) []string {
-	list = encodedWord.ReplaceAllString(withoutQuoted(list), " ")
-	return strings.FieldsFunc(list, func(r rune) bool { return r == ',' || r == ';' })
 }
 
 // withoutQuoted leaves a quote that is never closed.

@@ -8,37 +8,48 @@ import (
 
 var (
 	word = regexp.MustCompile(`[\pL\pN]+`)
-	// htmlNote is what readHTML adds to a page's own words.
-	htmlNote = regexp.MustCompile(`\((?:link to |image)[^)]*\)`)
+	// standIn is what either form writes for a link, an image or formatting.
+	standIn = regexp.MustCompile(`\((?:link to |image|blank|as above|same cell)[^)]*\)|\((?:struck out|in red|highlighted|chosen): |` +
+		`<[^<>\s]*>|\[[^\]]*\]|https?://\S+`)
 )
 
-func wordsOf(text string) map[string]bool {
-	words := map[string]bool{}
-	for _, each := range word.FindAllString(strings.ToLower(htmlNote.ReplaceAllString(text, " ")), -1) {
-		words[each] = true
+func wordsOf(text string) []string {
+	return word.FindAllString(strings.ToLower(standIn.ReplaceAllString(text, " ")), -1)
+}
+
+// ownLines returns the lines of a text that have a word which another text lacks.
+func ownLines(text, other string) (own []string) {
+	const mostSearches = 100 // each may read all of the other
+	otherWords, searches := wordsOf(other), 0
+	squeezed := strings.Join(otherWords, "")
+	slices.Sort(otherWords)
+	lacks := func(word string) bool {
+		_, found := slices.BinarySearch(otherWords, word)
+		return !found
 	}
-	return words
+	for line := range strings.SplitSeq(text, "\n") {
+		words := wordsOf(line)
+		if !slices.ContainsFunc(words, lacks) {
+			continue
+		}
+		// The two may differ only in where their words break.
+		searches++
+		if searches > mostSearches || !strings.Contains(squeezed, strings.Join(words, "")) {
+			own = append(own, line)
+		}
+	}
+	return own
 }
 
 // betterAlternative chooses between two forms of one text, of which the plainer comes first (RFC 2046 § 5.1.4).
 // A mail reader shows the richer, so the plainer will do only if it has every word of that, and its meaning.
-// If they have little in common, either may be a stub such as "view this as HTML", and both are kept.
+// Either may be a stub such as "view this as HTML", so no line of the plainer is lost either.
 func betterAlternative(plainer, richer content) content {
-	plainWords, richWords := wordsOf(plainer.text), wordsOf(richer.text)
-	shared := 0
-	for each := range richWords {
-		if plainWords[each] {
-			shared++
-		}
-	}
 	better := richer
-	switch {
-	case len(plainWords) == 0 && richer.text != "":
-	case 2*shared < min(len(plainWords), len(richWords)):
+	if strings.TrimSpace(plainer.text) != "" && !richer.formatted && ownLines(richer.text, plainer.text) == nil {
 		better = plainer
-		better.add(content{text: "\n" + richer.text, formatted: richer.formatted})
-	case shared == len(richWords) && !richer.formatted:
-		better = plainer
+	} else if own := ownLines(plainer.text, richer.text); own != nil {
+		better.text = strings.TrimSuffix(richer.text, "\n") + "\n(Its plain text also has:)\n" + strings.Join(own, "\n")
 	}
 	better.files = slices.Concat(plainer.files, richer.files)
 	return better

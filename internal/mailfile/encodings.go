@@ -17,10 +17,9 @@ import (
 
 var (
 	// plainLine cannot be base 64. It starts a footer that a gateway has added, or a text that was never encoded.
-	plainLine = regexp.MustCompile(`(?m)^(?:--|__|.*\S[ \t]+\S)`)
-	// No encoder writes a letter, a digit or a control character as =XX in a short line, but people write "course=45".
-	needlessEscape = regexp.MustCompile(`=(?:0[0-8]|1[0-9]|3[0-9]|4[1-57-9]|5[0-9]|6[1-9]|7[0-9])`)
-	sureEscape     = regexp.MustCompile(`=(?:3D|\n|[C-F][0-9A-F])`)
+	plainLine = regexp.MustCompile(`(?m)^(?:--|__|[ \t]*\S{1,20}[ \t]+\S{1,20}(?:[ \t]|$))`)
+	// No encoder writes a letter, a digit or a control character as =XX and nothing else so, but people write "course=45".
+	needlessEscape = regexp.MustCompile(`=(?:0[1-8]|1[0-9]|3[0-9]|4[1-57-9]|5[0-9]|6[1-9]|7[0-9])`)
 )
 
 // decodeTransfer doubts the label of a text, whose words decoding would spoil if they were never encoded.
@@ -32,7 +31,7 @@ func decodeTransfer(encoding string, body []byte, isText bool) []byte {
 		}
 		return decodeBase64(body)
 	case "quotedprintable", "quoted":
-		if isText && needlessEscape.Match(body) && !sureEscape.Match(body) {
+		if isText && !quotedByte.Match(needlessEscape.ReplaceAll(body, nil)) {
 			return body
 		}
 		return decodeQuotedPrintable(body)

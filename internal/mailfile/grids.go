@@ -32,19 +32,20 @@ func (p *page) list(node *html.Node) {
 	if _, reversed := attribute(node, "reversed"); reversed {
 		number, step = numberOf(node, "start", len(childrenNamed(node, "li"))), -1
 	}
+	numbering := numberingOf(node)
 	for child := range node.ChildNodes() {
 		p.endLine()
 		if child.Type == html.TextNode {
 			p.write(OneLine(child.Data))
 			continue
 		}
-		if child.Type != html.ElementNode || p.sheet.styleOf(child).hidden {
+		if child.Type != html.ElementNode || p.styleOf(child).hidden {
 			continue
 		}
 		label := ""
 		if child.Data == "li" && node.Data == "ol" {
 			number, p.formatted = numberOf(child, "value", number), true
-			label, number = itemLabel(number, numberingOf(node))+". ", number+step
+			label, number = itemLabel(number, numbering)+". ", number+step
 		} else if child.Data == "li" {
 			label = "• "
 		}
@@ -109,7 +110,7 @@ func (p *page) table(node *html.Node) {
 	p.endLine()
 	rowsLeft := map[int]int{} // by column, of a cell from above that spans them
 	for _, row := range rowsOf(node) {
-		style := p.sheet.styleOf(row).with(p.sheet.styleOf(row.Parent))
+		style := p.styleOf(row).with(p.styleOf(row.Parent))
 		if style.hidden || p.isTooLarge() {
 			continue
 		}
@@ -121,7 +122,7 @@ func (p *page) table(node *html.Node) {
 			}
 		}
 		for _, cell := range childrenNamed(row, "td", "th") {
-			if p.sheet.styleOf(cell).hidden {
+			if p.styleOf(cell).hidden {
 				continue
 			}
 			skipSpanned()

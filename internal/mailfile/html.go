@@ -22,7 +22,7 @@ var (
 )
 
 // readHTML returns the words of a page, and spells out the formatting that changes what they mean.
-func readHTML(source string) (content, error) {
+func readHTML(source string, work *int) (content, error) {
 	if strings.Count(source, "<") > mostTags {
 		return content{}, errTooLarge
 	}
@@ -30,7 +30,7 @@ func readHTML(source string) (content, error) {
 	if err != nil { // it is nested too deep
 		return content{}, errTooLarge
 	}
-	p := page{sheet: readStyleSheets(root)}
+	p := page{sheet: readStyleSheets(root), work: work}
 	p.children(root)
 	if p.isTooLarge() {
 		return content{}, errTooLarge
@@ -60,7 +60,7 @@ func withoutUnclosed(source string) string {
 
 type page struct {
 	text          []byte
-	written       int // bytes, counting those that are written again with marks round them
+	work          *int // bytes written, even if again with marks round them, and bytes of attributes read
 	sheet         styleSheet
 	font          *symbolFont // nil for a font of letters
 	afterExponent bool        // a digit must not join it
@@ -69,18 +69,18 @@ type page struct {
 }
 
 // These bound the work, since a few spanning cells or nested quotations can make a great deal of text.
-const mostTags, mostWritten = 200_000, 4 << 20
+const mostTags, mostWork = 200_000, 8 << 20
 
 var errTooLarge = errors.New("the mail's HTML is too large or too deeply nested: send it as plain text")
 
-func (p *page) isTooLarge() bool { return p.written > mostWritten }
+func (p *page) isTooLarge() bool { return *p.work > mostWork }
 
 func (p *page) write(text string) {
 	if first, _ := utf8.DecodeRuneInString(text); p.afterExponent && unicode.IsDigit(first) {
 		text = " " + text
 	}
 	p.afterExponent = p.afterExponent && text == ""
-	p.written += len(text)
+	*p.work += len(text)
 	if !p.isTooLarge() {
 		p.text = append(p.text, text...)
 	}
@@ -146,8 +146,21 @@ func valueOf(node *html.Node, name string) string {
 	return value
 }
 
+// styleOf counts its work, since the parser may copy one long attribute to many elements.
+func (p *page) styleOf(node *html.Node) style {
+	if p.isTooLarge() {
+		return style{}
+	}
+	for _, each := range node.Attr {
+		if each.Key != "src" { // which may hold a whole image, and is not read
+			*p.work += len(each.Key) + len(each.Val)
+		}
+	}
+	return p.sheet.styleOf(node)
+}
+
 func (p *page) element(node *html.Node) {
-	tag, style := node.Data, p.sheet.styleOf(node)
+	tag, style := node.Data, p.styleOf(node)
 	if slices.Contains(unseenTags, tag) || style.hidden || p.isTooLarge() {
 		return
 	}
@@ -169,6 +182,10 @@ func (p *page) element(node *html.Node) {
 	switch {
 	case style.struck:
 		p.enclose(node, "(struck out: ", ")")
+	case style.red:
+		p.enclose(node, "(in red: ", ")")
+	case style.highlighted:
+		p.enclose(node, "(highlighted: ", ")")
 	case style.raised:
 		p.superscript(node)
 	case tag == "sub" && unicode.IsDigit(p.last()):

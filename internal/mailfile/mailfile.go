@@ -5,6 +5,7 @@ package mailfile
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -75,8 +76,9 @@ func (c *content) add(more content) {
 }
 
 type reader struct {
-	parts int
-	err   error
+	parts    int
+	htmlWork int // of all its pages, as page.work counts that
+	err      error
 }
 
 func (r *reader) part(header Header, body []byte, usualType string) content {
@@ -105,12 +107,12 @@ func (r *reader) part(header Header, body []byte, usualType string) content {
 	case kind == "message/rfc822" || kind == "message/global" || strings.HasSuffix(strings.ToLower(name), ".eml"):
 		return r.forwarded(body)
 	case kind == "text/html" && !attached:
-		page, err := readHTML(decodeText(body, label))
+		page, err := readHTML(decodeText(body, label), &r.htmlWork)
 		r.err = err
 		return page
 	case kind == "text/plain" && !attached && strings.EqualFold(header.parameter("Content-Type", "format"), "flowed"):
 		return content{text: unflow(decodeText(body, label), strings.EqualFold(header.parameter("Content-Type", "delsp"), "yes"))}
-	case kind == "text/plain" && !attached, name == "" && !attached && isText(kind) && kind != "text/calendar":
+	case kind == "text/plain" && !attached, name == "" && !attached && isText(kind) && (kind != "text/calendar" || r.parts == 1):
 		return content{text: decodeText(body, label)}
 	}
 	const longestName = 200 // characters
@@ -166,7 +168,9 @@ func (r *reader) multipart(kind string, parts [][]byte) (all content) {
 			header, body = nil, raw // it has no header, and its text starts as in "Warning: ice"
 		}
 		part := r.part(header, body, usualType)
-		if kind == "multipart/alternative" {
+		if kind == "multipart/alternative" && errors.Is(r.err, errTooLarge) && strings.TrimSpace(all.text) != "" {
+			r.err, all.text = nil, "(Only the plain text of this mail was read)\n"+all.text
+		} else if kind == "multipart/alternative" {
 			all = betterAlternative(all, part)
 		} else {
 			all.add(part)

@@ -34,10 +34,14 @@ var texts = [][2]string{
 	{"Content-Type: multipart/mixed\n\nNo parts", "No parts"},
 	{alternatives + "*Sail*\n--b\nContent-Type: text/html\n\n<b>Sail</b><img src=cid:a>\n--b--", "*Sail*"},
 	{alternatives + "Do sail at noon\n--b\nContent-Type: text/html\n\nDo not sail at noon\n--b--", "Do not sail at noon"},
+	{alternatives + "Berth 9\n--b\nContent-Type: text/html\n\nBerth<b>9</b>\n--b--", "Berth 9"},
+	{alternatives + "Go\n--b\nContent-Type: text/html\n\n" + strings.Repeat("<blockquote>", 600) + "\n--b--", "(Only the plain text of this mail was read)\nGo"},
+	{"Content-Type: text/plain; charset=shift_jis\nContent-Transfer-Encoding: quoted-printable\n\n=83=65=83=58=83=67", "テスト"},
+	{"Content-Transfer-Encoding: base64\n\nU2FpbCBhdCBub29uIG9uIEZyaWRh eQ==", "Sail at noon on Friday"},
 	{alternatives + "Meet at noon\n--b\nContent-Type: text/calendar\n\nBEGIN:VCALENDAR\n--b--", "Meet at noon"},
 	{alternatives + " \n--b\nContent-Type: text/html\n\nSail\n--b--", "Sail"},
 	{alternatives + "at 14001600\n--b\nContent-Type: text/html\n\nat <s>1400</s>1600\n--b--", "at (struck out: 1400)1600"},
-	{alternatives + "Please view this as HTML\n--b\nContent-Type: text/html\n\nDo not sail\n--b--", "Please view this as HTML\n\nDo not sail"},
+	{alternatives + "Please view this as HTML\n--b\nContent-Type: text/html\n\nDo not sail\n--b--", "Do not sail\n(Its plain text also has:)\nPlease view this as HTML"},
 	{
 		"Content-Type: multipart/mixed; boundary=b\n\n--b\n\nSee\n--b\nContent-Type: message/rfc822\nContent-Disposition: attachment\n\nFrom: a@b.example\n\nBerth 9\n--b--",
 		"See\n\n--- Forwarded message ---\nFrom: a@b.example\n\nBerth 9",
@@ -69,15 +73,16 @@ func TestHTMLKeepsItsMeaning(t *testing.T) {
 		`<font face=Symbol>£ 25 <font face=Arial>kn</font></font> <span style="font-family:Wingdings">þo!</span>`:                           "≤ 25 kn ☑☐(symbol)",
 		`<select><option>Vigo<option selected>Cadiz</select>`:                                                                               "(chosen: Cadiz)",
 		"<div style='white-space:pre-wrap'>1\n2</div>3\n4 <a@b.example>":                                                                    "1\n2\n3 4 <a@b.example>",
+		`<font color=red>No</font> <b style="background-color:yellow">tugs</b> <input value=12><input value=5>`:                             "(in red: No) (highlighted: tugs) 12 5",
 		"<dl><dt>Berth<dd>4<dt>12</dl>": "Berth\n4\n12",
 		"<table><tr><th>Port<th>In<th>Out<tr><td>Vigo<td>&nbsp;<td>5<tr><td>Cadiz<td>5<td></table>":   "Port | In | Out\nVigo | (blank) | 5\nCadiz | 5 | (blank)",
 		"<table><tr><td rowspan=2>A<td colspan=2>B<tr><td>C<td>D</table>":                             "A | B | (same cell)\n(as above) | C | D",
 		"<ol start=3><li>Vigo<ol type=a><li>In<li>Out</ol><li value=7><p>Cadiz</ol><ul><li>Fuel</ul>": "3. Vigo\n  a. In\n  b. Out\n7. Cadiz\n• Fuel",
-		`<a href="https://port.example/a">Tariff</a> <a href="http://www.b.example">b.example</a>`:    "Tariff (link to port.example) b.example",
+		`<a href="https://port.example/a">Tariff</a> <a href="http://www.b.example">b.example</a>`:    "Tariff (link to port.example/a) b.example",
 		`<img src=a alt="Plan"><img src=b width=1><input type=checkbox checked>Tug`:                   "(image: Plan)☑ Tug",
 		"<pre>a   b\n c</pre><div style='display:none'>preview</div>":                                 "a   b\n c",
 	} {
-		got, err := readHTML(page)
+		got, err := readHTML(page, new(int))
 		testkit.Must(t, err)
 		testkit.Equal(t, got.text, want)
 	}
@@ -87,6 +92,7 @@ func TestASmallPageCannotMakeAHugeText(t *testing.T) {
 	for _, page := range []string{
 		"<table><tr>" + strings.Repeat("<td colspan=32 rowspan=99999>", 100) + strings.Repeat("<tr>", 20000),
 		strings.Repeat("<blockquote>", 400) + strings.Repeat("x<br>", 4000),
+		`<p><b title="` + strings.Repeat("x", 10000) + `">` + strings.Repeat("<p>a", 1000),
 	} {
 		_, err := Read([]byte("Content-Type: text/html\n\n" + page))
 		testkit.Equal(t, err, errTooLarge)

@@ -9,16 +9,18 @@ import (
 )
 
 // A style is the formatting that changes what words mean.
-type style struct{ hidden, struck, raised, block, cell, preformatted bool }
+type style struct{ hidden, struck, raised, red, highlighted, block, cell, preformatted bool }
 
 var (
-	hiddenStyle = regexp.MustCompile(`(?i)display\s*:\s*none`)
-	struckStyle = regexp.MustCompile(`(?i)line-through`)
-	raisedStyle = regexp.MustCompile(`(?i)vertical-align\s*:\s*super`)
-	blockStyle  = regexp.MustCompile(`(?i)display\s*:\s*(block|flex|grid|list-item|table-row)`)
-	cellStyle   = regexp.MustCompile(`(?i)display\s*:\s*(inline-block|table-cell)`)
-	preStyle    = regexp.MustCompile(`(?i)white-space\s*:\s*pre`)
-	fontFamily  = regexp.MustCompile(`(?i)(?:^|[;\s])font-family\s*:([^;]*)`)
+	hiddenStyle    = regexp.MustCompile(`(?i)display\s*:\s*none`)
+	struckStyle    = regexp.MustCompile(`(?i)line-through`)
+	raisedStyle    = regexp.MustCompile(`(?i)vertical-align\s*:\s*super`)
+	redStyle       = regexp.MustCompile(`(?i)(?:^|[;\s])color\s*:\s*(?:red|#f00|#ff0000|#c00000|rgb\(255, ?0, ?0\))\s*(?:;|!|$)`)
+	highlightStyle = regexp.MustCompile(`(?i)mso-highlight|background(?:-color)?\s*:\s*(?:yellow|#ff0|#ffff00|rgb\(255, ?255, ?0\))\s*(?:;|!|$)`)
+	blockStyle     = regexp.MustCompile(`(?i)display\s*:\s*(block|flex|grid|list-item|table-row)`)
+	cellStyle      = regexp.MustCompile(`(?i)display\s*:\s*(inline-block|table-cell)`)
+	preStyle       = regexp.MustCompile(`(?i)white-space\s*:\s*pre`)
+	fontFamily     = regexp.MustCompile(`(?i)(?:^|[;\s])font(?:-family)?\s*:([^;]*)`)
 
 	cssComment = regexp.MustCompile(`(?s)/\*.*?(?:\*/|\z)|<!--`)
 	cssRule    = regexp.MustCompile(`([^{}]*)\{([^{}]*)\}`)
@@ -27,6 +29,7 @@ var (
 func readStyle(declarations string) style {
 	return style{
 		hidden: hiddenStyle.MatchString(declarations), struck: struckStyle.MatchString(declarations), raised: raisedStyle.MatchString(declarations),
+		red: redStyle.MatchString(declarations), highlighted: highlightStyle.MatchString(declarations),
 		block: blockStyle.MatchString(declarations), cell: cellStyle.MatchString(declarations), preformatted: preStyle.MatchString(declarations),
 	}
 }
@@ -42,6 +45,7 @@ func fontOf(node *html.Node) string {
 func (s style) with(other style) style {
 	return style{
 		hidden: s.hidden || other.hidden, struck: s.struck || other.struck, raised: s.raised || other.raised,
+		red: s.red || other.red, highlighted: s.highlighted || other.highlighted,
 		block: s.block || other.block, cell: s.cell || other.cell, preformatted: s.preformatted || other.preformatted,
 	}
 }
@@ -58,7 +62,7 @@ func readStyleSheets(root *html.Node) styleSheet {
 		}
 		for _, rule := range cssRule.FindAllStringSubmatch(cssComment.ReplaceAllString(node.Data, " "), -1) {
 			declared := readStyle(rule[2])
-			declared.hidden = false
+			declared.hidden, declared.cell = false, false
 			for selector := range strings.SplitSeq(rule[1], ",") {
 				selector = strings.TrimSpace(selector)
 				sheet[selector] = sheet[selector].with(declared)
@@ -72,7 +76,8 @@ func (sheet styleSheet) styleOf(node *html.Node) style {
 	tag := node.Data
 	_, hidden := attribute(node, "hidden")
 	own := style{hidden: hidden, struck: tag == "del" || tag == "s" || tag == "strike", raised: tag == "sup", block: slices.Contains(blockTags, tag)}
-	own.preformatted = tag == "pre"
+	own.preformatted, own.highlighted = tag == "pre", tag == "mark"
+	own.red = tag == "font" && redStyle.MatchString("color:"+valueOf(node, "color"))
 	own = own.with(readStyle(valueOf(node, "style"))).with(sheet[tag]).with(sheet["#"+valueOf(node, "id")])
 	for class := range strings.FieldsSeq(valueOf(node, "class")) {
 		own = own.with(sheet["."+class]).with(sheet[tag+"."+class])

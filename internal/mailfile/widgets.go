@@ -25,9 +25,13 @@ func (p *page) link(node *html.Node) {
 	if target.Scheme == "mailto" {
 		place = strings.ToLower(target.Opaque)
 	}
-	if !bytes.Contains(words, []byte(place)) {
-		p.write(" (link to " + place + ")")
+	if bytes.Contains(words, []byte(place)) {
+		return
 	}
+	if whole := target.String(); len(whole) <= longestLink && !tracking.MatchString(whole) && target.Opaque == "" {
+		place += strings.TrimSuffix(target.RequestURI(), "/")
+	}
+	p.write(" (link to " + place + ")")
 }
 
 func (p *page) image(node *html.Node) {
@@ -48,7 +52,9 @@ func (p *page) input(node *html.Node) {
 	switch kind := strings.ToLower(valueOf(node, "type")); {
 	case kind == "hidden":
 	case kind != "checkbox" && kind != "radio":
+		p.endWord()
 		p.write(valueOf(node, "value"))
+		p.endWord()
 	case checked:
 		p.write("☑ ")
 		p.formatted = true

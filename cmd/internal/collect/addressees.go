@@ -7,46 +7,45 @@ import (
 	"strings"
 
 	"github.com/sitorgate/sitorgate/bridges/email"
-	"github.com/sitorgate/sitorgate/internal/mailfile"
 )
+
+const quotedName = `"(?:[^"\\]|\\.)*"`
 
 var (
 	typedAt = regexp.MustCompile(`(?i)\s*(\(at?\))\s*`)
-	// aside is a comment, or the name of a group. A bracket with one letter is a typed sign, as in (U).
-	aside     = regexp.MustCompile(`\s\([^()]{2,}\)|^[^<@:]*:(?:\s|$)`)
+	// listEntry runs to a comma that is outside quotes, comments, brackets and encoded words.
+	listEntry = regexp.MustCompile(`(?:` + quotedName + `|\([^()]*\)|<[^<>]*>|=\?\S*?\?=|[^,;])+`)
+	// aside is a quoted name before its address, a comment, or the name of a group. One letter in brackets is a typed sign, as in (U).
+	aside     = regexp.MustCompile(quotedName + `\s*(<)|(?:^|\s)\([^()]{2,}\)|^[^<@:"]*:`)
 	bracketed = regexp.MustCompile(`<(?:mailto:)?([^<>]*)>`)
 	// properName may be a person's as well as a short name.
-	properName = regexp.MustCompile(`^\p{Lu}\p{Ll}+$`)
+	properName = regexp.MustCompile(`^\p{Lu}.*\p{Ll}[^@]*$`)
 )
 
 // splitAddressees returns the addresses and short names of a list. It refuses a word that may be a name's first part.
 func splitAddressees(list string) (names []string, _ error) {
-	for _, entry := range mailfile.Entries(typedAt.ReplaceAllString(list, "$1")) {
-		entry = aside.ReplaceAllString(entry, " ")
+	isProperName := func(word string) bool { return properName.MatchString(word) && !strings.Contains(word, "@") }
+	for _, entry := range listEntry.FindAllString(typedAt.ReplaceAllString(list, "$1"), -1) {
+		entry = aside.ReplaceAllString(entry, " $1")
 		words := strings.Fields(bracketed.ReplaceAllString(entry, " "))
 		inBrackets := bracketed.FindAllStringSubmatch(entry, -1)
-		if inBrackets == nil {
-			for i := 1; i < len(words); i++ {
-				if properName.MatchString(words[i-1]) && strings.Contains(words[i], "@") {
-					return nil, fmt.Errorf("%q may be a name or an addressee: write %s <%s>, or put a comma between them", words[i-1], words[i-1], words[i])
-				}
-			}
-			names = append(names, words...)
-			continue
-		}
-		if last := len(names) - 1; last >= 0 && len(words) > 0 && properName.MatchString(names[last]) {
+		if last := len(names) - 1; inBrackets != nil && len(words) > 0 && last >= 0 && isProperName(names[last]) {
 			return nil, fmt.Errorf("%q may be part of the next name: put that whole name in quotes, or a short name in small letters", names[last])
-		}
-		for _, word := range words {
-			if strings.Contains(word, "@") && !strings.Contains(entry, "<"+word+">") {
-				names = append(names, word)
-			}
 		}
 		for _, address := range inBrackets {
 			names = append(names, strings.Fields(address[1])...)
 		}
+		if inBrackets != nil {
+			continue // the words are its name, even if they have an @
+		}
+		for i, word := range words {
+			if i > 0 && isProperName(words[i-1]) && strings.Contains(word, "@") {
+				return nil, fmt.Errorf("%q may be a name or an addressee: write %s <%s>, or put a comma between them", words[i-1], words[i-1], word)
+			}
+			names = append(names, strings.Trim(word, `"'`))
+		}
 	}
-	return names, nil
+	return slices.DeleteFunc(names, func(name string) bool { return name == "" }), nil
 }
 
 // address adds the addressees of a To, Cc or Bcc field, each once.

@@ -16,8 +16,16 @@ import (
 	"github.com/sitorgate/sitorgate/internal/durable"
 )
 
-// transfersFolder is in the inbox. It holds what lets a broken transfer resume, and a repeat be known.
-const transfersFolder = ".transfers"
+// transfersFolder holds what lets a broken transfer resume, and a repeat be known.
+// It is beside the inbox if it can be, since other programs take all that is in there for mail.
+func transfersFolder(inbox string) string {
+	parent, name := filepath.Split(filepath.Clean(inbox))
+	beside := filepath.Join(parent, "."+name+"-transfers")
+	if name != "." && name != ".." && os.MkdirAll(beside, 0o750) == nil {
+		return beside
+	}
+	return filepath.Join(inbox, ".transfers")
+}
 
 func (s *Session) opening() exact.Opening {
 	switch {
@@ -31,7 +39,7 @@ func (s *Session) opening() exact.Opening {
 
 // exchange is given the lines up to the first whole packet.
 func (s *Session) exchange(heard []string) error {
-	inbox := &exactInbox{session: s}
+	inbox := &exactInbox{session: s, transfers: transfersFolder(s.Inbox)}
 	inbox.forgetOld()
 	var outbox []exact.Outgoing
 	for i := range s.Outbox {
@@ -58,12 +66,13 @@ func (s *Session) exchange(heard []string) error {
 
 // exactInbox implements exact.Inbox.
 type exactInbox struct {
-	session *Session
-	offered []int64
+	session   *Session
+	transfers string // a folder
+	offered   []int64
 }
 
 func (b *exactInbox) path(name string) string {
-	return filepath.Join(b.session.Inbox, transfersFolder, name)
+	return filepath.Join(b.transfers, name)
 }
 
 func (b *exactInbox) write(name string, content []byte) error {

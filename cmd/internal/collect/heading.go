@@ -28,8 +28,7 @@ var (
 
 func (l *Letter) parse(raw []byte) error {
 	saved, err := mailfile.Read(raw)
-	hasMIME := saved.Header.Get("MIME-Version")+saved.Header.Get("Content-Type")+saved.Header.Get("Message-ID") != ""
-	if wholeHeader.Match(raw) && (hasMIME || strings.EqualFold(filepath.Ext(l.path), ".eml")) {
+	if l.isSaved(raw, saved.Header) {
 		return cmp.Or(err, l.takeSaved(saved))
 	}
 	file, err := textfile.Decode(raw, "")
@@ -45,6 +44,21 @@ func (l *Letter) parse(raw []byte) error {
 		err = errors.Join(err, l.setField(field.Name, field.Value))
 	}
 	return err
+}
+
+// isSaved tells a mail program's file from a typed letter, whose text may well mention a Message-ID.
+func (l *Letter) isSaved(raw []byte, header mailfile.Header) bool {
+	signs := 0
+	for _, isSign := range []bool{
+		strings.EqualFold(filepath.Ext(l.path), ".eml"), wholeHeader.Match(raw),
+		header.Get("MIME-Version") != "", header.Get("Content-Type") != "", header.Get("Message-ID") != "",
+	} {
+		if isSign {
+			signs++
+		}
+	}
+	isTyped := header.Get("Reply")+header.Get("Attach") != "" && header.Get("Content-Type") == ""
+	return signs >= 2 && !isTyped
 }
 
 // splitHeading takes a text that starts straight after the heading. Only if a blank line ends the heading may its lines be wrapped.
@@ -63,7 +77,7 @@ func splitHeading(content string) (fields mailfile.Header, text string, err erro
 		case field != nil:
 			fields = append(fields, mailfile.Field{Name: strings.ToLower(field[1]), Value: strings.TrimSpace(field[2])})
 		case isClosed && wraps:
-			fields[last].Value += " " + strings.TrimSpace(line)
+			fields[last].Value += joint(fields[last]) + strings.TrimSpace(line)
 		case isClosed && isUnused(line, last < 0) && slices.ContainsFunc(lines[i:blank], headingLine.MatchString):
 		case mistypedLine.MatchString(line), isClosed && otherField.MatchString(line) && slices.ContainsFunc(lines[i:blank], headingLine.MatchString):
 			err = cmp.Or(err, fmt.Errorf("its heading has %.40q: use only To:, Cc:, Bcc:, Subject:, Reply: and Attach:, and then a blank line", line))
@@ -72,6 +86,15 @@ func splitHeading(content string) (fields mailfile.Header, text string, err erro
 		}
 	}
 	return fields, "", err
+}
+
+// joint keeps an address at the end of a line from passing for the name of the next.
+func joint(field mailfile.Field) string {
+	lastWord := field.Value[strings.LastIndex(field.Value, " ")+1:]
+	if field.Name != "subject" && strings.Contains(lastWord, "@") && !strings.HasSuffix(lastWord, `"`) {
+		return ", "
+	}
+	return " "
 }
 
 // isUnused tells a mail's own From or Date from a line of a report, such as "From: Brest".
@@ -115,7 +138,7 @@ func (l *Letter) takeSaved(saved mailfile.Mail) (err error) {
 		}
 	}
 	for _, field := range saved.Header {
-		if name := strings.ToLower(field.Name); name != "subject" {
+		if name := strings.ToLower(field.Name); name != "subject" && name != "attach" { // someone else may have written this header
 			err = errors.Join(err, l.setField(name, field.Value))
 		}
 	}

@@ -20,7 +20,7 @@ import (
 const longestFile = 1 << 20
 
 // byProduct is the name of a hidden file, an editor's backup or a file manager's record.
-var byProduct = regexp.MustCompile(`(?i)^[.#]|^~\$|~$|\.(bak|orig|swp|tmp)$|^(thumbs\.db|desktop\.ini)$`)
+var byProduct = regexp.MustCompile(`(?i)^\.|^#.*#$|^~\$|~$|\.(bak|orig|swp|tmp)$|^(thumbs\.db|desktop\.ini)$`)
 
 // A Letter is a file of the outbox.
 type Letter struct {
@@ -49,7 +49,8 @@ func ReadOutbox(folder string) (letters []Letter, err error) {
 			letters, attached = append(letters, letter), append(attached, letter.attached...)
 		}
 	}
-	return slices.DeleteFunc(letters, func(l Letter) bool { return slices.ContainsFunc(attached, l.isAt) }), err
+	// One that has attachments of its own is meant as a letter.
+	return slices.DeleteFunc(letters, func(l Letter) bool { return l.attached == nil && slices.ContainsFunc(attached, l.isAt) }), err
 }
 
 func (l *Letter) isAt(path string) bool { return isSameFile(l.path, path) }

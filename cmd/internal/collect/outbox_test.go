@@ -23,14 +23,16 @@ func TestLettersAsPeopleWriteThem(t *testing.T) {
 	for content, want := range map[string]string{
 		"\ufeffTo: \"Lovelace, Ada\" <ada@example.org>; office\r\nCc: b+c@example.org\r\n\r\nSubject to weather\r\n": "[ada@example.org office] [b+c@example.org] [] |Subject to weather",
 
-		"To: a@b.example,\n c@b.example,\nd@b.example\nBCC: e@b.example\n\nHi":                  "[a@b.example c@b.example d@b.example] [] [e@b.example] |Hi",
-		"to: office\nSubject: A long\n\tsubject\n\n  Indented\n\n":                              "[office] [] [] A long subject|  Indented\n",
-		"To: info@bücher.example (The shop)\nHi\nBcc: x@b.example":                              "[info@xn--bcher-kva.example] [] [] |Hi\nBcc: x@b.example",
-		"From: me\nTo: ada (at) example.org\n\nETA: 1400":                                       "[ada(at)example.org] [] [] |ETA: 1400",
-		"\xff\xfeT\x00o\x00:\x00a\x00\r\x00\n\x00\x14\x04\x30\x04":                              "[a] [] [] |Да",
-		"To: a@b.example\n Bob <b@b.example>, c@b.example (HQ), A@B.example\n\nHi":              "[a@b.example b@b.example c@b.example] [] [] |Hi",
-		"To: office\nDo not pay\nMessage-ID: <x@y>\nThanks":                                     "[office] [] [] |Do not pay\nMessage-ID: <x@y>\nThanks",
-		"MIME-Version: 1.0\nTo: office, Crew: a@b.example;\nCc: undisclosed-recipients:;\n\nHi": "[office a@b.example] [] [] |Hi",
+		"To: a@b.example,\n c@b.example,\nd@b.example\nBCC: e@b.example\n\nHi":                                                "[a@b.example c@b.example d@b.example] [] [e@b.example] |Hi",
+		"to: office\nSubject: A long\n\tsubject\n\n  Indented\n\n":                                                            "[office] [] [] A long subject|  Indented\n",
+		"To: info@bücher.example (The shop)\nHi\nBcc: x@b.example":                                                            "[info@xn--bcher-kva.example] [] [] |Hi\nBcc: x@b.example",
+		"From: me\nTo: ada (at) example.org\n\nETA: 1400":                                                                     "[ada(at)example.org] [] [] |ETA: 1400",
+		"\xff\xfeT\x00o\x00:\x00a\x00\r\x00\n\x00\x14\x04\x30\x04":                                                            "[a] [] [] |Да",
+		"To: a@b.example\n Bob <b@b.example>, c@b.example (HQ), A@B.example\n\nHi":                                            "[a@b.example b@b.example c@b.example] [] [] |Hi",
+		"To: office\nDo not pay\nMessage-ID: <x@y>\nThanks":                                                                   "[office] [] [] |Do not pay\nMessage-ID: <x@y>\nThanks",
+		"MIME-Version: 1.0\nTo: office, Crew: a@b.example;\nCc: undisclosed-recipients:;\n\nHi":                               "[office a@b.example] [] [] |Hi",
+		"To: old@b.example <a@b.example>, \"b@b.example\", Ada (Ops, Brest) <c@b.example>\n\nHi":                              "[a@b.example b@b.example c@b.example] [] [] |Hi",
+		"MIME-Version: 1.0\nX-Keys:\n   \nContent-Type: text/html\nTo: Crew:a@b.example,\"L, A\" <c@b.example>;\n\n<b>Hi</b>": "[a@b.example c@b.example] [] [] |Hi",
 
 		"MIME-Version: 1.0\nTo: =?utf-8?q?S=C3=B8ren?= <s@b.example>\nSubject: =?utf-8?q?S=C3=A3o?=\nContent-Transfer-Encoding: base64\n\nSGk=": "[s@b.example] [] [] São|Hi",
 	} {

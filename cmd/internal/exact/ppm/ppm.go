@@ -11,14 +11,20 @@ import (
 	"unicode/utf8"
 )
 
-// LongestText is in characters. The work grows as the square of the length.
-const LongestText = 8000
+// These are in characters. The work grows as the square of the length, and with the number of different ones.
+const (
+	LongestText     = 8000
+	largestAlphabet = 400
+)
 
 var errMalformed = errors.New("the data is not a compressed text")
 
-// Compress fails for what is not UTF-8, or is over LongestText.
+// Compress fails for what is not UTF-8, or is past a limit.
 func Compress(text []byte) (data []byte, ok bool) {
 	if !utf8.Valid(text) || utf8.RuneCount(text) > LongestText {
+		return nil, false
+	}
+	if alphabet := slices.Compact(slices.Sorted(slices.Values([]rune(string(text))))); len(alphabet) > largestAlphabet {
 		return nil, false
 	}
 	m := newModel()
@@ -53,12 +59,14 @@ func (m *model) spell(character rune) (path []outcome) {
 func Expand(data []byte) ([]byte, error) {
 	m, state := newModel(), new(big.Int).SetBytes(data)
 	var text []byte
+	alphabet := map[rune]bool{}
 	for range LongestText + 1 {
 		character := m.read(state)
 		if character == endOfText && state.Sign() == 0 {
 			return text, nil
 		}
-		if !utf8.ValidRune(character) {
+		alphabet[character] = true
+		if !utf8.ValidRune(character) || len(alphabet) > largestAlphabet {
 			break
 		}
 		text = utf8.AppendRune(text, character)
