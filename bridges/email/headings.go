@@ -24,6 +24,8 @@ var (
 	openingDate     = regexp.MustCompile(`^(?:\pL{2,11}\.?, )?\d|^\pL{2,4}\. \d`)
 	attributionVerb = regexp.MustCompile(`(?i)(?:wrote|writes|a écrit|escribió|escreveu|ha scritto|pisze|пишет|написал\S*|napisał\S*|写道|>)\pZ*[:：]$|\b(?:schrieb|schreef|skrev)\b.*:$`)
 	addressesReader = regexp.MustCompile(`(?i)\s(you|I|we)\s`)
+	importance      = regexp.MustCompile(`^Importance: (High|Low)$`)
+	addressAtEnd    = regexp.MustCompile(`@[\w.-]+[>\]);,]*$`)
 	subjectTag      = regexp.MustCompile(`^\s*\[[^\]]*\]`)
 	// filterWarning is what a mail filter puts at the top of mail from outside.
 	filterWarning = regexp.MustCompile(`(?i)(?:originated|came|sent) from outside|external (?:(?:e-?)?mail|sender)\b|don.t often get e-?mail from`)
@@ -129,12 +131,22 @@ func bareSubject(subject string) string {
 	}
 }
 
+func (l line) mayEndHeading(subject string) bool {
+	if !l.isField() {
+		return false
+	}
+	return subject == "" || l.givesSubject(subject) || l.isDateField() && timeOfDay.MatchString(l.bare) || addressAtEnd.MatchString(l.bare) || importance.MatchString(l.bare)
+}
+
 // mostFields are the lines of the longest heading, with a wrapped list of addresses.
 const mostFields = 10
 
 // fieldsStart finds Outlook's From, Sent, To and Subject. It is -1 if the lines up to end are not those of the known mail.
 func fieldsStart(lines []line, floor, end int, known *knownText) int {
 	const fewest = 3
+	if !lines[end].mayEndHeading(known.subject) {
+		return -1 // an answer such as "Berth: 9" may have been typed under it
+	}
 	start := end + 1
 	for start > max(floor, end+1-mostFields) && (lines[start-1].isField() || strings.Contains(lines[start-1].bare, "@")) {
 		start--
@@ -148,6 +160,9 @@ func fieldsStart(lines []line, floor, end int, known *knownText) int {
 		case !from.isField():
 		// Under another subject, the same words are another mail.
 		case known.isNamedIn(from.value()) && (hasSubject || known.subject == "" && hasDate) && (hasDate && hasSubject || strings.Contains(from.value(), "@")):
+			return first
+		// Hotmail starts with the date and the subject.
+		case from.isDateField() && block[1].givesSubject(known.subject) && known.isAddressedIn(block[2].bare):
 			return first
 		// Outlook may give only the author's name, which is not known here. The date comes next.
 		case hasSubject && block[1].isDateField() && len(block) > fewest:

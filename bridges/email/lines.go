@@ -22,8 +22,11 @@ var (
 	decoration = regexp.MustCompile(`(?i)<(?:mailto:|https?://)[^>]*>|\(link (?:to|cut by) [^)]*\)|\x{200b}`)
 )
 
+// invisible are marks that Outlook for Mac puts before a quotation, and Windows Mail into its date.
+var invisible = strings.NewReplacer("\ufeff", "", "\u200e", "")
+
 func splitLines(text string) (lines []line) {
-	for text := range strings.SplitSeq(strings.ReplaceAll(text, "\ufeff", ""), "\n") { // Outlook for Mac puts a byte-order mark before a quotation
+	for text := range strings.SplitSeq(invisible.Replace(text), "\n") {
 		marks := ""
 		if !comparison.MatchString(text) || quotedItem.MatchString(text) {
 			marks = quoteMarks.FindString(text)

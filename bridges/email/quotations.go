@@ -109,8 +109,10 @@ func (q quotation) isSure(lines []line, previous quotation, isReply bool) bool {
 		return q.opensText()
 	case q.isWhole() && q.wordCount() >= manyWords:
 		// The heading may be run together, or be in no form that is known.
+		// The ship has all its own mail, but another's words may have come again under a new subject.
+		isShips := !strings.Contains(q.known.author, "@")
 		return isReply && slices.ContainsFunc(lines[previous.end:q.start], func(l line) bool {
-			return l.givesSubject(q.known.subject) || q.known.isAddressedIn(l.bare) && strings.Contains(l.words, q.known.subject)
+			return l.givesSubject(q.known.subject) || q.known.isAddressedIn(l.bare) && (isShips || strings.Contains(l.words, q.known.subject))
 		})
 	}
 	// Under Outlook's heading, it goes on after an answer.

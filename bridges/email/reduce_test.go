@@ -22,6 +22,7 @@ func quoted(text string) string { return "> " + strings.ReplaceAll(text, "\n", "
 func TestOnlyWhatTheShipKnowsIsDropped(t *testing.T) {
 	known := knownTexts(questions, "Berth", "UFGE")
 	first, second, _ := strings.Cut(questions, "\n")
+	cancelled := strings.Replace(outlook, "Berth", "CANCELLED: Berth", 1)
 	const unchanged = ""
 	for _, c := range []struct{ name, text, want string }{
 		{"an answer on top", "Berth 9.\n\n" + attribution + quoted(questions), "Berth 9."},
@@ -29,6 +30,7 @@ func TestOnlyWhatTheShipKnowsIsDropped(t *testing.T) {
 		{"wrapped anew", "Berth 9.\n" + attribution + quoted("Which berth do we\nget on Friday? Is a pilot\nneeded for the inner basin?"), "Berth 9."},
 		{"wrapped with fewer marks", "Berth 9.\n> > Which berth do we get on\n> Friday?\n" + quoted(quoted(second)), "Berth 9."},
 		{"older mail under it", "No.\n" + outlook + questions + "\nFrom: a@b.example\nSent: 1 May 2026\nYes.", "No.\n(...)\nFrom: a@b.example\nSent: 1 May 2026\nYes."},
+		{"Hotmail's", "No.\nDate: Mon, 2 Nov 2026 09:12\nSubject: Berth\nFrom: ufge@radio.example\nTo: a@b.example\n\n" + questions, "No."},
 		{"in capitals", "Berth 9.\n" + attribution + quoted(strings.ToUpper(questions)), "Berth 9."},
 		{"inline answers", attribution + quoted(first) + "\nBerth 9.\n" + quoted(second) + "\nNo.", quoted(first) + "\nBerth 9.\n" + quoted(second) + "\nNo."},
 		{"an answer inside Outlook's", "See below.\n\n" + outlook + first + "\nBerth 9.\n" + second, "See below.\n\n" + quoted(first) + "\nBerth 9.\n" + quoted(second)},
@@ -40,7 +42,7 @@ func TestOnlyWhatTheShipKnowsIsDropped(t *testing.T) {
 		{"a heading run together", "No.\n--- From: UFGE <ufge@radio.example>Subject: Berth\n" + questions, "No.\n--- From: UFGE <ufge@radio.example>Subject: Berth"},
 		{"French spacing", "Non.\n\nDe\u00a0: UFGE\nEnvoyé\u00a0: lundi 2 novembre 2026\nÀ\u00a0: a@b.example;\nc@d.example\nObjet\u00a0: Berth\n" + questions, "Non."},
 		{"a filter's warning", "No.\n" + outlook + "CAUTION: This email originated from outside.\nDo not click.\n\n" + questions, "No."},
-		{"the same words on another subject", "See this.\n" + strings.Replace(outlook, "Berth", "CANCELLED: Berth", 1) + questions, unchanged},
+		{"a changed subject", "See this.\n" + cancelled + questions, "See this.\n" + strings.TrimSpace(cancelled)},
 		{"a starred line", "Starred: no.\n" + quoted(first+" *\n"+second), unchanged},
 		{"a link by itself", "Fill in:\n<https://a.example/b>\n" + attribution + quoted(questions), "Fill in:\n<https://a.example/b>"},
 		{"an answer on the question's line", "See below.\n\n" + outlook + first + " Berth 9.", unchanged},
@@ -79,6 +81,8 @@ func TestTheWritersLastLinesAreNoHeading(t *testing.T) {
 func TestAForwardArrivesEvenIfItsWordsAreKnown(t *testing.T) {
 	forward := "Just in.\n" + outlook + questions
 	testkit.Equal(t, withoutQuotations(forward, knownTexts(questions, "Berth", "UFGE"), false), forward)
+	forward = strings.Replace(forward, "UFGE <ufge@radio.example>", owner, 1)
+	testkit.Equal(t, withoutQuotations(forward, knownTexts(questions, "Tugs", owner), true), forward)
 }
 
 func TestAThreadDoesNotGrow(t *testing.T) {
@@ -98,7 +102,7 @@ func TestAThreadDoesNotGrow(t *testing.T) {
 
 func TestNoNewLineIsEverDropped(t *testing.T) {
 	known := knownTexts(questions, "Berth", "UFGE")
-	furniture := strings.Split(questions+"\n"+quoted(questions)+"\n"+attribution+outlook+"-- \n>", "\n")
+	furniture := append(strings.Split(questions+"\n"+quoted(questions)+"\n"+attribution+"-- \n>", "\n"), outlook, strings.TrimSpace(outlook))
 	testkit.Check(t, func(t *rapid.T) {
 		lines := rapid.SliceOfN(rapid.SampledFrom(furniture), 1, 20).Draw(t, "lines")
 		at := rapid.IntRange(0, len(lines)-1).Draw(t, "at")

@@ -165,7 +165,7 @@ func (r *rewriter) call(e *ast.FuncCallExpr) {
 	}
 	callee := place.subject.lastName()
 	for i, argument := range e.Args {
-		if r.meansOneValue(callee, argument) {
+		if r.meansOneValue(callee, i+1, argument) {
 			keepOneValue(argument)
 		}
 		e.Args[i] = r.expression(argument)
@@ -179,8 +179,8 @@ func (r *rewriter) call(e *ast.FuncCallExpr) {
 var needArgument = []string{"tostring", "tonumber", "type", "insert", "format"}
 
 // meansOneValue finds two slips that can only go wrong in Lua 5.1, but that scripts for released versions get away with.
-// One is that lack of a value. The other is the count of gsub, which would be tonumber's base or one too many for insert.
-func (r *rewriter) meansOneValue(callee string, argument ast.Expr) bool {
+// One is that lack of a value. The other is the count of gsub, which would be tonumber's base or a fourth argument of insert.
+func (r *rewriter) meansOneValue(callee string, place int, argument ast.Expr) bool {
 	call, isCall := argument.(*ast.FuncCallExpr)
 	if !isCall {
 		return false
@@ -190,7 +190,7 @@ func (r *rewriter) meansOneValue(callee string, argument ast.Expr) bool {
 		path = function.path()
 	}
 	if call.Method == "gsub" || path == "string.gsub" {
-		return callee == "tonumber" || callee == "insert"
+		return callee == "tonumber" && place == 1 || callee == "insert" && place == 3
 	}
 	return path == "table.remove" && slices.Contains(needArgument, callee)
 }

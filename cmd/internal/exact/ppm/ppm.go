@@ -66,7 +66,7 @@ func Expand(data []byte) ([]byte, error) {
 			return text, nil
 		}
 		alphabet[character] = true
-		if !utf8.ValidRune(character) || len(alphabet) > largestAlphabet {
+		if !utf8.ValidRune(character) || len(alphabet) > largestAlphabet || state.Sign() == 0 {
 			break
 		}
 		text = utf8.AppendRune(text, character)
