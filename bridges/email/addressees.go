@@ -77,7 +77,7 @@ func (b *Inbox) namedShips(a *arrival) ([]core.Ship, error) {
 		tags = append(tags, tag)
 	}
 	// A mistyped call sign must not leave the mail to a weaker sign, which may name another ship.
-	if ships := shipsOf(addresses, b.shipAt); len(ships) > 0 || b.unknownShip(a) != nil {
+	if ships := shipsOf(addresses, b.shipAt); len(ships) > 0 || b.mistypedAddress(a) != "" {
 		return ships, nil
 	}
 	for _, ships := range [][]core.Ship{shipsOf(tags, b.ship), b.shipsInSubject(a.subject), shipsOf(b.ownNames(a), b.ship)} {
@@ -89,14 +89,22 @@ func (b *Inbox) namedShips(a *arrival) ([]core.Ship, error) {
 	return shipsOf([]string{b.askerOf(a, sent)}, b.ship), err
 }
 
-// unknownShip returns a refusal if a mail is for the station's own address, with a tag that is no ship's.
-func (b *Inbox) unknownShip(a *arrival) error {
+// mistypedAddress returns an addressee that is the station's own address with a tag that is no ship's, or "".
+func (b *Inbox) mistypedAddress(a *arrival) string {
 	for _, address := range a.addressees() {
 		if _, known := b.shipAt(address); !known && b.isOwn(address) && subaddress.MatchString(address) && !strings.EqualFold(address, b.config.From) {
-			return refusal{550, fmt.Sprintf("%.80s names no ship here: check the call sign", address)}
+			return address
 		}
 	}
-	return nil
+	return ""
+}
+
+// noShipAt is the refusal of a mail for a mistyped address or, if that is empty, for no ship at all.
+func noShipAt(address string) error {
+	if address == "" {
+		return errNoShip
+	}
+	return refusal{550, fmt.Sprintf("%.80s names no ship here: check the call sign", address)}
 }
 
 // ownNames are those that To gives the station's own address. An address book keeps a ship as "UFGE" <station@…>.

@@ -42,8 +42,8 @@ func (b *Inbox) takeFetched(ctx context.Context, raw []byte) error {
 			err = b.tellSender(a, permitted, v.err)
 		}
 	}
-	if unknown := b.unknownShip(a); unknown != nil && permitted != "" && err == nil {
-		return b.tellSender(a, permitted, unknown)
+	if mistyped := b.mistypedAddress(a); mistyped != "" && permitted != "" && err == nil {
+		return b.tellSender(a, permitted, noShipAt(mistyped))
 	}
 	return err
 }
@@ -70,5 +70,5 @@ func (b *Inbox) takeUnaddressed(ctx context.Context, a *arrival) error {
 		}
 		return cmp.Or(v.err, b.post(v))
 	}
-	return b.tellSender(a, permitted, cmp.Or(b.unknownShip(a), error(errNoShip)))
+	return b.tellSender(a, permitted, noShipAt(b.mistypedAddress(a)))
 }

@@ -168,12 +168,13 @@ func (r *reader) multipart(kind string, parts [][]byte) (all content) {
 			header, body = nil, raw // it has no header, and its text starts as in "Warning: ice"
 		}
 		part := r.part(header, body, usualType)
-		if kind == "multipart/alternative" && errors.Is(r.err, errTooLarge) && strings.TrimSpace(all.text) != "" {
-			r.err, all.text = nil, "(Only the plain text of this mail was read)\n"+all.text
-		} else if kind == "multipart/alternative" {
-			all = betterAlternative(all, part)
-		} else {
+		switch {
+		case kind != "multipart/alternative":
 			all.add(part)
+		case errors.Is(r.err, errTooLarge) && strings.TrimSpace(all.text) != "":
+			r.err, all.text = nil, "(Only the plain text of this mail was read)\n"+all.text
+		default:
+			all = betterAlternative(all, part)
 		}
 	}
 	return all
