@@ -67,7 +67,8 @@ var (
 )
 
 // namedShips finds the ships of a mail that came to a shared address. It takes the surest sign that names any:
-// their own addresses, "anything+CALLSIGN@…", "CALLSIGN:" at the start of the subject, the name in To, or the mail that it answers.
+// their own addresses, "anything+CALLSIGN@…", "CALLSIGN:" at the start of the subject, the name in To,
+// or the mail that it answers.
 func (b *Inbox) namedShips(a *arrival) ([]core.Ship, error) {
 	addresses := a.addressees()
 	var tags []string
@@ -77,7 +78,7 @@ func (b *Inbox) namedShips(a *arrival) ([]core.Ship, error) {
 		tags = append(tags, tag)
 	}
 	// A mistyped call sign must not leave the mail to a weaker sign, which may name another ship.
-	if ships := shipsOf(addresses, b.shipAt); len(ships) > 0 || b.mistypedAddress(a) != "" {
+	if ships := shipsOf(addresses, b.shipAt); len(ships) > 0 || b.mistypedAddress(addresses) != "" {
 		return ships, nil
 	}
 	for _, ships := range [][]core.Ship{shipsOf(tags, b.ship), b.shipsInSubject(a.subject), shipsOf(b.ownNames(a), b.ship)} {
@@ -90,9 +91,11 @@ func (b *Inbox) namedShips(a *arrival) ([]core.Ship, error) {
 }
 
 // mistypedAddress returns an addressee that is the station's own address with a tag that is no ship's, or "".
-func (b *Inbox) mistypedAddress(a *arrival) string {
-	for _, address := range a.addressees() {
-		if _, known := b.shipAt(address); !known && b.isOwn(address) && subaddress.MatchString(address) && !strings.EqualFold(address, b.config.From) {
+func (b *Inbox) mistypedAddress(addressees []string) string {
+	for _, address := range addressees {
+		_, known := b.shipAt(address)
+		isTagged := subaddress.MatchString(address) && !strings.EqualFold(address, b.config.From)
+		if !known && isTagged && b.isOwn(address) {
 			return address
 		}
 	}
@@ -119,7 +122,8 @@ func (b *Inbox) ownNames(a *arrival) (names []string) {
 
 // shipsInSubject takes the first run of call signs. One further on belongs to a subject that has been forwarded.
 func (b *Inbox) shipsInSubject(subject string) (ships []core.Ship) {
-	for _, label := range strings.FieldsFunc(subjectLabels.FindString(subject), func(r rune) bool { return strings.ContainsRune(" :,[]", r) }) {
+	isSeparator := func(r rune) bool { return strings.ContainsRune(" :,[]", r) }
+	for _, label := range strings.FieldsFunc(subjectLabels.FindString(subject), isSeparator) {
 		ship, known := b.ship(label)
 		if known && !strings.EqualFold(label, postmaster) { // some bounces are labelled so
 			ships = withShip(ships, ship)

@@ -30,13 +30,16 @@ func untagged(path string) string {
 	return taggedPath.ReplaceAllString(path, "$1")
 }
 
+// withoutSubaddress makes ada@ of ada+ships@ (RFC 5233).
+func withoutSubaddress(address string) string { return subaddress.ReplaceAllString(address, "@") }
+
 func sameMailbox(a, b string) bool {
-	return strings.EqualFold(subaddress.ReplaceAllString(a, "@"), subaddress.ReplaceAllString(b, "@"))
+	return strings.EqualFold(withoutSubaddress(a), withoutSubaddress(b))
 }
 
 func isListed(ship core.Ship, address string) bool {
 	return slices.ContainsFunc(ship.Senders, func(pattern string) bool {
-		return wildcard.Match(pattern, address) || wildcard.Match(pattern, subaddress.ReplaceAllString(address, "@"))
+		return wildcard.Match(pattern, address) || wildcard.Match(pattern, withoutSubaddress(address))
 	})
 }
 

@@ -22,6 +22,8 @@ type arrival struct {
 	unreadable error // the header is still there
 	subject    string
 	id         string
+	// digest tells a repeat from another mail with the same Message-ID.
+	digest string
 	// returnPath is empty for a bounce, and author if From has no usable address.
 	returnPath, author string
 	// client and greeting are those of the server that sent it, if that is known.
@@ -39,6 +41,7 @@ func readArrival(raw []byte, returnPath string) *arrival {
 		a.subject = fmt.Sprintf("%s (%d characters cut)", string(subject[:longestSubject]), len(subject)-longestSubject)
 	}
 	a.id = append(a.Header.IDs("Message-ID"), "")[0]
+	a.digest = fmt.Sprintf("%.8x", sha256.Sum256(fmt.Append(nil, a.subject, a.Text, a.Files)))
 	a.author = append(usable(a.Header.Addresses("From")), "")[0]
 	return a
 }
@@ -51,6 +54,11 @@ func usable(addresses []string) (kept []string) {
 		}
 	}
 	return kept
+}
+
+func isUsable(address string) bool {
+	_, err := ParseAddress(address)
+	return err == nil
 }
 
 // from is whom the ship sees. A mailing service's return path takes only bounces.
@@ -73,15 +81,10 @@ func (a *arrival) reportTo(permitted string) string {
 	if sameMailbox(untagged(a.returnPath), permitted) {
 		address = a.returnPath
 	}
-	if a.isAutomatic() || len(usable([]string{address})) == 0 {
+	if a.isAutomatic() || !isUsable(address) {
 		return ""
 	}
 	return address
-}
-
-// digest tells a repeat from another mail with the same Message-ID.
-func (a *arrival) digest() string {
-	return fmt.Sprintf("%.8x", sha256.Sum256(fmt.Append(nil, a.subject, a.Text, a.Files)))
 }
 
 // isAutomatic means that nobody would read an answer (RFC 3834 § 2).

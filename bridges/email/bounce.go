@@ -16,23 +16,29 @@ var (
 	daemonName     = regexp.MustCompile(`(?i)^(.*<)?mail(er)?.?daemon\b`)
 	postmasterName = regexp.MustCompile(`(?i)post.?master|mail.delivery|mail(er)?.?daemon`)
 	failureSubject = regexp.MustCompile(`(?i)undeliver|non.?delivery|deliver(y|ed).*(fail|status|problem|error|report|notif)|` +
-		`(fail|error|not |unable|could).*deliver|returned mail|failure notice|mail.*(fail|error|return)|unzustellbar|non remis|не доставлено|недоставлен`)
+		`(fail|error|not |unable|could).*deliver|returned mail|failure notice|mail.*(fail|error|return)|` +
+		`unzustellbar|non remis|не доставлено|недоставлен`)
 	delaySubject = regexp.MustCompile(`(?i)delay|warning|still (being|trying)|not yet`)
 
 	actionField     = regexp.MustCompile(`(?im)^action *: *(failed|delayed|delivered|relayed|expanded|expired)\W*$`)
 	recipientField  = regexp.MustCompile(`(?im)^(?:final|original)-recipient *:.*`)
 	diagnosticField = regexp.MustCompile(`(?im)^diagnostic-code *: *(?:[\w-]+ *; *)?(.+(?:\n[ \t].*)*)`)
-	serverAnswer    = regexp.MustCompile(`(?m)(?:^|[\s:(\[#])((?:[45][0-5]\d[ -]+[^\d\s]|(?:[45][0-5]\d[ -]#?)?[45]\.[0-7]\.\d{1,3}[^.\d\n]).*(?:\n[ \t45].*)*)`)
-	plainReason     = regexp.MustCompile(`(?im)^.*(unknown|no such|not (be )?found|not exist|is full|quota|too (large|big)|reject|refus|invalid|disabled|timed out|spam).*$`)
-	returnedHeader  = regexp.MustCompile(`(?im)^(?:return-path|received|dkim-signature): |^` + mailfile.ForwardHeading)
-	addressInText   = regexp.MustCompile(`\w[\w.+'=%&-]*@[a-z0-9-]+(?:\.[a-z0-9-]+)*`)
+	serverAnswer    = regexp.MustCompile(`(?m)(?:^|[\s:(\[#])((?:` +
+		`[45][0-5]\d[ -]+[^\d\s]|` + // a reply code (RFC 5321 § 4.2)
+		`(?:[45][0-5]\d[ -]#?)?[45]\.[0-7]\.\d{1,3}[^.\d\n]` + // an enhanced one (RFC 3463)
+		`).*(?:\n[ \t45].*)*)`)
+	plainReason = regexp.MustCompile(`(?im)^.*(unknown|no such|not (be )?found|not exist|is full|quota|` +
+		`too (large|big)|reject|refus|invalid|disabled|timed out|spam).*$`)
+	returnedHeader = regexp.MustCompile(`(?im)^(?:return-path|received|dkim-signature): |^` + mailfile.ForwardHeading)
+	addressInText  = regexp.MustCompile(`\w[\w.+'=%&-]*@[a-z0-9-]+(?:\.[a-z0-9-]+)*`)
 	// ownMessageID has the form of a delivery's key.
 	ownMessageID = regexp.MustCompile(`(?i)message-id: *<[a-z2-7]{24}@([^>\s]+)>`)
 )
 
 // isBounce asks more of a mail from a permitted sender, whose own words a report would replace.
 func (a *arrival) isBounce(permitted bool) bool {
-	isReport := strings.Contains(strings.ToLower(a.Header.Get("Content-Type")), "delivery-status") || a.Header.Get("X-Failed-Recipients") != ""
+	isReport := strings.Contains(strings.ToLower(a.Header.Get("Content-Type")), "delivery-status") ||
+		a.Header.Get("X-Failed-Recipients") != ""
 	fromDaemon := daemonName.MatchString(a.Header.Get("From")) || daemonName.MatchString(a.returnPath)
 	fromPostmaster := postmasterName.MatchString(a.Header.Get("From") + a.returnPath)
 	tellsOfFailure := actionField.MatchString(a.Text) || failureSubject.MatchString(a.subject)
@@ -43,8 +49,12 @@ func (a *arrival) isBounce(permitted bool) bool {
 		return tellsOfFailure || fromPostmaster && !permitted
 	case permitted:
 		return tellsOfFailure && strings.HasPrefix(strings.ToLower(a.from()), postmaster+"@")
+	case fromPostmaster:
+		return true
+	case !tellsOfFailure:
+		return false
 	}
-	return fromPostmaster || tellsOfFailure && (a.Header.Get("Auto-Submitted") != "" || serverAnswer.MatchString(a.Text) || returnedHeader.MatchString(a.Text))
+	return a.Header.Get("Auto-Submitted") != "" || serverAnswer.MatchString(a.Text) || returnedHeader.MatchString(a.Text)
 }
 
 // notice is the server's own words, before the mail that it returns.
@@ -65,7 +75,8 @@ func addressesIn(text string) []string { return addressInText.FindAllString(stri
 
 // failedAddresses are those that a bounce names in fields of their own.
 func (a *arrival) failedAddresses() []string {
-	return addressesIn(strings.Join(append(a.Header.All("X-Failed-Recipients"), recipientField.FindAllString(a.Text, -1)...), " "))
+	fields := append(a.Header.All("X-Failed-Recipients"), recipientField.FindAllString(a.Text, -1)...)
+	return addressesIn(strings.Join(fields, " "))
 }
 
 // returned finds the mail that a bounce is about. A relay may have changed its Message-ID, and
@@ -89,14 +100,17 @@ func (a *arrival) returned(sent []sentMail, ownDomain string) (returnedMail, boo
 			return !isNamed
 		})
 		if len(candidates) > 0 {
-			bySubject := slices.IndexFunc(candidates, func(m sentMail) bool { return m.Subject != "" && strings.Contains(whole, m.Subject) })
+			bySubject := slices.IndexFunc(candidates, func(m sentMail) bool {
+				return m.Subject != "" && strings.Contains(whole, m.Subject)
+			})
 			return returnedMail{candidates[max(bySubject, 0)], true}, true
 		}
 	}
 	return returnedMail{}, false
 }
 
-// statusFields returns the paragraph about one address, if the report has one for each (RFC 3464 § 2.3), or else one that has failed.
+// statusFields returns the paragraph about one address, if the report has one for each (RFC 3464 § 2.3),
+// or else one that has failed.
 func (a *arrival) statusFields(address string) string {
 	report, _, _ := strings.Cut(a.Text, mailfile.ForwardHeading)
 	paragraphs := slices.DeleteFunc(strings.Split(report, "\n\n"), func(p string) bool { return !actionField.MatchString(p) })
@@ -107,7 +121,9 @@ func (a *arrival) statusFields(address string) string {
 		return slices.Contains(addressesIn(strings.Join(recipientField.FindAllString(p, -1), " ")), strings.ToLower(address))
 	})
 	if i < 0 {
-		i = slices.IndexFunc(paragraphs, func(p string) bool { return strings.EqualFold(actionField.FindStringSubmatch(p)[1], "failed") })
+		i = slices.IndexFunc(paragraphs, func(p string) bool {
+			return strings.EqualFold(actionField.FindStringSubmatch(p)[1], "failed")
+		})
 	}
 	return paragraphs[max(i, 0)]
 }
@@ -121,10 +137,11 @@ func (a *arrival) bounceReport(about returnedMail) string {
 	} else if delaySubject.MatchString(strings.ReplaceAll(a.subject, about.Subject, "")) {
 		outcome = "delayed"
 	}
-	reason := cmp.Or(plainReason.FindString(a.notice()), a.subject)
+	notice := a.notice()
+	reason := cmp.Or(plainReason.FindString(notice), a.subject)
 	if found := diagnosticField.FindStringSubmatch(fields); found != nil {
 		reason = found[1]
-	} else if found := serverAnswer.FindStringSubmatch(a.notice()); found != nil {
+	} else if found := serverAnswer.FindStringSubmatch(notice); found != nil {
 		reason = found[1]
 	}
 	// A mail that was forwarded, or went to a list, fails at another address than its own.
@@ -135,7 +152,8 @@ func (a *arrival) bounceReport(about returnedMail) string {
 	if about.guessed {
 		doubt = " (probably)"
 	}
-	return fmt.Sprintf("Ref %d%s to %s: %s, %s", cmp.Or(about.Ref, about.MessageID), doubt, about.To.Target(), outcome, mailerror.Shorten(mailfile.OneLine(reason)))
+	reason = mailerror.Shorten(mailfile.OneLine(reason))
+	return fmt.Sprintf("Ref %d%s to %s: %s, %s", cmp.Or(about.Ref, about.MessageID), doubt, about.To.Target(), outcome, reason)
 }
 
 func isDelay(report string) bool {

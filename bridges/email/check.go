@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"net"
 	"regexp"
 	"time"
 
@@ -12,6 +11,7 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/internal/loopback"
 )
 
 const checkTimeout = 20 * time.Second
@@ -67,7 +67,7 @@ func (b *Bridge) checkSender(client *smtp.Client, ship core.Ship) error {
 // Check logs in to the IMAP server, but fetches nothing.
 func (b *Inbox) Check(ctx context.Context, _ *station.Station) (string, error) {
 	advice := ""
-	if b.config.Resolver == nil && (b.config.IMAP != nil || b.config.SMTP != nil && !isLoopback(b.config.SMTP.Listen)) {
+	if b.config.Resolver == nil && (b.config.IMAP != nil || b.config.SMTP != nil && !loopback.IsAddress(b.config.SMTP.Listen)) {
 		advice = "; anyone can forge a sender, so set verify_senders = true under [email]"
 	}
 	if b.config.IMAP == nil {
@@ -79,9 +79,4 @@ func (b *Inbox) Check(ctx context.Context, _ *station.Station) (string, error) {
 		return "", fmt.Errorf("IMAP server %s: %w", b.config.IMAP.Address, cmp.Or(ctx.Err(), err))
 	}
 	return "IMAP server " + b.config.IMAP.Address + " takes the login" + advice, nil
-}
-
-func isLoopback(address string) bool {
-	host, _, _ := net.SplitHostPort(address)
-	return host == "localhost" || net.ParseIP(host).IsLoopback()
 }

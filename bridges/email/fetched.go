@@ -42,7 +42,7 @@ func (b *Inbox) takeFetched(ctx context.Context, raw []byte) error {
 			err = b.tellSender(a, permitted, v.err)
 		}
 	}
-	if mistyped := b.mistypedAddress(a); mistyped != "" && permitted != "" && err == nil {
+	if mistyped := b.mistypedAddress(a.addressees()); mistyped != "" && permitted != "" && err == nil {
 		return b.tellSender(a, permitted, noShipAt(mistyped))
 	}
 	return err
@@ -70,5 +70,5 @@ func (b *Inbox) takeUnaddressed(ctx context.Context, a *arrival) error {
 		}
 		return cmp.Or(v.err, b.post(v))
 	}
-	return b.tellSender(a, permitted, noShipAt(b.mistypedAddress(a)))
+	return b.tellSender(a, permitted, noShipAt(b.mistypedAddress(a.addressees())))
 }

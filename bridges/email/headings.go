@@ -22,7 +22,9 @@ var (
 	// An attribution opens with "On" in some language, or else with a day of the week or the date itself.
 	openingWord     = regexp.MustCompile(`(?i)^(?:(?:on|at|le|am|el|il|em|op|den|dne|dnia|w dniu|στις) |在)`)
 	openingDate     = regexp.MustCompile(`^(?:\pL{2,11}\.?, )?\d|^\pL{2,4}\. \d`)
-	attributionVerb = regexp.MustCompile(`(?i)(?:wrote|writes|a écrit|escribió|escreveu|ha scritto|pisze|пишет|написал\S*|napisał\S*|写道|>)\pZ*[:：]$|\b(?:schrieb|schreef|skrev)\b.*:$`)
+	attributionVerb = regexp.MustCompile(`(?i)(?:wrote|writes|a écrit|escribió|escreveu|ha scritto|` +
+		`pisze|пишет|написал\S*|napisał\S*|写道|>)\pZ*[:：]$|` +
+		`\b(?:schrieb|schreef|skrev)\b.*:$`) // these come before the name
 	addressesReader = regexp.MustCompile(`(?i)\s(you|I|we)\s`)
 	importance      = regexp.MustCompile(`^Importance: (High|Low)$`)
 	addressAtEnd    = regexp.MustCompile(`@[\w.-]+[>\]);,]*$`)
@@ -67,7 +69,7 @@ func aboveWarning(lines []line, floor, end int) int {
 
 func lastWithWords(lines []line, floor, before int) int {
 	at := before - 1
-	for at >= floor && lines[at].words == "" {
+	for at >= floor && !lines[at].hasWords() {
 		at--
 	}
 	return at
@@ -100,7 +102,9 @@ func isDatedAttribution(text string, known *knownText) bool {
 	case !wholeDate.MatchString(text) || addressesReader.MatchString(text):
 		return false
 	case named:
-		return (openingWord.MatchString(text) || openingDate.MatchString(text)) && (endsInVerb || known.isAddressedIn(text) && strings.HasSuffix(text, ":"))
+		opens := openingWord.MatchString(text) || openingDate.MatchString(text)
+		closes := endsInVerb || known.isAddressedIn(text) && strings.HasSuffix(text, ":")
+		return opens && closes
 	}
 	end := text[strings.LastIndexAny(text, "0123456789")+1:]
 	return openingWord.MatchString(text) && endsInVerb && len(strings.Fields(end)) <= longestEnd
@@ -115,9 +119,18 @@ func (l line) value() string {
 
 func (l line) isDateField() bool { return l.isField() && fieldDate.MatchString(l.value()) }
 
+// startsWithFromAndDate reports whether lines begin as Outlook's heading does: with a field, and then a date.
+func startsWithFromAndDate(lines []line) bool {
+	return len(lines) > 1 && lines[0].isField() && lines[1].isDateField()
+}
+
 // givesSubject ignores "Re:" and the like, on either side.
 func (l line) givesSubject(subject string) bool {
-	return l.isField() && bareSubject(subject) != "" && strings.EqualFold(bareSubject(l.value()), bareSubject(subject))
+	if !l.isField() {
+		return false
+	}
+	subject = bareSubject(subject)
+	return subject != "" && strings.EqualFold(bareSubject(l.value()), subject)
 }
 
 func bareSubject(subject string) string {
@@ -135,7 +148,10 @@ func (l line) mayEndHeading(subject string) bool {
 	if !l.isField() {
 		return false
 	}
-	return subject == "" || l.givesSubject(subject) || l.isDateField() && timeOfDay.MatchString(l.bare) || addressAtEnd.MatchString(l.bare) || importance.MatchString(l.bare)
+	return subject == "" || l.givesSubject(subject) ||
+		l.isDateField() && timeOfDay.MatchString(l.bare) ||
+		addressAtEnd.MatchString(l.bare) ||
+		importance.MatchString(l.bare)
 }
 
 // mostFields are the lines of the longest heading, with a wrapped list of addresses.
@@ -156,10 +172,11 @@ func fieldsStart(lines []line, floor, end int, known *knownText) int {
 		block := lines[first : end+1]
 		hasDate := slices.ContainsFunc(block, line.isDateField)
 		hasSubject := slices.ContainsFunc(block, func(l line) bool { return l.givesSubject(known.subject) })
+		// Under another subject, the same words are another mail.
+		isSameMail := hasSubject || known.subject == "" && hasDate
 		switch from := block[0]; {
 		case !from.isField():
-		// Under another subject, the same words are another mail.
-		case known.isNamedIn(from.value()) && (hasSubject || known.subject == "" && hasDate) && (hasDate && hasSubject || strings.Contains(from.value(), "@")):
+		case isSameMail && known.isNamedIn(from.value()) && (hasDate && hasSubject || strings.Contains(from.value(), "@")):
 			return first
 		// Hotmail starts with the date and the subject.
 		case from.isDateField() && block[1].givesSubject(known.subject) && known.isAddressedIn(block[2].bare):

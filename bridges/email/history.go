@@ -4,7 +4,6 @@ import (
 	"errors"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/code"
@@ -33,7 +32,7 @@ type incomingMail struct {
 
 // sentBy lists the mail of one ship, or of all if the call sign is empty.
 func (b *Inbox) sentBy(callsign string) (sent []sentMail, err error) {
-	texts, err := b.station.Store().Messages(store.Query{Kind: core.KindShip, Party: callsign, Since: time.Now().Add(-station.ReplyWindow), Newest: true})
+	texts, err := b.station.Correspondence(callsign, core.KindShip, station.ReplyWindow)
 	for _, text := range texts {
 		deliveries, readErr := b.station.Store().DeliveriesOf(text.ID)
 		err = errors.Join(err, readErr)
@@ -76,13 +75,14 @@ func (b *Inbox) historyOf(ship core.Ship) (h history, err error) {
 
 // holds reports whether a mail is stored already, as it is when its sender never saw our answer.
 func (h history) holds(a *arrival) bool {
-	digest := a.digest()
 	return a.id != "" && slices.ContainsFunc(h.incoming, func(m incomingMail) bool {
-		same := m.Envelope.MailDigest == digest
-		if m.Envelope.MailDigest == "" { // an earlier release kept none
-			same = strings.TrimSpace(m.AsReceived().Text) == strings.TrimSpace(a.Text)
+		switch {
+		case m.Envelope.MailID != a.id:
+			return false
+		case m.Envelope.MailDigest == "": // an earlier release kept none
+			return strings.TrimSpace(m.AsReceived().Text) == strings.TrimSpace(a.Text)
 		}
-		return m.Envelope.MailID == a.id && same
+		return m.Envelope.MailDigest == a.digest
 	})
 }
 

@@ -20,7 +20,7 @@ type noticeLimits map[string]*rate.Limiter
 
 func (limits noticeLimits) allow(address core.Address, daily int) bool {
 	maps.DeleteFunc(limits, func(_ string, l *rate.Limiter) bool { return l.Tokens() >= float64(l.Burst()) })
-	key := strings.ToLower(subaddress.ReplaceAllString(string(address), "@"))
+	key := strings.ToLower(withoutSubaddress(string(address)))
 	if limits[key] == nil {
 		limits[key] = rate.NewLimiter(rate.Every(24*time.Hour/time.Duration(daily)), daily)
 	}
@@ -31,13 +31,13 @@ func (limits noticeLimits) allow(address core.Address, daily int) bool {
 // permitted sender: any other address may be forged.
 func (b *Inbox) tellSender(a *arrival, address string, why error) error {
 	to := core.Address(Scheme + ":" + address)
-	if a.isAutomatic() || len(usable([]string{address})) == 0 || !b.notices.allow(to, noticesToSender) {
+	if a.isAutomatic() || !isUsable(address) || !b.notices.allow(to, noticesToSender) {
 		return nil
 	}
 	_, err := b.station.Send(station.Outgoing{
 		To: []core.Address{to}, Subject: "Not delivered: " + a.subject,
 		Text: fmt.Sprintf("Your mail was refused: %v.", why), Handling: core.Handling{System: true, Thread: a.thread()},
-		Step: "refused " + a.id + a.Header.Get("Date") + a.digest(),
+		Step: "refused " + a.id + a.Header.Get("Date") + a.digest,
 	})
 	return err
 }

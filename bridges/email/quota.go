@@ -42,13 +42,16 @@ func (h history) waiting(counts func(incomingMail) bool) (total time.Duration) {
 
 // knows reports whether the ship has written to an address, or collected mail from it.
 func (h history) knows(address string) bool {
-	return h.wroteTo(address) || slices.ContainsFunc(h.incoming, func(m incomingMail) bool { return len(m.collected) > 0 && sameMailbox(m.From, address) })
+	return h.wroteTo(address) || slices.ContainsFunc(h.incoming, func(m incomingMail) bool {
+		return len(m.collected) > 0 && sameMailbox(m.From, address)
+	})
 }
 
 // reportsWaiting counts those like a report, so that delays never keep a failure out.
 func (h history) reportsWaiting(report core.Message) (count int) {
 	for _, mail := range h.incoming {
-		if mail.waiting && mail.Envelope.System && slices.Equal(mail.Envelope.Thread, report.Envelope.Thread) && isDelay(mail.Text) == isDelay(report.Text) {
+		isAboutSameMail := mail.Envelope.System && slices.Equal(mail.Envelope.Thread, report.Envelope.Thread)
+		if mail.waiting && isAboutSameMail && isDelay(mail.Text) == isDelay(report.Text) {
 			count++
 		}
 	}
@@ -57,10 +60,9 @@ func (h history) reportsWaiting(report core.Message) (count int) {
 
 // checkQuota keeps half of a mailbox for senders whom the ship knows, since a forger can make up any number of others.
 func (b *Inbox) checkQuota(h history, message core.Message) error {
-	const insufficientStorage = 452 // the sender tries again
 	if message.Envelope.System {
 		if h.reportsWaiting(message) >= mostReports {
-			return refusal{insufficientStorage, fmt.Sprintf("%d reports on that mail already wait for %s", mostReports, message.To)}
+			return overQuota("%d reports on that mail already wait for %s", mostReports, message.To)
 		}
 		return nil
 	}
@@ -72,11 +74,16 @@ func (b *Inbox) checkQuota(h history, message core.Message) error {
 	}
 	switch cost := h.airTime(message); {
 	case own > 0 && own+cost > b.config.SenderLimit:
-		return refusal{insufficientStorage, fmt.Sprintf("%.0f minutes of your mail already wait for %s: send this once the ship has called", own.Minutes(), message.To)}
+		return overQuota("%.0f minutes of your mail already wait for %s: send this once the ship has called", own.Minutes(), message.To)
 	case all > 0 && all+cost > limit:
-		return refusal{insufficientStorage, fmt.Sprintf("the mailbox of %s is full: send this once the ship has called", message.To)}
+		return overQuota("the mailbox of %s is full: send this once the ship has called", message.To)
 	}
 	return nil
+}
+
+func overQuota(format string, values ...any) error {
+	const insufficientStorage = 452 // the sender tries again
+	return refusal{insufficientStorage, fmt.Sprintf(format, values...)}
 }
 
 func (h history) hasRoomAhead(message core.Message) bool {

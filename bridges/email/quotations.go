@@ -60,6 +60,10 @@ func (q quotation) wordCount() int   { return strings.Count(q.known.words[q.from
 func (q quotation) opensText() bool  { return q.from == 1 }
 func (q quotation) closesText() bool { return q.to == len(q.known.words) }
 
+func (q quotation) continues(previous quotation) bool {
+	return q.known == previous.known && q.from == previous.to
+}
+
 // isWhole allows for a mail program that leaves the signature out, and for a footer that came under the history.
 func (q quotation) isWhole() bool {
 	return q.opensText() && (q.closesText() || slices.Contains(q.known.breaks, q.to))
@@ -73,11 +77,12 @@ func matchAt(lines []line, start int, known *knownText) (q quotation, found bool
 	}
 	q = quotation{known: known, start: start, from: from + 1, to: from + 1}
 	for i := start; i < len(lines); i++ {
-		if lines[i].words == "" {
+		if !lines[i].hasWords() {
 			continue
 		}
 		// A line that is wrapped anew may lose some of its marks, but not all.
-		if (lines[i].depth == 0) != (lines[start].depth == 0) || lines[i].depth > lines[start].depth || !strings.HasPrefix(known.words[q.to:], lines[i].words) {
+		isOtherLevel := (lines[i].depth == 0) != (lines[start].depth == 0) || lines[i].depth > lines[start].depth
+		if isOtherLevel || !strings.HasPrefix(known.words[q.to:], lines[i].words) {
 			break
 		}
 		q.end, q.to = i+1, q.to+len(lines[i].words)
@@ -85,15 +90,17 @@ func matchAt(lines []line, start int, known *knownText) (q quotation, found bool
 	return q, true
 }
 
-// looksLikeFooter is true of a known signature, and of the long last paragraph of a known mail that comes again under a quotation.
+// looksLikeFooter is true of a known signature, and of the long last paragraph of a known mail
+// that comes again under a quotation.
 func (q quotation) looksLikeFooter(lines []line, previous quotation) bool {
 	const disclaimerWords = 15
-	first, goesOn := lines[q.start], q.known == previous.known && q.from == previous.to
+	first := lines[q.start]
 	if first.startsSignature() {
 		return q.closesText() && q.wordCount() > 1
 	}
 	isMail := q.opensText() && q.known.author != ""
-	return previous.known != nil && !goesOn && !isMail && first.depth == 0 && q.closesText() && q.wordCount() >= disclaimerWords
+	followsAnother := previous.known != nil && !q.continues(previous)
+	return followsAnother && !isMail && first.depth == 0 && q.closesText() && q.wordCount() >= disclaimerWords
 }
 
 // isSure reports whether a match is a quotation, and not the writer saying the same again.
@@ -112,7 +119,8 @@ func (q quotation) isSure(lines []line, previous quotation, isReply bool) bool {
 		// The ship has all its own mail, but another's words may have come again under a new subject.
 		isShips := !strings.Contains(q.known.author, "@")
 		return isReply && slices.ContainsFunc(lines[previous.end:q.start], func(l line) bool {
-			return l.givesSubject(q.known.subject) || q.known.isAddressedIn(l.bare) && (isShips || strings.Contains(l.words, q.known.subject))
+			return l.givesSubject(q.known.subject) ||
+				q.known.isAddressedIn(l.bare) && (isShips || strings.Contains(l.words, q.known.subject))
 		})
 	}
 	// Under Outlook's heading, it goes on after an answer.
@@ -124,7 +132,7 @@ func findQuotations(lines []line, known []knownText, isReply bool) (found []quot
 	var previous quotation
 	for at := 0; at < min(len(lines), mostLines); at++ {
 		var best quotation
-		for i := 0; i < len(known) && lines[at].words != ""; i++ {
+		for i := 0; i < len(known) && lines[at].hasWords(); i++ {
 			q, matches := matchAt(lines, at, &known[i])
 			if !matches || q.end <= best.end {
 				continue

@@ -30,19 +30,25 @@ func (b *Inbox) reduce(ship core.Ship, a *arrival, known []knownText) (text stri
 	if len(text) <= max(longestText, b.config.MaxCharacters*utf8.UTFMax) {
 		text = withoutQuotations(mailfile.ShortenLinks(text), known, a.isReply())
 	}
-	fits := func(text string) bool { return length(text) <= b.config.MaxCharacters }
-	if !fits(text) && a.isReply() {
-		text = cutHistory(text, a.subject, fits)
+	characters := length(text)
+	if characters > b.config.MaxCharacters && a.isReply() {
+		text = cutHistory(text, a.subject, func(text string) bool { return length(text) <= b.config.MaxCharacters })
+		characters = length(text)
 	}
-	if !fits(text) {
-		return "", nil, refusal{552, fmt.Sprintf("the text is too long for radio telex, which sends %d characters a second: the limit is %d characters (%d minutes), and it has at least %d",
-			charactersInSecond, b.config.MaxCharacters, b.config.MaxCharacters/charactersInSecond/60, length(text))}
+	if characters > b.config.MaxCharacters {
+		return "", nil, tooLong(characters, b.config.MaxCharacters)
 	}
 	var attachments []core.Attachment
 	for _, file := range carried {
 		attachments = append(attachments, core.Attachment{Name: file.Name, Type: file.Type, Content: file.Content})
 	}
 	return text + notes, attachments, nil
+}
+
+func tooLong(characters, limit int) error {
+	const format = "the text is too long for radio telex, which sends %d characters a second: " +
+		"the limit is %d characters (%d minutes), and it has at least %d"
+	return refusal{552, fmt.Sprintf(format, charactersInSecond, limit, limit/charactersInSecond/60, characters)}
 }
 
 // sortFiles chooses those that are worth their air time: not logos, and small.
@@ -75,7 +81,7 @@ func cutHistory(text, subject string, fits func(string) bool) string {
 	if end == len(lines) {
 		return text
 	}
-	unquoted := slices.IndexFunc(lines[end:], func(l line) bool { return l.depth == 0 && l.words != "" })
+	unquoted := slices.IndexFunc(lines[end:], func(l line) bool { return l.depth == 0 && l.hasWords() })
 	if lines[start].depth > 0 && unquoted >= 0 && !lines[end+unquoted].startsSignature() {
 		return text // there is an answer among or below the quotations
 	}
@@ -86,7 +92,7 @@ func cutHistory(text, subject string, fits func(string) bool) string {
 func historyStart(lines []line, subject string) int {
 	for i := range lines {
 		block := lines[i:min(i+mostFields, len(lines))]
-		isHeading := len(block) > 1 && block[0].isField() && block[1].isDateField() &&
+		isHeading := startsWithFromAndDate(block) &&
 			slices.ContainsFunc(block, func(l line) bool { return l.givesSubject(subject) })
 		if lines[i].depth > 0 || isHeading {
 			return i

@@ -109,7 +109,7 @@ func (s *session) Mail(from string, _ *smtp.MailOptions) error {
 func (s *session) Rcpt(to string, _ *smtp.RcptOptions) error {
 	switch ship, known := s.inbox.shipAt(to); {
 	case known && ship.Closed:
-		return s.answer(refuse("the mailbox of %s is closed", ship))
+		return s.answer(closedMailbox(ship))
 	case known:
 		s.ships = withShip(s.ships, ship)
 	case s.inbox.config.From == "" || !strings.EqualFold(to, s.inbox.config.From):

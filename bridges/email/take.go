@@ -23,6 +23,8 @@ func refuse(format string, ship core.Ship) error {
 	return refusal{550, fmt.Sprintf(format, ship.Callsign)}
 }
 
+func closedMailbox(ship core.Ship) error { return refuse("the mailbox of %s is closed", ship) }
+
 // A verdict is what is to become of a mail for one ship.
 type verdict struct {
 	ship core.Ship
@@ -41,7 +43,7 @@ func (b *Inbox) judge(ctx context.Context, ship core.Ship, a *arrival) verdict {
 	}
 	message := core.Message{
 		Kind: core.KindMail, Source: b.Name(), From: a.from(), To: ship.Callsign, Subject: a.subject,
-		Envelope: &core.Envelope{To: []core.Address{ship.Mailbox()}, MailID: a.id, MailDigest: a.digest()},
+		Envelope: &core.Envelope{To: []core.Address{ship.Mailbox()}, MailID: a.id, MailDigest: a.digest},
 	}
 	if forward := b.forward(ship.Callsign); forward != nil {
 		message.Envelope.To = forward.To
@@ -52,7 +54,7 @@ func (b *Inbox) judge(ctx context.Context, ship core.Ship, a *arrival) verdict {
 	}
 	switch {
 	case ship.Closed:
-		v.err = refuse("the mailbox of %s is closed", ship)
+		v.err = closedMailbox(ship)
 	case returned:
 		message.From, message.Subject, message.Envelope.System = "", "Automatic answer", true
 		message.Text, message.Envelope.Thread = a.bounceReport(about), []string{about.Key + "@" + b.config.Domain}

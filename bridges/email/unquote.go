@@ -86,7 +86,7 @@ func (r *reply) markGap() {
 // mayAnswer reports whether the first words after a quotation may be about its last lines.
 func (r *reply) mayAnswer(following []line, q quotation) bool {
 	next := following[0]
-	isHeading := len(following) > 1 && next.isField() && following[1].isDateField() && strings.Contains(next.bare, "@")
+	isHeading := startsWithFromAndDate(following) && strings.Contains(next.bare, "@")
 	return !isHeading && !next.startsSignature() && !rule.MatchString(next.bare) && next.depth < max(r.lines[q.start].depth, 1)
 }
 
@@ -97,8 +97,7 @@ func (r *reply) isPointedAt(q quotation) bool {
 		return false
 	}
 	leadsUp := strings.HasSuffix(r.lines[above].bare, ":") && !attributionVerb.MatchString(r.lines[above].bare)
-	goesOn := q.known == r.previous.known && q.from == r.previous.to
-	return goesOn || leadsUp && (q.isWhole() || q.known != r.answered)
+	return q.continues(r.previous) || leadsUp && (q.isWhole() || q.known != r.answered)
 }
 
 func (q quotation) quoted(lines []line) (quoted []line) {

@@ -12,6 +12,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/sitorgate/sitorgate/internal/loopback"
 )
 
 const (
@@ -23,7 +25,7 @@ const (
 func (c Config) Check() error {
 	host, _, _ := net.SplitHostPort(c.Listen)
 	switch {
-	case c.Token == "" && (!isLoopback(host) || len(c.Hosts) > 0):
+	case c.Token == "" && (!loopback.IsHost(host) || len(c.Hosts) > 0):
 		return errors.New("the console can key a transmitter, so beyond this machine it needs a token or token_file: `openssl rand -hex 16` makes one")
 	case c.Token != "" && len(c.Token) < shortestToken:
 		return fmt.Errorf("the token needs at least %d characters: `openssl rand -hex 16` makes one", shortestToken)
@@ -31,13 +33,11 @@ func (c Config) Check() error {
 	return nil
 }
 
-func isLoopback(host string) bool { return host == "localhost" || net.ParseIP(host).IsLoopback() }
-
 // knowsHost refuses a name that someone else's DNS has pointed at us.
 func (c *Console) knowsHost(header string) bool {
 	host := strings.ToLower((&url.URL{Host: header}).Hostname())
 	if c.config.Token == "" {
-		return isLoopback(host)
+		return loopback.IsHost(host)
 	}
 	own, _ := os.Hostname()
 	names := append([]string{"localhost", own, own + ".local"}, c.config.Hosts...)

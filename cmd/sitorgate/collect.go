@@ -24,7 +24,7 @@ func collectCommand() *cobra.Command {
 		Args: arguments(1, 1),
 		RunE: func(command *cobra.Command, args []string) error {
 			dial, err := link.dialler(args[0])
-			if err == nil && !session.List && len(session.Delete) == 0 {
+			if err == nil && session.CarriesMail() {
 				session.Outbox, err = collect.ReadOutbox(outbox)
 			}
 			if err == nil {

@@ -59,9 +59,8 @@ func TestExactMailResumesAfterBothEndsAreKilled(t *testing.T) {
 		pieces, _ := filepath.Glob(filepath.Join(ship, ".inbox-transfers", "*-*"))
 		return len(pieces) > 0
 	})
-	testkit.Must(t, first.Process.Kill())
-	testkit.Must(t, c.Process.Process.Kill())
-	c.Status()
+	kill(t, first)
+	kill(t, c.Process)
 
 	c = startCoast(t, folder, "", "")
 	c.collect(ship, "--maildir").Succeeds()

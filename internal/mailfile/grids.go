@@ -39,7 +39,7 @@ func (p *page) list(node *html.Node) {
 			p.write(OneLine(child.Data))
 			continue
 		}
-		if child.Type != html.ElementNode || p.styleOf(child).hidden {
+		if child.Type != html.ElementNode || p.styleOf(child).has(styleHidden) {
 			continue
 		}
 		label := ""
@@ -109,9 +109,10 @@ func (p *page) table(node *html.Node) {
 	}
 	p.endLine()
 	rowsLeft := map[int]int{} // by column, of a cell from above that spans them
-	for _, row := range rowsOf(node) {
-		style := p.styleOf(row).with(p.styleOf(row.Parent))
-		if style.hidden || p.isTooLarge() {
+	rows := rowsOf(node)
+	for _, row := range rows {
+		style := p.styleOf(row) | p.styleOf(row.Parent)
+		if style.has(styleHidden) || p.isTooLarge() {
 			continue
 		}
 		var cells []string
@@ -122,7 +123,7 @@ func (p *page) table(node *html.Node) {
 			}
 		}
 		for _, cell := range childrenNamed(row, "td", "th") {
-			if p.styleOf(cell).hidden {
+			if p.styleOf(cell).has(styleHidden) {
 				continue
 			}
 			skipSpanned()
@@ -134,13 +135,13 @@ func (p *page) table(node *html.Node) {
 		}
 		skipSpanned()
 		line := strings.Join(cells, " | ")
-		if style.struck {
+		if style.has(styleStruck) {
 			line = "(struck out: " + line + ")"
 		}
 		p.write(line + "\n")
-		p.formatted = p.formatted || style.struck
+		p.formatted = p.formatted || style.has(styleStruck)
 	}
-	p.formatted = p.formatted || len(rowsOf(node)) > 1
+	p.formatted = p.formatted || len(rows) > 1
 }
 
 func (p *page) cell(node *html.Node) string {

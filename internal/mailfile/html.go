@@ -149,7 +149,7 @@ func valueOf(node *html.Node, name string) string {
 // styleOf counts its work, since the parser may copy one long attribute to many elements.
 func (p *page) styleOf(node *html.Node) style {
 	if p.isTooLarge() {
-		return style{}
+		return 0
 	}
 	for _, each := range node.Attr {
 		if each.Key != "src" { // which may hold a whole image, and is not read
@@ -161,32 +161,32 @@ func (p *page) styleOf(node *html.Node) style {
 
 func (p *page) element(node *html.Node) {
 	tag, style := node.Data, p.styleOf(node)
-	if slices.Contains(unseenTags, tag) || style.hidden || p.isTooLarge() {
+	if slices.Contains(unseenTags, tag) || style.has(styleHidden) || p.isTooLarge() {
 		return
 	}
 	if families := fontOf(node); families != "" {
 		defer func(outer *symbolFont) { p.font = outer }(p.font)
 		p.font = fontNamed(families)
 	}
-	if style.preformatted && !p.preformatted {
+	if style.has(stylePreformatted) && !p.preformatted {
 		p.preformatted = true
 		defer func() { p.preformatted = false }()
 	}
-	if style.block {
+	if style.has(styleBlock) {
 		p.endLine()
 		defer p.endLine()
-	} else if style.cell {
+	} else if style.has(styleCell) {
 		p.endWord()
 		defer p.endWord()
 	}
 	switch {
-	case style.struck:
+	case style.has(styleStruck):
 		p.enclose(node, "(struck out: ", ")")
-	case style.red:
+	case style.has(styleRed):
 		p.enclose(node, "(in red: ", ")")
-	case style.highlighted:
+	case style.has(styleHighlighted):
 		p.enclose(node, "(highlighted: ", ")")
-	case style.raised:
+	case style.has(styleRaised):
 		p.superscript(node)
 	case tag == "sub" && unicode.IsDigit(p.last()):
 		p.enclose(node, "(", ")")

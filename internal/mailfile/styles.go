@@ -8,30 +8,53 @@ import (
 	"golang.org/x/net/html"
 )
 
-// A style is the formatting that changes what words mean.
-type style struct{ hidden, struck, raised, red, highlighted, block, cell, preformatted bool }
+// A style is a set of the kinds of formatting that change what words mean.
+type style uint8
+
+const (
+	styleHidden style = 1 << iota
+	styleStruck
+	styleRaised
+	styleRed
+	styleHighlighted
+	styleBlock
+	styleCell
+	stylePreformatted
+)
+
+func (s style) has(kind style) bool { return s&kind != 0 }
+
+var tagStyles = map[string]style{
+	"del": styleStruck, "s": styleStruck, "strike": styleStruck,
+	"sup": styleRaised, "mark": styleHighlighted, "pre": stylePreformatted,
+}
+
+// stylePatterns find each kind in CSS declarations.
+var stylePatterns = map[style]*regexp.Regexp{
+	styleHidden:       regexp.MustCompile(`(?i)display\s*:\s*none`),
+	styleStruck:       regexp.MustCompile(`(?i)line-through`),
+	styleRaised:       regexp.MustCompile(`(?i)vertical-align\s*:\s*super`),
+	styleRed:          regexp.MustCompile(`(?i)(?:^|[;\s])color\s*:\s*(?:red|#f00|#ff0000|#c00000|rgb\(255, ?0, ?0\))\s*(?:;|!|$)`),
+	styleHighlighted:  regexp.MustCompile(`(?i)mso-highlight|background(?:-color)?\s*:\s*(?:yellow|#ff0|#ffff00|rgb\(255, ?255, ?0\))\s*(?:;|!|$)`),
+	styleBlock:        regexp.MustCompile(`(?i)display\s*:\s*(block|flex|grid|list-item|table-row)`),
+	styleCell:         regexp.MustCompile(`(?i)display\s*:\s*(inline-block|table-cell)`),
+	stylePreformatted: regexp.MustCompile(`(?i)white-space\s*:\s*pre`),
+}
 
 var (
-	hiddenStyle    = regexp.MustCompile(`(?i)display\s*:\s*none`)
-	struckStyle    = regexp.MustCompile(`(?i)line-through`)
-	raisedStyle    = regexp.MustCompile(`(?i)vertical-align\s*:\s*super`)
-	redStyle       = regexp.MustCompile(`(?i)(?:^|[;\s])color\s*:\s*(?:red|#f00|#ff0000|#c00000|rgb\(255, ?0, ?0\))\s*(?:;|!|$)`)
-	highlightStyle = regexp.MustCompile(`(?i)mso-highlight|background(?:-color)?\s*:\s*(?:yellow|#ff0|#ffff00|rgb\(255, ?255, ?0\))\s*(?:;|!|$)`)
-	blockStyle     = regexp.MustCompile(`(?i)display\s*:\s*(block|flex|grid|list-item|table-row)`)
-	cellStyle      = regexp.MustCompile(`(?i)display\s*:\s*(inline-block|table-cell)`)
-	preStyle       = regexp.MustCompile(`(?i)white-space\s*:\s*pre`)
-	fontFamily     = regexp.MustCompile(`(?i)(?:^|[;\s])font(?:-family)?\s*:([^;]*)`)
+	fontFamily = regexp.MustCompile(`(?i)(?:^|[;\s])font(?:-family)?\s*:([^;]*)`)
 
 	cssComment = regexp.MustCompile(`(?s)/\*.*?(?:\*/|\z)|<!--`)
 	cssRule    = regexp.MustCompile(`([^{}]*)\{([^{}]*)\}`)
 )
 
-func readStyle(declarations string) style {
-	return style{
-		hidden: hiddenStyle.MatchString(declarations), struck: struckStyle.MatchString(declarations), raised: raisedStyle.MatchString(declarations),
-		red: redStyle.MatchString(declarations), highlighted: highlightStyle.MatchString(declarations),
-		block: blockStyle.MatchString(declarations), cell: cellStyle.MatchString(declarations), preformatted: preStyle.MatchString(declarations),
+func readStyle(declarations string) (declared style) {
+	for kind, pattern := range stylePatterns {
+		if pattern.MatchString(declarations) {
+			declared |= kind
+		}
 	}
+	return declared
 }
 
 // fontOf returns the font families that an element names, if any.
@@ -42,16 +65,8 @@ func fontOf(node *html.Node) string {
 	return valueOf(node, "face")
 }
 
-func (s style) with(other style) style {
-	return style{
-		hidden: s.hidden || other.hidden, struck: s.struck || other.struck, raised: s.raised || other.raised,
-		red: s.red || other.red, highlighted: s.highlighted || other.highlighted,
-		block: s.block || other.block, cell: s.cell || other.cell, preformatted: s.preformatted || other.preformatted,
-	}
-}
-
-// A styleSheet has a page's rules by their selectors, of which only the simple ones are looked up. Some editors put a strike-through there.
-// It hides nothing, since such a rule may hold only for one size of screen.
+// A styleSheet has a page's rules by their selectors, of which only the simple ones are looked up.
+// Some editors put a strike-through there. It hides nothing, since such a rule may hold only for one size of screen.
 type styleSheet map[string]style
 
 func readStyleSheets(root *html.Node) styleSheet {
@@ -61,11 +76,9 @@ func readStyleSheets(root *html.Node) styleSheet {
 			continue
 		}
 		for _, rule := range cssRule.FindAllStringSubmatch(cssComment.ReplaceAllString(node.Data, " "), -1) {
-			declared := readStyle(rule[2])
-			declared.hidden, declared.cell = false, false
+			declared := readStyle(rule[2]) &^ (styleHidden | styleCell)
 			for selector := range strings.SplitSeq(rule[1], ",") {
-				selector = strings.TrimSpace(selector)
-				sheet[selector] = sheet[selector].with(declared)
+				sheet[strings.TrimSpace(selector)] |= declared
 			}
 		}
 	}
@@ -74,13 +87,18 @@ func readStyleSheets(root *html.Node) styleSheet {
 
 func (sheet styleSheet) styleOf(node *html.Node) style {
 	tag := node.Data
-	_, hidden := attribute(node, "hidden")
-	own := style{hidden: hidden, struck: tag == "del" || tag == "s" || tag == "strike", raised: tag == "sup", block: slices.Contains(blockTags, tag)}
-	own.preformatted, own.highlighted = tag == "pre", tag == "mark"
-	own.red = tag == "font" && redStyle.MatchString("color:"+valueOf(node, "color"))
-	own = own.with(readStyle(valueOf(node, "style"))).with(sheet[tag]).with(sheet["#"+valueOf(node, "id")])
+	own := tagStyles[tag] | readStyle(valueOf(node, "style")) | sheet[tag] | sheet["#"+valueOf(node, "id")]
 	for class := range strings.FieldsSeq(valueOf(node, "class")) {
-		own = own.with(sheet["."+class]).with(sheet[tag+"."+class])
+		own |= sheet["."+class] | sheet[tag+"."+class]
+	}
+	if _, hidden := attribute(node, "hidden"); hidden {
+		own |= styleHidden
+	}
+	if slices.Contains(blockTags, tag) {
+		own |= styleBlock
+	}
+	if tag == "font" && stylePatterns[styleRed].MatchString("color:"+valueOf(node, "color")) {
+		own |= styleRed
 	}
 	return own
 }

@@ -15,7 +15,8 @@ var (
 	typedAt = regexp.MustCompile(`(?i)\s*(\(at?\))\s*`)
 	// listEntry runs to a comma that is outside quotes, comments, brackets and encoded words.
 	listEntry = regexp.MustCompile(`(?:` + quotedName + `|\([^()]*\)|<[^<>]*>|=\?\S*?\?=|[^,;])+`)
-	// aside is a quoted name before its address, a comment, or the name of a group. One letter in brackets is a typed sign, as in (U).
+	// aside is a quoted name before its address, a comment, or the name of a group.
+	// One letter in brackets is a typed sign, as in (U).
 	aside     = regexp.MustCompile(quotedName + `\s*(<)|(?:^|\s)\([^()]{2,}\)|^[^<@:"]*:`)
 	bracketed = regexp.MustCompile(`<(?:mailto:)?([^<>]*)>`)
 	// properName may be a person's as well as a short name.
@@ -30,7 +31,8 @@ func splitAddressees(list string) (names []string, _ error) {
 		words := strings.Fields(bracketed.ReplaceAllString(entry, " "))
 		inBrackets := bracketed.FindAllStringSubmatch(entry, -1)
 		if last := len(names) - 1; inBrackets != nil && len(words) > 0 && last >= 0 && isProperName(names[last]) {
-			return nil, fmt.Errorf("%q may be part of the next name: put that whole name in quotes, or a short name in small letters", names[last])
+			const advice = "put that whole name in quotes, or a short name in small letters"
+			return nil, fmt.Errorf("%q may be part of the next name: %s", names[last], advice)
 		}
 		for _, address := range inBrackets {
 			names = append(names, strings.Fields(address[1])...)
@@ -40,7 +42,7 @@ func splitAddressees(list string) (names []string, _ error) {
 		}
 		for i, word := range words {
 			if i > 0 && isProperName(words[i-1]) && strings.Contains(word, "@") {
-				return nil, fmt.Errorf("%q may be a name or an addressee: write %s <%s>, or put a comma between them", words[i-1], words[i-1], word)
+				return nil, fmt.Errorf("%q may be a name or an addressee: write %[1]s <%s>, or put a comma between them", words[i-1], word)
 			}
 			names = append(names, strings.Trim(word, `"'`))
 		}

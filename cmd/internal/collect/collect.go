@@ -32,6 +32,9 @@ type Session struct {
 	packets  []string // the station's lines, if it has answered with exact mail
 }
 
+// CarriesMail is false of a call that only lists or deletes.
+func (s *Session) CarriesMail() bool { return !s.List && len(s.Delete) == 0 }
+
 // Check tells of the letters that will not go, or not as they were written. Call it before the radio is keyed.
 func (s *Session) Check() {
 	for i := range s.Outbox {
@@ -52,7 +55,7 @@ func (s *Session) Check() {
 // has given it a reference.
 func (s *Session) Run(ctx context.Context, link *onair.Link) error {
 	s.dialogue = station.NewDialogue("", link)
-	if !s.Plain && !s.List && len(s.Delete) == 0 {
+	if !s.Plain && s.CarriesMail() {
 		_, _ = link.Write(s.opening().String()) // if the link has ended, the next read says so
 	}
 	link.HandOver()

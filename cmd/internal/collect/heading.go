@@ -67,10 +67,10 @@ func splitHeading(content string) (fields mailfile.Header, text string, err erro
 	lines := strings.Split(content, "\n")
 	blank := slices.IndexFunc(lines, func(line string) bool { return strings.TrimSpace(line) == "" })
 	isClosed := blank > 0 && strings.TrimSpace(strings.Join(lines[blank:], "")) != ""
+	isAmongFields := func(i int) bool { return isClosed && slices.ContainsFunc(lines[i:blank], headingLine.MatchString) }
 	for i, line := range lines {
 		field, last := headingLine.FindStringSubmatch(line), len(fields)-1
-		// A list that ends in a comma goes on too.
-		wraps := last >= 0 && (line != strings.TrimLeft(line, " \t") || strings.HasSuffix(fields[last].Value, ",") && strings.Contains(line, "@"))
+		wraps := last >= 0 && continuesField(line, fields[last])
 		switch {
 		case i == blank:
 			return fields, strings.Join(lines[i+1:], "\n"), err
@@ -78,14 +78,21 @@ func splitHeading(content string) (fields mailfile.Header, text string, err erro
 			fields = append(fields, mailfile.Field{Name: strings.ToLower(field[1]), Value: strings.TrimSpace(field[2])})
 		case isClosed && wraps:
 			fields[last].Value += joint(fields[last]) + strings.TrimSpace(line)
-		case isClosed && isUnused(line, last < 0) && slices.ContainsFunc(lines[i:blank], headingLine.MatchString):
-		case mistypedLine.MatchString(line), isClosed && otherField.MatchString(line) && slices.ContainsFunc(lines[i:blank], headingLine.MatchString):
-			err = cmp.Or(err, fmt.Errorf("its heading has %.40q: use only To:, Cc:, Bcc:, Subject:, Reply: and Attach:, and then a blank line", line))
+		case isUnused(line, last < 0) && isAmongFields(i):
+		case mistypedLine.MatchString(line), otherField.MatchString(line) && isAmongFields(i):
+			const advice = "use only To:, Cc:, Bcc:, Subject:, Reply: and Attach:, and then a blank line"
+			err = cmp.Or(err, fmt.Errorf("its heading has %.40q: %s", line, advice))
 		default:
 			return fields, strings.Join(lines[i:], "\n"), err
 		}
 	}
 	return fields, "", err
+}
+
+// continuesField is true of an indented line, and of an address after a list that ends in a comma.
+func continuesField(line string, field mailfile.Field) bool {
+	isIndented := line != strings.TrimLeft(line, " \t")
+	return isIndented || strings.HasSuffix(field.Value, ",") && strings.Contains(line, "@")
 }
 
 // joint keeps an address at the end of a line from passing for the name of the next.

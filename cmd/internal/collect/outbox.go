@@ -96,7 +96,8 @@ func (l *Letter) read() error {
 	case size+len(l.Subject) > exact.FromShip.Unpacked*9/10: // the rest is for the heading
 		return fmt.Errorf("it is too long: the limit is %d KiB", exact.FromShip.Unpacked*9/10>>10)
 	}
-	if l.packed = l.Pack(); len(l.packed) > exact.FromShip.Packed {
+	l.packed = l.Pack()
+	if len(l.packed) > exact.FromShip.Packed {
 		return fmt.Errorf("it is too long: compressed it has %d KiB, and the limit is %d", len(l.packed)>>10+1, exact.FromShip.Packed>>10)
 	}
 	return nil

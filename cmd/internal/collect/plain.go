@@ -62,7 +62,7 @@ func (s *Session) work(ctx context.Context, greeting string) error {
 			s.dialogue.SetAlphabet(alphabet)
 		}
 	}
-	if s.List || len(s.Delete) > 0 {
+	if !s.CarriesMail() {
 		return s.manage(ctx)
 	}
 	for i := range s.Outbox {

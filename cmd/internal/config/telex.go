@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"net"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -15,6 +14,7 @@ import (
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/internal/loopback"
 )
 
 type telexTable struct {
@@ -154,7 +154,7 @@ func (d *document) telexLine(key string, table lineTable) telex.LineConfig {
 		d.fail(key+"address", errors.New(`a line needs three letters for each of address, out and in, as in address = "HUL", out = "LHA", in = "HLA"`))
 	case len(ways) != 1:
 		d.fail(key+"address", errors.New("a line needs one, and only one, of listen, dial, number, serial, spool and site"))
-	case line.Listen != "" && !isLoopback(line.Listen) && line.Password == "":
+	case line.Listen != "" && !loopback.IsAddress(line.Listen) && line.Password == "":
 		d.fail(key+"listen", errors.New("a line that listens beyond this machine needs a password or password_file"))
 	case table.Site != "" && strings.EqualFold(table.Site, d.Trunk.Site):
 		d.fail(key+"site", errors.New("that is this station's own site: name the station at the far end"))
@@ -196,9 +196,4 @@ func either(first, second string) func(string) (bool, error) {
 		}
 		return strings.EqualFold(text, second), nil
 	}
-}
-
-func isLoopback(address string) bool {
-	host, _, _ := net.SplitHostPort(address)
-	return host == "localhost" || net.ParseIP(host).IsLoopback()
 }

@@ -96,12 +96,13 @@ func (m *mailbox) Take(name string, letter Letter, _ bool) (Receipt, error) {
 // address adds addressees to a text, and returns those that are for mail.
 func (m *mailbox) address(text *station.ShipText, names []string) (shown []string, _ error) {
 	for _, name := range names {
-		address := email.Scheme + ":" + name
+		address, folded := email.Scheme+":"+name, code.ITA2.Fold(name).Text
 		for short, long := range m.shortNames {
-			if code.ITA2.Fold(short).Text != code.ITA2.Fold(name).Text {
+			if code.ITA2.Fold(short).Text != folded {
 				continue
 			}
-			if address = long; !strings.Contains(long, ":") {
+			address = long
+			if !strings.Contains(long, ":") {
 				address = email.Scheme + ":" + long
 			}
 		}

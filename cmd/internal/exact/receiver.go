@@ -88,7 +88,8 @@ func (r *receiver) take(p packet) (progress bool, _ error) {
 		l.MayBeDuplicate = l.MayBeDuplicate || p.numbers[2] != 0 && len(l.Content) == 0
 		return false, nil
 	case p.kind == kindStart:
-		if l = r.mention(p.id, p.numbers[0]); p.numbers[1] != int64(len(l.Content)) {
+		l = r.mention(p.id, p.numbers[0])
+		if p.numbers[1] != int64(len(l.Content)) {
 			return false, nil
 		}
 	case l == nil || p.kind != moreAt(len(l.Content)):

@@ -24,12 +24,13 @@ func Compress(text []byte) (data []byte, ok bool) {
 	if !utf8.Valid(text) || utf8.RuneCount(text) > LongestText {
 		return nil, false
 	}
-	if alphabet := slices.Compact(slices.Sorted(slices.Values([]rune(string(text))))); len(alphabet) > largestAlphabet {
+	characters := []rune(string(text))
+	if alphabet := slices.Compact(slices.Sorted(slices.Values(characters))); len(alphabet) > largestAlphabet {
 		return nil, false
 	}
 	m := newModel()
 	var outcomes []outcome
-	for _, character := range append([]rune(string(text)), endOfText) {
+	for _, character := range append(characters, endOfText) {
 		outcomes = append(outcomes, m.spell(character)...)
 		m.learn(character)
 	}
