@@ -50,6 +50,14 @@ func (b *Inbox) forward(name string) *Forward {
 	return nil
 }
 
+// destinations are where the mail of a ship, or of a Forward, goes.
+func (b *Inbox) destinations(ship core.Ship) []core.Address {
+	if forward := b.forward(ship.Callsign); forward != nil {
+		return forward.To
+	}
+	return []core.Address{ship.Mailbox()}
+}
+
 // withShip adds a ship to a list, once.
 func withShip(ships []core.Ship, ship core.Ship) []core.Ship {
 	if slices.ContainsFunc(ships, func(other core.Ship) bool { return other.Callsign == ship.Callsign }) {

@@ -112,6 +112,13 @@ func TestARobotThatAnswersTheStationsAddress(t *testing.T) {
 	testkit.Equal(t, c.collects("UFGE")+"/"+c.collects("OPERATOR"), "Wind 5/Your password")
 }
 
+func TestThePostmasterIsToldOfARobotsRefusedMail(t *testing.T) {
+	c := startCoast(t, InboxConfig{MaxCharacters: 50})
+	c.sends("query@grib.example", "", "send gfs")
+	c.byIMAP("From: noreply@grib.example\nTo: station@radio.example\nPrecedence: bulk\n\n" + strings.Repeat("Wind 5. ", 20))
+	testkit.Contains(t, c.collects("OPERATOR"), "Mail from noreply@grib.example was refused: the text is too long")
+}
+
 func TestATagElsewhereNamesNoSecondShip(t *testing.T) {
 	c := startCoast(t, InboxConfig{})
 	ships, err := c.namedShips(readArrival([]byte("To: ufge@radio.example\nCc: accounts+gbtt@owner.example\n\nSail"), owner))

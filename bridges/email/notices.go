@@ -48,7 +48,7 @@ func (b *Inbox) tellShip(a *arrival, ship core.Ship, why error) error {
 		return nil
 	}
 	_, err := b.station.Send(station.Outgoing{
-		To: []core.Address{ship.Mailbox()}, Handling: core.Handling{System: true},
+		To: b.destinations(ship), Handling: core.Handling{System: true},
 		Text: fmt.Sprintf("Mail from %s was refused: %v", a.from(), why),
 		Step: "refused " + time.Now().UTC().Format(time.DateOnly), // the same words come once a day
 	})

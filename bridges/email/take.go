@@ -43,10 +43,7 @@ func (b *Inbox) judge(ctx context.Context, ship core.Ship, a *arrival) verdict {
 	}
 	message := core.Message{
 		Kind: core.KindMail, Source: b.Name(), From: a.from(), To: ship.Callsign, Subject: a.subject,
-		Envelope: &core.Envelope{To: []core.Address{ship.Mailbox()}, MailID: a.id, MailDigest: a.digest},
-	}
-	if forward := b.forward(ship.Callsign); forward != nil {
-		message.Envelope.To = forward.To
+		Envelope: &core.Envelope{To: b.destinations(ship), MailID: a.id, MailDigest: a.digest},
 	}
 	about, returned := returnedMail{}, false
 	if a.isBounce(v.permitted != "") {
