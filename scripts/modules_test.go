@@ -3,6 +3,7 @@ package scripts
 import (
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -36,6 +37,17 @@ func TestRequireLoadsFromTheScriptsFolderAndNowhereElse(t *testing.T) {
 		{`package.path = "?.toml"; return require("station")`, "not found"},
 		{`package.path = "./vendor/?.lua"; return require("deep")`, "deep"},
 		{`for i = 1, 1000 do pcall(require, "m" .. i) sitor.sleep(0) end; return require("more")`, "7"},
+	})
+}
+
+func TestRequireStopsAtAThousandFiles(t *testing.T) {
+	folder := t.TempDir()
+	for i := range 1001 {
+		testkit.Write(t, folder, "m"+strconv.Itoa(i)+".lua", "return 7")
+	}
+	evaluate(t, Config{Path: filepath.Join(folder, "test.lua")}, [][2]string{
+		{`for i = 1, 999 do require("m" .. i) sitor.sleep(0) end; return require("m1000")`, "7"},
+		{`return require("m0")`, "which is the limit"},
 	})
 }
 

@@ -50,8 +50,12 @@ func startCoast(t *testing.T, config InboxConfig) coast {
 	testkit.Must(t, err)
 	done := make(chan error)
 	go func() { done <- s.Run(t.Context()) }()
+	select {
+	case <-running:
+	case err := <-done:
+		t.Fatal(errors.Join(err, s.Close()))
+	}
 	t.Cleanup(func() { testkit.Must(t, errors.Join(<-done, s.Close())) })
-	<-running
 	return coast{inbox, t}
 }
 

@@ -194,4 +194,11 @@ func TestAStrangerHasAQuotaButNeverForItsFirstText(t *testing.T) {
 	testkit.Equal(t, strings.Count(said, "REF "), 5)
 	testkit.Contains(t, said, "STORED BUT NOT PASSED ON")
 	testkit.Contains(t, call("211000020", text), "REF ")
+
+	for _, id := range []string{"211000030", "211000040", "211000050"} { // these fill the quota of all strangers
+		call(id, strings.Repeat(text, 5))
+	}
+	said = call("211000060", strings.Repeat(text, 2))
+	testkit.Equal(t, strings.Count(said, "REF "), 1)
+	testkit.Contains(t, said, "STORED BUT NOT PASSED ON")
 }

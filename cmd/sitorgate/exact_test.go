@@ -49,7 +49,7 @@ func TestExactMailGoesBothWaysThroughFading(t *testing.T) {
 	}
 }
 
-func TestExactMailResumesAfterBothEndsAreKilled(t *testing.T) {
+func TestExactMailArrivesThoughBothEndsAreKilled(t *testing.T) {
 	t.Parallel()
 	folder, ship := t.TempDir(), t.TempDir()
 	c := startCoast(t, folder, "", "")
