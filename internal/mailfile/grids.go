@@ -135,11 +135,10 @@ func (p *page) table(node *html.Node) {
 		}
 		skipSpanned()
 		line := strings.Join(cells, " | ")
-		if style.has(styleStruck) {
-			line = "(struck out: " + line + ")"
+		if mark := style.mark(); mark != "" {
+			line, p.formatted = mark+line+")", true
 		}
 		p.write(line + "\n")
-		p.formatted = p.formatted || style.has(styleStruck)
 	}
 	p.formatted = p.formatted || len(rows) > 1
 }

@@ -180,12 +180,8 @@ func (p *page) element(node *html.Node) {
 		defer p.endWord()
 	}
 	switch {
-	case style.has(styleStruck):
-		p.enclose(node, "(struck out: ", ")")
-	case style.has(styleRed):
-		p.enclose(node, "(in red: ", ")")
-	case style.has(styleHighlighted):
-		p.enclose(node, "(highlighted: ", ")")
+	case style.mark() != "":
+		p.enclose(node, style.mark(), ")")
 	case style.has(styleRaised):
 		p.superscript(node)
 	case tag == "sub" && unicode.IsDigit(p.last()):

@@ -24,6 +24,19 @@ const (
 
 func (s style) has(kind style) bool { return s&kind != 0 }
 
+// mark opens the words that have a style, or is empty if it needs none.
+func (s style) mark() string {
+	switch {
+	case s.has(styleStruck):
+		return "(struck out: "
+	case s.has(styleRed):
+		return "(in red: "
+	case s.has(styleHighlighted):
+		return "(highlighted: "
+	}
+	return ""
+}
+
 var tagStyles = map[string]style{
 	"del": styleStruck, "s": styleStruck, "strike": styleStruck,
 	"sup": styleRaised, "mark": styleHighlighted, "pre": stylePreformatted,
@@ -34,14 +47,15 @@ var stylePatterns = map[style]*regexp.Regexp{
 	styleHidden:       regexp.MustCompile(`(?i)display\s*:\s*none`),
 	styleStruck:       regexp.MustCompile(`(?i)line-through`),
 	styleRaised:       regexp.MustCompile(`(?i)vertical-align\s*:\s*super`),
-	styleRed:          regexp.MustCompile(`(?i)(?:^|[;\s])color\s*:\s*(?:red|#f00|#ff0000|#c00000|rgb\(255, ?0, ?0\))\s*(?:;|!|$)`),
-	styleHighlighted:  regexp.MustCompile(`(?i)mso-highlight|background(?:-color)?\s*:\s*(?:yellow|#ff0|#ffff00|rgb\(255, ?255, ?0\))\s*(?:;|!|$)`),
+	styleHighlighted:  regexp.MustCompile(`(?i)mso-highlight`),
 	styleBlock:        regexp.MustCompile(`(?i)display\s*:\s*(block|flex|grid|list-item|table-row)`),
 	styleCell:         regexp.MustCompile(`(?i)display\s*:\s*(inline-block|table-cell)`),
 	stylePreformatted: regexp.MustCompile(`(?i)white-space\s*:\s*pre`),
 }
 
 var (
+	textColour = regexp.MustCompile(`(?i)(?:^|[;\s])color\s*:([^;!]*)`)
+	background = regexp.MustCompile(`(?i)background(?:-color)?\s*:([^;!]*)`)
 	fontFamily = regexp.MustCompile(`(?i)(?:^|[;\s])font(?:-family)?\s*:([^;]*)`)
 
 	cssComment = regexp.MustCompile(`(?s)/\*.*?(?:\*/|\z)|<!--`)
@@ -52,6 +66,16 @@ func readStyle(declarations string) (declared style) {
 	for kind, pattern := range stylePatterns {
 		if pattern.MatchString(declarations) {
 			declared |= kind
+		}
+	}
+	for _, found := range textColour.FindAllStringSubmatch(declarations, -1) {
+		if readColour(found[1]).isRed() {
+			declared |= styleRed
+		}
+	}
+	for _, found := range background.FindAllStringSubmatch(declarations, -1) {
+		if readColour(found[1]).isMarker() {
+			declared |= styleHighlighted
 		}
 	}
 	return declared
@@ -97,8 +121,11 @@ func (sheet styleSheet) styleOf(node *html.Node) style {
 	if slices.Contains(blockTags, tag) {
 		own |= styleBlock
 	}
-	if tag == "font" && stylePatterns[styleRed].MatchString("color:"+valueOf(node, "color")) {
+	if tag == "font" && readColour(valueOf(node, "color")).isRed() {
 		own |= styleRed
+	}
+	if (tag == "tr" || tag == "td" || tag == "th") && readColour(valueOf(node, "bgcolor")).isMarker() {
+		own |= styleHighlighted
 	}
 	return own
 }
