@@ -11,10 +11,28 @@ var (
 	// standIn is what either form writes for a link, an image or formatting.
 	standIn = regexp.MustCompile(`\((?:link to |image|blank|as above|same cell)[^)]*\)|\((?:struck out|in red|highlighted|chosen): |` +
 		`<[^<>\s]*>|\[[^\]]*\]|https?://\S+`)
+	// figure is a number with its sign and its point, or a symbol such as ≤, € or ✔.
+	figure     = regexp.MustCompile(`(?:-|[<>] ?)?\d+(?:[.,]\d+)*|[^\PS[:ascii:]]`)
+	quoteMarks = regexp.MustCompile(`(?m)^[> ]+`)
 )
 
 func wordsOf(text string) []string {
 	return word.FindAllString(strings.ToLower(standIn.ReplaceAllString(text, " ")), -1)
+}
+
+func figuresOf(text string) []string {
+	return figure.FindAllString(standIn.ReplaceAllString(quoteMarks.ReplaceAllString(text, ""), " "), -1)
+}
+
+// hasFigures reports whether a text has all the figures of another, in their order.
+func hasFigures(text, other string) bool {
+	wanted := figuresOf(other)
+	for _, found := range figuresOf(text) {
+		if len(wanted) > 0 && found == wanted[0] {
+			wanted = wanted[1:]
+		}
+	}
+	return len(wanted) == 0
 }
 
 // ownLines returns the lines of a text that have a word which another text lacks.
@@ -46,7 +64,8 @@ func ownLines(text, other string) (own []string) {
 // Either may be a stub such as "view this as HTML", so no line of the plainer is lost either.
 func betterAlternative(plainer, richer content) content {
 	better := richer
-	if strings.TrimSpace(plainer.text) != "" && !richer.formatted && ownLines(richer.text, plainer.text) == nil {
+	mayDo := strings.TrimSpace(plainer.text) != "" && !richer.formatted
+	if mayDo && ownLines(richer.text, plainer.text) == nil && hasFigures(plainer.text, richer.text) {
 		better = plainer
 	} else if own := ownLines(plainer.text, richer.text); own != nil {
 		better.text = strings.TrimSuffix(richer.text, "\n") + "\n(Its plain text also has:)\n" + strings.Join(own, "\n")
