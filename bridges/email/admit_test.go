@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/station"
 	"github.com/sitorgate/sitorgate/internal/testkit"
 )
 
@@ -117,6 +118,23 @@ func TestThePostmasterIsToldOfARobotsRefusedMail(t *testing.T) {
 	c.sends("query@grib.example", "", "send gfs")
 	c.byIMAP("From: noreply@grib.example\nTo: station@radio.example\nPrecedence: bulk\n\n" + strings.Repeat("Wind 5. ", 20))
 	testkit.Contains(t, c.collects("OPERATOR"), "Mail from noreply@grib.example was refused: the text is too long")
+}
+
+func TestAThirdPartyIsNotShownTheSubjectOfAnothersMail(t *testing.T) {
+	c := startCoast(t, InboxConfig{})
+	c.bySMTP(owner, fromOwner+"Subject: Claim\nMessage-ID: <claim@owner.example>\n\nSay nothing")
+	both := []core.Address{"mail:charterer@x.example", "mail:" + owner}
+	sends := func(subject string, to []core.Address) string {
+		reference, err := c.station.Accept(station.ShipText{Ship: "UFGE", To: to, Subject: subject, Text: "ETA 1300"})
+		testkit.Must(t, err)
+		message, err := c.station.Store().Message(reference)
+		testkit.Must(t, err)
+		return message.Subject + "|" + strings.Join(message.Envelope.Thread, " ")
+	}
+	testkit.Equal(t, sends("", both), "|")
+	testkit.Equal(t, sends("RE", both), "RE|")
+	testkit.Equal(t, sends("RE CLAIM", both), "Re: Claim|claim@owner.example")
+	testkit.Equal(t, sends("", both[1:]), "Re: Claim|claim@owner.example")
 }
 
 func TestATagElsewhereNamesNoSecondShip(t *testing.T) {

@@ -41,7 +41,7 @@ type ShipText struct {
 	Subject, Text string
 	Priority      core.Priority
 	// ReplyTo is the ID of a mail to this ship that the text answers. Without it, a
-	// text with no subject of its own answers the addressee's last mail.
+	// text with no subject of its own answers the last mail of its only addressee.
 	ReplyTo int64
 	// Cause and Step are as in Outgoing.
 	Cause int64

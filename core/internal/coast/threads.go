@@ -27,14 +27,18 @@ func (c *Coast) thread(reply *core.Message, replyTo int64) error {
 		return err
 	}
 	ownSubject, isAnswer := withoutRe(reply.Subject)
+	readers := slices.DeleteFunc(slices.Clone(reply.Envelope.To), func(to core.Address) bool { return to.Scheme() != schemeMail })
 	i := slices.IndexFunc(received, func(m core.Message) bool {
 		if m.Envelope == nil || m.Envelope.System {
 			return false
 		}
-		addressed := slices.ContainsFunc(reply.Envelope.To, func(to core.Address) bool {
-			return to.Scheme() == schemeMail && strings.EqualFold(to.Target(), m.From)
-		})
-		return m.ID == replyTo || replyTo == 0 && (isAnswer || ownSubject == "") && addressed
+		if replyTo != 0 {
+			return m.ID == replyTo
+		}
+		isAuthor := func(to core.Address) bool { return strings.EqualFold(to.Target(), m.From) }
+		// A guess must not show one addressee the subject of another's mail.
+		isMeant := len(readers) == 1 || isSameSubject(ownSubject, m.Subject)
+		return (isAnswer || ownSubject == "") && slices.ContainsFunc(readers, isAuthor) && isMeant
 	})
 	if i < 0 && replyTo != 0 {
 		return fmt.Errorf("you have no mail %d", replyTo)
@@ -45,7 +49,7 @@ func (c *Coast) thread(reply *core.Message, replyTo int64) error {
 	reply.Envelope.Thread = original.Envelope.Thread
 	// A teleprinter cannot type the subject as it was, but a subject of the ship's own stays.
 	subject, _ := withoutRe(original.Subject)
-	if subject != "" && (ownSubject == "" || isAnswer && code.ITA2.Fold(ownSubject).Text == code.ITA2.Fold(subject).Text) {
+	if subject != "" && (ownSubject == "" || isAnswer && isSameSubject(ownSubject, original.Subject)) {
 		reply.Subject = "Re: " + subject
 	}
 	if replyTo == 0 {
@@ -59,6 +63,12 @@ var rePrefix = regexp.MustCompile(`(?i)^re(: *| +|$)`)
 func withoutRe(subject string) (rest string, had bool) {
 	rest = rePrefix.ReplaceAllString(subject, "")
 	return rest, rest != subject
+}
+
+// isSameSubject compares what a ship has typed after RE with a mail's subject.
+func isSameSubject(typed, subject string) bool {
+	subject, _ = withoutRe(subject)
+	return typed != "" && code.ITA2.Fold(typed).Text == code.ITA2.Fold(subject).Text
 }
 
 // addressReply honours Reply-To.
