@@ -32,6 +32,11 @@ func (b *Inbox) isOwn(address string) bool {
 	return b.config.From != "" && sameMailbox(address, b.config.From)
 }
 
+// isShared is true of the station's own address with no tag added.
+func (b *Inbox) isShared(address string) bool {
+	return b.config.From != "" && strings.EqualFold(address, b.config.From)
+}
+
 // ship also finds a Forward, as a ship that prints Cyrillic, since the same rules admit mail to both.
 func (b *Inbox) ship(name string) (core.Ship, bool) {
 	if forward := b.forward(name); forward != nil {
@@ -85,11 +90,15 @@ func (b *Inbox) namedShips(a *arrival) ([]core.Ship, error) {
 		_, tag, _ := strings.Cut(name, "+")
 		tags = append(tags, tag)
 	}
+	ships := shipsOf(addresses, b.shipAt)
+	if len(ships) > 0 && slices.ContainsFunc(slices.Concat(a.Header.Addresses("To"), a.Header.Addresses("Cc")), b.isShared) {
+		return b.withShipsAtSharedAddress(ships, a)
+	}
 	// A mistyped call sign must not leave the mail to a weaker sign, which may name another ship.
-	if ships := shipsOf(addresses, b.shipAt); len(ships) > 0 || b.mistypedAddress(addresses) != "" {
+	if len(ships) > 0 || b.mistypedAddress(addresses) != "" {
 		return ships, nil
 	}
-	for _, ships := range [][]core.Ship{shipsOf(tags, b.ship), b.shipsInSubject(a.subject), shipsOf(b.ownNames(a), b.ship)} {
+	for _, ships := range [][]core.Ship{shipsOf(tags, b.ship), b.shipsByLabel(a)} {
 		if len(ships) > 0 {
 			return ships, nil
 		}
@@ -98,11 +107,36 @@ func (b *Inbox) namedShips(a *arrival) ([]core.Ship, error) {
 	return shipsOf([]string{b.askerOf(a, sent)}, b.ship), err
 }
 
+// shipsByLabel takes the call signs in the subject, or else those that To has as names.
+func (b *Inbox) shipsByLabel(a *arrival) []core.Ship {
+	if ships := b.shipsInSubject(a.subject); len(ships) > 0 {
+		return ships
+	}
+	return shipsOf(b.ownNames(a), b.ship)
+}
+
+// withShipsAtSharedAddress is for a mail to some ships' own addresses and to the shared one too, as a reply with a copy is.
+func (b *Inbox) withShipsAtSharedAddress(ships []core.Ship, a *arrival) ([]core.Ship, error) {
+	others := b.shipsByLabel(a)
+	if len(others) == 0 {
+		sent, err := b.sentBy("")
+		if err != nil {
+			return nil, err
+		}
+		mail, _ := a.answered(sent)
+		others = shipsOf([]string{mail.ship}, b.ship)
+	}
+	for _, ship := range others {
+		ships = withShip(ships, ship)
+	}
+	return ships, nil
+}
+
 // mistypedAddress returns an addressee that is the station's own address with a tag that is no ship's, or "".
 func (b *Inbox) mistypedAddress(addressees []string) string {
 	for _, address := range addressees {
 		_, known := b.shipAt(address)
-		isTagged := subaddress.MatchString(address) && !strings.EqualFold(address, b.config.From)
+		isTagged := subaddress.MatchString(address) && !b.isShared(address)
 		if !known && isTagged && b.isOwn(address) {
 			return address
 		}

@@ -137,6 +137,17 @@ func TestAThirdPartyIsNotShownTheSubjectOfAnothersMail(t *testing.T) {
 	testkit.Equal(t, sends("", both[1:]), "Re: Claim|claim@owner.example")
 }
 
+func TestAReplyWithACopyToAnotherShipReachesBoth(t *testing.T) {
+	c := startCoast(t, InboxConfig{})
+	id := c.sends("ada@example.org", "Berth", "Which berth?")
+	for _, header := range []string{`To: "UFGE" <station@radio.example>`, "To: station@radio.example\nIn-Reply-To: " + id} {
+		c.byIMAP("From: ada@example.org\nCc: station+gbtt@radio.example\n" + header + "\n\nBerth 9")
+		testkit.Equal(t, c.collects("UFGE")+"/"+c.collects("GBTT"), "Berth 9/Berth 9")
+	}
+	c.byIMAP("From: ada@example.org\nTo: station+gbtt@radio.example\nIn-Reply-To: " + id + "\n\nFor you alone")
+	testkit.Equal(t, c.collects("UFGE")+"/"+c.collects("GBTT"), "/For you alone")
+}
+
 func TestATagElsewhereNamesNoSecondShip(t *testing.T) {
 	c := startCoast(t, InboxConfig{})
 	ships, err := c.namedShips(readArrival([]byte("To: ufge@radio.example\nCc: accounts+gbtt@owner.example\n\nSail"), owner))

@@ -10,7 +10,6 @@ import (
 	"log/slog"
 	"net"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/emersion/go-sasl"
@@ -72,6 +71,7 @@ type session struct {
 	loggedIn bool
 	sender   string
 	ships    []core.Ship
+	toShared bool // the station's own address is a recipient too
 }
 
 func (s *session) AuthMechanisms() []string {
@@ -112,7 +112,9 @@ func (s *session) Rcpt(to string, _ *smtp.RcptOptions) error {
 		return s.answer(closedMailbox(ship))
 	case known:
 		s.ships = withShip(s.ships, ship)
-	case s.inbox.config.From == "" || !strings.EqualFold(to, s.inbox.config.From):
+	case s.inbox.isShared(to):
+		s.toShared = true
+	default:
 		return s.answer(refusal{550, "no such ship here, and this station relays nothing: write to CALLSIGN@" + s.inbox.config.Domain})
 	}
 	return nil
@@ -131,9 +133,12 @@ func (s *session) Data(content io.Reader) error {
 	}
 	ships := s.ships
 	if len(ships) == 0 {
-		if ships, err = s.inbox.namedShips(a); len(ships) == 0 {
-			return s.answer(cmp.Or(err, error(errNoShip)))
-		}
+		ships, err = s.inbox.namedShips(a)
+	} else if s.toShared {
+		ships, err = s.inbox.withShipsAtSharedAddress(ships, a)
+	}
+	if len(ships) == 0 {
+		return s.answer(cmp.Or(err, error(errNoShip)))
 	}
 	return s.answer(s.inbox.takeSent(context.Background(), ships, a))
 }
@@ -183,5 +188,5 @@ func (s *session) answer(err error) error {
 	return &smtp.SMTPError{Code: 451, Message: "the mail could not be stored: try again later"}
 }
 
-func (s *session) Reset()      { s.sender, s.ships = "", nil }
+func (s *session) Reset()      { s.sender, s.ships, s.toShared = "", nil, false }
 func (*session) Logout() error { return nil }
