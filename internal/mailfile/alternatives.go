@@ -11,8 +11,9 @@ var (
 	// standIn is what either form writes for a link, an image or formatting.
 	standIn = regexp.MustCompile(`\((?:link to |image|blank|as above|same cell)[^)]*\)|\((?:struck out|in red|highlighted|chosen): |` +
 		`<[^<>\s]*>|\[[^\]]*\]|https?://\S+`)
-	// figure is a number with its sign and its point, or a symbol such as ≤, € or ✔.
-	figure     = regexp.MustCompile(`(?:-|[<>] ?)?\d+(?:[.,]\d+)*|[^\PS[:ascii:]]`)
+	// figure is a number with its sign and its point, a sign such as ≤ or €, or a tick or a cross. A © or a smiley changes no meaning.
+	figure     = regexp.MustCompile(`(?:-|[<>] ?)?\.?\d+(?:[.,]\d+)*|[^\P{Sm}[:ascii:]]|[^\P{Sc}[:ascii:]]|[✓-✘☐-☒✅❌❎]`)
+	dashes     = strings.NewReplacer("–", "-", "‑", "-", "−", "-")
 	quoteMarks = regexp.MustCompile(`(?m)^[> ]+`)
 )
 
@@ -21,14 +22,15 @@ func wordsOf(text string) []string {
 }
 
 func figuresOf(text string) []string {
-	return figure.FindAllString(standIn.ReplaceAllString(quoteMarks.ReplaceAllString(text, ""), " "), -1)
+	text = dashes.Replace(quoteMarks.ReplaceAllString(text, ""))
+	return figure.FindAllString(standIn.ReplaceAllString(text, " "), -1)
 }
 
-// hasFigures reports whether a text has all the figures of another, in their order.
+// hasFigures reports whether a text has all the figures of another, in their order. It may give a number a sign that the other lacks.
 func hasFigures(text, other string) bool {
 	wanted := figuresOf(other)
 	for _, found := range figuresOf(text) {
-		if len(wanted) > 0 && found == wanted[0] {
+		if len(wanted) > 0 && (found == wanted[0] || strings.TrimLeft(found, "-<> ") == wanted[0]) {
 			wanted = wanted[1:]
 		}
 	}
