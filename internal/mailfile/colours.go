@@ -40,14 +40,14 @@ func readColour(text string) colour {
 	return colour{number(hex[:2], 16), number(hex[2:4], 16), number(hex[4:], 16)}
 }
 
-// isRed leaves out brown, which is darker, and orange and pink, which have more than a third as much green or blue.
+// isRed leaves out brown, orange and pink, which have at least a third as much green or blue.
 func (c colour) isRed() bool {
 	const darkest = 0x8b // CSS's darkred
-	return c.red >= darkest && 3*max(c.green, c.blue) <= c.red
+	return c.red >= darkest && 3*max(c.green, c.blue) < c.red
 }
 
 // isMarker is true of red and yellow, but not of the pale tints that only decorate a page.
 func (c colour) isMarker() bool {
-	const darkest, palest = 0xe0, 0xa0
+	const darkest, palest = 0xe0, 0x99
 	return c.isRed() || min(c.red, c.green) >= darkest && c.blue <= palest
 }

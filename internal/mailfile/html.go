@@ -180,6 +180,8 @@ func (p *page) element(node *html.Node) {
 		defer p.endWord()
 	}
 	switch {
+	case style.mark() != "" && style.has(styleRaised):
+		p.enclose(node, style.mark()+"^", ")")
 	case style.mark() != "":
 		p.enclose(node, style.mark(), ")")
 	case style.has(styleRaised):

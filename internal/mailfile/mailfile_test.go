@@ -88,6 +88,7 @@ func TestHTMLKeepsItsMeaning(t *testing.T) {
 		`<i style="color:#EE0000">1</i> <i style="color: rgb(200, 38, 19) !important">2</i> <font color=C00>3</font>`:                       "(in red: 1) (in red: 2) (in red: 3)",
 		`<i style="color:#f60;background:#ffd">1</i> <i style="border-color:red;background:rgba(255,0,0,0)">2</i>`:                          "1 2",
 		`<table><tr bgcolor=yellow><td>A<td>1<tr style=color:red><td>B<td>2<tr><td bgcolor=#FFFF66>C<td style=background:red>3</table>`:     "(highlighted: A | 1)\n(in red: B | 2)\n(highlighted: C) | (highlighted: 3)",
+		`<body style="background:#c00">10<sup style="color:#e00">3</sup> <i style="color:#930">t</i>`:                                       "10(in red: ^3) t",
 		"<dl><dt>Berth<dd>4<dt>12</dl>": "Berth\n4\n12",
 		"<table><tr><th>Port<th>In<th>Out<tr><td>Vigo<td>&nbsp;<td>5<tr><td>Cadiz<td>5<td></table>":   "Port | In | Out\nVigo | (blank) | 5\nCadiz | 5 | (blank)",
 		"<table><tr><td rowspan=2>A<td colspan=2>B<tr><td>C<td>D</table>":                             "A | B | (same cell)\n(as above) | C | D",

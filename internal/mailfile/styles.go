@@ -127,5 +127,8 @@ func (sheet styleSheet) styleOf(node *html.Node) style {
 	if (tag == "tr" || tag == "td" || tag == "th") && readColour(valueOf(node, "bgcolor")).isMarker() {
 		own |= styleHighlighted
 	}
+	if tag == "html" || tag == "body" { // a whole page's background points at nothing
+		own &^= styleHighlighted
+	}
 	return own
 }
