@@ -80,7 +80,7 @@ var (
 )
 
 // namedShips finds the ships of a mail that came to a shared address. It takes the surest sign that names any:
-// their own addresses, "anything+CALLSIGN@…", "CALLSIGN:" at the start of the subject, the name in To,
+// their own addresses, "anything+CALLSIGN@…", "CALLSIGN:" at the start of the subject, the name in To or Cc,
 // or the mail that it answers.
 func (b *Inbox) namedShips(a *arrival) ([]core.Ship, error) {
 	addresses := a.addressees()
@@ -98,7 +98,7 @@ func (b *Inbox) namedShips(a *arrival) ([]core.Ship, error) {
 	if len(ships) > 0 || b.mistypedAddress(addresses) != "" {
 		return ships, nil
 	}
-	for _, ships := range [][]core.Ship{shipsOf(tags, b.ship), b.shipsByLabel(a)} {
+	for _, ships := range [][]core.Ship{shipsOf(tags, b.ship), b.shipsInSubject(a.subject), shipsOf(b.ownNames(a), b.ship)} {
 		if len(ships) > 0 {
 			return ships, nil
 		}
@@ -107,27 +107,22 @@ func (b *Inbox) namedShips(a *arrival) ([]core.Ship, error) {
 	return shipsOf([]string{b.askerOf(a, sent)}, b.ship), err
 }
 
-// shipsByLabel takes the call signs in the subject, or else those that To has as names.
-func (b *Inbox) shipsByLabel(a *arrival) []core.Ship {
-	if ships := b.shipsInSubject(a.subject); len(ships) > 0 {
-		return ships
-	}
-	return shipsOf(b.ownNames(a), b.ship)
-}
-
 // withShipsAtSharedAddress is for a mail to some ships' own addresses and to the shared one too, as a reply with a copy is.
+// It takes the surest sign that names a further ship.
 func (b *Inbox) withShipsAtSharedAddress(ships []core.Ship, a *arrival) ([]core.Ship, error) {
-	others := b.shipsByLabel(a)
-	if len(others) == 0 {
-		sent, err := b.sentBy("")
-		if err != nil {
-			return nil, err
-		}
-		mail, _ := a.answered(sent)
-		others = shipsOf([]string{mail.ship}, b.ship)
+	sent, err := b.sentBy("")
+	if err != nil {
+		return nil, err
 	}
-	for _, ship := range others {
-		ships = withShip(ships, ship)
+	mail, _ := a.answered(sent)
+	addressed := len(ships)
+	for _, named := range [][]core.Ship{b.shipsInSubject(a.subject), shipsOf(b.ownNames(a), b.ship), shipsOf([]string{mail.ship}, b.ship)} {
+		for _, ship := range named {
+			ships = withShip(ships, ship)
+		}
+		if len(ships) > addressed {
+			break
+		}
 	}
 	return ships, nil
 }
@@ -152,9 +147,9 @@ func noShipAt(address string) error {
 	return refusal{550, fmt.Sprintf("%.80s names no ship here: check the call sign", address)}
 }
 
-// ownNames are those that To gives the station's own address. An address book keeps a ship as "UFGE" <station@…>.
+// ownNames are those that To and Cc give the station's own address. An address book keeps a ship as "UFGE" <station@…>.
 func (b *Inbox) ownNames(a *arrival) (names []string) {
-	for _, found := range namedAddress.FindAllStringSubmatch(a.Header.Get("To"), -1) {
+	for _, found := range namedAddress.FindAllStringSubmatch(a.Header.Get("To")+", "+a.Header.Get("Cc"), -1) {
 		if b.isOwn(found[2]) && !strings.EqualFold(found[1], postmaster) {
 			names = append(names, found[1])
 		}

@@ -140,7 +140,11 @@ func TestAThirdPartyIsNotShownTheSubjectOfAnothersMail(t *testing.T) {
 func TestAReplyWithACopyToAnotherShipReachesBoth(t *testing.T) {
 	c := startCoast(t, InboxConfig{})
 	id := c.sends("ada@example.org", "Berth", "Which berth?")
-	for _, header := range []string{`To: "UFGE" <station@radio.example>`, "To: station@radio.example\nIn-Reply-To: " + id} {
+	for _, header := range []string{
+		`To: "UFGE" <station@radio.example>`,
+		"To: station@radio.example\nIn-Reply-To: " + id,
+		"To: station@radio.example, GBTT <station+gbtt@radio.example>\nSubject: GBTT: Berth\nIn-Reply-To: " + id,
+	} {
 		c.byIMAP("From: ada@example.org\nCc: station+gbtt@radio.example\n" + header + "\n\nBerth 9")
 		testkit.Equal(t, c.collects("UFGE")+"/"+c.collects("GBTT"), "Berth 9/Berth 9")
 	}
