@@ -11,8 +11,8 @@ var (
 	// standIn is what either form writes for a link, an image or formatting.
 	standIn = regexp.MustCompile(`\((?:link to |image|blank|as above|same cell)[^)]*\)|\((?:struck out|in red|highlighted|chosen): |` +
 		`<[^<>\s]*>|\[[^\]]*\]|https?://\S+`)
-	// figure is a number with its sign and its point, a sign such as ≤ or €, or a tick or a cross. A © or a smiley changes no meaning.
-	figure     = regexp.MustCompile(`(?:-|[<>] ?)?\.?\d+(?:[.,]\d+)*|[^\P{Sm}[:ascii:]]|[^\P{Sc}[:ascii:]]|[✓-✘☐-☒✅❌❎]`)
+	// figure is a number with its sign and its point, a sign such as ≤, € or °, or a tick or a cross. A © or a smiley changes no meaning.
+	figure     = regexp.MustCompile(`(?:[-+]|[<>] ?)?\.?\d+(?:[.,]\d+)*|[^\P{Sm}[:ascii:]]|[^\P{Sc}[:ascii:]]|[°✓-✘☐-☒✅❌❎]`)
 	dashes     = strings.NewReplacer("–", "-", "‑", "-", "−", "-")
 	quoteMarks = regexp.MustCompile(`(?m)^[> ]+`)
 )
@@ -30,7 +30,7 @@ func figuresOf(text string) []string {
 func hasFigures(text, other string) bool {
 	wanted := figuresOf(other)
 	for _, found := range figuresOf(text) {
-		if len(wanted) > 0 && (found == wanted[0] || strings.TrimLeft(found, "-<> ") == wanted[0]) {
+		if len(wanted) > 0 && (found == wanted[0] || strings.TrimLeft(found, "-+<> ") == wanted[0]) {
 			wanted = wanted[1:]
 		}
 	}

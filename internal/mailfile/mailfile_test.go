@@ -45,6 +45,8 @@ var texts = [][2]string{
 	{alternatives + "*Berths* 4-6\n--b\nContent-Type: text/html; charset=utf-8\n\nBerths 4–6\n--b--", "*Berths* 4-6"},
 	{alternatives + "Clear 5 m\n--b\nContent-Type: text/html; charset=utf-8\n\nClear .5 m\n--b--", "Clear .5 m"},
 	{alternatives + "Tugs\n--b\nContent-Type: text/html; charset=utf-8\n\nTugs ✘\n--b--", "Tugs ✘"},
+	{alternatives + "Set -18 C\n--b\nContent-Type: text/html; charset=utf-8\n\nSet +18 C\n--b--", "Set +18 C"},
+	{alternatives + "Steer 270?\n--b\nContent-Type: text/html; charset=utf-8\n\nSteer 270°\n--b--", "Steer 270°"},
 	{alternatives + "Berth 9\n--b\nContent-Type: text/html\n\nBerth<b>9</b>\n--b--", "Berth 9"},
 	{alternatives + "Go\n--b\nContent-Type: text/html\n\n" + strings.Repeat("<blockquote>", 600) + "\n--b--", "(Only the plain text of this mail was read)\nGo"},
 	{"Content-Type: text/plain; charset=shift_jis\nContent-Transfer-Encoding: quoted-printable\n\n=83=65=83=58=83=67", "テスト"},
