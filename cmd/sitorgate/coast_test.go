@@ -134,8 +134,8 @@ func TestTheMailServerRefusesInTheDialogue(t *testing.T) {
 	testkit.Contains(t, c.swaks("<>", ship, login...), "550")
 	testkit.Contains(t, c.swaks(owner, ship, append(login, "--body", strings.Repeat("word ", 50))...), "552", "limit is 200 characters")
 	testkit.Equal(t, c.run("queue list"), "")
-	for range 2 { // a sender that missed our answer
-		c.mail("Once", append(login, "--header", "Message-Id: <same@owner.example>")...)
+	for range 2 { // a sender that missed our answer. swaks would put the time in its own subject
+		c.mail("Once", append(login, "--header", "Message-Id: <same@owner.example>", "--header", "Subject: Orders")...)
 	}
 	testkit.Equal(t, strings.Count(c.run("queue list"), "\n"), 1)
 	testkit.Contains(t, c.run("mailbox show 1"), "Once")
