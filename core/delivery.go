@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -87,6 +88,10 @@ func (d *Delivery) CheckExpiry() error {
 	return nil
 }
 
+// ShipNumber returns the number by which the reader of a mailbox knows the delivery, at whichever station it waits.
+// It is 0 if there is none.
+func (d *Delivery) ShipNumber() int64 { return cmp.Or(d.Number, max(d.MessageID, 0)) }
+
 // Handling is what a delivery carries besides its text.
 type Handling struct {
 	Ship string `json:"ship,omitempty"` // the call sign of the ship that sent it
@@ -110,6 +115,14 @@ type Handling struct {
 	Ref int64 `json:"ref,omitempty"`
 	// Followed dates the sighting of its ship that it last moved for.
 	Followed int64 `json:"followed,omitempty"`
+	// Moves rises each time that a text for a mailbox leaves or reaches a station. It orders their records, whatever their clocks say.
+	Moves int `json:"moves,omitempty"`
+	// PassedTo names the store that has given a receipt for such a text.
+	PassedTo string `json:"passed_to,omitempty"`
+	// FirstKey and Number are set on a text that has come from another station for a mailbox.
+	// They are its Key at the first station, and its ShipNumber there.
+	FirstKey string `json:"first_key,omitempty"`
+	Number   int64  `json:"number,omitempty"`
 }
 
 // A Bridge carries deliveries to the addresses of one scheme.

@@ -13,6 +13,10 @@ type Telegram struct {
 	Remark    string `json:"remark,omitempty"` // ends the heading of one that is returned
 	// Note marks a repeat, and is printed after the addresses.
 	Note string `json:"note,omitempty"`
+	// Circulars are the addresses, with their exclusions, for which another site has sent this copy to the centre itself.
+	Circulars []string `json:"circulars,omitempty"`
+	// Served lists the places that other centres have sent those circulars to, or have left out of them.
+	Served []string `json:"served,omitempty"`
 	// Failure is set on the report that a telegram was not delivered.
 	Failure *Failure `json:"failure,omitempty"`
 }

@@ -1,9 +1,11 @@
 package email
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/code"
@@ -11,7 +13,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/store"
 )
 
-// A history is a ship's mail within station.ReplyWindow, newest first.
+// A history is a ship's mail within station.ReplyWindow, at every site of the network, newest first.
 type history struct {
 	sent     []sentMail
 	incoming []incomingMail
@@ -31,46 +33,111 @@ type incomingMail struct {
 }
 
 // sentBy lists the mail of one ship, or of all if the call sign is empty.
-func (b *Inbox) sentBy(callsign string) (sent []sentMail, err error) {
+func (b *Inbox) sentBy(callsign string) ([]sentMail, error) {
+	elsewhere, err := b.station.ShipRecordsElsewhere(callsign)
+	if err != nil {
+		return nil, err
+	}
+	return b.sentAnywhere(callsign, elsewhere)
+}
+
+func (b *Inbox) sentAnywhere(callsign string, elsewhere []core.ShipRecord) (sent []sentMail, err error) {
+	add := func(d core.Delivery, ship string) {
+		// A copy that a route made is not the ship's own.
+		if d.To.Scheme() == Scheme && d.Ship != "" && !d.System {
+			sent = append(sent, sentMail{d, ship})
+		}
+	}
 	texts, err := b.station.Correspondence(callsign, core.KindShip, station.ReplyWindow)
 	for _, text := range texts {
 		deliveries, readErr := b.station.Store().DeliveriesOf(text.ID)
 		err = errors.Join(err, readErr)
 		for _, d := range deliveries {
-			// A copy that a route made is not the ship's own.
-			if d.To.Scheme() == Scheme && d.Ship != "" && !d.System {
-				sent = append(sent, sentMail{d, text.From})
-			}
+			add(d, text.From)
 		}
 	}
+	for _, record := range elsewhere {
+		add(deliveryOf(record), record.Ship)
+	}
+	slices.SortStableFunc(sent, func(a, b sentMail) int { return b.Created.Compare(a.Created) })
 	return sent, err
+}
+
+func deliveryOf(record core.ShipRecord) core.Delivery {
+	d := record.Delivery
+	d.Text = record.Text
+	return d
 }
 
 func (b *Inbox) historyOf(ship core.Ship) (h history, err error) {
 	h.alphabet = ship.Alphabet
-	if h.sent, err = b.sentBy(ship.Callsign); err != nil {
+	elsewhere, err := b.station.ShipRecordsElsewhere(ship.Callsign)
+	if err != nil {
+		return h, err
+	}
+	if h.sent, err = b.sentAnywhere(ship.Callsign, elsewhere); err != nil {
 		return h, err
 	}
 	messages, err := b.station.Correspondence(ship.Callsign, core.KindMail, station.ReplyWindow)
 	unrouted, readErr := b.station.Store().Messages(store.Query{Party: ship.Callsign, Unhandled: true})
 	err = errors.Join(err, readErr)
+	mails := mailList{byFirstKey: map[string]*incomingMail{}}
 	for _, message := range slices.DeleteFunc(messages, func(m core.Message) bool { return m.Envelope == nil }) {
-		mail := incomingMail{Message: message}
-		mail.waiting = slices.ContainsFunc(unrouted, func(m core.Message) bool { return m.ID == message.ID })
 		deliveries, readErr := b.station.Store().DeliveriesOf(message.ID)
 		err = errors.Join(err, readErr)
-		for _, d := range deliveries {
-			switch {
-			case !slices.Contains(message.Envelope.To, d.To) || d.To.Scheme() != station.SchemeMailbox:
-			case d.State == core.Queued:
-				mail.waiting = true
-			case d.State == core.Delivered:
-				mail.collected = append(mail.collected, d)
-			}
+		deliveries = slices.DeleteFunc(deliveries, func(d core.Delivery) bool { return !isOwnCopy(message, d) })
+		if len(deliveries) == 0 {
+			isUnrouted := slices.ContainsFunc(unrouted, func(m core.Message) bool { return m.ID == message.ID })
+			mails.all = append(mails.all, &incomingMail{Message: message, waiting: isUnrouted})
 		}
-		h.incoming = append(h.incoming, mail)
+		for _, d := range deliveries {
+			mails.add(message, d)
+		}
+	}
+	for _, record := range elsewhere {
+		// A site that has taken a mail over from a dead one has no message of its own for it.
+		if !record.IsOutgoing() && (record.Kind == core.KindMail || record.Delivery.MessageID == 0) {
+			mails.add(record.Message(), deliveryOf(record))
+		}
+	}
+	for _, mail := range mails.all {
+		if mail.Kind == core.KindMail {
+			h.incoming = append(h.incoming, *mail)
+		}
 	}
 	return h, err
+}
+
+// isOwnCopy reports whether a delivery takes a mail to the mailbox that it was written to, here or at another site.
+func isOwnCopy(mail core.Message, d core.Delivery) bool {
+	return slices.ContainsFunc(mail.Envelope.To, func(to core.Address) bool {
+		return to.Scheme() == station.SchemeMailbox && (d.To == to || strings.HasSuffix(string(d.To), "/"+string(to)))
+	})
+}
+
+// A mailList holds each mail once, however many sites it has been to.
+type mailList struct {
+	all        []*incomingMail
+	byFirstKey map[string]*incomingMail
+}
+
+func (l *mailList) add(message core.Message, d core.Delivery) {
+	firstKey := cmp.Or(d.FirstKey, d.Key)
+	mail := l.byFirstKey[firstKey]
+	if mail == nil {
+		mail = &incomingMail{Message: message}
+		l.all, l.byFirstKey[firstKey] = append(l.all, mail), mail
+	} else if d.FirstKey == "" {
+		mail.Message = message // only the first site has its Message-ID
+	}
+	switch {
+	case d.State == core.Queued:
+		// The record from a site that is down says so for ever.
+		mail.waiting = mail.waiting || d.Expires.IsZero() || time.Now().Before(d.Expires)
+	case d.State == core.Delivered && d.To.Scheme() == station.SchemeMailbox:
+		mail.collected = append(mail.collected, d)
+	}
+	mail.waiting = mail.waiting && len(mail.collected) == 0
 }
 
 // holds reports whether a mail is stored already, as it is when its sender never saw our answer.

@@ -23,6 +23,12 @@ type Checker interface {
 	Check(ctx context.Context, station *Station) (found string, err error)
 }
 
+type runningKey struct{}
+
+// IsRunning tells a Checker, from its context, whether a station is running on the config. What that
+// station may have open must then be left alone.
+func IsRunning(ctx context.Context) bool { return ctx.Value(runningKey{}) == true }
+
 // Check tries each part of a config, and tells report how that went. It transmits nothing, and leaves
 // the store as it is, in whatever format. It reports whether a station is running on the config's data folder,
 // whose audio it then leaves alone too.
@@ -54,6 +60,7 @@ func Check(ctx context.Context, config Config, report func(core.Health)) (runnin
 		return running, err
 	}
 	s.radios.Inhibit(true)
+	ctx = context.WithValue(ctx, runningKey{}, running)
 	allLoad := true
 	for name, checker := range hooks.Each[Checker](s.extensions) {
 		found, err := checker.Check(ctx, s)

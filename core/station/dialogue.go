@@ -54,6 +54,12 @@ func (d *Dialogue) ReadLine(ctx context.Context, patience time.Duration, marks .
 	return d.dialogue.ReadLine(ctx, patience, marks...)
 }
 
+// ReadInTurn is as ReadLine, but hands over only if something has been written since the last time.
+// Otherwise it keeps the turn, and says that the far end's is over.
+func (d *Dialogue) ReadInTurn(ctx context.Context, patience time.Duration, marks ...string) (text string, over bool, err error) {
+	return d.dialogue.ReadInTurn(ctx, patience, marks...)
+}
+
 // Ask sends a line and hands over. It returns the first line after that which is not
 // blank; anything unread from before is left for the station to store.
 func (d *Dialogue) Ask(ctx context.Context, question string, patience time.Duration) (string, error) {
@@ -62,7 +68,11 @@ func (d *Dialogue) Ask(ctx context.Context, question string, patience time.Durat
 
 // WhoAreYou returns the far end's answer-back.
 func (d *Dialogue) WhoAreYou(ctx context.Context, patience time.Duration) (string, error) {
-	return d.dialogue.WhoAreYou(ctx, patience)
+	answerback, err := d.dialogue.WhoAreYou(ctx, patience)
+	if observer, isWatched := d.dialogue.Observer.(linkObserver); isWatched && answerback != "" {
+		observer.watchers.tell(Activity{Radio: d.Radio, Link: d, Answerback: answerback})
+	}
+	return answerback, err
 }
 
 // HandOver gives the far end the turn, once what was written has gone.

@@ -18,6 +18,7 @@ import (
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/internal/database"
 	"github.com/sitorgate/sitorgate/core/internal/lanes"
+	"github.com/sitorgate/sitorgate/core/internal/ledger"
 	"github.com/sitorgate/sitorgate/core/internal/linktext"
 	"github.com/sitorgate/sitorgate/core/store"
 	"github.com/sitorgate/sitorgate/internal/testkit"
@@ -32,6 +33,7 @@ var mayScan = map[string]string{
 	"GROUP BY scheme, target":                                           "it counts the queue, from an index",
 	"FROM link_text GROUP BY link":                                      "it runs after a crash",
 	"EXISTS (SELECT 1 FROM link_text)":                                  "it stops at the first row",
+	"FROM sqlite_sequence":                                              "it has one row for each table",
 	"SET created = created + ?3, expires = expires + ?3 WHERE state !=": "it runs when the clock jumps",
 }
 
@@ -129,6 +131,19 @@ func runEveryQuery(t *testing.T) *store.Store {
 	_, _ = records.Evidence(id)
 	_, _ = records.Keys("a", "b")
 	_, _ = records.Log(1)
+	_, _ = s.LastShipChange()
+	_, _ = s.ShipChanges(0, 1)
+	_, _ = s.ShipCopies("A", "")
+	_, _ = s.UnsettledShipRecords("A")
+	_, _ = s.ShipRecordsElsewhere("A")
+	_, _ = s.ShipRecordsElsewhere("")
+	_ = records.MakeLaneDue("laned", "ok")
+	records.SetSeries(1)
+	_, _ = s.Submit(core.Message{Kind: core.KindText, Envelope: &core.Envelope{To: []core.Address{"mailbox:B"}}})
+	testkit.Eventually(t, "a record with a message", func() bool {
+		found, _ := s.UnsettledShipRecords("B")
+		return len(found) > 0
+	})
 	_, _ = records.LastNumber("A")
 	_, _ = records.Numbers(store.NumberQuery{})
 	_ = errors.Join(records.SetValue("a", "b", []byte("c")), records.Replay(id), records.MakeDue("test"), records.Offer(1), records.Cancel(1), records.Retry(1, now))
@@ -138,9 +153,10 @@ func runEveryQuery(t *testing.T) *store.Store {
 		_, pruneErr := tx.Prune(core.KindText, "", now, 1)
 		_, otherErr := tx.Prune("", core.KindText, now.Add(time.Hour), 1)
 		_, uncausedErr := tx.PruneDeliveries(now, 1)
+		_, farErr := ledger.Prune(inner, now, 1)
 		appendErr := linktext.Append(inner, "a", core.Message{})
 		_, recoverErr := linktext.Recover(inner)
-		return errors.Join(offerErr, pruneErr, otherErr, uncausedErr, appendErr, recoverErr, tx.PruneRecords(now), tx.FollowClock(now, now.Add(1), now),
+		return errors.Join(offerErr, pruneErr, otherErr, uncausedErr, farErr, appendErr, recoverErr, tx.PruneRecords(now), tx.FollowClock(now, now.Add(1), now),
 			tx.KeepEvidence(core.Message{}, now), tx.UpdateMessage(core.Message{}), tx.Redirect(core.Delivery{}), lanes.Merge(inner, "test"))
 	}))
 	return records

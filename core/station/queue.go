@@ -53,7 +53,8 @@ type Switch interface {
 	// Resolve is as for a core.Bridge.
 	Resolve(target string) (string, error)
 	// Distribute returns the copies that carry a text to some resolved targets. They may
-	// be for any scheme. It must not use the store.
+	// be for any scheme. It must not use the store. It is given no targets with the report
+	// that a telegram from elsewhere has failed, in case it has someone of its own to tell.
 	Distribute(text core.Delivery, targets []string) ([]core.Delivery, error)
 	// Outlets returns the addresses of other schemes that its config names, to be checked at the start.
 	Outlets() []core.Address

@@ -23,9 +23,6 @@ func (s *Station) Ships() []core.Ship { return s.coast.Ships() }
 // Ship finds a ship by its call sign.
 func (s *Station) Ship(callsign string) (core.Ship, bool) { return s.coast.Ship(callsign) }
 
-// SetShipsElsewhere names the ships that other stations serve, whose mail is passed on to them.
-func (s *Station) SetShipsElsewhere(callsigns []string) { s.coast.SetShipsElsewhere(callsigns) }
-
 // Callsigns returns those of the ships that mail can reach, here or elsewhere.
 func (s *Station) Callsigns() []string { return s.coast.Callsigns() }
 
@@ -34,14 +31,20 @@ func (s *Station) Correspondence(callsign string, kind core.Kind, within time.Du
 	return s.coast.Correspondence(callsign, kind, within)
 }
 
+// ShipMessages returns the mail from or to a ship, within ReplyWindow, that it knows by a number. Another station may hold it.
+// There are several only if two stations have used the number.
+func (s *Station) ShipMessages(callsign string, number int64) ([]core.Message, error) {
+	return s.coast.Numbered(callsign, number)
+}
+
 // A ShipText is one that a registered ship hands in.
 type ShipText struct {
 	Ship, Source  string
 	To            []core.Address
 	Subject, Text string
 	Priority      core.Priority
-	// ReplyTo is the ID of a mail to this ship that the text answers. Without it, a
-	// text with no subject of its own answers the last mail of its only addressee.
+	// ReplyTo is the ID or the ShipNumber of a mail to this ship that the text answers. Without it,
+	// a text with no subject of its own answers the last mail of its only addressee.
 	ReplyTo int64
 	// Cause and Step are as in Outgoing.
 	Cause int64

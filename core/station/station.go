@@ -19,6 +19,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/internal/hooks"
 	"github.com/sitorgate/sitorgate/core/internal/intake"
 	"github.com/sitorgate/sitorgate/core/internal/journal"
+	"github.com/sitorgate/sitorgate/core/internal/ledger"
 	"github.com/sitorgate/sitorgate/core/internal/links"
 	"github.com/sitorgate/sitorgate/core/internal/queue"
 	"github.com/sitorgate/sitorgate/core/internal/radios"
@@ -40,6 +41,7 @@ type Station struct {
 	clock   *clock.Watch
 	queue   *queue.Queue
 	intake  *intake.Intake
+	ledger  *ledger.Ledger
 	coast   *coast.Coast
 	radios  *radios.Set
 	upkeep  *upkeep.Keeper
@@ -82,7 +84,8 @@ func (s *Station) wire() {
 	s.clock = clock.NewWatch(s.store, clockMemory{s.store}, s.log)
 	s.queue = queue.New(s.store, s.clock, s.log, s.watchers.attempted)
 	s.intake = intake.New(intake.Parts{Store: s.store, Queue: s.queue, Log: s.log, Extensions: s.extensions, Styles: styles, Handled: s.watchers.handled})
-	s.coast = coast.New(s.store, s.queue, s.intake)
+	s.ledger = ledger.New(s.store)
+	s.coast = coast.New(s.store, s.queue, s.intake, s.ledger)
 	s.radios = radios.New(radios.Parts{
 		Configs: radioConfigs, IDs: s.config.IDs, Answerback: s.config.Answerback,
 		Store: s.store, Log: s.log, Observer: &s.watchers, Hear: s.intake.Hear,
@@ -127,6 +130,9 @@ func (s *Station) Answerback() string { return s.config.Answerback }
 
 // Store returns the station's store.
 func (s *Station) Store() *store.Store { return s.store }
+
+// DataFolder returns the folder of the store, for what must outlast its file. A Checker gets an empty one.
+func (s *Station) DataFolder() string { return s.config.Data }
 
 // Record converts an entry for log/slog.
 func Record(entry core.LogEntry) slog.Record { return journal.Record(entry) }

@@ -18,6 +18,7 @@ type Activity struct {
 	Link       *Dialogue
 	LinkEvents []arq.Event
 	Sent       string // queued on Link, or being broadcast
+	Answerback string // that the far end of Link has given
 
 	// Audio is what the radio has just received. It is valid only during the call.
 	Audio []float32

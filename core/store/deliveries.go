@@ -91,6 +91,14 @@ func (s *Store) MakeDue(scheme string) error {
 	})
 }
 
+// MakeLaneDue ends the wait of those in one lane of a scheme.
+func (s *Store) MakeLaneDue(scheme, lane string) error {
+	return s.db.Write(func(tx *database.Tx) error {
+		_, err := tx.Exec("UPDATE deliveries SET next_try = 0 WHERE state = 'queued' AND scheme = ? AND next_try > 0 AND lane = ?", scheme, lane)
+		return err
+	})
+}
+
 // Expired returns up to limit queued deliveries of a scheme whose time has run out.
 func (s *Store) Expired(scheme string, now time.Time, limit int) ([]core.Delivery, error) {
 	rows, err := s.db.Query(selectDeliveries+"INDEXED BY queued_by_expiry WHERE state = 'queued' AND scheme = ? AND expires <= ? LIMIT ?",

@@ -27,9 +27,32 @@ func (t *Tx) SaveMessage(message *core.Message, handled bool) error {
 			database.Millis(message.Received), string(message.Kind), handled, string(encoded), message.ID)
 		return err
 	}
-	_, message.ID, err = t.tx.Insert("INSERT INTO messages (received, kind, handled, message) VALUES (?, ?, ?, ?)",
-		database.Millis(message.Received), string(message.Kind), handled, string(encoded))
+	id, err := t.nextInSeries()
+	if err != nil {
+		return err
+	}
+	_, message.ID, err = t.tx.Insert("INSERT INTO messages (id, received, kind, handled, message) VALUES (?, ?, ?, ?, ?)",
+		id, database.Millis(message.Received), string(message.Kind), handled, string(encoded))
 	return err
+}
+
+// SeriesStep is the distance between the IDs of one series.
+const SeriesStep = 100
+
+// SetSeries has this process give messages only IDs that end in some digits, from 1 to SeriesStep-1. Stations that each
+// have a series of their own never give a ship one number for two messages. Zero ends that.
+func (s *Store) SetSeries(series int) { s.series.Store(int64(series)) }
+
+// Series returns what SetSeries has set.
+func (s *Store) Series() int { return int(s.series.Load()) }
+
+// nextInSeries returns null if there is no series, and SQLite then chooses.
+func (t *Tx) nextInSeries() (sql.NullInt64, error) {
+	if t.series == 0 {
+		return sql.NullInt64{}, nil
+	}
+	last, err := database.Value[int64](t.tx, "SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = 'messages'")
+	return sql.NullInt64{Int64: (last/SeriesStep+1)*SeriesStep + t.series, Valid: true}, err
 }
 
 // UpdateMessage rewrites a stored message, and leaves it as handled or unhandled as it was.

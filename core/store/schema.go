@@ -20,11 +20,14 @@ var schema2 string
 //go:embed schema3.sql
 var schema3 string
 
+//go:embed schema4.sql
+var schema4 string
+
 // laneFormat is the first with lanes, the text of open links, and an index for each Query.
 const laneFormat = 3
 
 // migrations[n] takes a store from version n to n+1. A released one never changes.
-var migrations = []string{schema1, schema2, schema3}
+var migrations = []string{schema1, schema2, schema3, schema4}
 
 // readFormat refuses a file that this release cannot use. A new file has format 0.
 func (s *Store) readFormat() error {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"sync/atomic"
 
 	"github.com/sitorgate/sitorgate/core/internal/database"
 )
@@ -25,13 +26,14 @@ type Store struct {
 	db     *database.DB
 	folder string
 	format int
+	series atomic.Int64
 }
 
 // Open opens the store in a data folder, making both if need be. It brings an older store up to today's format.
 func Open(folder string) (*Store, error) { return openStore(folder, true) }
 
 // OpenUnmigrated is Open for a program that works beside a station, which may be of an earlier release: it leaves
-// the format as it is. All methods but NextDue, FollowClock and those that prune work on any released format.
+// the format as it is. All methods but NextDue, MakeLaneDue, FollowClock and those that prune work on any released format.
 func OpenUnmigrated(folder string) (*Store, error) { return openStore(folder, false) }
 
 func openStore(folder string, migrating bool) (*Store, error) {

@@ -14,11 +14,14 @@ type Tx struct {
 	txHandle
 	tx      *database.Tx
 	schemes []string
+	series  int64
 }
 
 // Write runs work in one transaction, at the cost of one sync. Work must not call the Store's methods.
 func (s *Store) Write(work func(*Tx) error) error {
-	return s.db.Write(func(tx *database.Tx) error { return work(&Tx{txHandle: database.Hold(tx), tx: tx}) })
+	return s.db.Write(func(tx *database.Tx) error {
+		return work(&Tx{txHandle: database.Hold(tx), tx: tx, series: s.series.Load()})
+	})
 }
 
 // Schemes returns those for which it has queued something.

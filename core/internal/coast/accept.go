@@ -2,6 +2,7 @@ package coast
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/internal/queue"
@@ -38,6 +39,16 @@ func (c *Coast) Accept(text ShipText) (int64, error) {
 	if reference, err := c.intake.Earlier(cause); err != nil || reference != 0 {
 		return reference, err
 	}
+	elsewhere, err := c.ledger.Elsewhere(ship.Callsign, time.Now().Add(-ReplyWindow))
+	if err != nil {
+		return 0, err
+	}
+	// A ship that missed its reference hands the letter in again, perhaps at another site.
+	for _, record := range elsewhere {
+		if record.Cause != "" && record.Cause == cause.Key() {
+			return record.Delivery.ShipNumber(), nil
+		}
+	}
 	envelope := &core.Envelope{Priority: text.Priority, Handling: core.Handling{Ship: ship.Callsign, ReportTo: ship.Mailbox(), Receipt: true}}
 	envelope.Attachments = text.Attachments
 	if text.Shown != nil {
@@ -51,13 +62,13 @@ func (c *Coast) Accept(text ShipText) (int64, error) {
 		}
 		envelope.To = append(envelope.To, resolved)
 	}
-	if err := c.thread(&message, text.ReplyTo); err != nil {
+	if err := c.thread(&message, text.ReplyTo, elsewhere); err != nil {
 		return 0, err
 	}
 	if len(envelope.To) == 0 || len(envelope.To) > queue.MaxRecipients {
 		return 0, fmt.Errorf("give from 1 to %d addresses", queue.MaxRecipients)
 	}
-	if err := c.checkDailyMail(ship, envelope); err != nil {
+	if err := c.checkDailyMail(ship, envelope, elsewhere); err != nil {
 		return 0, err
 	}
 	return c.intake.Submit(message, cause)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/internal/intake"
+	"github.com/sitorgate/sitorgate/core/internal/ledger"
 	"github.com/sitorgate/sitorgate/core/internal/queue"
 	"github.com/sitorgate/sitorgate/core/store"
 )
@@ -18,6 +19,7 @@ type Coast struct {
 	store  *store.Store
 	queue  *queue.Queue
 	intake *intake.Intake
+	ledger *ledger.Ledger
 
 	register  atomic.Pointer[register]
 	changing  sync.Mutex // held to replace register
@@ -33,8 +35,8 @@ type register struct {
 }
 
 // New returns a coast with no ships.
-func New(records *store.Store, deliveries *queue.Queue, in *intake.Intake) *Coast {
-	c := &Coast{store: records, queue: deliveries, intake: in}
+func New(records *store.Store, deliveries *queue.Queue, in *intake.Intake, history *ledger.Ledger) *Coast {
+	c := &Coast{store: records, queue: deliveries, intake: in, ledger: history}
 	c.register.Store(newRegister(nil, nil))
 	return c
 }

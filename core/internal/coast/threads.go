@@ -1,7 +1,6 @@
 package coast
 
 import (
-	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -20,32 +19,40 @@ func (c *Coast) Correspondence(callsign string, kind core.Kind, within time.Dura
 	return c.store.Messages(store.Query{Kind: kind, Party: callsign, Since: time.Now().Add(-within), Newest: true})
 }
 
+// mailTo returns the mail that people have written to a ship, through any site, newest first.
+func (c *Coast) mailTo(callsign string, elsewhere []core.ShipRecord) ([]core.Message, error) {
+	mail, err := c.Correspondence(callsign, core.KindMail, ReplyWindow)
+	mail = append(mail, messagesOf(elsewhere)...)
+	mail = slices.DeleteFunc(mail, func(m core.Message) bool { return m.Kind != core.KindMail || m.Envelope == nil || m.Envelope.System })
+	slices.SortStableFunc(mail, func(a, b core.Message) int { return b.Received.Compare(a.Received) })
+	return mail, err
+}
+
 // thread makes a ship's text a reply, if it answers a mail.
-func (c *Coast) thread(reply *core.Message, replyTo int64) error {
-	received, err := c.Correspondence(reply.From, core.KindMail, ReplyWindow)
+func (c *Coast) thread(reply *core.Message, replyTo int64, elsewhere []core.ShipRecord) error {
+	received, err := c.mailTo(reply.From, elsewhere)
 	if err != nil {
 		return err
 	}
 	ownSubject, isAnswer := withoutRe(reply.Subject)
 	readers := slices.DeleteFunc(slices.Clone(reply.Envelope.To), func(to core.Address) bool { return to.Scheme() != schemeMail })
-	i := slices.IndexFunc(received, func(m core.Message) bool {
-		if m.Envelope == nil || m.Envelope.System {
-			return false
-		}
+	answered := slices.DeleteFunc(received, func(m core.Message) bool {
 		if replyTo != 0 {
-			return m.ID == replyTo
+			return !hasNumber(m, replyTo)
 		}
 		isAuthor := func(to core.Address) bool { return strings.EqualFold(to.Target(), m.From) }
 		// A guess must not show one addressee the subject of another's mail.
 		isMeant := len(readers) == 1 || isSameSubject(ownSubject, m.Subject)
-		return (isAnswer || ownSubject == "") && slices.ContainsFunc(readers, isAuthor) && isMeant
+		answers := (isAnswer || ownSubject == "") && slices.ContainsFunc(readers, isAuthor) && isMeant
+		return !answers
 	})
-	if i < 0 && replyTo != 0 {
-		return fmt.Errorf("you have no mail %d", replyTo)
-	} else if i < 0 {
-		return nil
+	if replyTo != 0 {
+		err = c.checkNumber(answered, replyTo, elsewhere)
 	}
-	original := received[i]
+	if err != nil || len(answered) == 0 {
+		return err
+	}
+	original := answered[0]
 	reply.Envelope.Thread = original.Envelope.Thread
 	// A teleprinter cannot type the subject as it was, but a subject of the ship's own stays.
 	subject, _ := withoutRe(original.Subject)

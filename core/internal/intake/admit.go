@@ -65,6 +65,9 @@ func (in *Intake) CauseOf(message int64, step string, content ...string) (Cause,
 	return Cause{max(message, 0), occasion.Key(content...)}, err
 }
 
+// Key is empty if there is no cause.
+func (c Cause) Key() string { return c.key }
+
 // Earlier returns the ID of the message that has been stored for a cause, or 0.
 func (in *Intake) Earlier(cause Cause) (int64, error) { return earlier(in.db, cause) }
 

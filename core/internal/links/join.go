@@ -33,7 +33,7 @@ func (d *Dialogue) Join(ctx context.Context, connect func(context.Context) (_ Li
 		return refusal, nil
 	}
 	defer line.Close()
-	for reply := "GA TEXT"; d.Write(reply) == nil; {
+	for reply := "\nGA TEXT"; d.Write(reply) == nil; {
 		if done, err := passTurn(ctx, d, line); done {
 			return "", err
 		}
@@ -48,19 +48,31 @@ func (d *Dialogue) Join(ctx context.Context, connect func(context.Context) (_ Li
 // passTurn gives the line what the ship says until it hands over.
 func passTurn(ctx context.Context, d *Dialogue, line Line) (done bool, err error) {
 	for {
-		next, err := d.read(ctx, joinPatience, true, "NNNN", "KKKK")
+		next, err := d.read(ctx, joinPatience, true, textEnds...)
 		if err != nil {
 			return true, err
 		}
 		if next.turnOver {
 			return false, nil
 		}
-		text := strings.TrimSuffix(strings.TrimSuffix(strings.TrimRight(next.text, " "), "NNNN"), "KKKK")
-		ends := text != strings.TrimRight(next.text, " ")
+		text, ends := cutTextEnd(strings.TrimRight(next.text, " "))
 		if cleared := (text != "" || !ends) && line.Say(ctx, text) != nil; cleared || ends {
 			return true, nil
 		}
 	}
+}
+
+// textEnds are as a Latin and a Russian teleprinter type them.
+var textEnds = []string{"NNNN", "KKKK", "НННН", "КККК"}
+
+func cutTextEnd(line string) (text string, ends bool) {
+	for _, mark := range textEnds {
+		text, ends = strings.CutSuffix(line, mark)
+		if ends {
+			break
+		}
+	}
+	return text, ends
 }
 
 const (

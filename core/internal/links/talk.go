@@ -36,6 +36,12 @@ func (d *Dialogue) ReadLine(ctx context.Context, patience time.Duration, marks .
 	return next.text, err
 }
 
+// ReadInTurn is as ReadLine, but keeps the turn once it has come back, and then says that the far end's is over.
+func (d *Dialogue) ReadInTurn(ctx context.Context, patience time.Duration, marks ...string) (text string, over bool, err error) {
+	next, err := d.read(ctx, patience, true, marks...)
+	return next.text, next.turnOver, err
+}
+
 // read with oneTurn stops, with turnOver set, where it would otherwise hand over a second time.
 func (d *Dialogue) read(ctx context.Context, patience time.Duration, oneTurn bool, marks ...string) (next line, err error) {
 	err = d.await(ctx, cmp.Or(patience, defaultPatience), func() (found bool) {

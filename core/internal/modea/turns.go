@@ -18,6 +18,8 @@ var (
 // follow takes a cycle of an open link. A proven block was whole, and had a pause after it.
 func (l *Listener) follow(heard arq.Overheard, proven bool) {
 	switch {
+	case !proven && isPhasing(heard.Block):
+		l.lose(heard.At)
 	case heard.Block == endBlock, !heard.Moved && (proven || !l.yielded && len(l.newTurn) == 0):
 		l.releaseTurn(!heard.Moved)
 		l.pass(heard, proven)
@@ -32,6 +34,11 @@ func (l *Listener) follow(heard arq.Overheard, proven bool) {
 		}
 		l.countUnread(heard.At)
 	}
+}
+
+// isPhasing knows the start of a broadcast, in which RQ and α alternate (§ 4.4.2). Its text would pass for blocks.
+func isPhasing(block [blockSignals]code.Signal) bool {
+	return block == [...]code.Signal{code.RQ, code.Alpha, code.RQ} || block == [...]code.Signal{code.Alpha, code.RQ, code.Alpha}
 }
 
 // releaseTurn passes on what is held, if anything has borne its first block out.
@@ -56,9 +63,12 @@ func (l *Listener) releaseTurn(confirmed bool) {
 func (l *Listener) pass(heard arq.Overheard, proven bool) {
 	l.events = append(l.events, l.monitor.Take(heard)...)
 	l.yielded = heard.Block == changeOverBlock
-	if proven {
+	switch {
+	case heard.Block == endBlock:
+		l.lose(heard.At) // whatever comes next must prove itself
+	case proven:
 		l.unread = 0
-	} else {
+	default:
 		l.countUnread(heard.At)
 	}
 }
@@ -66,8 +76,12 @@ func (l *Listener) pass(heard arq.Overheard, proven bool) {
 func (l *Listener) countUnread(at float64) {
 	l.unread++
 	if l.unread > lostAfter {
-		l.releaseTurn(false)
-		l.events = append(l.events, l.monitor.Lose(at)...)
-		l.open, l.yielded = false, false
+		l.lose(at)
 	}
+}
+
+func (l *Listener) lose(at float64) {
+	l.releaseTurn(false)
+	l.events = append(l.events, l.monitor.Lose(at)...)
+	l.open, l.yielded, l.unread = false, false, 0
 }

@@ -3,6 +3,7 @@ package queue
 import (
 	"cmp"
 	"fmt"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/sitorgate/sitorgate/core"
@@ -24,10 +25,15 @@ func Redirected(out Outgoing, envelope core.Envelope, byHook bool) Outgoing {
 
 // addressee names where a delivery was going, as its sender wrote that.
 func addressee(d core.Delivery) string {
-	if d.Telegram == nil {
-		return d.To.Target()
+	target := d.To.Target()
+	// Its sender knows nothing of the site that it was following its ship to.
+	if _, mailbox, found := strings.Cut(target, "/mailbox:"); found && d.Moves > 0 {
+		target = mailbox
 	}
-	return cmp.Or(d.Telegram.Addresses, d.To.Target())
+	if d.Telegram == nil {
+		return target
+	}
+	return cmp.Or(d.Telegram.Addresses, target)
 }
 
 // withoutAddresses makes a report name only the one address that failed.

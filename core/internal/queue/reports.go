@@ -32,9 +32,12 @@ func (q *Queue) reportOn(d core.Delivery, expired bool, occasion string) []core.
 	if d.ReportTo == "" || d.System {
 		return nil
 	}
-	result, now := "Delivered", time.Now()
+	result, now, life := "Delivered", time.Now(), q.config.Load().Expiry
+	if d.ReportTo.Scheme() == "trunk" {
+		life = max(life, defaultExpiry) // it must outlast whatever has parted the two stations
+	}
 	report := core.Delivery{
-		MessageID: d.MessageID, To: d.ReportTo, State: core.Queued, Created: now, Expires: now.Add(q.config.Load().Expiry),
+		MessageID: d.MessageID, To: d.ReportTo, State: core.Queued, Created: now, Expires: now.Add(life),
 		Handling: core.Handling{System: true, Thread: d.Thread},
 	}
 	reason := d.LastError
@@ -53,7 +56,29 @@ func (q *Queue) reportOn(d core.Delivery, expired bool, occasion string) []core.
 	if err != nil {
 		// Its bridge may be back at the next start.
 		report.Key = occasion
-		return []core.Delivery{report}
+		reports = []core.Delivery{report}
+	}
+	return append(reports, q.switchReports(report, occasion)...)
+}
+
+// switchReports shows a failed telegram to each switch that its sender's report will not pass through, as a ship's does not.
+// The switch may have someone of its own to tell.
+func (q *Queue) switchReports(report core.Delivery, occasion string) (reports []core.Delivery) {
+	if report.Telegram == nil {
+		return nil
+	}
+	for _, s := range q.allSchemes() {
+		if s.lines == nil || strings.Contains(string(report.To), s.name+":") {
+			continue
+		}
+		made, _ := s.lines.Distribute(report, nil) // its sender is told all the same
+		for _, d := range made {
+			if to, err := q.Resolve(d.To); err == nil && d.To.Scheme() != s.name {
+				d.To = to
+			}
+			d.Key = keyOf(occasion, d)
+			reports = append(reports, d)
+		}
 	}
 	return reports
 }

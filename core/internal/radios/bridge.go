@@ -8,6 +8,7 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/arq"
+	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/core/ident"
 	"github.com/sitorgate/sitorgate/core/navtex"
 	"github.com/sitorgate/sitorgate/core/onair"
@@ -47,21 +48,37 @@ func (b bridge) Resolve(target string) (string, error) {
 	if err != nil {
 		return "", err
 	}
+	if b.scheme != SchemeARQ {
+		return b.resolveBroadcast(to, name)
+	}
+	id, err := ident.Parse(to)
+	if id.Long() && !slices.ContainsFunc(b.set.IDs, ident.ID.Long) {
+		err = arq.ErrNoMMSI
+	}
+	return id.String() + "@" + name, err
+}
+
+// resolveBroadcast also takes an alphabet to use in place of the radio's, as in "1234/mtk2".
+func (b bridge) resolveBroadcast(target, radioName string) (_ string, err error) {
+	to, alphabetName, hasAlphabet := strings.Cut(target, "/")
 	switch {
 	case b.scheme == SchemeNavtex:
 		var header core.Navtex
 		header, err = navtex.ParseID(to)
 		to = header.ID
-	case b.scheme == SchemeFEC && (to == "" || to == everyone):
+	case to == "" || to == everyone:
 		to = everyone
 	default:
 		var id ident.ID
-		if id, err = ident.Parse(to); b.scheme == SchemeARQ && id.Long() && !slices.ContainsFunc(b.set.IDs, ident.ID.Long) {
-			err = arq.ErrNoMMSI
-		}
+		id, err = ident.Parse(to)
 		to = id.String()
 	}
-	return to + "@" + name, err
+	if err == nil && hasAlphabet {
+		var alphabet code.Alphabet
+		alphabet, err = code.ParseAlphabet(alphabetName)
+		to += "/" + alphabet.String()
+	}
+	return to + "@" + radioName, err
 }
 
 func (b bridge) Deliver(ctx context.Context, delivery core.Delivery) error {
@@ -74,11 +91,15 @@ func (b bridge) Deliver(ctx context.Context, delivery core.Delivery) error {
 	if err := r.awaitAudio(ctx); err != nil {
 		return err
 	}
+	to, alphabetName, hasAlphabet := strings.Cut(to, "/")
 	id, _ := ident.Parse(to)
 	if b.scheme == SchemeARQ {
 		return b.call(ctx, r, id, delivery)
 	}
 	broadcast := radio.Broadcast{Text: delivery.Text, Alphabet: r.config.Transceiver.ARQ.Alphabet}
+	if hasAlphabet {
+		broadcast.Alphabet, _ = code.ParseAlphabet(alphabetName) // Resolve has checked it
+	}
 	if header, err := navtex.ParseID(to); b.scheme == SchemeNavtex && err == nil {
 		broadcast.Navtex = &header
 	} else {

@@ -10,6 +10,8 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/internal/clock"
+	"github.com/sitorgate/sitorgate/core/internal/database"
+	"github.com/sitorgate/sitorgate/core/internal/ledger"
 	"github.com/sitorgate/sitorgate/core/store"
 	"github.com/sitorgate/sitorgate/internal/pause"
 )
@@ -18,7 +20,7 @@ const (
 	day = 24 * time.Hour
 	// ShortestRetention covers the telex archive, the 72 hours of NAVTEX repeats, and a ship's daily limit.
 	ShortestRetention = 15 * day
-	// recordLife is how long receipts and line numbers are kept.
+	// recordLife is how long receipts, line numbers and other sites' records of ships are kept.
 	recordLife = 60 * day
 
 	lookEvery  = time.Second
@@ -106,6 +108,9 @@ func (k *Keeper) tidy(ctx context.Context) error {
 		return tx.Prune("", core.KindNavtex, before, pruneBatch)
 	})
 	prune(keep.Messages, func(tx *store.Tx, before time.Time) (int, error) { return tx.PruneDeliveries(before, pruneBatch) })
+	prune(min(cmp.Or(keep.Messages, recordLife), recordLife), func(tx *store.Tx, before time.Time) (int, error) {
+		return ledger.Prune(database.TxOf(tx), before, pruneBatch)
+	})
 	prune(recordLife, func(tx *store.Tx, before time.Time) (int, error) { return 0, tx.PruneRecords(before) })
 	if removed > 0 && err == nil {
 		k.log.Info("old records removed", "count", removed)

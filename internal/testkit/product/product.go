@@ -55,10 +55,13 @@ type Process struct {
 	done     chan struct{}
 }
 
-// Start starts the binary in a folder. It is killed when the test ends, or if it runs for minutes.
+// Limit is how long a process may run. Only a test that is not parallel may change it.
+var Limit = 4 * time.Minute
+
+// Start starts the binary in a folder. It is killed when the test ends, or at the Limit.
 func Start(t testing.TB, folder string, input io.Reader, arguments ...string) *Process {
 	t.Helper()
-	return StartFor(t, 4*time.Minute, folder, input, arguments...)
+	return StartFor(t, Limit, folder, input, arguments...)
 }
 
 // StartFor is Start with another limit.
