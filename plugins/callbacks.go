@@ -40,6 +40,27 @@ func (c *callbacks) Send(_ context.Context, request *pluginv1.SendRequest) (*plu
 	return reply, err
 }
 
+func (c *callbacks) CheckAddress(_ context.Context, address *pluginv1.Name) (*pluginv1.CheckAddressReply, error) {
+	count, err := c.station.CountAddressees(core.Address(address.GetName()))
+	return &pluginv1.CheckAddressReply{Addressees: int32(count)}, err
+}
+
+func (c *callbacks) Cancel(_ context.Context, id *pluginv1.RecordID) (*pluginv1.CancelReply, error) {
+	records := c.station.Store()
+	refusal := records.Cancel(id.GetId())
+	if refusal == nil {
+		return &pluginv1.CancelReply{State: string(core.Queued)}, nil
+	}
+	delivery, err := records.Delivery(id.GetId())
+	switch {
+	case errors.Is(err, store.ErrNotFound):
+		return &pluginv1.CancelReply{}, nil
+	case err != nil || delivery.State == core.Queued:
+		return nil, refusal
+	}
+	return &pluginv1.CancelReply{State: string(delivery.State)}, nil
+}
+
 func (c *callbacks) Submit(_ context.Context, m *pluginv1.Message) (*pluginv1.RecordID, error) {
 	if err := c.child.plugin.allowance.spend(1); err != nil {
 		return nil, err
@@ -70,9 +91,19 @@ func (c *callbacks) Messages(_ context.Context, query *pluginv1.MessageQuery) (*
 	if query.GetLimit() < 0 || query.GetLimit() > station.MaxListed {
 		return nil, fmt.Errorf("the limit must be from 1 to %d", station.MaxListed)
 	}
-	messages, err := c.station.Store().Messages(store.Query{
-		ID: query.GetId(), Kind: core.Kind(query.GetKind()), Since: time.Unix(query.GetSince(), 0), Limit: cmp.Or(int(query.GetLimit()), usual), Newest: true,
-	})
+	var messages []core.Message
+	var err error
+	switch {
+	case query.GetShip() == "":
+		messages, err = c.station.Store().Messages(store.Query{
+			ID: query.GetId(), Kind: core.Kind(query.GetKind()), Since: time.Unix(query.GetSince(), 0),
+			Limit: cmp.Or(int(query.GetLimit()), usual), Newest: true,
+		})
+	case query.GetId() <= 0:
+		err = errors.New("with a ship, give as id the number by which it knows the message")
+	default:
+		messages, err = c.station.ShipMessages(query.GetShip(), query.GetId())
+	}
 	list := &pluginv1.MessageList{}
 	for _, message := range messages {
 		list.Messages = append(list.Messages, messageToWire(message))

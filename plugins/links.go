@@ -23,6 +23,8 @@ const (
 	maxDialling   = 16
 )
 
+var errTurnOver = errors.New("the far end has handed over")
+
 // links are the dialogues that one child holds.
 type links struct {
 	dialling atomic.Int32
@@ -145,6 +147,8 @@ func (l *links) act(ctx context.Context, s *station.Station, request *pluginv1.L
 		result.End = pluginv1.LinkEnd_LINK_END_TIMEOUT
 	case errors.Is(err, onair.ErrEnded):
 		result.End = pluginv1.LinkEnd_LINK_END_CLOSED
+	case errors.Is(err, errTurnOver):
+		result.End = pluginv1.LinkEnd_LINK_END_TURN_OVER
 	case err != nil:
 		return nil, err
 	}
@@ -160,6 +164,12 @@ func perform(ctx context.Context, s *station.Station, d *station.Dialogue, reque
 		return "", d.Flush(ctx)
 	case pluginv1.LinkAction_LINK_ACTION_READ_LINE:
 		return d.ReadLine(ctx, patience, request.GetMarks()...)
+	case pluginv1.LinkAction_LINK_ACTION_READ_IN_TURN:
+		text, over, err := d.ReadInTurn(ctx, patience, request.GetMarks()...)
+		if over {
+			return "", errTurnOver
+		}
+		return text, err
 	case pluginv1.LinkAction_LINK_ACTION_ASK:
 		return d.Ask(ctx, request.GetText(), patience)
 	case pluginv1.LinkAction_LINK_ACTION_WHO_ARE_YOU:

@@ -34,7 +34,8 @@ func deliveryToWire(d core.Delivery) *pluginv1.Delivery {
 	return &pluginv1.Delivery{
 		Id: d.ID, Key: d.Key, Scheme: d.To.Scheme(), Target: d.To.Target(), Sender: d.From, Subject: d.Subject, Text: d.Text,
 		Priority: pluginv1.Priority(d.Priority), Created: d.Created.Unix(), Attempts: int32(d.Attempts),
-		MessageId: d.MessageID, Offers: int32(d.Offers), System: d.System, ReplyTo: d.ReplyTo, AttachmentBytes: attachmentBytes,
+		MessageId: d.MessageID, Number: d.ShipNumber(), Offers: int32(d.Offers), System: d.System,
+		ReplyTo: d.ReplyTo, AttachmentBytes: attachmentBytes,
 	}
 }
 

@@ -41,6 +41,7 @@
 ---@field created integer Unix seconds.
 ---@field attempts integer
 ---@field message integer The message that caused it, or 0.
+---@field number integer What a ship knows it by at every station of a network, or 0.
 ---@field offers integer How often it has been offered from its mailbox.
 ---@field system boolean It is a report from the station.
 ---@field reply_to string[] The mail addresses at which its author wants a reply, if they are not `from`.
@@ -107,6 +108,12 @@ function link:flush() end
 ---@param marks string[]? Any of these ends a line too, and stays in it.
 ---@return string?, sitor.LinkEnd?
 function link:read_line(timeout, marks) end
+
+---As read_line, but it hands over only if something has been written since the last time. Otherwise it returns nil and "over".
+---@param timeout number?
+---@param marks string[]?
+---@return string?, sitor.LinkEnd|"over"?
+function link:read_in_turn(timeout, marks) end
 
 ---@param name "ita2"|"us"|"mtk2"|"aplink"
 function link:set_alphabet(name) end
@@ -206,9 +213,19 @@ function sitor.mail(mail) end
 ---@return integer delivery
 function sitor.telegram(telegram) end
 
----@param broadcast { text: string, to: string?, navtex: string?, radio: string?, priority: sitor.Priority? }
+---@param broadcast { text: string, to: string?, navtex: string?, alphabet: string?, radio: string?, priority: sitor.Priority? }
 ---@return integer delivery
 function sitor.broadcast(broadcast) end
+
+---Returns how many addressees an address stands for, or nil and why it leads nowhere. It sends nothing.
+---@param address string
+---@return integer?, string?
+function sitor.check_address(address) end
+
+---Takes a delivery out of the queue, if it is still there. Returns the state that it was in, or nil if the store no longer has it.
+---@param id integer
+---@return "queued"|"delivered"|"failed"|"cancelled"?
+function sitor.cancel(id) end
 
 ---Queues text for an ARQ call, or calls now and lets talk hold the link.
 ---@param call { to: string, text: string?, talk: fun(link: sitor.Link)?, failed: fun(why: string)?, radio: string?, priority: sitor.Priority? }
@@ -228,8 +245,8 @@ function sitor.submit(message) end
 ---@return true?, string?
 function sitor.tune(tuning) end
 
----Returns stored messages, newest first.
----@param query { kind: string?, since: integer?, limit: integer?, id: integer? }?
+---Returns stored messages, newest first. With a ship's call sign, `id` is the number by which that ship knows a mail.
+---@param query { kind: string?, since: integer?, limit: integer?, id: integer?, ship: string? }?
 ---@return sitor.Message[]
 function sitor.messages(query) end
 

@@ -15,6 +15,9 @@ var (
 	ErrPass    = errors.New("pass")    // this plugin leaves the link to the next extension
 )
 
+// ErrTurnOver ends a ReadInTurn. The link goes on.
+var ErrTurnOver = errors.New("over")
+
 // Quality is a link's signal and counts.
 type Quality = pluginv1.LinkQuality
 
@@ -53,6 +56,8 @@ func (l *Link) act(ctx context.Context, action pluginv1.LinkAction, text string,
 		return result.GetText(), err
 	case pluginv1.LinkEnd_LINK_END_TIMEOUT:
 		return "", ErrTimeout
+	case pluginv1.LinkEnd_LINK_END_TURN_OVER:
+		return "", ErrTurnOver
 	default:
 		return "", ErrClosed
 	}
@@ -77,6 +82,12 @@ func (l *Link) Flush(ctx context.Context) error {
 // any of the marks, which stays in it.
 func (l *Link) ReadLine(ctx context.Context, timeout time.Duration, marks ...string) (string, error) {
 	return l.act(ctx, pluginv1.LinkAction_LINK_ACTION_READ_LINE, "", timeout, marks...)
+}
+
+// ReadInTurn is as ReadLine, but hands over only if something has been written since the last time.
+// Otherwise it keeps the turn, and returns ErrTurnOver.
+func (l *Link) ReadInTurn(ctx context.Context, timeout time.Duration, marks ...string) (string, error) {
+	return l.act(ctx, pluginv1.LinkAction_LINK_ACTION_READ_IN_TURN, "", timeout, marks...)
 }
 
 // Ask sends a line, hands over, and returns the first line after that which is not blank.

@@ -72,6 +72,19 @@ func (s *Station) Send(ctx context.Context, out Outgoing) ([]int64, error) {
 	return reply.GetDeliveryIds(), err
 }
 
+// CheckAddress returns how many addressees an address stands for, or why it leads nowhere. It sends nothing.
+func (s *Station) CheckAddress(ctx context.Context, address string) (addressees int, _ error) {
+	reply, err := s.client.CheckAddress(ctx, &pluginv1.Name{Name: address})
+	return int(reply.GetAddressees()), err
+}
+
+// Cancel takes a delivery out of the queue, if it is still there. It returns the state that it was in:
+// "queued", "delivered", "failed" or "cancelled", or "" if the store no longer has it.
+func (s *Station) Cancel(ctx context.Context, deliveryID int64) (state string, _ error) {
+	reply, err := s.client.Cancel(ctx, &pluginv1.RecordID{Id: deliveryID})
+	return reply.GetState(), err
+}
+
 // Mail queues a mail.
 func (s *Station) Mail(ctx context.Context, to, subject, body string) error {
 	_, err := s.Send(ctx, Outgoing{To: []string{"mail:" + to}, Subject: subject, Text: body})
@@ -105,11 +118,15 @@ type Query struct {
 	Kind  string
 	Since time.Time
 	Limit int // at most 100; 10 if zero
+	// Ship is a call sign. With it, ID is the number by which that ship knows a message, which any station of a network may hold.
+	Ship string
 }
 
 // Messages returns stored messages, newest first.
 func (s *Station) Messages(ctx context.Context, query Query) ([]*Message, error) {
-	reply, err := s.client.Messages(ctx, &pluginv1.MessageQuery{Id: query.ID, Kind: query.Kind, Since: query.Since.Unix(), Limit: int32(query.Limit)})
+	reply, err := s.client.Messages(ctx, &pluginv1.MessageQuery{
+		Id: query.ID, Ship: query.Ship, Kind: query.Kind, Since: query.Since.Unix(), Limit: int32(query.Limit),
+	})
 	return reply.GetMessages(), err
 }
 

@@ -3,66 +3,93 @@
 --
 -- To change it, save `sitorgate script show coast` as coast.lua and set script = "coast.lua" there.
 
+local broadcasts = require("coast.broadcasts")
 local calling = require("coast.calling")
 local dialogue = require("coast.dialogue")
-local alert = require("coast.operator").alert
+local operator = require("coast.operator")
+local refusals = require("coast.refusals")
+local syntax = require("coast.syntax")
+local traffic = require("coast.traffic")
 local greet = require("coast.greeting").greet
 
 local trim, say = dialogue.trim, dialogue.say
 
 ---@type table<string, fun(s: Session, argument: string)>
 local commands = {}
-for _, job in ipairs{ "mailboxes", "traffic", "operator", "information", "reports" } do
+for _, job in ipairs{ "mailboxes", "archive", "traffic", "operator", "information", "reports" } do
   for name, command in pairs(require("coast." .. job).commands) do
     commands[name] = command
   end
 end
 
 local for_strangers = { HELP = true, OPR = true, URD = true, URG = true, MED = true, BRK = true }
+local urgent_subjects = { URG = "URGENT", MED = "MEDICAL" }
 local take_no_argument = { BRK = true, LIST = true, STA = true, WX = true, NAV = true, TST = true, HELP = true, ZCZC = true }
 
 function commands.BRK(s)
   s.over = true
 end
 
----@param line string
----@return string? command, string? argument
-local function read_command(line)
-  line = trim((trim(line):gsub("%+$", ""):gsub("^ССС", "CCC"):gsub("^ЗЦЗЦ", "ZCZC")))
-  local found, argument
-  for command in pairs(commands) do
-    local rest = line:match("^" .. command:gsub(".", "%0%%s*") .. "(.*)$")
-    if rest and (not found or #command > #found) then
-      found, argument = command, trim(rest)
+local read_command = syntax.reader_of(commands)
+
+---@param s Session
+---@param line string Not blank.
+local function obey(s, line)
+  local command, argument = read_command(line)
+  local lacks_numbers = (command == "MSG" or command == "GET" or command == "DEL") and not argument:find("^[%d%s,]*$")
+  local unused = not command and line or (take_no_argument[command] or lacks_numbers) and argument or ""
+  if trim(unused) ~= "" or command and not s.ship and not for_strangers[command] and argument ~= "" then
+    sitor.submit{ from = s.caller, subject = "Not a command", text = line, tags = { "refused" } }
+  end
+  if command and (s.ship or for_strangers[command]) then
+    commands[command](s, argument)
+  elseif traffic.commands[command] then
+    refusals.refuse(s, line, "NA. ENTER OPR+")
+  elseif command then
+    say(s, "NA. ENTER OPR+")
+  elseif line:find("URG") or line:find("MED") or line:find("МЕД") or line:find("СРОЧН") then
+    say(s, "UNKNOWN COMMAND. ENTER HELP+, OR IN AN EMERGENCY URG+ OR MED+")
+  else
+    say(s, "UNKNOWN COMMAND. ENTER HELP+")
+  end
+end
+
+---A refused text is not obeyed, but an urgent call in it is still heard.
+---@param s Session
+---@param kept Kept
+local function find_urgent_call(s, kept)
+  local last_line = kept.text:match("[^\n]*$")
+  local command, argument = read_command(last_line)
+  if urgent_subjects[command] and argument == "" and not kept.ended then
+    s.unread = last_line -- the ship is waiting for GA TEXT
+    return
+  end
+  for line in kept.text:gmatch("[^\n]+") do
+    command = read_command(line)
+    -- A telegram may well have a line that starts with URGENT or MEDICAL.
+    local is_ordinary = kept.ended and (line:find("^%s*URGEN") or line:find("^%s*MEDICAL"))
+    if urgent_subjects[command] and not is_ordinary then
+      return operator.pass_on_in_doubt(s, urgent_subjects[command], kept.text)
     end
   end
-  return found, argument
 end
 
 sitor.on("link", function(link)
   local s, prompt, silences = greet(link, link.peer), true, 0
   while not s.over and silences < 8 do
-    if prompt then
+    if prompt and not s.unread then
       say(s, "GA")
     end
-    local line = link:read_line(dialogue.PATIENCE, { "+" })
+    local line, kept = refusals.next_line(s, read_command)
     if not line then
       return
     end
-    local command, argument = read_command(line)
     prompt = trim(line) ~= ""
     silences = prompt and 0 or silences + 1
-    local lacks_numbers = (command == "MSG" or command == "GET" or command == "DEL") and not argument:find("^[%d%s,]*$")
-    local unused = not command and line or (take_no_argument[command] or lacks_numbers) and argument or ""
-    if trim(unused) ~= "" or command and not s.ship and not for_strangers[command] and argument ~= "" then
-      sitor.submit{ from = s.caller, subject = "Not a command", text = line, tags = { "refused" } }
-    end
-    if command and (s.ship or for_strangers[command]) then
-      commands[command](s, argument)
-    elseif command then
-      say(s, "NA. ENTER OPR+")
+    if kept then
+      find_urgent_call(s, kept)
     elseif prompt then
-      say(s, "UNKNOWN COMMAND. ENTER HELP+")
+      obey(s, line)
     end
   end
 end)
@@ -73,14 +100,14 @@ sitor.on("message", function(msg)
     return
   end
   for line in msg.text:gmatch("[^\n]+") do
-    local subject = ({ URG = "URGENT", MED = "MEDICAL" })[read_command(line) or ""]
+    local subject = urgent_subjects[read_command(line) or ""]
     if subject then
       sitor.submit{ from = msg.from, subject = subject .. " (incomplete)", text = msg.text, alarm = true }
-      alert({ caller = msg.from or "an unknown station" }, subject .. " (incomplete)", msg.text)
+      operator.alert({ caller = msg.from or "an unknown station" }, subject .. " (incomplete)", msg.text)
       return
     end
   end
 end)
 
 sitor.every(sitor.settings.schedule_every or 60, calling.call_ships)
-sitor.at(sitor.settings.traffic_list or "0 */2 * * *", calling.send_traffic_list)
+sitor.at(sitor.settings.traffic_list or "0 */2 * * *", broadcasts.send_traffic_list)

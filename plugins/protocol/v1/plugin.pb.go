@@ -213,6 +213,9 @@ const (
 	// Join the link to the line that text names, until either ends it. The result's
 	// text is empty, or a service code for why there was no connection.
 	LinkAction_LINK_ACTION_JOIN LinkAction = 10
+	// As READ_LINE, but it hands over only if something has been written since the
+	// last time. Otherwise it keeps the turn, and ends in TURN_OVER.
+	LinkAction_LINK_ACTION_READ_IN_TURN LinkAction = 11
 )
 
 // Enum value maps for LinkAction.
@@ -229,6 +232,7 @@ var (
 		8:  "LINK_ACTION_HANG_UP",
 		9:  "LINK_ACTION_SET_ALPHABET",
 		10: "LINK_ACTION_JOIN",
+		11: "LINK_ACTION_READ_IN_TURN",
 	}
 	LinkAction_value = map[string]int32{
 		"LINK_ACTION_STATUS":       0,
@@ -242,6 +246,7 @@ var (
 		"LINK_ACTION_HANG_UP":      8,
 		"LINK_ACTION_SET_ALPHABET": 9,
 		"LINK_ACTION_JOIN":         10,
+		"LINK_ACTION_READ_IN_TURN": 11,
 	}
 )
 
@@ -275,9 +280,10 @@ func (LinkAction) EnumDescriptor() ([]byte, []int) {
 type LinkEnd int32
 
 const (
-	LinkEnd_LINK_END_NONE    LinkEnd = 0
-	LinkEnd_LINK_END_TIMEOUT LinkEnd = 1
-	LinkEnd_LINK_END_CLOSED  LinkEnd = 2
+	LinkEnd_LINK_END_NONE      LinkEnd = 0
+	LinkEnd_LINK_END_TIMEOUT   LinkEnd = 1
+	LinkEnd_LINK_END_CLOSED    LinkEnd = 2
+	LinkEnd_LINK_END_TURN_OVER LinkEnd = 3
 )
 
 // Enum value maps for LinkEnd.
@@ -286,11 +292,13 @@ var (
 		0: "LINK_END_NONE",
 		1: "LINK_END_TIMEOUT",
 		2: "LINK_END_CLOSED",
+		3: "LINK_END_TURN_OVER",
 	}
 	LinkEnd_value = map[string]int32{
-		"LINK_END_NONE":    0,
-		"LINK_END_TIMEOUT": 1,
-		"LINK_END_CLOSED":  2,
+		"LINK_END_NONE":      0,
+		"LINK_END_TIMEOUT":   1,
+		"LINK_END_CLOSED":    2,
+		"LINK_END_TURN_OVER": 3,
 	}
 )
 
@@ -489,6 +497,97 @@ func (x *Names) GetNames() []string {
 	return nil
 }
 
+type CheckAddressReply struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// More than one for a list of the telex switch.
+	Addressees    int32 `protobuf:"varint,1,opt,name=addressees,proto3" json:"addressees,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *CheckAddressReply) Reset() {
+	*x = CheckAddressReply{}
+	mi := &file_plugin_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *CheckAddressReply) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*CheckAddressReply) ProtoMessage() {}
+
+func (x *CheckAddressReply) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use CheckAddressReply.ProtoReflect.Descriptor instead.
+func (*CheckAddressReply) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *CheckAddressReply) GetAddressees() int32 {
+	if x != nil {
+		return x.Addressees
+	}
+	return 0
+}
+
+type CancelReply struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The state that the delivery was in: "queued", "delivered", "failed" or "cancelled".
+	// Empty if the store no longer has it.
+	State         string `protobuf:"bytes,1,opt,name=state,proto3" json:"state,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *CancelReply) Reset() {
+	*x = CancelReply{}
+	mi := &file_plugin_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *CancelReply) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*CancelReply) ProtoMessage() {}
+
+func (x *CancelReply) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use CancelReply.ProtoReflect.Descriptor instead.
+func (*CancelReply) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *CancelReply) GetState() string {
+	if x != nil {
+		return x.State
+	}
+	return ""
+}
+
 type LoadRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// A gRPC target that only this plugin is told.
@@ -508,7 +607,7 @@ type LoadRequest struct {
 
 func (x *LoadRequest) Reset() {
 	*x = LoadRequest{}
-	mi := &file_plugin_proto_msgTypes[4]
+	mi := &file_plugin_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -520,7 +619,7 @@ func (x *LoadRequest) String() string {
 func (*LoadRequest) ProtoMessage() {}
 
 func (x *LoadRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[4]
+	mi := &file_plugin_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -533,7 +632,7 @@ func (x *LoadRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LoadRequest.ProtoReflect.Descriptor instead.
 func (*LoadRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{4}
+	return file_plugin_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *LoadRequest) GetStationAddress() string {
@@ -589,7 +688,7 @@ type LoadReply struct {
 
 func (x *LoadReply) Reset() {
 	*x = LoadReply{}
-	mi := &file_plugin_proto_msgTypes[5]
+	mi := &file_plugin_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -601,7 +700,7 @@ func (x *LoadReply) String() string {
 func (*LoadReply) ProtoMessage() {}
 
 func (x *LoadReply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[5]
+	mi := &file_plugin_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -614,7 +713,7 @@ func (x *LoadReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LoadReply.ProtoReflect.Descriptor instead.
 func (*LoadReply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{5}
+	return file_plugin_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *LoadReply) GetHooks() []Hook {
@@ -644,7 +743,7 @@ type Navtex struct {
 
 func (x *Navtex) Reset() {
 	*x = Navtex{}
-	mi := &file_plugin_proto_msgTypes[6]
+	mi := &file_plugin_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -656,7 +755,7 @@ func (x *Navtex) String() string {
 func (*Navtex) ProtoMessage() {}
 
 func (x *Navtex) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[6]
+	mi := &file_plugin_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -669,7 +768,7 @@ func (x *Navtex) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Navtex.ProtoReflect.Descriptor instead.
 func (*Navtex) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{6}
+	return file_plugin_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Navtex) GetId() string {
@@ -740,7 +839,7 @@ type Message struct {
 
 func (x *Message) Reset() {
 	*x = Message{}
-	mi := &file_plugin_proto_msgTypes[7]
+	mi := &file_plugin_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -752,7 +851,7 @@ func (x *Message) String() string {
 func (*Message) ProtoMessage() {}
 
 func (x *Message) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[7]
+	mi := &file_plugin_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -765,7 +864,7 @@ func (x *Message) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Message.ProtoReflect.Descriptor instead.
 func (*Message) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{7}
+	return file_plugin_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Message) GetId() int64 {
@@ -899,7 +998,7 @@ type MessageReply struct {
 
 func (x *MessageReply) Reset() {
 	*x = MessageReply{}
-	mi := &file_plugin_proto_msgTypes[8]
+	mi := &file_plugin_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -911,7 +1010,7 @@ func (x *MessageReply) String() string {
 func (*MessageReply) ProtoMessage() {}
 
 func (x *MessageReply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[8]
+	mi := &file_plugin_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -924,7 +1023,7 @@ func (x *MessageReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MessageReply.ProtoReflect.Descriptor instead.
 func (*MessageReply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{8}
+	return file_plugin_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *MessageReply) GetChanged() *Message {
@@ -964,7 +1063,7 @@ type SendRequest struct {
 
 func (x *SendRequest) Reset() {
 	*x = SendRequest{}
-	mi := &file_plugin_proto_msgTypes[9]
+	mi := &file_plugin_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -976,7 +1075,7 @@ func (x *SendRequest) String() string {
 func (*SendRequest) ProtoMessage() {}
 
 func (x *SendRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[9]
+	mi := &file_plugin_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -989,7 +1088,7 @@ func (x *SendRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SendRequest.ProtoReflect.Descriptor instead.
 func (*SendRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{9}
+	return file_plugin_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *SendRequest) GetTo() []string {
@@ -1050,7 +1149,7 @@ type SendReply struct {
 
 func (x *SendReply) Reset() {
 	*x = SendReply{}
-	mi := &file_plugin_proto_msgTypes[10]
+	mi := &file_plugin_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1062,7 +1161,7 @@ func (x *SendReply) String() string {
 func (*SendReply) ProtoMessage() {}
 
 func (x *SendReply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[10]
+	mi := &file_plugin_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1075,7 +1174,7 @@ func (x *SendReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SendReply.ProtoReflect.Descriptor instead.
 func (*SendReply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{10}
+	return file_plugin_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *SendReply) GetDeliveryIds() []int64 {
@@ -1097,7 +1196,7 @@ type LogRequest struct {
 
 func (x *LogRequest) Reset() {
 	*x = LogRequest{}
-	mi := &file_plugin_proto_msgTypes[11]
+	mi := &file_plugin_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1109,7 +1208,7 @@ func (x *LogRequest) String() string {
 func (*LogRequest) ProtoMessage() {}
 
 func (x *LogRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[11]
+	mi := &file_plugin_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1122,7 +1221,7 @@ func (x *LogRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LogRequest.ProtoReflect.Descriptor instead.
 func (*LogRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{11}
+	return file_plugin_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *LogRequest) GetLevel() Level {
@@ -1156,7 +1255,7 @@ type Field struct {
 
 func (x *Field) Reset() {
 	*x = Field{}
-	mi := &file_plugin_proto_msgTypes[12]
+	mi := &file_plugin_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1168,7 +1267,7 @@ func (x *Field) String() string {
 func (*Field) ProtoMessage() {}
 
 func (x *Field) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[12]
+	mi := &file_plugin_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1181,7 +1280,7 @@ func (x *Field) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Field.ProtoReflect.Descriptor instead.
 func (*Field) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{12}
+	return file_plugin_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Field) GetName() string {
@@ -1213,7 +1312,7 @@ type LogEntry struct {
 
 func (x *LogEntry) Reset() {
 	*x = LogEntry{}
-	mi := &file_plugin_proto_msgTypes[13]
+	mi := &file_plugin_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1225,7 +1324,7 @@ func (x *LogEntry) String() string {
 func (*LogEntry) ProtoMessage() {}
 
 func (x *LogEntry) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[13]
+	mi := &file_plugin_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1238,7 +1337,7 @@ func (x *LogEntry) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LogEntry.ProtoReflect.Descriptor instead.
 func (*LogEntry) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{13}
+	return file_plugin_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *LogEntry) GetTime() int64 {
@@ -1297,7 +1396,7 @@ type LinkRecord struct {
 
 func (x *LinkRecord) Reset() {
 	*x = LinkRecord{}
-	mi := &file_plugin_proto_msgTypes[14]
+	mi := &file_plugin_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1309,7 +1408,7 @@ func (x *LinkRecord) String() string {
 func (*LinkRecord) ProtoMessage() {}
 
 func (x *LinkRecord) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[14]
+	mi := &file_plugin_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1322,7 +1421,7 @@ func (x *LinkRecord) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkRecord.ProtoReflect.Descriptor instead.
 func (*LinkRecord) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{14}
+	return file_plugin_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *LinkRecord) GetRadio() string {
@@ -1420,7 +1519,7 @@ type LogReply struct {
 
 func (x *LogReply) Reset() {
 	*x = LogReply{}
-	mi := &file_plugin_proto_msgTypes[15]
+	mi := &file_plugin_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1432,7 +1531,7 @@ func (x *LogReply) String() string {
 func (*LogReply) ProtoMessage() {}
 
 func (x *LogReply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[15]
+	mi := &file_plugin_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1445,7 +1544,7 @@ func (x *LogReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LogReply.ProtoReflect.Descriptor instead.
 func (*LogReply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{15}
+	return file_plugin_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *LogReply) GetChanged() *LogEntry {
@@ -1473,7 +1572,7 @@ type RouteRequest struct {
 
 func (x *RouteRequest) Reset() {
 	*x = RouteRequest{}
-	mi := &file_plugin_proto_msgTypes[16]
+	mi := &file_plugin_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1485,7 +1584,7 @@ func (x *RouteRequest) String() string {
 func (*RouteRequest) ProtoMessage() {}
 
 func (x *RouteRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[16]
+	mi := &file_plugin_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1498,7 +1597,7 @@ func (x *RouteRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RouteRequest.ProtoReflect.Descriptor instead.
 func (*RouteRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{16}
+	return file_plugin_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *RouteRequest) GetMessage() *Message {
@@ -1524,7 +1623,7 @@ type RouteReply struct {
 
 func (x *RouteReply) Reset() {
 	*x = RouteReply{}
-	mi := &file_plugin_proto_msgTypes[17]
+	mi := &file_plugin_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1536,7 +1635,7 @@ func (x *RouteReply) String() string {
 func (*RouteReply) ProtoMessage() {}
 
 func (x *RouteReply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[17]
+	mi := &file_plugin_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1549,7 +1648,7 @@ func (x *RouteReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RouteReply.ProtoReflect.Descriptor instead.
 func (*RouteReply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{17}
+	return file_plugin_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *RouteReply) GetTo() []string {
@@ -1585,13 +1684,15 @@ type Delivery struct {
 	ReplyTo []string `protobuf:"bytes,14,rep,name=reply_to,json=replyTo,proto3" json:"reply_to,omitempty"`
 	// The size of the files that exact mail would carry with it.
 	AttachmentBytes int64 `protobuf:"varint,15,opt,name=attachment_bytes,json=attachmentBytes,proto3" json:"attachment_bytes,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// What a ship knows it by at every station of a network, or 0. At a single station it is message_id.
+	Number        int64 `protobuf:"varint,16,opt,name=number,proto3" json:"number,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Delivery) Reset() {
 	*x = Delivery{}
-	mi := &file_plugin_proto_msgTypes[18]
+	mi := &file_plugin_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1603,7 +1704,7 @@ func (x *Delivery) String() string {
 func (*Delivery) ProtoMessage() {}
 
 func (x *Delivery) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[18]
+	mi := &file_plugin_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1616,7 +1717,7 @@ func (x *Delivery) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Delivery.ProtoReflect.Descriptor instead.
 func (*Delivery) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{18}
+	return file_plugin_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Delivery) GetId() int64 {
@@ -1724,6 +1825,13 @@ func (x *Delivery) GetAttachmentBytes() int64 {
 	return 0
 }
 
+func (x *Delivery) GetNumber() int64 {
+	if x != nil {
+		return x.Number
+	}
+	return 0
+}
+
 type DeliveryList struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Deliveries    []*Delivery            `protobuf:"bytes,1,rep,name=deliveries,proto3" json:"deliveries,omitempty"`
@@ -1733,7 +1841,7 @@ type DeliveryList struct {
 
 func (x *DeliveryList) Reset() {
 	*x = DeliveryList{}
-	mi := &file_plugin_proto_msgTypes[19]
+	mi := &file_plugin_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1745,7 +1853,7 @@ func (x *DeliveryList) String() string {
 func (*DeliveryList) ProtoMessage() {}
 
 func (x *DeliveryList) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[19]
+	mi := &file_plugin_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1758,7 +1866,7 @@ func (x *DeliveryList) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeliveryList.ProtoReflect.Descriptor instead.
 func (*DeliveryList) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{19}
+	return file_plugin_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *DeliveryList) GetDeliveries() []*Delivery {
@@ -1778,7 +1886,7 @@ type DeliverReply struct {
 
 func (x *DeliverReply) Reset() {
 	*x = DeliverReply{}
-	mi := &file_plugin_proto_msgTypes[20]
+	mi := &file_plugin_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1790,7 +1898,7 @@ func (x *DeliverReply) String() string {
 func (*DeliverReply) ProtoMessage() {}
 
 func (x *DeliverReply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[20]
+	mi := &file_plugin_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1803,7 +1911,7 @@ func (x *DeliverReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeliverReply.ProtoReflect.Descriptor instead.
 func (*DeliverReply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{20}
+	return file_plugin_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *DeliverReply) GetRefusal() string {
@@ -1821,14 +1929,16 @@ type MessageQuery struct {
 	// At most 100; 10 if zero.
 	Limit int32 `protobuf:"varint,3,opt,name=limit,proto3" json:"limit,omitempty"`
 	// If set, only that message.
-	Id            int64 `protobuf:"varint,4,opt,name=id,proto3" json:"id,omitempty"`
+	Id int64 `protobuf:"varint,4,opt,name=id,proto3" json:"id,omitempty"`
+	// A call sign. With it, id is the number by which that ship knows a message, which any station of a network may hold.
+	Ship          string `protobuf:"bytes,5,opt,name=ship,proto3" json:"ship,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *MessageQuery) Reset() {
 	*x = MessageQuery{}
-	mi := &file_plugin_proto_msgTypes[21]
+	mi := &file_plugin_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1840,7 +1950,7 @@ func (x *MessageQuery) String() string {
 func (*MessageQuery) ProtoMessage() {}
 
 func (x *MessageQuery) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[21]
+	mi := &file_plugin_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1853,7 +1963,7 @@ func (x *MessageQuery) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MessageQuery.ProtoReflect.Descriptor instead.
 func (*MessageQuery) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{21}
+	return file_plugin_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *MessageQuery) GetKind() string {
@@ -1884,6 +1994,13 @@ func (x *MessageQuery) GetId() int64 {
 	return 0
 }
 
+func (x *MessageQuery) GetShip() string {
+	if x != nil {
+		return x.Ship
+	}
+	return ""
+}
+
 type MessageList struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Messages      []*Message             `protobuf:"bytes,1,rep,name=messages,proto3" json:"messages,omitempty"`
@@ -1893,7 +2010,7 @@ type MessageList struct {
 
 func (x *MessageList) Reset() {
 	*x = MessageList{}
-	mi := &file_plugin_proto_msgTypes[22]
+	mi := &file_plugin_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1905,7 +2022,7 @@ func (x *MessageList) String() string {
 func (*MessageList) ProtoMessage() {}
 
 func (x *MessageList) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[22]
+	mi := &file_plugin_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1918,7 +2035,7 @@ func (x *MessageList) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MessageList.ProtoReflect.Descriptor instead.
 func (*MessageList) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{22}
+	return file_plugin_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *MessageList) GetMessages() []*Message {
@@ -1943,7 +2060,7 @@ type Ship struct {
 
 func (x *Ship) Reset() {
 	*x = Ship{}
-	mi := &file_plugin_proto_msgTypes[23]
+	mi := &file_plugin_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1955,7 +2072,7 @@ func (x *Ship) String() string {
 func (*Ship) ProtoMessage() {}
 
 func (x *Ship) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[23]
+	mi := &file_plugin_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1968,7 +2085,7 @@ func (x *Ship) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Ship.ProtoReflect.Descriptor instead.
 func (*Ship) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{23}
+	return file_plugin_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Ship) GetId() string {
@@ -2022,7 +2139,7 @@ type ShipList struct {
 
 func (x *ShipList) Reset() {
 	*x = ShipList{}
-	mi := &file_plugin_proto_msgTypes[24]
+	mi := &file_plugin_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2034,7 +2151,7 @@ func (x *ShipList) String() string {
 func (*ShipList) ProtoMessage() {}
 
 func (x *ShipList) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[24]
+	mi := &file_plugin_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2047,7 +2164,7 @@ func (x *ShipList) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ShipList.ProtoReflect.Descriptor instead.
 func (*ShipList) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{24}
+	return file_plugin_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *ShipList) GetShips() []*Ship {
@@ -2076,7 +2193,7 @@ type AcceptRequest struct {
 
 func (x *AcceptRequest) Reset() {
 	*x = AcceptRequest{}
-	mi := &file_plugin_proto_msgTypes[25]
+	mi := &file_plugin_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2088,7 +2205,7 @@ func (x *AcceptRequest) String() string {
 func (*AcceptRequest) ProtoMessage() {}
 
 func (x *AcceptRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[25]
+	mi := &file_plugin_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2101,7 +2218,7 @@ func (x *AcceptRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AcceptRequest.ProtoReflect.Descriptor instead.
 func (*AcceptRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{25}
+	return file_plugin_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *AcceptRequest) GetShip() string {
@@ -2174,7 +2291,7 @@ type ShipNote struct {
 
 func (x *ShipNote) Reset() {
 	*x = ShipNote{}
-	mi := &file_plugin_proto_msgTypes[26]
+	mi := &file_plugin_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2186,7 +2303,7 @@ func (x *ShipNote) String() string {
 func (*ShipNote) ProtoMessage() {}
 
 func (x *ShipNote) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[26]
+	mi := &file_plugin_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2199,7 +2316,7 @@ func (x *ShipNote) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ShipNote.ProtoReflect.Descriptor instead.
 func (*ShipNote) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{26}
+	return file_plugin_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *ShipNote) GetShip() string {
@@ -2236,7 +2353,7 @@ type TuneRequest struct {
 
 func (x *TuneRequest) Reset() {
 	*x = TuneRequest{}
-	mi := &file_plugin_proto_msgTypes[27]
+	mi := &file_plugin_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2248,7 +2365,7 @@ func (x *TuneRequest) String() string {
 func (*TuneRequest) ProtoMessage() {}
 
 func (x *TuneRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[27]
+	mi := &file_plugin_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2261,7 +2378,7 @@ func (x *TuneRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TuneRequest.ProtoReflect.Descriptor instead.
 func (*TuneRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{27}
+	return file_plugin_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *TuneRequest) GetRadio() string {
@@ -2295,7 +2412,7 @@ type KeyedValue struct {
 
 func (x *KeyedValue) Reset() {
 	*x = KeyedValue{}
-	mi := &file_plugin_proto_msgTypes[28]
+	mi := &file_plugin_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2307,7 +2424,7 @@ func (x *KeyedValue) String() string {
 func (*KeyedValue) ProtoMessage() {}
 
 func (x *KeyedValue) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[28]
+	mi := &file_plugin_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2320,7 +2437,7 @@ func (x *KeyedValue) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use KeyedValue.ProtoReflect.Descriptor instead.
 func (*KeyedValue) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{28}
+	return file_plugin_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *KeyedValue) GetKey() string {
@@ -2346,7 +2463,7 @@ type TimerID struct {
 
 func (x *TimerID) Reset() {
 	*x = TimerID{}
-	mi := &file_plugin_proto_msgTypes[29]
+	mi := &file_plugin_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2358,7 +2475,7 @@ func (x *TimerID) String() string {
 func (*TimerID) ProtoMessage() {}
 
 func (x *TimerID) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[29]
+	mi := &file_plugin_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2371,7 +2488,7 @@ func (x *TimerID) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TimerID.ProtoReflect.Descriptor instead.
 func (*TimerID) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{29}
+	return file_plugin_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *TimerID) GetId() int64 {
@@ -2397,7 +2514,7 @@ type Timer struct {
 
 func (x *Timer) Reset() {
 	*x = Timer{}
-	mi := &file_plugin_proto_msgTypes[30]
+	mi := &file_plugin_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2409,7 +2526,7 @@ func (x *Timer) String() string {
 func (*Timer) ProtoMessage() {}
 
 func (x *Timer) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[30]
+	mi := &file_plugin_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2422,7 +2539,7 @@ func (x *Timer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Timer.ProtoReflect.Descriptor instead.
 func (*Timer) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{30}
+	return file_plugin_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *Timer) GetId() int64 {
@@ -2502,7 +2619,7 @@ type CallRequest struct {
 
 func (x *CallRequest) Reset() {
 	*x = CallRequest{}
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2514,7 +2631,7 @@ func (x *CallRequest) String() string {
 func (*CallRequest) ProtoMessage() {}
 
 func (x *CallRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2527,7 +2644,7 @@ func (x *CallRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CallRequest.ProtoReflect.Descriptor instead.
 func (*CallRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{31}
+	return file_plugin_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *CallRequest) GetTo() string {
@@ -2569,7 +2686,7 @@ type LinkInfo struct {
 
 func (x *LinkInfo) Reset() {
 	*x = LinkInfo{}
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2581,7 +2698,7 @@ func (x *LinkInfo) String() string {
 func (*LinkInfo) ProtoMessage() {}
 
 func (x *LinkInfo) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2594,7 +2711,7 @@ func (x *LinkInfo) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkInfo.ProtoReflect.Descriptor instead.
 func (*LinkInfo) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{32}
+	return file_plugin_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *LinkInfo) GetLink() int64 {
@@ -2648,7 +2765,7 @@ type CallReply struct {
 
 func (x *CallReply) Reset() {
 	*x = CallReply{}
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2660,7 +2777,7 @@ func (x *CallReply) String() string {
 func (*CallReply) ProtoMessage() {}
 
 func (x *CallReply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2673,7 +2790,7 @@ func (x *CallReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CallReply.ProtoReflect.Descriptor instead.
 func (*CallReply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{33}
+	return file_plugin_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *CallReply) GetRefuse() bool {
@@ -2693,7 +2810,7 @@ type LinkReply struct {
 
 func (x *LinkReply) Reset() {
 	*x = LinkReply{}
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2705,7 +2822,7 @@ func (x *LinkReply) String() string {
 func (*LinkReply) ProtoMessage() {}
 
 func (x *LinkReply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2718,7 +2835,7 @@ func (x *LinkReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkReply.ProtoReflect.Descriptor instead.
 func (*LinkReply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{34}
+	return file_plugin_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *LinkReply) GetPass() bool {
@@ -2735,7 +2852,7 @@ type LinkRequest struct {
 	Text   string                 `protobuf:"bytes,3,opt,name=text,proto3" json:"text,omitempty"`
 	// For reads: time on the air with no character passing; 60 if zero.
 	TimeoutSeconds float64 `protobuf:"fixed64,4,opt,name=timeout_seconds,json=timeoutSeconds,proto3" json:"timeout_seconds,omitempty"`
-	// For READ_LINE: any of these ends a line too, and stays in it.
+	// For READ_LINE and READ_IN_TURN: any of these ends a line too, and stays in it.
 	Marks         []string `protobuf:"bytes,5,rep,name=marks,proto3" json:"marks,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -2743,7 +2860,7 @@ type LinkRequest struct {
 
 func (x *LinkRequest) Reset() {
 	*x = LinkRequest{}
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2755,7 +2872,7 @@ func (x *LinkRequest) String() string {
 func (*LinkRequest) ProtoMessage() {}
 
 func (x *LinkRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2768,7 +2885,7 @@ func (x *LinkRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkRequest.ProtoReflect.Descriptor instead.
 func (*LinkRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{35}
+	return file_plugin_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *LinkRequest) GetLink() int64 {
@@ -2818,7 +2935,7 @@ type LinkResult struct {
 
 func (x *LinkResult) Reset() {
 	*x = LinkResult{}
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2830,7 +2947,7 @@ func (x *LinkResult) String() string {
 func (*LinkResult) ProtoMessage() {}
 
 func (x *LinkResult) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2843,7 +2960,7 @@ func (x *LinkResult) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkResult.ProtoReflect.Descriptor instead.
 func (*LinkResult) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{36}
+	return file_plugin_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *LinkResult) GetText() string {
@@ -2883,7 +3000,7 @@ type LinkQuality struct {
 
 func (x *LinkQuality) Reset() {
 	*x = LinkQuality{}
-	mi := &file_plugin_proto_msgTypes[37]
+	mi := &file_plugin_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2895,7 +3012,7 @@ func (x *LinkQuality) String() string {
 func (*LinkQuality) ProtoMessage() {}
 
 func (x *LinkQuality) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[37]
+	mi := &file_plugin_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2908,7 +3025,7 @@ func (x *LinkQuality) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkQuality.ProtoReflect.Descriptor instead.
 func (*LinkQuality) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{37}
+	return file_plugin_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *LinkQuality) GetSnr() float64 {
@@ -2956,7 +3073,7 @@ type DiscardRequest struct {
 
 func (x *DiscardRequest) Reset() {
 	*x = DiscardRequest{}
-	mi := &file_plugin_proto_msgTypes[38]
+	mi := &file_plugin_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2968,7 +3085,7 @@ func (x *DiscardRequest) String() string {
 func (*DiscardRequest) ProtoMessage() {}
 
 func (x *DiscardRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[38]
+	mi := &file_plugin_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2981,7 +3098,7 @@ func (x *DiscardRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DiscardRequest.ProtoReflect.Descriptor instead.
 func (*DiscardRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{38}
+	return file_plugin_proto_rawDescGZIP(), []int{40}
 }
 
 func (x *DiscardRequest) GetId() int64 {
@@ -3009,7 +3126,13 @@ const file_plugin_proto_rawDesc = "" +
 	"\x04Name\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\"\x1d\n" +
 	"\x05Names\x12\x14\n" +
-	"\x05names\x18\x01 \x03(\tR\x05names\"\xb2\x01\n" +
+	"\x05names\x18\x01 \x03(\tR\x05names\"3\n" +
+	"\x11CheckAddressReply\x12\x1e\n" +
+	"\n" +
+	"addressees\x18\x01 \x01(\x05R\n" +
+	"addressees\"#\n" +
+	"\vCancelReply\x12\x14\n" +
+	"\x05state\x18\x01 \x01(\tR\x05state\"\xb2\x01\n" +
 	"\vLoadRequest\x12'\n" +
 	"\x0fstation_address\x18\x01 \x01(\tR\x0estationAddress\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x18\n" +
@@ -3098,7 +3221,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\x02to\x18\x02 \x03(\tR\x02to\"\x1c\n" +
 	"\n" +
 	"RouteReply\x12\x0e\n" +
-	"\x02to\x18\x01 \x03(\tR\x02to\"\xa8\x03\n" +
+	"\x02to\x18\x01 \x03(\tR\x02to\"\xc0\x03\n" +
 	"\bDelivery\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x03R\x02id\x12\x10\n" +
 	"\x03key\x18\x02 \x01(\tR\x03key\x12\x16\n" +
@@ -3116,18 +3239,20 @@ const file_plugin_proto_rawDesc = "" +
 	"\x06offers\x18\f \x01(\x05R\x06offers\x12\x16\n" +
 	"\x06system\x18\r \x01(\bR\x06system\x12\x19\n" +
 	"\breply_to\x18\x0e \x03(\tR\areplyTo\x12)\n" +
-	"\x10attachment_bytes\x18\x0f \x01(\x03R\x0fattachmentBytes\"M\n" +
+	"\x10attachment_bytes\x18\x0f \x01(\x03R\x0fattachmentBytes\x12\x16\n" +
+	"\x06number\x18\x10 \x01(\x03R\x06number\"M\n" +
 	"\fDeliveryList\x12=\n" +
 	"\n" +
 	"deliveries\x18\x01 \x03(\v2\x1d.sitorgate.plugin.v1.DeliveryR\n" +
 	"deliveries\"(\n" +
 	"\fDeliverReply\x12\x18\n" +
-	"\arefusal\x18\x01 \x01(\tR\arefusal\"^\n" +
+	"\arefusal\x18\x01 \x01(\tR\arefusal\"r\n" +
 	"\fMessageQuery\x12\x12\n" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x12\x14\n" +
 	"\x05since\x18\x02 \x01(\x03R\x05since\x12\x14\n" +
 	"\x05limit\x18\x03 \x01(\x05R\x05limit\x12\x0e\n" +
-	"\x02id\x18\x04 \x01(\x03R\x02id\"G\n" +
+	"\x02id\x18\x04 \x01(\x03R\x02id\x12\x12\n" +
+	"\x04ship\x18\x05 \x01(\tR\x04ship\"G\n" +
 	"\vMessageList\x128\n" +
 	"\bmessages\x18\x01 \x03(\v2\x1c.sitorgate.plugin.v1.MessageR\bmessages\"\x9a\x01\n" +
 	"\x04Ship\x12\x0e\n" +
@@ -3227,7 +3352,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\vLEVEL_DEBUG\x10\xfc\xff\xff\xff\xff\xff\xff\xff\xff\x01\x12\x0e\n" +
 	"\n" +
 	"LEVEL_WARN\x10\x04\x12\x0f\n" +
-	"\vLEVEL_ERROR\x10\b*\xa1\x02\n" +
+	"\vLEVEL_ERROR\x10\b*\xbf\x02\n" +
 	"\n" +
 	"LinkAction\x12\x16\n" +
 	"\x12LINK_ACTION_STATUS\x10\x00\x12\x15\n" +
@@ -3241,11 +3366,13 @@ const file_plugin_proto_rawDesc = "" +
 	"\x13LINK_ACTION_HANG_UP\x10\b\x12\x1c\n" +
 	"\x18LINK_ACTION_SET_ALPHABET\x10\t\x12\x14\n" +
 	"\x10LINK_ACTION_JOIN\x10\n" +
-	"*G\n" +
+	"\x12\x1c\n" +
+	"\x18LINK_ACTION_READ_IN_TURN\x10\v*_\n" +
 	"\aLinkEnd\x12\x11\n" +
 	"\rLINK_END_NONE\x10\x00\x12\x14\n" +
 	"\x10LINK_END_TIMEOUT\x10\x01\x12\x13\n" +
-	"\x0fLINK_END_CLOSED\x10\x022\xde\x05\n" +
+	"\x0fLINK_END_CLOSED\x10\x02\x12\x16\n" +
+	"\x12LINK_END_TURN_OVER\x10\x032\xde\x05\n" +
 	"\x05Hooks\x12H\n" +
 	"\x04Load\x12 .sitorgate.plugin.v1.LoadRequest\x1a\x1e.sitorgate.plugin.v1.LoadReply\x12A\n" +
 	"\aOnStart\x12\x1a.sitorgate.plugin.v1.Empty\x1a\x1a.sitorgate.plugin.v1.Empty\x12@\n" +
@@ -3256,9 +3383,11 @@ const file_plugin_proto_rawDesc = "" +
 	"\aOnRoute\x12!.sitorgate.plugin.v1.RouteRequest\x1a\x1f.sitorgate.plugin.v1.RouteReply\x12E\n" +
 	"\x05OnLog\x12\x1d.sitorgate.plugin.v1.LogEntry\x1a\x1d.sitorgate.plugin.v1.LogReply\x12C\n" +
 	"\aOnTimer\x12\x1c.sitorgate.plugin.v1.TimerID\x1a\x1a.sitorgate.plugin.v1.Empty\x12K\n" +
-	"\aDeliver\x12\x1d.sitorgate.plugin.v1.Delivery\x1a!.sitorgate.plugin.v1.DeliverReply2\xa3\v\n" +
+	"\aDeliver\x12\x1d.sitorgate.plugin.v1.Delivery\x1a!.sitorgate.plugin.v1.DeliverReply2\xc1\f\n" +
 	"\aStation\x12H\n" +
-	"\x04Send\x12 .sitorgate.plugin.v1.SendRequest\x1a\x1e.sitorgate.plugin.v1.SendReply\x12E\n" +
+	"\x04Send\x12 .sitorgate.plugin.v1.SendRequest\x1a\x1e.sitorgate.plugin.v1.SendReply\x12Q\n" +
+	"\fCheckAddress\x12\x19.sitorgate.plugin.v1.Name\x1a&.sitorgate.plugin.v1.CheckAddressReply\x12I\n" +
+	"\x06Cancel\x12\x1d.sitorgate.plugin.v1.RecordID\x1a .sitorgate.plugin.v1.CancelReply\x12E\n" +
 	"\x06Submit\x12\x1c.sitorgate.plugin.v1.Message\x1a\x1d.sitorgate.plugin.v1.RecordID\x12B\n" +
 	"\x03Log\x12\x1f.sitorgate.plugin.v1.LogRequest\x1a\x1a.sitorgate.plugin.v1.Empty\x12O\n" +
 	"\bMessages\x12!.sitorgate.plugin.v1.MessageQuery\x1a .sitorgate.plugin.v1.MessageList\x12G\n" +
@@ -3292,134 +3421,140 @@ func file_plugin_proto_rawDescGZIP() []byte {
 }
 
 var file_plugin_proto_enumTypes = make([]protoimpl.EnumInfo, 5)
-var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 39)
+var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 41)
 var file_plugin_proto_goTypes = []any{
-	(Hook)(0),              // 0: sitorgate.plugin.v1.Hook
-	(Priority)(0),          // 1: sitorgate.plugin.v1.Priority
-	(Level)(0),             // 2: sitorgate.plugin.v1.Level
-	(LinkAction)(0),        // 3: sitorgate.plugin.v1.LinkAction
-	(LinkEnd)(0),           // 4: sitorgate.plugin.v1.LinkEnd
-	(*Empty)(nil),          // 5: sitorgate.plugin.v1.Empty
-	(*RecordID)(nil),       // 6: sitorgate.plugin.v1.RecordID
-	(*Name)(nil),           // 7: sitorgate.plugin.v1.Name
-	(*Names)(nil),          // 8: sitorgate.plugin.v1.Names
-	(*LoadRequest)(nil),    // 9: sitorgate.plugin.v1.LoadRequest
-	(*LoadReply)(nil),      // 10: sitorgate.plugin.v1.LoadReply
-	(*Navtex)(nil),         // 11: sitorgate.plugin.v1.Navtex
-	(*Message)(nil),        // 12: sitorgate.plugin.v1.Message
-	(*MessageReply)(nil),   // 13: sitorgate.plugin.v1.MessageReply
-	(*SendRequest)(nil),    // 14: sitorgate.plugin.v1.SendRequest
-	(*SendReply)(nil),      // 15: sitorgate.plugin.v1.SendReply
-	(*LogRequest)(nil),     // 16: sitorgate.plugin.v1.LogRequest
-	(*Field)(nil),          // 17: sitorgate.plugin.v1.Field
-	(*LogEntry)(nil),       // 18: sitorgate.plugin.v1.LogEntry
-	(*LinkRecord)(nil),     // 19: sitorgate.plugin.v1.LinkRecord
-	(*LogReply)(nil),       // 20: sitorgate.plugin.v1.LogReply
-	(*RouteRequest)(nil),   // 21: sitorgate.plugin.v1.RouteRequest
-	(*RouteReply)(nil),     // 22: sitorgate.plugin.v1.RouteReply
-	(*Delivery)(nil),       // 23: sitorgate.plugin.v1.Delivery
-	(*DeliveryList)(nil),   // 24: sitorgate.plugin.v1.DeliveryList
-	(*DeliverReply)(nil),   // 25: sitorgate.plugin.v1.DeliverReply
-	(*MessageQuery)(nil),   // 26: sitorgate.plugin.v1.MessageQuery
-	(*MessageList)(nil),    // 27: sitorgate.plugin.v1.MessageList
-	(*Ship)(nil),           // 28: sitorgate.plugin.v1.Ship
-	(*ShipList)(nil),       // 29: sitorgate.plugin.v1.ShipList
-	(*AcceptRequest)(nil),  // 30: sitorgate.plugin.v1.AcceptRequest
-	(*ShipNote)(nil),       // 31: sitorgate.plugin.v1.ShipNote
-	(*TuneRequest)(nil),    // 32: sitorgate.plugin.v1.TuneRequest
-	(*KeyedValue)(nil),     // 33: sitorgate.plugin.v1.KeyedValue
-	(*TimerID)(nil),        // 34: sitorgate.plugin.v1.TimerID
-	(*Timer)(nil),          // 35: sitorgate.plugin.v1.Timer
-	(*CallRequest)(nil),    // 36: sitorgate.plugin.v1.CallRequest
-	(*LinkInfo)(nil),       // 37: sitorgate.plugin.v1.LinkInfo
-	(*CallReply)(nil),      // 38: sitorgate.plugin.v1.CallReply
-	(*LinkReply)(nil),      // 39: sitorgate.plugin.v1.LinkReply
-	(*LinkRequest)(nil),    // 40: sitorgate.plugin.v1.LinkRequest
-	(*LinkResult)(nil),     // 41: sitorgate.plugin.v1.LinkResult
-	(*LinkQuality)(nil),    // 42: sitorgate.plugin.v1.LinkQuality
-	(*DiscardRequest)(nil), // 43: sitorgate.plugin.v1.DiscardRequest
+	(Hook)(0),                 // 0: sitorgate.plugin.v1.Hook
+	(Priority)(0),             // 1: sitorgate.plugin.v1.Priority
+	(Level)(0),                // 2: sitorgate.plugin.v1.Level
+	(LinkAction)(0),           // 3: sitorgate.plugin.v1.LinkAction
+	(LinkEnd)(0),              // 4: sitorgate.plugin.v1.LinkEnd
+	(*Empty)(nil),             // 5: sitorgate.plugin.v1.Empty
+	(*RecordID)(nil),          // 6: sitorgate.plugin.v1.RecordID
+	(*Name)(nil),              // 7: sitorgate.plugin.v1.Name
+	(*Names)(nil),             // 8: sitorgate.plugin.v1.Names
+	(*CheckAddressReply)(nil), // 9: sitorgate.plugin.v1.CheckAddressReply
+	(*CancelReply)(nil),       // 10: sitorgate.plugin.v1.CancelReply
+	(*LoadRequest)(nil),       // 11: sitorgate.plugin.v1.LoadRequest
+	(*LoadReply)(nil),         // 12: sitorgate.plugin.v1.LoadReply
+	(*Navtex)(nil),            // 13: sitorgate.plugin.v1.Navtex
+	(*Message)(nil),           // 14: sitorgate.plugin.v1.Message
+	(*MessageReply)(nil),      // 15: sitorgate.plugin.v1.MessageReply
+	(*SendRequest)(nil),       // 16: sitorgate.plugin.v1.SendRequest
+	(*SendReply)(nil),         // 17: sitorgate.plugin.v1.SendReply
+	(*LogRequest)(nil),        // 18: sitorgate.plugin.v1.LogRequest
+	(*Field)(nil),             // 19: sitorgate.plugin.v1.Field
+	(*LogEntry)(nil),          // 20: sitorgate.plugin.v1.LogEntry
+	(*LinkRecord)(nil),        // 21: sitorgate.plugin.v1.LinkRecord
+	(*LogReply)(nil),          // 22: sitorgate.plugin.v1.LogReply
+	(*RouteRequest)(nil),      // 23: sitorgate.plugin.v1.RouteRequest
+	(*RouteReply)(nil),        // 24: sitorgate.plugin.v1.RouteReply
+	(*Delivery)(nil),          // 25: sitorgate.plugin.v1.Delivery
+	(*DeliveryList)(nil),      // 26: sitorgate.plugin.v1.DeliveryList
+	(*DeliverReply)(nil),      // 27: sitorgate.plugin.v1.DeliverReply
+	(*MessageQuery)(nil),      // 28: sitorgate.plugin.v1.MessageQuery
+	(*MessageList)(nil),       // 29: sitorgate.plugin.v1.MessageList
+	(*Ship)(nil),              // 30: sitorgate.plugin.v1.Ship
+	(*ShipList)(nil),          // 31: sitorgate.plugin.v1.ShipList
+	(*AcceptRequest)(nil),     // 32: sitorgate.plugin.v1.AcceptRequest
+	(*ShipNote)(nil),          // 33: sitorgate.plugin.v1.ShipNote
+	(*TuneRequest)(nil),       // 34: sitorgate.plugin.v1.TuneRequest
+	(*KeyedValue)(nil),        // 35: sitorgate.plugin.v1.KeyedValue
+	(*TimerID)(nil),           // 36: sitorgate.plugin.v1.TimerID
+	(*Timer)(nil),             // 37: sitorgate.plugin.v1.Timer
+	(*CallRequest)(nil),       // 38: sitorgate.plugin.v1.CallRequest
+	(*LinkInfo)(nil),          // 39: sitorgate.plugin.v1.LinkInfo
+	(*CallReply)(nil),         // 40: sitorgate.plugin.v1.CallReply
+	(*LinkReply)(nil),         // 41: sitorgate.plugin.v1.LinkReply
+	(*LinkRequest)(nil),       // 42: sitorgate.plugin.v1.LinkRequest
+	(*LinkResult)(nil),        // 43: sitorgate.plugin.v1.LinkResult
+	(*LinkQuality)(nil),       // 44: sitorgate.plugin.v1.LinkQuality
+	(*DiscardRequest)(nil),    // 45: sitorgate.plugin.v1.DiscardRequest
 }
 var file_plugin_proto_depIdxs = []int32{
 	0,  // 0: sitorgate.plugin.v1.LoadReply.hooks:type_name -> sitorgate.plugin.v1.Hook
-	11, // 1: sitorgate.plugin.v1.Message.navtex:type_name -> sitorgate.plugin.v1.Navtex
-	12, // 2: sitorgate.plugin.v1.MessageReply.changed:type_name -> sitorgate.plugin.v1.Message
+	13, // 1: sitorgate.plugin.v1.Message.navtex:type_name -> sitorgate.plugin.v1.Navtex
+	14, // 2: sitorgate.plugin.v1.MessageReply.changed:type_name -> sitorgate.plugin.v1.Message
 	1,  // 3: sitorgate.plugin.v1.SendRequest.priority:type_name -> sitorgate.plugin.v1.Priority
 	2,  // 4: sitorgate.plugin.v1.LogRequest.level:type_name -> sitorgate.plugin.v1.Level
 	2,  // 5: sitorgate.plugin.v1.LogEntry.level:type_name -> sitorgate.plugin.v1.Level
-	17, // 6: sitorgate.plugin.v1.LogEntry.fields:type_name -> sitorgate.plugin.v1.Field
-	19, // 7: sitorgate.plugin.v1.LogEntry.link:type_name -> sitorgate.plugin.v1.LinkRecord
-	18, // 8: sitorgate.plugin.v1.LogReply.changed:type_name -> sitorgate.plugin.v1.LogEntry
-	12, // 9: sitorgate.plugin.v1.RouteRequest.message:type_name -> sitorgate.plugin.v1.Message
+	19, // 6: sitorgate.plugin.v1.LogEntry.fields:type_name -> sitorgate.plugin.v1.Field
+	21, // 7: sitorgate.plugin.v1.LogEntry.link:type_name -> sitorgate.plugin.v1.LinkRecord
+	20, // 8: sitorgate.plugin.v1.LogReply.changed:type_name -> sitorgate.plugin.v1.LogEntry
+	14, // 9: sitorgate.plugin.v1.RouteRequest.message:type_name -> sitorgate.plugin.v1.Message
 	1,  // 10: sitorgate.plugin.v1.Delivery.priority:type_name -> sitorgate.plugin.v1.Priority
-	23, // 11: sitorgate.plugin.v1.DeliveryList.deliveries:type_name -> sitorgate.plugin.v1.Delivery
-	12, // 12: sitorgate.plugin.v1.MessageList.messages:type_name -> sitorgate.plugin.v1.Message
-	28, // 13: sitorgate.plugin.v1.ShipList.ships:type_name -> sitorgate.plugin.v1.Ship
+	25, // 11: sitorgate.plugin.v1.DeliveryList.deliveries:type_name -> sitorgate.plugin.v1.Delivery
+	14, // 12: sitorgate.plugin.v1.MessageList.messages:type_name -> sitorgate.plugin.v1.Message
+	30, // 13: sitorgate.plugin.v1.ShipList.ships:type_name -> sitorgate.plugin.v1.Ship
 	1,  // 14: sitorgate.plugin.v1.AcceptRequest.priority:type_name -> sitorgate.plugin.v1.Priority
 	3,  // 15: sitorgate.plugin.v1.LinkRequest.action:type_name -> sitorgate.plugin.v1.LinkAction
 	4,  // 16: sitorgate.plugin.v1.LinkResult.end:type_name -> sitorgate.plugin.v1.LinkEnd
-	42, // 17: sitorgate.plugin.v1.LinkResult.quality:type_name -> sitorgate.plugin.v1.LinkQuality
-	9,  // 18: sitorgate.plugin.v1.Hooks.Load:input_type -> sitorgate.plugin.v1.LoadRequest
+	44, // 17: sitorgate.plugin.v1.LinkResult.quality:type_name -> sitorgate.plugin.v1.LinkQuality
+	11, // 18: sitorgate.plugin.v1.Hooks.Load:input_type -> sitorgate.plugin.v1.LoadRequest
 	5,  // 19: sitorgate.plugin.v1.Hooks.OnStart:input_type -> sitorgate.plugin.v1.Empty
 	5,  // 20: sitorgate.plugin.v1.Hooks.OnStop:input_type -> sitorgate.plugin.v1.Empty
-	37, // 21: sitorgate.plugin.v1.Hooks.OnCall:input_type -> sitorgate.plugin.v1.LinkInfo
-	37, // 22: sitorgate.plugin.v1.Hooks.OnLink:input_type -> sitorgate.plugin.v1.LinkInfo
-	12, // 23: sitorgate.plugin.v1.Hooks.OnMessage:input_type -> sitorgate.plugin.v1.Message
-	21, // 24: sitorgate.plugin.v1.Hooks.OnRoute:input_type -> sitorgate.plugin.v1.RouteRequest
-	18, // 25: sitorgate.plugin.v1.Hooks.OnLog:input_type -> sitorgate.plugin.v1.LogEntry
-	34, // 26: sitorgate.plugin.v1.Hooks.OnTimer:input_type -> sitorgate.plugin.v1.TimerID
-	23, // 27: sitorgate.plugin.v1.Hooks.Deliver:input_type -> sitorgate.plugin.v1.Delivery
-	14, // 28: sitorgate.plugin.v1.Station.Send:input_type -> sitorgate.plugin.v1.SendRequest
-	12, // 29: sitorgate.plugin.v1.Station.Submit:input_type -> sitorgate.plugin.v1.Message
-	16, // 30: sitorgate.plugin.v1.Station.Log:input_type -> sitorgate.plugin.v1.LogRequest
-	26, // 31: sitorgate.plugin.v1.Station.Messages:input_type -> sitorgate.plugin.v1.MessageQuery
-	7,  // 32: sitorgate.plugin.v1.Station.Mailbox:input_type -> sitorgate.plugin.v1.Name
-	6,  // 33: sitorgate.plugin.v1.Station.Offer:input_type -> sitorgate.plugin.v1.RecordID
-	6,  // 34: sitorgate.plugin.v1.Station.Collect:input_type -> sitorgate.plugin.v1.RecordID
-	43, // 35: sitorgate.plugin.v1.Station.Discard:input_type -> sitorgate.plugin.v1.DiscardRequest
-	5,  // 36: sitorgate.plugin.v1.Station.Ships:input_type -> sitorgate.plugin.v1.Empty
-	30, // 37: sitorgate.plugin.v1.Station.Accept:input_type -> sitorgate.plugin.v1.AcceptRequest
-	31, // 38: sitorgate.plugin.v1.Station.GetShipNote:input_type -> sitorgate.plugin.v1.ShipNote
-	31, // 39: sitorgate.plugin.v1.Station.SetShipNote:input_type -> sitorgate.plugin.v1.ShipNote
-	32, // 40: sitorgate.plugin.v1.Station.Tune:input_type -> sitorgate.plugin.v1.TuneRequest
-	7,  // 41: sitorgate.plugin.v1.Station.Get:input_type -> sitorgate.plugin.v1.Name
-	33, // 42: sitorgate.plugin.v1.Station.Set:input_type -> sitorgate.plugin.v1.KeyedValue
-	7,  // 43: sitorgate.plugin.v1.Station.Keys:input_type -> sitorgate.plugin.v1.Name
-	35, // 44: sitorgate.plugin.v1.Station.SetTimer:input_type -> sitorgate.plugin.v1.Timer
-	34, // 45: sitorgate.plugin.v1.Station.CancelTimer:input_type -> sitorgate.plugin.v1.TimerID
-	36, // 46: sitorgate.plugin.v1.Station.Call:input_type -> sitorgate.plugin.v1.CallRequest
-	40, // 47: sitorgate.plugin.v1.Station.LinkAct:input_type -> sitorgate.plugin.v1.LinkRequest
-	10, // 48: sitorgate.plugin.v1.Hooks.Load:output_type -> sitorgate.plugin.v1.LoadReply
-	5,  // 49: sitorgate.plugin.v1.Hooks.OnStart:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 50: sitorgate.plugin.v1.Hooks.OnStop:output_type -> sitorgate.plugin.v1.Empty
-	38, // 51: sitorgate.plugin.v1.Hooks.OnCall:output_type -> sitorgate.plugin.v1.CallReply
-	39, // 52: sitorgate.plugin.v1.Hooks.OnLink:output_type -> sitorgate.plugin.v1.LinkReply
-	13, // 53: sitorgate.plugin.v1.Hooks.OnMessage:output_type -> sitorgate.plugin.v1.MessageReply
-	22, // 54: sitorgate.plugin.v1.Hooks.OnRoute:output_type -> sitorgate.plugin.v1.RouteReply
-	20, // 55: sitorgate.plugin.v1.Hooks.OnLog:output_type -> sitorgate.plugin.v1.LogReply
-	5,  // 56: sitorgate.plugin.v1.Hooks.OnTimer:output_type -> sitorgate.plugin.v1.Empty
-	25, // 57: sitorgate.plugin.v1.Hooks.Deliver:output_type -> sitorgate.plugin.v1.DeliverReply
-	15, // 58: sitorgate.plugin.v1.Station.Send:output_type -> sitorgate.plugin.v1.SendReply
-	6,  // 59: sitorgate.plugin.v1.Station.Submit:output_type -> sitorgate.plugin.v1.RecordID
-	5,  // 60: sitorgate.plugin.v1.Station.Log:output_type -> sitorgate.plugin.v1.Empty
-	27, // 61: sitorgate.plugin.v1.Station.Messages:output_type -> sitorgate.plugin.v1.MessageList
-	24, // 62: sitorgate.plugin.v1.Station.Mailbox:output_type -> sitorgate.plugin.v1.DeliveryList
-	5,  // 63: sitorgate.plugin.v1.Station.Offer:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 64: sitorgate.plugin.v1.Station.Collect:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 65: sitorgate.plugin.v1.Station.Discard:output_type -> sitorgate.plugin.v1.Empty
-	29, // 66: sitorgate.plugin.v1.Station.Ships:output_type -> sitorgate.plugin.v1.ShipList
-	6,  // 67: sitorgate.plugin.v1.Station.Accept:output_type -> sitorgate.plugin.v1.RecordID
-	31, // 68: sitorgate.plugin.v1.Station.GetShipNote:output_type -> sitorgate.plugin.v1.ShipNote
-	5,  // 69: sitorgate.plugin.v1.Station.SetShipNote:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 70: sitorgate.plugin.v1.Station.Tune:output_type -> sitorgate.plugin.v1.Empty
-	33, // 71: sitorgate.plugin.v1.Station.Get:output_type -> sitorgate.plugin.v1.KeyedValue
-	5,  // 72: sitorgate.plugin.v1.Station.Set:output_type -> sitorgate.plugin.v1.Empty
-	8,  // 73: sitorgate.plugin.v1.Station.Keys:output_type -> sitorgate.plugin.v1.Names
-	5,  // 74: sitorgate.plugin.v1.Station.SetTimer:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 75: sitorgate.plugin.v1.Station.CancelTimer:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 76: sitorgate.plugin.v1.Station.Call:output_type -> sitorgate.plugin.v1.Empty
-	41, // 77: sitorgate.plugin.v1.Station.LinkAct:output_type -> sitorgate.plugin.v1.LinkResult
-	48, // [48:78] is the sub-list for method output_type
-	18, // [18:48] is the sub-list for method input_type
+	39, // 21: sitorgate.plugin.v1.Hooks.OnCall:input_type -> sitorgate.plugin.v1.LinkInfo
+	39, // 22: sitorgate.plugin.v1.Hooks.OnLink:input_type -> sitorgate.plugin.v1.LinkInfo
+	14, // 23: sitorgate.plugin.v1.Hooks.OnMessage:input_type -> sitorgate.plugin.v1.Message
+	23, // 24: sitorgate.plugin.v1.Hooks.OnRoute:input_type -> sitorgate.plugin.v1.RouteRequest
+	20, // 25: sitorgate.plugin.v1.Hooks.OnLog:input_type -> sitorgate.plugin.v1.LogEntry
+	36, // 26: sitorgate.plugin.v1.Hooks.OnTimer:input_type -> sitorgate.plugin.v1.TimerID
+	25, // 27: sitorgate.plugin.v1.Hooks.Deliver:input_type -> sitorgate.plugin.v1.Delivery
+	16, // 28: sitorgate.plugin.v1.Station.Send:input_type -> sitorgate.plugin.v1.SendRequest
+	7,  // 29: sitorgate.plugin.v1.Station.CheckAddress:input_type -> sitorgate.plugin.v1.Name
+	6,  // 30: sitorgate.plugin.v1.Station.Cancel:input_type -> sitorgate.plugin.v1.RecordID
+	14, // 31: sitorgate.plugin.v1.Station.Submit:input_type -> sitorgate.plugin.v1.Message
+	18, // 32: sitorgate.plugin.v1.Station.Log:input_type -> sitorgate.plugin.v1.LogRequest
+	28, // 33: sitorgate.plugin.v1.Station.Messages:input_type -> sitorgate.plugin.v1.MessageQuery
+	7,  // 34: sitorgate.plugin.v1.Station.Mailbox:input_type -> sitorgate.plugin.v1.Name
+	6,  // 35: sitorgate.plugin.v1.Station.Offer:input_type -> sitorgate.plugin.v1.RecordID
+	6,  // 36: sitorgate.plugin.v1.Station.Collect:input_type -> sitorgate.plugin.v1.RecordID
+	45, // 37: sitorgate.plugin.v1.Station.Discard:input_type -> sitorgate.plugin.v1.DiscardRequest
+	5,  // 38: sitorgate.plugin.v1.Station.Ships:input_type -> sitorgate.plugin.v1.Empty
+	32, // 39: sitorgate.plugin.v1.Station.Accept:input_type -> sitorgate.plugin.v1.AcceptRequest
+	33, // 40: sitorgate.plugin.v1.Station.GetShipNote:input_type -> sitorgate.plugin.v1.ShipNote
+	33, // 41: sitorgate.plugin.v1.Station.SetShipNote:input_type -> sitorgate.plugin.v1.ShipNote
+	34, // 42: sitorgate.plugin.v1.Station.Tune:input_type -> sitorgate.plugin.v1.TuneRequest
+	7,  // 43: sitorgate.plugin.v1.Station.Get:input_type -> sitorgate.plugin.v1.Name
+	35, // 44: sitorgate.plugin.v1.Station.Set:input_type -> sitorgate.plugin.v1.KeyedValue
+	7,  // 45: sitorgate.plugin.v1.Station.Keys:input_type -> sitorgate.plugin.v1.Name
+	37, // 46: sitorgate.plugin.v1.Station.SetTimer:input_type -> sitorgate.plugin.v1.Timer
+	36, // 47: sitorgate.plugin.v1.Station.CancelTimer:input_type -> sitorgate.plugin.v1.TimerID
+	38, // 48: sitorgate.plugin.v1.Station.Call:input_type -> sitorgate.plugin.v1.CallRequest
+	42, // 49: sitorgate.plugin.v1.Station.LinkAct:input_type -> sitorgate.plugin.v1.LinkRequest
+	12, // 50: sitorgate.plugin.v1.Hooks.Load:output_type -> sitorgate.plugin.v1.LoadReply
+	5,  // 51: sitorgate.plugin.v1.Hooks.OnStart:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 52: sitorgate.plugin.v1.Hooks.OnStop:output_type -> sitorgate.plugin.v1.Empty
+	40, // 53: sitorgate.plugin.v1.Hooks.OnCall:output_type -> sitorgate.plugin.v1.CallReply
+	41, // 54: sitorgate.plugin.v1.Hooks.OnLink:output_type -> sitorgate.plugin.v1.LinkReply
+	15, // 55: sitorgate.plugin.v1.Hooks.OnMessage:output_type -> sitorgate.plugin.v1.MessageReply
+	24, // 56: sitorgate.plugin.v1.Hooks.OnRoute:output_type -> sitorgate.plugin.v1.RouteReply
+	22, // 57: sitorgate.plugin.v1.Hooks.OnLog:output_type -> sitorgate.plugin.v1.LogReply
+	5,  // 58: sitorgate.plugin.v1.Hooks.OnTimer:output_type -> sitorgate.plugin.v1.Empty
+	27, // 59: sitorgate.plugin.v1.Hooks.Deliver:output_type -> sitorgate.plugin.v1.DeliverReply
+	17, // 60: sitorgate.plugin.v1.Station.Send:output_type -> sitorgate.plugin.v1.SendReply
+	9,  // 61: sitorgate.plugin.v1.Station.CheckAddress:output_type -> sitorgate.plugin.v1.CheckAddressReply
+	10, // 62: sitorgate.plugin.v1.Station.Cancel:output_type -> sitorgate.plugin.v1.CancelReply
+	6,  // 63: sitorgate.plugin.v1.Station.Submit:output_type -> sitorgate.plugin.v1.RecordID
+	5,  // 64: sitorgate.plugin.v1.Station.Log:output_type -> sitorgate.plugin.v1.Empty
+	29, // 65: sitorgate.plugin.v1.Station.Messages:output_type -> sitorgate.plugin.v1.MessageList
+	26, // 66: sitorgate.plugin.v1.Station.Mailbox:output_type -> sitorgate.plugin.v1.DeliveryList
+	5,  // 67: sitorgate.plugin.v1.Station.Offer:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 68: sitorgate.plugin.v1.Station.Collect:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 69: sitorgate.plugin.v1.Station.Discard:output_type -> sitorgate.plugin.v1.Empty
+	31, // 70: sitorgate.plugin.v1.Station.Ships:output_type -> sitorgate.plugin.v1.ShipList
+	6,  // 71: sitorgate.plugin.v1.Station.Accept:output_type -> sitorgate.plugin.v1.RecordID
+	33, // 72: sitorgate.plugin.v1.Station.GetShipNote:output_type -> sitorgate.plugin.v1.ShipNote
+	5,  // 73: sitorgate.plugin.v1.Station.SetShipNote:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 74: sitorgate.plugin.v1.Station.Tune:output_type -> sitorgate.plugin.v1.Empty
+	35, // 75: sitorgate.plugin.v1.Station.Get:output_type -> sitorgate.plugin.v1.KeyedValue
+	5,  // 76: sitorgate.plugin.v1.Station.Set:output_type -> sitorgate.plugin.v1.Empty
+	8,  // 77: sitorgate.plugin.v1.Station.Keys:output_type -> sitorgate.plugin.v1.Names
+	5,  // 78: sitorgate.plugin.v1.Station.SetTimer:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 79: sitorgate.plugin.v1.Station.CancelTimer:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 80: sitorgate.plugin.v1.Station.Call:output_type -> sitorgate.plugin.v1.Empty
+	43, // 81: sitorgate.plugin.v1.Station.LinkAct:output_type -> sitorgate.plugin.v1.LinkResult
+	50, // [50:82] is the sub-list for method output_type
+	18, // [18:50] is the sub-list for method input_type
 	18, // [18:18] is the sub-list for extension type_name
 	18, // [18:18] is the sub-list for extension extendee
 	0,  // [0:18] is the sub-list for field type_name
@@ -3430,7 +3565,7 @@ func file_plugin_proto_init() {
 	if File_plugin_proto != nil {
 		return
 	}
-	file_plugin_proto_msgTypes[30].OneofWrappers = []any{
+	file_plugin_proto_msgTypes[32].OneofWrappers = []any{
 		(*Timer_AfterSeconds)(nil),
 		(*Timer_EverySeconds)(nil),
 		(*Timer_Schedule)(nil),
@@ -3441,7 +3576,7 @@ func file_plugin_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_plugin_proto_rawDesc), len(file_plugin_proto_rawDesc)),
 			NumEnums:      5,
-			NumMessages:   39,
+			NumMessages:   41,
 			NumExtensions: 0,
 			NumServices:   2,
 		},

@@ -484,26 +484,28 @@ var Hooks_ServiceDesc = grpc.ServiceDesc{
 }
 
 const (
-	Station_Send_FullMethodName        = "/sitorgate.plugin.v1.Station/Send"
-	Station_Submit_FullMethodName      = "/sitorgate.plugin.v1.Station/Submit"
-	Station_Log_FullMethodName         = "/sitorgate.plugin.v1.Station/Log"
-	Station_Messages_FullMethodName    = "/sitorgate.plugin.v1.Station/Messages"
-	Station_Mailbox_FullMethodName     = "/sitorgate.plugin.v1.Station/Mailbox"
-	Station_Offer_FullMethodName       = "/sitorgate.plugin.v1.Station/Offer"
-	Station_Collect_FullMethodName     = "/sitorgate.plugin.v1.Station/Collect"
-	Station_Discard_FullMethodName     = "/sitorgate.plugin.v1.Station/Discard"
-	Station_Ships_FullMethodName       = "/sitorgate.plugin.v1.Station/Ships"
-	Station_Accept_FullMethodName      = "/sitorgate.plugin.v1.Station/Accept"
-	Station_GetShipNote_FullMethodName = "/sitorgate.plugin.v1.Station/GetShipNote"
-	Station_SetShipNote_FullMethodName = "/sitorgate.plugin.v1.Station/SetShipNote"
-	Station_Tune_FullMethodName        = "/sitorgate.plugin.v1.Station/Tune"
-	Station_Get_FullMethodName         = "/sitorgate.plugin.v1.Station/Get"
-	Station_Set_FullMethodName         = "/sitorgate.plugin.v1.Station/Set"
-	Station_Keys_FullMethodName        = "/sitorgate.plugin.v1.Station/Keys"
-	Station_SetTimer_FullMethodName    = "/sitorgate.plugin.v1.Station/SetTimer"
-	Station_CancelTimer_FullMethodName = "/sitorgate.plugin.v1.Station/CancelTimer"
-	Station_Call_FullMethodName        = "/sitorgate.plugin.v1.Station/Call"
-	Station_LinkAct_FullMethodName     = "/sitorgate.plugin.v1.Station/LinkAct"
+	Station_Send_FullMethodName         = "/sitorgate.plugin.v1.Station/Send"
+	Station_CheckAddress_FullMethodName = "/sitorgate.plugin.v1.Station/CheckAddress"
+	Station_Cancel_FullMethodName       = "/sitorgate.plugin.v1.Station/Cancel"
+	Station_Submit_FullMethodName       = "/sitorgate.plugin.v1.Station/Submit"
+	Station_Log_FullMethodName          = "/sitorgate.plugin.v1.Station/Log"
+	Station_Messages_FullMethodName     = "/sitorgate.plugin.v1.Station/Messages"
+	Station_Mailbox_FullMethodName      = "/sitorgate.plugin.v1.Station/Mailbox"
+	Station_Offer_FullMethodName        = "/sitorgate.plugin.v1.Station/Offer"
+	Station_Collect_FullMethodName      = "/sitorgate.plugin.v1.Station/Collect"
+	Station_Discard_FullMethodName      = "/sitorgate.plugin.v1.Station/Discard"
+	Station_Ships_FullMethodName        = "/sitorgate.plugin.v1.Station/Ships"
+	Station_Accept_FullMethodName       = "/sitorgate.plugin.v1.Station/Accept"
+	Station_GetShipNote_FullMethodName  = "/sitorgate.plugin.v1.Station/GetShipNote"
+	Station_SetShipNote_FullMethodName  = "/sitorgate.plugin.v1.Station/SetShipNote"
+	Station_Tune_FullMethodName         = "/sitorgate.plugin.v1.Station/Tune"
+	Station_Get_FullMethodName          = "/sitorgate.plugin.v1.Station/Get"
+	Station_Set_FullMethodName          = "/sitorgate.plugin.v1.Station/Set"
+	Station_Keys_FullMethodName         = "/sitorgate.plugin.v1.Station/Keys"
+	Station_SetTimer_FullMethodName     = "/sitorgate.plugin.v1.Station/SetTimer"
+	Station_CancelTimer_FullMethodName  = "/sitorgate.plugin.v1.Station/CancelTimer"
+	Station_Call_FullMethodName         = "/sitorgate.plugin.v1.Station/Call"
+	Station_LinkAct_FullMethodName      = "/sitorgate.plugin.v1.Station/LinkAct"
 )
 
 // StationClient is the client API for Station service.
@@ -514,6 +516,10 @@ const (
 type StationClient interface {
 	// Send returns once the deliveries are on the disk.
 	Send(ctx context.Context, in *SendRequest, opts ...grpc.CallOption) (*SendReply, error)
+	// CheckAddress sends nothing. An error status says why the address leads nowhere.
+	CheckAddress(ctx context.Context, in *Name, opts ...grpc.CallOption) (*CheckAddressReply, error)
+	// Cancel takes a delivery out of the queue, if it is still there. It tells nobody.
+	Cancel(ctx context.Context, in *RecordID, opts ...grpc.CallOption) (*CancelReply, error)
 	// Submit brings a message in, for the hooks and routes to see. Only its sender,
 	// to, subject, text, tags, cause, step and the marks "incomplete" and "alarm" count.
 	// It is on the disk when this returns.
@@ -561,6 +567,26 @@ func (c *stationClient) Send(ctx context.Context, in *SendRequest, opts ...grpc.
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(SendReply)
 	err := c.cc.Invoke(ctx, Station_Send_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *stationClient) CheckAddress(ctx context.Context, in *Name, opts ...grpc.CallOption) (*CheckAddressReply, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(CheckAddressReply)
+	err := c.cc.Invoke(ctx, Station_CheckAddress_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *stationClient) Cancel(ctx context.Context, in *RecordID, opts ...grpc.CallOption) (*CancelReply, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(CancelReply)
+	err := c.cc.Invoke(ctx, Station_Cancel_FullMethodName, in, out, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -765,6 +791,10 @@ func (c *stationClient) LinkAct(ctx context.Context, in *LinkRequest, opts ...gr
 type StationServer interface {
 	// Send returns once the deliveries are on the disk.
 	Send(context.Context, *SendRequest) (*SendReply, error)
+	// CheckAddress sends nothing. An error status says why the address leads nowhere.
+	CheckAddress(context.Context, *Name) (*CheckAddressReply, error)
+	// Cancel takes a delivery out of the queue, if it is still there. It tells nobody.
+	Cancel(context.Context, *RecordID) (*CancelReply, error)
 	// Submit brings a message in, for the hooks and routes to see. Only its sender,
 	// to, subject, text, tags, cause, step and the marks "incomplete" and "alarm" count.
 	// It is on the disk when this returns.
@@ -810,6 +840,12 @@ type UnimplementedStationServer struct{}
 
 func (UnimplementedStationServer) Send(context.Context, *SendRequest) (*SendReply, error) {
 	return nil, status.Error(codes.Unimplemented, "method Send not implemented")
+}
+func (UnimplementedStationServer) CheckAddress(context.Context, *Name) (*CheckAddressReply, error) {
+	return nil, status.Error(codes.Unimplemented, "method CheckAddress not implemented")
+}
+func (UnimplementedStationServer) Cancel(context.Context, *RecordID) (*CancelReply, error) {
+	return nil, status.Error(codes.Unimplemented, "method Cancel not implemented")
 }
 func (UnimplementedStationServer) Submit(context.Context, *Message) (*RecordID, error) {
 	return nil, status.Error(codes.Unimplemented, "method Submit not implemented")
@@ -903,6 +939,42 @@ func _Station_Send_Handler(srv interface{}, ctx context.Context, dec func(interf
 	}
 	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
 		return srv.(StationServer).Send(ctx, req.(*SendRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Station_CheckAddress_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(Name)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(StationServer).CheckAddress(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Station_CheckAddress_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(StationServer).CheckAddress(ctx, req.(*Name))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Station_Cancel_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(RecordID)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(StationServer).Cancel(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Station_Cancel_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(StationServer).Cancel(ctx, req.(*RecordID))
 	}
 	return interceptor(ctx, in, info, handler)
 }
@@ -1259,6 +1331,14 @@ var Station_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "Send",
 			Handler:    _Station_Send_Handler,
+		},
+		{
+			MethodName: "CheckAddress",
+			Handler:    _Station_CheckAddress_Handler,
+		},
+		{
+			MethodName: "Cancel",
+			Handler:    _Station_Cancel_Handler,
 		},
 		{
 			MethodName: "Submit",

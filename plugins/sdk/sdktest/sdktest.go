@@ -132,6 +132,16 @@ func (r *records) Send(_ context.Context, request *pluginv1.SendRequest) (*plugi
 	return &pluginv1.SendReply{DeliveryIds: make([]int64, len(request.GetTo()))}, nil
 }
 
+// CheckAddress takes any address for that of one addressee.
+func (*records) CheckAddress(context.Context, *pluginv1.Name) (*pluginv1.CheckAddressReply, error) {
+	return &pluginv1.CheckAddressReply{Addressees: 1}, nil
+}
+
+// Cancel finds every delivery still queued, since nothing here delivers.
+func (*records) Cancel(context.Context, *pluginv1.RecordID) (*pluginv1.CancelReply, error) {
+	return &pluginv1.CancelReply{State: "queued"}, nil
+}
+
 func (r *records) Submit(_ context.Context, message *sdk.Message) (*pluginv1.RecordID, error) {
 	r.with(func(r *records) { r.submitted = append(r.submitted, message) })
 	return &pluginv1.RecordID{}, nil
@@ -196,6 +206,8 @@ func (r *records) LinkAct(_ context.Context, request *pluginv1.LinkRequest) (*pl
 			} else {
 				result.Text, r.replies = r.replies[0], r.replies[1:]
 			}
+		case pluginv1.LinkAction_LINK_ACTION_READ_IN_TURN:
+			result.End = pluginv1.LinkEnd_LINK_END_TURN_OVER // each reply is a whole turn
 		default:
 		}
 	})

@@ -53,3 +53,16 @@ func TestAskSkipsBlankRepliesAndStopRunsItsHook(t *testing.T) {
 	station.Stop()
 	testkit.Equal(t, fmt.Sprint(station.Logged()), "[bye ADA]")
 }
+
+func TestEveryAddressIsGoodAndEachReplyIsATurn(t *testing.T) {
+	station := sdktest.Start(t, &sdk.Plugin{
+		OnLink: func(ctx context.Context, station *sdk.Station, link *sdk.Link) error {
+			address, readErr := link.ReadLine(ctx, 0)
+			_, turn := link.ReadInTurn(ctx, 0)
+			addressees, checkErr := station.CheckAddress(ctx, address)
+			state, cancelErr := station.Cancel(ctx, 1)
+			return errors.Join(readErr, checkErr, cancelErr, link.Write(ctx, fmt.Sprintf("%v %d %s", turn, addressees, state)))
+		},
+	}, nil)
+	testkit.Equal(t, station.Link("1234", "pager:1", "NEXT TURN"), "over 1 queued")
+}

@@ -9,6 +9,8 @@ local TEXT_ENDS = { "NNNN", "KKKK", "НННН", "КККК" }
 ---@field ship sitor.Ship? Set once the caller has proved to be a registered ship with an open mailbox.
 ---@field caller string
 ---@field nameless boolean? The caller has given neither an ID nor an answer-back.
+---@field refusal Refusal? Set while the text of a refused command may yet come.
+---@field unread string? A command that was met in another's text, and is to be obeyed next.
 ---@field over boolean?
 
 ---@param text string
@@ -33,6 +35,17 @@ local function say(s, text)
   s.link:write("\n", sitor.air_text(text, s.ship and s.ship.alphabet))
 end
 
+---@param line string
+---@return string text, boolean ended By NNNN or KKKK, which is cut off.
+local function cut_end(line)
+  for _, mark in ipairs(TEXT_ENDS) do
+    if trim(line):sub(-#mark) == mark then
+      return trim(line):sub(1, -#mark - 1), true
+    end
+  end
+  return line, false
+end
+
 ---Reads up to NNNN or KKKK. What is cut off is kept and marked, and not returned.
 ---@param s Session
 ---@param subject string
@@ -42,10 +55,8 @@ local function read_text(s, subject)
   while true do
     local line = s.link:read_line(PATIENCE, TEXT_ENDS)
     local ended = false
-    for _, mark in ipairs(line and TEXT_ENDS or {}) do
-      if not ended and trim(line):sub(-#mark) == mark then
-        line, ended = trim(line):sub(1, -#mark - 1), true
-      end
+    if line then
+      line, ended = cut_end(line)
     end
     lines[#lines + 1], size = line, size + #(line or "") + 1
     local text = trim(table.concat(ended and lines or {}, "\n"))
@@ -72,6 +83,6 @@ local function ask_text(s, subject)
 end
 
 return {
-  PATIENCE = PATIENCE, LONGEST_TEXT = LONGEST_TEXT,
-  trim = trim, words = words, say = say, read_text = read_text, ask_text = ask_text,
+  PATIENCE = PATIENCE, LONGEST_TEXT = LONGEST_TEXT, TEXT_ENDS = TEXT_ENDS,
+  trim = trim, words = words, say = say, cut_end = cut_end, read_text = read_text, ask_text = ask_text,
 }

@@ -9,13 +9,13 @@ local BYTES_IN_MINUTE = 220 -- of exact mail
 ---@param item sitor.Delivery
 ---@return integer number By which the ship knows it, or 0.
 local function number_of(item)
-  return item.message > 0 and item.message or tonumber(item.subject:match("^RPT (%d+)") or "0")
+  return item.number > 0 and item.number or tonumber(item.subject:match("^RPT (%d+)") or "0")
 end
 
 ---@param item sitor.Delivery
 ---@param alphabet string
 ---@return string
-local function framed(item, alphabet)
+local function headed(item, alphabet)
   local heading = { os.date("!%d%H%M UTC", item.created) }
   if item.offers > 0 then
     table.insert(heading, 1, "POSSIBLE DUPLICATE MESSAGE")
@@ -23,8 +23,14 @@ local function framed(item, alphabet)
   heading[#heading + 1] = item.from and "FROM " .. item.from
   heading[#heading + 1] = item.reply_to[1] and "REPLY TO " .. table.concat(item.reply_to, " ")
   heading[#heading + 1] = item.subject ~= "" and "SUBJECT " .. item.subject:gsub("%s+", " ") or nil
-  local body = sitor.air_text(table.concat(heading, "\n") .. "\n\n" .. item.text, alphabet)
-  return ("\nZCZC %d\n%s\nNNNN"):format(number_of(item), body)
+  return sitor.air_text(table.concat(heading, "\n") .. "\n\n" .. item.text, alphabet)
+end
+
+---@param item sitor.Delivery
+---@param alphabet string
+---@return string
+local function framed(item, alphabet)
+  return ("\nZCZC %d\n%s\nNNNN"):format(number_of(item), headed(item, alphabet))
 end
 
 ---Its sender is told if some of a text was in a script that a teleprinter cannot print.
@@ -147,16 +153,4 @@ function commands.STA(s)
   hand_out(s, function(item) return item.system end)
 end
 
--- Only the reference, which comes last, matters: RPT 1115 1 NETC 398 is RPT 398.
-function commands.RPT(s, argument)
-  local reference = tonumber(argument:match("(%d+)$") or "0")
-  local msg = reference > 0 and reference < 2 ^ 53 and sitor.messages{ id = reference }[1]
-  if not msg or not (msg.kind == "ship" and msg.from == s.ship.callsign or msg.kind == "mail" and msg.to == s.ship.callsign
-    or msg.kind == "telegram" and (" " .. (msg.to or "") .. " "):find("[^%u%d]" .. s.ship.callsign .. " ")) then
-    return say(s, "NO SUCH MSG")
-  end
-  sitor.send{ to = "mailbox:" .. s.ship.callsign, from = msg.from, subject = trim("RPT " .. reference .. " " .. msg.subject), text = msg.text }
-  say(s, "IN YOUR MAILBOX")
-end
-
-return { commands = commands, framed = framed, waiting = waiting }
+return { commands = commands, headed = headed, number_of = number_of, waiting = waiting }

@@ -1,6 +1,8 @@
 -- Urgent calls, texts for the operator, and live lines.
 
 local dialogue = require("coast.dialogue")
+local receipt = require("coast.archive").receipt
+local refuse = require("coast.refusals").refuse
 local trim, say, ask_text = dialogue.trim, dialogue.say, dialogue.ask_text
 
 ---@type string|string[]
@@ -70,7 +72,20 @@ local function for_operator(s, subject, urgent, opening)
   end
   local reference = sitor.submit{ from = s.caller, subject = subject, text = text, alarm = urgent }
   sitor.send{ to = operator, from = s.caller, subject = subject .. " from " .. s.caller, text = text, priority = urgent and "distress" or "normal" }
-  say(s, ("REF %d %s"):format(reference, os.date("!%d%H%M UTC")))
+  say(s, receipt(reference, urgent and "FLA" or "STF"))
+end
+
+---For a refused text that may be an urgent call: a false alarm costs less than a call that nobody hears.
+---@param s Session
+---@param subject string
+---@param text string
+local function pass_on_in_doubt(s, subject, text)
+  if within_quota(s, subject .. " alert") then
+    subject = subject .. " (perhaps, in a refused text)"
+    sitor.submit{ from = s.caller, subject = subject, text = text, alarm = true }
+    alert(s, subject, text)
+    say(s, "THE OPERATOR HAS IT, IN CASE IT IS URGENT")
+  end
 end
 
 ---@type table<string, fun(s: Session, argument: string)>
@@ -87,14 +102,14 @@ end
 for command, line in pairs{ OPR = "operator:OPR", SUP = "operator:SUP", URD = "operator:URD", CCC = "telex:", DIRTLX = "itelex:" } do
   commands[command] = function(s, argument)
     local refusal = s.link:join(line:sub(-1) == ":" and line .. argument:gsub("%s", "") or line)
-    if refusal and refusal ~= "" then
-      say(s, refusal)
-      if line:find("^operator:") then
-        say(s, "LEAVE A MESSAGE")
-        for_operator(s, command, false, argument)
-      end
+    if not refusal or refusal == "" then
+      return
+    elseif not line:find("^operator:") then
+      return refuse(s, command .. " " .. argument, refusal)
     end
+    say(s, refusal .. "\nLEAVE A MESSAGE")
+    for_operator(s, command, false, argument)
   end
 end
 
-return { commands = commands, alert = alert, address = operator }
+return { commands = commands, alert = alert, pass_on_in_doubt = pass_on_in_doubt, address = operator }

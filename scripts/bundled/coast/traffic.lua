@@ -1,115 +1,108 @@
 -- Telegrams and mail from ships.
 
+local addresses = require("coast.addresses")
+local archive = require("coast.archive")
 local dialogue = require("coast.dialogue")
 local operator = require("coast.operator")
+local refusals = require("coast.refusals")
 
 local settings = sitor.settings
-local trim, words, say = dialogue.trim, dialogue.words, dialogue.say
+local trim, say, refuse = dialogue.trim, dialogue.say, refusals.refuse
 local read_text, ask_text = dialogue.read_text, dialogue.ask_text
 
----@param name string
----@return string?
-local function from_book(name)
-  for short, address in pairs(settings.addresses or {}) do
-    if sitor.air_text(short) == sitor.air_text(name) then
-      return address:find(":", 1, true) and address or "mail:" .. address
-    end
-  end
-end
+---@class ShipText
+---@field heading string As the ship typed it.
+---@field to string|string[]
+---@field text string
+---@field subject string?
+---@field priority string? As the ship writes it.
+---@field reply_to integer?
 
----@param name string A short name, a registered ship, or else a telegraphic address.
----@return string
-local function telegram_address(name)
-  for _, ship in ipairs(sitor.ships()) do
-    if ship.callsign == sitor.air_text(name) then
-      return "mailbox:" .. ship.callsign
-    end
-  end
-  return from_book(name) or "telex:" .. name
-end
-
----The ship gets a reference only once its text is stored.
+---The ship gets a receipt only once its text is stored.
 ---@param s Session
----@param text { to: string|string[]?, text: string, subject: string?, priority: sitor.Priority?, reply_to: integer? }
----@return string answer, boolean accepted
-local function accept(s, text)
-  if text.text == "" then
-    return "NOT SENT. NO TEXT", false
+---@param given ShipText
+---@param place integer? Of the text in a batch.
+---@return string answer
+local function accept(s, given, place)
+  local prefix = place and place .. " " or ""
+  if given.text == "" then
+    return prefix .. "NOT SENT. NO TEXT"
   end
-  text.ship = s.ship.callsign
-  local reference, why = sitor.accept(text)
-  if reference then
-    return ("REF %d %s"):format(reference, os.date("!%d%H%M UTC")), true
+  local priority = given.priority or "STF"
+  local number, why = sitor.accept{
+    ship = s.ship.callsign, to = given.to, subject = given.subject, text = given.text,
+    priority = addresses.PRIORITIES[priority], reply_to = given.reply_to,
+  }
+  if number then
+    return archive.receipt(number, priority, place)
   end
-  -- The ship has spent its air time, so the operator can still see what it wrote.
-  sitor.submit{ from = s.caller, subject = "Refused: " .. why, text = text.text, tags = { "refused" } }
-  return "NOT SENT. " .. ((why:find("no bridge takes") and "NP") or why:match("INV ADS: (%S+) is not") and "NP " .. why:match("INV ADS: (%S+)") or why), false
-end
-
----@type table<string, sitor.Priority>
-local priorities = { BCT = "low", STF = "normal", PRI = "urgent", FLA = "distress" }
-
----@param heading string A priority, perhaps, and addresses.
----@return string[] to, sitor.Priority priority
-local function read_heading(heading)
-  local names = words(heading)
-  local priority = names[2] and priorities[(sitor.air_text(names[1]):gsub("^VST$", "BCT"))]
-  if priority then
-    table.remove(names, 1)
-  end
-  for i, name in ipairs(names) do
-    names[i] = telegram_address(name)
-  end
-  return names, priority or "normal"
+  return prefix .. refusals.keep(s, { heading = given.heading, why = why:find("no bridge takes") and "NP" or why }, given.text, true)
 end
 
 ---@type table<string, fun(s: Session, argument: string)>
 local commands = {}
 
 function commands.STS(s, argument)
-  local to, priority = read_heading(argument)
-  if #to == 0 then
-    return say(s, "GIVE AN ADDRESS: STS NAME+")
+  local typed = "STS " .. argument
+  local heading, fault = addresses.read_heading(argument)
+  if not heading then
+    return refuse(s, typed, fault)
   end
-  local text = ask_text(s, "STS " .. argument)
+  local text = ask_text(s, typed)
   if text then
-    say(s, (accept(s, { to = to, text = text, priority = priority })))
+    say(s, accept(s, { heading = typed, to = heading.to, text = text, priority = heading.priority }))
   end
 end
 
 function commands.EMAIL(s, argument)
+  local typed = "EMAIL " .. argument
   local number, others = (argument .. " "):match("^RE%s*(%d+)[%s,]+(.*)$")
-  local mail = { to = {}, reply_to = tonumber(number or "") }
-  for _, name in ipairs(words(((others or argument):gsub("%s*%(%s*(%u+)%s*%)%s*", "(%1)")))) do
-    local address = name:find("%(AT?%)") and "mail:" .. name or from_book(name)
-    if not address then
-      return say(s, "NP " .. name .. ". GIVE A SHORT NAME OR NAME(AT)EXAMPLE.ORG")
-    end
-    mail.to[#mail.to + 1] = address
+  local reply_to = number and tonumber(number, 10)
+  local original = reply_to and archive.find_message(s.ship.callsign, reply_to)
+  local to, fault = addresses.read_mail_addresses(others or argument)
+  if not to then
+    return refuse(s, typed, fault)
+  elseif reply_to and not (original and original.kind == "mail") then
+    return refuse(s, typed, "YOU HAVE NO MAIL " .. number)
+  elseif #to == 0 and not reply_to then
+    return refuse(s, typed, "GIVE AN ADDRESS: EMAIL NAME(AT)EXAMPLE.ORG+")
   end
-  if #mail.to == 0 and not mail.reply_to then
-    return say(s, "GIVE AN ADDRESS: EMAIL NAME(AT)EXAMPLE.ORG+")
-  end
-  local text = ask_text(s, "EMAIL " .. argument)
+  local text = ask_text(s, typed)
   if text then
     local subject, body = text:match("^SUBJECT *: *([^\n]*)(.*)$")
-    mail.subject, mail.text = subject, body and trim(body) ~= "" and trim(body) or subject or text
-    say(s, (accept(s, mail)))
+    text = body and trim(body) ~= "" and trim(body) or subject or text
+    say(s, accept(s, { heading = typed, to = to, subject = subject, text = text, reply_to = reply_to }))
   end
 end
 
 for _, service in ipairs{ "TGM", "TLX", "SVC", "OBS", "AMV" } do
   commands[service] = function(s, argument)
-    local subject = trim(service .. " " .. argument)
-    local text = ask_text(s, subject)
-    if text then
-      local to = settings[service:lower()] or operator.address
-      if service == "TLX" and type(to) == "string" and to:sub(-1) == ":" then
-        to = to .. argument:gsub("%s", "")
+    local typed = trim(service .. " " .. argument)
+    local to = settings[service:lower()] or operator.address
+    if service == "TLX" and type(to) == "string" and to:sub(-1) == ":" then
+      to = to .. argument:gsub("%s", "")
+      if not sitor.check_address(to) then
+        return refuse(s, typed, argument == "" and "GIVE A NUMBER: TLX 234200+" or "NP " .. argument)
       end
-      say(s, (accept(s, { to = to, subject = subject .. " from " .. s.caller, text = text })))
+    end
+    local text = ask_text(s, typed)
+    if text then
+      say(s, accept(s, { heading = typed, to = to, subject = typed .. " from " .. s.caller, text = text }))
     end
   end
+end
+
+---@param s Session
+---@param typed string The text's address line.
+---@param text string
+---@param place integer
+---@return string answer
+local function accept_in_batch(s, typed, text, place)
+  local heading, fault = addresses.read_heading(typed)
+  if not heading then
+    return place .. " " .. refusals.keep(s, { heading = typed, why = fault }, text, true)
+  end
+  return accept(s, { heading = typed, to = heading.to, text = text, priority = heading.priority }, place)
 end
 
 -- Several texts with no prompts between: addresses, a line with a full stop, text, NNNN.
@@ -126,13 +119,16 @@ function commands.ZCZC(s)
     line = line and trim(line)
     if not line or line:sub(-5) == ":::::" then
       break
+    elseif (line:find("^URG%s*%+?$") or line:find("^MED%s*%+?$")) and not addresses.read_heading(line) then
+      s.unread = line
+      break
     elseif line == "." then
       local text = read_text(s, "STS " .. trim(heading))
       if not text then
         break
       end
-      local to, priority = read_heading(heading)
-      answers[#answers + 1], heading = #answers + 1 .. " " .. accept(s, { to = to, text = text, priority = priority }), ""
+      table.insert(answers, accept_in_batch(s, trim(heading), text, #answers + 1))
+      heading = ""
     elseif line == "NNNN" or line == "НННН" or #heading > dialogue.LONGEST_TEXT then
       refuse_unstopped()
     elseif line ~= "ZCZC" and line ~= "ЗЦЗЦ" then

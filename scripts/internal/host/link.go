@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"time"
 
 	lua "github.com/yuin/gopher-lua"
 
@@ -56,11 +57,7 @@ func linkMethods(link *sdk.Link) map[string]func(*lua.LState) linkAction {
 	return map[string]func(*lua.LState) linkAction{
 		"write": write(""), "write_line": write("\n"),
 		"flush": order(link.Flush), "hand_over": order(link.HandOver), "break_in": order(link.BreakIn), "hang_up": order(link.HangUp),
-		"read_line": func(state *lua.LState) linkAction {
-			timeout := duration(state, 2)
-			marks := fields{state, "link:read_line", record(state, values{"marks": state.Get(3)})}.list("marks")
-			return func(ctx context.Context) (lua.LValue, error) { return asText(link.ReadLine(ctx, timeout, marks...)) }
-		},
+		"read_line": reader("link:read_line", link.ReadLine), "read_in_turn": reader("link:read_in_turn", link.ReadInTurn),
 		"set_alphabet": func(state *lua.LState) linkAction {
 			name := validText(lua51.CheckText(state, 2))
 			return func(ctx context.Context) (lua.LValue, error) { return lua.LTrue, link.SetAlphabet(ctx, name) }
@@ -80,14 +77,23 @@ func linkMethods(link *sdk.Link) map[string]func(*lua.LState) linkAction {
 	}
 }
 
+// reader makes a method that takes a timeout and the marks that end a line.
+func reader(name string, read func(context.Context, time.Duration, ...string) (string, error)) func(*lua.LState) linkAction {
+	return func(state *lua.LState) linkAction {
+		timeout := duration(state, 2)
+		marks := fields{state, name, record(state, values{"marks": state.Get(3)})}.list("marks")
+		return func(ctx context.Context) (lua.LValue, error) { return asText(read(ctx, timeout, marks...)) }
+	}
+}
+
 func asText(text string, err error) (lua.LValue, error) { return lua.LString(text), err }
 
-// act gives nil and "timeout" or "closed" for what the far end can cause, and raises anything else.
+// act gives nil and "timeout", "closed" or "over" for what the far end can cause, and raises anything else.
 func (h *host) act(state *lua.LState, action linkAction) int {
 	var ended error
 	value := fetch(h, state, func(ctx context.Context) (lua.LValue, error) {
 		value, err := action(ctx)
-		if errors.Is(err, sdk.ErrClosed) || errors.Is(err, sdk.ErrTimeout) {
+		if errors.Is(err, sdk.ErrClosed) || errors.Is(err, sdk.ErrTimeout) || errors.Is(err, sdk.ErrTurnOver) {
 			ended, err = err, nil
 		}
 		return value, err

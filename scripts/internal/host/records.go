@@ -45,7 +45,8 @@ func (h *host) deliveryTable(state *lua.LState, d *sdk.Delivery) *lua.LTable {
 		"subject": lua.LString(d.GetSubject()), "text": lua.LString(d.GetText()),
 		"priority": lua.LString(strings.ToLower(strings.TrimPrefix(d.GetPriority().String(), "PRIORITY_"))),
 		"created":  h.shownTime(d.GetCreated()), "attempts": lua.LNumber(d.GetAttempts()),
-		"message": lua.LNumber(d.GetMessageId()), "offers": lua.LNumber(d.GetOffers()), "system": lua.LBool(d.GetSystem()),
+		"message": lua.LNumber(d.GetMessageId()), "number": lua.LNumber(d.GetNumber()),
+		"offers": lua.LNumber(d.GetOffers()), "system": lua.LBool(d.GetSystem()),
 		"reply_to": list(state, d.GetReplyTo()), "attachment_bytes": lua.LNumber(d.GetAttachmentBytes()),
 	})
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/plugins/sdk"
+	"github.com/sitorgate/sitorgate/scripts/internal/lua51"
 )
 
 func (h *host) mail(state *lua.LState) int {
@@ -27,12 +28,15 @@ func (h *host) send(state *lua.LState) int {
 }
 
 func (h *host) broadcast(state *lua.LState) int {
-	fields := checkFields(state, "sitor.broadcast", "text", "to", "navtex", "radio", "priority")
+	fields := checkFields(state, "sitor.broadcast", "text", "to", "navtex", "alphabet", "radio", "priority")
 	address := "fec:" + fields.text("to")
 	if id := fields.text("navtex"); id != "" {
 		if address = "navtex:" + id; fields.text("to") != "" {
 			state.RaiseError("sitor.broadcast: NAVTEX goes to all stations, so leave out to or navtex")
 		}
+	}
+	if alphabet := fields.text("alphabet"); alphabet != "" {
+		address += "/" + alphabet
 	}
 	return h.queue(fields, []string{onRadio(fields, address)}, fields.text("text"))
 }
@@ -99,6 +103,22 @@ func (h *host) queue(fields fields, to []string, text string) int {
 		return err
 	})
 	return result(fields.state, lua.LNumber(ids[0]))
+}
+
+// checkAddress returns a count of addressees, or nil and why there is none.
+func (h *host) checkAddress(state *lua.LState) int {
+	address := validText(lua51.CheckText(state, 1))
+	var addressees int
+	return h.vm.try(state, func(ctx context.Context) (err error) {
+		addressees, err = h.station.CheckAddress(ctx, address)
+		return err
+	}, func() lua.LValue { return lua.LNumber(addressees) })
+}
+
+func (h *host) cancel(state *lua.LState) int {
+	id := int64(lua51.CheckNumber(state, 1))
+	was := fetch(h, state, func(ctx context.Context) (string, error) { return h.station.Cancel(ctx, id) })
+	return result(state, optional(was))
 }
 
 func (h *host) submit(state *lua.LState) int {

@@ -24,9 +24,10 @@ func (h *host) messages(state *lua.LState) int {
 	if state.GetTop() == 0 {
 		state.Push(state.NewTable())
 	}
-	fields := checkFields(state, "sitor.messages", "kind", "since", "limit", "id")
+	fields := checkFields(state, "sitor.messages", "kind", "since", "limit", "id", "ship")
 	since, clock := int64(fields.number("since")), h.supply.Clock()
 	query := sdk.Query{ID: int64(fields.number("id")), Kind: fields.text("kind"), Since: time.Unix(since, 0), Limit: int(fields.number("limit"))}
+	query.Ship = fields.text("ship")
 	if len(clock) > 0 {
 		query.Since = time.Unix(0, 0) // the store does not know a test's clock
 	}

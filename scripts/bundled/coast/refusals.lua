@@ -1,0 +1,108 @@
+-- Refusing a command, whose text may come all the same from a prepared tape (§ 10.6).
+
+local dialogue = require("coast.dialogue")
+local trim, say = dialogue.trim, dialogue.say
+
+-- Seconds of silence that show an operator waiting for an answer, since a tape never pauses. A fade is silent too.
+local PAUSE, PAUSE_IN_FADE = 10, 40
+
+local COMMAND_OR_TEXT_ENDS = { "+", unpack(dialogue.TEXT_ENDS) }
+
+---@class Refusal
+---@field heading string The command, or the addresses.
+---@field why string
+
+---@class Kept The text that has followed a refused command.
+---@field text string
+---@field ended boolean By NNNN, as a tape's is.
+
+---@param s Session
+---@param heading string
+---@param why string
+local function refuse(s, heading, why)
+  s.refusal = { heading = trim(heading), why = why }
+  say(s, why)
+end
+
+---The ship has spent its air time, so the operator can still see what it wrote.
+---@param s Session
+---@param refusal Refusal
+---@param text string
+---@param complete boolean
+---@return string answer
+local function keep(s, refusal, text, complete)
+  if text ~= "" then
+    local subject = ("Refused: %s (%s)"):format(refusal.why, refusal.heading)
+    sitor.submit{ from = s.caller, subject = subject, text = text, tags = { "refused" }, complete = complete }
+  end
+  return "NOT SENT. " .. refusal.why
+end
+
+---@param link sitor.Link
+---@return string? line, string? ending
+local function read_unless_paused(link)
+  local repeats = link:quality().repeats
+  local line, ending = link:read_in_turn(PAUSE, dialogue.TEXT_ENDS)
+  if ending == "timeout" and link:quality().repeats > repeats then
+    return link:read_in_turn(PAUSE_IN_FADE, dialogue.TEXT_ENDS)
+  end
+  return line, ending
+end
+
+---Reads on from a first line, and keeps it all as the refused command's text, unless the ship waits after that one line.
+---@param s Session
+---@param first string
+---@return Kept?
+local function keep_if_text(s, first)
+  local line, ending = first, nil
+  local text, ended = "", false
+  while line do
+    line, ended = dialogue.cut_end(line)
+    text = text .. line .. "\n"
+    if ended or #text > dialogue.LONGEST_TEXT then
+      break
+    elseif trim(text) == trim(first) then
+      line, ending = read_unless_paused(s.link)
+    else
+      line, ending = s.link:read_in_turn(dialogue.PATIENCE, dialogue.TEXT_ENDS)
+    end
+  end
+  if (ending == "over" or ending == "timeout") and trim(text) == trim(first) then
+    return nil
+  end
+  say(s, keep(s, s.refusal, trim(text), ended))
+  if ended then
+    s.refusal = nil
+  elseif #text > dialogue.LONGEST_TEXT then
+    s.over = true
+  end
+  return { text = trim(text), ended = ended }
+end
+
+---Returns the next line. After a refusal it can be a command only if it ends in +, starts a batch, or the ship waits after it.
+---@param s Session
+---@param read_command fun(line: string): string?, string?
+---@return string? line, Kept? kept
+local function next_line(s, read_command)
+  if s.unread then
+    local line = s.unread
+    s.unread, s.refusal = nil, nil
+    return line
+  end
+  local line = s.link:read_line(dialogue.PATIENCE, s.refusal and COMMAND_OR_TEXT_ENDS or { "+" })
+  if not line or not s.refusal or trim(line) == "" then
+    return line
+  end
+  local command, argument = read_command(line)
+  local starts_batch = command == "ZCZC" and argument == ""
+  local is_certain = starts_batch or command and line:find("%+%s*$")
+  local kept = not is_certain and keep_if_text(s, line) or nil
+  if kept then
+    return line, kept
+  elseif command then
+    s.refusal = nil
+  end
+  return line
+end
+
+return { refuse = refuse, keep = keep, next_line = next_line }

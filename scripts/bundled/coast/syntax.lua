@@ -1,0 +1,68 @@
+-- Telling a command from other words.
+
+local trim = require("coast.dialogue").trim
+
+-- A byte of a letter, in any alphabet.
+local LETTER = "[%a\128-\255]"
+
+-- Someone in trouble may well write the word out, or use the word of the voice procedure.
+local FULL_WORDS = {
+  URGENT = "URG", URGENCY = "URG", MAYDAY = "URG", SOS = "URG", PANPAN = "URG",
+  MEDICAL = "MED", MEDICO = "MED", MEDEVAC = "MED", MEDIVAC = "MED",
+}
+
+-- What may follow a command with no space, as in STSЛНГЧШМ, QQQFILENAME and TLXSU 121503 (§§ 10.3, 10.5).
+local JOINED = { STS = "", CCC = "", QQQ = "", TLX = "^%a+%s*%d", DIRTLX = "^%a+%s*%d" }
+
+---@param line string
+---@param word string
+---@return string? rest What follows the word, if the line starts with it. Its letters may be spaced, as in T S T.
+local function after_word(line, word)
+  local spaced = word:gsub(".", "%0%%s*", #word - 1)
+  local typed, rest = line:match("^(" .. spaced .. ")(.*)$")
+  if not typed then
+    return nil
+  elseif JOINED[word] and rest:find(JOINED[word]) then
+    return rest
+  end
+  local runs_on = rest:find("^[-'.]?" .. LETTER)
+  local spelt_on = typed ~= word and (rest .. " "):find("^%s+%a%s")
+  return not runs_on and not spelt_on and rest or nil
+end
+
+---@param commands table<string, function>
+---@return fun(line: string): string?, string? read_command Gives a line's command and its argument.
+local function reader_of(commands)
+  ---@type table<string, string>
+  local meanings = {}
+  for command in pairs(commands) do
+    meanings[command] = command
+  end
+  for word, command in pairs(FULL_WORDS) do
+    meanings[word] = command
+  end
+  return function(line)
+    line = trim((trim(line):gsub("%+$", ""):gsub("^ССС", "CCC"):gsub("^ЗЦЗЦ", "ZCZC"):gsub("^МЕД", "MED")))
+    local longest, argument = "", nil
+    for word in pairs(meanings) do
+      local rest = #word > #longest and after_word(line, word)
+      if rest then
+        longest, argument = word, trim(rest)
+      end
+    end
+    return meanings[longest], argument
+  end
+end
+
+local LOOK_ALIKES = {
+  ["А"] = "A", ["В"] = "B", ["Е"] = "E", ["К"] = "K", ["М"] = "M", ["Н"] = "H",
+  ["О"] = "O", ["Р"] = "P", ["С"] = "C", ["Т"] = "T", ["У"] = "Y", ["Х"] = "X",
+}
+
+---@param text string
+---@return string latin With each Russian letter that looks like a Latin one replaced by that.
+local function by_shape(text)
+  return (text:gsub("\208.", LOOK_ALIKES))
+end
+
+return { reader_of = reader_of, by_shape = by_shape }
