@@ -2,105 +2,70 @@ package trunk
 
 import (
 	"cmp"
-	"context"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
-
-	"github.com/nats-io/nats.go"
-	"github.com/nats-io/nats.go/jetstream"
+	"time"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/store"
 )
-
-// maxHops bounds a trail through a large network.
-const maxHops = 16
 
 // A parcel is what crosses the trunk, as JSON. A reader ignores fields that it does not know.
 type parcel struct {
-	// Key is that of the sender's delivery, so it is the same at every attempt.
+	// Key is the same at every attempt, so that the far site can know a repeat.
 	Key     string       `json:"key"`
-	Message core.Message `json:"message"`
+	Message core.Message `json:"message,omitzero"`
+	// Sender asks for a receipt. The first release neither sets nor reads it.
+	Sender *sender `json:"sender,omitempty"`
+	// Receipt is set, in place of a message, on the answer to the parcel with this Key.
+	Receipt *receipt `json:"receipt,omitempty"`
 }
 
-// Resolve checks the site's name. Only that site can check the address after it.
-func (t *Trunk) Resolve(target string) (string, error) {
-	site, inner, addressed := strings.Cut(target, "/")
-	site, err := ParseName(site)
-	switch {
-	case err != nil:
-		return "", err
-	case !addressed && site == t.config.Site:
-		return "", fmt.Errorf("%s is this station itself", site)
-	case !addressed:
-		return site, nil
-	case !strings.Contains(inner, ":"):
-		return "", fmt.Errorf("%.60q needs a scheme after the site, as in trunk:%s/mailbox:UFGE", target, site)
-	}
-	return site + "/" + inner, nil
+// A sender is the site that keeps a parcel's delivery in its queue until the receipt comes.
+type sender struct {
+	Site     string `json:"site"`
+	Delivery int64  `json:"delivery"`
 }
 
-// Lane gives each far site a lane of the queue.
-func (*Trunk) Lane(target string) string {
-	site, _, _ := strings.Cut(target, "/")
-	return site
+// A receipt says that the far site has a parcel on its disk, or why it never will.
+type receipt struct {
+	Delivery int64  `json:"delivery"`
+	Store    string `json:"store,omitempty"` // as in an identity
+	Refusal  string `json:"refusal,omitempty"`
 }
 
-// loops reports whether a trail has already gone from its last site to next.
-func loops(trail []string, next string) bool {
-	for i := 1; i < len(trail); i++ {
-		if trail[i-1] == trail[len(trail)-1] && trail[i] == next {
-			return true
-		}
+// parcelKey differs for each move of a ship's mail, and for an operator's retry of one, since it may rightly come to one site twice.
+func parcelKey(d core.Delivery) string {
+	if d.Moves == 0 {
+		return d.Key
 	}
-	return len(trail) > maxHops
+	return fmt.Sprintf("%s.%d.%d", d.Key, d.Moves, d.Created.UnixMilli())
 }
 
-// Deliver returns once the server has stored the text.
-func (t *Trunk) Deliver(ctx context.Context, d core.Delivery) error {
-	site, inner, _ := strings.Cut(d.To.Target(), "/")
-	trail := append(slices.Clone(d.Via), t.config.Site)
-	switch {
-	case inner == "" && slices.Contains(trail, site):
-		return core.ErrPassedOn // that site has had it
-	case loops(trail, site):
-		return core.Permanent(fmt.Errorf("it would loop: %s, %s", strings.Join(trail, ", "), site))
+// shifted leaves an expiry that is not set as it is.
+func shifted(expires time.Time, by time.Duration) time.Time {
+	if expires.IsZero() {
+		return expires
 	}
-	s := t.current()
-	if s == nil {
-		return errDown
-	}
-	content, err := json.Marshal(parcel{d.Key, t.pack(d, core.Address(inner), trail)})
-	if err != nil {
-		return core.Permanent(err)
-	}
-	ctx, cancel := context.WithTimeout(ctx, requestLimit)
-	defer cancel()
-	defer context.AfterFunc(s.ctx, cancel)()
-	if err := cmp.Or(s.checkJoined(ctx, site), d.CheckExpiry()); err != nil {
-		return err
-	}
-	_, err = s.js.Publish(ctx, t.subject(site), content, jetstream.WithMsgID(d.Key))
-	switch {
-	case errors.Is(err, nats.ErrMaxPayload):
-		return core.Permanent(errors.New("it is larger than the NATS server's max_payload"))
-	case errors.Is(err, context.DeadlineExceeded), errors.Is(err, jetstream.ErrNoStreamResponse):
-		s.end() // the next session makes it due again
-	}
-	if errors.Is(err, context.DeadlineExceeded) || errors.Is(err, context.Canceled) {
-		return fmt.Errorf("the NATS server did not answer, so it may still arrive (%w)", err)
-	}
-	return cmp.Or(err, core.ErrPassedOn)
+	return expires.Add(by)
 }
 
-// pack returns the message that the far station is to store.
-func (t *Trunk) pack(d core.Delivery, to core.Address, trail []string) core.Message {
-	envelope := &core.Envelope{Priority: d.Priority, Expires: d.Expires, Handling: d.Handling}
+const duplicateNote = "POSSIBLE DUPLICATE MESSAGE\n"
+
+// pack returns the message that the far station is to store. Skew is how far its clock is ahead.
+func (t *Trunk) pack(d core.Delivery, trail []string, skew time.Duration) core.Message {
+	_, to := splitAddress(d.To)
+	envelope := &core.Envelope{Priority: d.Priority, Expires: shifted(d.Expires, skew), Handling: d.Handling}
 	envelope.Via, envelope.Ref = trail, cmp.Or(d.Ref, max(d.MessageID, 0))
-	if d.ReportTo != "" && d.ReportTo.Scheme() != Scheme {
-		envelope.ReportTo = core.Address(Scheme + ":" + t.config.Site + "/" + string(d.ReportTo))
+	envelope.ReportTo = reportsVia(t.config.Site, d.ReportTo)
+	envelope.Moves, envelope.FirstKey, envelope.Number = 0, "", 0
+	if isOneMailbox(to) {
+		envelope.Moves, envelope.FirstKey, envelope.Number = d.Moves+1, firstKeyOf(d), d.Number
+		// A number from outside our series may be in use there.
+		if d.Number == 0 && d.MessageID%store.SeriesStep == int64(t.greeting().Series) && d.MessageID > store.SeriesStep {
+			envelope.Number = d.MessageID
+		}
 	}
 	message := core.Message{Kind: core.KindText}
 	if cause, err := t.station.Store().Message(d.MessageID); err == nil && cause.Text == d.Text {
@@ -116,48 +81,14 @@ func (t *Trunk) pack(d core.Delivery, to core.Address, trail []string) core.Mess
 		return message
 	}
 	// With an address it must arrive, even if that station has heard it too.
-	for address := range strings.SplitSeq(string(to), " + ") {
+	for address := range strings.SplitSeq(string(to), addressJoint) {
 		envelope.To = append(envelope.To, core.Address(address))
 	}
 	if message.Navtex != nil {
 		message.Kind, message.Navtex = core.KindText, nil
 	}
-	if d.Offers > 0 {
-		message.Text = "POSSIBLE DUPLICATE MESSAGE\n" + message.Text
+	if d.Offers > 0 && !strings.HasPrefix(message.Text, duplicateNote) {
+		message.Text = duplicateNote + message.Text
 	}
 	return message
-}
-
-// receive acknowledges a parcel only once it is stored.
-func (t *Trunk) receive(s *session) error {
-	const inHand = 32
-	parcels, err := s.inbox.Messages(jetstream.PullMaxMessages(inHand), jetstream.PullExpiry(requestLimit))
-	if err != nil {
-		return err
-	}
-	defer parcels.Stop()
-	defer context.AfterFunc(s.ctx, parcels.Stop)()
-	for {
-		next, err := parcels.Next()
-		if err != nil {
-			return err
-		}
-		if err = t.unpack(next.Data()); core.IsPermanent(err) {
-			t.log.Error("something on the trunk cannot be taken", "error", err, "content", fmt.Sprintf("%.2000s", next.Data()))
-			err = next.Term()
-		} else if err == nil {
-			err = next.Ack()
-		}
-		if err != nil {
-			return err
-		}
-	}
-}
-
-func (t *Trunk) unpack(content []byte) error {
-	var p parcel
-	if err := json.Unmarshal(content, &p); err != nil || p.Key == "" || p.Message.Envelope == nil {
-		return core.Permanent(errors.Join(errors.New("it is not from a Sitorgate station"), err))
-	}
-	return t.station.SubmitOnce(Scheme+" "+p.Key, p.Message)
 }

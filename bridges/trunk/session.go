@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
 
@@ -11,6 +12,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/sitorgate/sitorgate/internal/pause"
+	"github.com/sitorgate/sitorgate/internal/wake"
 )
 
 // requestLimit bounds each exchange with the server.
@@ -20,139 +22,200 @@ const requestLimit = 10 * time.Second
 // the server may have lost it.
 type session struct {
 	ctx    context.Context
-	end    context.CancelFunc
+	fail   context.CancelCauseFunc
 	js     jetstream.JetStream
 	stream jetstream.Stream
 	inbox  jetstream.Consumer
-	ships  jetstream.KeyValue
+	// ships holds the claims to ships, and successions those to sites.
+	ships, successions jetstream.KeyValue
 
-	mutex  sync.Mutex
-	joined map[string]bool // the sites that have been asked after
+	joined sync.Map // holds the name of each site that is known to have an inbox
 }
 
-func (t *Trunk) subject(site string) string { return "sitorgate." + t.config.Network + "." + site }
+func (c Config) subject(site string) string { return "sitorgate." + c.Network + "." + site }
 
-func (t *Trunk) openSession(ctx context.Context) (s *session, err error) {
-	if !t.conn.IsConnected() {
-		return nil, errDown
+func (c Config) streamName() string { return "sitorgate-" + c.Network }
+
+// explainJetStream names the usual cause of a first request's failure.
+func explainJetStream(err error) error {
+	if errors.Is(err, nats.ErrNoResponders) || errors.Is(err, jetstream.ErrJetStreamNotEnabled) {
+		return errors.New("the NATS server has no JetStream: start it with -js")
 	}
-	ctx, cancel := context.WithTimeout(ctx, requestLimit)
+	return err
+}
+
+func (t *Trunk) openStreams(s *session) (err error) {
+	ctx, cancel := context.WithTimeout(s.ctx, requestLimit)
 	defer cancel()
-	s = &session{joined: map[string]bool{}}
 	if s.js, err = jetstream.New(t.conn); err != nil {
-		return nil, err
+		return err
 	}
 	// What exists is left as it is, so that its limits can be set by hand.
-	name := "sitorgate-" + t.config.Network
+	c, name := t.config, t.config.streamName()
 	if s.stream, err = s.js.Stream(ctx, name); errors.Is(err, jetstream.ErrStreamNotFound) {
 		s.stream, err = s.js.CreateStream(ctx, jetstream.StreamConfig{
-			Name: name, Subjects: []string{t.subject("*")}, Retention: jetstream.WorkQueuePolicy, Discard: jetstream.DiscardNew, Replicas: t.config.Replicas,
+			Name: name, Subjects: []string{c.subject("*")}, Replicas: c.Replicas,
+			Retention: jetstream.WorkQueuePolicy, Discard: jetstream.DiscardNew,
 		})
 	}
-	if errors.Is(err, nats.ErrNoResponders) || errors.Is(err, jetstream.ErrJetStreamNotEnabled) {
-		return nil, errors.New("the NATS server has no JetStream: start it with -js")
-	} else if err != nil {
-		return nil, err
-	}
-	if s.ships, err = s.js.KeyValue(ctx, name+"-ships"); errors.Is(err, jetstream.ErrBucketNotFound) {
-		s.ships, err = s.js.CreateKeyValue(ctx, jetstream.KeyValueConfig{Bucket: name + "-ships", Replicas: t.config.Replicas})
-	}
 	if err != nil {
-		return nil, err
+		return explainJetStream(err)
 	}
-	s.inbox, err = s.stream.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
-		Durable: t.config.Site, FilterSubject: t.subject(t.config.Site), AckPolicy: jetstream.AckExplicitPolicy, AckWait: requestLimit,
-	})
-	return s, err
+	if s.ships, err = s.openBucket(ctx, name+"-ships", c.Replicas); err != nil {
+		return err
+	}
+	s.successions, err = s.openBucket(ctx, name+"-sites", c.Replicas)
+	return err
 }
 
-// claimName refuses a site name that another station is using: each would get half its traffic.
-func (t *Trunk) claimName() (*nats.Subscription, error) {
-	subject := "sitorgate-sites." + t.config.Network + "." + t.config.Site
-	if _, err := t.conn.Request(subject, nil, time.Second); err == nil {
-		return nil, fmt.Errorf("another station is connected as %s: give each a site of its own", t.config.Site)
+func (s *session) openBucket(ctx context.Context, name string, replicas int) (jetstream.KeyValue, error) {
+	bucket, err := s.js.KeyValue(ctx, name)
+	if errors.Is(err, jetstream.ErrBucketNotFound) {
+		return s.js.CreateKeyValue(ctx, jetstream.KeyValueConfig{Bucket: name, Replicas: replicas})
 	}
-	return t.conn.Subscribe(subject, func(asked *nats.Msg) { _ = asked.Respond(nil) })
+	return bucket, err
+}
+
+func (s *session) openInbox(c Config) (err error) {
+	ctx, cancel := context.WithTimeout(s.ctx, requestLimit)
+	defer cancel()
+	inbox := jetstream.ConsumerConfig{
+		Durable: c.Site, FilterSubject: c.subject(c.Site),
+		AckPolicy: jetstream.AckExplicitPolicy, AckWait: requestLimit,
+	}
+	s.inbox, err = s.stream.CreateOrUpdateConsumer(ctx, inbox)
+	return err
 }
 
 func (t *Trunk) runSession(ctx context.Context) error {
-	s, err := t.openSession(ctx)
+	if !t.conn.IsConnected() {
+		return errDown
+	}
+	s := new(session)
+	s.ctx, s.fail = context.WithCancelCause(ctx)
+	defer s.fail(nil)
+	connection := t.conn.Stats().Reconnects
+	if err := t.openStreams(s); err != nil {
+		return err
+	}
+	release, err := t.claimName(s)
 	if err != nil {
 		return err
 	}
-	claim, err := t.claimName()
-	if err != nil {
+	defer release()
+	if err := s.openInbox(t.config); err != nil {
 		return err
 	}
-	defer func() { _ = claim.Unsubscribe() }()
-	var fail context.CancelCauseFunc
-	s.ctx, fail = context.WithCancelCause(ctx)
-	s.end = func() { fail(errDown) }
 	t.setSession(s)
 	defer t.setSession(nil)
+	// From here on a break ends the session.
+	if !t.conn.IsConnected() || t.conn.Stats().Reconnects != connection {
+		return errDown
+	}
 	t.log.Info("trunk connected", "site", t.config.Site, "server", t.conn.ConnectedAddr())
+	t.announce()
+	t.returns.note(everySite)
 	var parts sync.WaitGroup
-	parts.Go(func() { fail(t.receive(s)) })
-	parts.Go(func() { fail(t.ships.share(s.ctx, s.ships)) })
-	parts.Go(func() { fail(t.hasten(s)) })
+	parts.Go(func() { s.fail(t.receive(s)) })
+	parts.Go(func() { s.fail(t.ships.share(s.ctx, s.ships)) })
+	parts.Go(func() { s.fail(t.hasten(s)) })
+	parts.Go(func() { s.fail(t.sweep(s)) })
 	parts.Wait()
 	return context.Cause(s.ctx)
 }
 
 func (t *Trunk) setSession(s *session) {
 	t.mutex.Lock()
-	defer t.mutex.Unlock()
 	if t.session = s; s != nil {
 		t.trouble = ""
 	}
+	t.mutex.Unlock()
+	for _, other := range t.sites.all() {
+		other.nudge()
+	}
 }
 
-// hasten ends the queue's wait when the server is back, and when a site that was missing has joined.
-func (t *Trunk) hasten(s *session) error {
-	// An attempt that failed just before may not be on record yet, so each occasion counts twice.
-	for due := 2; t.conn.IsConnected(); {
-		if due > 0 {
-			if err := t.station.Store().MakeDue(Scheme); err != nil {
-				return err
-			}
-			due--
-		}
-		if !pause.For(s.ctx, time.Second) {
-			break
-		}
-		for _, site := range s.missing() {
-			if s.checkJoined(s.ctx, site) == nil {
-				due = 2
-			}
-		}
-	}
-	return errDown
+// returns are the sites that have come back, and whose traffic has yet to be tried again.
+type returns struct {
+	noted wake.Signal
+	mutex sync.Mutex
+	sites []string
 }
 
-func (s *session) missing() (sites []string) {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	for site, joined := range s.joined {
-		if !joined {
-			sites = append(sites, site)
-		}
+// everySite stands for the server's own return.
+const everySite = ""
+
+func (r *returns) note(site string) {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	if !slices.Contains(r.sites, site) {
+		r.sites = append(r.sites, site)
 	}
+	r.noted.Raise()
+}
+
+func (r *returns) take() (sites []string) {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	sites, r.sites = r.sites, nil
 	return sites
 }
 
-// checkJoined keeps traffic for a misspelt site in our own queue, where it is seen and expires.
+// hasten ends the queue's wait when the server or a site is back.
+func (t *Trunk) hasten(s *session) (err error) {
+	for err == nil {
+		select {
+		case <-s.ctx.Done():
+			return nil
+		case <-t.returns.noted:
+		}
+		sites := t.returns.take()
+		// An attempt that failed just before may not be on record yet, so each occasion counts twice.
+		for range 2 {
+			for _, site := range sites {
+				err = errors.Join(err, t.makeDue(site))
+			}
+			pause.For(s.ctx, retryPause)
+		}
+	}
+	return err
+}
+
+func (t *Trunk) makeDue(site string) error {
+	if site == everySite {
+		return t.station.Store().MakeDue(Scheme)
+	}
+	return t.station.Store().MakeLaneDue(Scheme, site)
+}
+
+// hasUnread reports whether parcels or receipts are waiting for us.
+func (s *session) hasUnread(ctx context.Context) bool {
+	info, err := s.inbox.Info(ctx)
+	return err == nil && (info.NumPending > 0 || info.NumAckPending > 0)
+}
+
+// lastHanded returns the place in the stream of the last parcel that the server has handed to a site.
+func (s *session) lastHanded(site string) (uint64, error) {
+	ctx, cancel := context.WithTimeout(s.ctx, answerLimit)
+	defer cancel()
+	inbox, err := s.stream.Consumer(ctx, site)
+	if err != nil {
+		return 0, err
+	}
+	return inbox.CachedInfo().Delivered.Stream, nil
+}
+
 func (s *session) checkJoined(ctx context.Context, site string) error {
-	s.mutex.Lock()
-	joined := s.joined[site]
-	s.mutex.Unlock()
-	if joined {
+	if _, joined := s.joined.Load(site); joined {
 		return nil
 	}
+	ctx, cancel := context.WithTimeout(ctx, requestLimit)
+	defer cancel()
 	_, err := s.stream.Consumer(ctx, site)
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	if s.joined[site] = err == nil; errors.Is(err, jetstream.ErrConsumerNotFound) {
-		return fmt.Errorf("no site called %s has joined the network", site)
+	if errors.Is(err, jetstream.ErrConsumerNotFound) {
+		return fmt.Errorf("no site called %s has joined the network, or none since the server lost its store", site)
+	} else if err == nil {
+		s.joined.Store(site, true)
 	}
 	return err
 }

@@ -1,14 +1,17 @@
-// Package trunk joins stations through NATS JetStream.
+// Package trunk joins stations through NATS JetStream. The server is trusted with nothing: a text stays in
+// its sender's queue until the far site's receipt comes, and the sites tell each other about their ships.
 package trunk
 
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
 	"crypto/tls"
 	"errors"
 	"fmt"
 	"log/slog"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -18,6 +21,7 @@ import (
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/station"
 	"github.com/sitorgate/sitorgate/internal/pause"
+	"github.com/sitorgate/sitorgate/internal/wake"
 )
 
 // Scheme starts an address at another station: "trunk:north/mailbox:UFGE". With
@@ -31,6 +35,10 @@ type Config struct {
 	Servers []string
 	// Replicas is how many servers of a cluster keep the traffic. The first station to connect sets it.
 	Replicas int
+	// Data is the station's data folder. With it, Check can tell that the station has been refused as a twin.
+	Data string
+	// Named are the sites that the rest of the config sends to, for Check to ask after.
+	Named []string
 
 	Username, Password string
 	Token              string
@@ -38,25 +46,40 @@ type Config struct {
 	TLS                *tls.Config
 }
 
-// A Trunk implements station.Extension, station.CallHook, station.MessageHook and core.LanedBridge.
+// A Trunk implements station.Extension, station.CallHook, station.MessageHook, station.Reloader and core.LanedBridge.
 type Trunk struct {
 	config  Config
+	run     string // as in a greeting
 	station *station.Station
 	log     *slog.Logger
 	conn    *nats.Conn
-	ships   *whereabouts
 	stop    context.CancelFunc
 	running sync.WaitGroup
 
-	mutex   sync.Mutex
-	session *session
-	trouble string
+	sites     *sites
+	ships     *whereabouts
+	mailboxes *mailboxes
+	copies    serverCopies
+	// copiesFound is for one session after another.
+	copiesFound bool
+	returns     returns
+	earlierRuns []run
+	// addressing is held from reading where a delivery is going to changing or ending it.
+	addressing sync.Mutex
+
+	mutex      sync.Mutex
+	identity   identity
+	lastChange int64 // of the ships' records, as far as they have been looked at
+	session    *session
+	trouble    string
 }
 
 // New returns a trunk that is not yet started.
 func New(config Config) *Trunk {
 	config.Network = cmp.Or(config.Network, "sitorgate")
-	return &Trunk{config: config, trouble: "connecting"}
+	t := &Trunk{config: config, run: rand.Text(), returns: returns{noted: wake.New()}, trouble: connecting}
+	t.copies.byKey, t.mailboxes = map[string]*serverCopy{}, newMailboxes(t)
+	return t
 }
 
 var namePattern = regexp.MustCompile(`^[a-z0-9][a-z0-9_-]{0,31}$`)
@@ -72,10 +95,16 @@ func ParseName(text string) (string, error) {
 // Name returns what the log calls it.
 func (*Trunk) Name() string { return Scheme }
 
-// Start does not wait for a server: traffic queues until there is one.
+// Start needs no server: traffic queues until there is one.
 func (t *Trunk) Start(ctx context.Context, host *station.Station) (err error) {
 	t.station, t.log = host, host.Log()
-	if t.ships, err = loadWhereabouts(host, t.config.Site); err != nil {
+	if t.identity, err = loadIdentity(host.Store(), t.config.Site); err != nil {
+		return err
+	}
+	if err := t.beginRun(); err != nil {
+		return err
+	}
+	if t.ships, err = loadWhereabouts(t); err != nil {
 		return err
 	}
 	if err := host.AddBridge(Scheme, t); err != nil {
@@ -85,6 +114,12 @@ func (t *Trunk) Start(ctx context.Context, host *station.Station) (err error) {
 		return err
 	}
 	ctx, t.stop = context.WithCancel(ctx)
+	t.sites = &sites{trunk: t, ctx: ctx, started: time.Now(), byName: map[string]*site{}}
+	for name := range t.ships.claimants() {
+		t.sites.get(name)
+	}
+	host.Watch(t.watch)
+	t.running.Go(func() { t.mailboxes.tendAll(ctx) })
 	t.running.Go(func() {
 		for ok := true; ok; ok = pause.For(ctx, retryPause) {
 			if err := t.runSession(ctx); ctx.Err() == nil {
@@ -92,34 +127,29 @@ func (t *Trunk) Start(ctx context.Context, host *station.Station) (err error) {
 			}
 		}
 	})
-	t.running.Go(func() {
-		for pause.For(ctx, time.Second) {
-			if err := t.ships.forwardMail(); err != nil {
-				t.log.Error("cannot pass on a ship's mail", "error", err)
-			}
-		}
-	})
-	return nil
+	return t.catchUp(ctx)
 }
 
 const retryPause = 500 * time.Millisecond
 
 func (t *Trunk) options() []nats.Option {
 	const pingEvery = 20 * time.Second
-	c := t.config
-	options := []nats.Option{
-		nats.Name("sitorgate " + c.Site), nats.RetryOnFailedConnect(true), nats.MaxReconnects(-1), nats.IgnoreAuthErrorAbort(),
+	return append(t.config.loginOptions(),
+		nats.RetryOnFailedConnect(true), nats.MaxReconnects(-1), nats.IgnoreAuthErrorAbort(),
 		nats.ReconnectWait(retryPause), nats.ReconnectJitter(retryPause, retryPause), nats.PingInterval(pingEvery),
 		nats.ReconnectBufSize(-1), // the store is the only buffer
-		nats.UserInfo(c.Username, c.Password), nats.Token(c.Token),
 		nats.ReconnectErrHandler(func(_ *nats.Conn, err error) { t.noteTrouble(err) }),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { t.noteTrouble(err) }),
 		nats.DisconnectErrHandler(func(*nats.Conn, error) {
 			if s := t.current(); s != nil {
-				s.end()
+				s.fail(errDown)
 			}
 		}),
-	}
+	)
+}
+
+func (c Config) loginOptions() []nats.Option {
+	options := []nats.Option{nats.Name("sitorgate " + c.Site), nats.UserInfo(c.Username, c.Password), nats.Token(c.Token)}
 	if c.CredentialsFile != "" {
 		options = append(options, nats.UserCredentials(c.CredentialsFile))
 	}
@@ -131,7 +161,7 @@ func (t *Trunk) options() []nats.Option {
 
 // Stop leaves the network.
 func (t *Trunk) Stop() {
-	t.stop()
+	t.sites.stop(t.stop)
 	t.running.Wait()
 	t.conn.Close()
 }
@@ -143,6 +173,18 @@ func (t *Trunk) current() *session {
 }
 
 var errDown = errors.New("no NATS server can be reached")
+
+// whyDown is for when there is no session.
+func (t *Trunk) whyDown() error {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	if t.trouble == "" || t.trouble == connecting || !t.conn.IsConnected() {
+		return errDown
+	}
+	return errors.New("the trunk is down: " + t.trouble)
+}
+
+const connecting = "connecting"
 
 // noteTrouble logs each cause once.
 func (t *Trunk) noteTrouble(err error) {
@@ -160,14 +202,22 @@ func cause(err error) string { return localPort.ReplaceAllString(err.Error(), ""
 
 var localPort = regexp.MustCompile(`\S+->`)
 
-// Health says whether a server is reached.
+// Health says whether a server is reached, and which other sites are away.
 func (t *Trunk) Health() []core.Health {
 	t.mutex.Lock()
-	defer t.mutex.Unlock()
-	return []core.Health{{Kind: "bridge", Name: Scheme, OK: t.session != nil, Detail: cmp.Or(t.trouble, "connected as "+t.config.Site)}}
-}
-
-// Check does not connect: the station would take its traffic.
-func (t *Trunk) Check(_ context.Context, host *station.Station) (string, error) {
-	return "its server was not tried", host.AddBridge(Scheme, t)
+	health := core.Health{Kind: "bridge", Name: Scheme, OK: t.session != nil, Detail: cmp.Or(t.trouble, "connected as "+t.config.Site)}
+	t.mutex.Unlock()
+	if !health.OK {
+		return []core.Health{health}
+	}
+	var away []string
+	for _, other := range t.sites.all() {
+		if known := other.status(); known.confirmed && !known.isPresent() {
+			away = append(away, other.name)
+		}
+	}
+	if slices.Sort(away); len(away) > 0 {
+		health.Detail += "; away: " + strings.Join(away, ", ")
+	}
+	return []core.Health{health}
 }

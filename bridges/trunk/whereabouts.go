@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"maps"
 	"slices"
 	"strings"
@@ -14,7 +13,9 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/ident"
 	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/internal/wake"
 )
 
 // A claim is a site's word that it serves a ship. Each site writes only its own, under
@@ -22,104 +23,200 @@ import (
 type claim struct {
 	Transmits bool  `json:"transmits,omitempty"`
 	Heard     int64 `json:"heard,omitempty"` // Unix milliseconds of the ship's last call
+	// ID is the ship's, if that is an MMSI. The first release gives none.
+	ID ident.ID `json:"id,omitempty"`
+}
+
+// isToAnotherShip is true if two sites have one call sign for different ships, as after a slip in a config.
+func (c claim) isToAnotherShip(other claim) bool {
+	return c.ID != "" && other.ID != "" && c.ID != other.ID
+}
+
+func mmsiOf(ship core.Ship) ident.ID {
+	if !ship.ID.Long() {
+		return ""
+	}
+	return ship.ID
 }
 
 // compare puts a ship's latest call first, and then a site that can transmit.
 func (c claim) compare(other claim) int {
-	rank := map[bool]int{true: 1}
-	return cmp.Or(cmp.Compare(c.Heard, other.Heard), cmp.Compare(rank[c.Transmits], rank[other.Transmits]))
+	switch {
+	case c.Heard != other.Heard || c.Transmits == other.Transmits:
+		return cmp.Compare(c.Heard, other.Heard)
+	case c.Transmits:
+		return 1
+	}
+	return -1
 }
 
-// valuesOwner keeps the claims in the store. No script can have this name.
-const valuesOwner = "/trunk"
+// A siteClaim is a claim with the site that makes it.
+type siteClaim struct {
+	site string
+	claim
+}
 
 // whereabouts knows which site serves each ship.
 type whereabouts struct {
-	station *station.Station
+	trunk   *Trunk
 	site    string
-	changed chan struct{} // one of our own claims has
+	changed wake.Signal // one of our own claims has
 
 	mutex  sync.Mutex
-	claims map[string]claim
+	claims map[string]map[string]claim // by call sign, then by site
 }
 
-func loadWhereabouts(host *station.Station, site string) (*whereabouts, error) {
-	w := &whereabouts{station: host, site: site, changed: make(chan struct{}, 1), claims: map[string]claim{}}
-	keys, err := host.Store().Keys(valuesOwner, "")
+func claimKey(callsign, site string) string { return callsign + "." + site }
+
+func loadWhereabouts(t *Trunk) (*whereabouts, error) {
+	w := &whereabouts{trunk: t, site: t.config.Site, changed: wake.New(), claims: map[string]map[string]claim{}}
+	records := t.station.Store()
+	keys, err := records.Keys(claimsOwner, "")
 	for _, key := range keys {
 		var c claim
-		if value, err := host.Store().Value(valuesOwner, key); err == nil && json.Unmarshal(value, &c) == nil {
-			w.claims[key] = c
+		if callsign, site, _ := strings.Cut(key, "."); loadValue(records, claimsOwner, key, &c) == nil {
+			w.claimsTo(callsign)[site] = c
 		}
 	}
-	maps.DeleteFunc(w.claims, func(key string, _ claim) bool { return w.isStale(key) })
-	for _, ship := range host.Ships() {
-		if key := ship.Callsign + "." + site; !ship.Closed {
-			w.claims[key] = claim{Transmits: host.Transmits(), Heard: w.claims[key].Heard}
-		}
-	}
-	w.announce()
+	w.register(t.openCallsigns())
 	return w, err
 }
 
-// isStale reports a claim of ours to a ship that has left our register.
-func (w *whereabouts) isStale(key string) bool {
-	callsign, site, _ := strings.Cut(key, ".")
-	ship, known := w.station.Ship(callsign)
-	return site == w.site && (!known || ship.Closed)
+func (w *whereabouts) claimsTo(callsign string) map[string]claim {
+	if w.claims[callsign] == nil {
+		w.claims[callsign] = map[string]claim{}
+	}
+	return w.claims[callsign]
 }
 
-// elsewhere returns the key of the best claim to each ship that another site has a better claim to than we.
-func (w *whereabouts) elsewhere() map[string]string {
-	best := map[string]string{}
-	for _, key := range slices.Sorted(maps.Keys(w.claims)) {
-		callsign, _, _ := strings.Cut(key, ".")
-		ours, registered := w.claims[callsign+"."+w.site]
-		rival, contested := best[callsign]
-		if (!registered || w.claims[key].compare(ours) > 0) && (!contested || w.claims[key].compare(w.claims[rival]) > 0) {
-			best[callsign] = key
+// Reload follows the station's new register. The trunk's own settings wait for a restart.
+func (t *Trunk) Reload(station.Extension) error {
+	t.ships.register(t.openCallsigns())
+	t.ships.changed.Raise()
+	t.mailboxes.scheduleAll()
+	for _, other := range t.sites.all() {
+		other.nudge() // for the records of a new ship
+	}
+	return nil
+}
+
+// register makes our own claims those to some ships.
+func (w *whereabouts) register(callsigns []string) {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	own := w.site
+	for callsign, claims := range w.claims {
+		if _, listed := slices.BinarySearch(callsigns, callsign); !listed {
+			delete(claims, own)
 		}
 	}
-	return best
+	for _, callsign := range callsigns {
+		claims := w.claimsTo(callsign)
+		ship, _ := w.trunk.station.Ship(callsign)
+		claims[own] = claim{Transmits: w.trunk.station.Transmits(), Heard: claims[own].Heard, ID: mmsiOf(ship)}
+		for site := range claims {
+			w.warnOfAnotherShip(callsign, site)
+		}
+	}
+	w.tellStation()
 }
 
-func (w *whereabouts) announce() {
-	w.station.SetShipsElsewhere(slices.Collect(maps.Keys(w.elsewhere())))
+func (w *whereabouts) warnOfAnotherShip(callsign, site string) {
+	if claims := w.claims[callsign]; claims[site].isToAnotherShip(claims[w.site]) {
+		w.trunk.log.Error("another site has this call sign for a ship with another id, so no mail passes between them: mend one [[ship]]",
+			"ship", callsign, "site", site, "id_there", claims[site].ID.String())
+	}
+}
+
+// ranked returns the claims to a ship, best first. Ours wins a tie.
+func (w *whereabouts) ranked(callsign string) (ranked []siteClaim) {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	claims, own := w.claims[callsign], w.site
+	if c, registered := claims[own]; registered {
+		ranked = append(ranked, siteClaim{own, c})
+	}
+	for _, site := range slices.Sorted(maps.Keys(claims)) {
+		if site != own && !claims[site].isToAnotherShip(claims[own]) {
+			ranked = append(ranked, siteClaim{site, claims[site]})
+		}
+	}
+	slices.SortStableFunc(ranked, func(a, b siteClaim) int { return b.compare(a.claim) })
+	return ranked
+}
+
+// claimants returns every other site that serves a ship.
+func (w *whereabouts) claimants() map[string]bool {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	sites := map[string]bool{}
+	for _, claims := range w.claims {
+		for site := range claims {
+			sites[site] = true
+		}
+	}
+	delete(sites, w.site)
+	return sites
+}
+
+func (w *whereabouts) tellStation() {
+	var elsewhere []string
+	for callsign, claims := range w.claims {
+		if _, ours := claims[w.site]; !ours && len(claims) > 0 {
+			elsewhere = append(elsewhere, callsign)
+		}
+	}
+	slices.Sort(elsewhere)
+	w.trunk.station.SetShipsElsewhere(elsewhere)
+	w.trunk.useSeries()
 }
 
 // set removes the claim if value is empty.
-func (w *whereabouts) set(key string, value []byte) error {
+func (w *whereabouts) set(callsign, site string, value []byte) error {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	var c claim
-	held, known := w.claims[key]
-	if json.Unmarshal(value, &c) != nil {
-		delete(w.claims, key)
+	claims := w.claimsTo(callsign)
+	before, known := claims[site]
+	switch {
+	case json.Unmarshal(value, &c) != nil:
+		delete(claims, site)
 		value = nil
-	} else if w.claims[key] = c; known && held == c {
+	case known && before == c:
 		return nil
+	default:
+		claims[site] = c
 	}
-	w.announce()
-	return w.station.Store().SetValue(valuesOwner, key, value)
+	if before.ID != c.ID {
+		w.warnOfAnotherShip(callsign, site)
+	}
+	w.tellStation()
+	w.trunk.mailboxes.schedule(callsign)
+	return w.trunk.station.Store().SetValue(claimsOwner, claimKey(callsign, site), value)
 }
 
 // sight notes a ship's call. It outdates every claim that we know of, whatever the clocks say.
 func (w *whereabouts) sight(ship core.Ship) error {
 	heard := time.Now().UnixMilli()
+	for _, c := range w.ranked(ship.Callsign) {
+		heard = max(heard, c.Heard+1)
+	}
+	value, _ := json.Marshal(claim{Transmits: true, Heard: heard, ID: mmsiOf(ship)})
+	defer w.changed.Raise()
+	return w.set(ship.Callsign, w.site, value)
+}
+
+// own returns our claims by call sign.
+func (w *whereabouts) own() map[string]claim {
 	w.mutex.Lock()
-	for key, c := range w.claims {
-		if strings.HasPrefix(key, ship.Callsign+".") {
-			heard = max(heard, c.Heard+1)
+	defer w.mutex.Unlock()
+	own := map[string]claim{}
+	for callsign, claims := range w.claims {
+		if c, ours := claims[w.site]; ours {
+			own[callsign] = c
 		}
 	}
-	w.mutex.Unlock()
-	value, _ := json.Marshal(claim{Transmits: true, Heard: heard})
-	err := w.set(ship.Callsign+"."+w.site, value)
-	select {
-	case w.changed <- struct{}{}:
-	default:
-	}
-	return err
+	return own
 }
 
 // share publishes our claims and learns those of others, until the session fails.
@@ -134,14 +231,10 @@ func (w *whereabouts) share(ctx context.Context, bucket jetstream.KeyValue) erro
 		case <-w.changed:
 			err = w.publish(ctx, bucket, published)
 		case entry, open := <-watcher.Updates():
-			switch {
-			case !open:
+			if !open {
 				err = errDown
-			case entry == nil:
-			case w.isStale(entry.Key()) && entry.Operation() == jetstream.KeyValuePut:
-				err = bucket.Delete(ctx, entry.Key())
-			case !strings.HasSuffix(entry.Key(), "."+w.site):
-				err = w.set(entry.Key(), entry.Value())
+			} else if entry != nil {
+				err = w.learn(entry, published)
 			}
 		case <-ctx.Done():
 			err = ctx.Err()
@@ -151,72 +244,43 @@ func (w *whereabouts) share(ctx context.Context, bucket jetstream.KeyValue) erro
 	return err
 }
 
-func (w *whereabouts) publish(ctx context.Context, bucket jetstream.KeyValue, published map[string]claim) error {
-	w.mutex.Lock()
-	claims := maps.Clone(w.claims)
-	w.mutex.Unlock()
-	for key, c := range claims {
-		if before, known := published[key]; known && before == c || !strings.HasSuffix(key, "."+w.site) {
-			continue
-		}
-		value, _ := json.Marshal(c)
-		if _, err := bucket.Put(ctx, key, value); err != nil {
-			return err
-		}
-		published[key] = c
+func (w *whereabouts) learn(entry jetstream.KeyValueEntry, published map[string]claim) error {
+	callsign, site, _ := strings.Cut(entry.Key(), ".")
+	_, known := published[callsign]
+	switch {
+	case !namePattern.MatchString(site):
+	case site != w.site:
+		w.trunk.sites.get(site)
+		return w.set(callsign, site, entry.Value())
+	case !known && entry.Operation() == jetstream.KeyValuePut:
+		// An earlier run made it, and the ship has left our register since.
+		published[callsign] = claim{}
+		w.changed.Raise()
 	}
 	return nil
 }
 
-// forwardMail readdresses what waits for ships that other sites serve. A text moves only
-// for a later call than it last moved for, so two sites that disagree cannot bounce it.
-func (w *whereabouts) forwardMail() error {
-	w.mutex.Lock()
-	best, claims := w.elsewhere(), maps.Clone(w.claims)
-	w.mutex.Unlock()
-	var moving []core.Delivery
-	for callsign, key := range best {
-		waiting, err := w.station.Mailbox(callsign)
-		if err != nil {
+// publish makes the bucket's claims of this site those that we have now.
+func (w *whereabouts) publish(ctx context.Context, bucket jetstream.KeyValue, published map[string]claim) error {
+	own := w.own()
+	for callsign, c := range own {
+		if before, known := published[callsign]; known && before == c {
+			continue
+		}
+		value, _ := json.Marshal(c)
+		if _, err := bucket.Put(ctx, claimKey(callsign, w.site), value); err != nil {
 			return err
 		}
-		_, site, _ := strings.Cut(key, ".")
-		for _, d := range waiting {
-			if heard := claims[key].Heard; heard > d.Followed {
-				d.Followed, d.Via = heard, nil
-			} else if d.Followed > 0 || slices.Contains(d.Via, site) {
-				continue
-			}
-			d.To = core.Address(Scheme + ":" + site + "/" + string(d.To))
-			moving = append(moving, d)
+		published[callsign] = c
+	}
+	for callsign := range published {
+		if _, ours := own[callsign]; ours {
+			continue
 		}
-	}
-	if len(moving) == 0 {
-		return nil
-	}
-	return w.station.Write(func(batch *station.Batch) (err error) {
-		for _, d := range moving {
-			err = errors.Join(err, batch.Redirect(d))
+		if err := bucket.Delete(ctx, claimKey(callsign, w.site)); err != nil {
+			return err
 		}
-		return err
-	})
-}
-
-// OnCall notes where a registered ship is.
-func (t *Trunk) OnCall(_ context.Context, call station.LinkInfo) (accept bool, _ error) {
-	for _, ship := range t.station.Ships() {
-		if ship.ID == call.Peer && !ship.Closed {
-			return true, t.ships.sight(ship)
-		}
+		delete(published, callsign)
 	}
-	return true, nil
-}
-
-// OnMessage does the same for a ship with no MMSI, which is known only once it hands in a text.
-func (t *Trunk) OnMessage(_ context.Context, message core.Message) (core.Message, error) {
-	ship, known := t.station.Ship(message.From)
-	if known && !ship.ID.Long() && message.Kind == core.KindShip && message.Envelope != nil && len(message.Envelope.Via) == 0 {
-		return message, t.ships.sight(ship)
-	}
-	return message, nil
+	return nil
 }
