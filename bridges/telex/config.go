@@ -36,9 +36,13 @@ type Group struct {
 type LineConfig struct {
 	Address string   // the direction of its subscriber
 	Also    []string // other directions that lie beyond it
-	Out, In string   // routing indices from and to the centre
+	// OtherNames stand for Address itself, as an older name of its town does.
+	OtherNames []string
+	Out, In    string // routing indices from and to the centre
 	// WatchNumbers answers only a number that is not the next, in place of acknowledging each telegram (§ 4.7).
 	WatchNumbers bool
+	// Subscriber says that a line which watches numbers does not lead to another centre, as such a line otherwise does.
+	Subscriber bool
 
 	// One of these says how it is reached, but Listen and Number may go together.
 	Listen, Dial string // TCP

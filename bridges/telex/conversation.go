@@ -32,6 +32,7 @@ type conversation struct {
 	ending  sync.Once
 	unread  string
 	dropped atomic.Int64 // characters typed that found no room
+	doubted atomic.Bool  // some of what is not yet passed on crossed with our sending
 
 	// For the port's reader alone.
 	tail string
@@ -43,10 +44,14 @@ func newConversation(gone context.Context, p port, log *slog.Logger, end func())
 }
 
 // hear returns whatever follows the dialogue's end.
-func (c *conversation) hear(text string) (after string) {
+func (c *conversation) hear(typed piece) (after string) {
 	const markBytes = len("НННН")
+	text := typed.text
 	if c.over {
 		return text
+	}
+	if typed.doubted {
+		c.doubted.Store(true)
 	}
 	if end := dialogueEnd.FindStringIndex(c.tail + text); end != nil {
 		c.over, text, after = true, text[:end[1]-len(c.tail)], text[end[1]-len(c.tail):]
@@ -58,6 +63,17 @@ func (c *conversation) hear(text string) (after string) {
 		c.dropped.Add(int64(utf8.RuneCountInString(text)))
 	}
 	return after
+}
+
+// marked tells the other party if a text may have been read in the wrong shift.
+func (c *conversation) marked(text string) string {
+	if text == "" || !c.doubted.Load() {
+		return text
+	}
+	if strings.TrimSpace(c.unread) == "" && c.heard.Len() == 0 {
+		c.doubted.Store(false)
+	}
+	return text + " (CROSSED: MAY BE GARBLED)"
 }
 
 func (c *conversation) Close() error {
@@ -93,7 +109,12 @@ var (
 
 // Listen shows the typist that the turn is theirs, and reads up to +? or NNNN (§ 10.8).
 func (c *conversation) Listen(ctx context.Context) (string, error) {
-	err := c.Write(ctx, "+?\n")
+	said, err := c.readTurn(ctx)
+	return c.marked(said), err
+}
+
+func (c *conversation) readTurn(ctx context.Context) (string, error) {
+	err := prompt(ctx, c.port, "+?\n")
 	for err == nil {
 		said, rest, handsOver := strings.Cut(c.unread, "+?")
 		if end := dialogueEnd.FindStringIndex(said); end != nil {
@@ -128,7 +149,7 @@ func (c *conversation) relayTo(ctx context.Context, other *conversation, active 
 			c.unread = c.unread[:end[0]]
 		}
 		for line, rest, whole := strings.Cut(c.unread, "\n"); c.unread != "" && (whole || end != nil || len(line) > telegram.MaxText); line, rest, whole = strings.Cut(rest, "\n") {
-			if c.unread = rest; other.Say(ctx, line) != nil {
+			if c.unread = rest; other.Say(ctx, c.marked(line)) != nil {
 				return
 			}
 		}

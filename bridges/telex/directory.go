@@ -19,6 +19,7 @@ type outlet struct {
 	to      core.Address
 	ship    bool
 	machine bool
+	list    string // the outermost that led to it, if any
 }
 
 // The posts of §§ 8.1.3 and 8.3.2, as each kind of centre writes them.
@@ -33,6 +34,7 @@ type directory struct {
 	directions     []string
 	directionNames *spelling.Names
 	lines          map[string]*LineConfig // the first of each direction
+	otherNames     map[string]string      // gives the address that each stands for
 	groups         map[string]Group
 	groupNames     *spelling.Names
 	callsigns      func() []string
@@ -47,10 +49,14 @@ type fleet struct {
 
 func newDirectory(config Config, callsigns func() []string) *directory {
 	d := &directory{Config: config, lines: map[string]*LineConfig{}, groups: map[string]Group{}, directions: []string{config.Centre}, callsigns: callsigns}
+	d.otherNames = map[string]string{}
 	for i := range config.Lines {
 		line := &config.Lines[slices.IndexFunc(config.Lines, func(l LineConfig) bool { return l.Address == config.Lines[i].Address })]
-		for _, direction := range append([]string{line.Address}, config.Lines[i].Also...) {
+		for _, direction := range slices.Concat([]string{line.Address}, config.Lines[i].OtherNames, config.Lines[i].Also) {
 			d.lines[direction], d.directions = line, append(d.directions, direction)
+		}
+		for _, name := range config.Lines[i].OtherNames {
+			d.otherNames[name] = line.Address
 		}
 	}
 	for _, group := range slices.Backward(config.Groups) {
@@ -72,41 +78,6 @@ func (d *directory) updateFleet() {
 func (d *directory) outletsOf(index string) ([]outlet, error) {
 	d.updateFleet()
 	return d.lookUp(index, 0)
-}
-
-// expand returns an address's outlets, less its exclusions.
-func (d *directory) expand(address telegram.Address) ([]outlet, error) {
-	outlets, err := d.outletsOf(address.Index)
-	for _, excluded := range address.Except {
-		unwanted, unknown := d.lookUp(excluded, 0)
-		if _, isDirection := d.directionNames.Find(excluded); unknown != nil && !isDirection {
-			return nil, unknown // else a slip of the finger would send it just where it must not go
-		}
-		outlets = without(outlets, excluded, unwanted)
-	}
-	if err == nil && len(outlets) == 0 {
-		err = fmt.Errorf("%s leaves nobody to send to", address)
-	}
-	return outlets, err
-}
-
-// without removes the outlets that an exclusion names, or that it leads to.
-func without(outlets []outlet, excluded string, unwanted []outlet) []outlet {
-	// Another bridge's address is the same place under any index.
-	place := func(o outlet) outlet {
-		if o.to != "" {
-			return outlet{to: o.to}
-		}
-		return o
-	}
-	places := map[outlet]bool{}
-	for _, o := range unwanted {
-		places[place(o)] = true
-	}
-	return slices.DeleteFunc(outlets, func(o outlet) bool {
-		direction, _ := telegram.Split(o.index)
-		return places[place(o)] || telegram.Is(excluded, o.index, direction)
-	})
 }
 
 func (d *directory) lookUp(index string, depth int) ([]outlet, error) {
@@ -142,6 +113,13 @@ func (d *directory) someDirections() string {
 func (d *directory) local(index, name string, depth int) (_ []outlet, found bool, _ error) {
 	if group, found := d.groupNames.Find(name); found {
 		outlets, err := d.members(d.groups[group], depth)
+		// A post that is shared between lines is no circular.
+		if telegram.Is(group, supervisor...) || telegram.Is(group, shiftChief...) {
+			return outlets, true, err
+		}
+		for i := range outlets {
+			outlets[i].list = group
+		}
 		return outlets, true, err
 	}
 	if callsign := d.ship(name); callsign != "" {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -81,6 +82,8 @@ func queueOf(line *LineConfig, addresses ...string) core.Address {
 type share struct {
 	outlet
 	addresses []string
+	// These are as in core.Telegram.
+	circulars, served []string
 }
 
 // shares are the copies of one text, in the order that they were first needed.
@@ -100,7 +103,7 @@ type carriage struct {
 	address string
 }
 
-func (all *shares) add(o outlet, address string) {
+func (all *shares) add(o outlet, address string) *share {
 	to := destination{o.line, o.to}
 	place, known := all.places[to]
 	if !known {
@@ -111,9 +114,10 @@ func (all *shares) add(o outlet, address string) {
 		all.carried[carriage{to, address}] = true
 		all.list[place].addresses = append(all.list[place].addresses, address)
 	}
+	return &all.list[place]
 }
 
-func (s *Switch) divide(targets []string) (*shares, error) {
+func (s *Switch) divide(targets, served []string) (*shares, error) {
 	all := &shares{places: map[destination]int{}, carried: map[carriage]bool{}}
 	for _, target := range targets {
 		if s.isITelexNumber(target) {
@@ -122,11 +126,7 @@ func (s *Switch) divide(targets []string) (*shares, error) {
 		}
 		addresses, err := telegram.ParseAddresses(target)
 		for i := 0; i < len(addresses) && err == nil; i++ {
-			var outlets []outlet
-			outlets, err = s.expand(addresses[i])
-			for _, o := range outlets {
-				s.addShare(all, o, addresses[i].Control)
-			}
+			err = s.addShares(all, addresses[i], served)
 		}
 		if err != nil {
 			return nil, err
@@ -135,11 +135,37 @@ func (s *Switch) divide(targets []string) (*shares, error) {
 	return all, nil
 }
 
-// addShare leaves a control mark on an address that goes on to another centre (§ 10.13).
-func (s *Switch) addShare(all *shares, o outlet, control bool) {
-	shown := telegram.Address{Index: o.index, Control: control}.String()
+// addShares passes over the places that other centres have served.
+func (s *Switch) addShares(all *shares, address telegram.Address, served []string) error {
+	outlets, err := s.expand(address)
+	outlets = s.withoutServed(outlets, served)
+	for _, o := range outlets {
+		switch {
+		case o.line != nil && o.line.Site != "" && s.placeOf(o) == o.line.Address:
+			// A site of the first release reads only the address, and prints the copy for its own staff.
+			added := all.add(o, telegram.Address{Index: o.line.Address, Control: address.Control}.String())
+			added.circulars = append(added.circulars, s.circularForSite(o, address).String())
+			if o.list != "" {
+				added.served = slices.Concat(added.served, served, s.placesOf(outlets, address.Except))
+			}
+		case o.list != "" && o.line != nil && s.isCentre(o.line) && s.placeOf(o) == o.line.Address:
+			all.add(o, s.circularByLine(o, address))
+		default:
+			s.addShare(all, o, address)
+		}
+	}
+	return err
+}
+
+// addShare leaves a control mark (§ 10.13) on an address that goes on to another centre, and so too the exclusions from a list of that centre's.
+func (s *Switch) addShare(all *shares, o outlet, typed telegram.Address) {
+	address := telegram.Address{Index: o.index, Control: typed.Control}
+	if o.line != nil && o.list == "" && o.line.Address != s.Centre {
+		address.Except = typed.Except
+	}
+	shown := address.String()
 	all.add(o, shown)
-	if control && o.line == nil {
+	if typed.Control && o.line == nil {
 		for _, chief := range s.post(o.index, 0, shiftChief, supervisor) {
 			all.add(chief, shown)
 		}
@@ -148,7 +174,11 @@ func (s *Switch) addShare(all *shares, o outlet, control bool) {
 
 // Distribute makes one copy for each line and each other outlet.
 func (s *Switch) Distribute(text core.Delivery, targets []string) (copies []core.Delivery, _ error) {
-	all, err := s.divide(targets)
+	var served []string
+	if text.Telegram != nil {
+		served = text.Telegram.Served
+	}
+	all, err := s.divide(targets, served)
 	if err != nil {
 		return nil, err
 	}
@@ -161,8 +191,9 @@ func (s *Switch) Distribute(text core.Delivery, targets []string) (copies []core
 		}
 		text.Text, text.Telegram = s.notSent(*text.Telegram), nil
 	}
+	heading := s.headingOf(text)
 	for _, share := range all.list {
-		more, err := s.copiesFor(share, text)
+		more, err := s.copiesFor(share, text, heading)
 		if err != nil {
 			return nil, err
 		}
@@ -171,16 +202,26 @@ func (s *Switch) Distribute(text core.Delivery, targets []string) (copies []core
 	return copies, nil
 }
 
-func (s *Switch) copiesFor(share share, d core.Delivery) (copies []core.Delivery, _ error) {
-	now, life := s.now(), d.Expires.Sub(d.Created)
-	heading := core.Telegram{Taken: now}
-	if d.Telegram != nil {
-		heading = *d.Telegram
-	} else if !d.System {
-		heading.Origin = fmt.Sprintf("%s%03d", s.Centre, 1+(max(d.MessageID, 1)-1)%telegram.MaxNumber)
+// headingOf makes one for a text that has none. All its copies share it.
+func (s *Switch) headingOf(text core.Delivery) core.Telegram {
+	if text.Telegram != nil {
+		return *text.Telegram
 	}
+	heading := core.Telegram{Taken: s.now()}
+	// A delivery with nothing in it only tries an address.
+	if !text.System && text.From+text.Subject+text.Text != "" {
+		heading.Origin = s.nextOrigin(heading.Taken)
+	}
+	return heading
+}
+
+func (s *Switch) copiesFor(share share, d core.Delivery, heading core.Telegram) (copies []core.Delivery, _ error) {
+	now, life := s.now(), d.Expires.Sub(d.Created)
 	issued := d.Telegram == nil
-	heading.Addresses = strings.Join(share.addresses, " ")
+	heading.Addresses, heading.Circulars, heading.Served = strings.Join(share.addresses, " "), nil, share.served
+	if len(share.served) > 0 {
+		heading.Circulars = share.circulars
+	}
 	d.Telegram, d.To = &heading, share.to
 	if share.line != nil {
 		d.To, d.Expires = queueOf(share.line, share.addresses...), now.Add(life)

@@ -112,7 +112,7 @@ func TestClause7_3_TwentyBreaksAndTheRepeat(t *testing.T) {
 	c.at("8812260240")
 	for attempt := range 20 {
 		cut := newBrokenPort()
-		c.lines[4].serve(cut, "", 0)
+		c.lines[4].serve(cut)
 		testkit.Contains(t, cut.written, fmt.Sprintf("МВА%03d", attempt+1))
 		testkit.Equal(t, strings.Contains(cut.written, "ЛЛ НХДШРСМ\nPOSSIBLE DUPLICATE MESSAGE\nААА"), attempt > 0) // § 6.5.2
 	}
@@ -241,9 +241,14 @@ func TestClauses8And9_EachLineGetsOnlyItsOwnAddresses(t *testing.T) {
 		{"9.3.2", "ЛЛ НВРПМ ТПСПМ СОЧПМ", "А", map[string]string{"НВР": "ЛЛ НВРПМ ТПСПМ СОЧПМ"}},
 		{"9.3.2.2", "ЛЛ ПТРШРСМ ПТРШРБМ", "А", map[string]string{"ПТР": "ЛЛ ПТРШРСМ ПТРШРБМ"}},
 		{"9.3.2.2", "ЛЛ МСКЦДМ МСКСФГ", "А", map[string]string{"МСК": "ЛЛ МСКЦДМ МСКСФГ"}},
-		{"9.3.3.1", "ЛЛ ВЬЦЗ", "А", map[string]string{"АРХ": "ЛЛ АРХ", "ЛНГ": "ЛЛ ЛНГ", "ВЛД": "ЛЛ ВЛД НХД", "ХЛМ": "ЛЛ ХЛМ", "РГА": "ЛЛ РГА"}},
-		{"9.3.3.2", "ЛЛ РЬЦЗ-ВЛД", "А", map[string]string{"АРХ": "ЛЛ АРХ", "ЛНГ": "ЛЛ ЛНГ", "ВЛД": "ЛЛ НХД", "ХЛМ": "ЛЛ ХЛМ"}},
-		{"9.3.3.2", "РЬЦЗ - ВЛД - ЛНГ - АРХ", "А", map[string]string{"ВЛД": "ЛЛ НХД", "ХЛМ": "ЛЛ ХЛМ"}},
+		// § 10.12: each of these centres is to use its own list too.
+		{"9.3.3.1", "ЛЛ ВЬЦЗ", "А", map[string]string{
+			"АРХ": "ЛЛ АРХВЬЦЗ-МСК", "ЛНГ": "ЛЛ ЛНГВЬЦЗ-МСК", "ВЛД": "ЛЛ ВЛДВЬЦЗ-МСК НХД", "ХЛМ": "ЛЛ ХЛМВЬЦЗ-МСК", "РГА": "ЛЛ РГАВЬЦЗ-МСК",
+		}},
+		{"9.3.3.2", "ЛЛ РЬЦЗ-ВЛД", "А", map[string]string{
+			"АРХ": "ЛЛ АРХРЬЦЗ-ВЛД-МСК", "ЛНГ": "ЛЛ ЛНГРЬЦЗ-ВЛД-МСК", "ВЛД": "ЛЛ НХД", "ХЛМ": "ЛЛ ХЛМРЬЦЗ-ВЛД-МСК",
+		}},
+		{"9.3.3.2", "РЬЦЗ - ВЛД - ЛНГ - АРХ", "А", map[string]string{"ВЛД": "ЛЛ НХД", "ХЛМ": "ЛЛ ХЛМРЬЦЗ-ВЛД-ЛНГ-АРХ-МСК"}},
 		{"9.3.3.3", "СС МСКСС4КБ", "А", map[string]string{"ЦКУ": "СС МСКСС4КБ"}},
 		{"9.3.3.3", "ЛЛ ВЛД4КН", "А", map[string]string{"ВЛД": "ЛЛ ВЛД4КН"}},
 		{"9.3.3.3", "ЛЛ МСК4КБ", "А", map[string]string{"UFGE": "", "UNUN": ""}},

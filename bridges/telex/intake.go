@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"crypto/rand"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -36,7 +35,7 @@ func (l *line) accept(telegrams []telegram.Telegram, key string) (stored bool) {
 		if telegram.Is(t.Route, l.Out) {
 			continue
 		}
-		e := l.judge(t, l.centre.next(last, l.centre.now()))
+		e := l.withoutLoop(t, l.judge(t, l.centre.next(last, l.centre.now())))
 		if entries = append(entries, e); e.number.Number != 0 {
 			last = e.number
 		}
@@ -58,6 +57,7 @@ func (l *line) accept(telegrams []telegram.Telegram, key string) (stored bool) {
 		return err == nil
 	}
 	l.locked(func() { l.lastIn, l.quietSince = last, l.centre.now() })
+	l.centre.numbered.enter(l)
 	for _, e := range entries {
 		if e.dialogue != nil {
 			l.centre.running.Go(func() { l.joinTo(e.dialogue) })
@@ -103,6 +103,9 @@ func (l *line) judge(t telegram.Telegram, expected store.LineNumber) (e entry) {
 	}
 	var bad telegram.Address
 	var forMachine bool
+	if t.Route != "" {
+		t.Addresses = l.ownCirculars(t.Addresses)
+	}
 	if t.Fault == nil {
 		bad, forMachine, t.Fault = l.centre.check(t.Addresses)
 	}
@@ -119,35 +122,15 @@ func (l *line) judge(t telegram.Telegram, expected store.LineNumber) (e entry) {
 	case t.Number != expected.Number:
 		e.replies = append(e.replies, l.service(l.centre.discrepancy(expected, t.Number)))
 	}
-	if forMachine {
-		return l.obey(e, t)
+	if forMachine && t.Service {
+		return e
+	} else if forMachine {
+		return l.askerOf(t, origin).obey(e, t.Text)
 	}
 	e.message = messageOf(l.centre.withPriority(t), origin)
 	if t.Service {
 		e.message.Envelope.Handling = core.Handling{System: true, Telegram: &origin}
 	}
-	return e
-}
-
-// returnedHeading finds, in a telegram that another centre returns, the index by which it first reached us.
-var returnedHeading = regexp.MustCompile(`(?m)^\S{3}\d{3} \d{8} (\S{3})\d{3}$`)
-
-// takeReply gives the supervisor what another centre says to this one, unless it is routine. A
-// returned telegram also goes back to the line that sent it.
-func (l *line) takeReply(e entry, t telegram.Telegram, origin core.Telegram) entry {
-	if strings.HasSuffix(t.Text, " RCD OK") || strings.HasPrefix(t.Text, "+++") && strings.Contains(t.Text, " LR") {
-		return e
-	}
-	t.Addresses = []telegram.Address{{Index: l.centre.supervisorIndex()}}
-	if heading := returnedHeading.FindStringSubmatch(t.Text); heading != nil {
-		for _, sender := range l.centre.lines {
-			if sender != l && telegram.Is(heading[1], sender.In) {
-				t.Addresses = append(t.Addresses, telegram.Address{Index: sender.Address + "RJ"})
-			}
-		}
-	}
-	e.message = messageOf(t, origin)
-	e.message.Envelope.Handling = core.Handling{System: true, Telegram: &origin}
 	return e
 }
 
@@ -180,7 +163,7 @@ func (l *line) refuse(e entry, t telegram.Telegram, origin core.Telegram, bad te
 		Kind: core.KindTelegram, Source: Scheme, From: l.Address, Subject: "Refused: " + t.Fault.Error(),
 		Text: strings.TrimSpace(t.Heading + "\n" + t.Body), Marks: []core.Mark{core.Dropped}, Tags: []string{"refused"},
 	}
-	if t.Service || l.Dial != "" && t.Body == passwordPrompt {
+	if t.Service || t.Fault.Code == greeting || l.Dial != "" && t.Body == passwordPrompt {
 		return e
 	}
 	returned := l.service(returnedText(t, bad))
@@ -196,9 +179,13 @@ const serviceLife = 5 * 24 * time.Hour
 
 // service returns a telegram from the switch to this channel (§ 6.2).
 func (l *line) service(text string) core.Delivery {
-	now := l.centre.now()
+	return l.centre.serviceTelegram(l.queues[len(l.queues)-1], &core.Telegram{Addresses: l.Address}, text)
+}
+
+func (s *Switch) serviceTelegram(to core.Address, heading *core.Telegram, text string) core.Delivery {
+	now := s.now()
 	return core.Delivery{
-		Key: fmt.Sprintf("s%011x%s", now.UnixMilli(), strings.ToLower(rand.Text())), To: l.queues[len(l.queues)-1], Subject: "Service telegram", Text: text, Created: now, Expires: now.Add(serviceLife),
-		Handling: core.Handling{System: true, Telegram: &core.Telegram{Addresses: l.Address}},
+		Key: fmt.Sprintf("s%011x%s", now.UnixMilli(), strings.ToLower(rand.Text())), To: to, Subject: "Service telegram", Text: text,
+		Created: now, Expires: now.Add(serviceLife), Handling: core.Handling{System: true, Telegram: heading},
 	}
 }

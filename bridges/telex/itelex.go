@@ -13,12 +13,12 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sitorgate/sitorgate/bridges/telex/internal/baudot"
 	"github.com/sitorgate/sitorgate/bridges/telex/internal/itelex"
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/airtext"
 	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/core/station"
-	"github.com/sitorgate/sitorgate/internal/pause"
 )
 
 // SchemeITelex starts the address of a teleprinter on i-Telex: "itelex:234200".
@@ -77,31 +77,62 @@ func (x *ITelex) subscriber(parts []string) (Subscriber, bool) {
 	return Subscriber{}, false
 }
 
-func (x *ITelex) dial(ctx context.Context, number string, alphabet code.Alphabet) (port, error) {
+// find returns how to reach a number, and the alphabet that is listed for it.
+func (x *ITelex) find(ctx context.Context, number string) (itelex.Entry, code.Alphabet, error) {
 	number, err := x.Resolve(number)
 	if err != nil {
-		return nil, errors.Join(itelex.ErrNoSuchNumber, err)
+		return itelex.Entry{}, code.ITA2, errors.Join(itelex.ErrNoSuchNumber, err)
 	}
 	parts := dialled.FindStringSubmatch(number)
 	subscriber, listed := x.subscriber(parts)
 	entry := itelex.Entry{Address: subscriber.Address}
 	if !listed {
 		digits, _ := strconv.ParseUint(parts[2], 10, 32)
-		if entry, err = itelex.Lookup(ctx, x.Directory, uint32(digits)); err != nil {
-			return nil, err
-		}
+		entry, err = itelex.Lookup(ctx, x.Directory, uint32(digits))
 	}
 	if extension := cmp.Or(parts[3], subscriber.Extension); extension != "" {
 		entry.Extension, _ = itelex.ParseExtension(extension)
+	}
+	return entry, subscriber.Alphabet, err
+}
+
+func (x *ITelex) dial(ctx context.Context, number string, alphabet code.Alphabet) (port, error) {
+	entry, listed, err := x.find(ctx, number)
+	if err != nil {
+		return nil, err
 	}
 	conn, err := (&net.Dialer{Timeout: 15 * time.Second}).DialContext(ctx, "tcp", entry.Address)
 	if err != nil {
 		return nil, err
 	}
-	if entry.Text {
-		return asciiPort{newTextPort(conn, Encoding{})}, nil
+	if !entry.Text {
+		return newTeleprinter(packetWire{itelex.Call(conn, entry.Extension), conn}, cmp.Or(alphabet, listed), x.Answerback), nil
 	}
-	return newTeleprinter(itelex.Call(conn, entry.Extension), cmp.Or(alphabet, subscriber.Alphabet), x.Answerback), nil
+	p, err := awaitAdmission(ctx, conn, Encoding{}, "")
+	if err != nil {
+		return nil, err
+	}
+	return asciiPort{p}, nil
+}
+
+// A packetWire is an i-Telex call.
+type packetWire struct {
+	*itelex.Conn
+	socket net.Conn
+}
+
+func (w packetWire) Receive() (baudot.Typing, error) {
+	codes, err := w.ReadCodes()
+	typing := baudot.Typing{Codes: codes, Printed: w.Printed(), WholePackets: w.IsPiTelex()}
+	if typing.WholePackets {
+		typing.RoundTrip = longestRoundTrip(w.socket)
+	}
+	return typing, err
+}
+
+// Framing has each packet say its shift again: a program such as piTelex types only between the packets that it reads.
+func (packetWire) Framing() baudot.Framing {
+	return baudot.Framing{Codes: itelex.Piece, Tail: itelex.MostCodes - itelex.Piece, OwnShift: true}
 }
 
 // An asciiPort is a subscriber that takes a teleprinter's characters as plain text.
@@ -122,13 +153,14 @@ func (x *ITelex) call(ctx context.Context, number string) (*conversation, error)
 	go func() {
 		defer hangUp()
 		for err := error(nil); err == nil; {
-			var text string
-			if text, err = p.Read(); text != "" {
-				c.hear(text)
+			var typed piece
+			typed, err = readPiece(p)
+			if typed.text != "" {
+				c.hear(typed)
 			}
 		}
 	}()
-	if err := p.Write(ctx, ""); err != nil {
+	if err := awaitTurn(ctx, p); err != nil {
 		hangUp()
 		return nil, err
 	}
@@ -171,34 +203,4 @@ func serviceCode(err error) station.ServiceCode {
 		return station.OutOfOrder
 	}
 	return station.ServiceCode(refusal)
-}
-
-// callWhenDue calls a line's teleprinter whenever telegrams wait and it is not connected.
-func (l *line) callWhenDue() {
-	const idleLimit = 10 * time.Second
-	backoff := pause.Backoff{First: 15 * time.Second, Longest: 15 * time.Minute}
-	s := l.centre
-	waiting := func() (id int64) {
-		if queued, _ := s.station.Store().QueuedFor(l.queues[0], 1); len(queued) > 0 {
-			id = queued[0].ID
-		}
-		return id
-	}
-	for failures := 0; pause.For(s.ctx, 4*tick); {
-		before := waiting()
-		if before == 0 || l.current() != nil {
-			continue
-		}
-		if p, err := s.ITelex.dial(s.ctx, l.Number, l.Alphabet); err != nil {
-			l.noteTrouble(err)
-		} else {
-			l.serve(p, "", idleLimit)
-		}
-		if waiting() != before {
-			failures = 0
-		} else {
-			failures++
-			pause.For(s.ctx, backoff.After(failures))
-		}
-	}
 }

@@ -9,7 +9,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/sitorgate/sitorgate/bridges/telex/telegram"
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/store"
 	"github.com/sitorgate/sitorgate/internal/pause"
@@ -45,20 +44,27 @@ type line struct {
 	restartNotice   string
 	session         *session
 	trouble         string
+	loops           loopGuard
+	forgotten       bool // it had numbers in a store that is lost
 }
 
 // A session is the time for which a port is connected.
 type session struct {
 	port
-	ctx      context.Context
-	hangUp   context.CancelFunc
-	printing chan struct{} // has a token while a telegram or a dialogue has the printer
+	idleLimit time.Duration // not zero for a call that we have made, which we must also end
+	ctx       context.Context
+	hangUp    context.CancelFunc
+	printing  chan struct{} // has a token while a telegram or a dialogue has the printer
 
 	// These are guarded by the line's mutex.
 	dialogue   *conversation
 	typing     bool // a telegram is coming in
 	lastActive time.Time
+	answered   bool // the far end has taken the call, and its greeting is over
+	carried    bool // it has printed more than service telegrams
 }
+
+func (s *session) isOurCall() bool { return s.idleLimit > 0 }
 
 func newLine(centre *Switch, config LineConfig) *line {
 	l := &line{LineConfig: config, centre: centre, work: make(chan struct{}, 1), queues: []core.Address{queueOf(&config)}}
@@ -76,9 +82,7 @@ func (l *line) open() (err error) {
 	if l.lastOut, err = l.centre.lastNumber(l.Out); err != nil {
 		return err
 	}
-	if l.lastIn.Number+l.lastOut.Number > 0 {
-		l.restartNotice = l.restartText()
-	}
+	l.prepareRestartNotice()
 	switch {
 	case l.Dial != "":
 		l.keepOpen(l.dial)
@@ -103,7 +107,7 @@ func (l *line) keepOpen(open func() (port, error)) {
 			if p, err := open(); err != nil {
 				l.noteTrouble(err)
 			} else {
-				l.serve(p, "", 0)
+				l.serve(p)
 				failures = 1
 			}
 			pause.For(l.centre.ctx, backoff.After(failures))
@@ -124,8 +128,14 @@ func (l *line) health() core.Health {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	health := core.Health{Kind: "line", Name: l.Address + " " + l.Out, OK: l.trouble == "", Detail: l.trouble}
-	if health.OK {
-		health.Detail = map[bool]string{true: "connected", false: "not connected"}[l.session != nil]
+	switch {
+	case !health.OK:
+	case l.session == nil:
+		health.Detail = "not connected"
+	case !l.session.answered:
+		health.Detail = "calling"
+	default:
+		health.Detail = "connected"
 	}
 	return health
 }
@@ -136,12 +146,14 @@ func (l *line) current() *session {
 	return l.session
 }
 
-// serve works a port until it fails, or has been idle for so long if that is not zero.
-// It takes the line from an earlier one, which may be dead without our knowing.
-func (l *line) serve(p port, alreadyRead string, idleLimit time.Duration) {
+// serve works a port until it fails.
+func (l *line) serve(p port) { l.run(&session{port: p}, piece{}) }
+
+// run takes the line from an earlier session, which may be dead without our knowing.
+func (l *line) run(s *session, alreadyRead piece) {
 	ctx, hangUp := context.WithCancel(l.centre.ctx)
 	defer hangUp()
-	context.AfterFunc(ctx, func() { _ = p.Close() })
+	context.AfterFunc(ctx, func() { _ = s.Close() })
 	for !l.seat.TryLock() {
 		if earlier := l.current(); earlier != nil {
 			earlier.hangUp()
@@ -151,22 +163,31 @@ func (l *line) serve(p port, alreadyRead string, idleLimit time.Duration) {
 		}
 	}
 	defer l.seat.Unlock()
-	s := &session{port: p, ctx: ctx, hangUp: hangUp, printing: make(chan struct{}, 1), lastActive: time.Now()}
-	l.locked(func() { l.session, l.trouble = s, "" })
-	l.log.Info("telex line connected")
+	s.ctx, s.hangUp, s.printing, s.lastActive = ctx, hangUp, make(chan struct{}, 1), time.Now()
+	l.locked(func() { l.session = s })
+	if !s.isOurCall() {
+		l.noteAnswer(s)
+	}
 
 	var sending sync.WaitGroup
 	sending.Go(func() {
 		defer hangUp()
 		l.send(s)
 	})
-	if err := l.receive(s, alreadyRead, idleLimit); errors.Is(err, io.EOF) {
+	if err := l.receive(s, alreadyRead); errors.Is(err, io.EOF) {
 		l.linger(s)
 	}
 	hangUp()
 	sending.Wait()
 	l.locked(func() { l.session = nil })
-	l.log.Info("telex line disconnected")
+	if s.answered {
+		l.log.Info("telex line disconnected")
+	}
+}
+
+func (l *line) noteAnswer(s *session) {
+	l.locked(func() { s.answered, s.lastActive, l.trouble = true, time.Now(), "" })
+	l.log.Info("telex line connected")
 }
 
 func (l *line) locked(change func()) {
@@ -179,7 +200,7 @@ func (l *line) locked(change func()) {
 func (l *line) idleFor(s *session, length time.Duration) bool {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
-	return len(s.printing) == 0 && !s.typing && time.Since(s.lastActive) > length
+	return s.answered && len(s.printing) == 0 && !s.typing && time.Since(s.lastActive) > length
 }
 
 // linger answers a TCP client that has closed only its own half, as nc does at the end of a file.
@@ -192,60 +213,5 @@ func (l *line) linger(s *session) {
 	// One that never sent anything only prints (§ 5.3), and stays.
 	for pause.For(s.ctx, tick) && (!client.spoke || !l.idleFor(s, forReplies)) {
 		continue
-	}
-}
-
-// pieces reads a port in the background. The error is set before the channel closes.
-func pieces(ctx context.Context, p port) (<-chan string, *error) {
-	texts, failure := make(chan string), new(error)
-	go func() {
-		defer close(texts)
-		for *failure == nil {
-			var text string
-			if text, *failure = p.Read(); text == "" {
-				continue
-			}
-			select {
-			case texts <- text:
-			case <-ctx.Done():
-				return
-			}
-		}
-	}()
-	return texts, failure
-}
-
-func (l *line) receive(s *session, alreadyRead string, idleLimit time.Duration) error {
-	var parser telegram.Parser
-	l.accept(parser.Feed(alreadyRead), "")
-	texts, failure := pieces(s.ctx, s.port)
-	clock := time.NewTicker(tick)
-	defer clock.Stop()
-	for heard := l.centre.now(); ; {
-		select {
-		case text, open := <-texts:
-			if !open {
-				l.accept(parser.Flush(false), "")
-				l.locked(func() { s.typing = false })
-				return *failure
-			}
-			var dialogue *conversation
-			l.locked(func() { dialogue, s.lastActive = s.dialogue, time.Now() })
-			if dialogue != nil {
-				text = dialogue.hear(text)
-			}
-			found := parser.Feed(text)
-			heard = l.centre.now()
-			l.locked(func() { s.typing = parser.Open() })
-			l.accept(found, "")
-		case <-clock.C:
-			if l.centre.now().Sub(heard) > typingLimit {
-				l.accept(parser.Flush(true), "")
-				l.locked(func() { s.typing = false })
-			}
-			if idleLimit > 0 && l.idleFor(s, idleLimit) {
-				return nil
-			}
-		}
 	}
 }

@@ -2,9 +2,11 @@ package telex
 
 import (
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/sitorgate/sitorgate/bridges/telex/telegram"
+	"github.com/sitorgate/sitorgate/core/station"
 	"github.com/sitorgate/sitorgate/core/store"
 )
 
@@ -12,6 +14,9 @@ import (
 
 // requestsRoute numbers the requests for repeats, as if they were a line's. No routing index has a digit.
 const requestsRoute = "RRR0"
+
+// issuedRoute does the same for the texts that come by no line.
+const issuedRoute = "OWN0"
 
 func (s *Switch) lastNumber(route string) (store.LineNumber, error) {
 	last, err := s.station.Store().LastNumber(route)
@@ -40,4 +45,27 @@ func (s *Switch) nextRequest(now time.Time) store.LineNumber {
 	defer s.mutex.Unlock()
 	s.requests = store.LineNumber{Route: requestsRoute, Number: s.requests.Number%telegram.MaxNumber + 1, Time: now}
 	return s.requests
+}
+
+// nextOrigin numbers a text that came by no line, under the centre's name. Distribute may not use the store, so saveOrigins does.
+func (s *Switch) nextOrigin(now time.Time) string {
+	s.numbering.Lock()
+	defer s.numbering.Unlock()
+	s.issued = s.next(s.issued, now)
+	s.unsaved.Raise()
+	return fmt.Sprintf("%s%03d", s.Centre, s.issued.Number)
+}
+
+// saveOrigins keeps that count on the disk until the switch stops.
+func (s *Switch) saveOrigins(saved store.LineNumber) {
+	for running := true; running; {
+		running = s.unsaved.Wait(s.ctx, checkInterval)
+		s.numbering.Lock()
+		issued := s.issued
+		s.numbering.Unlock()
+		// The upkeep reports a disk that refuses.
+		if issued != saved && s.station.Write(func(batch *station.Batch) error { return batch.UseNumber(issued) }) == nil {
+			saved = issued
+		}
+	}
 }

@@ -20,6 +20,9 @@ func (l *line) send(s *session) {
 	// The poll finds what another process has queued.
 	poll := time.NewTicker(4 * tick)
 	defer poll.Stop()
+	if s.isOurCall() && !l.awaitAnswer(s) {
+		return
+	}
 	for pause.For(s.ctx, settle); s.ctx.Err() == nil; {
 		select {
 		case s.printing <- struct{}{}:
@@ -58,7 +61,35 @@ func (l *line) notice() string {
 	return ""
 }
 
+// awaitTeleprinter returns once something is due and the machine can print it. Only then
+// is a number used, so a call that fails before costs nothing (§ 8.2.8).
+func (l *line) awaitTeleprinter(s *session) (due bool, _ error) {
+	// A typist who is in the midst of a telegram may stop to think for so long.
+	const thinking = 5 * time.Second
+	if l.notice() == "" && len(l.queued(1)) == 0 {
+		return false, nil
+	}
+	err := awaitTurn(s.ctx, s.port)
+	l.locked(func() { due = !s.typing || time.Since(s.lastActive) > thinking })
+	return due, err
+}
+
+// queued returns up to most deliveries from each of the line's queues.
+func (l *line) queued(most int) (all []core.Delivery) {
+	for _, queue := range l.queues {
+		more, _ := l.centre.station.Store().QueuedFor(queue, most)
+		all = append(all, more...)
+	}
+	return all
+}
+
 func (l *line) sendNext(s *session) (sent bool, err error) {
+	if isTeleprinter(s.port) {
+		due, err := l.awaitTeleprinter(s)
+		if !due || err != nil {
+			return false, err
+		}
+	}
 	if text := l.notice(); text != "" {
 		if _, err = l.print(s, []core.Delivery{l.service(text)}); err == nil {
 			l.locked(func() { l.restartNotice, l.quietSince = "", l.centre.now() })
@@ -118,6 +149,16 @@ func (l *line) print(s *session, deliveries []core.Delivery) (offered []core.Del
 	if err != nil || len(offered) == 0 {
 		return nil, err
 	}
-	l.locked(func() { l.lastOut = last })
+	l.locked(func() {
+		l.lastOut = last
+		for _, d := range offered {
+			if d.System {
+				l.loops.noteService(last.Time)
+			} else {
+				s.carried = true
+			}
+		}
+	})
+	l.centre.numbered.enter(l)
 	return offered, s.Write(s.ctx, text.String())
 }

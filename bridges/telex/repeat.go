@@ -1,6 +1,7 @@
 package telex
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -26,17 +27,20 @@ var (
 	requestForm = regexp.MustCompile(`^(?:[IOИО10] )?(?:(\d{4}|\d{6}) )?(?:[IOИО10] )?(\pL[\pL4]{2}) ?(\d{1,3}|\d{8})(?: (\d{1,3}|\d{8}))?(?: (.*\pL.*))?$`)
 )
 
-func (l *line) readRequest(text string, now time.Time) (r request, err error) {
+func (a asker) readRequest(text string, now time.Time) (r request, err error) {
 	parts := requestForm.FindStringSubmatch(text)
 	if parts == nil {
 		return r, errRequestForm
 	}
-	s, date, first, last := l.centre, parts[1], parts[3], parts[4]
+	s, date, first, last := a.Switch, parts[1], parts[3], parts[4]
 	var known bool
-	if r.Route, known = telegram.Find(parts[2], l.ownRoutes()); !known {
+	if r.Route, known = telegram.Find(parts[2], a.routes()); !known {
 		return r, fmt.Errorf("%s is not a routing index of yours", parts[2])
 	}
-	if parts[5] != "" {
+	if parts[5] != "" && a.viaCentre {
+		// We cannot tell which of that centre's subscribers a telegram belongs to.
+		return r, errors.New("only your own centre can send a repeat to an address")
+	} else if parts[5] != "" {
 		if _, err = s.Resolve(parts[5]); err != nil {
 			return r, err
 		}
@@ -64,6 +68,35 @@ func (l *line) readRequest(text string, now time.Time) (r request, err error) {
 	}
 	r.Limit = maxRepeats
 	return r, nil
+}
+
+// routes returns those that the asker may name. One at another site has none here, and gets only its own telegrams of any.
+func (a asker) routes() (routes []string) {
+	if a.line != nil {
+		return a.line.ownRoutes()
+	}
+	for _, l := range a.lines {
+		routes = append(routes, l.In, l.Out)
+	}
+	return routes
+}
+
+// mayRead reports whether a telegram on one of those is the asker's business.
+func (a asker) mayRead(found core.Delivery) bool {
+	if a.line != nil {
+		return true
+	}
+	if len(found.Via) > 0 && found.Via[0] == a.site && cmp.Or(found.Telegram.Line, found.From) == a.name {
+		return true
+	}
+	addresses, _ := telegram.ParseAddresses(found.Telegram.Addresses)
+	return slices.ContainsFunc(addresses, func(address telegram.Address) bool {
+		outlets, _ := a.expand(address)
+		return slices.ContainsFunc(outlets, func(o outlet) bool {
+			direction, _ := telegram.Split(o.index)
+			return o.line != nil && o.line.Site == a.site && direction == a.name
+		})
+	})
 }
 
 // ownRoutes keeps a subscriber from reading another's traffic.
@@ -96,49 +129,64 @@ func (s *Switch) recent(text, layout string, now time.Time) (time.Time, error) {
 }
 
 // repeat adds the count of what was found, and then the telegrams (§ 8.2.3).
-func (l *line) repeat(e *entry, words []string, answer func(string, ...any) core.Delivery) error {
-	s, now := l.centre, e.number.Time
-	r, err := l.readRequest(strings.Join(words, " "), now)
+func (a asker) repeat(e *entry, words []string) error {
+	r, err := a.readRequest(strings.Join(words, " "), a.taken)
 	if err != nil {
 		return err
 	}
-	numbers, err := s.station.Store().Numbers(r.NumberQuery)
+	if a.line == nil {
+		r.Limit = -1 // most of them are others'
+	}
+	numbers, err := a.station.Store().Numbers(r.NumberQuery)
 	if err != nil {
 		return err
 	}
-	e.request = s.nextRequest(now)
+	e.request = a.nextRequest(a.taken)
 	var repeats []core.Delivery
 	for _, n := range numbers {
-		found, err := l.archived(n)
-		if err != nil {
-			continue // retention has removed it
+		if len(repeats)+len(e.resent) == maxRepeats {
+			break
+		}
+		found, err := a.archived(n)
+		if err != nil || !a.mayRead(found) {
+			continue // retention has removed it, or it is another's
 		}
 		heading := *found.Telegram
-		heading.Note = fmt.Sprintf("RRR-%03d %s %s%03d %s", e.request.Number, l.Address, n.Route, n.Number, s.stamp(n.Time, groupLayout))
-		if r.to != nil {
-			heading.Line = l.Address
-			e.resent = append(e.resent, messageOf(telegram.Telegram{Priority: found.Priority, Addresses: r.to, Text: found.Text}, heading))
+		heading.Note = fmt.Sprintf("RRR-%03d %s %s%03d %s", e.request.Number, a.name, n.Route, n.Number, a.stamp(n.Time, groupLayout))
+		if r.to == nil {
+			repeats = append(repeats, a.again(n, found, heading))
 			continue
 		}
-		again := l.service(found.Text)
-		again.Subject, again.Priority, again.Handling = heading.Note, found.Priority, core.Handling{Telegram: &heading}
-		repeats = append(repeats, again)
+		heading.Line = a.name
+		resent := messageOf(telegram.Telegram{Priority: found.Priority, Addresses: r.to, Text: found.Text}, heading)
+		resent.Envelope.ReportTo = a.reportTo
+		e.resent = append(e.resent, resent)
 	}
 	count := fmt.Sprintf("%d MSGS", len(repeats)+len(e.resent))
 	if len(repeats)+len(e.resent) == 0 {
 		count = "0MSG"
 	}
-	summary := answer("%s RRR-%03d %s RETRIEVED", s.stamp(now, groupLayout), e.request.Number, count)
+	summary := a.answer(fmt.Sprintf("%s RRR-%03d %s RETRIEVED", a.stamp(a.taken, groupLayout), e.request.Number, count))
 	e.replies = slices.Concat(e.replies, []core.Delivery{summary}, repeats)
 	return nil
 }
 
-func (l *line) archived(n store.LineNumber) (core.Delivery, error) {
-	records := l.centre.station.Store()
+// again returns the repeat of a telegram. A centre would send one of its own back to us, so that goes as an answer to its sender.
+func (a asker) again(n store.LineNumber, found core.Delivery, heading core.Telegram) core.Delivery {
+	if a.viaCentre && n.MessageID != 0 {
+		return a.service(a.reference(n.Route, n.Number, n.Time) + possibleDuplicate + "\n" + heading.Note + "\n" + found.Text)
+	}
+	again := a.service(found.Text)
+	again.Subject, again.Priority, again.Handling = heading.Note, found.Priority, core.Handling{Telegram: &heading}
+	return again
+}
+
+func (a asker) archived(n store.LineNumber) (core.Delivery, error) {
+	records := a.station.Store()
 	if n.DeliveryID != 0 {
 		d, err := records.Delivery(n.DeliveryID)
 		if d.Telegram == nil {
-			d.Telegram = &core.Telegram{Addresses: l.Address}
+			d.Telegram = &core.Telegram{Addresses: a.name}
 		}
 		return d, err
 	}

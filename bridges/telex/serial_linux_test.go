@@ -5,6 +5,7 @@ import (
 	"io"
 	"testing"
 
+	"github.com/sitorgate/sitorgate/bridges/telex/internal/baudot"
 	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/internal/testkit"
 )
@@ -46,4 +47,55 @@ func TestASerialTeleprinterInMTK2(t *testing.T) {
 		" 00010 01000 01000 01000 01000 01000 01000 01000 01000 11011 11011 11011 11011 11011 11011"))) // § 5.6
 	last, _ := c.lastNumber("СМА")
 	testkit.Equal(t, last.Number, 1)
+}
+
+func TestASerialTeleprinterIsReadInTheShiftThatWeLeftItIn(t *testing.T) {
+	t.Parallel()
+	const letters, figures, line = " 11111 ", " 11011 ", " 00010 01000 "
+	for _, echo := range []bool{false, true} {
+		machine, device := testkit.Terminal(t)
+		c := newCentre(t, "LON", "HUL LHA HLA", "DOV LDA DLA").watchingNumbers()
+		c.config.Lines[0].Listen, c.config.Lines[0].Serial, c.config.Lines[0].Baud, c.config.Lines[0].Echo = "", device, 1200, echo
+		other := c.start().connect("DOV")
+		testkit.Eventually(t, "the port", func() bool { return c.lines[0].current() != nil })
+		back := io.Discard
+		if echo {
+			back = machine
+		}
+		go func() { _, _ = io.Copy(back, machine) }()
+		types := func(table string) {
+			_, err := machine.Write(units(table))
+			testkit.Must(t, err)
+		}
+		types(letters + "10001 01110 10001 01110 00100" + figures + "01101 01101 11101" + line + letters + "10010 00011 01111" + line) // ZCZC 001, DOV
+		testkit.Eventually(t, "the start", func() (typing bool) {
+			c.lines[0].locked(func() { typing = c.lines[0].session.typing })
+			return typing
+		})
+		// It ends in six figure shifts.
+		testkit.Must(t, c.lines[0].current().Write(t.Context(), "NNNN"+separator))
+		types("11101 00001 01101 01101" + line + letters + "00110 00110 00110 00110") // 1500, NNNN
+		other.getsOneWith("|FF DOV|1500|")
+	}
+}
+
+func TestAKeyAmongTheEchoesIsACollision(t *testing.T) {
+	t.Parallel()
+	machine, device := testkit.Terminal(t)
+	w, err := (&line{LineConfig: LineConfig{Serial: device, Baud: 50, Echo: true}}).openWire()
+	testkit.Must(t, err)
+	defer w.Close()
+	const first, key, second = " 11111 10001 ", " 11011 ", " 01110 00100 "
+	testkit.Must(t, w.Send(units(first+second)))
+	_, err = machine.Write(units(first + key + second + key))
+	testkit.Must(t, err)
+	for _, collided := range []bool{true, false} {
+		var typing baudot.Typing
+		for len(typing.Codes) == 0 {
+			typing, err = w.Receive()
+			testkit.Must(t, err)
+		}
+		testkit.Equal(t, string(typing.Codes), string(units(key)))
+		testkit.Equal(t, typing.Collided, collided)
+	}
 }

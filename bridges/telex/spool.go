@@ -21,6 +21,8 @@ import (
 // MaxFileBytes is the size of the largest file of telegrams.
 const MaxFileBytes = 4 << 20
 
+var spoolFolders = []string{"in", "out", "done", "unreadable"}
+
 // A spoolPort writes each telegram as a file of the folder out.
 type spoolPort struct {
 	Encoding
@@ -30,7 +32,7 @@ type spoolPort struct {
 }
 
 func (l *line) openSpool() error {
-	for _, folder := range []string{"in", "out", "done", "unreadable"} {
+	for _, folder := range spoolFolders {
 		if err := os.MkdirAll(filepath.Join(l.Spool, folder), 0o750); err != nil {
 			return err
 		}

@@ -13,18 +13,20 @@ import (
 	"github.com/sitorgate/sitorgate/core/station"
 	"github.com/sitorgate/sitorgate/core/store"
 	"github.com/sitorgate/sitorgate/internal/pause"
+	"github.com/sitorgate/sitorgate/internal/wake"
 )
 
 // tick is how often the clock is looked at.
 const tick = 250 * time.Millisecond
 
-// A Switch is a switching centre. It implements station.Extension, station.Switch and station.Exchange.
+// A Switch is a switching centre. It implements station.Extension, station.Switch, station.RouteHook and station.Exchange.
 type Switch struct {
 	*directory
-	station *station.Station
-	log     *slog.Logger
-	clock   func() time.Time
-	lines   []*line
+	station  *station.Station
+	log      *slog.Logger
+	clock    func() time.Time
+	lines    []*line
+	numbered numberedLines
 
 	ctx     context.Context
 	stop    context.CancelFunc
@@ -33,12 +35,16 @@ type Switch struct {
 	mutex    sync.Mutex
 	claimed  map[int64]bool // deliveries that a line is sending
 	requests store.LineNumber
+
+	numbering sync.Mutex // is never held while the store is used
+	issued    store.LineNumber
+	unsaved   wake.Signal
 }
 
 // New returns a switch that is not yet started.
 func New(config Config) *Switch {
 	config.Zone = cmp.Or(config.Zone, time.UTC)
-	s := &Switch{clock: time.Now, claimed: map[int64]bool{}}
+	s := &Switch{clock: time.Now, claimed: map[int64]bool{}, unsaved: wake.New()}
 	s.directory = newDirectory(config, func() []string { return s.station.Callsigns() })
 	for i := range config.Lines {
 		if config.Lines[i].Site == "" {
@@ -57,7 +63,11 @@ func (s *Switch) now() time.Time { return s.clock() }
 func (s *Switch) Start(ctx context.Context, host *station.Station) (err error) {
 	s.station, s.log = host, host.Log()
 	s.ctx, s.stop = context.WithCancel(ctx)
-	if s.requests, err = s.lastNumber(requestsRoute); err == nil {
+	s.numbered.read(host.DataFolder(), s.log)
+	var issuedErr error
+	s.issued, issuedErr = s.lastNumber(issuedRoute)
+	s.requests, err = s.lastNumber(requestsRoute)
+	if err = cmp.Or(err, issuedErr); err == nil {
 		err = host.AddSwitch(Scheme, s)
 	}
 	for i := 0; i < len(s.lines) && err == nil; i++ {
@@ -69,6 +79,8 @@ func (s *Switch) Start(ctx context.Context, host *station.Station) (err error) {
 		s.Stop()
 		return err
 	}
+	saved := s.issued
+	s.running.Go(func() { s.saveOrigins(saved) })
 	s.running.Go(func() {
 		for pause.For(s.ctx, 4*tick) {
 			for s.expire() > 0 && s.ctx.Err() == nil {
@@ -77,12 +89,6 @@ func (s *Switch) Start(ctx context.Context, host *station.Station) (err error) {
 		}
 	})
 	return nil
-}
-
-// Check opens no line.
-func (s *Switch) Check(_ context.Context, host *station.Station) (string, error) {
-	s.station = host
-	return fmt.Sprintf("%d lines, which were not opened", len(s.lines)), host.AddSwitch(Scheme, s)
 }
 
 // Stop closes the lines.

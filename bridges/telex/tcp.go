@@ -88,7 +88,17 @@ func (l *line) listen() error {
 func (l *line) answer(conn net.Conn) {
 	var p port = newTextPort(conn, l.Encoding)
 	if l.ITelex {
-		p = newTeleprinter(itelex.Answer(conn), l.Alphabet, l.centre.station.Answerback())
+		call := itelex.Answer(conn)
+		stopWatching := context.AfterFunc(l.centre.ctx, func() { _ = call.Close() })
+		err := call.AwaitDialling()
+		stopWatching()
+		// A probe must not take the line from a real call.
+		if err != nil {
+			l.log.Debug("telex caller did not dial", "from", conn.RemoteAddr().String(), "why", err)
+			_ = call.Close()
+			return
+		}
+		p = newTeleprinter(packetWire{call, conn}, l.Alphabet, l.centre.station.Answerback())
 	}
 	early, err := l.logIn(p)
 	if err != nil {
@@ -96,15 +106,19 @@ func (l *line) answer(conn net.Conn) {
 		_ = p.Close()
 		return
 	}
-	l.serve(p, early, 0)
+	l.run(&session{port: p}, early)
 }
 
-const passwordPrompt = "PASSWORD"
+const (
+	passwordPrompt = "PASSWORD"
+	// guessingDelay passes before a wrong password is refused.
+	guessingDelay = time.Second
+)
 
 // logIn reads the password from the first line that is not blank, and returns what came after it.
-func (l *line) logIn(p port) (early string, _ error) {
+func (l *line) logIn(p port) (early piece, _ error) {
 	if l.Password == "" {
-		return "", nil
+		return piece{}, nil
 	}
 	const patience, longest = time.Minute, 256
 	ctx, cancel := context.WithTimeout(l.centre.ctx, patience)
@@ -112,36 +126,22 @@ func (l *line) logIn(p port) (early string, _ error) {
 	defer context.AfterFunc(ctx, func() { _ = p.Close() })()
 	// A teleprinter's acknowledgements arrive only while it is read.
 	prompted := make(chan error, 1)
-	go func() { prompted <- p.Write(l.centre.ctx, passwordPrompt+"\n") }()
+	go func() { prompted <- prompt(ctx, p, passwordPrompt+"\n") }()
 	var typed string
 	for len(typed) < longest && !strings.ContainsAny(typed, "\r\n") {
-		more, err := p.Read()
-		if typed = strings.TrimLeft(typed+more, "\r\n\ufeff"); err != nil && more == "" {
-			return "", errors.New("it gave no password")
+		more, err := readPiece(p)
+		if err != nil && more.text == "" {
+			return piece{}, errors.New("it gave no password")
 		}
+		typed, early.doubted = strings.TrimLeft(typed+more.text, "\r\n\ufeff"), more.doubted
 	}
-	typed, rest, _ := strings.Cut(lineEnds.Replace(typed), "\n")
+	typed, early.text, _ = strings.Cut(lineEnds.Replace(typed), "\n")
 	if subtle.ConstantTimeCompare([]byte(strings.TrimSpace(typed)), []byte(p.Fit(l.Password))) != 1 {
-		pause.For(ctx, time.Second) // to slow guessing
+		pause.For(ctx, guessingDelay)
 		if _, isText := p.(*textPort); isText && <-prompted == nil {
 			_ = p.Write(ctx, "NA\n")
 		}
-		return "", errors.New("wrong password")
+		return piece{}, errors.New("wrong password")
 	}
-	return rest, nil
-}
-
-// dial connects to another centre, or to a terminal server.
-func (l *line) dial() (port, error) {
-	conn, err := (&net.Dialer{Timeout: time.Minute}).DialContext(l.centre.ctx, "tcp", l.Dial)
-	if err != nil {
-		return nil, err
-	}
-	p := newTextPort(conn, l.Encoding)
-	if p.spoke = true; l.Password != "" {
-		if err := p.Write(l.centre.ctx, l.Password+"\n"); err != nil {
-			return nil, errors.Join(err, p.Close())
-		}
-	}
-	return p, nil
+	return early, nil
 }

@@ -43,3 +43,22 @@ func awaitDelivery(ctx context.Context, conn net.Conn) error {
 	}
 	return err
 }
+
+// longestRoundTrip bounds a connection's as RFC 6298 does, with a margin for the programs at its ends. It is zero if unknown.
+func longestRoundTrip(conn net.Conn) (longest time.Duration) {
+	const margin = 100 * time.Millisecond
+	socket, ok := conn.(syscall.Conn)
+	if !ok {
+		return 0
+	}
+	raw, err := socket.SyscallConn()
+	if err != nil {
+		return 0
+	}
+	_ = raw.Control(func(fd uintptr) {
+		if state, err := unix.GetsockoptTCPInfo(int(fd), unix.IPPROTO_TCP, unix.TCP_INFO); err == nil {
+			longest = time.Duration(state.Rtt+4*state.Rttvar)*time.Microsecond + margin
+		}
+	})
+	return longest
+}

@@ -34,12 +34,24 @@ func (s *Switch) discrepancy(expected store.LineNumber, received int) string {
 
 // checkText is § 6.4.
 func (l *line) checkText(now time.Time) string {
-	return fmt.Sprintf("+++ %s %s LR%03d %s LS %03d", l.centre.stamp(now, groupLayout), l.In, l.lastIn.Number, l.Out, l.lastOut.Number)
+	return fmt.Sprintf("+++ %s %s LR%s %s LS %s", l.centre.stamp(now, groupLayout), l.In, l.lastText(l.lastIn), l.Out, l.lastText(l.lastOut))
 }
 
-// restartText is § 6.5.
+// restartText is § 6.5, and § 6.5.2 after a loss of memory.
 func (l *line) restartText() string {
-	return fmt.Sprintf("SYSTEM RESTART %s LR%03d %s LS%03d", l.In, l.lastIn.Number, l.Out, l.lastOut.Number)
+	text := fmt.Sprintf("SYSTEM RESTART %s LR%s %s LS%s", l.In, l.lastText(l.lastIn), l.Out, l.lastText(l.lastOut))
+	if l.forgotten {
+		text += "\nLR, LS-0000: THE RECORDS ARE LOST. REPEAT ALL THAT MAY NOT HAVE ARRIVED"
+	}
+	return text
+}
+
+// lastText writes a last number: 000 if there has been none, and 0000 if it is lost.
+func (l *line) lastText(last store.LineNumber) string {
+	if last.Number == 0 && l.forgotten {
+		return "0000"
+	}
+	return fmt.Sprintf("%03d", last.Number)
 }
 
 // returnedText is §§ 6.7, 7.1 and 7.2. For a fault that they have no example of, it adds the reason.

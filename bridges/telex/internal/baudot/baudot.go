@@ -3,7 +3,6 @@ package baudot
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/sitorgate/sitorgate/core/code"
 )
@@ -56,22 +55,4 @@ func Encode(alphabet code.Alphabet, text string) (codes []byte) {
 		midLine = r >= ' '
 	}
 	return codes
-}
-
-// A Decoder follows the shifts from one piece to the next.
-type Decoder struct{ code.Printer }
-
-// Decode returns the text of some codes, and whether they asked for the answer-back.
-func (d *Decoder) Decode(codes []byte) (text string, whoAreYou bool) {
-	var printed strings.Builder
-	for _, units := range codes {
-		signal := signals[units&31]
-		if (code.Key{Case: d.Case(), Signal: signal}) == code.KeyWhoAreYou && d.Alphabet != code.US {
-			whoAreYou = true
-		}
-		if r, ok := d.Print(signal); ok {
-			printed.WriteRune(r)
-		}
-	}
-	return printed.String(), whoAreYou
 }

@@ -4,11 +4,13 @@ package itelex
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"io"
 	"math/bits"
 	"net"
+	"os"
 	"strings"
 	"sync"
 	"time"
@@ -23,8 +25,10 @@ const (
 	version     = 7
 
 	protocolVersion = 1
-	// window is the most codes that may be unprinted. A packet may hold 50.
-	window = 40
+	// Piece is how many codes we put in a packet. Two pieces may be unprinted.
+	Piece = 20
+	// MostCodes is what a packet may hold.
+	MostCodes = 50
 	// patience covers a motor's start, and a machine's own greeting.
 	patience = 45 * time.Second
 )
@@ -32,7 +36,23 @@ const (
 // A Refusal is the far end's reason for not taking a call, such as "OCC".
 type Refusal string
 
-func (r Refusal) Error() string { return "the teleprinter answered " + string(r) }
+var meanings = map[Refusal]string{
+	"ABS": "it is switched off",
+	"DER": "its motor did not start",
+	"NA":  "it has no such extension, or bars us",
+	"NC":  "it has no free circuit",
+	"OCC": "it is busy",
+}
+
+// IsKnown reports whether the protocol has such a reason.
+func (r Refusal) IsKnown() bool { return meanings[r] != "" }
+
+func (r Refusal) Error() string {
+	if r.IsKnown() {
+		return "the teleprinter answered " + string(r) + ": " + meanings[r]
+	}
+	return "the teleprinter answered " + string(r)
+}
 
 // A Conn is a call. It carries five-unit codes, with unit 1 as the lowest bit.
 type Conn struct {
@@ -43,37 +63,41 @@ type Conn struct {
 	ending  sync.Once
 	news    chan struct{} // of printed
 
-	mutex          sync.Mutex
-	failure        error
-	sent, received byte
-	printed        byte
-	ready          bool // it has acknowledged, so its motor runs
+	// For the reader alone.
+	dialled bool
+	piTelex bool
+	early   []byte // what the caller typed in place of dialling
+
+	mutex     sync.Mutex
+	failure   error
+	received  byte
+	sent      int
+	unprinted int
+	ready     bool // it has acknowledged, so its motor runs
 }
 
 // Call starts a call on a connection that we have made.
 func Call(conn net.Conn, extension byte) *Conn {
 	c := newConn(conn, false)
+	c.dialled = true
 	c.send(version, protocolVersion)
 	c.send(directDial, extension)
 	go c.keepAcknowledging()
 	return c
 }
 
-// Answer takes a call.
-func Answer(conn net.Conn) *Conn {
-	c := newConn(conn, true)
-	go c.keepAcknowledging()
-	return c
-}
+// Answer takes a call. It acknowledges nothing until the caller has dialled, since that starts a motor.
+func Answer(conn net.Conn) *Conn { return newConn(conn, true) }
 
 func newConn(conn net.Conn, called bool) *Conn {
 	return &Conn{conn: conn, packets: bufio.NewReader(conn), called: called, ended: make(chan struct{}), news: make(chan struct{}, 1)}
 }
 
-// send leaves a failure for Read to find.
+// send leaves a failure for Read to find: a far end that has closed may have given its reason first.
 func (c *Conn) send(kind byte, content ...byte) {
 	_ = c.conn.SetWriteDeadline(time.Now().Add(patience))
-	if _, err := c.conn.Write(append([]byte{kind, byte(len(content))}, content...)); err != nil {
+	_, err := c.conn.Write(append([]byte{kind, byte(len(content))}, content...))
+	if errors.Is(err, os.ErrDeadlineExceeded) {
 		_ = c.conn.Close()
 	}
 }
@@ -108,29 +132,58 @@ func reversed(codes []byte) []byte {
 	return swapped
 }
 
-// ReadCodes returns the next codes, or io.EOF after the call's end. WriteCodes works only while it is being called.
-func (c *Conn) ReadCodes() ([]byte, error) {
-	for {
-		kind, content, err := c.readPacket()
-		switch {
-		case err != nil:
-			return nil, c.fail(err)
-		case kind == baudotData && len(content) > 0:
-			c.acknowledge(len(content))
-			return reversed(content), nil
-		case kind == end:
-			return nil, c.fail(io.EOF)
-		case kind == reject:
-			return nil, c.fail(refusalOf(content))
-		case kind == acknowledge && len(content) == 1:
-			c.notePrinted(content[0])
-		case kind == version && c.called:
-			c.send(version, protocolVersion)
-		case kind == directDial:
-			c.acknowledge(0)
-		}
+// AwaitDialling returns once the caller has dialled, typed or said that its motor runs. One that only tests the port does none of these.
+func (c *Conn) AwaitDialling() (err error) {
+	defer time.AfterFunc(patience, func() { _ = c.conn.Close() }).Stop()
+	for !c.dialled && err == nil {
+		c.early, err = c.takePacket()
 	}
+	return err
 }
+
+// ReadCodes returns the next codes, or io.EOF after the call's end. The Await methods work only while it is being called.
+func (c *Conn) ReadCodes() (codes []byte, err error) {
+	codes, c.early = c.early, nil
+	for len(codes) == 0 && err == nil {
+		codes, err = c.takePacket()
+	}
+	return codes, err
+}
+
+// takePacket acts on one packet, and returns its codes if it has any.
+func (c *Conn) takePacket() ([]byte, error) {
+	kind, content, err := c.readPacket()
+	if err != nil {
+		return nil, c.fail(err)
+	}
+	if !c.dialled && (kind == directDial || kind == baudotData || kind == acknowledge) {
+		c.dialled = true
+		go c.keepAcknowledging()
+	}
+	switch {
+	case kind == baudotData:
+		c.acknowledge(len(content))
+		return reversed(content), nil
+	case kind == end:
+		return nil, c.fail(io.EOF)
+	case kind == reject:
+		return nil, c.fail(refusalOf(content))
+	case kind == acknowledge && len(content) == 1:
+		c.notePrinted(content[0])
+	case kind == version:
+		// The program's name follows the number: piTelex gives "pi003a".
+		c.piTelex = len(content) > 0 && strings.HasPrefix(string(content[1:]), "pi")
+		if c.called {
+			c.send(version, protocolVersion)
+		}
+	case kind == directDial:
+		c.acknowledge(0)
+	}
+	return nil, nil
+}
+
+// IsPiTelex reports whether the far end has named itself so. Only the reader may ask.
+func (c *Conn) IsPiTelex() bool { return c.piTelex }
 
 func refusalOf(content []byte) Refusal {
 	return Refusal(strings.Map(func(r rune) rune {
@@ -159,7 +212,8 @@ func (c *Conn) readPacket() (kind byte, content []byte, err error) {
 func (c *Conn) notePrinted(count byte) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	c.printed, c.ready = count, true
+	// A machine that prints a greeting counts up to zero meanwhile: piTelex starts at -24.
+	c.unprinted, c.ready = int(byte(c.sent)-count), true
 	select {
 	case c.news <- struct{}{}:
 	default:
@@ -174,50 +228,68 @@ func (c *Conn) fail(err error) error {
 	return c.failure
 }
 
-// awaitPrinter returns once no more than most codes are unprinted.
-func (c *Conn) awaitPrinter(ctx context.Context, most byte) error {
+// Ended returns why the call is over, or nil.
+func (c *Conn) Ended() error {
+	select {
+	case <-c.ended:
+		return c.failure
+	default:
+		return nil
+	}
+}
+
+// Printed returns how many codes the far end has said that it printed, as far as ReadCodes has read.
+func (c *Conn) Printed() int {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	return max(0, c.sent-c.unprinted)
+}
+
+// AwaitRoom returns once the far end can take another Piece.
+func (c *Conn) AwaitRoom(ctx context.Context) error { return c.awaitPrinter(ctx, Piece) }
+
+// AwaitPrinted returns once the far end's motor runs, and it has printed all that it was sent.
+func (c *Conn) AwaitPrinted(ctx context.Context) error { return c.awaitPrinter(ctx, 0) }
+
+// awaitPrinter returns once no more than most codes are unprinted. One goroutine at a time may call it.
+func (c *Conn) awaitPrinter(ctx context.Context, most int) error {
 	stalled := time.NewTimer(patience)
 	defer stalled.Stop()
-	for last, over := -1, false; ; {
+	for last := -1; ; {
+		over := cmp.Or(c.Ended(), ctx.Err())
 		c.mutex.Lock()
-		unprinted, ready := c.sent-c.printed, c.ready
+		unprinted, ready := c.unprinted, c.ready
 		c.mutex.Unlock()
 		switch {
 		case ready && unprinted <= most:
 			return nil
-		case over:
-			return c.failure
-		case int(unprinted) != last:
-			last = int(unprinted)
+		case over != nil:
+			return cmp.Or(c.Ended(), over)
+		case unprinted != last:
+			last = unprinted
 			stalled.Reset(patience)
 		}
 		select {
 		case <-c.news:
 		case <-c.ended:
-			over = true
 		case <-ctx.Done():
-			return ctx.Err()
 		case <-stalled.C:
+			if !ready {
+				return errors.New("the teleprinter took the connection, but never said that its motor runs")
+			}
 			return errors.New("the teleprinter has stopped printing")
 		}
 	}
 }
 
-// WriteCodes returns once the far end says that it has printed them all. With none, it
-// waits for the call to be taken. One goroutine at a time may call it.
-func (c *Conn) WriteCodes(ctx context.Context, codes []byte) error {
-	for len(codes) > 0 {
-		if err := c.awaitPrinter(ctx, window/2); err != nil {
-			return err
-		}
-		piece := codes[:min(len(codes), window/2)]
-		c.mutex.Lock()
-		c.sent += byte(len(piece))
-		c.mutex.Unlock()
-		c.send(baudotData, reversed(piece)...)
-		codes = codes[len(piece):]
-	}
-	return c.awaitPrinter(ctx, 0)
+// Send sends one packet.
+func (c *Conn) Send(codes []byte) error {
+	c.mutex.Lock()
+	c.sent += len(codes)
+	c.unprinted += len(codes)
+	c.mutex.Unlock()
+	c.send(baudotData, reversed(codes)...)
+	return nil
 }
 
 // Close ends the call.

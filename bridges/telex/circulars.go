@@ -1,0 +1,245 @@
+package telex
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"unicode/utf8"
+
+	"github.com/sitorgate/sitorgate/bridges/telex/telegram"
+	"github.com/sitorgate/sitorgate/core"
+)
+
+// The rules for circulars (§ 9.3.3) are here: who is left out of one, and how it goes on at another centre.
+
+// expand returns an address's outlets, less its exclusions.
+func (d *directory) expand(address telegram.Address) ([]outlet, error) {
+	members, err := d.outletsOf(address.Index)
+	outlets := slices.Clone(members)
+	for _, excluded := range address.Except {
+		unwanted, unknown := d.lookUp(excluded, 0)
+		if _, isDirection := d.directionNames.Find(excluded); unknown != nil && !isDirection {
+			return nil, unknown // else a slip of the finger would send it just where it must not go
+		}
+		outlets = d.without(outlets, excluded, unwanted)
+	}
+	for _, excluded := range address.Except {
+		err = cmp.Or(err, d.checkExclusion(excluded, members, outlets))
+	}
+	if err == nil && len(outlets) == 0 {
+		err = fmt.Errorf("%s leaves nobody to send to", address)
+	}
+	return outlets, err
+}
+
+// placeOf is the same for outlets that lead to one place, under whatever name.
+func (d *directory) placeOf(o outlet) string {
+	if o.to != "" {
+		return string(o.to)
+	}
+	return d.byUsualName(o.index)
+}
+
+func (d *directory) byUsualName(index string) string {
+	typed, post := telegram.Split(index)
+	direction, _ := d.directionNames.Find(typed)
+	return cmp.Or(d.otherNames[direction], direction, typed) + post
+}
+
+// without removes the outlets that an exclusion names, or that it leads to.
+func (d *directory) without(outlets []outlet, excluded string, unwanted []outlet) []outlet {
+	places := map[string]bool{}
+	for _, o := range unwanted {
+		places[d.placeOf(o)] = true
+	}
+	excluded = d.byUsualName(excluded)
+	return slices.DeleteFunc(outlets, func(o outlet) bool {
+		index := d.byUsualName(o.index)
+		direction, _ := telegram.Split(index)
+		return places[d.placeOf(o)] || telegram.Is(excluded, index, direction)
+	})
+}
+
+// checkExclusion refuses one that names no member, but a direction on the line of a subscriber who would get a copy.
+// The config may not have said that the two are one place. Another centre is told of the exclusion, and knows best.
+func (d *directory) checkExclusion(excluded string, members, left []outlet) error {
+	direction, isDirection := d.directionNames.Find(excluded)
+	line := d.lines[direction]
+	if !isDirection || line == nil || d.isCentre(line) {
+		return nil
+	}
+	isOnLine := func(o outlet) bool { return o.line == line }
+	if !slices.ContainsFunc(left, isOnLine) || len(d.without(slices.Clone(members), excluded, nil)) < len(members) {
+		return nil
+	}
+	neighbour := left[slices.IndexFunc(left, isOnLine)].index
+	return fmt.Errorf("%s is not in the list, but shares a line with %s, which is: leave out %[2]s, or neither", excluded, neighbour)
+}
+
+// isCentre is as near as the config comes to saying that a line leads to another switch.
+func (d *directory) isCentre(line *LineConfig) bool {
+	return line.Site != "" || line.WatchNumbers && !line.Subscriber && line.Address != d.Centre
+}
+
+// circularForSite returns what a copy for another site's centre stands for: a list, or the centre's own name.
+func (d *directory) circularForSite(centre outlet, address telegram.Address) telegram.Address {
+	if centre.list == "" {
+		return telegram.Address{Index: centre.line.Address, Control: address.Control}
+	}
+	everywhere := func(*LineConfig) bool { return true }
+	return telegram.Address{Index: centre.list, Control: address.Control, Except: d.exclusionsFor(centre.line, address, everywhere)}
+}
+
+// circularByLine returns the address under which a line's centre gets a circular, so that its own list is used (§ 10.12).
+// As in § 9.3.3.3 it is that centre's name and the list's. A centre with no such list prints it for its own staff.
+func (d *directory) circularByLine(centre outlet, address telegram.Address) string {
+	line := centre.line
+	circular := telegram.Address{Index: indexAt(line.Address, centre.list), Control: address.Control}
+	circular.Except = d.exclusionsFor(line, address, func(other *LineConfig) bool { return other == line || d.isCentre(other) })
+	// This stands for our own subscribers too. So it never comes back, even round a ring of centres.
+	if !slices.Contains(circular.Except, d.Centre) {
+		circular.Except = append(circular.Except, d.Centre)
+	}
+	if !fitsIndex(line.Address, centre.list) {
+		return line.Address + "-" + d.Centre + " " + circular.String()
+	}
+	return circular.String()
+}
+
+// exclusionsFor returns an address's exclusions as another centre can read them. It may have no list of the
+// same name, so one that is left out also goes as its members. Only the directions on some lines are given.
+func (d *directory) exclusionsFor(centre *LineConfig, address telegram.Address, matters func(*LineConfig) bool) (except []string) {
+	add := func(index string) {
+		if !slices.Contains(except, index) {
+			except = append(except, index)
+		}
+	}
+	for _, excluded := range address.Except {
+		unwanted, _ := d.lookUp(excluded, 0)
+		if len(unwanted) == 0 {
+			add(excluded)
+		}
+		for _, o := range unwanted {
+			if o.list != "" {
+				add(o.list)
+			}
+			if o.ship {
+				add(indexAt(centre.Address, o.to.Target()))
+			} else if o.line != nil && matters(o.line) {
+				add(o.index)
+			}
+		}
+	}
+	return except
+}
+
+func fitsIndex(centre, name string) bool {
+	return indexAt(centre, name) == centre+inLettersOf(centre, name)
+}
+
+func inLettersOf(centre, name string) string {
+	if telegram.WordsFor(centre) == telegram.Latin {
+		return telegram.InLatin(name)
+	}
+	return name
+}
+
+// indexAt returns the name alone if the two are too long for one index.
+func indexAt(centre, name string) string {
+	name = inLettersOf(centre, name)
+	if utf8.RuneCountInString(centre+name) > telegram.MaxIndex {
+		return name
+	}
+	return centre + name
+}
+
+// ownLine marks a place on an earlier centre's own line. Another centre may have a line of the same name, as for its supervisor.
+const ownLine = "own:"
+
+// placesOf returns this centre, and the places that a circular reaches or leaves out, for other sites to pass over.
+func (d *directory) placesOf(outlets []outlet, except []string) []string {
+	outlets = slices.Clone(outlets)
+	for _, excluded := range except {
+		unwanted, _ := d.lookUp(excluded, 0)
+		outlets = append(outlets, unwanted...)
+	}
+	places := []string{d.Centre}
+	for _, o := range outlets {
+		if isSameAtEverySite(o) || o.line != nil && o.line.Site != "" {
+			places = append(places, d.placeOf(o))
+		} else if o.line != nil {
+			places = append(places, ownLine+d.placeOf(o))
+		}
+	}
+	return places
+}
+
+// isSameAtEverySite is not true of such an address as fec:all.
+func isSameAtEverySite(o outlet) bool { return o.ship || o.to.Scheme() == "mail" }
+
+// withoutServed leaves the centre's own staff in a list, since the copy that has come was for the centre.
+func (d *directory) withoutServed(outlets []outlet, served []string) []outlet {
+	if len(served) == 0 {
+		return outlets
+	}
+	isServed := map[string]bool{}
+	for _, place := range served {
+		isServed[place] = true
+	}
+	return slices.DeleteFunc(outlets, func(o outlet) bool {
+		place := d.placeOf(o)
+		isAtAnotherSite := o.line != nil && o.line.Site != ""
+		return o.list != "" && place != d.Centre && (isServed[place] || isAtAnotherSite && isServed[ownLine+place])
+	})
+}
+
+// knownOnly drops the exclusions that mean nothing here. They are no slips, since the first centre knew them.
+func (d *directory) knownOnly(except []string) []string {
+	d.updateFleet()
+	return slices.DeleteFunc(except, func(excluded string) bool {
+		_, unknown := d.lookUp(excluded, 0)
+		return unknown != nil
+	})
+}
+
+// ownCirculars returns our addresses for the circulars that another site has sent to this centre.
+func (d *directory) ownCirculars(circulars []string) (to []core.Address) {
+	for _, circular := range circulars {
+		address := telegram.Address{Index: d.Centre}
+		if parsed, err := telegram.ParseAddresses(circular); err == nil {
+			address.Control = parsed[0].Control
+			if list, known := d.groupNames.Find(parsed[0].Index); known {
+				address.Index, address.Except = list, d.knownOnly(parsed[0].Except)
+			}
+		}
+		to = append(to, core.Address(Scheme+":"+address.String()))
+	}
+	return to
+}
+
+// ownCirculars does the same for the addresses that another centre has sent by this line. An exclusion of that
+// centre marks a circular, and stands for all that lies beyond it.
+func (l *line) ownCirculars(addresses []telegram.Address) (own []telegram.Address) {
+	d := l.centre.directory
+	for _, address := range addresses {
+		address.Except = d.knownOnly(address.Except)
+		if !slices.ContainsFunc(address.Except, func(excluded string) bool { return d.byUsualName(excluded) == l.Address }) {
+			own = append(own, address)
+			continue
+		}
+		address.Except = append(address.Except, l.Also...)
+		// A long name follows ours, which then has the mark too.
+		last := len(own) - 1
+		followsOurs := last >= 0 && telegram.Is(own[last].Index, d.Centre) && len(own[last].Except) > 0
+		_, isList := d.groupNames.Find(address.Index)
+		switch {
+		case followsOurs && isList:
+			own[last] = address
+		case followsOurs:
+			own[last].Except = nil
+		default:
+			own = append(own, address)
+		}
+	}
+	return own
+}
