@@ -23,7 +23,8 @@ func checkCommand() *cobra.Command {
 		Use:   "check",
 		Short: "Try a station's config and all that it names, without transmitting",
 		Long: "Read the config, load each script and plugin, open each sound card, look for each PTT, verify\n" +
-			"the store and log in to the mail servers. Nothing is keyed, sent or stored.",
+			"the store, try the telex lines and log in to the mail servers.\n" +
+			"Nothing is keyed, sent or stored.",
 		Args: arguments(0, 0),
 	}
 	path := configFlag(command.Flags())

@@ -64,7 +64,7 @@ func rootCommand() *cobra.Command {
 		{"On the air:", []*cobra.Command{callCommand(), answerCommand(), sendCommand(), collectCommand(), devicesCommand(), tuneCommand(), airCommand()}},
 		{"A station:", []*cobra.Command{
 			initCommand(), checkCommand(), runCommand(), reloadCommand(), messagesCommand(), logCommand(), replayCommand(),
-			shipCommand(), mailboxCommand(), queueCommand(), telegramCommand(), backupCommand(), exportCommand(),
+			shipCommand(), mailboxCommand(), queueCommand(), telegramCommand(), trunkCommand(), backupCommand(), exportCommand(),
 		}},
 		{"Scripts and plugins:", []*cobra.Command{scriptCommand(), pluginCommand()}},
 	} {

@@ -45,7 +45,7 @@ func telexLine(address, out, in, listen string) string {
 }
 
 // runStation runs a station with no radio.
-func runStation(t *testing.T, folder, config string) *product.Process {
+func runStation(t testing.TB, folder, config string) *product.Process {
 	t.Helper()
 	testkit.Write(t, folder, "station.toml", config)
 	run := product.Start(t, folder, nil, "run")
@@ -53,7 +53,7 @@ func runStation(t *testing.T, folder, config string) *product.Process {
 	return run
 }
 
-func kill(t *testing.T, p *product.Process) {
+func kill(t testing.TB, p *product.Process) {
 	testkit.Must(t, p.Process.Kill())
 	p.Status()
 }
@@ -102,6 +102,28 @@ func TestTelegramsCrossToShipsMailAndBroadcasts(t *testing.T) {
 	hull.types("ZCZC 002", "CQCQ", "TO ALL SHIPS", "NNNN")
 	c.Err.Await(t, "to=fec:all@hf")
 	kill(t, listener)
+}
+
+func TestAShipsAddressLine(t *testing.T) {
+	t.Parallel()
+	line := testkit.FreeAddress(t)
+	c := startCoast(t, t.TempDir(), "alphabet = 'mtk2'", "[coast]\nchannel_name = 'netc'\n[telex]\ncentre = 'МСК'\n"+
+		telexLine("ЛНГ", "МЛА", "ЛМА", line)+"[[telex.address]]\nindex = 'ВСЕМ'\nto = ['ЛНГЧШМ', 'ЛНГЕНК']\n")
+	petersburg := startNetcat(t, line)
+	c.mail("Berth 4")
+	said := product.OnAir(t, c.air, "call --alphabet mtk2 "+shipCall, "+?STSЛНГШРМ ЛНГЕНК+?ОДИН НННН+?STS ВСЕМ+?ДВА НННН+?"+
+		"STSВСТ ЛНГШРМ+?ТРИ НННН+?STS ДД ЛНГШРМ+?DEL 1\nПЯТЬ\nНННН+?STSPRI ЛНГШРМ+?ШЕСТЬ НННН+?ССС ЛНГ+?АЛЛО НННН+?BRK+").Succeeds()
+	testkit.Contains(t, said, "+++ BCT NETC", "+++ PRI NETC", "GA\nДД IS NO PRIORITY")
+	testkit.Equal(t, strings.Count(said, "GA\nGA TEXT"), 5)
+	petersburg.Await(t, "АЛЛО \r\n")
+	testkit.Contains(t, petersburg.String(), "ЛЛ ЛНГШРМ ЛНГЕНК\r\nFROM UFGE\r\nОДИН", "ЛЛ ЛНГЧШМ ЛНГЕНК\r\nFROM UFGE\r\nДВА",
+		"ЛЛ ЛНГШРМ\r\nFROM UFGE\r\nТРИ", "ДД ЛНГШРМ\r\nFROM UFGE\r\nШЕСТЬ")
+	testkit.Contains(t, c.run("messages --json"), `DEL 1\nПЯТЬ`)
+	testkit.Contains(t, c.run("mailbox show 1"), "Berth 4")
+
+	date := regexp.MustCompile(`NETC(\d{4})`).FindStringSubmatch(said)[1]
+	said = product.OnAir(t, c.air, "call "+shipCall, fmt.Sprintf("+?RPT %s 1 NETC 1+?RPT %[1]s O NETC 1+?BRK+", date)).Succeeds()
+	testkit.Contains(t, said, "NO SUCH MSG\nGA\nIN YOUR MAILBOX")
 }
 
 func TestTelegramCheckAndSend(t *testing.T) {

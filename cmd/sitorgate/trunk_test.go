@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"net"
+	"os"
 	"os/exec"
 	"strings"
 	"testing"
@@ -38,6 +39,13 @@ func (n *natsServer) start() {
 func (n *natsServer) kill() {
 	testkit.Must(n.t, n.process.Process.Kill())
 	_ = n.process.Wait()
+}
+
+// wipe restarts the server with an empty store.
+func (n *natsServer) wipe() {
+	n.kill()
+	testkit.Must(n.t, os.RemoveAll(n.folder))
+	n.start()
 }
 
 func (n *natsServer) site(name string) string {

@@ -12,6 +12,7 @@ import (
 	"github.com/sitorgate/sitorgate/bridges/email"
 	"github.com/sitorgate/sitorgate/cmd/internal/exact"
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/airtext"
 	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/core/ident"
 	"github.com/sitorgate/sitorgate/core/station"
@@ -42,6 +43,7 @@ type coastTable struct {
 	OBS           string   `toml:"obs" json:"obs,omitempty"`
 	AMV           string   `toml:"amv" json:"amv,omitempty"`
 	TrafficList   string   `toml:"traffic_list" json:"traffic_list,omitempty"`
+	ChannelName   string   `toml:"channel_name" json:"channel_name,omitempty"`
 	UTCOffset     float64  `toml:"utc_offset" json:"utc_offset"`
 	Addresses     freeForm `toml:"addresses" json:"addresses,omitempty"`
 	Channels      freeForm `toml:"channels" json:"channels,omitempty"`
@@ -96,6 +98,7 @@ func (d *document) withCoast(own []station.Extension) []station.Extension {
 		table.TLX = "itelex:"
 	}
 	checked(d, "coast.schedule_every", table.ScheduleEvery, positive)
+	table.ChannelName = parsed(d, "coast.channel_name", table.ChannelName, parseChannelName)
 	settings, err := json.Marshal(table)
 	d.fail("coast", err)
 	config := scripts.Config{Name: coastScript, Path: scripts.BundledPrefix + coastScript, Settings: settings, Files: d.absolute(cmp.Or(table.Files, "files"))}
@@ -105,6 +108,17 @@ func (d *document) withCoast(own []station.Extension) []station.Extension {
 	script, err := scripts.New(config)
 	d.fail("coast.script", err)
 	return append(own, exact.NewCoast(table.exactSettings()), script)
+}
+
+var channelName = regexp.MustCompile(`^[A-Z]{2,8}$`)
+
+// parseChannelName takes only letters, since a receipt has the date straight after them (§ 10.9).
+func parseChannelName(text string) (string, error) {
+	name := strings.ToUpper(text)
+	if !channelName.MatchString(name) || airtext.Prepare(code.ITA2, name) != name {
+		return "", errors.New(`give 2 to 8 Latin letters with no signal such as NNNN among them, as in "NETC"`)
+	}
+	return name, nil
 }
 
 // exactSettings leave it off beside a dialogue of the operator's own, whose rules it would pass by.

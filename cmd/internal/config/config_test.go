@@ -29,6 +29,7 @@ func TestFaultsNameTheLineAndTheFix(t *testing.T) {
 		"[[ship]]\nid = \"364775427\"":                                       ":1: a ship needs an id, and a callsign",
 		"[[ship]]\nid = \"32610\"\ncallsign = \"GBTT\"":                      ":2: a ship with no MMSI is known only by its answer-back",
 		"[coast]\noperator = \"a@b.org\"":                                    `:2: "a@b.org" needs its scheme`,
+		"[station]\nid = '1234'\n[coast]\nchannel_name = 'HF1'":              ":4: give 2 to 8 Latin letters",
 		"[email]\nlisten = \"25\"":                                           `:2: "25" is not HOST:PORT`,
 		"[email]\nlisten = \":25\"\nlogins = \"a:b\"":                        ":3: write each login",
 		"[email.imap]\nserver = \"imaps://h\"":                               ":2: IMAP takes a username",

@@ -47,13 +47,8 @@ func (f *File) fixed() map[string]reflect.Value {
 	for _, extension := range f.Extensions {
 		extensions = append(extensions, extension.Name())
 	}
-	var claimed []shipTable
-	if d.lines["trunk"] != 0 {
-		claimed = d.Ships
-	}
 	fixed := map[string]reflect.Value{
 		"[station]": of(d.Station), "[[radio]]": of(d.Radios), "incoming mail in [email]": of(incoming), "the list of scripts, plugins and bridges": of(extensions),
-		"the ships that the trunk announces": of(claimed),
 	}
 	for name, table := range d.bridgeTables() {
 		fixed["["+name+"]"] = of(table)

@@ -27,9 +27,11 @@ type telexTable struct {
 type lineTable struct {
 	Address      string `toml:"address"`
 	Also         texts  `toml:"also"`
+	OtherNames   texts  `toml:"other_names"`
 	Out          string `toml:"out"`
 	In           string `toml:"in"`
 	Mode         string `toml:"mode"`
+	Subscriber   bool   `toml:"subscriber"`
 	Listen       string `toml:"listen"`
 	Dial         string `toml:"dial"`
 	Number       string `toml:"number"`
@@ -109,7 +111,8 @@ func (d *document) telex(network *telex.ITelex) telex.Config {
 		if group.Index == "" || len(group.To) == 0 || slices.ContainsFunc(config.Groups, func(g telex.Group) bool { return g.Index == index }) {
 			d.fail(key+"index", errors.New("each [[telex.address]] needs an index of its own, and to = [...] with what it stands for"))
 		}
-		if index != "" && (index == config.Centre || slices.ContainsFunc(config.Lines, func(l telex.LineConfig) bool { return l.Address == index || slices.Contains(l.Also, index) })) {
+		hasIndex := func(l telex.LineConfig) bool { return slices.Contains(directionsOf(l), index) }
+		if index != "" && (index == config.Centre || slices.ContainsFunc(config.Lines, hasIndex)) {
 			d.fail(key+"index", fmt.Errorf("%s is already a direction: give the list another name", index))
 		}
 		config.Groups = append(config.Groups, telex.Group{Index: index, To: group.To})
@@ -140,13 +143,16 @@ func (d *document) telexLine(key string, table lineTable) telex.LineConfig {
 		Encoding: parsed(d, key+"encoding", table.Encoding, telex.ParseEncoding),
 		ITelex:   parsed(d, key+"protocol", table.Protocol, either("text", "itelex")),
 		Alphabet: parsed(d, key+"alphabet", table.Alphabet, code.ParseAlphabet),
-		Baud:     checked(d, key+"baud", table.Baud, positive), Echo: table.Echo,
+		Baud:     checked(d, key+"baud", table.Baud, positive), Echo: table.Echo, Subscriber: table.Subscriber,
 	}
 	if table.Spool != "" {
 		line.Spool = d.resolve(table.Spool)
 	}
 	for _, direction := range table.Also {
 		line.Also = append(line.Also, parsed(d, key+"also", direction, telex.ParseName))
+	}
+	for _, name := range table.OtherNames {
+		line.OtherNames = append(line.OtherNames, parsed(d, key+"other_names", name, telex.ParseName))
 	}
 	ways := slices.DeleteFunc([]string{cmp.Or(table.Listen, table.Number), table.Dial, table.Serial, table.Spool, table.Site}, func(way string) bool { return way == "" })
 	switch {
@@ -164,6 +170,10 @@ func (d *document) telexLine(key string, table lineTable) telex.LineConfig {
 	return line
 }
 
+func directionsOf(line telex.LineConfig) []string {
+	return slices.Concat([]string{line.Address}, line.OtherNames, line.Also)
+}
+
 // checkLineNames compares the last line with those before it.
 func (d *document) checkLineNames(key string, lines []telex.LineConfig) {
 	line := lines[len(lines)-1]
@@ -179,9 +189,9 @@ func (d *document) checkLineNames(key string, lines []telex.LineConfig) {
 				d.fail(key+"out", fmt.Errorf("line %s already has the routing index %s", other.Address, route))
 			}
 		}
-		for _, direction := range append([]string{line.Address}, line.Also...) {
+		for _, direction := range directionsOf(line) {
 			parallel := line.Address == other.Address && line.Site+other.Site == ""
-			if !parallel && direction != "" && (direction == other.Address || slices.Contains(other.Also, direction)) {
+			if !parallel && direction != "" && slices.Contains(directionsOf(other), direction) {
 				d.fail(key+"address", fmt.Errorf("line %s already serves %s", other.Address, direction))
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"net/url"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/sitorgate/sitorgate/bridges/trunk"
 	"github.com/sitorgate/sitorgate/core/station"
@@ -36,10 +37,11 @@ func (d *document) trunk() trunk.Config {
 	table := d.Trunk
 	config := trunk.Config{
 		Site: parsed(d, "trunk.site", table.Site, trunk.ParseName), Network: parsed(d, "trunk.network", table.Network, trunk.ParseName),
-		Servers: table.Servers, Replicas: checked(d, "trunk.replicas", table.Replicas, positive),
+		Data: d.dataFolder(), Servers: table.Servers, Replicas: checked(d, "trunk.replicas", table.Replicas, positive),
 		Username: table.Username, Password: d.secret("trunk.password", table.Password, table.PasswordFile),
 		Token: d.secret("trunk.token", table.Token, table.TokenFile),
 	}
+	config.Named = d.namedSites()
 	if table.Site == "" || len(table.Servers) == 0 {
 		d.fail("trunk", errors.New(`a trunk needs this station's name and a server: add site = "north" and servers = "nats://HOST:4222"`))
 	}
@@ -60,4 +62,22 @@ func (d *document) trunk() trunk.Config {
 		}
 	}
 	return config
+}
+
+// namedSites returns those of the telex lines and the routes.
+func (d *document) namedSites() (sites []string) {
+	for _, line := range d.Telex.Lines {
+		if line.Site != "" {
+			sites = append(sites, strings.ToLower(line.Site))
+		}
+	}
+	for _, route := range d.Routes {
+		for _, to := range addresses(route.To) {
+			if site, _, _ := strings.Cut(to.Target(), "/"); to.Scheme() == trunk.Scheme {
+				sites = append(sites, strings.ToLower(site))
+			}
+		}
+	}
+	slices.Sort(sites)
+	return slices.Compact(sites)
 }

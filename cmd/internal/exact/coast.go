@@ -3,13 +3,11 @@ package exact
 import (
 	"context"
 	"errors"
-	"regexp"
 	"slices"
 	"sync/atomic"
 	"time"
 
 	"github.com/sitorgate/sitorgate/core"
-	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/core/station"
 )
 
@@ -93,8 +91,6 @@ func openingOf(ctx context.Context, d *station.Dialogue) (_ Opening, found bool)
 	return 0, false
 }
 
-var notLetterOrDigit = regexp.MustCompile(`[^A-Z0-9]`)
-
 // identify has the rules of the plain dialogue, but asks for an answer-back only if it matters.
 func (c *Coast) identify(ctx context.Context, d *station.Dialogue) (core.Ship, bool) {
 	const patience = 20 * time.Second
@@ -107,9 +103,8 @@ func (c *Coast) identify(ctx context.Context, d *station.Dialogue) (core.Ship, b
 		return ships[i], true
 	}
 	given, _ := d.WhoAreYou(ctx, patience) // none agrees with nothing
-	squeezed := func(text string) string { return notLetterOrDigit.ReplaceAllString(code.ITA2.Fold(text).Text, "") }
 	for _, ship := range ships {
-		if (d.Peer == "" || d.Peer == ship.ID) && ship.Answerback != "" && squeezed(ship.Answerback) == squeezed(given) {
+		if (d.Peer == "" || d.Peer == ship.ID) && ship.HasAnswerback(given) {
 			return ship, true
 		}
 	}

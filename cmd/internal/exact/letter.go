@@ -128,7 +128,7 @@ var repeatSubject = regexp.MustCompile(`^RPT (\d+)`)
 
 // LetterOf returns what waits in a mailbox as a teleprinter gets it, with its files only named.
 func LetterOf(d core.Delivery) Letter {
-	l := Letter{Number: max(d.MessageID, 0), Date: d.Created, From: d.From, ReplyTo: d.ReplyTo, Subject: d.Subject, Text: d.Text}
+	l := Letter{Number: d.ShipNumber(), Date: d.Created, From: d.From, ReplyTo: d.ReplyTo, Subject: d.Subject, Text: d.Text}
 	if repeat := repeatSubject.FindStringSubmatch(d.Subject); repeat != nil && l.Number == 0 {
 		l.Number, _ = strconv.ParseInt(repeat[1], 10, 64)
 	}

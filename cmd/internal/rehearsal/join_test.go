@@ -48,6 +48,7 @@ func TestAShipIsJoinedToALineTurnByTurn(t *testing.T) {
 			d := station.NewDialogue("", link)
 			nobody, _ := s.Join(ctx, d, "other:x")
 			busy, _ := s.Join(ctx, d, "test:busy")
+			_ = d.Write("GA") // the steps below show whether it came
 			joined, _ := s.Join(ctx, d, "test:free")
 			answers <- nobody + " " + busy + " " + joined
 		}()
@@ -57,7 +58,7 @@ func TestAShipIsJoinedToALineTurnByTurn(t *testing.T) {
 	testkit.Must(t, err)
 	p := &player{link: radio.Call(ctx, stationSelcall)}
 	for _, step := range []step{
-		{verb: ">", argument: "+?"}, {verb: "<", argument: "GA TEXT"},
+		{verb: ">", argument: "+?"}, {verb: "<", argument: "GA"}, {verb: "<", argument: "GA TEXT"},
 		{verb: ">", argument: "ONE"}, {verb: ">", argument: "TWO +?"}, {verb: "<", argument: "ONE/TWO + ?"},
 		{verb: ">", argument: "BYE NNNN"},
 	} {

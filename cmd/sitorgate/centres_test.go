@@ -1,0 +1,69 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/sitorgate/sitorgate/internal/testkit"
+)
+
+func TestCommandsCrossTheTrunk(t *testing.T) {
+	t.Parallel()
+	sites := startSites(t, startNATS(t), 3, "")
+	north, south, west := sites[0], sites[1], sites[2]
+	west.files("DOVOPS", "ANOTHERS")
+	south.awaitPrinted("ANOTHERS")
+	north.files("DOVOPS", "OUR OWN")
+	south.files("HULOPS", "FOR US")
+	south.awaitPrinted("OUR OWN")
+	north.awaitPrinted("FOR US")
+
+	north.files("SOUMX", "TIM")
+	north.awaitPrinted(" SOUMX000\r\nFF HUL\r\nIHU", "002 ", " HUL\r\n+++ ", " SOU\r\n")
+	north.files("SOUMX", "RRR ODO 1 20")
+	north.files("SOUMX", "RRR IDO 1")
+	north.files("SOUMX", "CNX DOV")
+	north.awaitPrinted("RRR-001 1 MSGS RETRIEVED")
+	north.awaitPrinted(duplicateMark, "RRR-001 HUL ODO", "OUR OWN")
+	north.awaitPrinted(duplicateMark, "RRR-002 HUL IDO001", "FOR US")
+	north.awaitPrinted("+++ CNX DOV NA")
+	testkit.Equal(t, len(having(north.printed(), "ANOTHERS")), 0)
+	north.call("STS SOUMX+?TIM\nNNNN\n")
+	testkit.Eventually(t, "the ship's answer", func() bool { return len(having([]string{north.run("messages")}, " UFGE\n", "+++ ")) > 0 })
+}
+
+func TestACircularReachesEachMemberOfEverySitesListOnce(t *testing.T) {
+	t.Parallel()
+	sites := startSites(t, startNATS(t), 3, "")
+	// Each site lists the other centres, the ship, its own subscriber and one of another site.
+	for i, s := range sites {
+		next, last := sites[(i+1)%3], sites[(i+2)%3]
+		s.kill()
+		s.config += fmt.Sprintf("[[telex.address]]\nindex = 'ALL'\nto = ['%s', '%s', 'UFGE', '%s', 'HULPAY']\n", next.centre, last.centre, s.subscriber)
+		s.start()
+	}
+	north, south, west := sites[0], sites[1], sites[2]
+	north.files("CONTROL ALL", "FIRST")
+	north.files("ALL-DOV-UFGE-HUL", "SECOND")
+	west.awaitPrinted("SECOND")
+	north.files("SOUALL", "THIRD")
+	for _, s := range sites {
+		s.awaitPrinted("THIRD")
+		testkit.Equal(t, len(having(s.printed(), "FIRST")), 1)
+	}
+	testkit.Equal(t, len(having(append(south.printed(), north.printed()...), "SECOND")), 0)
+	said := north.call("MSG")
+	testkit.Equal(t, fmt.Sprint(strings.Count(said, "FIRST"), strings.Count(said, "SECOND"), strings.Count(said, "THIRD")), "1 0 1")
+}
+
+func TestTheExampleOfTwoSites(t *testing.T) {
+	t.Parallel()
+	north, south := testkit.FreeAddress(t), testkit.FreeAddress(t)
+	ports := strings.NewReplacer("127.0.0.1:4222", startNATS(t).address, "127.0.0.1:2301", north, "127.0.0.1:2302", south)
+	for _, name := range []string{"north", "south"} {
+		runStation(t, t.TempDir(), ports.Replace(testkit.Read(t, testkit.Root(), "examples", "two-sites", name, "station.toml")))
+	}
+	startNetcat(t, north).types("ZCZC 001", "DOV", "PILOT AT NOON", "NNNN")
+	startNetcat(t, south).Await(t, "FF DOV\r\nPILOT AT NOON")
+}
