@@ -87,9 +87,14 @@ func TestTelegramsCrossThreeStationsOnceThoughTheServerIsKilled(t *testing.T) {
 	sender.types("ЗЦЗЦ 100", "ФФ АРХXXXX АРХСУП", "NOBODY", "НННН").Await(t, "STF АРХXXXX\r\n")
 	testkit.Equal(t, waitingIn(t, centre, "OPERATOR"), 1)
 	runStation(t, t.TempDir(), nats.site("radio")).Err.Await(t, "another station is connected as radio")
-	stored := product.Run(t, radio, "", "messages", "--json")
+	// The mailbox is what counts. A text that was taken over, while its sender was still reconnecting, has no message here.
+	show := []string{"mailbox", "show"}
+	for line := range strings.Lines(product.Run(t, radio, "", "mailbox", "list", "UFGE")) {
+		show = append(show, strings.Fields(line)[0])
+	}
+	waiting := product.Run(t, radio, "", show...)
 	for i := range count {
-		testkit.Equal(t, strings.Count(stored, fmt.Sprintf("TEXT %d.", i)), 1)
+		testkit.Equal(t, strings.Count(waiting, fmt.Sprintf("TEXT %d.", i)), 1)
 	}
 	testkit.Equal(t, waitingIn(t, radio, "UFGE"), count)
 	testkit.Equal(t, waitingIn(t, centre, "UFGE"), 0)
