@@ -25,7 +25,9 @@ func TestDialogues(t *testing.T) {
 			onLink(`local a, b, c = link:read_line(), link:read_line(), link:read_line(); link:write_line(c, b, a)`), "> 1; > 2; > 3 +?; < 321; closed"},
 		"a question passes over what came before, which is stored": {
 			onLink(`link:write_line(link:ask("Q"))`) + keeper, "> EARLY +?; < Q; >; > LATE +?; < LATE; closed; log stored EARLY"},
-		"an empty turn is an empty answer":    {onLink(`link:write_line("(", link:ask("Q"), ")")`), "< Q; > +?; < ()"},
+		"an empty turn is an empty answer": {onLink(`link:write_line("(", link:ask("Q"), ")")`), "< Q; > +?; < ()"},
+		"a caller waits for the queued broadcasts": {
+			`sitor.on("start", function() for i = 1, 4 do sitor.broadcast{ text = ("QST " .. i .. " "):rep(60) } end end)` + onLink(`link:write_line("HI")`), "call 364775427; < HI"},
 		"a time-out":                          {onLink(`link:write_line(select(2, link:ask("Q", 5)))`), "< Q; < TIMEOUT; closed"},
 		"a caller that goes":                  {onLink(`sitor.log(link:ask("Q"))`), "< Q; hangup; log nil closed"},
 		"the answer-back":                     {onLink(`link:write_line(link:who_are_you(), " ", link:read_line())`), "> AHEAD; < 364775427 AHEAD"},
@@ -53,6 +55,7 @@ func TestDialogues(t *testing.T) {
 
 func TestAFailingTranscriptSaysWhere(t *testing.T) {
 	hello := onLink(`link:write_line("HELLO")`)
+	rehearse(t, hello, "with [[radio]]; with audio = 'exec:true'; < HELLO").Fails("cannot add a radio")
 	rehearse(t, hello, "# note; < GOODBYE").Fails(`a.txt:2: expected "GOODBYE", but the station said "HELLO"`)
 	rehearse(t, hello, "with memory = 1; closed").Fails("in a `with` line: unknown key")
 	rehearse(t, hello, "expect HELLO").Fails("a.txt:1: a line cannot start")

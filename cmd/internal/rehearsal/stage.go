@@ -14,6 +14,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/sitorgate/sitorgate/cmd/internal/air"
 	"github.com/sitorgate/sitorgate/cmd/internal/config"
@@ -103,6 +104,10 @@ func (s *Stage) open(script string, with []string, log io.Writer, listening star
 	if err != nil {
 		return errors.New(configPlace.ReplaceAllString(err.Error(), "in a `with` line: "))
 	}
+	// A transcript is not the operator's config, and a radio may name a command to run.
+	if len(settings.Radios) > 1 {
+		return errors.New("a `with` line cannot add a radio: the script is tried on a simulated one")
+	}
 	s.script, _ = settings.Extensions[0].(*scripts.Script)
 	settings.Extensions = append(settings.Extensions, listening)
 	settings.Log = printout.NewLog(log, slog.LevelInfo)
@@ -188,5 +193,16 @@ func (s *Stage) Call(ctx context.Context, from ident.ID) (*onair.Link, error) {
 	if err != nil {
 		return nil, err
 	}
+	// A call that began in the gap between two broadcasts would go unheard under the second.
+	const longestWait = time.Minute
+	eventually(ctx, longestWait, func() bool { return !s.hasBroadcastsDue() })
 	return radio.Call(ctx, map[bool]ident.ID{true: stationMMSI, false: stationSelcall}[from.Long()]), nil
+}
+
+func (s *Stage) hasBroadcastsDue() bool {
+	queued, _ := s.station.Store().DeliveriesIn(core.Queued)
+	return slices.ContainsFunc(queued, func(d core.Delivery) bool {
+		onAir := d.To.Scheme() == station.SchemeFEC || d.To.Scheme() == station.SchemeNavtex
+		return onAir && !d.NextTry.After(time.Now())
+	})
 }
