@@ -34,3 +34,16 @@ func (p *Periodogram) Add(power []float64, frame []float32) {
 		power[i] += float64(real(bin)*real(bin) + imag(bin)*imag(bin))
 	}
 }
+
+// AddIQ is Add for a frame of pairs, I first. Power starts at a bin that may be negative, for a frequency below the middle.
+func (p *Periodogram) AddIQ(power []float64, firstBin int, pairs []float32) {
+	for i, weight := range p.window {
+		half := float32(weight / 2) // all of a complex tone lies at one frequency
+		p.frame[i] = complex(pairs[2*i]*half, pairs[2*i+1]*half)
+	}
+	spectrum := p.fft.transform(p.frame)
+	for i := range power {
+		bin := spectrum[(firstBin+i)&(len(spectrum)-1)]
+		power[i] += float64(real(bin)*real(bin) + imag(bin)*imag(bin))
+	}
+}

@@ -14,14 +14,16 @@ import (
 
 type lockstepSource struct{}
 
-func (lockstepSource) accepts(address string) bool {
-	_, _, err := net.SplitHostPort(address)
-	return err == nil
+func (lockstepSource) check(address string) error {
+	if _, _, err := net.SplitHostPort(address); err != nil {
+		return errForm
+	}
+	return nil
 }
 
 func (lockstepSource) traits(string) Traits { return Traits{Sends: true, Reconnects: true} }
 
-func (lockstepSource) open(address string, options Options) (Port, error) {
+func (lockstepSource) open(_ context.Context, address string, options Options) (Port, error) {
 	return dialPCM(address, cmp.Or(options.Rate, DefaultRate))
 }
 

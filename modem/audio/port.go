@@ -41,6 +41,18 @@ type Adviser interface {
 	Advice() string
 }
 
+// A Reporter is a Port that can say what its far end is giving. Report is safe to call while the port runs.
+type Reporter interface {
+	Report() Report
+}
+
+// A Report describes a live source.
+type Report struct {
+	Source string // in words, such as "R820T tuner, direct sampling"
+	Gaps   int64  // the times that samples were lost or held up
+	Advice string // what seems to be wrong, and what to try
+}
+
 // DefaultRate is the sample rate of audio whose rate is ours to choose.
 const DefaultRate = 48000
 
@@ -48,7 +60,7 @@ const DefaultRate = 48000
 type Options struct {
 	Rate    int     // for audio that does not state its own
 	Channel Channel // to listen on. A card also sends on it alone, if it is set
-	// IQ makes a recording or standard input give its samples in pairs, Rate of them in a second.
+	// IQ makes a recording or a stream give its samples in pairs, Rate of them in a second.
 	IQ IQ
 	// Judge, if set, decides what a recording with two channels holds, in place of Channel. Open waits for it. A recording may then
 	// give IQ that was not asked for: see Examined.
@@ -57,6 +69,10 @@ type Options struct {
 	ReceiveOnly bool
 	// Buffer is the latency to ask a card for in each direction. If zero it is 10 ms, or 200 with ReceiveOnly.
 	Buffer time.Duration
+	// SDR tunes a port whose Traits say that it Tunes.
+	SDR *SDR
+	// Folder is where an exec: command runs. If empty it is our own.
+	Folder string
 }
 
 // CheckRate reports a rate that such a port cannot have.

@@ -19,7 +19,12 @@ import (
 // A fileSource is a recording or a named pipe.
 type fileSource struct{}
 
-func (fileSource) accepts(path string) bool { return path != "" }
+func (fileSource) check(path string) error {
+	if path == "" {
+		return errForm
+	}
+	return nil
+}
 
 var recordingExtensions = []string{".wav", ".flac", ".mp3", ".ogg", ".opus", ".m4a", ".aif", ".aiff", sigmfArchive, sigmfMeta, sigmfData}
 
@@ -32,7 +37,7 @@ func (fileSource) traits(path string) Traits {
 	return Traits{IQ: true, Path: true, Recording: recording, Pipe: !recording}
 }
 
-func (fileSource) open(path string, options Options) (Port, error) {
+func (fileSource) open(_ context.Context, path string, options Options) (Port, error) {
 	port, err := openFile(path, options)
 	first, isFile := port.(sizedRecording)
 	if !isFile || first.judge == nil {
@@ -64,11 +69,16 @@ func openFile(path string, options Options) (Port, error) {
 
 type stdinSource struct{}
 
-func (stdinSource) accepts(target string) bool { return target == "" }
+func (stdinSource) check(target string) error {
+	if target != "" {
+		return errForm
+	}
+	return nil
+}
 
 func (stdinSource) traits(string) Traits { return Traits{IQ: true, Pipe: true} }
 
-func (stdinSource) open(_ string, options Options) (Port, error) {
+func (stdinSource) open(_ context.Context, _ string, options Options) (Port, error) {
 	return openRecording(os.Stdin, "standard input", options)
 }
 

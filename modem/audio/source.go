@@ -1,6 +1,7 @@
 package audio
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"strings"
@@ -9,12 +10,14 @@ import (
 // A source is one kind of place that audio comes from. A new one needs a file with a
 // type that implements this, and a line of sources.
 type source interface {
-	// accepts reports whether the text after the colon is well formed.
-	accepts(target string) bool
+	// check reports what is wrong with the text after the colon. With errForm, the user is shown every form.
+	check(target string) error
 	traits(target string) Traits
 	// open may wait for the first samples. Its error wraps errors.ErrUnsupported if no later try could work.
-	open(target string, options Options) (Port, error)
+	open(ctx context.Context, target string, options Options) (Port, error)
 }
+
+var errForm = errors.New("it has the wrong form")
 
 var sources = []struct {
 	kind Kind
@@ -22,6 +25,10 @@ var sources = []struct {
 	source
 }{
 	{Card, "card:NAME", cardSource{}},
+	{RTLTCP, "rtl_tcp:HOST:PORT", rtlSource{}},
+	{Kiwi, "kiwi:HOST:PORT", kiwiSource{}},
+	{UDP, "udp:HOST:PORT", udpSource{}},
+	{Exec, "exec:COMMAND", execSource{}},
 	{PCM, "pcm:HOST:PORT", lockstepSource{}},
 	{File, "file:PATH", fileSource{}},
 	{Stdin, "stdin", stdinSource{}},
@@ -39,6 +46,10 @@ type Traits struct {
 	Recording bool
 	// Pipe is set if opening it waits for a writer, and takes samples that no later reader gets.
 	Pipe bool
+	// Streams is set if another program sends the samples at its own pace, which should be their rate.
+	Streams bool
+	// Tunes is set if it is tuned by Options.SDR. With OneChannel, each frequency takes a Port of its own.
+	Tunes, OneChannel bool
 }
 
 // Kind is a sort of Port.
@@ -50,6 +61,11 @@ const (
 	PCM   Kind = "pcm"
 	File  Kind = "file"
 	Stdin Kind = "stdin"
+
+	RTLTCP Kind = "rtl_tcp"
+	Kiwi   Kind = "kiwi"
+	UDP    Kind = "udp"
+	Exec   Kind = "exec"
 )
 
 // A Spec names a Port.
@@ -65,10 +81,16 @@ func ParseSpec(text string) (Spec, error) {
 	}
 	kind, target, _ := strings.Cut(text, ":")
 	spec := Spec{Kind(kind), target}
-	if source := spec.source(); source != nil && source.accepts(target) {
-		return spec, nil
+	source := spec.source()
+	if source == nil {
+		return Spec{}, unknownSource(text)
 	}
-	return Spec{}, unknownSource(text)
+	if err := source.check(target); errors.Is(err, errForm) {
+		return Spec{}, unknownSource(text)
+	} else if err != nil {
+		return Spec{}, err
+	}
+	return spec, nil
 }
 
 func unknownSource(text string) error {
@@ -79,6 +101,9 @@ func unknownSource(text string) error {
 	last := len(forms) - 1
 	return fmt.Errorf("%q does not name any audio: use %s or %s", text, strings.Join(forms[:last], ", "), forms[last])
 }
+
+// Known reports whether there is such a kind of port.
+func (k Kind) Known() bool { return Spec{Kind: k}.source() != nil }
 
 func (s Spec) source() source {
 	for _, entry := range sources {
@@ -107,10 +132,15 @@ func (s Spec) Live() bool {
 func (s Spec) String() string { return strings.TrimSuffix(string(s.Kind)+":"+s.Target, ":") }
 
 // ErrLiveIQ is for IQ from a port that cannot give it.
-var ErrLiveIQ = errors.New("IQ is read from a file, a named pipe or standard input: use file:PATH or stdin")
+var ErrLiveIQ = errors.New("this kind of audio cannot be IQ: use rtl_tcp:HOST:PORT, udp:HOST:PORT, exec:COMMAND, file:PATH or stdin")
 
 // Open opens the port that a spec names. For a pipe, it waits for the first samples.
 func Open(spec Spec, options Options) (Port, error) {
+	return OpenContext(context.Background(), spec, options)
+}
+
+// OpenContext is Open that gives up on a server or a recorder when ctx ends. The wait for a pipe cannot be cut short.
+func OpenContext(ctx context.Context, spec Spec, options Options) (Port, error) {
 	source := spec.source()
 	if spec.Kind == "" {
 		source = stdinSource{}
@@ -121,5 +151,5 @@ func Open(spec Spec, options Options) (Port, error) {
 	case options.IQ != "" && !source.traits(spec.Target).IQ:
 		return nil, ErrLiveIQ
 	}
-	return source.open(spec.Target, options)
+	return source.open(ctx, spec.Target, options)
 }

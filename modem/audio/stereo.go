@@ -7,7 +7,7 @@ import (
 // Findings are what a recording has turned out to be.
 type Findings struct {
 	IQ        bool    // its samples come in pairs, as if Options.IQ were set
-	Frequency float64 // Hz at the middle of IQ, if the file says
+	Frequency float64 // Hz at the middle of IQ, or of the dial for audio on the upper sideband; zero if it is not known
 	Channel   Channel // that a Judge has chosen
 	// Skipped is the seconds at its start that a Judge has heard to be empty, and that are not given again.
 	Skipped float64
