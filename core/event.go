@@ -30,6 +30,8 @@ type Event struct {
 	Mode   Mode
 	At     float64 // seconds of audio
 	Centre float64 // Hz
+	// Frequency is that of the radio channel, in Hz. It is zero if the receiver does not know what it is tuned to.
+	Frequency float64
 	// Track tells apart the signals that a receiver prints at once.
 	Track int
 

@@ -101,6 +101,8 @@ type Quality struct {
 	ErrorRate float64 `json:"error_rate"`
 	SNR       float64 `json:"snr"`              // dB in 2500 Hz
 	Centre    float64 `json:"centre,omitempty"` // Hz
+	// Frequency is that of the radio channel, in Hz, if the radio knows it.
+	Frequency float64 `json:"frequency,omitempty"`
 }
 
 // Navtex is the header of a NAVTEX message. A part that was not received is "*".

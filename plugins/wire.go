@@ -14,7 +14,7 @@ func messageToWire(m core.Message) *pluginv1.Message {
 		Id: m.ID, Received: m.Received.Unix(), Kind: string(m.Kind), Source: m.Source,
 		Sender: m.From, To: m.To, Subject: m.Subject, Text: m.Text,
 		Marks: convertAll[string](m.Marks), Tags: m.Tags, DoubtfulWords: m.DoubtfulWords(),
-		Errors: int32(m.Errors), ErrorRate: m.ErrorRate, Snr: m.SNR,
+		Errors: int32(m.Errors), ErrorRate: m.ErrorRate, Snr: m.SNR, Frequency: m.Frequency,
 	}
 	if n := m.Navtex; n != nil {
 		wire.Navtex = &pluginv1.Navtex{Id: n.ID, Station: n.Station, Subject: n.Subject, SubjectName: n.SubjectName, Serial: n.Serial}

@@ -29,6 +29,7 @@
 ---@field errors integer
 ---@field error_rate number From 0 to 1.
 ---@field snr number dB in 2500 Hz.
+---@field frequency? number The radio channel in Hz, if the radio knows it.
 
 ---@class sitor.Delivery
 ---@field id integer

@@ -2,6 +2,7 @@
 package nmea
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -113,7 +114,7 @@ func (b *Bridge) Health() []core.Health {
 }
 
 func (b *Bridge) sentences(message core.Message) []string {
-	channel, known := ChannelNear(message.Centre) // from IQ, that is a radio frequency
+	channel, known := ChannelNear(cmp.Or(message.Frequency, message.Centre)) // from IQ, the centre is a radio frequency too
 	if !known {
 		channel, known = b.config.Channels[message.Source]
 	}

@@ -196,6 +196,7 @@ func describe(characters []core.Event) (string, core.Quality) {
 	quality.ErrorRate = math.Round(wrong/count*1e4) / 1e4
 	quality.SNR = math.Round(snr/count*10) / 10
 	quality.Centre = math.Round(characters[len(characters)-1].Centre)
+	quality.Frequency = characters[len(characters)-1].Frequency
 	return text.String(), quality
 }
 

@@ -106,7 +106,7 @@ func (s Style) print(odds []code.Odds, heard core.Quality, mayBeCyrillic bool) (
 		if prints {
 			messages = append(messages, assembler.Take(core.Event{
 				Kind: core.Character, Rune: character, Mutilated: mutilated, Confidence: choice.Confidence, Ambiguous: ambiguous,
-				SNR: heard.SNR, Centre: heard.Centre, Odds: string(kept),
+				SNR: heard.SNR, Centre: heard.Centre, Frequency: heard.Frequency, Odds: string(kept),
 			})...)
 			kept = kept[:0]
 		}

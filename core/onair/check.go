@@ -25,8 +25,12 @@ func Check(ctx context.Context, config Config, inUse bool) (found string, err er
 	default:
 		config.Options.ReceiveOnly = !config.Transmits()
 		var port audio.Port
-		if port, err = audio.Open(config.Audio, config.Options); err == nil {
-			found, err = fmt.Sprintf("%s opens at %d Hz", found, port.Rate()), port.Close()
+		if port, err = audio.OpenContext(ctx, config.Audio, config.Options); err == nil {
+			found = fmt.Sprintf("%s opens at %d Hz", found, port.Rate())
+			if reporter, ok := port.(audio.Reporter); ok {
+				found += ": " + reporter.Report().Source
+			}
+			err = port.Close()
 		}
 	}
 	if config.PTT.Kind != "" {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"sync/atomic"
+	"time"
 
 	"github.com/sitorgate/sitorgate/core/radio"
 	"github.com/sitorgate/sitorgate/modem"
@@ -21,10 +22,12 @@ type Condition struct {
 	// Centre is where it sends. Unless it is Searching the whole band, it listens there too.
 	Centre, Shift float64
 	Searching     bool
-	Seconds       float64 // of audio so far
-	Glitches      int64   // the times that the sound card has lost samples
-	Fault         string  // the last of the audio or the PTT, until that works again
+	Seconds       float64   // of audio so far
+	Glitches      int64     // the times that the sound card has lost samples
+	Fault         string    // the last of the audio or the PTT, until that works again
+	NextTry       time.Time // when the audio will be opened again, if that is some time off
 	Reception     radio.Reception
+	Input         Input
 }
 
 // controls are shared between the audio's goroutine and others, with no lock.
@@ -35,6 +38,8 @@ type controls struct {
 	fault                       atomic.Pointer[error] // of the PTT
 	audioFault                  atomic.Pointer[error] // nil while samples come
 	reception                   atomic.Pointer[radio.Reception]
+	input                       atomic.Pointer[Input] // nil while the audio is closed
+	nextTry                     atomic.Pointer[time.Time]
 }
 
 type atomicFloat struct{ bits atomic.Uint64 }
@@ -79,6 +84,13 @@ func (r *Radio) Condition() Condition {
 	}
 	if reception := r.reception.Load(); reception != nil {
 		c.Reception = *reception
+	}
+	if input := r.input.Load(); input != nil {
+		c.Input = *input
+	}
+	c.Input.Channels = r.config.Receiver.Channels
+	if next := r.nextTry.Load(); next != nil {
+		c.NextTry = *next
 	}
 	return c
 }

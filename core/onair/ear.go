@@ -26,6 +26,7 @@ type ear struct {
 	dropped   atomic.Int64 // samples, since the log was last told
 	deafFor   int          // samples
 	echoTime  int
+	began     float64 // the radio's seconds of audio before this
 	diagnosis chan string
 }
 
@@ -34,7 +35,7 @@ func newEar(r *Radio, heard func([]core.Event)) *ear {
 		return nil
 	}
 	backlog := 8 // pieces
-	e := &ear{mayDrop: r.traits.RealTime, echoTime: r.port.Rate() / 4, diagnosis: make(chan string, 1)}
+	e := &ear{mayDrop: r.traits.RealTime, echoTime: r.port.Rate() / 4, began: r.seconds.load(), diagnosis: make(chan string, 1)}
 	if e.mayDrop {
 		backlog = 120
 	}
@@ -42,14 +43,19 @@ func newEar(r *Radio, heard func([]core.Event)) *ear {
 	options, port := r.config.Receiver, r.port
 	options.Rate, options.Centre = port.Rate(), r.centre.load()
 	found := r.found
-	options.IQ, options.Dial = found.IQ, cmp.Or(options.Dial, found.Frequency)
+	options.IQ, options.Dial = found.IQ, r.dial()
 	go e.receive(r, port, found, options, heard)
 	return e
 }
 
 func (e *ear) receive(r *Radio, port audio.Port, found audio.Findings, options radio.ReceiverOptions, heard func([]core.Event)) {
 	receiver, silent, unreported := radio.NewReceiver(options), true, 0
+	// A receiver counts from zero, and a source that has come back has a new one.
+	began, given := e.began, e.began
 	pass := func(events []core.Event) {
+		for i := range events {
+			events[i].At += began
+		}
 		if len(events) > 0 {
 			silent = silent && !slices.ContainsFunc(events, func(e core.Event) bool { return e.Kind == core.Character })
 			heard(events)
@@ -72,8 +78,9 @@ func (e *ear) receive(r *Radio, port audio.Port, found audio.Findings, options r
 		if retuned := centre != options.Centre && !options.All && !options.IQ; retuned || stalled {
 			pass(receiver.Flush())
 			options.Centre = centre
-			receiver = radio.NewReceiver(options)
+			receiver, began = radio.NewReceiver(options), given
 		}
+		given += found.Seconds(len(piece), options.Rate)
 		pass(receiver.Process(piece))
 		if unreported += len(piece); unreported >= options.Rate/2 {
 			r.reception.Store(new(receiver.Reception()))
@@ -83,6 +90,7 @@ func (e *ear) receive(r *Radio, port audio.Port, found audio.Findings, options r
 	if pass(receiver.Flush()); silent {
 		e.diagnosis <- Diagnose(port, receiver)
 	}
+	r.reception.Store(nil)
 	close(e.diagnosis)
 }
 

@@ -68,6 +68,8 @@ type Handlers struct {
 	Answered func(*Link)
 	// Audio sees the samples received and sent, unless they are IQ.
 	Audio func(in, out []float32)
+	// IQ sees them if they are, in pairs.
+	IQ func(pairs []float32)
 }
 
 // A Radio is safe for use by several goroutines.
@@ -79,6 +81,7 @@ type Radio struct {
 	keyer     *ptt.Keyer
 	traits    audio.Traits
 	transmits bool
+	failures  int                              // of the audio, in a row
 	jobs      atomic.Pointer[fifo.Queue[*job]] // closed while the audio is down
 	controls
 }
@@ -104,7 +107,7 @@ func Open(ctx context.Context, config Config) (r *Radio, err error) {
 	}
 	if err == nil && (!config.Patient || traits.Recording) {
 		var port audio.Port
-		if port, err = audio.Open(config.Audio, config.Options); err == nil {
+		if port, err = audio.OpenContext(ctx, config.Audio, config.Options); err == nil {
 			r.adopt(port)
 		}
 	}

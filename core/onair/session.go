@@ -121,6 +121,9 @@ func (s *session) process(in, out []float32) {
 	if s.handlers.Audio != nil && !s.found.IQ {
 		s.handlers.Audio(in, out)
 	}
+	if s.handlers.IQ != nil && s.found.IQ {
+		s.handlers.IQ(in)
+	}
 }
 
 func (s *session) transmit(in, out []float32, elapsed float64) {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"log/slog"
 	"time"
 
 	"github.com/sitorgate/sitorgate/internal/fifo"
@@ -14,7 +15,8 @@ import (
 )
 
 const (
-	reopenEvery = 2 * time.Second
+	// settledTime is how long the audio must have worked for its next failure to count as a first.
+	settledTime = time.Minute
 	// promptOpening is how long the audio may take to open before the log says that it is awaited.
 	promptOpening = time.Second
 	// stallTime is well above the two seconds or so that an SDR's program may buffer before it writes.
@@ -40,13 +42,17 @@ func (r *Radio) Run(ctx context.Context, handlers Handlers) error {
 		r.log.Info("listening", "audio", r.config.Audio.String(), "transmits", r.transmits)
 	}
 	for {
+		began := time.Now()
 		err := r.runSession(ctx, handlers)
 		if ctx.Err() != nil || !r.config.Reopen || !r.traits.Reconnects {
 			return err
 		}
-		r.noteAudioFault("the audio failed, and will be reopened", cmp.Or(err, errStopped))
+		if time.Since(began) > settledTime {
+			r.failures = 0
+		}
 		_ = r.port.Close()
-		if r.port = nil; !pause.For(ctx, reopenEvery) {
+		r.port = nil
+		if !r.backOff(ctx, "the audio failed, and will be reopened", cmp.Or(err, errStopped)) {
 			return nil
 		}
 		if err := r.awaitPort(ctx); r.port == nil {
@@ -70,11 +76,25 @@ func (r *Radio) awaitPort(ctx context.Context) error {
 		case !r.mayCome(err):
 			return err
 		}
-		r.noteAudioFault("the audio is not there, and will be tried until it is", err)
-		if !pause.For(ctx, reopenEvery) {
+		if !r.backOff(ctx, "the audio is not there, and will be tried until it is", err) {
 			return nil
 		}
 	}
+}
+
+// backOff notes a failure, and waits for as long as the source asks. It reports false if ctx ends.
+func (r *Radio) backOff(ctx context.Context, what string, cause error) bool {
+	const worthTelling = 5 * time.Second
+	r.failures++
+	wait := r.config.Audio.RetryAfter(r.failures, cause)
+	if wait < worthTelling {
+		r.noteAudioFault(what, cause)
+		return pause.For(ctx, wait)
+	}
+	r.nextTry.Store(new(time.Now().Add(wait)))
+	defer r.nextTry.Store(nil)
+	r.noteAudioFault(what, cause, slog.Duration("next_try_in", wait))
+	return pause.For(ctx, wait)
 }
 
 // adopt takes a port that has opened, and what that has found its audio to be.
@@ -106,7 +126,7 @@ func (r *Radio) openPort(ctx context.Context) (audio.Port, error) {
 	}
 	opened := make(chan opening)
 	go func() {
-		port, err := audio.Open(r.config.Audio, r.config.Options)
+		port, err := audio.OpenContext(ctx, r.config.Audio, r.config.Options)
 		select {
 		case opened <- opening{port, err}:
 		case <-ctx.Done():
@@ -132,9 +152,9 @@ func (r *Radio) openPort(ctx context.Context) (audio.Port, error) {
 }
 
 // noteAudioFault logs each cause once, however long it lasts.
-func (r *Radio) noteAudioFault(what string, cause error) {
+func (r *Radio) noteAudioFault(what string, cause error, more ...slog.Attr) {
 	if earlier := r.audioFault.Swap(&cause); earlier == nil || (*earlier).Error() != cause.Error() {
-		r.log.Error(what, "error", cause)
+		r.log.LogAttrs(context.Background(), slog.LevelError, what, append([]slog.Attr{slog.Any("error", cause)}, more...)...)
 	}
 }
 
@@ -142,9 +162,11 @@ func (r *Radio) noteAudioFault(what string, cause error) {
 // own looks rather than time, so that a computer's sleep is no stall.
 func (r *Radio) watchFlow(ctx context.Context) {
 	seen, idle := r.seconds.load(), time.Duration(0)
-	losses := lossWatch{Radio: r}
+	losses, input := lossWatch{Radio: r}, newInputWatch(r)
+	defer r.input.Store(nil)
 	for pause.For(ctx, flowCheck) {
 		losses.look()
+		input.look(time.Now())
 		now := r.seconds.load()
 		if now != seen {
 			seen, idle = now, 0

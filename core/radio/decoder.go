@@ -36,6 +36,7 @@ type decoder struct {
 	keying     keying
 	readTo     float64 // the time of the last element
 	oneToneAt  float64 // the last time that one tone was much the weaker
+	measuredTo int     // the last second that has a spectralSNR
 	expires    float64
 	found      modem.Candidate // as the finder last saw it
 	events     []core.Event
@@ -47,6 +48,8 @@ type strengths struct {
 	lopsided bool    // it had lately heard one tone only
 	// displaced is the most that any decoder had which this one has since displaced.
 	displaced float64
+	// spectralSNR is in dB, as the band's spectrum showed it.
+	spectralSNR float64
 }
 
 // newDecoder returns one that starts in the band's past, so that no header is lost.

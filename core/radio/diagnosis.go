@@ -14,6 +14,10 @@ type Reception struct {
 	Decoding []float64 // the centre of each signal that it is printing
 	// Advice says why nothing has decoded in the last few seconds, and what to try.
 	Advice string
+	// Noise is in dB of full scale, in 2500 Hz. There is one for each channel if the dial is known, and otherwise one in all.
+	Noise []float64
+	// Clipped is the share of the samples that were at full scale, since this was last asked.
+	Clipped float64
 }
 
 // Reception returns the present state.
@@ -29,7 +33,9 @@ func (r *Receiver) Reception() Reception {
 		}
 	}
 	slices.Sort(decoding)
-	return Reception{decoding, r.advice}
+	clipped := r.unreported.clippedShare()
+	r.unreported = level{}
+	return Reception{Decoding: decoding, Advice: r.advice, Noise: r.noise(), Clipped: clipped}
 }
 
 // Diagnosis says why the audio so far may have given no text, and what to try.
@@ -40,7 +46,7 @@ func (w *watch) diagnose(options *ReceiverOptions) string {
 		silence   = 1e-4 // -80 dB: a few steps of 16-bit audio
 		heavyClip = 0.02
 	)
-	clipped, signals := float64(w.clipped)/float64(max(w.samples, 1)), w.describeSignals(options)
+	clipped, signals := w.clippedShare(), w.describeSignals(options)
 	switch {
 	case w.withheld != nil && w.withheld.To != "":
 		return fmt.Sprintf("the broadcast is selective, for %s: give that ID, or monitor all stations", w.withheld.To)
@@ -59,6 +65,8 @@ func (w *watch) diagnose(options *ReceiverOptions) string {
 		return fmt.Sprintf("the audio is clipping (%.0f %% of samples are at full scale): turn the level down", 100*clipped)
 	case signals != "":
 		return signals
+	case options.selective():
+		return "no station is heard on " + listChannels(options.Channels)
 	case options.Centre != 0:
 		return fmt.Sprintf("no FSK signal was found within %d Hz of %.0f Hz: check the tuning, or leave the centre unset", tuningRange, options.Centre)
 	case options.IQ:
@@ -72,6 +80,14 @@ func (w *watch) diagnose(options *ReceiverOptions) string {
 func (w *watch) describeSignals(options *ReceiverOptions) string {
 	const steadyLooks = 5
 	signals, keyings := commonest(w.signals, steadyLooks), commonest(w.keyings, 1)
+	// Beside the channels, only what is keyed as radiotelex is worth a word.
+	stray := slices.IndexFunc(keyings, func(s sighted) bool { return !options.wants(s.Centre) && s.Baud == modem.Baud })
+	if stray >= 0 && w.idling == nil {
+		return fmt.Sprintf("a 100 Bd signal near %.0f Hz is on none of the frequencies: add it to them, or set the correction if the receiver is off tune",
+			options.Dial+keyings[stray].Centre)
+	}
+	unwanted := func(s sighted) bool { return !options.wants(s.Centre) }
+	signals, keyings = slices.DeleteFunc(signals, unwanted), slices.DeleteFunc(keyings, unwanted)
 	for i, k := range keyings {
 		// Phasing can pass for 50 Bd, so only the commonest rate at a place counts.
 		outvoted := slices.ContainsFunc(keyings[:i], func(s sighted) bool { return math.Abs(s.Centre-k.Centre) < skirt })

@@ -29,6 +29,9 @@ type ReceiverOptions struct {
 	// their middle, and every centre is a radio frequency.
 	IQ   bool
 	Dial float64
+	// Channels are the radio frequencies to hear. With them a Dial applies to audio too, as the upper sideband, and implies
+	// All. With no Dial, one channel only says what the audio is tuned to.
+	Channels []float64
 }
 
 // A Receiver finds signals in audio and prints them, in constant memory. It tries each
@@ -42,6 +45,7 @@ type Receiver struct {
 	trackCount         int
 	events             []core.Event
 	watch, recent      watch
+	unreported         level // since Reception was last asked
 	advice             string
 	lookout            *lookout
 	searched, surveyed float64 // when each was last done
@@ -50,12 +54,12 @@ type Receiver struct {
 
 // NewReceiver returns a receiver in stand-by.
 func NewReceiver(options ReceiverOptions) *Receiver {
-	options.Shift, options.All = cmp.Or(options.Shift, modem.DefaultShift), options.All || options.IQ
+	options.Shift, options.All = cmp.Or(options.Shift, modem.DefaultShift), options.All || options.IQ || options.selective()
 	options.FEC.ErrorCharacter = cmp.Or(options.FEC.ErrorCharacter, '*')
 	if options.All {
 		options.Centre = 0
 	}
-	if !options.IQ {
+	if !options.IQ && !options.selective() {
 		options.Dial = 0
 	}
 	from, to := options.span()
@@ -70,7 +74,7 @@ func (o *ReceiverOptions) span() (from, to float64) {
 		return o.Centre - tuningRange, o.Centre + tuningRange
 	case o.IQ:
 		reach := min(float64(o.Rate)/2-modem.MinCentre, modem.IQReach)
-		return -reach, reach
+		return o.narrowed(-reach, reach)
 	}
 	return modem.MinCentre, modem.MaxCentre
 }
@@ -81,6 +85,7 @@ func (r *Receiver) Process(samples []float32) []core.Event {
 	level := measure(samples, r.options.Rate)
 	r.watch.add(level)
 	r.recent.add(level)
+	r.unreported.add(level)
 	r.lookAround(samples)
 	r.take(samples)
 	return r.events
@@ -97,7 +102,9 @@ func (r *Receiver) take(samples []float32) {
 
 func (r *Receiver) step() {
 	for _, c := range r.decoders {
-		r.pass(c, c.catchUp())
+		events := c.catchUp()
+		r.noteSNR(c)
+		r.pass(c, events)
 		r.noteMode(c)
 	}
 	if !r.finder.Look() {
@@ -111,6 +118,7 @@ func (r *Receiver) step() {
 	if r.options.Centre == 0 {
 		r.observe(r.band, candidates)
 	}
+	candidates = r.wanted(candidates)
 	for _, candidate := range candidates {
 		r.try(candidate, candidates)
 	}

@@ -62,6 +62,9 @@ func (r *Receiver) pass(c *decoder, events []core.Event) {
 			r.release(t, event.At)
 		}
 		event.Centre = r.options.Dial + c.centre()
+		if event.Kind == core.Character {
+			event.SNR = c.snrAt(event.At, event.SNR)
+		}
 		c.note(event)
 		// Two decoders of one signal do not quite agree on the time.
 		told := event.At <= t.printedTo+modem.ElementTime*3
@@ -136,7 +139,7 @@ func (r *Receiver) give(t *track, event core.Event) {
 			t.number = r.trackCount
 		}
 	}
-	event.Track = t.number
+	event.Track, event.Frequency = t.number, r.options.frequencyOf(event.Centre-r.options.Dial)
 	r.events = append(r.events, event)
 	r.watch.event(event)
 }

@@ -33,6 +33,8 @@ type Config struct {
 type RadioConfig struct {
 	Name string
 	onair.Config
+	// Source is what its messages give as theirs, if not Name. The connections to one KiwiSDR are radios that share it.
+	Source string
 }
 
 // QueueConfig sets how long the queue keeps trying.

@@ -20,6 +20,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/internal/lanes"
 	"github.com/sitorgate/sitorgate/core/internal/ledger"
 	"github.com/sitorgate/sitorgate/core/internal/linktext"
+	"github.com/sitorgate/sitorgate/core/internal/receptions"
 	"github.com/sitorgate/sitorgate/core/store"
 	"github.com/sitorgate/sitorgate/internal/testkit"
 )
@@ -131,6 +132,7 @@ func runEveryQuery(t *testing.T) *store.Store {
 	_, _ = records.Evidence(id)
 	_, _ = records.Keys("a", "b")
 	_, _ = records.Log(1)
+	_, _ = records.Heard(now)
 	_, _ = s.LastShipChange()
 	_, _ = s.ShipChanges(0, 1)
 	_, _ = s.ShipCopies("A", "")
@@ -154,9 +156,10 @@ func runEveryQuery(t *testing.T) *store.Store {
 		_, otherErr := tx.Prune("", core.KindText, now.Add(time.Hour), 1)
 		_, uncausedErr := tx.PruneDeliveries(now, 1)
 		_, farErr := ledger.Prune(inner, now, 1)
+		_, heardErr := receptions.Prune(inner, now, 1)
 		appendErr := linktext.Append(inner, "a", core.Message{})
 		_, recoverErr := linktext.Recover(inner)
-		return errors.Join(offerErr, pruneErr, otherErr, uncausedErr, farErr, appendErr, recoverErr, tx.PruneRecords(now), tx.FollowClock(now, now.Add(1), now),
+		return errors.Join(offerErr, pruneErr, otherErr, uncausedErr, farErr, heardErr, appendErr, recoverErr, tx.PruneRecords(now), tx.FollowClock(now, now.Add(1), now),
 			tx.KeepEvidence(core.Message{}, now), tx.UpdateMessage(core.Message{}), tx.Redirect(core.Delivery{}), lanes.Merge(inner, "test"))
 	}))
 	return records

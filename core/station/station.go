@@ -77,7 +77,7 @@ func (s *Station) wire() {
 	styles := map[string]navtex.Style{}
 	for _, r := range s.config.Radios {
 		radioConfigs = append(radioConfigs, radios.Config(r))
-		styles[r.Name] = navtex.Style{Alphabet: r.Receiver.FEC.Alphabet, ErrorCharacter: r.Receiver.FEC.ErrorCharacter}
+		styles[cmp.Or(r.Source, r.Name)] = navtex.Style{Alphabet: r.Receiver.FEC.Alphabet, ErrorCharacter: r.Receiver.FEC.ErrorCharacter}
 	}
 	s.journal = journal.New(cmp.Or(s.config.Log, slog.New(slog.DiscardHandler)), s.store, s.watchers.logged)
 	s.log = s.journal.Log()

@@ -22,6 +22,7 @@ type Activity struct {
 
 	// Audio is what the radio has just received. It is valid only during the call.
 	Audio []float32
+	IQ    []float32 // in its place, in pairs, if the radio has IQ
 	Rate  int
 
 	Message *core.Message  // that the hooks and routes have finished with
@@ -66,6 +67,10 @@ func (w *watchers) Heard(radio string, events []core.Event) {
 
 func (w *watchers) Audio(radio string, samples []float32, rate int) {
 	w.tell(Activity{Radio: radio, Audio: samples, Rate: rate})
+}
+
+func (w *watchers) IQ(radio string, pairs []float32, rate int) {
+	w.tell(Activity{Radio: radio, IQ: pairs, Rate: rate})
 }
 
 // A linkObserver holds the one Dialogue that hooks and watchers are given for a link.

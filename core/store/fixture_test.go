@@ -9,7 +9,9 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
+	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/internal/database"
 	"github.com/sitorgate/sitorgate/internal/testkit"
 )
@@ -46,11 +48,16 @@ func TestEveryEarlierStoreOpensWhole(t *testing.T) {
 		folder, name := t.TempDir(), fmt.Sprint("testdata/format", format)
 		testkit.Write(t, folder, FileName, testkit.Read(t, name+".db"))
 		s := opensWhole(t, folder, name+".jsonl")
-		evidence, err := s.Evidence(1)
+		newest, err := s.Messages(Query{Kind: core.KindNavtex, Newest: true, Limit: 1})
+		testkit.Must(t, err)
+		evidence, err := s.Evidence(newest[0].ID)
 		number, numberErr := s.LastNumber("HLA")
 		if err != nil || numberErr != nil || evidence == "" || number.Number != 1 {
 			t.Errorf("format %d lost its evidence or line numbers: %v", format, errors.Join(err, numberErr))
 		}
+		heard, err := s.Heard(time.Time{})
+		testkit.Must(t, err)
+		testkit.Equal(t, len(heard) == 1 && heard[0].Frequency == 518000, format >= receptionFormat)
 	}
 }
 

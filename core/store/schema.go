@@ -23,11 +23,14 @@ var schema3 string
 //go:embed schema4.sql
 var schema4 string
 
+//go:embed schema5.sql
+var schema5 string
+
 // laneFormat is the first with lanes, the text of open links, and an index for each Query.
 const laneFormat = 3
 
 // migrations[n] takes a store from version n to n+1. A released one never changes.
-var migrations = []string{schema1, schema2, schema3, schema4}
+var migrations = []string{schema1, schema2, schema3, schema4, schema5}
 
 // readFormat refuses a file that this release cannot use. A new file has format 0.
 func (s *Store) readFormat() error {

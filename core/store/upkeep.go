@@ -52,6 +52,7 @@ func (t *Tx) FollowClock(since, from, to time.Time) error {
 			message = json_set(message, '$.received', strftime('%Y-%m-%dT%H:%M:%fZ', (received + ?3) / 1000.0, 'unixepoch')) WHERE received BETWEEN ?1 AND ?2`,
 		"UPDATE deliveries SET created = created + ?3, expires = expires + ?3 WHERE state != 'queued' AND created BETWEEN ?1 AND ?2",
 		"UPDATE evidence SET time = time + ?3 WHERE time BETWEEN ?1 AND ?2",
+		"UPDATE receptions SET time = time + ?3 WHERE time BETWEEN ?1 AND ?2",
 		"UPDATE receipts SET time = time + ?3 WHERE time BETWEEN ?1 AND ?2",
 		"UPDATE line_numbers SET time = time + ?3 WHERE time BETWEEN ?1 AND ?2",
 	} {

@@ -184,7 +184,7 @@ func (in *Intake) admit(message core.Message, write func(*queue.Batch, *core.Mes
 
 func (in *Intake) save(batch *queue.Batch, message *core.Message) error {
 	// JSON has no NaN or infinity, and a measurement must not cost the text.
-	for _, figure := range []*float64{&message.SNR, &message.ErrorRate, &message.Centre} {
+	for _, figure := range []*float64{&message.SNR, &message.ErrorRate, &message.Centre, &message.Frequency} {
 		if math.IsNaN(*figure) || math.IsInf(*figure, 0) {
 			*figure = 0
 		}

@@ -14,6 +14,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/internal/database"
 	"github.com/sitorgate/sitorgate/core/internal/hooks"
 	"github.com/sitorgate/sitorgate/core/internal/queue"
+	"github.com/sitorgate/sitorgate/core/internal/receptions"
 	"github.com/sitorgate/sitorgate/core/navtex"
 	"github.com/sitorgate/sitorgate/core/store"
 	"github.com/sitorgate/sitorgate/internal/fifo"
@@ -78,10 +79,11 @@ func (in *Intake) Run(ctx context.Context) (lost error) {
 	for message := range in.heard.All {
 		if message.Navtex != nil && !in.settings.Load().Navtex.Passes(*message.Navtex) {
 			in.Log.Info("NAVTEX message filtered out", "id", message.Navtex.ID)
-			continue
-		}
-		if err := in.Keep(ctx, message, nil); err != nil {
+		} else if err := in.Keep(ctx, message, nil); err != nil {
 			lost = errors.Join(errors.New("a message could not be stored"), err)
+		}
+		if err := receptions.Record(in.db, message); err != nil {
+			in.Log.Warn("a message was not counted among what was heard", "error", err)
 		}
 	}
 	close(allStored)

@@ -25,11 +25,13 @@ import (
 type Config struct {
 	Name string
 	onair.Config
+	Source string
 }
 
 // An Observer is told what the radios hear and send. Its methods must not wait.
 type Observer interface {
 	Audio(radio string, samples []float32, rate int)
+	IQ(radio string, pairs []float32, rate int)
 	Heard(radio string, events []core.Event)
 	Sent(radio, text string)
 }
@@ -129,6 +131,7 @@ func (s *Set) Run(ctx context.Context) error {
 			err := r.Run(ctx, onair.Handlers{
 				Heard:    s.broadcastsOf(r),
 				Audio:    func(in, _ []float32) { s.Observer.Audio(r.config.Name, in, r.Rate()) },
+				IQ:       func(pairs []float32) { s.Observer.IQ(r.config.Name, pairs, r.Rate()) },
 				Answered: func(link *onair.Link) { running.Go(func() { s.answer(ctx, r, link) }) },
 			})
 			s.noteEnd(ctx, r, err)
@@ -166,7 +169,7 @@ func (s *Set) broadcastsOf(r *openRadio) func([]core.Event) {
 		s.Observer.Heard(r.config.Name, events)
 		for _, event := range events {
 			for _, message := range assembler.Take(event) {
-				message.Source, message.Received = r.config.Name, time.Now()
+				message.Source, message.Received = cmp.Or(r.config.Source, r.config.Name), time.Now()
 				s.Hear(message)
 			}
 		}
@@ -177,12 +180,15 @@ func (s *Set) broadcastsOf(r *openRadio) func([]core.Event) {
 func (s *Set) Health() (all []core.Health) {
 	for _, r := range s.radios() {
 		condition := r.Condition()
-		health := core.Health{Kind: "radio", Name: r.config.Name, OK: condition.Up && condition.Fault == "", Detail: cmp.Or(condition.Fault, "listening")}
+		health := core.Health{Kind: "radio", Name: r.config.Name, OK: condition.Up && condition.Fault == "", Detail: "listening"}
+		if condition.Fault != "" || r.config.Audio.Traits().Streams {
+			health.Detail = condition.Summary()
+		}
 		switch end := context.Cause(r.over); {
 		case end != nil:
 			health.OK, health.Detail = errors.Is(end, errEnded), end.Error()
 		case condition.Fault == "" && !condition.Transmits:
-			health.OK = true // the last of its audio may still be being decoded
+			health.OK = !condition.Input.Failing // it may be down only since the last of its audio is being decoded
 		}
 		all = append(all, health)
 	}

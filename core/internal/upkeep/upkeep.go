@@ -12,6 +12,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/internal/clock"
 	"github.com/sitorgate/sitorgate/core/internal/database"
 	"github.com/sitorgate/sitorgate/core/internal/ledger"
+	"github.com/sitorgate/sitorgate/core/internal/receptions"
 	"github.com/sitorgate/sitorgate/core/store"
 	"github.com/sitorgate/sitorgate/internal/pause"
 )
@@ -103,6 +104,9 @@ func (k *Keeper) tidy(ctx context.Context) error {
 	}
 	prune(cmp.Or(keep.Navtex, keep.Messages), func(tx *store.Tx, before time.Time) (int, error) {
 		return tx.Prune(core.KindNavtex, "", before, pruneBatch)
+	})
+	prune(cmp.Or(keep.Navtex, keep.Messages), func(tx *store.Tx, before time.Time) (int, error) {
+		return receptions.Prune(database.TxOf(tx), before, pruneBatch)
 	})
 	prune(keep.Messages, func(tx *store.Tx, before time.Time) (int, error) {
 		return tx.Prune("", core.KindNavtex, before, pruneBatch)

@@ -833,6 +833,8 @@ type Message struct {
 	Step  string `protobuf:"bytes,16,opt,name=step,proto3" json:"step,omitempty"`
 	// The words that have a character which was printed, but may be wrong.
 	DoubtfulWords []string `protobuf:"bytes,17,rep,name=doubtful_words,json=doubtfulWords,proto3" json:"doubtful_words,omitempty"`
+	// Hz: the radio channel that it was heard on, or 0 if that is not known.
+	Frequency     float64 `protobuf:"fixed64,18,opt,name=frequency,proto3" json:"frequency,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -984,6 +986,13 @@ func (x *Message) GetDoubtfulWords() []string {
 		return x.DoubtfulWords
 	}
 	return nil
+}
+
+func (x *Message) GetFrequency() float64 {
+	if x != nil {
+		return x.Frequency
+	}
+	return 0
 }
 
 type MessageReply struct {
@@ -3150,7 +3159,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\astation\x18\x02 \x01(\tR\astation\x12\x18\n" +
 	"\asubject\x18\x03 \x01(\tR\asubject\x12!\n" +
 	"\fsubject_name\x18\x04 \x01(\tR\vsubjectName\x12\x16\n" +
-	"\x06serial\x18\x05 \x01(\tR\x06serial\"\xb0\x03\n" +
+	"\x06serial\x18\x05 \x01(\tR\x06serial\"\xce\x03\n" +
 	"\aMessage\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x03R\x02id\x12\x1a\n" +
 	"\breceived\x18\x02 \x01(\x03R\breceived\x12\x12\n" +
@@ -3170,7 +3179,8 @@ const file_plugin_proto_rawDesc = "" +
 	"\x03snr\x18\x0e \x01(\x01R\x03snr\x12\x14\n" +
 	"\x05cause\x18\x0f \x01(\x03R\x05cause\x12\x12\n" +
 	"\x04step\x18\x10 \x01(\tR\x04step\x12%\n" +
-	"\x0edoubtful_words\x18\x11 \x03(\tR\rdoubtfulWords\"Z\n" +
+	"\x0edoubtful_words\x18\x11 \x03(\tR\rdoubtfulWords\x12\x1c\n" +
+	"\tfrequency\x18\x12 \x01(\x01R\tfrequency\"Z\n" +
 	"\fMessageReply\x126\n" +
 	"\achanged\x18\x01 \x01(\v2\x1c.sitorgate.plugin.v1.MessageR\achanged\x12\x12\n" +
 	"\x04drop\x18\x02 \x01(\bR\x04drop\"\xc8\x01\n" +

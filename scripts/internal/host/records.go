@@ -30,6 +30,9 @@ func (h *host) messageTable(state *lua.LState, m *sdk.Message) *lua.LTable {
 		"errors": lua.LNumber(m.GetErrors()), "error_rate": lua.LNumber(m.GetErrorRate()), "snr": decibels(m.GetSnr()),
 		"complete": lua.LBool(!slices.Contains(m.GetMarks(), "incomplete")),
 	})
+	if hz := m.GetFrequency(); hz != 0 {
+		table.RawSetString("frequency", lua.LNumber(hz))
+	}
 	if n := m.GetNavtex(); n != nil {
 		table.RawSetString("navtex", record(state, values{
 			"id": lua.LString(n.GetId()), "station": lua.LString(n.GetStation()), "subject": lua.LString(n.GetSubject()),
