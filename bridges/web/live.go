@@ -8,6 +8,7 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/arq"
+	"github.com/sitorgate/sitorgate/core/onair"
 	"github.com/sitorgate/sitorgate/core/station"
 )
 
@@ -15,6 +16,10 @@ import (
 func (c *Console) see(a station.Activity) {
 	if a.Audio != nil {
 		c.spectra[a.Radio].hear(a.Audio, a.Rate)
+		return
+	}
+	if a.IQ != nil {
+		c.wideSpectra[a.Radio].hear(a.IQ, a.Rate)
 		return
 	}
 	c.metrics.count(a)
@@ -92,16 +97,13 @@ func (c *Console) seeLink(link *station.Dialogue, events []arq.Event) {
 // publishRegularly sends each spectrum ten times a second, and the status when it changes. It does nothing with no viewer.
 func (c *Console) publishRegularly() {
 	const statusEvery, heartbeatEvery = 2, 50 // ticks
-	tick := time.NewTicker(100 * time.Millisecond)
+	tick := time.NewTicker(time.Second / rowsInSecond)
 	defer tick.Stop()
 	var last []byte
 	for n := 0; c.ctx.Err() == nil; n++ {
 		<-tick.C
-		for radio, s := range c.spectra {
-			if row, fresh := s.row(c.feed.wantsSpectrum(radio)); fresh {
-				row.Radio = radio
-				c.feed.publish(encodeEvent("spectrum", row), radio)
-			}
+		for radio := range c.spectra {
+			c.publishSpectrum(radio)
 		}
 		if n%statusEvery != 0 || c.feed.viewers() == 0 {
 			continue
@@ -113,5 +115,23 @@ func (c *Console) publishRegularly() {
 			last = content
 			c.feed.publish(encodeEvent("status", now), "")
 		}
+	}
+}
+
+func (c *Console) publishSpectrum(radio string) {
+	wanted := c.feed.wantsSpectrum(radio)
+	var input onair.Input
+	if wanted {
+		status, _ := c.station.Radio(radio) // it is one of the station's own
+		input = status.Input
+	}
+	row, fresh := c.spectra[radio].row(wanted)
+	row.StartHz = input.Dial
+	if wide, isFresh := c.wideSpectra[radio].row(wanted, input); isFresh {
+		row, fresh = wide, true
+	}
+	if fresh {
+		row.Radio = radio
+		c.feed.publish(encodeEvent("spectrum", row), radio)
 	}
 }

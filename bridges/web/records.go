@@ -13,6 +13,7 @@ import (
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/station"
 	"github.com/sitorgate/sitorgate/core/store"
+	"github.com/sitorgate/sitorgate/internal/slots"
 )
 
 const usualLimit, greatestLimit = 50, 1000
@@ -67,6 +68,25 @@ func (c *Console) message(r *http.Request) (view messageView, err error) {
 	}
 	view.Deliveries = listed(view.Deliveries)
 	return view, err
+}
+
+type heardView struct {
+	core.StationDay
+	NextSlot time.Time `json:"next_slot,omitzero"`
+}
+
+func (c *Console) heard(r *http.Request) (views []heardView, _ error) {
+	const usualDays = 7
+	days, err := queryNumber(r, "days", usualDays, greatestLimit)
+	if err != nil {
+		return nil, err
+	}
+	now := time.Now().UTC()
+	heard, err := c.station.Store().Heard(now.AddDate(0, 0, 1-int(days)))
+	for _, day := range heard {
+		views = append(views, heardView{day, slots.NextOf(day.Station, now)})
+	}
+	return listed(views), err
 }
 
 type mailboxView struct {

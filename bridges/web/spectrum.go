@@ -13,11 +13,14 @@ const (
 	binWidth     = float64(modem.BandRate) / spectrumSize
 	shownBins    = 448 // 3500 Hz
 	floorDB      = -120
+	rowsInSecond = 10
 )
 
 type spectrumEvent struct {
-	Radio string  `json:"radio"`
-	BinHz float64 `json:"bin_hz"`
+	Radio string `json:"radio"`
+	// StartHz is that of the first bin. It is a radio frequency if the radio's dial is known.
+	StartHz float64 `json:"start_hz"`
+	BinHz   float64 `json:"bin_hz"`
 	// Bins are in half decibels above -120 dB of full scale.
 	Bins   []byte  `json:"bins"`
 	PeakDB float64 `json:"peak_db"`
@@ -31,9 +34,10 @@ type spectrum struct {
 	fresh []float32
 	rate  int
 
-	resampler   *modem.Resampler
-	band        []float32
-	periodogram *modem.Periodogram
+	resampler     *modem.Resampler
+	resampledRate int // a source may come back at another
+	band          []float32
+	periodogram   *modem.Periodogram
 }
 
 func (s *spectrum) hear(samples []float32, rate int) {
@@ -57,12 +61,8 @@ func (s *spectrum) row(wanted bool) (row spectrumEvent, fresh bool) {
 	if len(samples) == 0 {
 		return row, false
 	}
-	if s.periodogram == nil {
-		s.periodogram, s.resampler = modem.NewPeriodogram(spectrumSize), modem.NewResampler(rate)
-	}
-	var peak float32
-	for _, sample := range samples {
-		peak = max(peak, sample, -sample)
+	if rate != s.resampledRate {
+		s.periodogram, s.resampler, s.resampledRate = modem.NewPeriodogram(spectrumSize), modem.NewResampler(rate), rate
 	}
 	const frames, hop = 3, spectrumSize / 4
 	s.band = append(s.band, s.resampler.Process(samples)...)
@@ -74,9 +74,18 @@ func (s *spectrum) row(wanted bool) (row spectrumEvent, fresh bool) {
 	for n := range frames {
 		s.periodogram.Add(power, s.band[n*hop:])
 	}
-	row = spectrumEvent{BinHz: binWidth, Bins: make([]byte, shownBins), PeakDB: math.Round(max(20*math.Log10(float64(peak)), floorDB))}
-	for i := range power {
-		row.Bins[i] = byte(min(max(2*(10*math.Log10(power[i]/frames)-floorDB), 0), math.MaxUint8))
+	return newRow(power, frames, binWidth, samples), true
+}
+
+// newRow takes the sum of some frames' power, and the samples whose peak is to be shown.
+func newRow(power []float64, frames int, binHz float64, samples []float32) spectrumEvent {
+	var peak float32
+	for _, sample := range samples {
+		peak = max(peak, sample, -sample)
 	}
-	return row, true
+	row := spectrumEvent{BinHz: binHz, Bins: make([]byte, len(power)), PeakDB: math.Round(max(20*math.Log10(float64(peak)), floorDB))}
+	for i := range power {
+		row.Bins[i] = byte(min(max(2*(10*math.Log10(power[i]/float64(frames))-floorDB), 0), math.MaxUint8))
+	}
+	return row
 }

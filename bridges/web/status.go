@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"math"
 	"net/http"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/arq"
 	"github.com/sitorgate/sitorgate/core/onair"
 	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/internal/slots"
 )
 
 type status struct {
@@ -20,6 +22,7 @@ type status struct {
 	Radios     []radioView   `json:"radios"`
 	Health     []core.Health `json:"health"`
 	Alarms     []alarm       `json:"alarms"`
+	NextSlot   slots.Slot    `json:"next_slot"`
 }
 
 type radioView struct {
@@ -34,6 +37,25 @@ type radioView struct {
 	SNR       *float64  `json:"snr,omitempty"`
 	Advice    string    `json:"advice,omitempty"`
 	Link      *linkView `json:"link,omitempty"`
+	Input     inputView `json:"input"`
+}
+
+type inputView struct {
+	Summary      string    `json:"summary"`
+	IQ           bool      `json:"iq"`
+	Dial         float64   `json:"dial,omitempty"`
+	Frequencies  []float64 `json:"frequencies"`
+	Rate         int       `json:"rate,omitempty"`
+	MeasuredRate float64   `json:"measured_rate,omitempty"`
+	Noise        []float64 `json:"noise"`
+	Gaps         int64     `json:"gaps"`
+}
+
+func inputOf(c onair.Condition) inputView {
+	return inputView{
+		Summary: c.Summary(), IQ: c.Input.IQ, Dial: c.Input.Dial, Frequencies: listed(c.Input.Channels),
+		Rate: c.Input.Rate, MeasuredRate: c.Input.MeasuredRate, Noise: listed(c.Reception.Noise), Gaps: c.Input.Gaps,
+	}
 }
 
 type linkView struct {
@@ -47,6 +69,7 @@ type linkView struct {
 
 func (c *Console) status() (status, error) {
 	s := status{Time: time.Now().UTC(), IDs: []string{}, Answerback: c.station.Answerback(), Stopped: c.station.TransmittingStopped(), Radios: []radioView{}, Health: c.station.Health()}
+	s.NextSlot = slots.Next(s.Time)
 	for _, id := range c.station.IDs() {
 		s.IDs = append(s.IDs, id.String())
 	}
@@ -61,7 +84,7 @@ func (c *Console) status() (status, error) {
 func (c *Console) viewOf(r station.RadioStatus) radioView {
 	view := radioView{
 		Name: r.Name, Up: r.Up, Transmits: r.Transmits, Keyed: r.Keyed, Centre: r.Centre, Shift: r.Shift, Searching: r.Searching,
-		Decoding: listed(r.Reception.Decoding), Advice: r.Reception.Advice,
+		Decoding: listed(r.Reception.Decoding), Advice: cmp.Or(r.Input.Advice, r.Reception.Advice), Input: inputOf(r.Condition),
 	}
 	if len(view.Decoding) > 0 {
 		view.SNR = c.feed.lastSNR(r.Name)
@@ -77,7 +100,7 @@ func (c *Console) viewOf(r station.RadioStatus) radioView {
 		view.Advice = "" // it is deaf to its own broadcast
 	}
 	if r.Fault != "" {
-		view.Advice = r.Fault
+		view.Advice = r.Summary()
 	}
 	return view
 }

@@ -36,16 +36,17 @@ type Config struct {
 
 // A Console implements station.Extension, station.LifeHook, station.MessageHook and station.Exchange.
 type Console struct {
-	config  Config
-	station *station.Station
-	log     *slog.Logger
-	server  *http.Server
-	socket  net.Listener
-	feed    *feed
-	spectra map[string]*spectrum // by radio
-	lines   map[string]*radio.Lines
-	metrics *metrics
-	desk    desk
+	config      Config
+	station     *station.Station
+	log         *slog.Logger
+	server      *http.Server
+	socket      net.Listener
+	feed        *feed
+	spectra     map[string]*spectrum // by radio
+	wideSpectra map[string]*wideSpectrum
+	lines       map[string]*radio.Lines
+	metrics     *metrics
+	desk        desk
 
 	ctx     context.Context
 	stop    context.CancelFunc
@@ -54,7 +55,10 @@ type Console struct {
 
 // New returns a console that is not yet started.
 func New(config Config) *Console {
-	return &Console{config: config, feed: newFeed(), spectra: map[string]*spectrum{}, lines: map[string]*radio.Lines{}, desk: desk{calls: map[string]*operatorCall{}}}
+	return &Console{
+		config: config, feed: newFeed(), desk: desk{calls: map[string]*operatorCall{}},
+		spectra: map[string]*spectrum{}, wideSpectra: map[string]*wideSpectrum{}, lines: map[string]*radio.Lines{},
+	}
 }
 
 // Name returns what the log calls it.
@@ -72,7 +76,7 @@ func (c *Console) Start(ctx context.Context, host *station.Station) (err error) 
 	c.station, c.log, c.socket = host, host.Log(), netutil.LimitListener(c.socket, mostConnections)
 	c.ctx, c.stop = context.WithCancel(ctx)
 	for _, r := range host.Radios() {
-		c.spectra[r.Name], c.lines[r.Name] = new(spectrum), new(radio.Lines)
+		c.spectra[r.Name], c.wideSpectra[r.Name], c.lines[r.Name] = new(spectrum), new(wideSpectrum), new(radio.Lines)
 	}
 	c.metrics = newMetrics(host)
 	c.server = &http.Server{
@@ -124,6 +128,7 @@ func (c *Console) routes() http.Handler {
 	mux.Handle("GET /api/status", reading(func(*http.Request) (status, error) { return c.status() }))
 	mux.Handle("GET /api/messages", reading(c.messages))
 	mux.Handle("GET /api/messages/{id}", reading(c.message))
+	mux.Handle("GET /api/heard", reading(c.heard))
 	mux.Handle("GET /api/mailboxes", reading(c.mailboxes))
 	mux.Handle("GET /api/queue", reading(c.queue))
 	mux.Handle("GET /api/deliveries/{id}", reading(c.delivery))

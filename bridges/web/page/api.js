@@ -4,7 +4,7 @@
  * @typedef {{ id: string, station: string, subject: string, subject_name: string }} Navtex
  * @typedef {{ id: number, received: string, kind: string, source: string, from?: string, to?: string, subject?: string,
  *   text: string, original?: string, marks?: string[], tags?: string[], doubtful?: number[], navtex?: Navtex,
- *   errors: number, error_rate: number, snr: number, centre?: number, deliveries?: Delivery[] }} Message
+ *   errors: number, error_rate: number, snr: number, centre?: number, frequency?: number, deliveries?: Delivery[] }} Message
  * @typedef {{ id: number, to: string, from?: string, subject?: string, state: string, created: string, attempts: number,
  *   last_error?: string, system?: boolean, text?: string }} Delivery
  * @typedef {{ name: string, ship?: string, count: number, waiting: Delivery[] }} Mailbox
@@ -12,12 +12,17 @@
  * @typedef {{ state: string, peer?: string, data?: boolean, operator?: string, queued: number, acknowledged: number,
  *   received: number, repeats: number }} Link
  * @typedef {{ name: string, up: boolean, transmits: boolean, keyed: boolean, centre: number, shift: number,
- *   searching: boolean, decoding: number[], snr?: number, advice?: string, link?: Link }} Radio
+ *   searching: boolean, decoding: number[], snr?: number, advice?: string, link?: Link, input: Input }} Radio
+ * @typedef {{ summary: string, iq: boolean, dial?: number, frequencies: number[] }} Input
+ * @typedef {{ station: string, starts: string }} Slot
+ * @typedef {{ day: string, radio: string, frequency?: number, station: string, messages: number, good: number, ids: string[],
+ *   error_rate: number, snr: number, best_snr: number, next_slot?: string }} StationDay
  * @typedef {{ kind: string, name: string, ok: boolean, detail?: string }} Health
  * @typedef {{ message: number, raised: string, title: string }} Alarm
- * @typedef {{ time: string, ids: string[], answerback: string, stopped: boolean, radios: Radio[], health: Health[], alarms: Alarm[] }} Status
+ * @typedef {{ time: string, ids: string[], answerback: string, stopped: boolean, radios: Radio[], health: Health[], alarms: Alarm[],
+ *   next_slot: Slot }} Status
  * @typedef {{ radio: string, voice: string, text: string }} LiveText
- * @typedef {{ radio: string, bin_hz: number, bins: string, peak_db: number }} Spectrum
+ * @typedef {{ radio: string, start_hz: number, bin_hz: number, bins: string, peak_db: number }} Spectrum
  */
 
 import { byId, toast } from "./dom.js";

@@ -85,6 +85,12 @@ export function when(iso, seconds = false) {
   return element;
 }
 
+/**
+ * @param {number} hz
+ * @returns {string} With no unit.
+ */
+export const kilohertz = (hz) => String(hz / 1000);
+
 let toastTimer = 0;
 
 /** @param {string} text */

@@ -1,7 +1,7 @@
 // Stored messages: the search, the list and the reader.
 
 import { get } from "./api.js";
-import { button, byId, field, make, orElse, redraw, when } from "./dom.js";
+import { button, byId, field, kilohertz, make, orElse, redraw, when } from "./dom.js";
 import { deliveryItem } from "./queue.js";
 
 /** @typedef {import("./api.js").Message} Message */
@@ -83,7 +83,7 @@ function reader(message) {
   const back = make("a.back", "‹ Messages");
   back.setAttribute("href", "#messages");
   const facts = [message.from && "From " + message.from, message.to && "to " + message.to, "by " + message.source, "No. " + message.id];
-  if (message.centre) facts.push(`${message.snr} dB`, `${message.centre} Hz`, `${(100 * message.error_rate).toFixed(1)} % errors`);
+  if (message.centre) facts.push(`${message.snr} dB`, message.frequency ? kilohertz(message.frequency) + " kHz" : `${message.centre} Hz`, `${(100 * message.error_rate).toFixed(1)} % errors`);
   return [
     make("div.head", back, make("h3", titleOf(message)),
       make("div.heading", make("span.pill", message.kind), ...(message.marks ?? []).map((mark) => make("span.pill.warn", mark)),

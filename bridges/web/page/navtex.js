@@ -1,7 +1,7 @@
 // NAVTEX, by station and subject.
 
 import { get } from "./api.js";
-import { choice, make, orElse, redraw, when } from "./dom.js";
+import { byId, choice, kilohertz, make, orElse, redraw, when } from "./dom.js";
 import { textOf } from "./messages.js";
 
 const chosen = { station: "", subject: "" };
@@ -18,6 +18,18 @@ export async function showNavtex() {
       letters.map((letter) => choice(labels.get(letter) ?? "", letter === chosen[part], () => ((chosen[part] = letter), showNavtex()))));
   }
   redraw("notices", shown, () => orElse(shown.map(notice), "No NAVTEX message has been received."));
+  await showHeard();
+}
+
+async function showHeard() {
+  /** @type {import("./api.js").StationDay[]} */
+  const days = await get("heard?days=14");
+  byId("heard-card").hidden = days.length === 0;
+  redraw("heard", days, () => days.map((day) => make("tr", ...[
+    day.day, day.radio, day.frequency ? kilohertz(day.frequency) : "?", day.station, String(day.messages), String(day.good),
+    `${(100 * day.error_rate).toFixed(1)} %`, `${Math.round(day.snr)} dB`, `${Math.round(day.best_snr)} dB`,
+    day.next_slot?.slice(11, 16) ?? "", day.ids.join(" "),
+  ].map((text) => make("td", text)))));
 }
 
 /**
@@ -29,6 +41,7 @@ function notice(message) {
   const tone = subject === "D" ? "bad" : "ABL".includes(subject) ? "warn" : "";
   return make("article.card." + (subject === "D" ? "rescue" : ""),
     make("div.bar", make("b", message.navtex?.id), make("span.pill." + tone, message.navtex?.subject_name),
+      message.frequency !== undefined && make("span.pill", kilohertz(message.frequency)),
       message.marks?.includes("incomplete") && make("span.pill", "incomplete"), when(message.received)),
     textOf(message));
 }

@@ -2,7 +2,7 @@
 
 import { act } from "./api.js";
 import { byId, choice, field, make, redraw } from "./dom.js";
-import { clearWaterfall, drawMarkers, frequencyAt, showGauge } from "./waterfall.js";
+import { clearWaterfall, drawMarkers, frequencyAt, isTunedForUs, showGauge } from "./waterfall.js";
 
 let chosen = sessionStorage.getItem("radio") ?? "";
 let onChosen = () => {};
@@ -55,6 +55,7 @@ export function showRadios(status) {
     return;
   }
   showReception(radio);
+  showInput(radio, status.next_slot);
   showLink(radio.link);
   if (!maySend) field("typed").placeholder = status.stopped ? "Transmitting is stopped" : "This radio only listens";
 }
@@ -68,12 +69,35 @@ function showReception(radio) {
   else showPill("state", decoding.length ? "Decoding" : "Listening", decoding.length ? "good" : "");
   if (snr === undefined) showGauge("quality", 0, "", "none");
   else showGauge("quality", (snr + 14) / 24, snr < -9 ? "bad" : snr < -5 ? "warn" : "", (snr > 0 ? "+" : "") + snr + " dB");
-  const usual = link ? "Tuning is held while there is a link."
-    : decoding.length ? `Decoding at ${decoding.map(Math.round).join(", ")} Hz.` : "Click a signal to tune to it.";
+  const usual = link ? "Tuning is held while there is a link." : decoding.length ? `Decoding at ${listCentres(radio)}.`
+    : isTunedForUs(radio) ? "" : "Click a signal to tune to it.";
   Object.assign(byId("advice"), { textContent: advice ? advice + "." : usual, className: advice ? "warn" : "" });
   if (document.activeElement !== field("centre")) field("centre").value = String(Math.round(radio.centre));
   byId("search").ariaPressed = String(radio.searching);
   drawMarkers(radio);
+}
+
+/**
+ * @param {import("./api.js").Radio} radio
+ * @returns {string}
+ */
+function listCentres(radio) {
+  if (isTunedForUs(radio)) return radio.decoding.map((hz) => (hz / 1000).toFixed(2)).join(", ") + " kHz";
+  return radio.decoding.map(Math.round).join(", ") + " Hz";
+}
+
+/**
+ * @param {import("./api.js").Radio} radio
+ * @param {import("./api.js").Slot} slot
+ */
+function showInput(radio, slot) {
+  byId("tuning").hidden = isTunedForUs(radio);
+  byId("waterfall").classList.toggle("fixed", isTunedForUs(radio));
+  byId("waterfall").title = isTunedForUs(radio) ? "" : "Click a signal to tune to it";
+  byId("input").hidden = radio.transmits || !radio.up;
+  // The advice has a line of its own.
+  const summary = radio.input.summary.replace(`; ${radio.advice}`, "");
+  byId("input").textContent = `${summary}. The next NAVTEX slot is station ${slot.station}'s, at ${slot.starts.slice(11, 16)} UTC.`;
 }
 
 /** @type {Record<string, [string, string]>} */
@@ -118,7 +142,7 @@ field("typed").addEventListener("keydown", (event) => {
 });
 field("centre").addEventListener("change", () => order("tune", { centre: field("centre").valueAsNumber || 0 }));
 byId("search").addEventListener("click", () => order("tune", { centre: radio?.searching ? radio.centre : 0 }));
-byId("waterfall").addEventListener("click", (event) => radio && order("tune", { centre: frequencyAt(event, radio.shift) }));
+byId("waterfall").addEventListener("click", (event) => radio && !isTunedForUs(radio) && order("tune", { centre: frequencyAt(event, radio.shift) }));
 byId("hand-over").addEventListener("click", () => order("send", { hand_over: true }));
 byId("break-in").addEventListener("click", () => order("break-in"));
 byId("hang-up").addEventListener("click", () => order("hang-up"));

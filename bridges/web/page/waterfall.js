@@ -2,14 +2,16 @@
 
 import { byId, make } from "./dom.js";
 
-const SPAN_HZ = 3500;
+const AUDIO_SPAN = { start: 0, width: 3500 }; // Hz
 const RANGE = 80; // half decibels from the noise to full colour
 
 const trace = /** @type {HTMLCanvasElement} */ (byId("trace"));
 const fall = /** @type {HTMLCanvasElement} */ (byId("fall"));
 const colourStops = [[6, 11, 20], [14, 36, 74], [20, 105, 150], [60, 200, 190], [240, 225, 110], [255, 255, 255]];
 
-let noise = NaN, heldPeak = -120;
+let noise = NaN, heldPeak = -120, span = AUDIO_SPAN;
+/** @type {import("./api.js").Radio | undefined} */
+let marked;
 /** @type {number[]} */
 let smoothed = [];
 
@@ -17,9 +19,31 @@ let smoothed = [];
  * @param {number} hz
  * @returns {string}
  */
-const across = (hz) => (100 * hz) / SPAN_HZ + "%";
+const across = (hz) => (100 * (hz - span.start)) / span.width + "%";
 
-for (let hz = 500; hz < SPAN_HZ; hz += 500) byId("scale").appendChild(make("span", String(hz))).style.left = across(hz);
+/** Marks audio in Hz, and radio frequencies or IQ in kHz. */
+function drawScale() {
+  const LABEL_PIXELS = 84, inKilohertz = span.start !== 0;
+  const most = Math.min(Math.max(byId("scale").clientWidth / (inKilohertz ? LABEL_PIXELS : 1), 3), 8);
+  const step = [100, 200, 500, 1e3, 2e3, 5e3, 1e4, 2e4, 5e4].find((hz) => span.width / hz <= most) ?? 1e5;
+  const margin = span.width / most / 2, labels = [];
+  for (let hz = Math.ceil((span.start + margin) / step) * step; hz <= span.start + span.width - margin; hz += step) {
+    const label = make("span", inKilohertz ? `${hz / 1000} kHz` : String(hz));
+    label.style.left = across(hz);
+    labels.push(label);
+  }
+  byId("scale").replaceChildren(...labels);
+}
+
+new ResizeObserver(drawScale).observe(byId("scale"));
+
+/** @param {{ start: number, width: number }} next */
+function setSpan(next) {
+  if (next.start === span.start && next.width === span.width) return;
+  span = next;
+  drawScale();
+  if (marked) drawMarkers(marked);
+}
 
 /**
  * @param {number} level A bin's.
@@ -39,7 +63,10 @@ function colour(share) {
 /** @param {import("./api.js").Spectrum} spectrum */
 export function drawSpectrum(spectrum) {
   const bins = Array.from(atob(spectrum.bins), (character) => character.charCodeAt(0));
-  const median = bins.slice(40, 360).sort((a, b) => a - b)[160];
+  setSpan({ start: spectrum.start_hz, width: spectrum.bin_hz * bins.length });
+  // A receiver's filter leaves the edges of audio empty.
+  const passband = bins.slice(0.09 * bins.length, 0.8 * bins.length).sort((a, b) => a - b);
+  const median = passband[passband.length >> 1];
   noise = Number.isNaN(noise) ? median : noise + (median - noise) * 0.05;
   smoothed = bins.map((level, i) => 0.7 * (smoothed[i] ?? level) + 0.3 * level);
 
@@ -81,19 +108,33 @@ export function clearWaterfall() {
   fall.getContext("2d")?.clearRect(0, 0, fall.width, fall.height);
   noise = NaN;
   smoothed = [];
+  setSpan(AUDIO_SPAN);
 }
 
 /** @param {import("./api.js").Radio} radio */
 export function drawMarkers(radio) {
+  marked = radio;
   /** @type {(centre: number, kind: string) => HTMLElement} */
   const marker = (centre, kind) => {
     const element = make("i." + kind);
-    Object.assign(element.style, { left: across(centre - radio.shift / 2), width: across(radio.shift) });
+    Object.assign(element.style, { left: across(centre - radio.shift / 2), width: across(span.start + radio.shift) });
     return element;
   };
+  const heard = radio.decoding.map((centre) => marker(centre, "heard"));
+  if (isTunedForUs(radio)) {
+    byId("markers").replaceChildren(...radio.input.frequencies.map((hz) => marker(hz, "channel")), ...heard);
+    return;
+  }
   const own = radio.keyed ? "keyed" : radio.searching && !radio.link ? "auto" : "";
-  byId("markers").replaceChildren(...(own === "auto" && !radio.transmits ? [] : [marker(radio.centre, own)]), ...radio.decoding.map((centre) => marker(centre, "heard")));
+  byId("markers").replaceChildren(...(own === "auto" && !radio.transmits ? [] : [marker(radio.centre, own)]), ...heard);
 }
+
+/**
+ * Such a radio hears all its channels at once, and has no audio centre to move.
+ * @param {import("./api.js").Radio} radio
+ * @returns {boolean}
+ */
+export const isTunedForUs = (radio) => radio.input.iq || Boolean(radio.input.dial);
 
 /**
  * Returns the frequency under a click, drawn to a pair of tones if one is near.
@@ -103,9 +144,9 @@ export function drawMarkers(radio) {
  */
 export function frequencyAt(click, shift) {
   const box = byId("waterfall").getBoundingClientRect();
-  const aimed = ((click.clientX - box.left) / box.width) * SPAN_HZ;
+  const aimed = ((click.clientX - box.left) / box.width) * span.width;
   /** @type {(hz: number) => number} */
-  const around = (hz) => [-16, -8, 0, 8, 16].reduce((sum, step) => sum + (smoothed[Math.round(((hz + step) / SPAN_HZ) * smoothed.length)] ?? 0), 0) / 5;
+  const around = (hz) => [-16, -8, 0, 8, 16].reduce((sum, step) => sum + (smoothed[Math.round(((hz + step) / span.width) * smoothed.length)] ?? 0), 0) / 5;
   let best = aimed, strongest = noise + 12;
   for (let hz = aimed - shift * 0.6; hz <= aimed + shift * 0.6; hz += 4) {
     const low = around(hz - shift / 2), high = around(hz + shift / 2);
