@@ -13,67 +13,41 @@ import (
 
 	"github.com/sitorgate/sitorgate/cmd/internal/printout"
 	"github.com/sitorgate/sitorgate/core"
-	"github.com/sitorgate/sitorgate/core/fec"
 	"github.com/sitorgate/sitorgate/core/onair"
 	"github.com/sitorgate/sitorgate/core/radio"
-	"github.com/sitorgate/sitorgate/modem"
 	"github.com/sitorgate/sitorgate/modem/audio"
 )
 
 func decodeCommand() *cobra.Command {
-	var signal signalFlags
-	var input audio.Options
-	var options fec.Options
-	var asJSON, all bool
-	var dial float64
+	var receiver receiverFlags
+	var asJSON bool
 	command := &cobra.Command{
-		Use:   "decode FILE|-",
-		Short: "Print the text in a recording or an audio stream",
+		Use:   "decode FILE|-|SOURCE",
+		Short: "Print the text in a recording, an audio stream or an SDR's signal",
 		Long: "Print the text in a recording: WAV, FLAC, MP3, SigMF or, if ffmpeg is installed, any format that it reads.\n" +
 			"With - it reads standard input, which is raw signed 16-bit mono if it has no header and --rate is given.\n" +
 			"It finds the signal by itself, on either channel, and tells IQ from stereo.\n" +
-			"With no --alphabet, it also recognises a broadcast in Cyrillic.",
+			"With no --alphabet, it also recognises a broadcast in Cyrillic.\n\n" +
+			"It reads one of these sources until it is interrupted:\n\n" + sourcesHelp,
 		Example: "  sitorgate decode navtex.wav\n  arecord -f S16_LE -r 48000 | sitorgate decode -\n" +
-			"  rtl_sdr -f 504000 -s 1024000 - | sitorgate decode --iq u8 --rate 1024000 --frequency 504000 -",
+			"  sitorgate decode --frequencies 4209500 rtl_tcp:127.0.0.1:1234",
 		Args: arguments(1, 1),
 		RunE: func(command *cobra.Command, args []string) error {
-			spec := audio.Spec{Kind: audio.File, Target: args[0]}
-			if args[0] == "-" {
-				spec = audio.Spec{Kind: audio.Stdin}
-			}
-			if err := checkDecodeFlags(input, signal.centre, all); err != nil {
+			radios, err := receiver.radios(args[0])
+			if err != nil {
 				return err
 			}
-			options.Alphabet, options.Sideband = signal.alphabet, signal.sideband
-			options.RecogniseCyrillic = !command.Flags().Changed("alphabet")
-			listening := radio.ReceiverOptions{Centre: signal.centre, Shift: signal.shift, ModeA: true, FEC: options, All: all, Dial: dial}
-			return decode(command.Context(), spec, input, listening, printout.NewDecode(os.Stdout, os.Stderr, asJSON))
+			first := radios[0]
+			if first.Audio.Traits().Reconnects {
+				return decodeLive(command.Context(), radios, asJSON)
+			}
+			first.Receiver.ModeA = true
+			return decode(command.Context(), first.Audio, first.Options, first.Receiver, printout.NewDecode(os.Stdout, os.Stderr, asJSON))
 		},
 	}
-	flags := command.Flags()
-	signal.add(flags, "is to find it", "is to find it")
-	idsFlag(flags, &options.IDs, "print selective broadcasts to this `ID`; may be repeated")
-	parsedFlag(flags, &input.Rate, "rate", "sample rate of raw audio or IQ, in `HZ`", number(modem.CheckIQRate))
-	flags.BoolVar(&all, "all", false, "print every signal at once, each line labelled with its frequency")
-	parsedFlag(flags, &input.IQ, "iq", "the input is IQ from an SDR, in this `FORM`: wav, u8, s16 or f32; implies --all", audio.ParseIQ)
-	parsedFlag(flags, &dial, "frequency", "radio frequency at the middle of the IQ, in `HZ`", within(0, 1e10))
-	parsedFlag(flags, &input.Channel, "channel", "`CHANNEL` of stereo audio: left, right or mix (default is that with the signal)", audio.ParseChannel)
-	parsedFlag(flags, &options.ErrorCharacter, "error-character", "`CHARACTER` for one that was mutilated (default *)", fec.ParseErrorCharacter)
-	flags.BoolVar(&options.Monitor, "monitor", false, "print selective broadcasts to any station")
-	flags.BoolVar(&options.Strict, "strict", false, "receive by the letter of M.625: hard decisions, and no joining in mid-message")
-	flags.BoolVar(&asJSON, "json", false, "print one JSON object for each message")
+	receiver.add(command.Flags())
+	command.Flags().BoolVar(&asJSON, "json", false, "print one JSON object for each message")
 	return command
-}
-
-func checkDecodeFlags(input audio.Options, centre float64, all bool) error {
-	switch {
-	case centre != 0 && (all || input.IQ != ""):
-		return errors.New("--centre picks one signal, and --all and --iq print every one: leave one out")
-	case input.Rate != 0:
-		input.ReceiveOnly = true
-		return input.CheckRate(input.Rate)
-	}
-	return nil
 }
 
 // openInput gives up when ctx ends, since the opening may wait for a signal. The port is then nil.
@@ -93,9 +67,6 @@ func openInput(ctx context.Context, spec audio.Spec, input audio.Options) (audio
 	}
 }
 
-// lowestDial is in Hz. A lower frequency is below every radio band, and was meant as kHz.
-const lowestDial = 10_000
-
 func decode(ctx context.Context, spec audio.Spec, input audio.Options, listening radio.ReceiverOptions, out *printout.Decode) error {
 	if input.Channel == 0 {
 		input.Judge = &onair.Stereo{Receiver: listening}
@@ -112,15 +83,16 @@ func decode(ctx context.Context, spec audio.Spec, input audio.Options, listening
 	switch {
 	case listening.Dial != 0 && !found.IQ:
 		return errors.New("--frequency is for IQ: add --iq, or use --centre for an audio frequency")
-	case listening.Dial != 0 && listening.Dial < lowestDial:
-		return fmt.Errorf("--frequency is in Hz: for %g kHz, write %.0f", listening.Dial, 1000*listening.Dial)
 	case listening.Centre != 0 && found.IQ:
 		return errors.New("--centre picks one signal in audio, and this is IQ, in which every one is printed: leave it out")
 	}
 	for _, remark := range onair.Remarks(found, input) {
 		fmt.Fprintf(os.Stderr, "Note: %s.\n", remark)
 	}
-	listening.Rate, listening.IQ, listening.Dial = port.Rate(), found.IQ, cmp.Or(listening.Dial, found.Frequency)
+	listening.Rate, listening.IQ = port.Rate(), found.IQ
+	if found.IQ {
+		listening.Dial = cmp.Or(listening.Dial, found.Frequency)
+	}
 	return printAll(ctx, port, found, radio.NewReceiver(listening), out)
 }
 

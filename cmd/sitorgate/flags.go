@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/sitorgate/sitorgate/cmd/internal/config"
 	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/core/fec"
 	"github.com/sitorgate/sitorgate/core/ident"
@@ -79,5 +80,5 @@ func (s *signalFlags) tones() modem.Tones {
 }
 
 func configFlag(flags *pflag.FlagSet) *string {
-	return flags.StringP("config", "c", "station.toml", "the station's config `FILE`")
+	return flags.StringP("config", "c", config.DefaultFile, "the station's config `FILE`")
 }

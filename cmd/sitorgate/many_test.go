@@ -54,7 +54,7 @@ func TestBothNavtexChannelsFromIQ(t *testing.T) {
 
 	for flags, why := range map[string]string{
 		"--iq u8 iq.u8": "give that too", "--iq wav iq.u8": "name its form", "--iq s8 iq.u8": "use wav, u8, s16 or f32",
-		"--all --centre 1000 iq.wav": "leave one out", "--frequency 5 --channel left iq.wav": "add --iq", "--iq wav --frequency 518 iq.wav": "write 518000", "--rate 1024000 iq.u8": "out of range",
+		"--all --centre 1000 iq.wav": "leave one out", "--frequency 504000 --channel left iq.wav": "add --iq", "--iq wav --frequency 518 iq.wav": "write 518000", "--rate 1024000 iq.u8": "out of range",
 	} {
 		product.Start(t, folder, nil, strings.Fields("decode "+flags)...).Fails(why)
 	}

@@ -5,6 +5,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -13,6 +16,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/ident"
 	"github.com/sitorgate/sitorgate/core/navtex"
 	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/core/store"
 	"github.com/sitorgate/sitorgate/internal/textfile"
 )
 
@@ -49,13 +53,31 @@ func Parse(path, source string) (station.Config, error) {
 	return config, errors.Join(d.faults...)
 }
 
-// DataFolder reads no more of a config file than where its store is.
+// These hold unless the user says otherwise.
+const (
+	DefaultFile = "station.toml"
+	DefaultData = "data"
+)
+
+// DataFolder reads no more of a config file than where its store is. Since `listen` has no config, the
+// path may also be the data folder itself, or a default config that is absent beside the default folder.
 func DataFolder(path string) (string, error) {
+	if holdsStore(path) {
+		return path, nil
+	}
 	d, _, err := read(path)
+	if path == DefaultFile && errors.Is(err, fs.ErrNotExist) && holdsStore(DefaultData) {
+		return DefaultData, nil
+	}
 	if err != nil {
 		return "", err
 	}
 	return d.dataFolder(), nil
+}
+
+func holdsStore(folder string) bool {
+	_, err := os.Stat(filepath.Join(folder, store.FileName))
+	return err == nil
 }
 
 // Register reads no more of a config file than its ships.
@@ -77,7 +99,7 @@ func read(path string) (d *document, guessedEncoding string, err error) {
 	return d, text.Guessed, err
 }
 
-func (d *document) dataFolder() string { return d.resolve(cmp.Or(d.Station.Data, "data")) }
+func (d *document) dataFolder() string { return d.resolve(cmp.Or(d.Station.Data, DefaultData)) }
 
 func (d *document) station() station.Config {
 	config := station.Config{

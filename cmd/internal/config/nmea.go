@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/sitorgate/sitorgate/bridges/nmea"
 	"github.com/sitorgate/sitorgate/core/station"
@@ -26,10 +27,15 @@ func (d *document) nmea(radios []station.RadioConfig) nmea.Config {
 	if config.Listen == "" && len(config.UDP) == 0 {
 		config.Listen = d.listen("nmea.listen", "127.0.0.1:10110")
 	}
-	for i, radio := range radios {
+	for i, table := range d.Radios {
 		key := fmt.Sprintf("radio.%d.navtex_khz", i)
-		if channel, known := nmea.ChannelNear(cmp.Or(1000*d.Radios[i].NavtexKHz, float64(radio.Tuning.Frequency))); known {
-			config.Channels[radio.Name] = channel
+		name := table.nameAt(i)
+		dial := 0.0
+		if at := slices.IndexFunc(radios, func(r station.RadioConfig) bool { return r.Name == name }); at >= 0 {
+			dial = float64(radios[at].Tuning.Frequency)
+		}
+		if channel, known := nmea.ChannelNear(cmp.Or(1000*table.NavtexKHz, dial)); known {
+			config.Channels[name] = channel
 		} else if d.lines[key] != 0 {
 			d.fail(key, errors.New("it must be 490, 518 or 4209.5"))
 		}

@@ -35,6 +35,7 @@ type radioTable struct {
 	Monitor        bool    `toml:"monitor"`
 	Strict         bool    `toml:"strict"`
 	StandbyAfter   string  `toml:"standby_after"`
+	SDR
 
 	PTT           string  `toml:"ptt"`
 	Level         float64 `toml:"level"`
@@ -56,22 +57,56 @@ type radioTable struct {
 	NavtexKHz     float64 `toml:"navtex_khz"`
 }
 
+// nameAt takes the table's place among the radios.
+func (t *radioTable) nameAt(index int) string { return cmp.Or(t.Name, fmt.Sprintf("radio%d", index+1)) }
+
 func (d *document) radios() (radios []station.RadioConfig) {
 	for i, table := range d.Radios {
 		key := fmt.Sprintf("radio.%d.", i)
-		table.Name = cmp.Or(table.Name, fmt.Sprintf("radio%d", i+1))
-		if slices.ContainsFunc(radios, func(other station.RadioConfig) bool { return other.Name == table.Name }) {
+		table.Name = table.nameAt(i)
+		connections := d.radio(key, table)
+		if slices.ContainsFunc(radios, func(other station.RadioConfig) bool { return sharesName(connections, other) }) {
 			d.fail(key+"name", fmt.Errorf("two radios are called %q: give each a name of its own", table.Name))
 		}
-		radios = append(radios, d.radio(key, table))
+		radios = append(radios, connections...)
 	}
 	return radios
+}
+
+// sharesName counts both a radio's own name and the one that its messages give.
+func sharesName(radios []station.RadioConfig, other station.RadioConfig) bool {
+	taken := []string{other.Name, cmp.Or(other.Source, other.Name)}
+	return slices.ContainsFunc(radios, func(r station.RadioConfig) bool {
+		return slices.Contains(taken, r.Name) || slices.Contains(taken, r.Source)
+	})
 }
 
 // stereoPatience is the seconds for which a station listens to a stream of two channels before it takes the left.
 const stereoPatience = 15
 
-func (d *document) radio(key string, table radioTable) station.RadioConfig {
+// RateCheck returns the test of a source's sample rate. One that we tune has its own, which Tune makes.
+func RateCheck(spec audio.Spec, iq audio.IQ) func(int) error {
+	if spec.Traits().Tunes {
+		return modem.CheckIQRate
+	}
+	return audio.Options{IQ: iq, ReceiveOnly: !spec.Traits().Sends}.CheckRate
+}
+
+// Examine has a file or a pipe with two channels judged, unless the user has said what they hold.
+func Examine(config *onair.Config) {
+	traits := config.Audio.Traits()
+	if config.Options.Channel != 0 || config.Options.IQ != "" || !traits.IQ || traits.Streams {
+		return
+	}
+	stereo := &onair.Stereo{Receiver: config.Receiver}
+	if !traits.Recording {
+		stereo.Patience = stereoPatience
+	}
+	config.Options.Judge = stereo
+}
+
+// radio returns several if each frequency takes a connection of its own.
+func (d *document) radio(key string, table radioTable) []station.RadioConfig {
 	if table.Audio == "" {
 		d.fail(key+"audio", errors.New(`a radio needs its audio: add, for example, audio = "file:navtex.wav"`))
 	}
@@ -85,9 +120,10 @@ func (d *document) radio(key string, table radioTable) station.RadioConfig {
 		Audio: spec,
 		Options: audio.Options{
 			IQ:      iq,
-			Rate:    checked(d, key+"rate", table.Rate, audio.Options{IQ: iq, ReceiveOnly: !traits.Sends}.CheckRate),
+			Rate:    checked(d, key+"rate", table.Rate, RateCheck(spec, iq)),
 			Channel: parsed(d, key+"channel", table.Channel, audio.ParseChannel),
 			Buffer:  parsed(d, key+"buffer", table.Buffer, Delay),
+			Folder:  d.resolve("."),
 		},
 		Receiver: d.receiver(key, table),
 		PTT:      parsed(d, key+"ptt", table.PTT, ptt.ParseSpec),
@@ -98,24 +134,19 @@ func (d *document) radio(key string, table radioTable) station.RadioConfig {
 	}
 	config.OutputLatency = parsed(d, key+"output_latency", table.OutputLatency, Delay)
 	config.Transceiver = d.transceiver(key, table, config.Receiver)
-	if table.Channel == "" && iq == "" && traits.IQ {
-		stereo := &onair.Stereo{Receiver: config.Receiver}
-		if !traits.Recording {
-			stereo.Patience = stereoPatience
-		}
-		config.Options.Judge = stereo
-	}
+	Examine(&config)
 	d.fail(key+"frequency", ptt.Tuning{Frequency: config.Tuning.Frequency}.Check())
 	d.fail(key+"mode", ptt.Tuning{Mode: table.Mode}.Check())
 	if iq != "" && spec.Kind != "" && !traits.IQ {
 		d.fail(key+"iq", audio.ErrLiveIQ)
-	} else if iq != "" && table.Rig == "" {
+	} else if (iq != "" || traits.Streams) && table.Rig == "" {
 		config.Tuning = ptt.Tuning{} // the frequency only labels what is heard
 	}
 	if table.PTT != "" && spec.Kind != "" && !traits.Sends {
-		d.fail(key+"ptt", errors.New("a recording cannot transmit: remove ptt, or use audio = \"card:NAME\""))
+		d.fail(key+"ptt", errors.New("this kind of audio cannot transmit: remove ptt, or use audio = \"card:NAME\""))
 	}
-	return station.RadioConfig{Name: table.Name, Config: config}
+	table.Password = d.secret(key+"password", table.Password, table.PasswordFile)
+	return table.Tune(station.RadioConfig{Name: table.Name, Config: config}, func(name string, err error) { d.fail(key+name, err) })
 }
 
 func (d *document) receiver(key string, table radioTable) radio.ReceiverOptions {

@@ -127,6 +127,8 @@ func describe(at place) string {
 		return fmt.Sprintf("a list of tables: start each with [[%s]], in double brackets", at.name)
 	case kind == reflect.Struct:
 		return fmt.Sprintf("a table: start it with [%s], in single brackets", at.name)
+	case at.kind == reflect.TypeFor[[]float64]():
+		return "a list of numbers in brackets, as in " + at.name + " = [490000, 518000]"
 	case kind == reflect.Bool:
 		return "true or false, with no quotes"
 	case kind == reflect.Int:

@@ -12,18 +12,27 @@ import (
 )
 
 // secret returns a key's text, or the content of the file that the same key with _file names.
-// The text "env:NAME" stands for that variable.
 func (d *document) secret(key, text, path string) string {
-	if name, isVariable := strings.CutPrefix(text, "env:"); isVariable {
-		if text = os.Getenv(name); text == "" {
-			d.fail(key, fmt.Errorf("the environment variable %s is not set", name))
-		}
-	}
-	return cmp.Or(parsed(d, key+"_file", path, d.readSecret), text)
+	text, err := Secret(text)
+	d.fail(key, err)
+	return cmp.Or(parsed(d, key+"_file", path, func(path string) (string, error) { return ReadSecret(d.resolve(os.ExpandEnv(path))) }), text)
 }
 
-func (d *document) readSecret(path string) (string, error) {
-	text, err := textfile.ReadFile(d.resolve(os.ExpandEnv(path)), maxFileBytes)
+// Secret returns the text, or the variable that "env:NAME" names.
+func Secret(text string) (string, error) {
+	name, isVariable := strings.CutPrefix(text, "env:")
+	if !isVariable {
+		return text, nil
+	}
+	if text = os.Getenv(name); text == "" {
+		return "", fmt.Errorf("the environment variable %s is not set", name)
+	}
+	return text, nil
+}
+
+// ReadSecret returns a file's one line.
+func ReadSecret(path string) (string, error) {
+	text, err := textfile.ReadFile(path, maxFileBytes)
 	secret := strings.TrimRight(text.Content, "\n")
 	if err == nil && secret == "" {
 		err = fmt.Errorf("%s is empty", path)

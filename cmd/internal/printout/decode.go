@@ -29,6 +29,7 @@ type Decode struct {
 	cyrillic  news
 
 	progressShown bool
+	byClock       bool
 }
 
 // News is told once.
@@ -48,6 +49,12 @@ func NewDecode(text, status io.Writer, asJSON bool) *Decode {
 	}
 	return d
 }
+
+// UseClock has each status line give the time of day, in UTC, and not the time into the audio.
+func (d *Decode) UseClock() { d.byClock = true }
+
+// Remark prints a line of status. It is for a printer that uses the clock.
+func (d *Decode) Remark(status string) { d.report(0, status) }
 
 // NewJSONLines returns an encoder of one object a line.
 func NewJSONLines(out io.Writer) *json.Encoder {
@@ -145,7 +152,11 @@ func (d *Decode) report(at float64, status string) {
 	}
 	_ = d.text.Flush()
 	d.tellCyrillic()
-	fmt.Fprintf(d.status, "[%s] %s\n", Clock(at), status)
+	when := Clock(at)
+	if d.byClock {
+		when = time.Now().UTC().Format(time.TimeOnly)
+	}
+	fmt.Fprintf(d.status, "[%s] %s\n", when, status)
 }
 
 // Describe puts an event other than a character into words.

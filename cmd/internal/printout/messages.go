@@ -30,6 +30,9 @@ func (m StoredMessage) Write(out io.Writer) error {
 	if m.Navtex != nil {
 		heading = append(heading, m.Navtex.SubjectName)
 	}
+	if m.Frequency != 0 {
+		heading = append(heading, Kilohertz(m.Frequency)+" kHz")
+	}
 	if m.Centre != 0 {
 		heading = append(heading, fmt.Sprintf("%.1f %% errors", 100*m.ErrorRate))
 	}

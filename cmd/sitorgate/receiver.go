@@ -1,0 +1,141 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/sitorgate/sitorgate/cmd/internal/config"
+	"github.com/sitorgate/sitorgate/core/fec"
+	"github.com/sitorgate/sitorgate/core/onair"
+	"github.com/sitorgate/sitorgate/core/radio"
+	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/modem"
+	"github.com/sitorgate/sitorgate/modem/audio"
+)
+
+// sourcesHelp is part of a command's help.
+const sourcesHelp = `  rtl_tcp:HOST:PORT   an RTL-SDR behind rtl_tcp, by default on 127.0.0.1:1234
+  kiwi:HOST:PORT      a KiwiSDR, whose port is 8073 by default
+  udp:HOST:PORT       audio from GQRX or SDR++, by default on 127.0.0.1:7355
+  exec:COMMAND        what a recorder such as sox or ffmpeg writes
+  card:NAME           a sound card`
+
+// receiverFlags describe the source and the receiver of a command that only listens.
+type receiverFlags struct {
+	flags  *pflag.FlagSet
+	signal signalFlags
+	input  audio.Options
+	fec    fec.Options
+	all    bool
+	dial   float64
+	sdr    config.SDR
+}
+
+func (r *receiverFlags) add(flags *pflag.FlagSet) {
+	r.flags = flags
+	r.signal.add(flags, "is to find it", "is to find it")
+	idsFlag(flags, &r.fec.IDs, "print selective broadcasts to this `ID`; may be repeated")
+	parsedFlag(flags, &r.input.Rate, "rate", "sample rate of raw audio or IQ, in `HZ`", number(modem.CheckIQRate))
+	flags.BoolVar(&r.all, "all", false, "print every signal at once, each line labelled with its frequency")
+	parsedFlag(flags, &r.input.IQ, "iq", "the input is IQ from an SDR, in this `FORM`: wav, u8, s16 or f32; implies --all", audio.ParseIQ)
+	parsedFlag(flags, &r.dial, "frequency", "radio frequency at the middle of the IQ, in `HZ`", within(0, 1e10))
+	parsedFlag(flags, &r.input.Channel, "channel", "`CHANNEL` of stereo audio: left, right or mix (default is that with the signal)", audio.ParseChannel)
+	parsedFlag(flags, &r.fec.ErrorCharacter, "error-character", "`CHARACTER` for one that was mutilated (default *)", fec.ParseErrorCharacter)
+	flags.BoolVar(&r.fec.Monitor, "monitor", false, "print selective broadcasts to any station")
+	flags.BoolVar(&r.fec.Strict, "strict", false, "receive by the letter of M.625: hard decisions, and no joining in mid-message")
+
+	flags.Func("frequencies", "the channels to hear, in `HZ`, with commas between (default for rtl_tcp: and kiwi: is 490000,518000)", r.addFrequencies)
+	flags.Func("gain", "rtl_tcp: the tuner's gain, in `DB` (default is automatic)", func(text string) error {
+		gain, err := strconv.ParseFloat(text, 64)
+		if r.sdr.Gain = &gain; err != nil {
+			return errors.New("give a number of decibels, such as 29.7, or leave the flag out for automatic gain")
+		}
+		return nil
+	})
+	flags.IntVar(&r.sdr.Correction, "correction", 0, "rtl_tcp: the crystal's error, in `PPM`")
+	flags.StringVar(&r.sdr.DirectSampling, "direct-sampling", "", "rtl_tcp: `MODE` q for a V3 dongle, off for a V4, or i (default follows the tuner)")
+	flags.BoolVar(&r.sdr.BiasTee, "bias-tee", false, "rtl_tcp: put 4.5 V on the antenna socket, for an active antenna")
+	flags.StringVar(&r.sdr.Password, "password", "", "kiwi: the receiver's `PASSWORD`, or env:NAME for a variable that holds it")
+	flags.StringVar(&r.sdr.PasswordFile, "password-file", "", "kiwi: a `FILE` that holds the password")
+}
+
+func (r *receiverFlags) addFrequencies(list string) error {
+	for text := range strings.SplitSeq(list, ",") {
+		hz, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+		if err != nil {
+			return fmt.Errorf("%q is not a plain number of Hz: write, for example, 490000,518000", text)
+		}
+		r.sdr.Frequencies = append(r.sdr.Frequencies, hz)
+	}
+	return nil
+}
+
+// parseSource takes anything that names no kind of source for a file. So it does an existing file,
+// whatever its name: `decode *` must not run what a stranger has called "exec:...".
+func parseSource(text string) (audio.Spec, error) {
+	kind, _, _ := strings.Cut(text, ":")
+	if _, err := os.Lstat(text); text != "-" && (err == nil || !audio.Kind(kind).Known()) {
+		if err != nil && strings.HasPrefix(text[len(kind):], "://") {
+			return audio.Spec{}, errors.New("a web address is no source: for a KiwiSDR, put kiwi: before it")
+		}
+		return audio.Spec{Kind: audio.File, Target: text}, nil
+	}
+	return audio.ParseSpec(text)
+}
+
+// radios returns one for each connection that the source needs.
+func (r *receiverFlags) radios(source string) ([]station.RadioConfig, error) {
+	spec, err := parseSource(source)
+	if err != nil {
+		return nil, err
+	}
+	if err := r.check(spec); err != nil {
+		return nil, err
+	}
+	r.fec.Alphabet, r.fec.Sideband = r.signal.alphabet, r.signal.sideband
+	r.fec.RecogniseCyrillic = !r.flags.Changed("alphabet")
+	receiver := radio.ReceiverOptions{Centre: r.signal.centre, Shift: r.signal.shift, FEC: r.fec, All: r.all, Dial: r.dial}
+	var faults []error
+	fail := func(key string, err error) {
+		if err != nil && key != "audio" {
+			err = fmt.Errorf("--%s: %w", strings.ReplaceAll(key, "_", "-"), err)
+		}
+		faults = append(faults, err)
+	}
+	if r.sdr.PasswordFile != "" {
+		r.sdr.Password, err = config.ReadSecret(r.sdr.PasswordFile)
+		fail("password_file", err)
+	} else {
+		r.sdr.Password, err = config.Secret(r.sdr.Password)
+		fail("password", err)
+	}
+	radios := r.sdr.Tune(station.RadioConfig{Name: string(spec.Kind), Config: onair.Config{Audio: spec, Options: r.input, Receiver: receiver}}, fail)
+	return radios, errors.Join(faults...)
+}
+
+func (r *receiverFlags) check(spec audio.Spec) error {
+	switch input := r.input; {
+	case r.signal.centre != 0 && (r.all || input.IQ != ""):
+		return errors.New("--centre picks one signal, and --all and --iq print every one: leave one out")
+	case r.dial != 0 && r.dial < lowestDial:
+		return fmt.Errorf("--frequency is in Hz: for %g kHz, write %.0f", r.dial, 1000*r.dial)
+	case input.Rate != 0:
+		return config.RateCheck(spec, input.IQ)(input.Rate)
+	}
+	return nil
+}
+
+// lowestDial is in Hz. A lower frequency is below every radio band, and was meant as kHz.
+const lowestDial = 10_000
+
+func namesOf(radios []station.RadioConfig) (names []string) {
+	for _, r := range radios {
+		names = append(names, r.Name)
+	}
+	return names
+}
