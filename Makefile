@@ -2,6 +2,7 @@
 
 TOOLS   := $(CURDIR)/.tools
 LINT    := $(TOOLS)/golangci-lint-2.15.0
+SYSROOT := $(TOOLS)/sysroot-arm64
 # A tag such as v1.2.0 gives 1.2.0. With none, the last commit's time keeps the packages in order.
 RELEASE := $(shell git describe --tags --match 'v[0-9]*' 2>/dev/null | sed 's/^v//; s/-/+/g' | grep . || \
 	TZ=UTC git log -1 --date=format-local:%Y%m%d%H%M --format='0~%cd.%h' 2>/dev/null || echo 0)
@@ -20,6 +21,11 @@ dist: build
 	rm -rf dist && mkdir dist
 	packaging/deb bin/sitorgate $(RELEASE) dist
 	packaging/archives $(RELEASE) dist
+ifneq ($(shell uname -m),aarch64)
+	test -d $(SYSROOT) || packaging/sysroot $(SYSROOT)
+	packaging/arm64 bin/sitorgate $(RELEASE) dist $(SYSROOT)
+endif
+	lintian --allow-root --fail-on error dist/*.deb
 	cd dist && sha256sum sitorgate* > SHA256SUMS
 
 # One package at a time: the sound card tests run in real time.

@@ -106,6 +106,8 @@ func TestThePackageHoldsAWorkingStation(t *testing.T) {
 	testkit.Contains(t, testkit.Output(t, program, "id", "364775427"), "PEARDBY")
 	testkit.Contains(t, testkit.Output(t, "man", "-M", filepath.Join(folder, "usr", "share", "man"), "sitorgate-decode"), "--centre HZ")
 	testkit.Contains(t, testkit.Read(t, folder, "etc", "sitorgate", "station.toml"), `data = "/var/lib/sitorgate"`)
+	testkit.Contains(t, testkit.Read(t, folder, "usr", "share", "doc", "sitorgate", "THIRD-PARTY-NOTICES.txt"),
+		"==== github.com/hashicorp/go-plugin@", "Mozilla Public License", "==== github.com/yuin/gopher-lua@", "The Go Authors")
 	testkit.Output(t, "bash", "-n", filepath.Join(folder, "usr", "share", "bash-completion", "completions", "sitorgate"))
 	unit := strings.NewReplacer("/usr/bin/sitorgate", program, "/bin/kill", program).Replace(testkit.Read(t, folder, "lib", "systemd", "system", "sitorgate.service"))
 	testkit.Output(t, "systemd-analyze", "verify", "--man=no", testkit.Write(t, folder, "sitorgate.service", unit))
