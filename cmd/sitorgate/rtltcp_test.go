@@ -60,7 +60,7 @@ func TestAStationHearsBothChannelsByRTLTCPAndOutlivesTheServer(t *testing.T) {
 	b.shows("#input", "RTL-SDR (R820T tuner)")
 	run.Err.Await(t, "heard TA01 490000")
 	run.Err.Await(t, "heard EA02 518000")
-	console.await("/api/status", "direct sampling; samples arrive for a rate of 240000 Hz; the noise is -")
+	console.await("/api/status", "direct sampling; samples are arriving (rate 240000 Hz); the noise is -")
 	testkit.Contains(t, server.log.String(), "dongle: bias_tee 0", "dongle: agc_mode 1")
 
 	testkit.Must(t, server.Process.Kill())

@@ -50,7 +50,7 @@ func (c Condition) Summary() string {
 	}
 	parts := []string{strings.TrimSuffix("listening: "+c.Input.Source, ": ")}
 	if c.Input.Rate != 0 {
-		parts = append(parts, fmt.Sprintf("samples arrive for a rate of %d Hz", c.Input.Rate), c.describeNoise())
+		parts = append(parts, fmt.Sprintf("samples are arriving (rate %d Hz)", c.Input.Rate), c.describeNoise())
 	}
 	if c.Input.Gaps > 0 {
 		parts = append(parts, fmt.Sprintf("gaps so far: %d", c.Input.Gaps))

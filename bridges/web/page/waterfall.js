@@ -23,10 +23,11 @@ const across = (hz) => (100 * (hz - span.start)) / span.width + "%";
 
 /** Marks audio in Hz, and radio frequencies or IQ in kHz. */
 function drawScale() {
-  const LABEL_PIXELS = 84, inKilohertz = span.start !== 0;
-  const most = Math.min(Math.max(byId("scale").clientWidth / (inKilohertz ? LABEL_PIXELS : 1), 3), 8);
+  const MOST_LABELS = 8, inKilohertz = span.start !== 0;
+  const labelPixels = inKilohertz ? 72 : 36, pixels = Math.max(byId("scale").clientWidth, 3 * labelPixels);
+  const most = Math.min(pixels / labelPixels, MOST_LABELS);
   const step = [100, 200, 500, 1e3, 2e3, 5e3, 1e4, 2e4, 5e4].find((hz) => span.width / hz <= most) ?? 1e5;
-  const margin = span.width / most / 2, labels = [];
+  const margin = (span.width * labelPixels) / pixels / 2, labels = [];
   for (let hz = Math.ceil((span.start + margin) / step) * step; hz <= span.start + span.width - margin; hz += step) {
     const label = make("span", inKilohertz ? `${hz / 1000} kHz` : String(hz));
     label.style.left = across(hz);
