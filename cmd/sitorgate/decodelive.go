@@ -35,7 +35,7 @@ func decodeLive(ctx context.Context, radios []station.RadioConfig, asJSON bool) 
 		all.Go(func() { stop(errors.Join(radio.Run(running, onair.Handlers{Heard: heard}), radio.Close())) })
 	}
 	if all.Wait(); ctx.Err() != nil {
-		return nil //nolint:nilerr // being interrupted is how it ends
+		return nil // being interrupted is how it ends
 	}
 	return context.Cause(running)
 }

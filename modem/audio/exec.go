@@ -71,7 +71,7 @@ func (p *execPort) Run(ctx context.Context, process func(in, out []float32)) err
 	})
 	switch {
 	case ctx.Err() != nil:
-		return nil
+		return nil //nolint:nilerr // being stopped is no failure
 	case err != nil && !p.hung.Load():
 		return fmt.Errorf("cannot read the recorder's output: %w", err)
 	}

@@ -83,7 +83,7 @@ func (s kiwiSource) open(ctx context.Context, target string, options Options) (P
 	defer cancel()
 	kiwiConnections.CompareAndSwap(0, time.Now().UnixMilli()%math.MaxInt32)
 	address.Path = fmt.Sprintf("/%d/SND", kiwiConnections.Add(1))
-	conn, response, err := websocket.Dial(ctx, address.String(), nil) //nolint:bodyclose // the library has closed it
+	conn, response, err := websocket.Dial(ctx, address.String(), nil)
 	if err != nil && response != nil {
 		return nil, fmt.Errorf("%s answered with HTTP status %d, and not as a KiwiSDR: check the port, which is usually 8073", address.Host, response.StatusCode)
 	} else if err != nil {
@@ -170,7 +170,7 @@ func (p *kiwiPort) Run(ctx context.Context, process func(in, out []float32)) err
 		in, err := p.next(ctx)
 		switch {
 		case ctx.Err() != nil:
-			return nil
+			return nil //nolint:nilerr // being stopped is no failure
 		case err != nil:
 			return err
 		case math.Abs(p.session.rate-float64(p.rate)) > 2: // the rate drifts by a fraction of a hertz

@@ -23,7 +23,7 @@ func udpAddress(target string) (string, error) {
 		return "", fmt.Errorf("%q is not an address to listen on, since %w: write it as udp:127.0.0.1:7355", target, err)
 	}
 	if host, _, _ := net.SplitHostPort(address); net.ParseIP(host).IsMulticast() {
-		return "", fmt.Errorf("%s is a multicast group, which udp: does not join: for ka9q-radio, name its pcmrecord with exec:", host)
+		return "", fmt.Errorf("%s is a multicast group, which udp: does not join: for ka9q-radio, have exec: run its pcmrecord", host)
 	}
 	return address, nil
 }
