@@ -105,7 +105,7 @@ func TestUDPAudioSurvivesGapsAndStrayDatagrams(t *testing.T) {
 	testkit.Must(t, err)
 	defer sender.Close()
 	for i, datagram := range slices.Collect(slices.Chunk(rawWarning(t, "EA05", 48000), 1024)) {
-		if i == 1150 { // in the text
+		if i == 1150 { // in the text; the datagrams after it soon catch up
 			_, _ = sender.Write(nil)
 			_, _ = sender.Write([]byte{1})
 			time.Sleep(1200 * time.Millisecond)

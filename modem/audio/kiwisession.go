@@ -195,12 +195,11 @@ func (s *kiwiSession) takeSound(frame []byte) ([]float32, error) {
 
 // silenceFor returns the samples that stand for missed frames. They keep the signal's timing, so that the other copy of each character can mend the text.
 func (s *kiwiSession) silenceFor(missed, frameSize int) int {
-	const longest = 30 // seconds, which is past any wait for a signal to come back
 	if missed <= 0 {
 		return 0
 	}
 	s.gaps++
-	return int(min(float64(missed)*float64(frameSize), longest*s.rate))
+	return int(min(float64(missed)*float64(frameSize), longestSilence.Seconds()*s.rate))
 }
 
 func (s *kiwiSession) report() Report {

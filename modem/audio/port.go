@@ -53,6 +53,9 @@ type Report struct {
 	Advice string // what seems to be wrong, and what to try
 }
 
+// longestSilence is the most that stands in for lost samples. It is past any wait of the receiver's for a signal to come back.
+const longestSilence = 30 * time.Second
+
 // DefaultRate is the sample rate of audio whose rate is ours to choose.
 const DefaultRate = 48000
 

@@ -1,7 +1,6 @@
 package audio
 
-// Samples in bare datagrams, as GQRX and SDR++ send them. They have no header and no sequence number, so nothing tells a
-// lost datagram from a late one. No silence is put in for either: the receiver marks the place where a text has slipped.
+// Samples in bare datagrams with no header, as GQRX and SDR++ send them.
 
 import (
 	"bytes"
@@ -89,32 +88,46 @@ func (p *udpPort) Report() Report {
 func (p *udpPort) Run(ctx context.Context, process func(in, out []float32)) error {
 	const mostWaiting = 4096 // datagrams: 43 s of GQRX's
 	defer context.AfterFunc(ctx, func() { _ = p.Close() })()
-	datagrams := make(chan []byte, mostWaiting)
+	datagrams := make(chan datagram, mostWaiting)
 	var err error
 	go func() {
 		defer close(datagrams)
 		err = p.receive(datagrams)
 	}()
 	var in, out []float32
-	for datagram := range datagrams {
-		count := len(datagram) / p.format.size
+	pass := func(next datagram) {
+		count := len(next.samples) / p.format.size
 		in, out = slices.Grow(in[:0], count)[:count], slices.Grow(out[:0], count)[:count]
-		p.format.decode(in, datagram)
+		p.format.decode(in, next.samples)
 		process(in, out)
 	}
+	fillGaps(datagrams, pass, func(lost time.Duration) { p.giveSilence(lost, process) })
 	if ctx.Err() != nil {
 		return nil
 	}
 	return err
 }
 
-// receive empties the socket apart from the decoding, since the system drops what finds no room there.
-func (p *udpPort) receive(datagrams chan<- []byte) error {
-	const largest, gapTime = 1 << 16, time.Second
-	frameSize := p.format.size
+// frameValues is the values in one sample: two for IQ.
+func (p *udpPort) frameValues() int {
 	if p.iq {
-		frameSize *= 2
+		return 2
 	}
+	return 1
+}
+
+func (p *udpPort) giveSilence(length time.Duration, process func(in, out []float32)) {
+	const pieceSize = 4096 // values
+	in, out := make([]float32, pieceSize), make([]float32, pieceSize)
+	for left := int(length.Seconds()*float64(p.rate)) * p.frameValues(); left > 0; left -= pieceSize {
+		process(in[:min(left, pieceSize)], out[:min(left, pieceSize)])
+	}
+}
+
+// receive empties the socket apart from the decoding, since the system drops what finds no room there.
+func (p *udpPort) receive(datagrams chan<- datagram) error {
+	const largest = 1 << 16 // bytes
+	frameSize := p.format.size * p.frameValues()
 	buffer := make([]byte, largest)
 	var last time.Time
 	for dropping := false; ; {
@@ -127,13 +140,14 @@ func (p *udpPort) receive(datagrams chan<- []byte) error {
 		if size -= size % frameSize; size == 0 {
 			continue
 		}
-		if !last.IsZero() && time.Since(last) > gapTime {
+		if !last.IsZero() && time.Since(last) > shortestGap {
 			p.gaps.Add(1)
 		}
 		last = time.Now()
 		p.sender.Store(new(from.Addr().Unmap().String()))
+		lasts := time.Duration(size/frameSize) * time.Second / time.Duration(p.rate)
 		select {
-		case datagrams <- bytes.Clone(buffer[:size]):
+		case datagrams <- datagram{bytes.Clone(buffer[:size]), lasts, last}:
 			dropping = false
 		default:
 			if !dropping {

@@ -1,0 +1,71 @@
+package audio
+
+// Bare datagrams have no sequence number, so only their times tell a loss from a delay: a sender that was held up catches up
+// at once. A loss becomes silence of the same length. Without that, the end of one message could pass for the end of another.
+
+import "time"
+
+const (
+	// shortestGap is the pause that is looked into. The receiver itself marks a shorter loss, where the text slips.
+	shortestGap = time.Second
+	// catchUpTime is how long the datagrams after a pause are held, to see whether they make up for it.
+	catchUpTime = time.Second
+)
+
+type datagram struct {
+	samples []byte
+	lasts   time.Duration // as audio
+	came    time.Time
+}
+
+// fillGaps passes the datagrams on in order until there are no more, and calls silence at each place where some were lost.
+func fillGaps(datagrams <-chan datagram, pass func(datagram), silence func(time.Duration)) {
+	var (
+		held []datagram
+		last time.Time
+	)
+	for {
+		if len(held) == 0 {
+			next, more := <-datagrams
+			if !more {
+				return
+			}
+			held = append(held, next)
+		}
+		if !last.IsZero() && held[0].came.Sub(last) > shortestGap {
+			held = holdAfterPause(held, datagrams)
+			if lost := lostSince(last, held); lost > shortestGap/2 {
+				silence(min(lost, longestSilence))
+			}
+		}
+		pass(held[0])
+		last, held = held[0].came, held[1:]
+	}
+}
+
+// holdAfterPause adds the datagrams that come within catchUpTime of the first.
+func holdAfterPause(held []datagram, datagrams <-chan datagram) []datagram {
+	timeUp := time.After(catchUpTime)
+	for held[len(held)-1].came.Sub(held[0].came) < catchUpTime {
+		select {
+		case next, more := <-datagrams:
+			if !more {
+				return held
+			}
+			held = append(held, next)
+		case <-timeUp:
+			return held
+		}
+	}
+	return held
+}
+
+// lostSince returns how far the audio was still behind the clock when it came nearest to catching up.
+func lostSince(last time.Time, held []datagram) time.Duration {
+	lost, audio := held[0].came.Sub(last), time.Duration(0)
+	for _, next := range held {
+		audio += next.lasts
+		lost = min(lost, next.came.Sub(last)-audio)
+	}
+	return lost
+}
