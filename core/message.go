@@ -37,6 +37,7 @@ type Mark string
 const (
 	Incomplete    Mark = "incomplete"     // its end was not received
 	DamagedHeader Mark = "damaged-header" // its start was mutilated or missed
+	Gap           Mark = "gap"            // samples were lost in it, so that text may be missing, or be another message's
 	BetterCopy    Mark = "better-copy"    // it replaces a worse copy
 	Merged        Mark = "merged"         // its text is the sum of damaged copies
 	HookFailed    Mark = "hook-failed"    // a hook gave no answer for it
@@ -152,6 +153,11 @@ func (m *Message) DoubtfulWords() (words []string) {
 
 // Marked reports whether the message has a mark.
 func (m *Message) Marked(mark Mark) bool { return slices.Contains(m.Marks, mark) }
+
+// Whole reports whether it was received from its start to its end with no gap. It may still have errors.
+func (m *Message) Whole() bool {
+	return !m.Marked(Incomplete) && !m.Marked(DamagedHeader) && !m.Marked(Gap)
+}
 
 // Mark adds a mark, once.
 func (m *Message) Mark(mark Mark) {

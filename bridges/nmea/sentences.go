@@ -50,7 +50,7 @@ func escaped(character byte) string {
 func sentences(message core.Message, group int, channel Channel) (all []string) {
 	const frame = len("$CRNRX,001,001,00,*00\r\n")
 	text, id, status := body(message), message.Navtex.ID, "A"
-	if message.Marked(core.Incomplete) || message.Marked(core.DamagedHeader) {
+	if !message.Whole() {
 		status = "V"
 	}
 	if strings.Contains(id, "*") {

@@ -118,6 +118,9 @@ func (a *Assembler) finish(n int, complete bool) {
 	if a.damaged || a.header == nil && a.opening.Joined && !a.sawFrame {
 		message.Mark(core.DamagedHeader)
 	}
+	if slices.ContainsFunc(characters, func(c core.Event) bool { return c.Gap }) {
+		message.Mark(core.Gap)
+	}
 	if slices.ContainsFunc(characters, func(c core.Event) bool { return c.Recognised && c.Rune > unicode.MaxASCII }) {
 		message.Mark(core.Cyrillic)
 	}

@@ -50,7 +50,7 @@ func improvement(held, fresh core.Message) Relation {
 }
 
 func received(m core.Message) bool {
-	return m.ErrorRate < goodErrorRate && !m.Marked(core.Incomplete) && !m.Marked(core.DamagedHeader)
+	return m.ErrorRate < goodErrorRate && m.Whole()
 }
 
 func goodCharacters(m core.Message) float64 {

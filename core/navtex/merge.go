@@ -68,6 +68,10 @@ func Merge(held, fresh core.Message, style Style) (core.Message, Relation) {
 		return fresh, Duplicate
 	}
 	merged.Mark(core.Merged)
+	// Only a whole copy shows that nothing is missing from the other.
+	if held.Marked(core.Gap) && !fresh.Whole() || fresh.Marked(core.Gap) && !held.Whole() {
+		merged.Mark(core.Gap)
+	}
 	if recognised {
 		merged.Mark(core.Cyrillic)
 	}

@@ -78,3 +78,19 @@ func TestARepeatOfACleanCopyAddsNothing(t *testing.T) {
 		testkit.Equal(t, relation, navtex.Duplicate)
 	}
 }
+
+func TestOnlyAWholeCopyClearsAGap(t *testing.T) {
+	samples := withNoise(broadcastAudio(8000, usualTones, warning(1)), 8000, 5, 1)
+	hear := func(samples []float32) core.Message {
+		return messagesIn(NewReceiver(ReceiverOptions{Rate: 8000}), samples)[0]
+	}
+	held := hear(slices.Delete(slices.Clone(samples), 400_000, 400_240))
+	testkit.Equal(t, held.Marked(core.Gap), true)
+
+	merged, relation := navtex.Merge(held, copyOf(warning(1), 0, "none", 2), navtex.Style{})
+	testkit.Equal(t, relation, navtex.Better)
+	testkit.Equal(t, merged.Whole(), true)
+
+	merged, relation = navtex.Merge(held, hear(samples[:300_000]), navtex.Style{})
+	testkit.Equal(t, relation != navtex.Unrelated && merged.Marked(core.Gap), true)
+}

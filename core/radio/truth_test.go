@@ -277,3 +277,21 @@ func TestAStrayBlankLeavesLatinTextAlone(t *testing.T) {
 		testkit.Equal(t, printedBy(withNoAlphabetSet(8000), samples), text)
 	}
 }
+
+func TestTwoMessagesThatALossJoinsAreMarkedAndTheirCaseIsDoubted(t *testing.T) {
+	t.Parallel()
+	const rate, samplesInElement = 8000, 8000 / modem.Baud
+	first := withNoise(audioIn(code.ITA2, rate, 1000, "ZCZC EA01\nBUOY 1234567890123456789012345678901234567890\nNNNN\n"), rate, 10, 1)
+	second := withNoise(audioIn(code.ITA2, rate, 1000, "ZCZC EA02\nWHEREUPONTHEQUIETPROPERTYWRITERQUOTEDYOURPOETRY\nNNNN\n"), rate, 10, 2)
+	cut := len(first) - 8*rate // among the figures, and among the letters
+	for elements := range 2 * code.Elements {
+		messages := messagesIn(withNoAlphabetSet(rate), slices.Concat(first[:cut], second[cut+elements*samplesInElement:]))
+		if len(messages) != 1 || !messages[0].Marked(core.Gap) || messages[0].Whole() {
+			t.Fatalf("%d elements on: %+v", elements, messages)
+		}
+		// With no shift to go by, POETRY could be 0935406.
+		if words := messages[0].DoubtfulWords(); !strings.Contains(messages[0].Text, "POETRY") && len(words) == 0 && messages[0].Errors < 10 {
+			t.Errorf("%d elements on: %q has no doubt", elements, messages[0].Text)
+		}
+	}
+}

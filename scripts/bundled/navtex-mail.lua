@@ -9,6 +9,7 @@ local to = assert(sitor.settings.to, 'say where the mail goes: add settings = { 
 local notes = {
   ["incomplete"] = "The end of this message was not received.",
   ["damaged-header"] = "The header of this message was damaged or missed.",
+  ["gap"] = "Reception broke off within this message. Text may be missing at an error character, and what follows may belong to another message.",
   ["better-copy"] = "This is a better copy of a message sent before.",
   ["maybe-mtk2"] = "This message may be partly in Russian, so some of its figures may stand for Cyrillic letters.",
 }

@@ -42,6 +42,7 @@ function notice(message) {
   return make("article.card." + (subject === "D" ? "rescue" : ""),
     make("div.bar", make("b", message.navtex?.id), make("span.pill." + tone, message.navtex?.subject_name),
       message.frequency !== undefined && make("span.pill", kilohertz(message.frequency)),
-      message.marks?.includes("incomplete") && make("span.pill", "incomplete"), when(message.received)),
+      message.marks?.includes("incomplete") && make("span.pill", "incomplete"),
+      message.marks?.includes("gap") && make("span.pill.warn", "has a gap"), when(message.received)),
     textOf(message));
 }

@@ -100,6 +100,9 @@ func (in *Intake) route(ctx context.Context, message *core.Message) (routed []qu
 	if note := " (may be Cyrillic)"; message.Marked(core.MaybeCyrillic) && !strings.Contains(subject, note) {
 		subject += note
 	}
+	if note := " (has a gap)"; message.Marked(core.Gap) && !strings.Contains(subject, note) {
+		subject += note
+	}
 	if message.Marked(core.Incomplete) {
 		subject = strings.TrimSuffix(subject, " (incomplete)") + " (incomplete)"
 	}

@@ -18,6 +18,7 @@ type reading struct {
 	periodic      bool
 	alphabet      code.Alphabet
 	spoilt        bool // it is known to be wrong, or stands for what a slip has lost
+	gap           bool // samples were lost here
 	ambiguous     bool // see shifts.Recogniser
 }
 

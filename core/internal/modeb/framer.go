@@ -65,6 +65,12 @@ func (p *pair) copiesConflict() bool {
 	return p.ratio > strongRatio && p.evidence < unexplained && p.dx.hard != p.rx.hard && p.dx.hard.Traffic() && p.rx.hard.Traffic()
 }
 
+// copiesDisagree is a weaker test, which noise passes now and then.
+func (p *pair) copiesDisagree() bool {
+	const unlikely, readable = -1.5, 3 // evidence; Eb/N0
+	return p.ratio > readable && p.evidence < unlikely && p.dx.hard != p.rx.hard && p.dx.hard.Traffic() && p.rx.hard.Traffic()
+}
+
 // A framer cuts elements into pairs.
 type framer struct {
 	recent   [code.Elements]float32

@@ -40,7 +40,7 @@ func (r *Receiver) print(x reading) {
 	}
 	if mutilated {
 		if (p.begun || p.lineEnded) && len(p.doubtful) < r.squelch.patience {
-			event.Rune, event.Mutilated = r.options.ErrorCharacter, true
+			event.Rune, event.Mutilated, event.Gap = r.options.ErrorCharacter, true, x.gap
 			p.doubtful = append(p.doubtful, event)
 		}
 		return

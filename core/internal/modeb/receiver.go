@@ -52,6 +52,7 @@ type Receiver struct {
 	turns         [2]float64
 	previous      code.Signal
 	afterPhasing  bool
+	disagreed     [2]bool // in the last two pairs
 	// The sideband is that of the options, or else that of the last phasing.
 	sidebandKnown, lowerSideband bool
 
@@ -119,7 +120,8 @@ func (r *Receiver) readPairs(pairs []pair) {
 			r.judge(next)
 			continue
 		}
-		next.spoilt = p.conflicting
+		next.gap = r.lostWholePairs(p)
+		next.spoilt = p.conflicting || next.gap
 		next.odds, r.previous = combineSoft(p, r.previous)
 		// A slip from phasing to phasing loses no text.
 		isPhasing := r.previous == code.RQ && p.evidence > 0
@@ -131,6 +133,13 @@ func (r *Receiver) readPairs(pairs []pair) {
 	}
 }
 
+// lostWholePairs looks for a loss that leaves the framing as it was. It parts the copies of two or three signals in a row.
+func (r *Receiver) lostWholePairs(p *pair) bool {
+	now, earlier := p.copiesDisagree(), r.disagreed[0] || r.disagreed[1]
+	r.disagreed = [2]bool{r.disagreed[1], now}
+	return now && earlier
+}
+
 // markGap puts an unreadable signal before a reading. Any number may have been lost in a
 // slip, shifts among them, and what is left on either side could read as one text.
 func (r *Receiver) markGap(gap reading) {
@@ -138,7 +147,7 @@ func (r *Receiver) markGap(gap reading) {
 		gap.odds[i] = 1.0 / code.ValidCount
 	}
 	gap.at -= code.Elements * modem.ElementTime / 2 // which is after the pair before, however short the slip
-	gap.evidence, gap.spoilt = 0, true
+	gap.evidence, gap.spoilt, gap.gap = 0, true, true
 	r.judgeAll(r.text.push(&gap, code.Space))
 }
 

@@ -78,6 +78,10 @@ func (t *textReader) feedUndecided() {
 }
 
 func (t *textReader) feed(next *reading) {
+	if next.gap {
+		t.take(t.model.Flush())
+		t.model.DoubtCase()
+	}
 	next.alphabet = t.alphabet
 	t.inModel = append(t.inModel, *next)
 	t.take(t.model.Push(&next.odds))

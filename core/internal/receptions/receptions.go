@@ -26,7 +26,7 @@ func Record(db *database.DB, m core.Message) error {
 	if slices.Contains(m.Doubtful, len("ZCZC ")) { // a misread letter would list a station that was never heard
 		station = "*"
 	}
-	good := m.ErrorRate < goodErrorRate && !m.Marked(core.Incomplete) && !m.Marked(core.DamagedHeader)
+	good := m.ErrorRate < goodErrorRate && m.Whole()
 	return db.Write(func(tx *database.Tx) error {
 		_, err := tx.Exec("INSERT INTO receptions VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)", database.Millis(m.Received), m.Source, m.Frequency,
 			station, m.Navtex.ID, utf8.RuneCountInString(m.Text), m.ErrorRate, m.SNR, good)

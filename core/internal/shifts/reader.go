@@ -34,6 +34,7 @@ type weights [states]float32
 
 // A Reader takes a stream of signals, and smooths it by the forward-backward algorithm with a short lag.
 type Reader struct {
+	alphabet    code.Alphabet
 	transitions []transition
 	redundant   float32 // the prior of a redundant shift from this sender
 	forward     weights
@@ -63,7 +64,7 @@ func New(alphabet code.Alphabet) *Reader {
 
 // SetAlphabet changes it for the signals to come. Flush first, or those that are held will change too.
 func (r *Reader) SetAlphabet(alphabet code.Alphabet) {
-	r.transitions = transitionsOf(alphabet)
+	r.alphabet, r.transitions = alphabet, transitionsOf(alphabet)
 	r.setRedundant()
 	for p := range places {
 		if alphabet != code.MTK2 {
@@ -124,6 +125,21 @@ func (r *Reader) followIdling(s *slot, all float32) {
 	if alpha > all/2 || s.byClass[blank] > all/2 || r.idle == 0 && slices.Max(s.likelihoods[:]) < certain*all {
 		r.clearRun = 0
 	}
+}
+
+// DoubtCase is for a place where any number of signals were lost, and so perhaps a shift. Flush first.
+func (r *Reader) DoubtCase() {
+	// The loss is as likely as not to have been long, and a quarter of a warning's characters are figures.
+	const longLoss, figuresShare = 0.5, 0.25
+	for i := range r.forward {
+		r.forward[i] *= 1 - longLoss
+	}
+	r.forward[stateOf(letters, inLine)] += longLoss * (1 - figuresShare)
+	r.forward[stateOf(figures, inLine)] += longLoss * figuresShare
+	if r.alphabet == code.MTK2 {
+		r.forward[stateOf(russian, inLine)] += longLoss * (1 - figuresShare)
+	}
+	r.forward.normalise()
 }
 
 // Flush returns the choices that are left.
