@@ -32,7 +32,7 @@ const (
 // CheckIQRate reports a sample rate that IQ cannot have.
 func CheckIQRate(rate int) error {
 	if rate < minIQRate || rate > maxIQRate {
-		return fmt.Errorf("an IQ rate of %d Hz is out of range: use %d to %d", rate, minIQRate, maxIQRate)
+		return fmt.Errorf("a sample rate of %d Hz is out of range: use %d to %d", rate, minIQRate, maxIQRate)
 	}
 	return nil
 }

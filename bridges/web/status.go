@@ -11,6 +11,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/arq"
 	"github.com/sitorgate/sitorgate/core/onair"
 	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/internal/describe"
 	"github.com/sitorgate/sitorgate/internal/slots"
 )
 
@@ -53,7 +54,7 @@ type inputView struct {
 
 func inputOf(c onair.Condition) inputView {
 	return inputView{
-		Summary: c.Summary(), IQ: c.Input.IQ, Dial: c.Input.Dial, Frequencies: listed(c.Input.Channels),
+		Summary: describe.Input(c), IQ: c.Input.IQ, Dial: c.Input.Dial, Frequencies: listed(c.Input.Channels),
 		Rate: c.Input.Rate, MeasuredRate: c.Input.MeasuredRate, Noise: listed(c.Reception.Noise), Gaps: c.Input.Gaps,
 	}
 }
@@ -100,7 +101,7 @@ func (c *Console) viewOf(r station.RadioStatus) radioView {
 		view.Advice = "" // it is deaf to its own broadcast
 	}
 	if r.Fault != "" {
-		view.Advice = r.Summary()
+		view.Advice = describe.Radio(r.Condition)
 	}
 	return view
 }

@@ -56,7 +56,7 @@ func (s *wideSpectrum) row(wanted bool, input onair.Input) (row spectrumEvent, f
 	}
 	from, to := shownBand(input)
 	rate := float64(input.Rate)
-	size := 1 << (bits.Len(uint(rate/(to-from)*mostBins)) - 1)
+	size := powerOfTwoUpTo(rate / (to - from) * mostBins)
 	pairs := s.take(2 * max(size, input.Rate/rowsInSecond))
 	if pairs == nil {
 		return row, false
@@ -74,6 +74,8 @@ func (s *wideSpectrum) row(wanted bool, input onair.Input) (row spectrumEvent, f
 	row.StartHz = input.Dial + float64(first)*binHz
 	return row, true
 }
+
+func powerOfTwoUpTo(limit float64) int { return 1 << (bits.Len(uint(limit)) - 1) }
 
 // take returns nil unless so many values wait.
 func (s *wideSpectrum) take(count int) (pairs []float32) {

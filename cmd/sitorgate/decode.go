@@ -93,6 +93,9 @@ func decode(ctx context.Context, spec audio.Spec, input audio.Options, listening
 	if found.IQ {
 		listening.Dial = cmp.Or(listening.Dial, found.Frequency)
 	}
+	if err := listening.CheckChannels(); err != nil {
+		return err
+	}
 	return printAll(ctx, port, found, radio.NewReceiver(listening), out)
 }
 

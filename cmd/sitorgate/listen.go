@@ -41,7 +41,7 @@ func listenCommand() *cobra.Command {
 	}
 	flags := command.Flags()
 	receiver.add(flags)
-	data := flags.String("data", config.DefaultData, "the `FOLDER` to store messages in")
+	data := flags.String("data", config.DefaultData, "the `FOLDER` to store messages in; beside a station.toml the default is "+besideStation)
 	address := flags.String("listen", web.DefaultAddress, "the console's `ADDRESS`; 0.0.0.0:8625 opens it to the network, with a token")
 	noBrowser := flags.Bool("no-browser", false, "do not show the console in a web browser")
 	asJSON := flags.Bool("json", false, "print one JSON object for each message")
@@ -50,8 +50,11 @@ func listenCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if err := checkPresent(radios[0]); err != nil {
+		if err := checkListenable(radios[0]); err != nil {
 			return err
+		}
+		if _, err := os.Stat(config.DefaultFile); err == nil && !flags.Changed("data") {
+			*data = besideStation
 		}
 		config.Examine(&radios[0].Config)
 		console, err := consoleAt(command.Context(), *address, !flags.Changed("listen"))
@@ -62,7 +65,7 @@ func listenCommand() *cobra.Command {
 		greet := func() { greetListener(terminal, console, *data, !*noBrowser) }
 		s, err := station.Open(station.Config{
 			IDs: receiver.fec.IDs, Data: *data, Radios: radios, Log: terminal.Log(),
-			Extensions: []station.Extension{web.New(console), listen.NewDisplay(terminal, radios, greet)},
+			Extensions: []station.Extension{web.New(console), listen.NewDisplay(terminal, radios, *data, greet)},
 		})
 		if err != nil {
 			return fmt.Errorf("%w; --data chooses another folder", err)
@@ -72,8 +75,15 @@ func listenCommand() *cobra.Command {
 	return command
 }
 
-// checkPresent refuses a mistyped source, which a station would take for a pipe that is yet to be made.
-func checkPresent(radio station.RadioConfig) error {
+// besideStation is where to store in a folder that has a station. In that station's store, a message would pass
+// none of its routes, and the next copy would be taken for a repeat.
+const besideStation = "listen-data"
+
+// checkListenable refuses a mistyped source too, which a station would take for a pipe that is yet to be made.
+func checkListenable(radio station.RadioConfig) error {
+	if radio.Transmits() {
+		return fmt.Errorf("%s can transmit, which listen never does: name it in a station's config, and use `sitorgate run`", radio.Audio)
+	}
 	if _, err := os.Stat(radio.Audio.Target); err != nil && radio.Audio.Traits().Path {
 		return fmt.Errorf("%q is neither a file nor one of these sources:\n%s", radio.Audio.Target, sourcesHelp)
 	}

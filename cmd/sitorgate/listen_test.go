@@ -80,6 +80,20 @@ func TestAKiwiSDRWithOneChannelGivesItTo518AndIsLeftAlone(t *testing.T) {
 	product.Start(t, "", nil, "decode", "--password", "wrong", closed).Fails("has refused the password")
 }
 
+func TestNeighbouringChannelsShareAConnectionAndListenKeepsOutOfAStationsStore(t *testing.T) {
+	t.Parallel()
+	folder, console := t.TempDir(), api{t, testkit.FreeAddress(t)}
+	testkit.Write(t, folder, "station.toml", "")
+	mock := &kiwimock.Server{Rate: 12000, Channels: 1, Speed: 4, Stations: map[float64][]bool{4210000: shortWarning("EA02")}}
+	listen := product.Start(t, folder, nil, "listen", "--frequencies", "4209500,4210000", "--listen", console.address, startKiwi(t, mock))
+	listen.Err.Await(t, "the console is at")
+	console.await("/api/heard", `"frequency":4210000,"station":"E","messages":1`)
+	testkit.Equal(t, strings.Count(interrupt(t, listen), "ZCZC EA02"), 1)
+	testkit.Contains(t, listen.Err.String(), "`sitorgate heard -c listen-data`")
+	_, err := os.Stat(filepath.Join(folder, "data"))
+	testkit.Equal(t, os.IsNotExist(err), true)
+}
+
 // rawWarning returns signed 16-bit audio.
 func rawWarning(t *testing.T, id string, rate int) []byte {
 	const wavHeader = 44
@@ -123,6 +137,26 @@ func TestUDPAudioSurvivesGapsAndStrayDatagrams(t *testing.T) {
 	raw := testkit.Write(t, folder, "raw", string(rawWarning(t, "EA06", 48000)))
 	testkit.Output(t, "ffmpeg", "-v", "error", "-readrate", "10", "-f", "s16le", "-ar", "48000", "-i", raw, "-f", "s16le", "udp://"+address+"?pkt_size=1024")
 	console.await("/api/messages", `EA06\n`+warningText+`\nNNNN`)
+}
+
+func TestHealthFailsWhenSamplesComeAtAnotherRate(t *testing.T) {
+	t.Parallel()
+	testkit.Need(t, "ffmpeg")
+	folder, console := t.TempDir(), api{t, testkit.FreeAddress(t)}
+	recorder := "exec:ffmpeg -v error -re -f lavfi -i anoisesrc=r=48000:a=0.1 -metadata password=hunter2 -f s16le -"
+	run := startWith(t, folder, fmt.Sprintf("[[radio]]\naudio = '%s'\nrate = 12000\n[web]\nlisten = '%s'", recorder, console.address))
+	run.Err.Await(t, "samples come each second, and not 12000")
+	console.await("/api/status", `"kind":"radio","name":"radio1","ok":false`)
+	testkit.Equal(t, strings.Contains(run.Err.String(), "hunter2"), false)
+}
+
+func TestCheckFailsARecorderThatGivesNoAudio(t *testing.T) {
+	t.Parallel()
+	folder := t.TempDir()
+	testkit.Write(t, folder, "station.toml", "[[radio]]\naudio = 'exec:echo this is not audio'")
+	product.Start(t, folder, nil, "check").Fails("1 of these failed")
+	testkit.Write(t, folder, "station.toml", "[[radio]]\naudio = 'exec:cat /dev/zero'")
+	testkit.Contains(t, product.Run(t, folder, "", "check"), "samples are arriving")
 }
 
 func TestARecorderIsRestartedAndLeavesNothingBehind(t *testing.T) {
@@ -176,6 +210,7 @@ func TestMistakesAboutASourceAreExplained(t *testing.T) {
 		"listen --rate 48000 rtl_tcp:":                    "cannot sample at 48000",
 		"listen --frequencies 490000,518000 udp:":         "audio holds one channel",
 		"listen --bias-tee kiwi:127.0.0.1":                "--bias-tee: only rtl_tcp:",
+		"listen pcm:127.0.0.1:1":                          "can transmit, which listen never does",
 		"decode exec:no-such-recorder":                    "not found",
 		"decode --iq u8 --rate 48000 --frequencies 5e5 -": "without the frequency of its middle",
 	} {

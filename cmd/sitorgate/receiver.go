@@ -79,7 +79,8 @@ func (r *receiverFlags) addFrequencies(list string) error {
 // whatever its name: `decode *` must not run what a stranger has called "exec:...".
 func parseSource(text string) (audio.Spec, error) {
 	kind, _, _ := strings.Cut(text, ":")
-	if _, err := os.Lstat(text); text != "-" && (err == nil || !audio.Kind(kind).Known()) {
+	known := audio.Spec{Kind: audio.Kind(kind)}.Traits() != audio.Traits{}
+	if _, err := os.Lstat(text); text != "-" && (err == nil || !known) {
 		if err != nil && strings.HasPrefix(text[len(kind):], "://") {
 			return audio.Spec{}, errors.New("a web address is no source: for a KiwiSDR, put kiwi: before it")
 		}

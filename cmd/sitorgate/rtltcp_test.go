@@ -34,7 +34,11 @@ func startRTL(t *testing.T, address string, tuner int, ids map[float64]string) *
 	for hz, id := range ids {
 		fmt.Fprintf(&stations, "\n%.0f ", hz)
 		for _, high := range shortWarning(id) {
-			stations.WriteString(map[bool]string{true: "1", false: "0"}[high])
+			if high {
+				stations.WriteByte('1')
+			} else {
+				stations.WriteByte('0')
+			}
 		}
 	}
 	host, port, _ := net.SplitHostPort(address)

@@ -1,10 +1,12 @@
 package onair
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"os"
+	"time"
 
 	"github.com/sitorgate/sitorgate/modem/audio"
 	"github.com/sitorgate/sitorgate/modem/ptt"
@@ -13,7 +15,7 @@ import (
 // Check tries a radio's audio, PTT and rig without keying or tuning it, and says what it found.
 // Audio that may be in use is not opened.
 func Check(ctx context.Context, config Config, inUse bool) (found string, err error) {
-	found = config.Audio.String()
+	found = logName(config.Audio)
 	switch traits := config.Audio.Traits(); {
 	case traits.Pipe:
 		found += " was not opened, since that would take its samples"
@@ -27,10 +29,12 @@ func Check(ctx context.Context, config Config, inUse bool) (found string, err er
 		var port audio.Port
 		if port, err = audio.OpenContext(ctx, config.Audio, config.Options); err == nil {
 			found = fmt.Sprintf("%s opens at %d Hz", found, port.Rate())
-			if reporter, ok := port.(audio.Reporter); ok {
-				found += ": " + reporter.Report().Source
+			if traits.Streams {
+				var flow string
+				flow, err = tryStream(ctx, port)
+				found += ": " + reportOf(port).Source + "; " + flow
 			}
-			err = port.Close()
+			err = cmp.Or(err, port.Close())
 		}
 	}
 	if config.PTT.Kind != "" {
@@ -42,4 +46,21 @@ func Check(ctx context.Context, config Config, inUse bool) (found string, err er
 		err = errors.Join(err, ptt.Spec{Kind: ptt.Rigctld, Target: config.Rig}.Check(ctx))
 	}
 	return found, err
+}
+
+// tryStream fails only if the stream ends at once. A sender may be started later.
+func tryStream(ctx context.Context, port audio.Port) (flow string, _ error) {
+	const patience = 2 * time.Second
+	ctx, stop := context.WithTimeout(ctx, patience)
+	defer stop()
+	wanted := port.Rate() / 10
+	err := port.Run(ctx, func(in, _ []float32) {
+		if wanted -= len(in); wanted <= 0 {
+			stop()
+		}
+	})
+	if wanted <= 0 {
+		return "samples are arriving", nil
+	}
+	return fmt.Sprintf("no samples came in %v", patience), err
 }

@@ -44,6 +44,9 @@ func newEar(r *Radio, heard func([]core.Event)) *ear {
 	options.Rate, options.Centre = port.Rate(), r.centre.load()
 	found := r.found
 	options.IQ, options.Dial = found.IQ, r.dial()
+	if err := options.CheckChannels(); err != nil {
+		r.log.Warn("the frequencies do not fit the audio", "why", err)
+	}
 	go e.receive(r, port, found, options, heard)
 	return e
 }

@@ -6,8 +6,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -23,9 +21,28 @@ type Input struct {
 	Rate     int       // that the samples are taken to have
 	// MeasuredRate is that at which they arrive. It is zero until enough have.
 	MeasuredRate float64
-	Gaps         int64  // since the audio was opened
+	Gaps         int64  // the times that samples were lost or held up, or that the audio was opened again
 	Advice       string // what seems to be wrong, and what to try
 	Failing      bool   // the rate is wrong, and nothing decodes
+}
+
+func reportOf(port audio.Port) audio.Report {
+	if reporter, ok := port.(audio.Reporter); ok {
+		return reporter.Report()
+	}
+	return audio.Report{}
+}
+
+// logName gives only the program of a command, since its arguments and variables may hold a password.
+func logName(spec audio.Spec) string {
+	if spec.Kind != audio.Exec {
+		return spec.String()
+	}
+	program := ""
+	if words := strings.Fields(spec.Target); len(words) > 0 && !strings.Contains(words[0], "=") {
+		program = words[0]
+	}
+	return "exec:" + program + "..."
 }
 
 // dial is known for audio only if we have tuned it. A rig's or a file's may be of either sideband.
@@ -37,49 +54,6 @@ func (r *Radio) dial() float64 {
 		return r.found.Frequency
 	}
 	return 0
-}
-
-// Summary says in one line what the radio is getting, or why it gets nothing.
-func (c Condition) Summary() string {
-	if c.Fault != "" {
-		parts := []string{c.Fault, c.Input.Advice}
-		if !c.NextTry.IsZero() {
-			parts = append(parts, "the next try is at "+c.NextTry.UTC().Format(time.TimeOnly)+" UTC")
-		}
-		return joinParts(parts)
-	}
-	parts := []string{strings.TrimSuffix("listening: "+c.Input.Source, ": ")}
-	if c.Input.Rate != 0 {
-		parts = append(parts, fmt.Sprintf("samples are arriving (rate %d Hz)", c.Input.Rate), c.describeNoise())
-	}
-	if c.Input.Gaps > 0 {
-		parts = append(parts, fmt.Sprintf("gaps so far: %d", c.Input.Gaps))
-	}
-	return joinParts(append(parts, c.Input.Advice))
-}
-
-func joinParts(parts []string) string {
-	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), "; ")
-}
-
-func (c Condition) describeNoise() string {
-	const silent = -120 // dB, which is below the rounding of 16-bit audio
-	noise := c.Reception.Noise
-	switch {
-	case len(noise) == 0:
-		return ""
-	case slices.Max(noise) < silent:
-		return "they are silent, with not even noise"
-	}
-	var levels []string
-	for i, level := range noise {
-		words := fmt.Sprintf("%.0f dBFS", level)
-		if len(noise) == len(c.Input.Channels) {
-			words += " on " + strconv.FormatFloat(c.Input.Channels[i]/1000, 'f', -1, 64) + " kHz"
-		}
-		levels = append(levels, words)
-	}
-	return "the noise is " + strings.Join(levels, " and ")
 }
 
 // An inputWatch keeps a radio's Input up to date while its audio is open.
@@ -99,22 +73,24 @@ func newInputWatch(r *Radio) *inputWatch {
 }
 
 func (w *inputWatch) look(now time.Time) {
-	const heavyClipping, clippingShown, trustedAfterText = 0.02, 5 * time.Second, time.Minute
+	const clippingShown, trustedAfterText = 5 * time.Second, time.Minute
 	input := Input{IQ: w.found.IQ, Dial: w.dial(), Rate: w.port.Rate()}
-	if reporter, ok := w.port.(audio.Reporter); ok {
-		report := reporter.Report()
-		input.Source, input.Gaps, input.Advice = report.Source, report.Gaps, report.Advice
-	}
+	report := reportOf(w.port)
+	input.Source, input.Gaps, input.Advice = report.Source, w.earlierGaps+report.Gaps, report.Advice
 	if reception := w.reception.Load(); reception != nil {
 		if len(reception.Decoding) > 0 {
 			w.decodedAt = now
 		}
-		if reception.Clipped > heavyClipping {
+		if reception.Clipping {
 			w.clippedAt = now
 		}
+		input.Advice = cmp.Or(input.Advice, reception.OffTune)
 	}
 	if now.Sub(w.clippedAt) < clippingShown {
 		input.Advice = "the samples are often at full scale: turn the gain or the volume down"
+		if w.traits.Streams && !w.traits.Tunes {
+			input.Advice += ", or check their format, since raw audio must be signed 16-bit little-endian"
+		}
 	}
 	w.meter.note(now, w.seconds.load())
 	speed, wrong := w.meter.speed()

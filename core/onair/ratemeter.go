@@ -8,10 +8,10 @@ import (
 const (
 	// burstTime is the most that a source is taken to hold back and then send at once. rtl_tcp holds half a second.
 	burstTime = 2 * time.Second
-	// meterSpan is how far back a rateMeter looks. That is enough to tell 44.1 kHz from 48.
-	meterSpan = time.Minute
+	// meterSpan is how far back a rateMeter looks. That is enough to tell 240 kHz from 250, in the first minute.
+	meterSpan = 2 * time.Minute
 	// clockTolerance is far more than any clock is out by, and less than the step between two usual rates.
-	clockTolerance = 0.02
+	clockTolerance = 0.005
 )
 
 // A rateMeter compares the seconds of audio that have come with the time that has passed.

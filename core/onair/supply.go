@@ -39,7 +39,7 @@ func (r *Radio) Run(ctx context.Context, handlers Handlers) error {
 		r.comeUp()
 	}
 	if r.config.Patient {
-		r.log.Info("listening", "audio", r.config.Audio.String(), "transmits", r.transmits)
+		r.log.Info("listening", "audio", logName(r.config.Audio), "transmits", r.transmits)
 	}
 	for {
 		began := time.Now()
@@ -48,8 +48,9 @@ func (r *Radio) Run(ctx context.Context, handlers Handlers) error {
 			return err
 		}
 		if time.Since(began) > settledTime {
-			r.failures = 0
+			clear(r.failures)
 		}
+		r.earlierGaps += reportOf(r.port).Gaps + 1 // the break is one too
 		_ = r.port.Close()
 		r.port = nil
 		if !r.backOff(ctx, "the audio failed, and will be reopened", cmp.Or(err, errStopped)) {
@@ -85,8 +86,7 @@ func (r *Radio) awaitPort(ctx context.Context) error {
 // backOff notes a failure, and waits for as long as the source asks. It reports false if ctx ends.
 func (r *Radio) backOff(ctx context.Context, what string, cause error) bool {
 	const worthTelling = 5 * time.Second
-	r.failures++
-	wait := r.config.Audio.RetryAfter(r.failures, cause)
+	wait := r.failures.Add(cause)
 	if wait < worthTelling {
 		r.noteAudioFault(what, cause)
 		return pause.For(ctx, wait)
@@ -105,6 +105,9 @@ func (r *Radio) adopt(port audio.Port) {
 		return
 	}
 	r.found = examined.Findings()
+	if r.traits.Tunes {
+		return
+	}
 	for _, remark := range Remarks(r.found, r.config.Options) {
 		r.log.Info(remark)
 	}
@@ -143,7 +146,7 @@ func (r *Radio) openPort(ctx context.Context) (audio.Port, error) {
 			return nil, ctx.Err()
 		case <-slow:
 			if r.audioFault.Load() == &errAwaited {
-				r.log.Info("waiting for the audio", "audio", r.config.Audio.String())
+				r.log.Info("waiting for the audio", "audio", logName(r.config.Audio))
 			} else if r.traits.Pipe {
 				r.audioFault.Store(&errAwaited) // the pipe that was missing has been made
 			}

@@ -3,11 +3,13 @@ package radio
 // Radio frequencies: which signals are wanted, and which channel each is on. All are in Hz.
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/sitorgate/sitorgate/internal/hertz"
 	"github.com/sitorgate/sitorgate/modem"
 )
 
@@ -22,6 +24,28 @@ const (
 func (o *ReceiverOptions) tuned() bool { return o.Dial != 0 }
 
 func (o *ReceiverOptions) selective() bool { return o.tuned() && len(o.Channels) > 0 }
+
+// CheckChannels reports Channels that the samples cannot hold, or cannot be labelled with. Rate, IQ and Dial must be set.
+func (o *ReceiverOptions) CheckChannels() error {
+	switch {
+	case len(o.Channels) == 0:
+	case o.IQ && !o.tuned():
+		return errors.New("the frequencies cannot be found in IQ without the frequency of its middle: give that too")
+	case o.IQ:
+		if i := slices.IndexFunc(o.Channels, func(hz float64) bool { return math.Abs(hz-o.Dial) > o.reach() }); i >= 0 {
+			return fmt.Errorf("%s is not in this IQ, which is read from %s to %s: leave it out of the frequencies",
+				hertz.KHz(o.Channels[i]), hertz.Kilo(o.Dial-o.reach()), hertz.KHz(o.Dial+o.reach()))
+		}
+	case len(o.Channels) > 1 && !o.tuned():
+		return errors.New("audio holds one channel: give just the one frequency that it was tuned to")
+	}
+	return nil
+}
+
+// reach is how far from the middle of IQ a signal is read.
+func (o *ReceiverOptions) reach() float64 {
+	return min(float64(o.Rate)/2-modem.MinCentre, modem.IQReach)
+}
 
 func (o *ReceiverOptions) nearestChannel(hz float64) (channel, distance float64) {
 	distance = math.Inf(1)
@@ -106,10 +130,32 @@ func (c *decoder) snrAt(at, demodulated float64) float64 {
 	return max(demodulated, c.at(at).spectralSNR)
 }
 
+// describeStray points out a signal beside the channels, if it is keyed as radiotelex. Otherwise it returns "".
+func (w *watch) describeStray(options *ReceiverOptions) string {
+	keyings := commonest(w.keyings, 1)
+	stray := slices.IndexFunc(keyings, func(s sighted) bool { return !options.wants(s.Centre) && s.Baud == modem.Baud })
+	if stray < 0 || w.idling != nil {
+		return ""
+	}
+	return fmt.Sprintf("a 100 Bd signal near %.0f Hz is on none of the frequencies: add it to them, or set the correction if the receiver is off tune",
+		options.Dial+keyings[stray].Centre)
+}
+
+// describeOffset points out a signal that is read so far from its channel that it could be taken for a neighbour's. Otherwise it returns "".
+func (o *ReceiverOptions) describeOffset(centres []float64) string {
+	const notable = 150 // Hz: well short of the 250 at which HF channels meet
+	for _, hz := range centres {
+		if channel, distance := o.nearestChannel(hz); o.selective() && distance > notable {
+			return fmt.Sprintf("a signal is being read %.0f Hz from %s: if it is on that channel, the receiver is off tune, and a dongle needs its correction set", distance, hertz.KHz(channel))
+		}
+	}
+	return ""
+}
+
 func listChannels(channels []float64) string {
 	var words []string
 	for _, hz := range channels {
-		words = append(words, strconv.FormatFloat(hz/1000, 'f', -1, 64))
+		words = append(words, hertz.Kilo(hz))
 	}
 	return strings.Join(words, " or ") + " kHz"
 }

@@ -31,7 +31,11 @@ func iqOf(senders ...sender) []float32 {
 		elements, _ := Broadcast{Text: "ZCZC " + s.id + "\nGALE 8 EXPECTED SOON IN SOLE\nNNNN\n", Phasing: 4}.Elements()
 		amplitude, phase := math.Sqrt(noisePower*math.Pow(10, s.snr/10)), 0.0
 		for n := range len(elements) * channelsRate / 100 {
-			phase += 2 * math.Pi * (s.hz - channelsDial + map[bool]float64{true: 85, false: -85}[elements[n*100/channelsRate]]) / channelsRate
+			tone := s.hz - channelsDial - 85
+			if elements[n*100/channelsRate] {
+				tone += 170
+			}
+			phase += 2 * math.Pi * tone / channelsRate
 			iq[2*n] += float32(amplitude * math.Cos(phase))
 			iq[2*n+1] += float32(amplitude * math.Sin(phase))
 		}
@@ -40,7 +44,11 @@ func iqOf(senders ...sender) []float32 {
 }
 
 func onChannels(iq []float32) (messages []core.Message, reception Reception) {
-	receiver := NewReceiver(ReceiverOptions{Rate: channelsRate, IQ: true, Dial: channelsDial, Channels: []float64{490e3, 518e3}})
+	return onTheseChannels(iq, 490e3, 518e3)
+}
+
+func onTheseChannels(iq []float32, channels ...float64) (messages []core.Message, reception Reception) {
+	receiver := NewReceiver(ReceiverOptions{Rate: channelsRate, IQ: true, Dial: channelsDial, Channels: channels})
 	var assemblers navtex.Assemblers
 	take := func(events []core.Event) {
 		for _, event := range events {
@@ -68,7 +76,36 @@ func TestOnlyTheChannelsAreReadAndEachIsNamed(t *testing.T) {
 func TestASignalBesideAChannelIsPointedOut(t *testing.T) {
 	messages, reception := onChannels(iqOf(sender{521000, 10, "EA01"}))
 	testkit.Equal(t, len(messages), 0)
-	testkit.Contains(t, reception.Advice, "on none of the frequencies", "correction")
+	testkit.Contains(t, reception.OffTune, "on none of the frequencies", "correction")
+	_, reception = onChannels(iqOf(sender{518300, 10, "EA01"})[:2*channelsRate*9])
+	testkit.Contains(t, reception.OffTune, " Hz from 518 kHz")
+}
+
+func TestAMirrorImageIsNoStation(t *testing.T) {
+	const image = 2*channelsDial - 518000
+	for _, imbalance := range []float32{0.02, 0.2} {
+		iq := iqOf(sender{518000, 40, "EA01"})
+		for i := 0; i < len(iq); i += 2 {
+			iq[i] *= 1 + imbalance
+		}
+		messages, _ := onTheseChannels(iq, image, 518000)
+		if len(messages) != 1 || messages[0].Frequency != 518000 {
+			t.Errorf("with I %g too strong: %v", imbalance, messages)
+		}
+	}
+	messages, _ := onTheseChannels(iqOf(sender{518000, 30, "EA01"}, sender{image, 0, "EA01"}), image, 518000)
+	testkit.Equal(t, len(messages), 2) // a true station there has its tones the right way up
+}
+
+func TestChannelsThatTheSamplesCannotHoldAreRefused(t *testing.T) {
+	for want, options := range map[string]ReceiverOptions{
+		"560 kHz is not in this IQ":           {Rate: 48000, IQ: true, Dial: 504000, Channels: []float64{518000, 560000}},
+		"without the frequency of its middle": {Rate: 48000, IQ: true, Channels: []float64{518000}},
+		"audio holds one channel":             {Rate: 48000, Channels: []float64{490000, 518000}},
+		"<nil>":                               {Rate: 12000, Dial: 4208050, Channels: []float64{4209500, 4210000}},
+	} {
+		testkit.Contains(t, fmt.Sprint(options.CheckChannels()), want)
+	}
 }
 
 func TestAnHFNeighbourKeepsItsOwnFrequency(t *testing.T) {

@@ -1,6 +1,7 @@
 package radio
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -15,37 +16,38 @@ type Reception struct {
 	// Advice says why nothing has decoded in the last few seconds, and what to try.
 	Advice string
 	// Noise is in dB of full scale, in 2500 Hz. There is one for each channel if the dial is known, and otherwise one in all.
-	Noise []float64
-	// Clipped is the share of the samples that were at full scale, since this was last asked.
-	Clipped float64
+	Noise    []float64
+	Clipping bool // the samples of the last whole second were often at full scale
+	// OffTune points out a signal that is not quite on a channel, and says what to try.
+	OffTune string
 }
+
+// heavyClip is the share of samples at full scale that does harm.
+const heavyClip = 0.02
 
 // Reception returns the present state.
 func (r *Receiver) Reception() Reception {
 	const window = 6 // seconds
 	if r.recent.samples > window*int64(r.options.Rate) {
-		r.advice, r.recent = r.recent.diagnose(&r.options), watch{}
+		r.advice, r.stray = r.recent.diagnose(&r.options), r.recent.describeStray(&r.options)
+		r.recent = watch{}
 	}
 	var decoding []float64
 	for _, c := range r.decoders {
 		if c.active() {
-			decoding, r.advice, r.recent = append(decoding, math.Round(r.options.Dial+c.centre())), "", watch{}
+			decoding = append(decoding, math.Round(r.options.Dial+c.centre()))
+			r.advice, r.stray, r.recent = "", "", watch{}
 		}
 	}
 	slices.Sort(decoding)
-	clipped := r.unreported.clippedShare()
-	r.unreported = level{}
-	return Reception{Decoding: decoding, Advice: r.advice, Noise: r.noise(), Clipped: clipped}
+	return Reception{Decoding: decoding, Advice: r.advice, Noise: r.noise(), Clipping: r.clipping, OffTune: cmp.Or(r.stray, r.options.describeOffset(decoding))}
 }
 
 // Diagnosis says why the audio so far may have given no text, and what to try.
 func (r *Receiver) Diagnosis() string { return r.watch.diagnose(&r.options) }
 
 func (w *watch) diagnose(options *ReceiverOptions) string {
-	const (
-		silence   = 1e-4 // -80 dB: a few steps of 16-bit audio
-		heavyClip = 0.02
-	)
+	const silence = 1e-4 // -80 dB: a few steps of 16-bit audio
 	clipped, signals := w.clippedShare(), w.describeSignals(options)
 	switch {
 	case w.withheld != nil && w.withheld.To != "":
@@ -80,11 +82,8 @@ func (w *watch) diagnose(options *ReceiverOptions) string {
 func (w *watch) describeSignals(options *ReceiverOptions) string {
 	const steadyLooks = 5
 	signals, keyings := commonest(w.signals, steadyLooks), commonest(w.keyings, 1)
-	// Beside the channels, only what is keyed as radiotelex is worth a word.
-	stray := slices.IndexFunc(keyings, func(s sighted) bool { return !options.wants(s.Centre) && s.Baud == modem.Baud })
-	if stray >= 0 && w.idling == nil {
-		return fmt.Sprintf("a 100 Bd signal near %.0f Hz is on none of the frequencies: add it to them, or set the correction if the receiver is off tune",
-			options.Dial+keyings[stray].Centre)
+	if stray := w.describeStray(options); stray != "" {
+		return stray
 	}
 	unwanted := func(s sighted) bool { return !options.wants(s.Centre) }
 	signals, keyings = slices.DeleteFunc(signals, unwanted), slices.DeleteFunc(keyings, unwanted)

@@ -40,20 +40,24 @@ func (k *keying) add(element *modem.Element) {
 func (c *decoder) isImageOf(stronger *decoder, time float64) bool {
 	// A faint image seems to have two now and then, and so does any at the end of the audio.
 	const lately = 20
-	return c.oneToneAt > time-lately && c.keying.follows(&stronger.keying, time)
+	return c.oneToneAt > time-lately && math.Abs(c.keying.correlation(&stronger.keying, time)) > alike
 }
 
-// follows reports whether two decoders heard the same elements around a time.
-func (k *keying) follows(other *keying, time float64) bool {
-	const (
-		// Most of the span is after the time, since any two stations may agree in the phasing before a text.
-		before, after = 0.5, 1.5
-		// Unrelated texts have a correlation of 0 ± 0.07. An image that can be read at all has over 0.7.
-		alike = 0.45
-	)
+// isMirrorOf is for IQ, in which unequal I and Q reflect each signal about the middle, with its tones changed over.
+func (c *decoder) isMirrorOf(stronger *decoder, time float64) bool {
+	return c.options.IQ && c.distance(-stronger.centre()) < tuningRange && c.keying.correlation(&stronger.keying, time) < -alike
+}
+
+// alike parts unrelated texts, whose correlation is 0 ± 0.07, from an image that can be read at all, whose is over 0.7.
+const alike = 0.45
+
+// correlation is 1 if two decoders heard the same elements around a time, and -1 if they heard their inverse.
+func (k *keying) correlation(other *keying, time float64) float64 {
+	// Most of the span is after the time, since any two stations may agree in the phasing before a text.
+	const before, after = 0.5, 1.5
 	sum := 0
 	for slot := slotAt(time - before); slot < slotAt(time+after); slot++ {
 		sum += int(k[slot%len(k)] * other[slot%len(k)])
 	}
-	return math.Abs(float64(sum)) > alike*(before+after)*slotRate
+	return float64(sum) / ((before + after) * slotRate)
 }

@@ -45,8 +45,9 @@ type Receiver struct {
 	trackCount         int
 	events             []core.Event
 	watch, recent      watch
-	unreported         level // since Reception was last asked
-	advice             string
+	thisSecond         level
+	clipping           bool // in the second before
+	advice, stray      string
 	lookout            *lookout
 	searched, surveyed float64 // when each was last done
 	unprinted          []sighted
@@ -73,8 +74,7 @@ func (o *ReceiverOptions) span() (from, to float64) {
 	case o.Centre != 0:
 		return o.Centre - tuningRange, o.Centre + tuningRange
 	case o.IQ:
-		reach := min(float64(o.Rate)/2-modem.MinCentre, modem.IQReach)
-		return o.narrowed(-reach, reach)
+		return o.narrowed(-o.reach(), o.reach())
 	}
 	return modem.MinCentre, modem.MaxCentre
 }
@@ -85,7 +85,10 @@ func (r *Receiver) Process(samples []float32) []core.Event {
 	level := measure(samples, r.options.Rate)
 	r.watch.add(level)
 	r.recent.add(level)
-	r.unreported.add(level)
+	if r.thisSecond.add(level); r.thisSecond.samples >= int64(r.options.Rate) {
+		r.clipping = r.thisSecond.clippedShare() > heavyClip
+		r.thisSecond.reset()
+	}
 	r.lookAround(samples)
 	r.take(samples)
 	return r.events

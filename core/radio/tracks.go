@@ -176,6 +176,6 @@ func (r *Receiver) outdone(c *decoder, at, margin float64) bool {
 		if competes && other.active() && c.demodulator.OneTone() && theirs > imageRatio*own {
 			return true
 		}
-		return theirs > loyalty*own && c.isImageOf(other, at)
+		return theirs > loyalty*own && (c.isImageOf(other, at) || c.isMirrorOf(other, at))
 	})
 }

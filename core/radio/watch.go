@@ -73,6 +73,8 @@ func (l *level) add(more level) {
 	l.samples, l.clipped, l.peak = l.samples+more.samples, l.clipped+more.clipped, max(l.peak, more.peak)
 }
 
+func (l *level) reset() { *l = level{} }
+
 func (l *level) clippedShare() float64 { return min(float64(l.clipped)/float64(max(l.samples, 1)), 1) }
 
 func (w *watch) candidates(found []modem.Candidate) {

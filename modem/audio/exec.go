@@ -8,10 +8,14 @@ import (
 	"strings"
 	"sync/atomic"
 	"time"
+
+	"github.com/sitorgate/sitorgate/internal/backoff"
 )
 
 // recorderPatience is how long a recorder may write nothing before it is taken to have hung, as one does whose device has been unplugged.
 const recorderPatience = 30 * time.Second
+
+var recorderRestarts = backoff.Schedule{First: 2 * time.Second, Longest: 30 * time.Second}
 
 // An execSource is the standard output of a command.
 type execSource struct{}
@@ -25,8 +29,6 @@ func (execSource) check(command string) error {
 
 func (execSource) traits(string) Traits { return Traits{Reconnects: true, IQ: true, Streams: true} }
 
-func (execSource) retries() retrySchedule { return retrySchedule{2 * time.Second, 30 * time.Second} }
-
 func (execSource) open(ctx context.Context, command string, options Options) (Port, error) {
 	if options.IQ == "" {
 		options.Rate = cmp.Or(options.Rate, DefaultRate) // a header overrides it
@@ -34,7 +36,7 @@ func (execSource) open(ctx context.Context, command string, options Options) (Po
 	options.Judge = nil
 	program, err := startRecorder(command, options.Folder)
 	if err != nil {
-		return nil, fmt.Errorf("cannot start the recorder: %w", err)
+		return nil, recorderRestarts.For(fmt.Errorf("cannot start the recorder: %w", err))
 	}
 	p := &execPort{program: program}
 	p.watchdog = time.AfterFunc(recorderPatience, func() {
@@ -48,7 +50,7 @@ func (execSource) open(ctx context.Context, command string, options Options) (Po
 			err = p.whyEnded("ended before it wrote any audio to its standard output")
 		}
 		p.stop()
-		return nil, err
+		return nil, recorderRestarts.For(err)
 	}
 	p.recording = port.(*recording)
 	return p, nil
@@ -73,9 +75,9 @@ func (p *execPort) Run(ctx context.Context, process func(in, out []float32)) err
 	case ctx.Err() != nil:
 		return nil //nolint:nilerr // being stopped is no failure
 	case err != nil && !p.hung.Load():
-		return fmt.Errorf("cannot read the recorder's output: %w", err)
+		return recorderRestarts.For(fmt.Errorf("cannot read the recorder's output: %w", err))
 	}
-	return p.whyEnded("has ended")
+	return recorderRestarts.For(p.whyEnded("has ended"))
 }
 
 // whyEnded is for a recorder whose output has closed.
@@ -94,9 +96,6 @@ func (p *execPort) whyEnded(what string) error {
 
 func (p *execPort) Report() Report {
 	report := Report{Source: "a recorder"}
-	if p.reader.Channels > 1 && !p.findings.IQ {
-		report.Source = fmt.Sprintf("a recorder with %d channels", p.reader.Channels)
-	}
 	if advice := p.advice.Load(); advice != nil {
 		report.Advice = *advice
 	}

@@ -17,9 +17,6 @@ import (
 	"time"
 )
 
-// silenceLimit is how long a server may send nothing before its connection is taken for dead.
-const silenceLimit = 15 * time.Second
-
 type rtlSource struct{}
 
 func rtlAddress(target string) (string, error) {
@@ -68,25 +65,13 @@ func (s rtlSource) open(ctx context.Context, target string, options Options) (Po
 	return port, nil
 }
 
-// withoutAddresses keeps the cause alone. Our own port differs at each try, which would make one fault look like many.
-func withoutAddresses(err error) error {
-	if network, ok := errors.AsType[*net.OpError](err); ok {
-		return network.Err
-	}
-	return err
-}
-
-// A wrongSetup is an error that no later try could mend.
-type wrongSetup struct{ error }
-
-func (wrongSetup) Is(target error) bool { return target == errors.ErrUnsupported }
-
 type rtlPort struct {
 	net.Conn
 	rate        int
 	middle      float64
 	description string
 	faint       atomic.Bool
+	gaps        atomic.Int64
 }
 
 func (p *rtlPort) setUp(settings *SDR) error {
@@ -116,7 +101,7 @@ func (p *rtlPort) Rate() int { return p.rate }
 func (p *rtlPort) Findings() Findings { return Findings{IQ: true, Frequency: p.middle} }
 
 func (p *rtlPort) Report() Report {
-	report := Report{Source: p.description}
+	report := Report{Source: p.description, Gaps: p.gaps.Load()}
 	if p.faint.Load() {
 		report.Advice = "the dongle's samples hardly move, so it cannot hear the band's noise: check the antenna, the gain and direct sampling"
 	}
@@ -124,13 +109,18 @@ func (p *rtlPort) Report() Report {
 }
 
 func (p *rtlPort) Run(ctx context.Context, process func(in, out []float32)) error {
+	const heldUp = 2 * time.Second // the server itself holds half a second
 	defer context.AfterFunc(ctx, func() { _ = p.Close() })()
 	decoder := newPCMDecoder(p.Conn, unsigned8, 2)
-	stale := p.rate &^ 1 // values: half a second, which may be from before the tuning
+	stale := 2 * (p.rate / 2) // values: the pairs of half a second, which may be from before the tuning
 	var out []float32
 	for {
 		_ = p.SetReadDeadline(time.Now().Add(silenceLimit)) // if it is closed, the read says so
+		asked := time.Now()
 		in, err := decoder.frames()
+		if err == nil && time.Since(asked) > heldUp {
+			p.gaps.Add(1)
+		}
 		switch {
 		case ctx.Err() != nil:
 			return nil

@@ -22,8 +22,9 @@ type SDR struct {
 
 	// These are for a KiwiSDR.
 	Password string
-	// Wait comes before each connection, so that where there is room for only one, another port gets it.
-	Wait time.Duration
+	// After is the settings of another port of the same receiver, which must be connected before this one is.
+	After *SDR
+	turn  kiwiTurn
 }
 
 var errUntuned = errors.New("the receiver has not been given a frequency")
@@ -64,5 +65,18 @@ func withDefaults(target, defaultHost, defaultPort string) (string, error) {
 	return net.JoinHostPort(host, port), nil
 }
 
-// kilohertz writes a frequency for a reader.
-func kilohertz(hz float64) string { return strconv.FormatFloat(hz/1000, 'f', -1, 64) + " kHz" }
+// silenceLimit is how long a server may send nothing before its connection is taken for dead.
+const silenceLimit = 15 * time.Second
+
+// withoutAddresses keeps the cause alone. Our own port differs at each try, which would make one fault look like many.
+func withoutAddresses(err error) error {
+	if network, ok := errors.AsType[*net.OpError](err); ok {
+		return network.Err
+	}
+	return err
+}
+
+// A wrongSetup is an error that no later try could mend.
+type wrongSetup struct{ error }
+
+func (wrongSetup) Is(target error) bool { return target == errors.ErrUnsupported }

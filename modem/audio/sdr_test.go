@@ -1,9 +1,11 @@
 package audio
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"net"
 	"strings"
@@ -12,6 +14,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/sitorgate/sitorgate/internal/backoff"
 	"github.com/sitorgate/sitorgate/internal/testkit"
 )
 
@@ -52,15 +55,15 @@ func TestNoChannelIsOnTheMiddleOrOnAnothersImage(t *testing.T) {
 func TestWhatEachDongleIsTold(t *testing.T) {
 	const r820t = 5
 	for _, c := range []struct {
-		settings SDR
+		settings *SDR
 		tuner    rtlTuner
 		middle   float64
 		want     string
 	}{
-		{SDR{}, r820t, 505500, "[{14 0} {2 240000} {5 0} {9 2} {1 505500} {3 0} {8 1}]"},
-		{SDR{}, r828d, 505500, "[{14 0} {2 240000} {5 0} {9 0} {1 505500} {3 0} {8 0}]"},
-		{SDR{}, r820t, 26103500, "[{14 0} {2 240000} {5 0} {9 0} {1 26103500} {3 0} {8 0}]"},
-		{SDR{DirectSampling: directOff, Gain: new(0.0), Correction: -1, BiasTee: true}, r820t, 505500, "[{14 1} {2 240000} {5 4294967295} {9 0} {1 505500} {3 1} {8 0} {4 0}]"},
+		{&SDR{}, r820t, 505500, "[{14 0} {2 240000} {5 0} {9 2} {1 505500} {3 0} {8 1}]"},
+		{&SDR{}, r828d, 505500, "[{14 0} {2 240000} {5 0} {9 0} {1 505500} {3 0} {8 0}]"},
+		{&SDR{}, r820t, 26103500, "[{14 0} {2 240000} {5 0} {9 0} {1 26103500} {3 0} {8 0}]"},
+		{&SDR{DirectSampling: directOff, Gain: new(0.0), Correction: -1, BiasTee: true}, r820t, 505500, "[{14 1} {2 240000} {5 4294967295} {9 0} {1 505500} {3 1} {8 0} {4 0}]"},
 	} {
 		commands, _ := c.settings.commands(c.tuner, c.middle, rtlRate)
 		testkit.Equal(t, fmt.Sprint(commands), c.want)
@@ -115,9 +118,13 @@ func TestAKiwiSDRIsLeftAloneForLongerEachTime(t *testing.T) {
 		"too_busy=0": "[30m0s 1h0m0s 4h0m0s]", "inactivity_timeout=30": "[30m0s 1h0m0s 4h0m0s]", "badp=0": "[5s 10s 5m0s]",
 	} {
 		_, _, err := newKiwiSession(516300).take([]byte("MSG " + word))
-		var waits []time.Duration
-		for _, failures := range []int{1, 2, 1000} {
-			waits = append(waits, Spec{Kind: Kiwi}.RetryAfter(failures, err))
+		failures, waits := backoff.Failures{}, []time.Duration(nil)
+		err = kiwiUnreachable.For(cmp.Or(err, io.EOF))
+		for count := 1; count <= 1000; count++ {
+			failures.Add(io.EOF) // another kind of failure does not count
+			if wait := failures.Add(err); count <= 2 || count == 1000 {
+				waits = append(waits, wait)
+			}
 		}
 		testkit.Equal(t, word+fmt.Sprint(waits), word+want)
 	}

@@ -48,7 +48,7 @@ type Traits struct {
 	Pipe bool
 	// Streams is set if another program sends the samples at its own pace, which should be their rate.
 	Streams bool
-	// Tunes is set if it is tuned by Options.SDR. With OneChannel, each frequency takes a Port of its own.
+	// Tunes is set if it is tuned by Options.SDR. With OneChannel, a Port holds only one SSB passband.
 	Tunes, OneChannel bool
 }
 
@@ -101,9 +101,6 @@ func unknownSource(text string) error {
 	last := len(forms) - 1
 	return fmt.Errorf("%q does not name any audio: use %s or %s", text, strings.Join(forms[:last], ", "), forms[last])
 }
-
-// Known reports whether there is such a kind of port.
-func (k Kind) Known() bool { return Spec{Kind: k}.source() != nil }
 
 func (s Spec) source() source {
 	for _, entry := range sources {

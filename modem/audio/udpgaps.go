@@ -6,7 +6,7 @@ package audio
 import "time"
 
 const (
-	// shortestGap is the pause that is looked into. The receiver itself marks a shorter loss, where the text slips.
+	// shortestGap is the pause that is looked into. The receiver itself marks a shorter loss.
 	shortestGap = time.Second
 	// catchUpTime is how long the datagrams after a pause are held, to see whether they make up for it.
 	catchUpTime = time.Second

@@ -16,7 +16,9 @@ func TestLostDatagramsBecomeSilenceAndLateOnesDoNot(t *testing.T) {
 	}{
 		{"steady", func(due time.Duration) time.Duration { return due }, nil},
 		{"held up", func(due time.Duration) time.Duration { return max(due, 5*time.Second) }, nil},
-		{"in bursts", func(due time.Duration) time.Duration { return (due + time.Second).Truncate(2*time.Second) + time.Second }, nil},
+		{"in bursts", func(due time.Duration) time.Duration {
+			return (due + time.Second).Truncate(2*time.Second) + time.Second
+		}, nil},
 		{"lost", func(due time.Duration) time.Duration { return due + 14*time.Second }, []time.Duration{14 * time.Second}},
 		{"partly lost", func(due time.Duration) time.Duration { return max(due+3*time.Second, 6*time.Second) }, []time.Duration{3 * time.Second}},
 		{"lost for an hour", func(due time.Duration) time.Duration { return due + time.Hour }, []time.Duration{30 * time.Second}},

@@ -95,9 +95,7 @@ function showInput(radio, slot) {
   byId("waterfall").classList.toggle("fixed", isTunedForUs(radio));
   byId("waterfall").title = isTunedForUs(radio) ? "" : "Click a signal to tune to it";
   byId("input").hidden = radio.transmits || !radio.up;
-  // The advice has a line of its own.
-  const summary = radio.input.summary.replace(`; ${radio.advice}`, "");
-  byId("input").textContent = `${summary}. The next NAVTEX slot is station ${slot.station}'s, at ${slot.starts.slice(11, 16)} UTC.`;
+  byId("input").textContent = `${radio.input.summary}. The next NAVTEX slot is station ${slot.station}'s, at ${slot.starts.slice(11, 16)} UTC.`;
 }
 
 /** @type {Record<string, [string, string]>} */

@@ -69,6 +69,9 @@ func DataFolder(path string) (string, error) {
 	if path == DefaultFile && errors.Is(err, fs.ErrNotExist) && holdsStore(DefaultData) {
 		return DefaultData, nil
 	}
+	if errors.Is(err, fs.ErrNotExist) {
+		return "", fmt.Errorf("%w: give -c a station's config, or the folder that listen stored in", err)
+	}
 	if err != nil {
 		return "", err
 	}

@@ -68,10 +68,15 @@ func (d *document) radios() (radios []station.RadioConfig) {
 		if slices.ContainsFunc(radios, func(other station.RadioConfig) bool { return sharesName(connections, other) }) {
 			d.fail(key+"name", fmt.Errorf("two radios are called %q: give each a name of its own", table.Name))
 		}
+		if own := connections[0].Audio; servesOneRadio(own) && slices.ContainsFunc(radios, func(other station.RadioConfig) bool { return other.Audio == own }) {
+			d.fail(key+"audio", fmt.Errorf("%s can serve only one radio: give that one all the frequencies, or give this one another port", own))
+		}
 		radios = append(radios, connections...)
 	}
 	return radios
 }
+
+func servesOneRadio(spec audio.Spec) bool { return spec.Kind == audio.UDP || spec.Kind == audio.RTLTCP }
 
 // sharesName counts both a radio's own name and the one that its messages give.
 func sharesName(radios []station.RadioConfig, other station.RadioConfig) bool {

@@ -6,10 +6,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"time"
 
-	"github.com/sitorgate/sitorgate/cmd/internal/printout"
 	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/internal/hertz"
 	"github.com/sitorgate/sitorgate/modem"
 	"github.com/sitorgate/sitorgate/modem/audio"
 )
@@ -57,8 +56,12 @@ func (s SDR) Tune(radio station.RadioConfig, fail faultReporter) []station.Radio
 	} else if s.Frequencies == nil {
 		s.Frequencies = []float64{nationalChannel, internationalChannel}
 	}
+	if traits.OneChannel && dial != 0 {
+		fail("frequency", errors.New("this receiver is tuned for you: leave the single frequency out, and name the channel itself among the frequencies"))
+		return []station.RadioConfig{radio}
+	}
 	if traits.OneChannel {
-		return s.connections(radio, dial, fail)
+		return s.connections(radio, fail)
 	}
 	direct, err := audio.ParseDirectSampling(cmp.Or(s.DirectSampling, "auto"))
 	fail("direct_sampling", err)
@@ -68,29 +71,51 @@ func (s SDR) Tune(radio station.RadioConfig, fail faultReporter) []station.Radio
 	return []station.RadioConfig{radio}
 }
 
-// connections puts 518 kHz first, so that it has the one channel of a receiver that gives no more.
-func (s SDR) connections(radio station.RadioConfig, dial float64, fail faultReporter) (radios []station.RadioConfig) {
-	const stagger = 2 * time.Second
-	frequencies := slices.Clone(s.Frequencies)
-	if dial != 0 && len(frequencies) > 0 {
-		fail("frequency", errors.New("this receiver is tuned by its frequencies alone: leave the single frequency out"))
-	} else if dial != 0 {
-		frequencies = []float64{dial}
-	}
-	if i := slices.Index(frequencies, internationalChannel); i > 0 {
-		frequencies = slices.Insert(slices.Delete(frequencies, i, i+1), 0, internationalChannel)
-	}
-	for i, hz := range frequencies {
+// connections gives a radio for each passband. The later ones connect only while the first is up.
+func (s SDR) connections(radio station.RadioConfig, fail faultReporter) (radios []station.RadioConfig) {
+	groups := passbands(s.Frequencies)
+	for _, channels := range groups {
 		one := radio
-		if len(frequencies) > 1 {
-			one.Name, one.Source = radio.Name+"-"+printout.Kilohertz(hz), radio.Name
+		if len(groups) > 1 {
+			one.Name, one.Source = radio.Name+"-"+hertz.Kilo(channels[0]), radio.Name
 		}
-		one.Receiver.Channels = []float64{hz}
-		one.Options.SDR = &audio.SDR{Frequencies: one.Receiver.Channels, Password: s.Password, Wait: time.Duration(i) * stagger}
+		one.Receiver.Channels = channels
+		one.Options.SDR = &audio.SDR{Frequencies: channels, Password: s.Password}
+		if len(radios) > 0 {
+			one.Options.SDR.After = radios[0].Options.SDR
+		}
+		if err := radio.Audio.CheckTuning(one.Options); err != nil {
+			fail(tuningKey(radio), err)
+			return []station.RadioConfig{radio}
+		}
 		radios = append(radios, one)
 	}
-	fail("rate", radio.Audio.CheckTuning(radios[0].Options))
 	return radios
+}
+
+// tuningKey is the one to blame for a connection that cannot be tuned.
+func tuningKey(radio station.RadioConfig) string {
+	if radio.Options.Rate != 0 {
+		return "rate"
+	}
+	return "frequencies"
+}
+
+// passbands groups the channels that would otherwise be heard twice. The group with 518 kHz comes first, or else that with the first channel.
+func passbands(channels []float64) (groups [][]float64) {
+	const overlap = 1000 // Hz: a receiver reads every signal so near to its channel
+	sorted, start := slices.Sorted(slices.Values(channels)), 0
+	for i := range sorted {
+		if i == len(sorted)-1 || sorted[i+1]-sorted[i] > overlap {
+			groups, start = append(groups, sorted[start:i+1]), i+1
+		}
+	}
+	foremost := channels[0]
+	if slices.Contains(channels, internationalChannel) {
+		foremost = internationalChannel
+	}
+	i := slices.IndexFunc(groups, func(group []float64) bool { return slices.Contains(group, foremost) })
+	return slices.Concat(groups[i:i+1], groups[:i], groups[i+1:])
 }
 
 func checkFrequency(hz float64) error {
@@ -155,7 +180,7 @@ func (s SDR) checkUntuned(radio station.RadioConfig, fail faultReporter) {
 	case radio.Options.IQ != "" && dial == 0 && len(s.Frequencies) > 0:
 		fail("frequencies", errors.New("they cannot be found in IQ without the frequency of its middle: give that too"))
 	case radio.Options.IQ != "" && slices.ContainsFunc(s.Frequencies, isFar):
-		fail("frequencies", fmt.Errorf("this IQ is read only within %s kHz of its middle: retune it, or leave the far ones out", printout.Kilohertz(reach)))
+		fail("frequencies", fmt.Errorf("this IQ is read only within %s of its middle: retune it, or leave the far ones out", hertz.KHz(reach)))
 	case radio.Options.IQ != "", traits.IQ && !traits.Streams: // a file may turn out to be IQ
 	case len(s.Frequencies) > 1:
 		fail("frequencies", errors.New("audio holds one channel, and this source is not tuned for you: give the one frequency that it is tuned to"))

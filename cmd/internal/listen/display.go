@@ -2,6 +2,7 @@ package listen
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 	"sync"
@@ -18,6 +19,7 @@ import (
 type Display struct {
 	terminal *Terminal
 	radios   []station.RadioConfig
+	data     string // the store's folder
 	greet    func()
 	station  *station.Station
 	// heard stands between the radios and a terminal that may be paused.
@@ -32,9 +34,9 @@ type hearing struct {
 }
 
 // NewDisplay returns one that calls greet once the station has started.
-func NewDisplay(terminal *Terminal, radios []station.RadioConfig, greet func()) *Display {
+func NewDisplay(terminal *Terminal, radios []station.RadioConfig, data string, greet func()) *Display {
 	const mostUnprinted = 1 << 16 // some hours of text
-	return &Display{terminal: terminal, radios: radios, greet: greet, heard: fifo.New[hearing](mostUnprinted), stop: func() {}}
+	return &Display{terminal: terminal, radios: radios, data: data, greet: greet, heard: fifo.New[hearing](mostUnprinted), stop: func() {}}
 }
 
 // Name returns what the log calls it.
@@ -100,7 +102,7 @@ func (d *Display) OnStop(context.Context) error {
 	}
 	var table strings.Builder
 	_ = printout.Heard(&table, today) // a Builder cannot fail
-	d.terminal.Say("", "heard today (`sitorgate heard` has other days, and `sitorgate messages` the texts):")
+	d.terminal.Say("", fmt.Sprintf("heard today (`sitorgate heard -c %s` has other days, and `sitorgate messages -c %[1]s` the texts):", d.data))
 	for line := range strings.Lines(table.String()) {
 		d.terminal.Say("", strings.TrimSuffix(line, "\n"))
 	}

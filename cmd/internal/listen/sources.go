@@ -2,10 +2,12 @@ package listen
 
 import (
 	"context"
+	"regexp"
 	"strings"
 	"time"
 
 	"github.com/sitorgate/sitorgate/core/onair"
+	"github.com/sitorgate/sitorgate/internal/describe"
 	"github.com/sitorgate/sitorgate/internal/pause"
 )
 
@@ -31,6 +33,8 @@ func (t *Terminal) WatchSource(ctx context.Context, radio string, condition func
 	}
 }
 
+var figures = regexp.MustCompile(`[0-9]`)
+
 type sourceWatch struct {
 	started  time.Time
 	toldNone bool
@@ -51,13 +55,12 @@ func (w *sourceWatch) look(now time.Time, c onair.Condition) string {
 	if c.Seconds < w.downAt+firstLook || len(c.Reception.Noise) == 0 || c.Input.Rate == 0 {
 		return ""
 	}
-	// The figures in an advice vary, and its end says what to do.
-	advice := c.Input.Advice[strings.LastIndexByte(c.Input.Advice, ':')+1:]
+	advice := figures.ReplaceAllString(c.Input.Advice, "") // they vary while the fault stays the same
 	since := now.Sub(w.toldAt)
 	newAdvice := advice != w.advice && (w.advice == "" || since > adviceEvery)
 	if since < summaryEvery && !newAdvice {
 		return ""
 	}
 	w.toldAt, w.advice = now, advice
-	return c.Summary()
+	return describe.Radio(c)
 }

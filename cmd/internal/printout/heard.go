@@ -3,15 +3,12 @@ package printout
 import (
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
 	"text/tabwriter"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/internal/hertz"
 )
-
-// Kilohertz writes a frequency, which is given in Hz, with no unit.
-func Kilohertz(hz float64) string { return strconv.FormatFloat(hz/1000, 'f', -1, 64) }
 
 // Heard prints a table of what was heard of each station on each day.
 func Heard(out io.Writer, days []core.StationDay) error {
@@ -21,7 +18,7 @@ func Heard(out io.Writer, days []core.StationDay) error {
 	for _, d := range days {
 		frequency, ids := "?", strings.Join(d.IDs[:min(len(d.IDs), mostIDs)], " ")
 		if d.Frequency != 0 {
-			frequency = Kilohertz(d.Frequency)
+			frequency = hertz.Kilo(d.Frequency)
 		}
 		if len(d.IDs) > mostIDs {
 			ids += fmt.Sprintf(" and %d more", len(d.IDs)-mostIDs)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/code"
+	"github.com/sitorgate/sitorgate/internal/hertz"
 )
 
 // A StoredMessage is a message with what became of it.
@@ -31,7 +32,7 @@ func (m StoredMessage) Write(out io.Writer) error {
 		heading = append(heading, m.Navtex.SubjectName)
 	}
 	if m.Frequency != 0 {
-		heading = append(heading, Kilohertz(m.Frequency)+" kHz")
+		heading = append(heading, hertz.KHz(m.Frequency))
 	}
 	if m.Centre != 0 {
 		heading = append(heading, fmt.Sprintf("%.1f %% errors", 100*m.ErrorRate))

@@ -2,6 +2,7 @@
 package repeats
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/sitorgate/sitorgate/core"
@@ -44,6 +45,7 @@ func Find(records *store.Store, fresh core.Message, style navtex.Style) (Match, 
 }
 
 func updated(held, best core.Message, relation navtex.Relation) core.Message {
+	best.Frequency = cmp.Or(held.Frequency, best.Frequency) // a copy on another channel does not move a message that hooks have seen
 	switch relation {
 	case navtex.Better:
 		best.ID, best.Revision = held.ID, held.Revision+1
