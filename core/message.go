@@ -37,7 +37,7 @@ type Mark string
 const (
 	Incomplete    Mark = "incomplete"     // its end was not received
 	DamagedHeader Mark = "damaged-header" // its start was mutilated or missed
-	Gap           Mark = "gap"            // samples were lost in it, so that text may be missing, or be another message's
+	Gap           Mark = "gap"            // reception broke off in it, so that text may be missing, or be another message's
 	BetterCopy    Mark = "better-copy"    // it replaces a worse copy
 	Merged        Mark = "merged"         // its text is the sum of damaged copies
 	HookFailed    Mark = "hook-failed"    // a hook gave no answer for it

@@ -11,7 +11,6 @@ import (
 	"github.com/sitorgate/sitorgate/core/arq"
 	"github.com/sitorgate/sitorgate/core/onair"
 	"github.com/sitorgate/sitorgate/core/station"
-	"github.com/sitorgate/sitorgate/internal/describe"
 	"github.com/sitorgate/sitorgate/internal/slots"
 )
 
@@ -53,8 +52,9 @@ type inputView struct {
 }
 
 func inputOf(c onair.Condition) inputView {
+	c.Input.Advice = "" // which has a field of its own
 	return inputView{
-		Summary: describe.Input(c), IQ: c.Input.IQ, Dial: c.Input.Dial, Frequencies: listed(c.Input.Channels),
+		Summary: c.Summary(), IQ: c.Input.IQ, Dial: c.Input.Dial, Frequencies: listed(c.Input.Channels),
 		Rate: c.Input.Rate, MeasuredRate: c.Input.MeasuredRate, Noise: listed(c.Reception.Noise), Gaps: c.Input.Gaps,
 	}
 }
@@ -101,7 +101,7 @@ func (c *Console) viewOf(r station.RadioStatus) radioView {
 		view.Advice = "" // it is deaf to its own broadcast
 	}
 	if r.Fault != "" {
-		view.Advice = describe.Radio(r.Condition)
+		view.Advice = r.Summary()
 	}
 	return view
 }

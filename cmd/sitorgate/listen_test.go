@@ -4,6 +4,7 @@ package main
 
 import (
 	"fmt"
+	"io"
 	"net"
 	"net/http/httptest"
 	"os"
@@ -150,13 +151,29 @@ func TestHealthFailsWhenSamplesComeAtAnotherRate(t *testing.T) {
 	testkit.Equal(t, strings.Contains(run.Err.String(), "hunter2"), false)
 }
 
-func TestCheckFailsARecorderThatGivesNoAudio(t *testing.T) {
+func TestCheckSaysWhetherEachSourceGivesSamples(t *testing.T) {
 	t.Parallel()
 	folder := t.TempDir()
 	testkit.Write(t, folder, "station.toml", "[[radio]]\naudio = 'exec:echo this is not audio'")
 	product.Start(t, folder, nil, "check").Fails("1 of these failed")
-	testkit.Write(t, folder, "station.toml", "[[radio]]\naudio = 'exec:cat /dev/zero'")
-	testkit.Contains(t, product.Run(t, folder, "", "check"), "samples are arriving")
+	dongle, err := net.Listen("tcp", "127.0.0.1:0")
+	testkit.Must(t, err)
+	defer dongle.Close()
+	go func() {
+		if conn, err := dongle.Accept(); err == nil {
+			defer conn.Close()
+			_, _ = conn.Write(append([]byte("RTL0"), make([]byte, 1<<20)...))
+			_, _ = io.Copy(io.Discard, conn)
+		}
+	}()
+	kiwi, config := startKiwi(t, &kiwimock.Server{Rate: 12000, Channels: 2, Speed: 4}), ""
+	for _, source := range []string{"exec:cat /dev/zero", "rtl_tcp:" + dongle.Addr().String(), kiwi, "udp:" + freeUDPAddress(t)} {
+		config += fmt.Sprintf("[[radio]]\naudio = '%s'\n", source)
+	}
+	testkit.Write(t, folder, "station.toml", config)
+	report := product.Run(t, folder, "", "check")
+	testkit.Equal(t, strings.Count(report, "samples are arriving"), 4) // the KiwiSDR has two connections
+	testkit.Contains(t, report, "no samples came in 2s")
 }
 
 func TestARecorderIsRestartedAndLeavesNothingBehind(t *testing.T) {
@@ -167,12 +184,12 @@ func TestARecorderIsRestartedAndLeavesNothingBehind(t *testing.T) {
 	testkit.Write(t, folder, "2", string(rawWarning(t, "EA08", 8000)))
 	testkit.Write(t, folder, "record", `echo >>runs; run=$(wc -l <runs)
 		case $run in
-		1) sox -t s16 -r 8000 -c 1 1 -t wav -r 11025 -; echo 'device unplugged' >&2; exit 3 ;;
+		1) sox -t s16 -r 8000 -c 1 1 -t wav -r 11025 -; echo 'rtsp://me:hunter2@camera: device unplugged' >&2; exit 3 ;;
 		*) cat 2; sleep 600 & echo $! >pid; wait ;;
 		esac`)
 	config := testkit.Write(t, folder, "station.toml", "[[radio]]\naudio = 'exec:sh record'\nrate = 8000")
 	run := product.Start(t, "", nil, "run", "-c", config)
-	for _, logged := range []string{"subject=EA07", `the recorder has ended (exit status 3); it said`, "device unplugged", "subject=EA08"} {
+	for _, logged := range []string{"subject=EA07", `the recorder has ended (exit status 3); it said`, "rtsp://camera: device unplugged", "subject=EA08"} {
 		run.Err.Await(t, logged)
 	}
 	var child int

@@ -15,7 +15,6 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/radio"
-	"github.com/sitorgate/sitorgate/internal/backoff"
 	"github.com/sitorgate/sitorgate/internal/fifo"
 	"github.com/sitorgate/sitorgate/modem/audio"
 	"github.com/sitorgate/sitorgate/modem/ptt"
@@ -82,7 +81,7 @@ type Radio struct {
 	keyer     *ptt.Keyer
 	traits    audio.Traits
 	transmits bool
-	failures  backoff.Failures // of the audio
+	failures  failures // of the audio
 	// earlierGaps are those of the ports before this one.
 	earlierGaps int64
 	jobs        atomic.Pointer[fifo.Queue[*job]] // closed while the audio is down
@@ -99,7 +98,7 @@ func Open(ctx context.Context, config Config) (r *Radio, err error) {
 		config.Transceiver.Lead, config.Tail = cmp.Or(config.Transceiver.Lead, lead), cmp.Or(config.Tail, defaultTail)
 	}
 	r = &Radio{config: config, traits: traits, transmits: config.Transmits(), log: cmp.Or(config.Log, slog.New(slog.DiscardHandler))}
-	r.failures = backoff.Failures{}
+	r.failures = failures{}
 	r.centre.store(config.Receiver.Centre)
 	if config.PTT.Kind != "" {
 		if r.keyer, err = ptt.Open(config.PTT, config.Keying); err != nil {

@@ -86,7 +86,7 @@ func (r *Radio) awaitPort(ctx context.Context) error {
 // backOff notes a failure, and waits for as long as the source asks. It reports false if ctx ends.
 func (r *Radio) backOff(ctx context.Context, what string, cause error) bool {
 	const worthTelling = 5 * time.Second
-	wait := r.failures.Add(cause)
+	wait := r.failures.add(cause)
 	if wait < worthTelling {
 		r.noteAudioFault(what, cause)
 		return pause.For(ctx, wait)

@@ -124,7 +124,7 @@ func (r *Receiver) release(t *track, before float64) {
 func (r *Receiver) markGap(t *track, next core.Event) {
 	const longestStep = 0.5 // seconds: a character takes 0.14, and may follow a CR and a shift
 	if t.handedOver && next.Kind == core.Character && next.At > t.printedTo+longestStep {
-		next.Rune, next.Mutilated = r.options.FEC.ErrorCharacter, true
+		next.Rune, next.Mutilated, next.Gap = r.options.FEC.ErrorCharacter, true, true
 		next.Confidence, next.Odds = 0, ""
 		r.give(t, next)
 	}

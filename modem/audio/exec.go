@@ -5,17 +5,19 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 	"sync/atomic"
 	"time"
-
-	"github.com/sitorgate/sitorgate/internal/backoff"
 )
 
 // recorderPatience is how long a recorder may write nothing before it is taken to have hung, as one does whose device has been unplugged.
 const recorderPatience = 30 * time.Second
 
-var recorderRestarts = backoff.Schedule{First: 2 * time.Second, Longest: 30 * time.Second}
+var recorderRestarts = retrySchedule{2 * time.Second, 30 * time.Second}
+
+// loginInURL finds a user and a password, which ffmpeg repeats when it cannot open its input.
+var loginInURL = regexp.MustCompile(`://[^/\s]*@`)
 
 // An execSource is the standard output of a command.
 type execSource struct{}
@@ -36,7 +38,7 @@ func (execSource) open(ctx context.Context, command string, options Options) (Po
 	options.Judge = nil
 	program, err := startRecorder(command, options.Folder)
 	if err != nil {
-		return nil, recorderRestarts.For(fmt.Errorf("cannot start the recorder: %w", err))
+		return nil, recorderRestarts.after(fmt.Errorf("cannot start the recorder: %w", err))
 	}
 	p := &execPort{program: program}
 	p.watchdog = time.AfterFunc(recorderPatience, func() {
@@ -50,7 +52,7 @@ func (execSource) open(ctx context.Context, command string, options Options) (Po
 			err = p.whyEnded("ended before it wrote any audio to its standard output")
 		}
 		p.stop()
-		return nil, recorderRestarts.For(err)
+		return nil, recorderRestarts.after(err)
 	}
 	p.recording = port.(*recording)
 	return p, nil
@@ -75,9 +77,9 @@ func (p *execPort) Run(ctx context.Context, process func(in, out []float32)) err
 	case ctx.Err() != nil:
 		return nil //nolint:nilerr // being stopped is no failure
 	case err != nil && !p.hung.Load():
-		return recorderRestarts.For(fmt.Errorf("cannot read the recorder's output: %w", err))
+		return recorderRestarts.after(fmt.Errorf("cannot read the recorder's output: %w", err))
 	}
-	return recorderRestarts.For(p.whyEnded("has ended"))
+	return recorderRestarts.after(p.whyEnded("has ended"))
 }
 
 // whyEnded is for a recorder whose output has closed.
@@ -89,7 +91,7 @@ func (p *execPort) whyEnded(what string) error {
 		what += " (" + outcome + ")"
 	}
 	if said != "" {
-		what += fmt.Sprintf("; it said %.300q", said)
+		what += fmt.Sprintf("; it said %.300q", loginInURL.ReplaceAllString(said, "://"))
 	}
 	return errors.New("the recorder " + what)
 }

@@ -15,7 +15,6 @@ import (
 
 	"github.com/coder/websocket"
 
-	"github.com/sitorgate/sitorgate/internal/hertz"
 	"github.com/sitorgate/sitorgate/modem"
 )
 
@@ -38,7 +37,7 @@ func (kiwiSource) checkTuning(options Options) error {
 	case options.SDR == nil || len(options.SDR.Frequencies) == 0:
 		return errUntuned
 	case slices.Max(options.SDR.Frequencies)-slices.Min(options.SDR.Frequencies) > kiwiSpan:
-		return fmt.Errorf("one connection to a KiwiSDR hears channels up to %s apart: leave out the outer ones of those that are side by side", hertz.KHz(kiwiSpan))
+		return fmt.Errorf("one connection to a KiwiSDR hears channels up to %s apart: leave out the outer ones of those that are side by side", kilohertz(kiwiSpan))
 	case options.Rate != 0:
 		return errors.New("a KiwiSDR states its own sample rate: leave the rate unset")
 	}
@@ -56,7 +55,7 @@ func (s kiwiSource) open(ctx context.Context, target string, options Options) (P
 	port, err := connectKiwi(ctx, address, options.SDR)
 	options.SDR.turn.note(err)
 	if err != nil {
-		return nil, kiwiUnreachable.For(err)
+		return nil, kiwiUnreachable.after(err)
 	}
 	return port, nil
 }
@@ -93,10 +92,10 @@ func (p *kiwiPort) logIn(ctx context.Context, password string) error {
 	for !p.session.sounding {
 		message, err := p.read(ctx)
 		if err != nil {
-			return kiwiFull.For(fmt.Errorf("%w; it sent no sound, so it may be full, or its owner may not allow programs", err))
+			return kiwiFull.after(fmt.Errorf("%w; it sent no sound, so it may be full, or its owner may not allow programs", err))
 		}
 		if _, err := p.answer(ctx, message); err != nil {
-			return kiwiFull.For(err)
+			return kiwiFull.after(err)
 		}
 	}
 	p.rate = int(math.Round(p.session.rate)) // which is out by at most 42 ppm, and the receiver follows far more
@@ -143,7 +142,7 @@ func (p *kiwiPort) Run(ctx context.Context, process func(in, out []float32)) err
 		return nil //nolint:nilerr // being stopped is no failure
 	}
 	p.turn.note(err)
-	return kiwiUnreachable.For(err)
+	return kiwiUnreachable.after(err)
 }
 
 // listen returns only with an error.

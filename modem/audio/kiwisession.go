@@ -13,17 +13,15 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sitorgate/sitorgate/internal/backoff"
-	"github.com/sitorgate/sitorgate/internal/hertz"
 	"github.com/sitorgate/sitorgate/modem"
 )
 
 // The waits after each kind of failure are long, since the receiver is usually someone else's.
 var (
-	kiwiUnreachable = backoff.Schedule{First: 5 * time.Second, Longest: 5 * time.Minute}
-	kiwiFull        = backoff.Schedule{First: 30 * time.Second, Longest: 15 * time.Minute}
+	kiwiUnreachable = retrySchedule{5 * time.Second, 5 * time.Minute}
+	kiwiFull        = retrySchedule{30 * time.Second, 15 * time.Minute}
 	// kiwiUnwelcome is for a limit that the owner has set on purpose.
-	kiwiUnwelcome = backoff.Schedule{First: 30 * time.Minute, Longest: 4 * time.Hour}
+	kiwiUnwelcome = retrySchedule{30 * time.Minute, 4 * time.Hour}
 )
 
 // kiwiLogin escapes only what the server's parser would misread.
@@ -113,8 +111,8 @@ func (s *kiwiSession) tuning(offset float64) string {
 
 // kiwiRefusal returns nil for a word that is none.
 func kiwiRefusal(name, value string) error {
-	refuse := func(schedule backoff.Schedule, why string) error {
-		return schedule.For(errors.New("the KiwiSDR " + why))
+	refuse := func(schedule retrySchedule, why string) error {
+		return schedule.after(errors.New("the KiwiSDR " + why))
 	}
 	switch name {
 	case "too_busy":
@@ -167,8 +165,8 @@ func (s *kiwiSession) takeSound(frame []byte) ([]float32, error) {
 		return nil, nil
 	}
 	if s.dial < s.offset || s.dial > s.offset+s.width {
-		why := fmt.Sprintf("the KiwiSDR covers only %s to %s: choose another", hertz.KHz(s.offset), hertz.KHz(s.offset+s.width))
-		return nil, kiwiUnwelcome.For(errors.New(why))
+		why := fmt.Sprintf("the KiwiSDR covers only %s to %s: choose another", kilohertz(s.offset), kilohertz(s.offset+s.width))
+		return nil, kiwiUnwelcome.after(errors.New(why))
 	}
 	flags, sequence, level := frame[0], binary.LittleEndian.Uint32(frame[1:]), binary.BigEndian.Uint16(frame[5:])
 	if flags&(kiwiCompressed|kiwiTwoChannels) != 0 {
@@ -208,7 +206,7 @@ func (s *kiwiSession) silenceFor(missed, frameSize int) int {
 }
 
 func (s *kiwiSession) report() Report {
-	report := Report{Gaps: s.gaps, Source: fmt.Sprintf("KiwiSDR at %s USB, true rate %.3f Hz, S-meter %.0f dBm", hertz.KHz(s.dial), s.rate, s.levelDBm)}
+	report := Report{Gaps: s.gaps, Source: fmt.Sprintf("KiwiSDR at %s USB, true rate %.3f Hz, S-meter %.0f dBm", kilohertz(s.dial), s.rate, s.levelDBm)}
 	if s.overloaded > 0 {
 		report.Advice = "the KiwiSDR's input is overloaded, which only its owner can mend"
 	}

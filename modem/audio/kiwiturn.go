@@ -8,9 +8,6 @@ import (
 	"fmt"
 	"sync/atomic"
 	"time"
-
-	"github.com/sitorgate/sitorgate/internal/hertz"
-	"github.com/sitorgate/sitorgate/internal/pause"
 )
 
 // A kiwiTurn is the state of a connection that others may be waiting for.
@@ -29,9 +26,9 @@ func (s *SDR) awaitTurn(ctx context.Context) error {
 	const look = 100 * time.Millisecond
 	ctx, cancel := context.WithTimeout(ctx, silenceLimit)
 	defer cancel()
-	for first := s.After; first != nil && !first.turn.up.Load(); {
-		if first.turn.failed.Load() || !pause.For(ctx, look) {
-			return fmt.Errorf("it connects to the KiwiSDR only once %s has", hertz.KHz(first.Frequencies[0]))
+	for first := s.After; first != nil && !first.turn.up.Load(); time.Sleep(look) {
+		if first.turn.failed.Load() || ctx.Err() != nil {
+			return fmt.Errorf("it connects to the KiwiSDR only once %s has", kilohertz(first.Frequencies[0]))
 		}
 	}
 	return nil

@@ -141,6 +141,8 @@ func (p *rtlPort) Run(ctx context.Context, process func(in, out []float32)) erro
 	}
 }
 
+func (p *rtlPort) Close() error { return closeOnce(p.Conn) }
+
 // noteLevel looks for samples that span so few of the 256 steps that rounding, and not the band's noise, limits what is heard.
 func (p *rtlPort) noteLevel(samples []float32) {
 	const looked, fewestSteps, step = 1024, 3, 1.0 / 128

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sitorgate/sitorgate/internal/hertz"
 	"github.com/sitorgate/sitorgate/modem"
 )
 
@@ -60,7 +59,7 @@ func (s *SDR) middle() (float64, error) {
 	if s.Middle != 0 {
 		if i := slices.IndexFunc(s.Frequencies, func(hz float64) bool { return math.Abs(hz-s.Middle) > channelReach }); i >= 0 {
 			return 0, fmt.Errorf("%s is over %s from the middle at %s: leave the middle to be chosen",
-				hertz.KHz(s.Frequencies[i]), hertz.KHz(channelReach), hertz.KHz(s.Middle))
+				kilohertz(s.Frequencies[i]), kilohertz(channelReach), kilohertz(s.Middle))
 		}
 		return s.Middle, nil
 	}
@@ -69,7 +68,7 @@ func (s *SDR) middle() (float64, error) {
 	midway, slack := math.Round((lowest+highest)/2), channelReach-(highest-lowest)/2
 	if slack < 0 {
 		return 0, fmt.Errorf("one dongle cannot hear both %s and %s, which are over %s apart: leave one out, or add a radio with a dongle of its own",
-			hertz.KHz(lowest), hertz.KHz(highest), hertz.KHz(2*channelReach))
+			kilohertz(lowest), kilohertz(highest), kilohertz(2*channelReach))
 	}
 	for offset := 0.0; offset <= slack; offset += step {
 		if !s.mirrorsAChannel(midway + offset) {
@@ -149,7 +148,7 @@ func (s *SDR) commands(tuner rtlTuner, middle float64, rate int) (commands []rtl
 	if s.Gain != nil {
 		commands = append(commands, rtlCommand{setGain, uint32(int32(math.Round(*s.Gain * 10)))})
 	}
-	words := []string{fmt.Sprintf("RTL-SDR (%v tuner) at %s", tuner, hertz.KHz(middle))}
+	words := []string{fmt.Sprintf("RTL-SDR (%v tuner) at %s", tuner, kilohertz(middle))}
 	switch {
 	case direct != directOff && s.Gain != nil:
 		words = append(words, "direct sampling, in which the gain setting has no effect")

@@ -76,7 +76,18 @@ func withoutAddresses(err error) error {
 	return err
 }
 
+// closeOnce is for a socket that Run may have closed already, in order to stop.
+func closeOnce(socket net.Conn) error {
+	if err := socket.Close(); !errors.Is(err, net.ErrClosed) {
+		return err
+	}
+	return nil
+}
+
 // A wrongSetup is an error that no later try could mend.
 type wrongSetup struct{ error }
 
 func (wrongSetup) Is(target error) bool { return target == errors.ErrUnsupported }
+
+// kilohertz writes a frequency for a reader.
+func kilohertz(hz float64) string { return strconv.FormatFloat(hz/1000, 'f', -1, 64) + " kHz" }

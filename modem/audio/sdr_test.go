@@ -10,11 +10,9 @@ import (
 	"net"
 	"strings"
 	"testing"
-	"time"
 
 	"pgregory.net/rapid"
 
-	"github.com/sitorgate/sitorgate/internal/backoff"
 	"github.com/sitorgate/sitorgate/internal/testkit"
 )
 
@@ -112,21 +110,14 @@ func TestAKiwiSDRsFrames(t *testing.T) {
 	testkit.Contains(t, fmt.Sprint(session.report()), "12001.135 Hz, S-meter -97 dBm 1 ", "overloaded")
 }
 
-func TestAKiwiSDRIsLeftAloneForLongerEachTime(t *testing.T) {
+func TestHowLongAKiwiSDRIsLeftAlone(t *testing.T) {
 	for word, want := range map[string]string{
-		"too_busy=4": "[30s 1m0s 15m0s]", "badp=1": "[30s 1m0s 15m0s]", "down": "[30s 1m0s 15m0s]", "redirect=http%3a%2f%2fother.example": "[30s 1m0s 15m0s]",
-		"too_busy=0": "[30m0s 1h0m0s 4h0m0s]", "inactivity_timeout=30": "[30m0s 1h0m0s 4h0m0s]", "badp=0": "[5s 10s 5m0s]",
+		"too_busy=4": "30s 15m0s", "badp=1": "30s 15m0s", "down": "30s 15m0s", "redirect=http%3a%2f%2fother.example": "30s 15m0s",
+		"too_busy=0": "30m0s 4h0m0s", "inactivity_timeout=30": "30m0s 4h0m0s", "badp=0": "5s 5m0s",
 	} {
 		_, _, err := newKiwiSession(516300).take([]byte("MSG " + word))
-		failures, waits := backoff.Failures{}, []time.Duration(nil)
-		err = kiwiUnreachable.For(cmp.Or(err, io.EOF))
-		for count := 1; count <= 1000; count++ {
-			failures.Add(io.EOF) // another kind of failure does not count
-			if wait := failures.Add(err); count <= 2 || count == 1000 {
-				waits = append(waits, wait)
-			}
-		}
-		testkit.Equal(t, word+fmt.Sprint(waits), word+want)
+		scheduled, _ := errors.AsType[scheduledError](kiwiUnreachable.after(cmp.Or(err, io.EOF)))
+		testkit.Equal(t, word+" "+fmt.Sprint(scheduled.RetryWaits()), word+" "+want)
 	}
 }
 

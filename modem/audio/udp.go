@@ -157,3 +157,5 @@ func (p *udpPort) receive(datagrams chan<- datagram) error {
 		}
 	}
 }
+
+func (p *udpPort) Close() error { return closeOnce(p.UDPConn) }

@@ -1,15 +1,17 @@
 package audio
 
 // Bare datagrams have no sequence number, so only their times tell a loss from a delay: a sender that was held up catches up
-// at once. A loss becomes silence of the same length. Without that, the end of one message could pass for the end of another.
+// afterwards. A loss becomes silence of the same length. Without that, the end of one message could pass for the end of another.
 
 import "time"
 
 const (
 	// shortestGap is the pause that is looked into. The receiver itself marks a shorter loss.
 	shortestGap = time.Second
-	// catchUpTime is how long the datagrams after a pause are held, to see whether they make up for it.
-	catchUpTime = time.Second
+	// leastLoss is more than a sender's jitter.
+	leastLoss = shortestGap / 2
+	// The datagrams after a pause are held for as long as each catchUpTime makes up leastCatchUp of it.
+	catchUpTime, leastCatchUp = time.Second, 200 * time.Millisecond
 )
 
 type datagram struct {
@@ -33,8 +35,8 @@ func fillGaps(datagrams <-chan datagram, pass func(datagram), silence func(time.
 			held = append(held, next)
 		}
 		if !last.IsZero() && held[0].came.Sub(last) > shortestGap {
-			held = holdAfterPause(held, datagrams)
-			if lost := lostSince(last, held); lost > shortestGap/2 {
+			var lost time.Duration
+			if held, lost = awaitCatchUp(last, held, datagrams); lost > leastLoss {
 				silence(min(lost, longestSilence))
 			}
 		}
@@ -43,10 +45,22 @@ func fillGaps(datagrams <-chan datagram, pass func(datagram), silence func(time.
 	}
 }
 
-// holdAfterPause adds the datagrams that come within catchUpTime of the first.
-func holdAfterPause(held []datagram, datagrams <-chan datagram) []datagram {
+// awaitCatchUp returns the datagrams that it has held, and the time since the last before them that they do not make up.
+func awaitCatchUp(last time.Time, held []datagram, datagrams <-chan datagram) (_ []datagram, lost time.Duration) {
+	lost = lostSince(last, held[:1])
+	for until := held[0].came.Add(catchUpTime); until.Sub(held[0].came) <= longestSilence; until = until.Add(catchUpTime) {
+		before := lost
+		held = holdUntil(until, held, datagrams)
+		if lost = lostSince(last, held); lost <= leastLoss || before-lost < leastCatchUp {
+			break
+		}
+	}
+	return held, lost
+}
+
+func holdUntil(until time.Time, held []datagram, datagrams <-chan datagram) []datagram {
 	timeUp := time.After(catchUpTime)
-	for held[len(held)-1].came.Sub(held[0].came) < catchUpTime {
+	for held[len(held)-1].came.Before(until) {
 		select {
 		case next, more := <-datagrams:
 			if !more {

@@ -16,6 +16,7 @@ func TestLostDatagramsBecomeSilenceAndLateOnesDoNot(t *testing.T) {
 	}{
 		{"steady", func(due time.Duration) time.Duration { return due }, nil},
 		{"held up", func(due time.Duration) time.Duration { return max(due, 5*time.Second) }, nil},
+		{"made up slowly", func(due time.Duration) time.Duration { return max(due, 4*time.Second+due/2) }, nil},
 		{"in bursts", func(due time.Duration) time.Duration {
 			return (due + time.Second).Truncate(2*time.Second) + time.Second
 		}, nil},

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/sitorgate/sitorgate/core/onair"
-	"github.com/sitorgate/sitorgate/internal/describe"
 	"github.com/sitorgate/sitorgate/internal/pause"
 )
 
@@ -62,5 +61,5 @@ func (w *sourceWatch) look(now time.Time, c onair.Condition) string {
 		return ""
 	}
 	w.toldAt, w.advice = now, advice
-	return describe.Radio(c)
+	return c.Summary()
 }

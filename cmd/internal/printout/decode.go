@@ -118,7 +118,7 @@ func (d *Decode) tellDoubts(at float64, m *core.Message) {
 		d.report(at, fmt.Sprintf("in %s, these words may be wrong: %s", name, strings.Join(words, " | ")))
 	}
 	if m.Marked(core.Gap) {
-		d.report(at, "in "+name+", samples were lost: text may be missing at an error character, and what follows may belong to another message")
+		d.report(at, "in "+name+", reception broke off: text may be missing at an error character, and what follows may belong to another message")
 	}
 	if m.Marked(core.MaybeCyrillic) {
 		d.report(at, "in "+name+", some figures may be Cyrillic letters: if the sender is Russian, give --alphabet mtk2")

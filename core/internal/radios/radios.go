@@ -18,7 +18,6 @@ import (
 	"github.com/sitorgate/sitorgate/core/navtex"
 	"github.com/sitorgate/sitorgate/core/onair"
 	"github.com/sitorgate/sitorgate/core/store"
-	"github.com/sitorgate/sitorgate/internal/describe"
 	"github.com/sitorgate/sitorgate/modem/audio"
 )
 
@@ -183,7 +182,7 @@ func (s *Set) Health() (all []core.Health) {
 		condition := r.Condition()
 		health := core.Health{Kind: "radio", Name: r.config.Name, OK: condition.Up && condition.Fault == "", Detail: "listening"}
 		if condition.Fault != "" || r.config.Audio.Traits().Streams {
-			health.Detail = describe.Radio(condition)
+			health.Detail = condition.Summary()
 		}
 		switch end := context.Cause(r.over); {
 		case end != nil:

@@ -64,10 +64,10 @@ func polished(held, best core.Message) core.Message {
 		held.Copies = best.Copies
 		held.Mark(core.Merged)
 	}
-	held.Marks = slices.DeleteFunc(slices.Clone(held.Marks), func(m core.Mark) bool { return m == core.MaybeCyrillic })
-	for _, alphabet := range []core.Mark{core.Cyrillic, core.MaybeCyrillic} {
-		if best.Marked(alphabet) {
-			held.Mark(alphabet)
+	held.Marks = slices.DeleteFunc(slices.Clone(held.Marks), func(m core.Mark) bool { return m == core.MaybeCyrillic || m == core.Gap })
+	for _, ofTheText := range []core.Mark{core.Cyrillic, core.MaybeCyrillic, core.Gap} {
+		if best.Marked(ofTheText) {
+			held.Mark(ofTheText)
 		}
 	}
 	held.Quality, held.Doubtful, held.Evidence = best.Quality, best.Doubtful, best.Evidence

@@ -1,5 +1,4 @@
-// Package describe says in one line what a radio is getting, for health, the console and the terminal.
-package describe
+package onair
 
 import (
 	"fmt"
@@ -7,42 +6,37 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sitorgate/sitorgate/core/onair"
 	"github.com/sitorgate/sitorgate/internal/hertz"
 )
 
-// Radio says what it is getting, or why it gets nothing, and what to try.
-func Radio(c onair.Condition) string {
+// Summary says in one line what the radio is getting, or why it gets nothing, and what to try. Its wording may change.
+func (c Condition) Summary() string {
 	if c.Fault == "" {
-		return join(Input(c), c.Input.Advice)
+		return joinParts(c.describeInput(), c.Input.Advice)
 	}
 	nextTry := ""
 	if !c.NextTry.IsZero() {
 		nextTry = "the next try is at " + c.NextTry.UTC().Format(time.TimeOnly) + " UTC"
 	}
-	return join(c.Fault, c.Input.Advice, nextTry)
+	return joinParts(c.Fault, c.Input.Advice, nextTry)
 }
 
-// Input is Radio without the advice.
-func Input(c onair.Condition) string {
-	if c.Fault != "" {
-		return c.Fault
-	}
+func (c Condition) describeInput() string {
 	parts := []string{strings.TrimSuffix("listening: "+c.Input.Source, ": ")}
 	if c.Input.Rate != 0 {
-		parts = append(parts, fmt.Sprintf("samples are arriving (rate %d Hz)", c.Input.Rate), noise(c.Reception.Noise, c.Input.Channels))
+		parts = append(parts, fmt.Sprintf("samples are arriving (rate %d Hz)", c.Input.Rate), describeNoise(c.Reception.Noise, c.Input.Channels))
 	}
 	if c.Input.Gaps > 0 {
 		parts = append(parts, fmt.Sprintf("gaps so far: %d", c.Input.Gaps))
 	}
-	return join(parts...)
+	return joinParts(parts...)
 }
 
-func join(parts ...string) string {
+func joinParts(parts ...string) string {
 	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), "; ")
 }
 
-func noise(levels, channels []float64) string {
+func describeNoise(levels, channels []float64) string {
 	const silent = -120 // dB, which is below the rounding of 16-bit audio
 	switch {
 	case len(levels) == 0:
