@@ -29,9 +29,10 @@ endif
 	cd dist && sha256sum sitorgate* > SHA256SUMS
 
 # One package at a time: the sound card tests run in real time.
+# The parallel tests mostly wait, so four run at once even on two cores.
 test:
 	.ci/packages test
-	go test -tags portaudio -timeout 14m -p 1 ./...
+	go test -tags portaudio -timeout 14m -p 1 -parallel 4 ./...
 
 race:
 	.ci/packages test
