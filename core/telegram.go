@@ -15,8 +15,10 @@ type Telegram struct {
 	Note string `json:"note,omitempty"`
 	// Circulars are the addresses, with their exclusions, for which another site has sent this copy to the centre itself.
 	Circulars []string `json:"circulars,omitempty"`
-	// Served lists the places that other centres have sent those circulars to, or have left out of them.
+	// Served lists the places that other centres have sent those circulars to.
 	Served []string `json:"served,omitempty"`
+	// LeftOut lists, for each of those circulars, the places that they have left out of it.
+	LeftOut map[string][]string `json:"left_out,omitempty"`
 	// Failure is set on the report that a telegram was not delivered.
 	Failure *Failure `json:"failure,omitempty"`
 }

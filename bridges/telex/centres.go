@@ -26,7 +26,9 @@ func (s *Switch) OnRoute(ctx context.Context, message core.Message, to []core.Ad
 		case address.Scheme() != Scheme || !slices.Contains(envelope.To, address):
 			routed = append(routed, address)
 		case len(envelope.Telegram.Circulars) > 0 && s.isOwnName(address):
-			routed = append(routed, s.ownCirculars(envelope.Telegram.Circulars)...)
+			for _, circular := range envelope.Telegram.Circulars {
+				routed = append(routed, core.Address(Scheme+":"+s.ownCircular(circular).String()))
+			}
 		case len(envelope.To) == 1 && envelope.ReportTo != "" && s.isMachine(address):
 			err = s.obeySite(ctx, message)
 		default:

@@ -2,6 +2,7 @@ package telex
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -148,4 +149,65 @@ func TestClause7_4_TheSupervisorHearsOfAShipsFlashTelegramThatTimesOut(t *testin
 	c.at("2612201206")
 	testkit.Contains(t, c.mailbox("OPERATOR")[0].Text, "NOT SENT .... TIME OUT FLA DOVOPS")
 	testkit.Contains(t, c.mailbox("UFGE")[0].Text, "not delivered")
+}
+
+func TestClause7_4_ATimeOutReachesTheSenderHoweverTheTelegramWasPrinted(t *testing.T) {
+	for name, example := range map[string]struct {
+		index, text, printed string
+		wasCutOff            bool
+	}{
+		"an index like the hourly check's": {"LRA", "TUG NEEDED", "TUG NEEDED", false},
+		"a second copy":                    {"LSA", "TUG NEEDED", possibleDuplicate + "\nTUG NEEDED", true},
+		"a sign that is spelt out":         {"LSA", "TUG FOR 500 €", "TUG FOR 500 (EUR)", false},
+	} {
+		t.Run(name, func(t *testing.T) {
+			london, southampton := twoCentres(t)
+			koi8, err := ParseEncoding("koi8-r")
+			testkit.Must(t, err)
+			london.config.Lines[0].Encoding, southampton.config.Lines[0].Encoding = koi8, koi8
+			london.config.Lines[0].Out, southampton.config.Lines[0].In = example.index, example.index
+			hull := london.start().connect("HUL")
+			hull.sends("ZCZC 007|SS DOVOPS|" + example.text + "|NNNN").getsOneWith("RCD OK")
+			london.copiesOf(example.text)
+			if example.wasCutOff {
+				testkit.Must(t, london.station.Store().Offer(london.lines[0].queued(1)[0].ID))
+			}
+			southampton.start().copiesOf(example.printed)
+			southampton.at("2612201206")
+			hull.getsOneWith("NOT SENT .... TIME OUT FLA DOVOPS|IT WAS TAKEN AT LON AS HLA007")
+		})
+	}
+}
+
+func TestClause6_7_WhatTheSecondCentreReturnsGoesToItsSenderAndNoOtherSubscriber(t *testing.T) {
+	london, southampton := twoCentres(t)
+	london.config.Lines[0].Also = append(london.config.Lines[0].Also, "ABC")
+	hull := london.start().connect("HUL")
+	southampton.start()
+
+	// This is how the trunk stores a telegram from a line that has Hull's index at another site.
+	envelope := &core.Envelope{To: []core.Address{"telex:ABCOPS"}}
+	envelope.Via, envelope.ReportTo = []string{"north"}, "mailbox:UNUN"
+	envelope.Telegram = &core.Telegram{Origin: "HLA001", Line: "HAR", Taken: london.now()}
+	testkit.Must(t, london.station.SubmitOnce("key", core.Message{Kind: core.KindTelegram, From: "HAR", Text: "PRIVATE", Envelope: envelope}))
+	testkit.Contains(t, london.mailbox("UNUN")[0].Text, "INV ADS", "PRIVATE")
+
+	_, err := london.station.Accept(station.ShipText{Ship: "UFGE", To: []core.Address{"telex:ABCOPS"}, Text: "FROM THE SHIP"})
+	testkit.Must(t, err)
+	testkit.Eventually(t, "the ship's return", func() bool {
+		waiting, _ := london.station.Mailbox("UFGE")
+		return slices.ContainsFunc(waiting, func(d core.Delivery) bool {
+			return strings.HasPrefix(d.Text, "INV ADS") && strings.HasSuffix(d.Text, "FROM THE SHIP")
+		})
+	})
+
+	hull.sends("ZCZC 001|ABCOPS|OUR OWN|NNNN").getsOneWith("RCD OK").getsOneWith(" HULRJ|INV ADS|LSA003 12201200 HLA001|", "OUR OWN")
+}
+
+func TestASubscribersMistypedExclusionIsRefusedUnderAnyHeading(t *testing.T) {
+	c := london(t)
+	c.config.Groups = []Group{{"PORTS", []string{"DOV", "UFGE"}}}
+	hull := c.start().connect("HUL")
+	hull.sends("ZCZC 001|PORTS-DVO|NOTICE|NNNN").getsOneWith("INV ADS PORTS-DVO")
+	hull.sends("ZCZC HLA002|PORTS-DVO|NOTICE|NNNN").getsOneWith("INV ADS PORTS-DVO")
 }

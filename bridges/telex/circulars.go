@@ -156,14 +156,8 @@ func indexAt(centre, name string) string {
 // ownLine marks a place on an earlier centre's own line. Another centre may have a line of the same name, as for its supervisor.
 const ownLine = "own:"
 
-// placesOf returns this centre, and the places that a circular reaches or leaves out, for other sites to pass over.
-func (d *directory) placesOf(outlets []outlet, except []string) []string {
-	outlets = slices.Clone(outlets)
-	for _, excluded := range except {
-		unwanted, _ := d.lookUp(excluded, 0)
-		outlets = append(outlets, unwanted...)
-	}
-	places := []string{d.Centre}
+// placesOf returns the places of some outlets, as other sites are told of them.
+func (d *directory) placesOf(outlets []outlet) (places []string) {
 	for _, o := range outlets {
 		if isSameAtEverySite(o) || o.line != nil && o.line.Site != "" {
 			places = append(places, d.placeOf(o))
@@ -174,14 +168,36 @@ func (d *directory) placesOf(outlets []outlet, except []string) []string {
 	return places
 }
 
+// placesLeftOut returns those that an address excludes, or that earlier centres have left out of the circular that it stands for.
+func (d *directory) placesLeftOut(address telegram.Address, earlier core.Telegram) (places []string) {
+	for _, excluded := range address.Except {
+		unwanted, _ := d.lookUp(excluded, 0)
+		places = append(places, d.placesOf(unwanted)...)
+	}
+	var lists [][]string
+	for _, circular := range earlier.Circulars {
+		if d.ownCircular(circular).String() == address.String() {
+			lists = append(lists, earlier.LeftOut[circular])
+		}
+	}
+	return append(places, inEvery(lists...)...)
+}
+
+// inEvery returns the places that all the lists have. If two circulars become one, it reaches whoever either would.
+func inEvery(lists ...[]string) []string {
+	if len(lists) == 0 {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(lists[0]), func(place string) bool {
+		return slices.ContainsFunc(lists[1:], func(list []string) bool { return !slices.Contains(list, place) })
+	})
+}
+
 // isSameAtEverySite is not true of such an address as fec:all.
 func isSameAtEverySite(o outlet) bool { return o.ship || o.to.Scheme() == "mail" }
 
 // withoutServed leaves the centre's own staff in a list, since the copy that has come was for the centre.
 func (d *directory) withoutServed(outlets []outlet, served []string) []outlet {
-	if len(served) == 0 {
-		return outlets
-	}
 	isServed := map[string]bool{}
 	for _, place := range served {
 		isServed[place] = true
@@ -202,19 +218,16 @@ func (d *directory) knownOnly(except []string) []string {
 	})
 }
 
-// ownCirculars returns our addresses for the circulars that another site has sent to this centre.
-func (d *directory) ownCirculars(circulars []string) (to []core.Address) {
-	for _, circular := range circulars {
-		address := telegram.Address{Index: d.Centre}
-		if parsed, err := telegram.ParseAddresses(circular); err == nil {
-			address.Control = parsed[0].Control
-			if list, known := d.groupNames.Find(parsed[0].Index); known {
-				address.Index, address.Except = list, d.knownOnly(parsed[0].Except)
-			}
+// ownCircular returns our address for a circular that another site has sent to this centre.
+func (d *directory) ownCircular(circular string) telegram.Address {
+	address := telegram.Address{Index: d.Centre}
+	if parsed, err := telegram.ParseAddresses(circular); err == nil {
+		address.Control = parsed[0].Control
+		if list, known := d.groupNames.Find(parsed[0].Index); known {
+			address.Index, address.Except = list, d.knownOnly(parsed[0].Except)
 		}
-		to = append(to, core.Address(Scheme+":"+address.String()))
 	}
-	return to
+	return address
 }
 
 // ownCirculars does the same for the addresses that another centre has sent by this line. An exclusion of that

@@ -84,6 +84,17 @@ type share struct {
 	addresses []string
 	// These are as in core.Telegram.
 	circulars, served []string
+	leftOut           map[string][]string
+}
+
+// addCircular notes a list that the copy stands for at another site.
+func (sh *share) addCircular(circular string, served, leftOut []string) {
+	if earlier, known := sh.leftOut[circular]; known {
+		leftOut = inEvery(earlier, leftOut)
+	} else if sh.leftOut == nil {
+		sh.leftOut = map[string][]string{}
+	}
+	sh.served, sh.leftOut[circular] = append(sh.served, served...), leftOut
 }
 
 // shares are the copies of one text, in the order that they were first needed.
@@ -117,7 +128,7 @@ func (all *shares) add(o outlet, address string) *share {
 	return &all.list[place]
 }
 
-func (s *Switch) divide(targets, served []string) (*shares, error) {
+func (s *Switch) divide(targets []string, earlier core.Telegram) (*shares, error) {
 	all := &shares{places: map[destination]int{}, carried: map[carriage]bool{}}
 	for _, target := range targets {
 		if s.isITelexNumber(target) {
@@ -126,7 +137,7 @@ func (s *Switch) divide(targets, served []string) (*shares, error) {
 		}
 		addresses, err := telegram.ParseAddresses(target)
 		for i := 0; i < len(addresses) && err == nil; i++ {
-			err = s.addShares(all, addresses[i], served)
+			err = s.addShares(all, addresses[i], earlier)
 		}
 		if err != nil {
 			return nil, err
@@ -135,18 +146,22 @@ func (s *Switch) divide(targets, served []string) (*shares, error) {
 	return all, nil
 }
 
-// addShares passes over the places that other centres have served.
-func (s *Switch) addShares(all *shares, address telegram.Address, served []string) error {
+// addShares passes over the places that earlier centres have served, or have left out of this circular.
+func (s *Switch) addShares(all *shares, address telegram.Address, earlier core.Telegram) error {
 	outlets, err := s.expand(address)
-	outlets = s.withoutServed(outlets, served)
+	leftOut := s.placesLeftOut(address, earlier)
+	if len(earlier.Served) > 0 {
+		outlets = s.withoutServed(outlets, slices.Concat(earlier.Served, leftOut))
+	}
 	for _, o := range outlets {
 		switch {
 		case o.line != nil && o.line.Site != "" && s.placeOf(o) == o.line.Address:
 			// A site of the first release reads only the address, and prints the copy for its own staff.
 			added := all.add(o, telegram.Address{Index: o.line.Address, Control: address.Control}.String())
-			added.circulars = append(added.circulars, s.circularForSite(o, address).String())
+			circular := s.circularForSite(o, address).String()
+			added.circulars = append(added.circulars, circular)
 			if o.list != "" {
-				added.served = slices.Concat(added.served, served, s.placesOf(outlets, address.Except))
+				added.addCircular(circular, slices.Concat(earlier.Served, []string{s.Centre}, s.placesOf(outlets)), leftOut)
 			}
 		case o.list != "" && o.line != nil && s.isCentre(o.line) && s.placeOf(o) == o.line.Address:
 			all.add(o, s.circularByLine(o, address))
@@ -174,11 +189,11 @@ func (s *Switch) addShare(all *shares, o outlet, typed telegram.Address) {
 
 // Distribute makes one copy for each line and each other outlet.
 func (s *Switch) Distribute(text core.Delivery, targets []string) (copies []core.Delivery, _ error) {
-	var served []string
+	var earlier core.Telegram
 	if text.Telegram != nil {
-		served = text.Telegram.Served
+		earlier = *text.Telegram
 	}
-	all, err := s.divide(targets, served)
+	all, err := s.divide(targets, earlier)
 	if err != nil {
 		return nil, err
 	}
@@ -218,7 +233,8 @@ func (s *Switch) headingOf(text core.Delivery) core.Telegram {
 func (s *Switch) copiesFor(share share, d core.Delivery, heading core.Telegram) (copies []core.Delivery, _ error) {
 	now, life := s.now(), d.Expires.Sub(d.Created)
 	issued := d.Telegram == nil
-	heading.Addresses, heading.Circulars, heading.Served = strings.Join(share.addresses, " "), nil, share.served
+	heading.Addresses = strings.Join(share.addresses, " ")
+	heading.Circulars, heading.Served, heading.LeftOut = nil, share.served, share.leftOut
 	if len(share.served) > 0 {
 		heading.Circulars = share.circulars
 	}

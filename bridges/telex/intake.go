@@ -103,7 +103,7 @@ func (l *line) judge(t telegram.Telegram, expected store.LineNumber) (e entry) {
 	}
 	var bad telegram.Address
 	var forMachine bool
-	if t.Route != "" {
+	if hasCentresHeading(t) {
 		t.Addresses = l.ownCirculars(t.Addresses)
 	}
 	if t.Fault == nil {
@@ -132,6 +132,12 @@ func (l *line) judge(t telegram.Telegram, expected store.LineNumber) (e entry) {
 		e.message.Envelope.Handling = core.Handling{System: true, Telegram: &origin}
 	}
 	return e
+}
+
+// hasCentresHeading is true of an index, a date-time group and an origin (§ 5.6). A subscriber may type the index, but not the rest.
+func hasCentresHeading(t telegram.Telegram) bool {
+	const words = 3
+	return t.Route != "" && len(strings.Fields(t.Heading)) >= words
 }
 
 // turnsBack reports whether a centre's telegram would only go back to that centre.

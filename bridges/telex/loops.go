@@ -153,10 +153,11 @@ func (l *line) withoutLoop(t telegram.Telegram, e entry) entry {
 		return e
 	}
 	l.log.Warn("the subscriber seems to answer every service telegram, so this text gets no reply", "number", t.Number)
+	isOutsideTelegram := t.Fault != nil && t.Fault.Code == telegram.NoStart
 	withheld := e.replies
 	e.replies = nil
 	switch {
-	case refused && t.Number != 0 && len(withheld) > 0 && !l.supervises():
+	case refused && !isOutsideTelegram && len(withheld) > 0 && !l.supervises():
 		// Somebody must know that it has gone nowhere.
 		notice := telegram.Telegram{Addresses: []telegram.Address{{Index: l.centre.supervisorIndex()}}}
 		notice.Text = "NOT RETURNED TO " + l.Address + "\n" + withheld[0].Text

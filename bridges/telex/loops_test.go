@@ -75,6 +75,16 @@ func TestTheSwitchAnswersAgainAfterItHasEndedALoop(t *testing.T) {
 	line.sends("ZCZC 003|UFGE|AWAY|NNNN").getsOneWith("003 RCD OK")
 }
 
+func TestATelegramWithABadNumberThatIsNotReturnedGoesToTheSupervisor(t *testing.T) {
+	c := newCentre(t, "LON", "HUL LHA HLA").at("2612201200").start()
+	line := c.connect("HUL")
+	for number := range mostLikeStrays {
+		line.sends(fmt.Sprintf("ZCZC %d|UFGE|ETA 1%[1]d00|NNNN", number+1)).getsOneWith("INV NR")
+	}
+	line.sends("ZCZC 9|UFGE|ETA 1900|NNNN")
+	testkit.Contains(t, c.mailbox("OPERATOR")[0].Text, "NOT RETURNED TO HUL\nINV NR", "ETA 1900")
+}
+
 func TestASubscriberWhoWaitsForEachReplyGetsThemAll(t *testing.T) {
 	t.Parallel()
 	line := newCentre(t, "LON", "HUL LHA HLA").start().connect("HUL")

@@ -16,8 +16,10 @@ import (
 // This file finds who is to get the service telegrams that another centre sends by a line.
 
 var (
-	// returnedHeading finds, in a telegram that another centre returns, the index by which it first reached us.
-	returnedHeading = regexp.MustCompile(`(?m)^\S{3}\d{3} \d{8} (\S{3})\d{3}$`)
+	// routineLine is the whole of an acknowledgement (§ 4.9) or of an hourly check (§ 6.4).
+	routineLine = regexp.MustCompile(`^\+\+\+ (MESSAGE \S+ \d{3} RCD OK|\d{8} \S+ LR ?\d{3,4} \S+ LS ?\d{3,4})$`)
+	// returnedHeading gives the index, number and date-time group of a telegram of ours that another centre returns (§ 6.7).
+	returnedHeading = regexp.MustCompile(`(?m)^(\S{3})(\d{3}) (\d{8}) \S+$`)
 	// referenceLine heads an answer, unless the mark of a second copy does.
 	referenceLine = regexp.MustCompile(`^(` + possibleDuplicate + `\n)?(\S{3})(\d{4})(\d{3}) \d{8} \S+\n`)
 	// failureLine gives the index, number, day and length of a telegram that was not sent (§§ 7.3, 7.4).
@@ -27,18 +29,10 @@ var (
 // takeReply gives the supervisor what another centre says to this one, unless it is routine. The answer to a command
 // goes to whoever gave that, and the return or the failure of a telegram also goes to its sender.
 func (l *line) takeReply(e entry, t telegram.Telegram, origin core.Telegram) entry {
-	said := strings.TrimPrefix(t.Text, possibleDuplicate+"\n")
-	if strings.HasPrefix(said, "+++") && (strings.HasSuffix(said, " RCD OK") || strings.Contains(said, " LR")) {
+	if routineLine.MatchString(strings.TrimPrefix(t.Text, possibleDuplicate+"\n")) {
 		return e
 	}
 	t.Addresses = []telegram.Address{{Index: l.centre.supervisorIndex()}}
-	if heading := returnedHeading.FindStringSubmatch(t.Text); heading != nil {
-		for _, sender := range l.centre.lines {
-			if sender != l && telegram.Is(heading[1], sender.In) {
-				t.Addresses = append(t.Addresses, telegram.Address{Index: sender.Address + "RJ"})
-			}
-		}
-	}
 	e.message = messageOf(t, origin)
 	e.message.Envelope.Handling = core.Handling{System: true, Telegram: &origin}
 	if asked, found := l.telegramAnswered(t.Text); found {
@@ -50,9 +44,43 @@ func (l *line) takeReply(e entry, t telegram.Telegram, origin core.Telegram) ent
 	} else if failed, found := l.telegramNotSent(t.Text); found {
 		e.message.Envelope.To = append(e.message.Envelope.To, failed.ReportTo)
 		origin.Origin = machineOrigin(l.Address)
-		e.message.Text += "\nIT WAS TAKEN AT " + l.centre.Centre + " AS " + failed.Telegram.Origin
+		e.message.Text += l.centre.takenAs(failed)
+	} else if returned, found := l.telegramReturned(t.Text); found {
+		to := returnAddress(returned)
+		e.message.To += " " + to.Target()
+		e.message.Envelope.To = append(e.message.Envelope.To, to)
+		origin.Origin = machineOrigin(l.Address)
 	}
 	return e
+}
+
+// takenAs is a last line that names a telegram as its sender knows it.
+func (s *Switch) takenAs(d core.Delivery) string {
+	text := "\nIT WAS TAKEN AT " + s.Centre + " AS " + d.Telegram.Origin
+	if reference := cmp.Or(d.Ref, d.MessageID); d.Ship != "" && reference > 0 {
+		text += ", REF " + strconv.FormatInt(reference, 10)
+	}
+	return text
+}
+
+// returnAddress is a line's name and RJ (§ 6.7). A sender who is on no line of ours has only the address for its reports.
+func returnAddress(d core.Delivery) core.Address {
+	if d.ReportTo == core.Address(Scheme+":"+d.Telegram.Line) {
+		return d.ReportTo + "RJ"
+	}
+	return d.ReportTo
+}
+
+// telegramReturned returns the telegram of ours whose heading a return quotes.
+func (l *line) telegramReturned(text string) (_ core.Delivery, found bool) {
+	parts := returnedHeading.FindStringSubmatch(text)
+	if parts == nil {
+		return core.Delivery{}, false
+	}
+	index, digits, group := parts[1], parts[2], parts[3]
+	return l.sentAs(index, digits, group[:len(dayLayout)], func(n store.LineNumber, _ core.Delivery) bool {
+		return l.centre.stamp(n.Time, groupLayout) == group
+	})
 }
 
 // telegramAnswered returns the telegram of ours that an answer's first line names.
@@ -62,7 +90,7 @@ func (l *line) telegramAnswered(text string) (_ core.Delivery, found bool) {
 		return core.Delivery{}, false
 	}
 	isRepeat := strings.HasPrefix(text[len(parts[0]):], possibleDuplicate+"\nRRR-")
-	return l.sentAs(parts[2], parts[4], parts[3], func(d core.Delivery) bool {
+	return l.sentAs(parts[2], parts[4], parts[3], func(_ store.LineNumber, d core.Delivery) bool {
 		if isRepeat {
 			return strings.HasSuffix(text, "\n"+d.Text)
 		}
@@ -77,14 +105,31 @@ func (l *line) telegramNotSent(text string) (_ core.Delivery, found bool) {
 	if parts == nil {
 		return core.Delivery{}, false
 	}
-	index, digits, date, length := parts[1], parts[2], parts[3], parts[4]
-	return l.sentAs(index, digits, date, func(d core.Delivery) bool {
-		return length == strconv.Itoa(utf8.RuneCountInString(d.Text))
+	index, digits, date := parts[1], parts[2], parts[3]
+	length, _ := strconv.Atoi(parts[4])
+	return l.sentAs(index, digits, date, func(_ store.LineNumber, d core.Delivery) bool {
+		return slices.Contains(l.printedLengths(d), length)
 	})
 }
 
+// printedLengths returns what the far centre may have counted: the text as it went the first time, and as it went again.
+func (l *line) printedLengths(d core.Delivery) (lengths []int) {
+	current := l.current()
+	for _, offers := range []int{0, 1} {
+		d.Offers = offers
+		text := withDuplicateMark(d)
+		if current != nil {
+			text = current.Fit(text)
+		}
+		// Its parser drops the same blank ends as ours.
+		text = strings.TrimRight(strings.TrimLeft(telegram.Defuse(text), "\n"), " \n")
+		lengths = append(lengths, utf8.RuneCountInString(text))
+	}
+	return lengths
+}
+
 // sentAs returns the latest telegram that fits among those that had a number on about a day, if its sender can be reached.
-func (l *line) sentAs(index, digits, date string, fits func(core.Delivery) bool) (_ core.Delivery, found bool) {
+func (l *line) sentAs(index, digits, date string, fits func(store.LineNumber, core.Delivery) bool) (_ core.Delivery, found bool) {
 	route, known := telegram.Find(index, l.ownRoutes())
 	day, err := l.centre.day(date, l.centre.now())
 	if !known || err != nil {
@@ -100,7 +145,7 @@ func (l *line) sentAs(index, digits, date string, fits func(core.Delivery) bool)
 	}
 	numbers, _ := records.Numbers(query) // the supervisor gets what cannot be placed
 	for _, n := range slices.Backward(numbers) {
-		if d, err := records.Delivery(n.DeliveryID); err == nil && d.Telegram != nil && d.ReportTo != "" && fits(d) {
+		if d, err := records.Delivery(n.DeliveryID); err == nil && d.Telegram != nil && d.ReportTo != "" && fits(n, d) {
 			return d, true
 		}
 	}

@@ -117,17 +117,23 @@ func (l *line) render(p port, d core.Delivery, number store.LineNumber) string {
 	}
 	origin := cmp.Or(name(heading.Origin), name(s.Centre)+words.Machine+"000")
 	first := fmt.Sprintf("%s %s%03d %s %s %s", words.Start, name(number.Route), number.Number, s.stamp(number.Time, groupLayout), origin, heading.Remark)
-	text := d.Text
-	if heading.Note != "" {
-		text = possibleDuplicate + "\n" + heading.Note + "\n" + text
-	} else if d.Offers > 0 {
-		text = possibleDuplicate + "\n" + text // § 6.5.2
-	}
+	text := withDuplicateMark(d)
 	if d.System && words == telegram.Latin {
 		text = l.latinNames(text)
 	}
 	return fmt.Sprintf("%s\n%s %s\n%s\n%s%s", strings.TrimSpace(first), words.Priority(d.Priority), inLines(name(heading.Addresses)),
 		telegram.Defuse(p.Fit(text)), words.End, separator)
+}
+
+// withDuplicateMark returns a delivery's text, headed if it is a repeat or has been offered before (§ 6.5.2).
+func withDuplicateMark(d core.Delivery) string {
+	switch {
+	case d.Telegram != nil && d.Telegram.Note != "":
+		return possibleDuplicate + "\n" + d.Telegram.Note + "\n" + d.Text
+	case d.Offers > 0:
+		return possibleDuplicate + "\n" + d.Text
+	}
+	return d.Text
 }
 
 // latinNames keeps the names in a service text as the heading writes them.

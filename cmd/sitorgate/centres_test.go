@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -55,6 +56,35 @@ func TestACircularReachesEachMemberOfEverySitesListOnce(t *testing.T) {
 	testkit.Equal(t, len(having(append(south.printed(), north.printed()...), "SECOND")), 0)
 	said := north.call("MSG")
 	testkit.Equal(t, fmt.Sprint(strings.Count(said, "FIRST"), strings.Count(said, "SECOND"), strings.Count(said, "THIRD")), "1 0 1")
+}
+
+func TestAnExclusionHoldsOnlyForItsOwnCircularAtAnotherSite(t *testing.T) {
+	t.Parallel()
+	sites := startSites(t, startNATS(t), 2, "")
+	north, south := sites[0], sites[1]
+	const list = "[[telex.address]]\nindex = '%s'\nto = [%s]\n"
+	for s, members := range map[*site]string{north: "'SOU'", south: "'DOV', 'UFGE', 'mail:agent@owner.example'"} {
+		s.kill()
+		s.config += fmt.Sprintf(list+list, "ALL", members, "PORTS", members)
+	}
+	north.config += fmt.Sprintf(list, "AGENTS", "'mail:agent@owner.example'")
+	north.start()
+	south.start()
+	north.files("ALL-DOV-AGENTS", "NEITHER")
+	north.files("ALL-AGENTS DOVOPS", "NO AGENT")
+	north.files("ALL-DOV-AGENTS PORTS", "TWO LISTS")
+	north.files("ALL-DOV-AGENTS SOUPORTS", "ITS OWN LIST")
+	north.files("ALL-DOV ALL-AGENTS", "ONE LIST TWICE")
+	for _, text := range []string{"NO AGENT", "TWO LISTS", "ITS OWN LIST", "ONE LIST TWICE"} {
+		south.awaitPrinted(text)
+	}
+	testkit.Equal(t, len(south.printed()), len(having(south.printed(), "SYSTEM RESTART"))+4)
+	var mailed []string
+	for _, mail := range south.awaitMail(3) {
+		mailed = append(mailed, strings.TrimSpace(mail.Body))
+	}
+	slices.Sort(mailed)
+	testkit.Equal(t, strings.Join(mailed, ", "), "ITS OWN LIST, ONE LIST TWICE, TWO LISTS")
 }
 
 func TestTheExampleOfTwoSites(t *testing.T) {
