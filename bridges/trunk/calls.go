@@ -30,6 +30,13 @@ func (t *Trunk) OnCall(ctx context.Context, call station.LinkInfo) (accept bool,
 	return true, errors.Join(err, t.mailboxes.prepare(ctx, callers))
 }
 
+// OnAnswered does the same for a ship that we have called, which may have had its mail elsewhere.
+func (t *Trunk) OnAnswered(ctx context.Context, call station.LinkInfo) error {
+	call.Peer = call.Called
+	_, err := t.OnCall(ctx, call)
+	return err
+}
+
 // watch must not wait, so it leaves an answer-back to be matched in the background.
 func (t *Trunk) watch(activity station.Activity) {
 	switch {

@@ -46,7 +46,8 @@ type Config struct {
 	TLS                *tls.Config
 }
 
-// A Trunk implements station.Extension, station.CallHook, station.MessageHook, station.Reloader and core.LanedBridge.
+// A Trunk implements station.Extension, station.CallHook, station.AnsweredHook, station.MessageHook,
+// station.Reloader and core.LanedBridge.
 type Trunk struct {
 	config  Config
 	run     string // as in a greeting

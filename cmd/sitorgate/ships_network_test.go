@@ -90,6 +90,29 @@ func TestMailIsNotStrandedAtADeadSite(t *testing.T) {
 	testkit.Equal(t, len(product.Maildir(t, north.folder))+len(product.Maildir(t, south.folder)), 0)
 }
 
+func TestASiteThatCallsTheShipMarksMailThatItMayHaveHadElsewhere(t *testing.T) {
+	t.Parallel()
+	sites := startSites(t, startNATS(t), 2, "[coast]\nschedule_every = 1\n")
+	north := sites[0]
+	testkit.Contains(t, north.call("FREQ+?ARQ 0000/8417 NNNN"), "UR FREQ/MODE OK")
+	ship := product.OnAir(t, north.air, "answer --id 364775427", "")
+	testkit.Must(t, north.post(owner, "In touch"))
+	ship.Out.Await(t, "IN TOUCH.")
+	testkit.Eventually(t, "the mail to be collected", func() bool { return waitingIn(t, north.folder, "UFGE") == 0 })
+	testkit.Equal(t, strings.Contains(ship.Out.String(), duplicateMark), false)
+	_ = ship.Process.Kill() // it may have ended with the link
+
+	// While north is down, the ship may collect this at south.
+	testkit.Must(t, north.post(owner, "Pay the agent"))
+	testkit.Eventually(t, "the mail to wait", func() bool { return waitingIn(t, north.folder, "UFGE") == 1 })
+	north.kill()
+	north.cable.set(true, false)
+	ship = product.OnAir(t, north.air, "answer --id 364775427", "")
+	north.start()
+	ship.Out.Await(t, "PAY THE AGENT.")
+	testkit.Contains(t, ship.Out.String(), duplicateMark)
+}
+
 func TestMailOutlastsTheLossOfASitesStore(t *testing.T) {
 	t.Parallel()
 	sites := startSites(t, startNATS(t), 2, "")

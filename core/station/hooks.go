@@ -31,6 +31,12 @@ type CallHook interface {
 	OnCall(ctx context.Context, call LinkInfo) (accept bool, err error)
 }
 
+// An AnsweredHook sees each Call of our own that has been answered, before anything is said.
+type AnsweredHook interface {
+	// OnAnswered cannot refuse. After an error the call goes on.
+	OnAnswered(ctx context.Context, call LinkInfo) error
+}
+
 // A LinkHook talks to a caller.
 type LinkHook interface {
 	// OnLink returns false to leave the link to the next extension. When it returns
@@ -64,6 +70,11 @@ func (s *Station) linkHooks() (all []links.Hook) {
 	for name, hook := range hooks.Each[CallHook](s.extensions) {
 		all = append(all, links.Hook{Name: name, OnCall: func(ctx context.Context, call links.Info) (bool, error) {
 			return hook.OnCall(ctx, LinkInfo(call))
+		}})
+	}
+	for name, hook := range hooks.Each[AnsweredHook](s.extensions) {
+		all = append(all, links.Hook{Name: name, OnAnswered: func(ctx context.Context, call links.Info) error {
+			return hook.OnAnswered(ctx, LinkInfo(call))
 		}})
 	}
 	for name, hook := range hooks.Each[LinkHook](s.extensions) {

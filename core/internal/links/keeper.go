@@ -25,11 +25,13 @@ type Keeper struct {
 	Observe func(*Dialogue) Observer
 }
 
-// A Hook is one extension's part in a call. Either function may be nil.
+// A Hook is one extension's part in a call. Any function may be nil.
 type Hook struct {
 	Name   string
 	OnCall func(context.Context, Info) (accept bool, err error)
 	OnLink func(context.Context, *Dialogue) (handled bool, err error)
+	// OnAnswered is for a call of our own.
+	OnAnswered func(context.Context, Info) error
 }
 
 // A conduct is what becomes of a link once its hooks have had it.
@@ -55,7 +57,15 @@ func (k *Keeper) Talk(ctx context.Context, d *Dialogue, talk func(*Dialogue)) {
 		k.converse(ctx, d, nil)
 		return
 	}
-	k.converse(ctx, d, func(context.Context, *Dialogue) conduct {
+	k.converse(ctx, d, func(ctx context.Context, _ *Dialogue) conduct {
+		for _, hook := range k.Hooks {
+			if hook.OnAnswered == nil {
+				continue
+			}
+			if err := hook.OnAnswered(ctx, d.Info); err != nil {
+				hooks.Failed(ctx, k.Log, hook.Name, "answered", err)
+			}
+		}
 		talk(d)
 		return finished
 	})
