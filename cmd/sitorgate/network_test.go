@@ -35,6 +35,7 @@ type troubledNetwork struct {
 	step     int
 	repairs  map[string]repair // by the part that has failed
 	troubles map[string]int    // how often each kind has come
+	toCome   []int             // the rest of a shuffled round, in which each kind comes once
 
 	telegrams []sentTelegram
 	mails     int
@@ -80,6 +81,11 @@ func TestThreeSitesAnswerForEveryMessageThroughEveryTrouble(t *testing.T) {
 	}
 	result := n.count()
 	t.Logf("troubles %v\ntelegrams %+v\nmails %+v\nreplies %+v", n.troubles, result.telegrams, result.mails, result.replies)
+	for _, kind := range []string{"cuts", "stalls", "kills", "server kills", "server wipes"} {
+		if n.troubles[kind] == 0 {
+			t.Errorf("the run had no %s: take more steps", kind)
+		}
+	}
 	if result.telegrams.Arrived == 0 || result.mails.Arrived < result.mails.Sent/4 {
 		t.Error("the network reports its failures, but carries too little")
 	}
@@ -125,9 +131,15 @@ func (n *troubledNetwork) makeTrouble() {
 		{"server kills", "server", length / 3, n.nats.kill, n.nats.start},
 		{"server wipes", "server", 0, n.nats.wipe, func() {}},
 	}
-	// Half of the steps are left in peace.
-	choice := n.random.IntN(2 * len(troubles))
-	if choice >= len(troubles) || n.hasFailed(troubles[choice].part) {
+	if len(n.toCome) == 0 {
+		n.toCome = n.random.Perm(2 * len(troubles)) // half of the steps are left in peace
+	}
+	next := slices.IndexFunc(n.toCome, func(choice int) bool { return choice >= len(troubles) || !n.hasFailed(troubles[choice].part) })
+	if next < 0 {
+		return
+	}
+	choice := n.toCome[next]
+	if n.toCome = slices.Delete(n.toCome, next, next+1); choice >= len(troubles) {
 		return
 	}
 	trouble := troubles[choice]
