@@ -24,7 +24,7 @@ end
 
 local for_strangers = { HELP = true, OPR = true, URD = true, URG = true, MED = true, BRK = true }
 local urgent_subjects = { URG = "URGENT", MED = "MEDICAL" }
-local take_no_argument = { BRK = true, LIST = true, STA = true, WX = true, NAV = true, TST = true, HELP = true, ZCZC = true }
+local take_no_argument = { BRK = true, LIST = true, STA = true, WX = true, NAV = true, TST = true, HELP = true }
 
 function commands.BRK(s)
   s.over = true
@@ -47,7 +47,7 @@ local function obey(s, line)
     refusals.refuse(s, line, "NA. ENTER OPR+")
   elseif command then
     say(s, "NA. ENTER OPR+")
-  elseif line:find("URG") or line:find("MED") or line:find("МЕД") or line:find("СРОЧН") then
+  elseif syntax.sounds_urgent(line) then
     say(s, "UNKNOWN COMMAND. ENTER HELP+, OR IN AN EMERGENCY URG+ OR MED+")
   else
     say(s, "UNKNOWN COMMAND. ENTER HELP+")
@@ -91,6 +91,10 @@ sitor.on("link", function(link)
     elseif prompt then
       obey(s, line)
     end
+    for _, refused in ipairs(s.refused_texts or {}) do
+      find_urgent_call(s, refused)
+    end
+    s.refused_texts = nil
   end
 end)
 

@@ -58,7 +58,13 @@ local function for_operator(s, subject, urgent, opening)
   if alerted then
     alert(s, subject, trim(opening .. "\nA text is on its way."))
   end
-  local text, fragment = ask_text(s, trim(subject .. " " .. opening))
+  local text, fragment, is_whole
+  opening, is_whole = dialogue.cut_end(opening)
+  if is_whole then
+    text = ""
+  else
+    text, fragment = ask_text(s, trim(subject .. " " .. opening))
+  end
   if not text then
     if alerted then
       alert(s, subject .. " (incomplete)", trim(opening .. "\n" .. fragment))

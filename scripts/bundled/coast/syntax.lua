@@ -24,6 +24,10 @@ local function after_word(line, word)
     return nil
   elseif JOINED[word] and rest:find(JOINED[word]) then
     return rest
+  elseif word == "URG" or FULL_WORDS[word] then
+    -- These start no name, as MED does, so only a letter makes another word of them. They are often said thrice.
+    local runs_on = rest:find("^" .. LETTER) and rest:sub(1, #word) ~= word
+    return not runs_on and rest or nil
   end
   local runs_on = rest:find("^[-'.]?" .. LETTER)
   local spelt_on = typed ~= word and (rest .. " "):find("^%s+%a%s")
@@ -43,6 +47,7 @@ local function reader_of(commands)
   end
   return function(line)
     line = trim((trim(line):gsub("%+$", ""):gsub("^ССС", "CCC"):gsub("^ЗЦЗЦ", "ZCZC"):gsub("^МЕД", "MED")))
+    line = line:gsub("^PAN[%s,.-]+PAN", "PANPAN"):gsub("^S%.O%.S%.?", "SOS "):gsub("^MAY%-DAY", "MAYDAY")
     local longest, argument = "", nil
     for word in pairs(meanings) do
       local rest = #word > #longest and after_word(line, word)
@@ -52,6 +57,19 @@ local function reader_of(commands)
     end
     return meanings[longest], argument
   end
+end
+
+local URGENT_PATTERNS = { "URG", "MED", "МЕД", "СРОЧН", "MAYDAY", "%f[%a]SOS%f[%A]", "%f[%a]PAN%f[%A]" }
+
+---@param line string
+---@return boolean may_be_urgent For a line that is no command.
+local function sounds_urgent(line)
+  for _, pattern in ipairs(URGENT_PATTERNS) do
+    if line:find(pattern) then
+      return true
+    end
+  end
+  return false
 end
 
 local LOOK_ALIKES = {
@@ -65,4 +83,4 @@ local function by_shape(text)
   return (text:gsub("\208.", LOOK_ALIKES))
 end
 
-return { reader_of = reader_of, by_shape = by_shape }
+return { reader_of = reader_of, sounds_urgent = sounds_urgent, by_shape = by_shape }

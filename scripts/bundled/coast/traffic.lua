@@ -100,19 +100,31 @@ end
 local function accept_in_batch(s, typed, text, place)
   local heading, fault = addresses.read_heading(typed)
   if not heading then
+    table.insert(s.refused_texts, { text = typed .. "\n" .. text, ended = true })
     return place .. " " .. refusals.keep(s, { heading = typed, why = fault }, text, true)
   end
   return accept(s, { heading = typed, to = heading.to, text = text, priority = heading.priority }, place)
 end
 
+---@param text string What follows a ZCZC on its line.
+---@return string addresses Nothing, if it is only the ship's own serial number, such as 001 or UFG12.
+local function without_serial(text)
+  local is_serial = text:find("^%a*%s*%d+$") and not addresses.read_heading(text)
+  return is_serial and "" or text
+end
+
 -- Several texts with no prompts between: addresses, a line with a full stop, text, NNNN.
-function commands.ZCZC(s)
-  local answers, heading = {}, ""
-  local function refuse_unstopped()
+function commands.ZCZC(s, argument)
+  local answers, heading = {}, without_serial(argument)
+  s.refused_texts = {}
+  ---@param ended boolean By NNNN.
+  local function refuse_unstopped(ended)
     if trim(heading) ~= "" then
       sitor.submit{ from = s.caller, subject = "ZCZC", text = trim(heading), complete = false }
-      answers[#answers + 1], heading = #answers + 1 .. " NOT SENT. NO FULL STOP AFTER THE ADDRESSES", ""
+      table.insert(s.refused_texts, { text = trim(heading), ended = ended })
+      table.insert(answers, #answers + 1 .. " NOT SENT. NO FULL STOP AFTER THE ADDRESSES")
     end
+    heading = ""
   end
   while true do
     local line = s.link:read_line(dialogue.PATIENCE, { ":::::" })
@@ -123,19 +135,24 @@ function commands.ZCZC(s)
       s.unread = line
       break
     elseif line == "." then
-      local text = read_text(s, "STS " .. trim(heading))
+      heading = trim((heading:gsub("%s+", " ")))
+      local text = read_text(s, "STS " .. heading)
       if not text then
         break
       end
-      table.insert(answers, accept_in_batch(s, trim(heading), text, #answers + 1))
+      table.insert(answers, accept_in_batch(s, heading, text, #answers + 1))
       heading = ""
-    elseif line == "NNNN" or line == "НННН" or #heading > dialogue.LONGEST_TEXT then
-      refuse_unstopped()
-    elseif line ~= "ZCZC" and line ~= "ЗЦЗЦ" then
-      heading = heading .. " " .. line
+    else
+      local after_start = line:match("^ZCZC%s*(.-)%+?$") or line:match("^ЗЦЗЦ%s*(.-)%+?$")
+      local words, ended = dialogue.cut_end(after_start and without_serial(after_start) or line)
+      heading = heading .. "\n" .. words
+      -- Each NNNN ends a text, or every later receipt would name the wrong one.
+      if ended or #heading > dialogue.LONGEST_TEXT then
+        refuse_unstopped(ended)
+      end
     end
   end
-  refuse_unstopped()
+  refuse_unstopped(false)
   say(s, table.concat(answers, "\n"))
 end
 
