@@ -75,6 +75,9 @@ func TestClause9_3_3_2_APlaceIsLeftOutByEitherName(t *testing.T) {
 	}
 	// The config does not say whether this is Vladivostok's other name, or a town beyond it.
 	sender.sends("ЗЦЗЦ 006|СТАР-ПТР|ТЕКСТ|НННН").getsOneWith("INV ADS СТАР-ПТР")
+	// These would leave nobody out, and the copy would be printed just where it was not to be.
+	sender.sends("ЗЦЗЦ 007|СТАР-ВЛДЧШМ|ТЕКСТ|НННН").getsOneWith("INV ADS СТАР-ВЛДЧШМ")
+	sender.sends("ЗЦЗЦ 008|СТАР-МСКВЛД|ТЕКСТ|НННН").getsOneWith("INV ADS СТАР-МСКВЛД")
 }
 
 func TestClause8_2_2_AnotherCentresAnswerGoesToWhoeverAsked(t *testing.T) {
@@ -210,4 +213,12 @@ func TestASubscribersMistypedExclusionIsRefusedUnderAnyHeading(t *testing.T) {
 	hull := c.start().connect("HUL")
 	hull.sends("ZCZC 001|PORTS-DVO|NOTICE|NNNN").getsOneWith("INV ADS PORTS-DVO")
 	hull.sends("ZCZC HLA002|PORTS-DVO|NOTICE|NNNN").getsOneWith("INV ADS PORTS-DVO")
+}
+
+func TestAPostOfAMemberBeyondAnotherCentreCannotBeLeftOut(t *testing.T) {
+	london, _ := twoCentres(t)
+	london.config.Groups = []Group{{"PORTS", []string{"IPS", "DOV"}}}
+	hull := london.start().connect("HUL")
+	hull.sends("ZCZC 001|PORTS-DOVOPS|NOTICE|NNNN").getsOneWith("INV ADS PORTS-DOVOPS")
+	hull.sends("ZCZC 002|PORTS-PLYOPS|NOTICE|NNNN").getsOneWith("RCD OK")
 }

@@ -60,20 +60,27 @@ func (d *directory) without(outlets []outlet, excluded string, unwanted []outlet
 	})
 }
 
-// checkExclusion refuses one that names no member, but a direction on the line of a subscriber who would get a copy.
+// checkExclusion refuses one that names no member, but a direction or a post on the line of a subscriber who would get a copy.
 // The config may not have said that the two are one place. Another centre is told of the exclusion, and knows best.
 func (d *directory) checkExclusion(excluded string, members, left []outlet) error {
-	direction, isDirection := d.directionNames.Find(excluded)
+	unwanted, _ := d.lookUp(excluded, 0)
+	direction, _ := d.directionNames.Find(excluded)
 	line := d.lines[direction]
-	if !isDirection || line == nil || d.isCentre(line) {
+	if len(unwanted) == 1 && unwanted[0].list == "" {
+		line = cmp.Or(line, unwanted[0].line)
+	}
+	if line == nil || len(d.without(slices.Clone(members), excluded, unwanted)) < len(members) {
 		return nil
 	}
-	isOnLine := func(o outlet) bool { return o.line == line }
-	if !slices.ContainsFunc(left, isOnLine) || len(d.without(slices.Clone(members), excluded, nil)) < len(members) {
+	// A member beyond another centre goes there by its own name, with no exclusion.
+	itsDirection, _ := telegram.Split(d.byUsualName(excluded))
+	i := slices.IndexFunc(left, func(o outlet) bool {
+		return o.line == line && (!d.isCentre(line) || d.placeOf(o) == itsDirection && itsDirection != line.Address)
+	})
+	if i < 0 {
 		return nil
 	}
-	neighbour := left[slices.IndexFunc(left, isOnLine)].index
-	return fmt.Errorf("%s is not in the list, but shares a line with %s, which is: leave out %[2]s, or neither", excluded, neighbour)
+	return fmt.Errorf("%s is not in the list, but shares a line with %s, which is: leave out %[2]s, or neither", excluded, left[i].index)
 }
 
 // isCentre is as near as the config comes to saying that a line leads to another switch.
@@ -156,13 +163,16 @@ func indexAt(centre, name string) string {
 // ownLine marks a place on an earlier centre's own line. Another centre may have a line of the same name, as for its supervisor.
 const ownLine = "own:"
 
+// ownPlace names a place on a line of ours, for when a circular comes back to this centre.
+func (d *directory) ownPlace(o outlet) string { return d.Centre + ":" + d.placeOf(o) }
+
 // placesOf returns the places of some outlets, as other sites are told of them.
 func (d *directory) placesOf(outlets []outlet) (places []string) {
 	for _, o := range outlets {
 		if isSameAtEverySite(o) || o.line != nil && o.line.Site != "" {
 			places = append(places, d.placeOf(o))
 		} else if o.line != nil {
-			places = append(places, ownLine+d.placeOf(o))
+			places = append(places, ownLine+d.placeOf(o), d.ownPlace(o))
 		}
 	}
 	return places
@@ -205,7 +215,7 @@ func (d *directory) withoutServed(outlets []outlet, served []string) []outlet {
 	return slices.DeleteFunc(outlets, func(o outlet) bool {
 		place := d.placeOf(o)
 		isAtAnotherSite := o.line != nil && o.line.Site != ""
-		return o.list != "" && place != d.Centre && (isServed[place] || isAtAnotherSite && isServed[ownLine+place])
+		return o.list != "" && place != d.Centre && (isServed[place] || isServed[d.ownPlace(o)] || isAtAnotherSite && isServed[ownLine+place])
 	})
 }
 

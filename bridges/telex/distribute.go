@@ -102,6 +102,7 @@ type shares struct {
 	list    []share
 	places  map[destination]int // in list
 	carried map[carriage]bool
+	reached []outlet // by any address, but for other sites' centres, whose lists may not have been used
 }
 
 type destination struct {
@@ -143,6 +144,17 @@ func (s *Switch) divide(targets []string, earlier core.Telegram) (*shares, error
 			return nil, err
 		}
 	}
+	// A far list may also have a place that another address of this text has reached.
+	var reached []string
+	for i, sh := range all.list {
+		if sh.line == nil || sh.line.Site == "" || len(all.carried) == 1 && len(earlier.Served) == 0 {
+			continue
+		}
+		if reached == nil {
+			reached = slices.Concat(earlier.Served, s.placesOf(all.reached))
+		}
+		all.list[i].served = slices.Compact(slices.Sorted(slices.Values(slices.Concat(sh.served, reached))))
+	}
 	return all, nil
 }
 
@@ -167,6 +179,7 @@ func (s *Switch) addShares(all *shares, address telegram.Address, earlier core.T
 			all.add(o, s.circularByLine(o, address))
 		default:
 			s.addShare(all, o, address)
+			all.reached = append(all.reached, o)
 		}
 	}
 	return err

@@ -87,6 +87,23 @@ func TestAnExclusionHoldsOnlyForItsOwnCircularAtAnotherSite(t *testing.T) {
 	testkit.Equal(t, strings.Join(mailed, ", "), "ITS OWN LIST, ONE LIST TWICE, TWO LISTS")
 }
 
+func TestAnAddresseeWhoIsAlsoInAFarListGetsOneCopy(t *testing.T) {
+	t.Parallel()
+	sites := startSites(t, startNATS(t), 2, "")
+	north, south := sites[0], sites[1]
+	for s, members := range map[*site]string{north: "'SOU', 'HUL', 'mail:agent@owner.example'", south: "'LON', 'DOV'"} {
+		s.kill()
+		s.config += "[[telex.address]]\nindex = 'PORTS'\nto = [" + members + "]\n"
+		s.start()
+	}
+	north.files("SOUPORTS HUL", "NOTICE")
+	north.awaitMail(1) // so the circular has come back to north's list
+	north.files("HUL", "LAST")
+	north.awaitPrinted("LAST")
+	south.awaitPrinted("NOTICE")
+	testkit.Equal(t, len(having(north.printed(), "NOTICE")), 1)
+}
+
 func TestTheExampleOfTwoSites(t *testing.T) {
 	t.Parallel()
 	north, south := testkit.FreeAddress(t), testkit.FreeAddress(t)
