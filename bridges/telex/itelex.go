@@ -11,11 +11,11 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/sitorgate/sitorgate/bridges/telex/internal/baudot"
 	"github.com/sitorgate/sitorgate/bridges/telex/internal/itelex"
-	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/airtext"
 	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/core/station"
@@ -29,6 +29,8 @@ type ITelex struct {
 	Directory   string // the host and port of a subscriber server, if any
 	Subscribers []Subscriber
 	Answerback  string
+
+	station atomic.Pointer[station.Station] // nil unless its Extension has started
 }
 
 // A Subscriber is a teleprinter that the directory need not be asked for.
@@ -165,22 +167,6 @@ func (x *ITelex) call(ctx context.Context, number string) (*conversation, error)
 		return nil, err
 	}
 	return c, nil
-}
-
-// Deliver counts a text as delivered when the far machine has printed it.
-func (x *ITelex) Deliver(ctx context.Context, d core.Delivery) error {
-	c, err := x.call(ctx, d.To.Target())
-	if err == nil {
-		defer c.Close()
-		err = d.CheckExpiry()
-	}
-	if err == nil {
-		err = c.Write(ctx, "\r\n"+c.Fit(strings.TrimSpace(x.Answerback+"\n"+withSender(d)))+"\n\n\n")
-	}
-	if reason := serviceCode(err); err != nil && (reason == station.NoSuchParty || reason == station.Barred) {
-		return core.Permanent(err)
-	}
-	return err
 }
 
 // Connect serves a ship's DIRTLX.

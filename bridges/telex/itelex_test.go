@@ -7,9 +7,11 @@ import (
 	"net"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/core/store"
 	"github.com/sitorgate/sitorgate/internal/testkit"
 )
 
@@ -137,4 +139,37 @@ func TestALineOnITelexCallsAndIsCalled(t *testing.T) {
 	caller.until("\x07\x01\x01")
 	caller.until(string([]byte{6, 1, byte(len(codes))}))
 	other.getsOneWith("HLA001|FF DOV|HI|")
+}
+
+func TestOnlyACopyAfterOneThatWasCutOffIsMarkedAndAnAnswerIsKept(t *testing.T) {
+	t.Parallel()
+	var paper testkit.Buffer
+	once := func(m *model, printed string, act func()) {
+		done := false
+		m.afterCode = func(int) {
+			if !done && strings.HasSuffix(paper.String(), printed) {
+				done = true
+				act()
+			}
+		}
+		m.greets("01.02.2026  10:30|").print()
+	}
+	c := newCentre(t, "LON", "HUL LHA HLA").onNumber(t, &paper,
+		func(m *model) { m.packet(4, []byte("occ")...); m.print() },
+		func(m *model) { once(m, "CONFIRM", func() { _ = m.Close() }) },
+		func(m *model) { once(m, "UTC\n\n\n", func() { m.types("NO. ETA 1800|") }) })
+	network := c.config.ITelex
+	c.host.Bridges, c.host.Extensions = map[string]core.Bridge{SchemeITelex: network}, []station.Extension{network.Extension()}
+	c.host.Queue.FirstRetry = time.Millisecond
+	_, err := c.start().station.Send(station.Outgoing{To: []core.Address{"itelex:100"}, Text: "CONFIRM ETA 1500 UTC"})
+	testkit.Must(t, err)
+	var stored []core.Message
+	testkit.Eventually(t, "the answer", func() bool {
+		stored, _ = c.station.Store().Messages(store.Query{})
+		return len(stored) > 0
+	})
+	testkit.Equal(t, stored[0].From+": "+stored[0].Text, "100: NO. ETA 1800")
+	first, second, _ := strings.Cut(paper.String(), possibleDuplicate)
+	testkit.Contains(t, first, "CONFIRM")
+	testkit.Equal(t, strings.TrimSpace(second), "CONFIRM ETA 1500 UTC")
 }

@@ -64,8 +64,6 @@ func (l *line) notice() string {
 // awaitTeleprinter returns once something is due and the machine can print it. Only then
 // is a number used, so a call that fails before costs nothing (§ 8.2.8).
 func (l *line) awaitTeleprinter(s *session) (due bool, _ error) {
-	// A typist who is in the midst of a telegram may stop to think for so long.
-	const thinking = 5 * time.Second
 	if l.notice() == "" && len(l.queued(1)) == 0 {
 		return false, nil
 	}

@@ -33,6 +33,8 @@ const (
 	// lull is the silence after which the far end has stopped sending. It also covers a
 	// late greeting: piTelex sends its own only when it has heard nothing for 0.2 s.
 	lull = time.Second
+	// thinking is how long a typist may stop in the midst of a text.
+	thinking = 5 * time.Second
 	// longestTyping is more than the longest telegram takes at 50 Bd.
 	longestTyping = 15 * time.Minute
 	// mostCopies ends the repeats for a far end that breaks into every one.

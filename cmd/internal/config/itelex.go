@@ -25,6 +25,7 @@ type subscriberTable struct {
 func (itelexTable) add(d *document, config *station.Config) {
 	network := d.itelex()
 	config.Bridges[telex.SchemeITelex], config.Exchanges[telex.SchemeITelex] = network, network
+	config.Extensions = append(config.Extensions, network.Extension())
 }
 
 var telexNumber = regexp.MustCompile(`^[A-Z]{0,3}\d{3,9}$`)

@@ -173,7 +173,7 @@ type Typing struct {
 	Codes    []byte
 	Printed  int  // how many of ours are known to have been printed before them
 	Collided bool // they met ours on a loop, so any of either may be false
-	// WholePackets means that the far end reads each packet whole as it arrives, so its shifts fall between ours.
+	// WholePackets means that the far end reads each packet whole as it arrives, so it reads its keys in the shift of our latest.
 	WholePackets bool
 	RoundTrip    time.Duration // if it is measured
 }
@@ -194,13 +194,15 @@ func (m *Machine) Read(typing Typing, now time.Time) (reading Reading) {
 	}
 	m.settleByTime(typing, now)
 	m.garbled = m.garbled || typing.Collided
+	// A key acts at once on the printer, whose codes may wait in a serial port's buffer. Only a program's own text waits its turn.
+	waitsItsTurn := typing.WholePackets && len(typing.Codes) >= leastBurst
 	sure := m.isSure()
 	var doubted, rest strings.Builder
 	for _, units := range typing.Codes {
 		signal := signals[units&Mask]
 		if shift := m.shiftOf(signal); shift != code.AnyCase {
 			m.noteTyped(shift)
-			m.garbled = m.garbled || !typing.WholePackets && m.awaitsOtherThan(shift)
+			m.garbled = m.garbled || !waitsItsTurn && m.awaitsOtherThan(shift)
 			sure = true
 		}
 		if (code.Key{Case: m.printer.Case(), Signal: signal}) == code.KeyWhoAreYou && m.printer.Alphabet != code.US {

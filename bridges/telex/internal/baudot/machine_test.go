@@ -39,13 +39,21 @@ func TestAShiftThatIsNotReportedPrintedIsInDoubtUntilItMustHaveActed(t *testing.
 	}
 }
 
-func TestAProgramThatReadsWholePacketsGarblesNone(t *testing.T) {
+func TestAProgramThatReadsWholePacketsIsSureOnceTheyHaveArrived(t *testing.T) {
 	const measured = 100 * time.Millisecond
 	for after, want := range map[time.Duration]Reading{measured / 2: {Doubted: "15", Sure: "A"}, measured: {Sure: "15A"}} {
 		m, start := NewMachine(code.ITA2), time.Time{}
 		m.Send(Encode(code.ITA2, "AT 1"), packets, start)
 		testkit.Equal(t, m.Read(Typing{Codes: keys(code.ITA2, "15A"), WholePackets: true, RoundTrip: measured}, start.Add(after)), want)
-		testkit.Equal(t, m.TakeGarbled(), false)
+	}
+}
+
+func TestAKeyGarblesWhatAProgramHasNotYetPrintedButItsOwnTextDoesNot(t *testing.T) {
+	for typed, garbles := range map[string]bool{"15A": true, "01.02.2026  10:30 HULL": false} {
+		m, start := NewMachine(code.ITA2), time.Time{}
+		m.Send(Encode(code.ITA2, "PAY 1500"), packets, start)
+		m.Read(Typing{Codes: keys(code.ITA2, typed), WholePackets: true}, start.Add(RoundTrip))
+		testkit.Equal(t, m.TakeGarbled(), garbles)
 	}
 }
 

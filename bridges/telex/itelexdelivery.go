@@ -1,0 +1,94 @@
+package telex
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/station"
+)
+
+// This file prints a delivery on a teleprinter that is no line of the switch.
+
+// Extension returns what a station must start for Deliver to mark a second copy, and to keep what is typed in answer.
+func (x *ITelex) Extension() station.Extension { return iTelexExtension{x} }
+
+type iTelexExtension struct{ network *ITelex }
+
+func (iTelexExtension) Name() string { return SchemeITelex }
+func (iTelexExtension) Stop()        {}
+
+func (e iTelexExtension) Start(_ context.Context, host *station.Station) error {
+	e.network.station.Store(host)
+	return nil
+}
+
+// Deliver counts a text as delivered when the far machine has printed it.
+func (x *ITelex) Deliver(ctx context.Context, d core.Delivery) error {
+	c, err := x.call(ctx, d.To.Target())
+	if err == nil {
+		defer c.Close()
+		err = x.print(ctx, c, d)
+	}
+	if reason := serviceCode(err); err != nil && (reason == station.NoSuchParty || reason == station.Barred) {
+		return core.Permanent(err)
+	}
+	return err
+}
+
+// print counts an offer only now that the motor runs, so the copy after a refused call is no possible duplicate (§ 8.2.8).
+func (x *ITelex) print(ctx context.Context, c *conversation, d core.Delivery) error {
+	if err := d.CheckExpiry(); err != nil {
+		return err
+	}
+	if host := x.station.Load(); host != nil {
+		if err := host.Store().Offer(d.ID); err != nil {
+			return err
+		}
+		defer keepTyping(ctx, host, c, d)
+	}
+	text := withSender(d)
+	if d.Offers > 0 {
+		text = possibleDuplicate + "\n" + text
+	}
+	return c.Write(ctx, "\r\n"+c.Fit(strings.TrimSpace(x.Answerback+"\n"+text))+"\n\n\n")
+}
+
+// keepTyping lets a typist finish, and stores the text. It passes no route, or a machine's sign-off might cause the next call.
+func keepTyping(ctx context.Context, host *station.Station, c *conversation, d core.Delivery) {
+	ctx, cancel := context.WithTimeout(ctx, longestTyping)
+	defer cancel()
+	var typed string
+	for patience := lull; ; {
+		more, _ := c.next(ctx, patience)
+		if more == "" {
+			break
+		}
+		if typed += more; personsText(typed) != "" {
+			patience = thinking
+		}
+	}
+	if typed = personsText(typed); typed == "" {
+		return
+	}
+	number := d.To.Target()
+	id, err := host.Submit(core.Message{
+		Kind: core.KindTelegram, Source: SchemeITelex, From: number, Subject: fmt.Sprint("Typed during delivery ", d.ID),
+		Text: c.marked(typed), Marks: []core.Mark{core.Dropped}, Tags: []string{"refused"},
+	})
+	if err != nil {
+		host.Log().Error("cannot store what a teleprinter typed during a delivery", "number", number, "text", typed, "error", err)
+		return
+	}
+	host.Log().Warn("a teleprinter typed during a delivery; the text is stored, and goes to nobody", "number", number, "message", id)
+}
+
+// personsText leaves out a machine's date and its answer-back.
+func personsText(typed string) string {
+	undated := strings.TrimSpace(dateAndTime.ReplaceAllString(lineEnds.Replace(typed), ""))
+	if answerbacks.MatchString(undated) {
+		return ""
+	}
+	return undated
+}
