@@ -1,6 +1,7 @@
 package telex
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -156,29 +157,46 @@ func (l *line) withoutLoop(t telegram.Telegram, e entry) entry {
 	isOutsideTelegram := t.Fault != nil && t.Fault.Code == telegram.NoStart
 	withheld := e.replies
 	e.replies = nil
+	supervisors := l.supervisorsToTell()
 	switch {
-	case refused && !isOutsideTelegram && len(withheld) > 0 && !l.supervises():
+	case refused && !isOutsideTelegram && len(withheld) > 0 && len(supervisors) > 0:
 		// Somebody must know that it has gone nowhere.
 		notice := telegram.Telegram{Addresses: []telegram.Address{{Index: l.centre.supervisorIndex()}}}
 		notice.Text = "NOT RETURNED TO " + l.Address + "\n" + withheld[0].Text
 		told := messageOf(notice, core.Telegram{Taken: l.centre.now()})
-		told.Subject, told.Envelope.System = "Not returned to "+l.Address, true
+		told.Subject, told.Envelope.To, told.Envelope.System = "Not returned to "+l.Address, supervisors, true
 		e.resent = append(e.resent, told)
 	case comesBack:
 		e.message.Marks = []core.Mark{core.Dropped}
 	case mayFail:
 		// The report of a failure is a service telegram too.
-		e.message.Envelope.ReportTo = core.Address(Scheme + ":" + l.centre.supervisorIndex())
-		if l.supervises() {
-			e.message.Envelope.ReportTo = ""
-		}
+		e.message.Envelope.ReportTo = cmp.Or(supervisors...)
 	}
 	return e
 }
 
-// supervises reports whether the supervisor's telegrams go by this line.
+func (l *line) supervisorOutlets() []outlet {
+	outlets, _ := l.centre.outletsOf(l.centre.supervisorIndex())
+	return outlets
+}
+
+// supervises reports whether the supervisor's telegrams go by this line, among any others.
 func (l *line) supervises() bool {
-	return l.turnsBack([]telegram.Address{{Index: l.centre.supervisorIndex()}})
+	return slices.ContainsFunc(l.supervisorOutlets(), func(o outlet) bool { return o.line != nil && o.line.Address == l.Address })
+}
+
+// supervisorsToTell returns where to report what this line is not told. If it is one of the
+// supervisor's lines, none of those is told, since two of them might answer each other's reports.
+func (l *line) supervisorsToTell() (to []core.Address) {
+	if !l.supervises() {
+		return []core.Address{core.Address(Scheme + ":" + l.centre.supervisorIndex())}
+	}
+	for _, o := range l.supervisorOutlets() {
+		if o.to != "" {
+			to = append(to, o.to)
+		}
+	}
+	return to
 }
 
 func (l *line) allowsReply(number int, kind string) bool {

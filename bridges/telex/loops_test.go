@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/sitorgate/sitorgate/bridges/telex/telegram"
+	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/internal/testkit"
 )
 
@@ -83,6 +84,19 @@ func TestATelegramWithABadNumberThatIsNotReturnedGoesToTheSupervisor(t *testing.
 	}
 	line.sends("ZCZC 9|UFGE|ETA 1900|NNNN")
 	testkit.Contains(t, c.mailbox("OPERATOR")[0].Text, "NOT RETURNED TO HUL\nINV NR", "ETA 1900")
+}
+
+func TestNoLineOfTheSupervisorsIsToldWhatOneOfThemIsNot(t *testing.T) {
+	c := newCentre(t, "LON", "HUL LHA HLA", "DOV LDA DLA")
+	c.config.Operator = []core.Address{"telex:HUL", "telex:DOV", "mailbox:OPERATOR"}
+	hull, dover := c.start().connect("HUL"), c.connect("DOV")
+	for range mostLikeStrays {
+		hull.sends("ZCZC|AWAY|NNNN").getsOneWith("AWAY")
+	}
+	hull.sends("ZCZC|AWAY|NNNN")
+	testkit.Contains(t, c.mailbox("OPERATOR")[0].Text, "NOT RETURNED TO HUL")
+	dover.sends("ZCZC 001|HUL|NEXT|NNNN").getsOneWith("001 RCD OK")
+	hull.getsOneWith("NEXT")
 }
 
 func TestASubscriberWhoWaitsForEachReplyGetsThemAll(t *testing.T) {
