@@ -34,6 +34,8 @@ type conversation struct {
 	dropped atomic.Int64 // characters typed that found no room
 	doubted atomic.Bool  // some of what is not yet passed on crossed with our sending
 
+	endless bool // NNNN ends nothing, and is heard like any word
+
 	// For the port's reader alone.
 	tail string
 	over bool
@@ -53,7 +55,7 @@ func (c *conversation) hear(typed piece) (after string) {
 	if typed.doubted {
 		c.doubted.Store(true)
 	}
-	if end := dialogueEnd.FindStringIndex(c.tail + text); end != nil {
+	if end := dialogueEnd.FindStringIndex(c.tail + text); end != nil && !c.endless {
 		c.over, text, after = true, text[:end[1]-len(c.tail)], text[end[1]-len(c.tail):]
 	}
 	c.tail += text

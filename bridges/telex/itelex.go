@@ -144,7 +144,7 @@ func (asciiPort) Fit(text string) string { return airtext.Prepare(code.ITA2, tex
 func (asciiPort) Latin() bool            { return true }
 
 // call returns once the far machine is running.
-func (x *ITelex) call(ctx context.Context, number string) (*conversation, error) {
+func (x *ITelex) call(ctx context.Context, number string, endless bool) (*conversation, error) {
 	p, err := x.dial(ctx, number, code.ITA2)
 	if err != nil {
 		return nil, err
@@ -152,6 +152,7 @@ func (x *ITelex) call(ctx context.Context, number string) (*conversation, error)
 	live, hangUp := context.WithCancel(ctx)
 	context.AfterFunc(live, func() { _ = p.Close() })
 	c := newConversation(live, p, slog.New(slog.DiscardHandler), hangUp)
+	c.endless = endless
 	go func() {
 		defer hangUp()
 		for err := error(nil); err == nil; {
@@ -171,7 +172,7 @@ func (x *ITelex) call(ctx context.Context, number string) (*conversation, error)
 
 // Connect serves a ship's DIRTLX.
 func (x *ITelex) Connect(ctx context.Context, number string, _ station.LinkInfo) (station.Line, error) {
-	c, err := x.call(ctx, number)
+	c, err := x.call(ctx, number, false)
 	if err != nil {
 		return nil, serviceCode(err)
 	}

@@ -158,6 +158,31 @@ func TestOnlyACopyAfterOneThatWasCutOffIsMarkedAndAnAnswerIsKept(t *testing.T) {
 		func(m *model) { m.packet(4, []byte("occ")...); m.print() },
 		func(m *model) { once(m, "CONFIRM", func() { _ = m.Close() }) },
 		func(m *model) { once(m, "UTC\n\n\n", func() { m.types("NO. ETA 1800|") }) })
+	answer := c.answerToDelivery(t)
+	testkit.Equal(t, answer.From+": "+answer.Text, "100: NO. ETA 1800")
+	first, second, _ := strings.Cut(paper.String(), possibleDuplicate)
+	testkit.Contains(t, first, "CONFIRM")
+	testkit.Equal(t, strings.TrimSpace(second), "CONFIRM ETA 1500 UTC")
+}
+
+func TestWhateverIsTypedAfterADeliveryIsKeptWhole(t *testing.T) {
+	t.Parallel()
+	const typed = "1500 NOT OK|03.01.2027 18:00|AGREED NNNN|CORRECTION: NOT AGREED"
+	var paper testkit.Buffer
+	c := newCentre(t, "LON", "HUL LHA HLA").onNumber(t, &paper, func(m *model) {
+		m.afterCode = func(int) {
+			if strings.HasSuffix(paper.String(), "UTC\n\n\n") {
+				m.afterCode = func(int) {}
+				m.types(typed)
+			}
+		}
+		m.greets("01.02.2026  10:30|").print()
+	})
+	testkit.Equal(t, c.answerToDelivery(t).Text, strings.ReplaceAll(typed, "|", "\n"))
+}
+
+// answerToDelivery starts the centre, sends a text to its teleprinter's number, and returns the first message stored.
+func (c *centre) answerToDelivery(t *testing.T) core.Message {
 	network := c.config.ITelex
 	c.host.Bridges, c.host.Extensions = map[string]core.Bridge{SchemeITelex: network}, []station.Extension{network.Extension()}
 	c.host.Queue.FirstRetry = time.Millisecond
@@ -168,8 +193,5 @@ func TestOnlyACopyAfterOneThatWasCutOffIsMarkedAndAnAnswerIsKept(t *testing.T) {
 		stored, _ = c.station.Store().Messages(store.Query{})
 		return len(stored) > 0
 	})
-	testkit.Equal(t, stored[0].From+": "+stored[0].Text, "100: NO. ETA 1800")
-	first, second, _ := strings.Cut(paper.String(), possibleDuplicate)
-	testkit.Contains(t, first, "CONFIRM")
-	testkit.Equal(t, strings.TrimSpace(second), "CONFIRM ETA 1500 UTC")
+	return stored[0]
 }

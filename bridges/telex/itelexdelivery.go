@@ -26,7 +26,7 @@ func (e iTelexExtension) Start(_ context.Context, host *station.Station) error {
 
 // Deliver counts a text as delivered when the far machine has printed it.
 func (x *ITelex) Deliver(ctx context.Context, d core.Delivery) error {
-	c, err := x.call(ctx, d.To.Target())
+	c, err := x.call(ctx, d.To.Target(), true)
 	if err == nil {
 		defer c.Close()
 		err = x.print(ctx, c, d)
@@ -46,7 +46,11 @@ func (x *ITelex) print(ctx context.Context, c *conversation, d core.Delivery) er
 		if err := host.Store().Offer(d.ID); err != nil {
 			return err
 		}
-		defer keepTyping(ctx, host, c, d)
+		opening, _ := c.next(ctx, 0)
+		if isGreeting(opening) {
+			opening = ""
+		}
+		defer keepTyping(ctx, host, c, d, opening)
 	}
 	text := withSender(d)
 	if d.Offers > 0 {
@@ -56,20 +60,17 @@ func (x *ITelex) print(ctx context.Context, c *conversation, d core.Delivery) er
 }
 
 // keepTyping lets a typist finish, and stores the text. It passes no route, or a machine's sign-off might cause the next call.
-func keepTyping(ctx context.Context, host *station.Station, c *conversation, d core.Delivery) {
+func keepTyping(ctx context.Context, host *station.Station, c *conversation, d core.Delivery, typed string) {
 	ctx, cancel := context.WithTimeout(ctx, longestTyping)
 	defer cancel()
-	var typed string
-	for patience := lull; ; {
+	for patience := lull; ; patience = thinking {
 		more, _ := c.next(ctx, patience)
 		if more == "" {
 			break
 		}
-		if typed += more; personsText(typed) != "" {
-			patience = thinking
-		}
+		typed += more
 	}
-	if typed = personsText(typed); typed == "" {
+	if typed = strings.TrimSpace(lineEnds.Replace(typed)); typed == "" {
 		return
 	}
 	number := d.To.Target()
@@ -84,11 +85,8 @@ func keepTyping(ctx context.Context, host *station.Station, c *conversation, d c
 	host.Log().Warn("a teleprinter typed during a delivery; the text is stored, and goes to nobody", "number", number, "message", id)
 }
 
-// personsText leaves out a machine's date and its answer-back.
-func personsText(typed string) string {
+// isGreeting knows a machine's date and its answer-back. Once our text has started, the same words may be a person's answer.
+func isGreeting(typed string) bool {
 	undated := strings.TrimSpace(dateAndTime.ReplaceAllString(lineEnds.Replace(typed), ""))
-	if answerbacks.MatchString(undated) {
-		return ""
-	}
-	return undated
+	return undated == "" || answerbacks.MatchString(undated)
 }
