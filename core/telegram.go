@@ -13,14 +13,25 @@ type Telegram struct {
 	Remark    string `json:"remark,omitempty"` // ends the heading of one that is returned
 	// Note marks a repeat, and is printed after the addresses.
 	Note string `json:"note,omitempty"`
-	// Circulars are the addresses, with their exclusions, for which another site has sent this copy to the centre itself.
-	Circulars []string `json:"circulars,omitempty"`
-	// Served lists the places that other centres have sent those circulars to.
-	Served []string `json:"served,omitempty"`
-	// LeftOut lists, for each of those circulars, the places that they have left out of it.
-	LeftOut map[string][]string `json:"left_out,omitempty"`
+	// Relay is set on a copy for another site, whose own lists may hand it out further.
+	Relay *Relay `json:"relay,omitempty"`
 	// Failure is set on the report that a telegram was not delivered.
 	Failure *Failure `json:"failure,omitempty"`
+}
+
+// A Relay tells another site's switch who already has a telegram, and who must not get it.
+type Relay struct {
+	// Circulars are what the copy stands for, if it is addressed to that site's centre itself.
+	Circulars []Circular `json:"circulars,omitempty"`
+	// Served lists the places that have been sent the text, under any address.
+	Served []string `json:"served,omitempty"`
+}
+
+// A Circular is an address that another site is to look up in its own lists.
+type Circular struct {
+	Address string `json:"address"` // with its exclusions
+	// Skip lists the places that are left out of this circular, and the centres that already have it.
+	Skip []string `json:"skip,omitempty"`
 }
 
 // A Failure describes a copy of a telegram that was not delivered.

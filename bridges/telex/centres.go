@@ -21,13 +21,14 @@ func (s *Switch) OnRoute(ctx context.Context, message core.Message, to []core.Ad
 	if envelope == nil || envelope.Telegram == nil || len(envelope.Via) == 0 || envelope.System {
 		return to, nil
 	}
+	circulars := relayOf(envelope.Telegram).Circulars
 	for _, address := range to {
 		switch {
 		case address.Scheme() != Scheme || !slices.Contains(envelope.To, address):
 			routed = append(routed, address)
-		case len(envelope.Telegram.Circulars) > 0 && s.isOwnName(address):
-			for _, circular := range envelope.Telegram.Circulars {
-				routed = append(routed, core.Address(Scheme+":"+s.ownCircular(circular).String()))
+		case len(circulars) > 0 && s.isOwnName(address):
+			for _, circular := range circulars {
+				routed = append(routed, core.Address(Scheme+":"+s.ownCircular(circular.Address).String()))
 			}
 		case len(envelope.To) == 1 && envelope.ReportTo != "" && s.isMachine(address):
 			err = s.obeySite(ctx, message)

@@ -72,10 +72,19 @@ func (d *directory) checkExclusion(excluded string, members, left []outlet) erro
 	if line == nil || len(d.without(slices.Clone(members), excluded, unwanted)) < len(members) {
 		return nil
 	}
-	// A member beyond another centre goes there by its own name, with no exclusion.
-	itsDirection, _ := telegram.Split(d.byUsualName(excluded))
+	itsDirection, itsPost := telegram.Split(d.byUsualName(excluded))
 	i := slices.IndexFunc(left, func(o outlet) bool {
-		return o.line == line && (!d.isCentre(line) || d.placeOf(o) == itsDirection && itsDirection != line.Address)
+		direction, post := telegram.Split(d.placeOf(o))
+		switch {
+		case o.line != line:
+			return false
+		case direction == itsDirection && post != "" && itsPost != "":
+			return false // two posts are two addressees
+		case d.isCentre(line):
+			// A member beyond another centre goes there by its own name, with no exclusion.
+			return d.placeOf(o) == itsDirection && itsDirection != line.Address
+		}
+		return true
 	})
 	if i < 0 {
 		return nil
@@ -140,6 +149,23 @@ func (d *directory) exclusionsFor(centre *LineConfig, address telegram.Address, 
 	return except
 }
 
+// farExclusions returns the exclusions that go along with a member which may be another centre's list, such as SOUPORTS.
+// That centre would refuse a name that it does not know, so it is given only those that lie beyond its line.
+func (d *directory) farExclusions(member outlet, address telegram.Address) (except []string) {
+	if direction, _ := telegram.Split(d.placeOf(member)); member.line == nil || !d.isCentre(member.line) || direction != member.line.Address {
+		return nil
+	}
+	for _, excluded := range address.Except {
+		unwanted, _ := d.lookUp(excluded, 0)
+		for _, o := range unwanted {
+			if o.line == member.line && !slices.Contains(except, o.index) {
+				except = append(except, o.index)
+			}
+		}
+	}
+	return except
+}
+
 func fitsIndex(centre, name string) bool {
 	return indexAt(centre, name) == centre+inLettersOf(centre, name)
 }
@@ -178,16 +204,24 @@ func (d *directory) placesOf(outlets []outlet) (places []string) {
 	return places
 }
 
-// placesLeftOut returns those that an address excludes, or that earlier centres have left out of the circular that it stands for.
-func (d *directory) placesLeftOut(address telegram.Address, earlier core.Telegram) (places []string) {
+// relayOf returns an empty one for a text that no other site has relayed.
+func relayOf(heading *core.Telegram) core.Relay {
+	if heading == nil || heading.Relay == nil {
+		return core.Relay{}
+	}
+	return *heading.Relay
+}
+
+// placesToSkip returns those that an address excludes, or that earlier centres want skipped in the circular that it stands for.
+func (d *directory) placesToSkip(address telegram.Address, earlier core.Relay) (places []string) {
 	for _, excluded := range address.Except {
 		unwanted, _ := d.lookUp(excluded, 0)
 		places = append(places, d.placesOf(unwanted)...)
 	}
 	var lists [][]string
 	for _, circular := range earlier.Circulars {
-		if d.ownCircular(circular).String() == address.String() {
-			lists = append(lists, earlier.LeftOut[circular])
+		if d.ownCircular(circular.Address).String() == address.String() {
+			lists = append(lists, circular.Skip)
 		}
 	}
 	return append(places, inEvery(lists...)...)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"github.com/sitorgate/sitorgate/bridges/telex/telegram"
@@ -82,19 +83,17 @@ func queueOf(line *LineConfig, addresses ...string) core.Address {
 type share struct {
 	outlet
 	addresses []string
-	// These are as in core.Telegram.
-	circulars, served []string
-	leftOut           map[string][]string
+	relay     core.Relay
 }
 
-// addCircular notes a list that the copy stands for at another site.
-func (sh *share) addCircular(circular string, served, leftOut []string) {
-	if earlier, known := sh.leftOut[circular]; known {
-		leftOut = inEvery(earlier, leftOut)
-	} else if sh.leftOut == nil {
-		sh.leftOut = map[string][]string{}
+// addCircular notes an address that the copy stands for at another site.
+func (sh *share) addCircular(address string, skip []string) {
+	known := sh.relay.Circulars
+	if i := slices.IndexFunc(known, func(c core.Circular) bool { return c.Address == address }); i >= 0 {
+		known[i].Skip = inEvery(known[i].Skip, skip)
+		return
 	}
-	sh.served, sh.leftOut[circular] = append(sh.served, served...), leftOut
+	sh.relay.Circulars = append(known, core.Circular{Address: address, Skip: skip})
 }
 
 // shares are the copies of one text, in the order that they were first needed.
@@ -102,7 +101,7 @@ type shares struct {
 	list    []share
 	places  map[destination]int // in list
 	carried map[carriage]bool
-	reached []outlet // by any address, but for other sites' centres, whose lists may not have been used
+	reached []outlet // in full, so no other centre, and no list of one that went with an exclusion
 }
 
 type destination struct {
@@ -129,7 +128,7 @@ func (all *shares) add(o outlet, address string) *share {
 	return &all.list[place]
 }
 
-func (s *Switch) divide(targets []string, earlier core.Telegram) (*shares, error) {
+func (s *Switch) divide(targets []string, earlier core.Relay) (*shares, error) {
 	all := &shares{places: map[destination]int{}, carried: map[carriage]bool{}}
 	for _, target := range targets {
 		if s.isITelexNumber(target) {
@@ -144,42 +143,45 @@ func (s *Switch) divide(targets []string, earlier core.Telegram) (*shares, error
 			return nil, err
 		}
 	}
-	// A far list may also have a place that another address of this text has reached.
-	var reached []string
-	for i, sh := range all.list {
-		if sh.line == nil || sh.line.Site == "" || len(all.carried) == 1 && len(earlier.Served) == 0 {
-			continue
-		}
-		if reached == nil {
-			reached = slices.Concat(earlier.Served, s.placesOf(all.reached))
-		}
-		all.list[i].served = slices.Compact(slices.Sorted(slices.Values(slices.Concat(sh.served, reached))))
-	}
+	s.noteServed(all, earlier)
 	return all, nil
 }
 
-// addShares passes over the places that earlier centres have served, or have left out of this circular.
-func (s *Switch) addShares(all *shares, address telegram.Address, earlier core.Telegram) error {
-	outlets, err := s.expand(address)
-	leftOut := s.placesLeftOut(address, earlier)
-	if len(earlier.Served) > 0 {
-		outlets = s.withoutServed(outlets, slices.Concat(earlier.Served, leftOut))
+// noteServed tells other sites of the places that have a copy, since their lists may have those too.
+func (s *Switch) noteServed(all *shares, earlier core.Relay) {
+	if len(all.carried) == 1 && len(earlier.Served) == 0 {
+		return
 	}
+	served := sync.OnceValue(func() []string {
+		return slices.Compact(slices.Sorted(slices.Values(slices.Concat(earlier.Served, s.placesOf(all.reached)))))
+	})
+	for i, sh := range all.list {
+		if sh.line != nil && sh.line.Site != "" {
+			all.list[i].relay.Served = served()
+		}
+	}
+}
+
+// addShares passes over the places that earlier centres have served, or want skipped in this circular.
+func (s *Switch) addShares(all *shares, address telegram.Address, earlier core.Relay) error {
+	outlets, err := s.expand(address)
+	skip := s.placesToSkip(address, earlier)
+	if len(earlier.Served)+len(earlier.Circulars) > 0 {
+		outlets = s.withoutServed(outlets, slices.Concat(earlier.Served, skip))
+	}
+	// A centre that has this circular is not served, since another of its lists may yet be wanted.
+	atCentres := slices.DeleteFunc(slices.Clone(outlets), func(o outlet) bool { return o.line == nil || !s.isCentre(o.line) })
+	skip = slices.Concat(skip, []string{s.Centre}, s.placesOf(atCentres))
 	for _, o := range outlets {
 		switch {
 		case o.line != nil && o.line.Site != "" && s.placeOf(o) == o.line.Address:
 			// A site of the first release reads only the address, and prints the copy for its own staff.
 			added := all.add(o, telegram.Address{Index: o.line.Address, Control: address.Control}.String())
-			circular := s.circularForSite(o, address).String()
-			added.circulars = append(added.circulars, circular)
-			if o.list != "" {
-				added.addCircular(circular, slices.Concat(earlier.Served, []string{s.Centre}, s.placesOf(outlets)), leftOut)
-			}
+			added.addCircular(s.circularForSite(o, address).String(), skip)
 		case o.list != "" && o.line != nil && s.isCentre(o.line) && s.placeOf(o) == o.line.Address:
 			all.add(o, s.circularByLine(o, address))
 		default:
 			s.addShare(all, o, address)
-			all.reached = append(all.reached, o)
 		}
 	}
 	return err
@@ -188,11 +190,16 @@ func (s *Switch) addShares(all *shares, address telegram.Address, earlier core.T
 // addShare leaves a control mark (§ 10.13) on an address that goes on to another centre, and so too the exclusions from a list of that centre's.
 func (s *Switch) addShare(all *shares, o outlet, typed telegram.Address) {
 	address := telegram.Address{Index: o.index, Control: typed.Control}
-	if o.line != nil && o.list == "" && o.line.Address != s.Centre {
+	if o.list != "" {
+		address.Except = s.farExclusions(o, typed)
+	} else if o.line != nil && o.line.Address != s.Centre {
 		address.Except = typed.Except
 	}
 	shown := address.String()
 	all.add(o, shown)
+	if len(address.Except) == 0 {
+		all.reached = append(all.reached, o)
+	}
 	if typed.Control && o.line == nil {
 		for _, chief := range s.post(o.index, 0, shiftChief, supervisor) {
 			all.add(chief, shown)
@@ -202,11 +209,7 @@ func (s *Switch) addShare(all *shares, o outlet, typed telegram.Address) {
 
 // Distribute makes one copy for each line and each other outlet.
 func (s *Switch) Distribute(text core.Delivery, targets []string) (copies []core.Delivery, _ error) {
-	var earlier core.Telegram
-	if text.Telegram != nil {
-		earlier = *text.Telegram
-	}
-	all, err := s.divide(targets, earlier)
+	all, err := s.divide(targets, relayOf(text.Telegram))
 	if err != nil {
 		return nil, err
 	}
@@ -247,9 +250,9 @@ func (s *Switch) copiesFor(share share, d core.Delivery, heading core.Telegram) 
 	now, life := s.now(), d.Expires.Sub(d.Created)
 	issued := d.Telegram == nil
 	heading.Addresses = strings.Join(share.addresses, " ")
-	heading.Circulars, heading.Served, heading.LeftOut = nil, share.served, share.leftOut
-	if len(share.served) > 0 {
-		heading.Circulars = share.circulars
+	heading.Relay = nil
+	if len(share.relay.Served)+len(share.relay.Circulars) > 0 {
+		heading.Relay = &share.relay
 	}
 	d.Telegram, d.To = &heading, share.to
 	if share.line != nil {

@@ -114,3 +114,30 @@ func TestTheExampleOfTwoSites(t *testing.T) {
 	startNetcat(t, north).types("ZCZC 001", "DOV", "PILOT AT NOON", "NNNN")
 	startNetcat(t, south).Await(t, "FF DOV\r\nPILOT AT NOON")
 }
+
+func TestACentreThatHasOneCircularStillGetsAnother(t *testing.T) {
+	t.Parallel()
+	sites := startSites(t, startNATS(t), 3, "")
+	north, south, west := sites[0], sites[1], sites[2]
+	lists := map[*site]map[string]string{
+		north: {"AAA": "'SOU', '" + west.centre + "'", "BBB": "'SOU'", "ALL": "'SOU'", "PAYS": "'DOVPAY'"},
+		south: {"AAA": "'DOV'", "BBB": "'" + west.centre + "'", "ALL": "'DOVOPS'", "PORTS": "'DOV', '" + west.centre + "PORTS'"},
+		west:  {"AAA": "'UFGE'", "BBB": "'" + west.subscriber + "'", "PORTS": "'UFGE', '" + west.subscriber + "'"},
+	}
+	for s, members := range lists {
+		s.kill()
+		for index, to := range members {
+			s.config += fmt.Sprintf("[[telex.address]]\nindex = '%s'\nto = [%s]\n", index, to)
+		}
+		s.start()
+	}
+	north.files("SOUPORTS-"+west.subscriber, "LEFT OUT OF A MEMBER")
+	north.files("ALL-PAYS", "ANOTHER POST")
+	north.files("AAA BBB", "TWO CIRCULARS")
+	north.files("SOUPORTS "+west.centre+"PORTS-"+west.subscriber, "LEFT OUT ONCE")
+	south.awaitPrinted("ANOTHER POST")
+	west.awaitPrinted("TWO CIRCULARS")
+	west.awaitPrinted("LEFT OUT ONCE")
+	testkit.Equal(t, len(having(west.printed(), "LEFT OUT OF A MEMBER")), 0)
+	testkit.Contains(t, west.call("MSG"), "LEFT OUT OF A MEMBER")
+}
