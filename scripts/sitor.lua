@@ -246,7 +246,7 @@ function sitor.submit(message) end
 ---@return true?, string?
 function sitor.tune(tuning) end
 
----Returns stored messages, newest first. With a ship's call sign, `id` is the number by which that ship knows a mail.
+---Returns stored messages, newest first. With a ship's call sign, `id` is the number by which that ship knows a mail or a telegram.
 ---@param query { kind: string?, since: integer?, limit: integer?, id: integer?, ship: string? }?
 ---@return sitor.Message[]
 function sitor.messages(query) end

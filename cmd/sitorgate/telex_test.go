@@ -126,6 +126,32 @@ func TestAShipsAddressLine(t *testing.T) {
 	testkit.Contains(t, said, "NO SUCH MSG\nGA\nIN YOUR MAILBOX")
 }
 
+func TestClause10_9_AShipMayRepeatJustTheTelegramsThatItWasSent(t *testing.T) {
+	t.Parallel()
+	line := testkit.FreeAddress(t)
+	c := startCoast(t, t.TempDir(), "", "[telex]\ncentre = 'LON'\n"+telexLine("HUL", "LHA", "HLA", line)+"[[telex.address]]\nindex = 'ALL'\nto = ['UFGE', 'HULOPS']\n")
+	hull := startNetcat(t, line)
+	hull.types("ZCZC 001", "ALL", "FOR ALL", "NNNN").Await(t, "FOR ALL")
+	hull.types("ZCZC 002", "ALL-UFGE", "FOR THE OTHERS", "NNNN").Await(t, "FOR THE OTHERS")
+	said := product.OnAir(t, c.air, "call "+shipCall, "+?RPT 1+?RPT 2+?MSG+?BRK+").Succeeds()
+	testkit.Contains(t, said, "IN YOUR MAILBOX\nGA\nNO SUCH MSG")
+	testkit.Equal(t, fmt.Sprint(strings.Count(said, "FOR ALL"), strings.Count(said, "FOR THE OTHERS")), "2 0")
+}
+
+func TestABatchsSerialNumberIsNeverDialled(t *testing.T) {
+	t.Parallel()
+	line := testkit.FreeAddress(t)
+	c := startCoast(t, t.TempDir(), "", "[itelex]\ndirectory = '"+testkit.FreeAddress(t)+"'\n[telex]\ncentre = 'LON'\n"+telexLine("HUL", "LHA", "HLA", line))
+	var batch string
+	for _, start := range []string{"001", "UFG002", "UFGE 003", "234200", "HUL 005", "PRI 006"} {
+		batch += "ZCZC " + start + "\nHUL\n.\nTEXT NNNN\n"
+	}
+	said := product.OnAir(t, c.air, "call "+shipCall, "+?"+batch+":::::+?BRK+").Succeeds()
+	testkit.Contains(t, said, "1 REF", "2 REF", "3 REF", "4 NOT SENT. 234200 MAY BE A SERIAL", "5 NOT SENT. HUL 005 MAY", "6 NOT SENT. PRI 006 MAY")
+	testkit.Equal(t, strings.Count(said, "+++ STF"), 3)
+	testkit.Equal(t, strings.Contains(c.run("queue list"), "itelex:"), false)
+}
+
 func TestTelegramCheckAndSend(t *testing.T) {
 	t.Parallel()
 	folder := t.TempDir()

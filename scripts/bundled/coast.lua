@@ -16,7 +16,7 @@ local trim, say = dialogue.trim, dialogue.say
 
 ---@type table<string, fun(s: Session, argument: string)>
 local commands = {}
-for _, job in ipairs{ "mailboxes", "archive", "traffic", "operator", "information", "reports" } do
+for _, job in ipairs{ "mailboxes", "archive", "traffic", "batches", "operator", "information", "reports" } do
   for name, command in pairs(require("coast." .. job).commands) do
     commands[name] = command
   end
@@ -43,7 +43,7 @@ local function obey(s, line)
   end
   if command and (s.ship or for_strangers[command]) then
     commands[command](s, argument)
-  elseif traffic.commands[command] then
+  elseif traffic.commands[command] or command == "ZCZC" then
     refusals.refuse(s, line, "NA. ENTER OPR+")
   elseif command then
     say(s, "NA. ENTER OPR+")

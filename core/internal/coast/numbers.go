@@ -100,5 +100,16 @@ func (c *Coast) Numbered(callsign string, number int64) ([]core.Message, error) 
 	slices.Reverse(elsewhere) // the first site has the text as it was written
 	here, err := c.store.Messages(store.Query{Party: callsign, Since: since})
 	found := slices.DeleteFunc(append(here, messagesOf(elsewhere)...), func(m core.Message) bool { return !hasNumber(m, number) })
-	return distinct(found), err
+	telegrams, readErr := c.telegramsFor(callsign, number)
+	return distinct(append(found, telegrams...)), errors.Join(err, readErr)
+}
+
+// telegramsFor returns a telegram if the ship has had a copy. Its addresses do not show that: one may be a list, or an exclusion.
+func (c *Coast) telegramsFor(callsign string, id int64) ([]core.Message, error) {
+	copies, err := c.store.DeliveriesOf(id)
+	isShips := func(d core.Delivery) bool { return d.To == mailboxOf(callsign) && !d.System }
+	if err != nil || id <= 0 || !slices.ContainsFunc(copies, isShips) {
+		return nil, err
+	}
+	return c.store.Messages(store.Query{ID: id, Kind: core.KindTelegram})
 }

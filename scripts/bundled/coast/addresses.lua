@@ -7,6 +7,7 @@ local words = require("coast.dialogue").words
 local PRIORITIES = { BCT = "low", STF = "normal", PRI = "urgent", FLA = "distress" }
 local PRIORITY_ADVICE = "THE PRIORITIES ARE BCT, STF, PRI, FLA"
 local SHORTEST_ADDRESS = 3 -- letters (§ 2.5.2)
+local LONGEST_SERIAL = 4 -- digits
 
 ---@param word string
 ---@return string? priority As a key of PRIORITIES.
@@ -82,6 +83,17 @@ local function read_heading(line)
   return { to = to, priority = priority or addressees > 1 and "BCT" or "STF" }
 end
 
+---@param text string What follows a ZCZC on its line.
+---@param callsign string The sender's.
+---@return boolean is_serial It is the ship's own number for a text, such as 001 or UFG12, and names nobody.
+local function is_serial(text, callsign)
+  local letters, digits = sitor.air_text(text):match("^(%a*)%s*(%d+)$")
+  if not digits or #digits > LONGEST_SERIAL or telegram_address(text) ~= "telex:" .. text then
+    return false
+  end
+  return letters == "" or letters == callsign or not read_priority(letters) and not sitor.check_address(telegram_address(letters))
+end
+
 ---@param list string Short names, and addresses as a teleprinter types them.
 ---@return string[]? to, string? fault
 local function read_mail_addresses(list)
@@ -95,4 +107,4 @@ local function read_mail_addresses(list)
   return to
 end
 
-return { PRIORITIES = PRIORITIES, read_heading = read_heading, read_mail_addresses = read_mail_addresses }
+return { PRIORITIES = PRIORITIES, read_heading = read_heading, is_serial = is_serial, read_mail_addresses = read_mail_addresses }

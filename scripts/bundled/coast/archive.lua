@@ -41,14 +41,15 @@ end
 
 ---@param msg sitor.Message
 ---@param callsign string
+---@param is_ships boolean The station has found it among the ship's own.
 ---@return Direction? direction Nil if the message is none of the ship's.
-local function direction_of(msg, callsign)
+local function direction_of(msg, callsign, is_ships)
   local for_operator = msg.kind == "text" and msg.complete and msg.tags[1] ~= "refused"
   if (msg.kind == "ship" or for_operator) and msg.from == callsign then
     return "from ship"
   elseif msg.kind == "mail" and msg.to == callsign then
     return "to ship"
-  elseif msg.kind == "telegram" and (" " .. (msg.to or "") .. " "):find("[^%u%d]" .. callsign .. " ") then
+  elseif msg.kind == "telegram" and is_ships then
     return "to ship"
   end
 end
@@ -62,7 +63,7 @@ local function find_message(callsign, number)
   end
   for _, query in ipairs{ { id = number }, { id = number, ship = callsign } } do
     for _, msg in ipairs(sitor.messages(query)) do
-      local direction = direction_of(msg, callsign)
+      local direction = direction_of(msg, callsign, query.ship ~= nil)
       if direction then
         return msg, direction
       end

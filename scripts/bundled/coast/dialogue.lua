@@ -11,7 +11,7 @@ local TEXT_ENDS = { "NNNN", "KKKK", "НННН", "КККК" }
 ---@field nameless boolean? The caller has given neither an ID nor an answer-back.
 ---@field refusal Refusal? Set while the text of a refused command may yet come.
 ---@field unread string? A command that was met in another's text, and is to be obeyed next.
----@field refused_texts Kept[]? Those of a batch, which are yet to be searched for an urgent call.
+---@field refused_texts Kept[]? Those that are yet to be searched for an urgent call.
 ---@field over boolean?
 
 ---@param text string

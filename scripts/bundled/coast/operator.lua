@@ -55,14 +55,12 @@ end
 local function for_operator(s, subject, urgent, opening)
   -- Alerts are counted by themselves, so that calls which break off do not use up the caller's texts.
   local alerted = urgent and within_quota(s, subject .. " alert")
-  if alerted then
-    alert(s, subject, trim(opening .. "\nA text is on its way."))
-  end
-  local text, fragment, is_whole
+  local text, fragment, is_whole = "", nil, nil
   opening, is_whole = dialogue.cut_end(opening)
-  if is_whole then
-    text = ""
-  else
+  if alerted then
+    alert(s, subject, trim(opening .. (is_whole and "" or "\nA text is on its way.")))
+  end
+  if not is_whole then
     text, fragment = ask_text(s, trim(subject .. " " .. opening))
   end
   if not text then

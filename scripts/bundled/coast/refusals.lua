@@ -38,6 +38,14 @@ local function keep(s, refusal, text, complete)
   return "NOT SENT. " .. refusal.why
 end
 
+---Has a refused text searched for an urgent call, once the ship has had its answer.
+---@param s Session
+---@param kept Kept
+local function search_later(s, kept)
+  s.refused_texts = s.refused_texts or {}
+  table.insert(s.refused_texts, kept)
+end
+
 ---@param link sitor.Link
 ---@return string? line, string? ending
 local function read_unless_paused(link)
@@ -105,4 +113,4 @@ local function next_line(s, read_command)
   return line
 end
 
-return { refuse = refuse, keep = keep, next_line = next_line }
+return { refuse = refuse, keep = keep, search_later = search_later, next_line = next_line }

@@ -8,7 +8,7 @@ local refusals = require("coast.refusals")
 
 local settings = sitor.settings
 local trim, say, refuse = dialogue.trim, dialogue.say, refusals.refuse
-local read_text, ask_text = dialogue.read_text, dialogue.ask_text
+local ask_text = dialogue.ask_text
 
 ---@class ShipText
 ---@field heading string As the ship typed it.
@@ -36,6 +36,7 @@ local function accept(s, given, place)
   if number then
     return archive.receipt(number, priority, place)
   end
+  refusals.search_later(s, { text = given.text, ended = true })
   return prefix .. refusals.keep(s, { heading = given.heading, why = why:find("no bridge takes") and "NP" or why }, given.text, true)
 end
 
@@ -92,68 +93,4 @@ for _, service in ipairs{ "TGM", "TLX", "SVC", "OBS", "AMV" } do
   end
 end
 
----@param s Session
----@param typed string The text's address line.
----@param text string
----@param place integer
----@return string answer
-local function accept_in_batch(s, typed, text, place)
-  local heading, fault = addresses.read_heading(typed)
-  if not heading then
-    table.insert(s.refused_texts, { text = typed .. "\n" .. text, ended = true })
-    return place .. " " .. refusals.keep(s, { heading = typed, why = fault }, text, true)
-  end
-  return accept(s, { heading = typed, to = heading.to, text = text, priority = heading.priority }, place)
-end
-
----@param text string What follows a ZCZC on its line.
----@return string addresses Nothing, if it is only the ship's own serial number, such as 001 or UFG12.
-local function without_serial(text)
-  local is_serial = text:find("^%a*%s*%d+$") and not addresses.read_heading(text)
-  return is_serial and "" or text
-end
-
--- Several texts with no prompts between: addresses, a line with a full stop, text, NNNN.
-function commands.ZCZC(s, argument)
-  local answers, heading = {}, without_serial(argument)
-  s.refused_texts = {}
-  ---@param ended boolean By NNNN.
-  local function refuse_unstopped(ended)
-    if trim(heading) ~= "" then
-      sitor.submit{ from = s.caller, subject = "ZCZC", text = trim(heading), complete = false }
-      table.insert(s.refused_texts, { text = trim(heading), ended = ended })
-      table.insert(answers, #answers + 1 .. " NOT SENT. NO FULL STOP AFTER THE ADDRESSES")
-    end
-    heading = ""
-  end
-  while true do
-    local line = s.link:read_line(dialogue.PATIENCE, { ":::::" })
-    line = line and trim(line)
-    if not line or line:sub(-5) == ":::::" then
-      break
-    elseif (line:find("^URG%s*%+?$") or line:find("^MED%s*%+?$")) and not addresses.read_heading(line) then
-      s.unread = line
-      break
-    elseif line == "." then
-      heading = trim((heading:gsub("%s+", " ")))
-      local text = read_text(s, "STS " .. heading)
-      if not text then
-        break
-      end
-      table.insert(answers, accept_in_batch(s, heading, text, #answers + 1))
-      heading = ""
-    else
-      local after_start = line:match("^ZCZC%s*(.-)%+?$") or line:match("^ЗЦЗЦ%s*(.-)%+?$")
-      local words, ended = dialogue.cut_end(after_start and without_serial(after_start) or line)
-      heading = heading .. "\n" .. words
-      -- Each NNNN ends a text, or every later receipt would name the wrong one.
-      if ended or #heading > dialogue.LONGEST_TEXT then
-        refuse_unstopped(ended)
-      end
-    end
-  end
-  refuse_unstopped(false)
-  say(s, table.concat(answers, "\n"))
-end
-
-return { commands = commands }
+return { commands = commands, accept = accept }
