@@ -6,11 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"maps"
 	"net"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -19,6 +21,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/airtext"
 	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/internal/pause"
 )
 
 // SchemeITelex starts the address of a teleprinter on i-Telex: "itelex:234200".
@@ -31,6 +34,9 @@ type ITelex struct {
 	Answerback  string
 
 	station atomic.Pointer[station.Station] // nil unless its Extension has started
+
+	mutex   sync.Mutex
+	cleared map[string]time.Time // when each lane that has just been hung up on may be called again
 }
 
 // A Subscriber is a teleprinter that the directory need not be asked for.
@@ -125,8 +131,8 @@ type packetWire struct {
 
 func (w packetWire) Receive() (baudot.Typing, error) {
 	codes, err := w.ReadCodes()
-	typing := baudot.Typing{Codes: codes, Printed: w.Printed(), WholePackets: w.IsPiTelex()}
-	if typing.WholePackets {
+	typing := baudot.Typing{Codes: codes, Printed: w.Printed(), Recoded: w.IsPiTelex()}
+	if typing.Recoded {
 		typing.RoundTrip = longestRoundTrip(w.socket)
 	}
 	return typing, err
@@ -143,15 +149,40 @@ type asciiPort struct{ *textPort }
 func (asciiPort) Fit(text string) string { return airtext.Prepare(code.ITA2, text) }
 func (asciiPort) Latin() bool            { return true }
 
+// clearingTime is how long a subscriber is left to stop its motor. piTelex does not start it for a call that comes sooner.
+const clearingTime = 3 * time.Second
+
+func (x *ITelex) startClearing(number string) {
+	x.mutex.Lock()
+	defer x.mutex.Unlock()
+	if x.cleared == nil {
+		x.cleared = map[string]time.Time{}
+	}
+	now := time.Now()
+	maps.DeleteFunc(x.cleared, func(_ string, cleared time.Time) bool { return cleared.Before(now) })
+	x.cleared[x.Lane(number)] = now.Add(clearingTime)
+}
+
+func (x *ITelex) awaitCleared(ctx context.Context, number string) {
+	x.mutex.Lock()
+	cleared := x.cleared[x.Lane(number)]
+	x.mutex.Unlock()
+	pause.For(ctx, time.Until(cleared))
+}
+
 // call returns once the far machine is running.
 func (x *ITelex) call(ctx context.Context, number string, endless bool) (*conversation, error) {
+	x.awaitCleared(ctx, number)
 	p, err := x.dial(ctx, number, code.ITA2)
 	if err != nil {
 		return nil, err
 	}
 	live, hangUp := context.WithCancel(ctx)
 	context.AfterFunc(live, func() { _ = p.Close() })
-	c := newConversation(live, p, slog.New(slog.DiscardHandler), hangUp)
+	c := newConversation(live, p, slog.New(slog.DiscardHandler), func() {
+		x.startClearing(number)
+		hangUp()
+	})
 	c.endless = endless
 	go func() {
 		defer hangUp()

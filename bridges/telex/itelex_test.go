@@ -157,9 +157,10 @@ func TestOnlyACopyAfterOneThatWasCutOffIsMarkedAndAnAnswerIsKept(t *testing.T) {
 	c := newCentre(t, "LON", "HUL LHA HLA").onNumber(t, &paper,
 		func(m *model) { m.packet(4, []byte("occ")...); m.print() },
 		func(m *model) { once(m, "CONFIRM", func() { _ = m.Close() }) },
-		func(m *model) { once(m, "UTC\n\n\n", func() { m.types("NO. ETA 1800|") }) })
+		func(m *model) { once(m, "UTC\n\n\n", func() { m.types("NO. ETA 18"); m.packet(3) }) })
 	answer := c.answerToDelivery(t)
-	testkit.Equal(t, answer.From+": "+answer.Text, "100: NO. ETA 1800")
+	testkit.Equal(t, answer.From+": "+answer.Text, "100: NO. ETA 18")
+	testkit.Equal(t, answer.Marked(core.Incomplete), true)
 	first, second, _ := strings.Cut(paper.String(), possibleDuplicate)
 	testkit.Contains(t, first, "CONFIRM")
 	testkit.Equal(t, strings.TrimSpace(second), "CONFIRM ETA 1500 UTC")
@@ -167,7 +168,7 @@ func TestOnlyACopyAfterOneThatWasCutOffIsMarkedAndAnAnswerIsKept(t *testing.T) {
 
 func TestWhateverIsTypedAfterADeliveryIsKeptWhole(t *testing.T) {
 	t.Parallel()
-	const typed = "1500 NOT OK|03.01.2027 18:00|AGREED NNNN|CORRECTION: NOT AGREED"
+	const typed = "1500 NOT OK|03.01.2027 18:00|AGREED NNNN|CORRECTION: NOT AGREED|"
 	var paper testkit.Buffer
 	c := newCentre(t, "LON", "HUL LHA HLA").onNumber(t, &paper, func(m *model) {
 		m.afterCode = func(int) {
@@ -178,7 +179,7 @@ func TestWhateverIsTypedAfterADeliveryIsKeptWhole(t *testing.T) {
 		}
 		m.greets("01.02.2026  10:30|").print()
 	})
-	testkit.Equal(t, c.answerToDelivery(t).Text, strings.ReplaceAll(typed, "|", "\n"))
+	testkit.Equal(t, c.answerToDelivery(t).Text, strings.TrimSpace(strings.ReplaceAll(typed, "|", "\n")))
 }
 
 // answerToDelivery starts the centre, sends a text to its teleprinter's number, and returns the first message stored.
@@ -194,4 +195,20 @@ func (c *centre) answerToDelivery(t *testing.T) core.Message {
 		return len(stored) > 0
 	})
 	return stored[0]
+}
+
+func TestANumberIsNotCalledAgainWhileItsMotorStops(t *testing.T) {
+	t.Parallel()
+	calls := make(chan time.Time, 2)
+	network := newCentre(t, "LON", "HUL LHA HLA").onNumber(t, new(testkit.Buffer), func(m *model) {
+		calls <- time.Now()
+		m.greets("").print()
+	}).config.ITelex
+	first, err := network.Connect(t.Context(), "100", station.LinkInfo{})
+	testkit.Must(t, err)
+	hungUp := time.Now()
+	testkit.Must(t, first.Close())
+	testkit.Must(t, network.Deliver(t.Context(), core.Delivery{To: "itelex:100", Text: "NEXT", Expires: hungUp.Add(time.Hour)}))
+	<-calls
+	testkit.Equal(t, (<-calls).Sub(hungUp) >= clearingTime, true)
 }

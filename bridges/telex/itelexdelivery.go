@@ -3,6 +3,7 @@ package telex
 import (
 	"context"
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/sitorgate/sitorgate/core"
@@ -60,29 +61,50 @@ func (x *ITelex) print(ctx context.Context, c *conversation, d core.Delivery) er
 }
 
 // keepTyping lets a typist finish, and stores the text. It passes no route, or a machine's sign-off might cause the next call.
-func keepTyping(ctx context.Context, host *station.Station, c *conversation, d core.Delivery, typed string) {
-	ctx, cancel := context.WithTimeout(ctx, longestTyping)
-	defer cancel()
-	for patience := lull; ; patience = thinking {
-		more, _ := c.next(ctx, patience)
-		if more == "" {
-			break
-		}
-		typed += more
-	}
-	if typed = strings.TrimSpace(lineEnds.Replace(typed)); typed == "" {
+func keepTyping(ctx context.Context, host *station.Station, c *conversation, d core.Delivery, opening string) {
+	typed := awaitTyping(ctx, c, opening)
+	text := strings.TrimSpace(lineEnds.Replace(typed))
+	if text == "" {
 		return
+	}
+	marks := []core.Mark{core.Dropped}
+	if !typistsEnd.MatchString(typed) {
+		marks = append(marks, core.Incomplete)
 	}
 	number := d.To.Target()
 	id, err := host.Submit(core.Message{
 		Kind: core.KindTelegram, Source: SchemeITelex, From: number, Subject: fmt.Sprint("Typed during delivery ", d.ID),
-		Text: c.marked(typed), Marks: []core.Mark{core.Dropped}, Tags: []string{"refused"},
+		Text: c.marked(text), Marks: marks, Tags: []string{"refused"},
 	})
 	if err != nil {
-		host.Log().Error("cannot store what a teleprinter typed during a delivery", "number", number, "text", typed, "error", err)
+		host.Log().Error("cannot store what a teleprinter typed during a delivery", "number", number, "text", text, "error", err)
 		return
 	}
 	host.Log().Warn("a teleprinter typed during a delivery; the text is stored, and goes to nobody", "number", number, "message", id)
+}
+
+// typistsEnd is where a text may well be whole: at a line's end, or at a sign that hands over.
+var typistsEnd = regexp.MustCompile(`(?:\n|\+\??|NNNN|НННН)\s*$`)
+
+// awaitTyping adds to what has been typed, until the typist has stopped. One who is in the midst of a line is given longer.
+func awaitTyping(ctx context.Context, c *conversation, typed string) string {
+	ctx, cancel := context.WithTimeout(ctx, longestTyping)
+	defer cancel()
+	for patience := lull; ; {
+		more, _ := c.next(ctx, patience)
+		if more == "" {
+			_ = awaitTurn(ctx, c.port) // our answer-back may have been asked for
+			more, _ = c.next(ctx, 0)
+		}
+		if more == "" {
+			return typed
+		}
+		typed += more
+		patience = turnPause
+		if typistsEnd.MatchString(typed) {
+			patience = thinking
+		}
+	}
 }
 
 // isGreeting knows a machine's date and its answer-back. Once our text has started, the same words may be a person's answer.

@@ -30,6 +30,7 @@ type Machine struct {
 
 	ours      code.Case // that our text is in
 	disturbed bool      // the far end has shifted since we last did
+	midText   bool      // some characters of our text are yet to be sent
 	printed   int
 	unprinted []sentCode
 	garbled   bool
@@ -93,6 +94,7 @@ func (m *Machine) Send(codes []byte, framing Framing, now time.Time) (piece, res
 		m.noteSent(signal, now)
 	}
 	m.echo.expect(piece)
+	m.midText = !isTail(codes, len(codes))
 	return piece, codes
 }
 
@@ -143,12 +145,11 @@ func (m *Machine) settle(sent *sentCode) {
 // settleByTime makes up for late reports: piTelex gives one a second. A shift has acted once a printer
 // would have reached it, and in a program as soon as it has arrived.
 func (m *Machine) settleByTime(typing Typing, now time.Time) {
-	isProgram := typing.WholePackets || len(typing.Codes) >= leastBurst
 	roundTrip := cmp.Or(typing.RoundTrip, RoundTrip)
 	for i := range m.unprinted {
 		sent := &m.unprinted[i]
 		acts := sent.due
-		if isProgram {
+		if typing.isProgram() {
 			acts = sent.sent
 		}
 		if sent.crossed || now.Sub(acts) < roundTrip {
@@ -173,10 +174,13 @@ type Typing struct {
 	Codes    []byte
 	Printed  int  // how many of ours are known to have been printed before them
 	Collided bool // they met ours on a loop, so any of either may be false
-	// WholePackets means that the far end reads each packet whole as it arrives, so it reads its keys in the shift of our latest.
-	WholePackets bool
-	RoundTrip    time.Duration // if it is measured
+	// Recoded means that a program stands between us and the machine. It reads the keys in the shift that it last
+	// put in the printer's buffer, and sends them with shifts of its own.
+	Recoded   bool
+	RoundTrip time.Duration // if it is measured
 }
+
+func (t Typing) isProgram() bool { return len(t.Codes) >= leastBurst }
 
 // A Reading is the text of some Typing.
 type Reading struct {
@@ -195,15 +199,19 @@ func (m *Machine) Read(typing Typing, now time.Time) (reading Reading) {
 	m.settleByTime(typing, now)
 	m.garbled = m.garbled || typing.Collided
 	// A key acts at once on the printer, whose codes may wait in a serial port's buffer. Only a program's own text waits its turn.
-	waitsItsTurn := typing.WholePackets && len(typing.Codes) >= leastBurst
-	sure := m.isSure()
+	waitsItsTurn := typing.Recoded && typing.isProgram()
+	mayBeMisread := typing.Recoded && !waitsItsTurn && m.awaitsAShift()
+	sure := m.isSure() && !mayBeMisread
 	var doubted, rest strings.Builder
 	for _, units := range typing.Codes {
 		signal := signals[units&Mask]
 		if shift := m.shiftOf(signal); shift != code.AnyCase {
 			m.noteTyped(shift)
 			m.garbled = m.garbled || !waitsItsTurn && m.awaitsOtherThan(shift)
-			sure = true
+			sure = !mayBeMisread
+		} else if signal != code.Blank {
+			// The key prints too, in the midst of our text.
+			m.garbled = m.garbled || !waitsItsTurn && (m.midText || m.awaitsOtherThan(code.AnyCase))
 		}
 		if (code.Key{Case: m.printer.Case(), Signal: signal}) == code.KeyWhoAreYou && m.printer.Alphabet != code.US {
 			reading.WhoAreYou = true
@@ -236,6 +244,10 @@ func (m *Machine) noteTyped(shift code.Case) {
 	for i := range m.unprinted {
 		m.unprinted[i].crossed = true
 	}
+}
+
+func (m *Machine) awaitsAShift() bool {
+	return slices.ContainsFunc(m.unprinted, func(sent sentCode) bool { return sent.shift != code.AnyCase })
 }
 
 // awaitsOtherThan reports whether an unprinted character needs another case.

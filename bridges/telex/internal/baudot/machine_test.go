@@ -39,20 +39,20 @@ func TestAShiftThatIsNotReportedPrintedIsInDoubtUntilItMustHaveActed(t *testing.
 	}
 }
 
-func TestAProgramThatReadsWholePacketsIsSureOnceTheyHaveArrived(t *testing.T) {
+func TestARecodedKeyIsInDoubtWhileAShiftOfOursWaitsInTheBuffer(t *testing.T) {
 	const measured = 100 * time.Millisecond
-	for after, want := range map[time.Duration]Reading{measured / 2: {Doubted: "15", Sure: "A"}, measured: {Sure: "15A"}} {
+	for after, want := range map[time.Duration]Reading{measured: {Doubted: "15A"}, measured + 6*slowestCode: {Sure: "15A"}} {
 		m, start := NewMachine(code.ITA2), time.Time{}
 		m.Send(Encode(code.ITA2, "AT 1"), packets, start)
-		testkit.Equal(t, m.Read(Typing{Codes: keys(code.ITA2, "15A"), WholePackets: true, RoundTrip: measured}, start.Add(after)), want)
+		testkit.Equal(t, m.Read(Typing{Codes: Encode(code.ITA2, "15A"), Recoded: true, RoundTrip: measured}, start.Add(after)), want)
 	}
 }
 
 func TestAKeyGarblesWhatAProgramHasNotYetPrintedButItsOwnTextDoesNot(t *testing.T) {
-	for typed, garbles := range map[string]bool{"15A": true, "01.02.2026  10:30 HULL": false} {
+	for typed, garbles := range map[string]bool{"15A": true, "3": true, "A ": true, "01.02.2026  10:30 HULL": false} {
 		m, start := NewMachine(code.ITA2), time.Time{}
 		m.Send(Encode(code.ITA2, "PAY 1500"), packets, start)
-		m.Read(Typing{Codes: keys(code.ITA2, typed), WholePackets: true}, start.Add(RoundTrip))
+		m.Read(Typing{Codes: keys(code.ITA2, typed), Recoded: true}, start.Add(RoundTrip))
 		testkit.Equal(t, m.TakeGarbled(), garbles)
 	}
 }
@@ -99,6 +99,7 @@ func (c *crossing) strike(r rune, reportsLate int) {
 		c.far.Print(shiftInto[key.Case])
 		codes = []byte{unitsOf(shiftInto[key.Case]), codes[0]}
 	}
+	c.paper.WriteRune(r)
 	c.toUs = append(c.toUs, Typing{Codes: codes, Printed: max(0, c.printed-reportsLate)})
 	c.meant = append(c.meant, string(r))
 }
@@ -127,7 +128,7 @@ func TestCrossingTrafficIsRightOrKnownToBeInDoubt(t *testing.T) {
 				c.printOne()
 			}
 		}
-		if c.paper.String() != text && !m.TakeGarbled() {
+		if !strings.Contains(c.paper.String(), text) && !m.TakeGarbled() {
 			t.Fatalf("%q was printed as %q", text, c.paper.String())
 		}
 	})
