@@ -10,11 +10,12 @@ local operator = require("coast.operator")
 local refusals = require("coast.refusals")
 local syntax = require("coast.syntax")
 local traffic = require("coast.traffic")
+local urgency = require("coast.urgency")
 local greet = require("coast.greeting").greet
 
 local trim, say = dialogue.trim, dialogue.say
 
----@type table<string, fun(s: Session, argument: string)>
+---@type table<string, fun(s: Session, argument: string, line: string)>
 local commands = {}
 for _, job in ipairs{ "mailboxes", "archive", "traffic", "batches", "operator", "information", "reports" } do
   for name, command in pairs(require("coast." .. job).commands) do
@@ -23,7 +24,6 @@ for _, job in ipairs{ "mailboxes", "archive", "traffic", "batches", "operator", 
 end
 
 local for_strangers = { HELP = true, OPR = true, URD = true, URG = true, MED = true, BRK = true }
-local urgent_subjects = { URG = "URGENT", MED = "MEDICAL" }
 local take_no_argument = { BRK = true, LIST = true, STA = true, WX = true, NAV = true, TST = true, HELP = true }
 
 function commands.BRK(s)
@@ -32,18 +32,29 @@ end
 
 local read_command = syntax.reader_of(commands)
 
+---@param command string?
+---@return boolean
+local function takes_text(command)
+  return traffic.commands[command] ~= nil or command == "ZCZC"
+end
+
 ---@param s Session
 ---@param line string Not blank.
 local function obey(s, line)
   local command, argument = read_command(line)
+  -- A signal counts wherever it stands, as in UFGE MAYDAY, unless it may be the name that a command needs.
+  local takes_name = s.ship and (takes_text(command) or command == "CCC" or command == "QQQ")
+  if syntax.has_signal(line) and not takes_name and command ~= "MED" then
+    command = "URG"
+  end
   local lacks_numbers = (command == "MSG" or command == "GET" or command == "DEL") and not argument:find("^[%d%s,]*$")
   local unused = not command and line or (take_no_argument[command] or lacks_numbers) and argument or ""
   if trim(unused) ~= "" or command and not s.ship and not for_strangers[command] and argument ~= "" then
     sitor.submit{ from = s.caller, subject = "Not a command", text = line, tags = { "refused" } }
   end
   if command and (s.ship or for_strangers[command]) then
-    commands[command](s, argument)
-  elseif traffic.commands[command] or command == "ZCZC" then
+    commands[command](s, argument, line)
+  elseif takes_text(command) then
     refusals.refuse(s, line, "NA. ENTER OPR+")
   elseif command then
     say(s, "NA. ENTER OPR+")
@@ -59,18 +70,10 @@ end
 ---@param kept Kept
 local function find_urgent_call(s, kept)
   local last_line = kept.text:match("[^\n]*$")
-  local command, argument = read_command(last_line)
-  if urgent_subjects[command] and argument == "" and not kept.ended then
+  if urgency.is_bare_call(last_line) and not kept.ended then
     s.unread = last_line -- the ship is waiting for GA TEXT
-    return
-  end
-  for line in kept.text:gmatch("[^\n]+") do
-    command = read_command(line)
-    -- A telegram may well have a line that starts with URGENT or MEDICAL.
-    local is_ordinary = kept.ended and (line:find("^%s*URGEN") or line:find("^%s*MEDICAL"))
-    if urgent_subjects[command] and not is_ordinary then
-      return operator.pass_on_in_doubt(s, urgent_subjects[command], kept.text)
-    end
+  else
+    urgency.search_refused(s, kept.text, kept.ended)
   end
 end
 
@@ -91,10 +94,6 @@ sitor.on("link", function(link)
     elseif prompt then
       obey(s, line)
     end
-    for _, refused in ipairs(s.refused_texts or {}) do
-      find_urgent_call(s, refused)
-    end
-    s.refused_texts = nil
   end
 end)
 
@@ -104,7 +103,7 @@ sitor.on("message", function(msg)
     return
   end
   for line in msg.text:gmatch("[^\n]+") do
-    local subject = urgent_subjects[read_command(line) or ""]
+    local subject = urgency.subject_of(line)
     if subject then
       sitor.submit{ from = msg.from, subject = subject .. " (incomplete)", text = msg.text, alarm = true }
       operator.alert({ caller = msg.from or "an unknown station" }, subject .. " (incomplete)", msg.text)

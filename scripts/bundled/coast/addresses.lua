@@ -85,8 +85,11 @@ end
 
 ---@param text string What follows a ZCZC on its line.
 ---@param callsign string The sender's.
----@return boolean is_serial It is the ship's own number for a text, such as 001 or UFG12, and names nobody.
+---@return boolean is_serial It is the ship's own call sign or its number for a text, such as 001 or UFG12, and names no addressee.
 local function is_serial(text, callsign)
+  if text == callsign then
+    return true
+  end
   local letters, digits = sitor.air_text(text):match("^(%a*)%s*(%d+)$")
   if not digits or #digits > LONGEST_SERIAL or telegram_address(text) ~= "telex:" .. text then
     return false

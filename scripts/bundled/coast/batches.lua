@@ -3,99 +3,142 @@
 local addresses = require("coast.addresses")
 local dialogue = require("coast.dialogue")
 local refusals = require("coast.refusals")
+local urgency = require("coast.urgency")
 local accept = require("coast.traffic").accept
 local trim, say = dialogue.trim, dialogue.say
 
 local BATCH_END = ":::::"
+local LINE_ENDS = { BATCH_END, unpack(dialogue.TEXT_ENDS) }
 
 ---@class Batch
 ---@field answers string[] One for each text so far.
----@field heading string What has come of the next text, which is its addresses if a full stop follows.
----@field fault string? Why that text must be refused.
+---@field heading string? The open text's addresses, once its full stop has come.
+---@field lines string[] Of those addresses, and then of the text.
+---@field size integer Of the lines, in bytes.
+---@field fault string? Why the open text must be refused.
 
----@param s Session
 ---@param batch Batch
----@param text string What follows a ZCZC on its line.
----@return string addresses
-local function after_start(s, batch, text)
-  if addresses.is_serial(text, s.ship.callsign) then
-    return ""
-  elseif text:find("%d") then
-    batch.fault = text .. " MAY BE A SERIAL NUMBER. GIVE THE ADDRESSES ON THE LINE AFTER ZCZC"
-  end
-  return text
+---@return string
+local function so_far(batch)
+  return trim(table.concat(batch.lines, "\n"))
 end
 
 ---@param s Session
 ---@param batch Batch
----@return boolean whole False if the text was cut off.
-local function take_text(s, batch)
-  local typed, place = trim((batch.heading:gsub("%s+", " "))), #batch.answers + 1
-  local text = dialogue.read_text(s, "STS " .. typed)
-  if not text then
-    return false
-  end
-  local heading, fault = addresses.read_heading(typed)
-  if heading and not batch.fault then
-    batch.answers[place] = accept(s, { heading = typed, to = heading.to, text = text, priority = heading.priority }, place)
-  else
-    refusals.search_later(s, { text = typed .. "\n" .. text, ended = true })
-    batch.answers[place] = place .. " " .. refusals.keep(s, { heading = typed, why = batch.fault or fault }, text, true)
-  end
-  batch.heading, batch.fault = "", nil
-  return true
-end
-
----@param s Session
----@param batch Batch
----@param ended boolean By NNNN, or by the batch's end.
-local function refuse_unstopped(s, batch, ended)
-  local text = trim(batch.heading)
-  if text ~= "" then
+---@param ended boolean By NNNN.
+---@return string? answer Nil if no text was open.
+local function answer_text(s, batch, ended)
+  local text, place = so_far(batch), #batch.answers + 1
+  if not batch.heading then
+    if text == "" then
+      return nil
+    end
     sitor.submit{ from = s.caller, subject = "ZCZC", text = text, complete = false }
-    refusals.search_later(s, { text = text, ended = ended })
-    table.insert(batch.answers, #batch.answers + 1 .. " NOT SENT. NO FULL STOP AFTER THE ADDRESSES")
+    urgency.search_refused(s, text, false)
+    return place .. " NOT SENT. NO FULL STOP AFTER THE ADDRESSES"
   end
-  batch.heading, batch.fault = "", nil
+  local heading, fault = addresses.read_heading(batch.heading)
+  fault = batch.fault or not ended and "THE TEXT HAS NO END" or fault
+  if not fault then
+    return accept(s, { heading = batch.heading, to = heading.to, text = text, priority = heading.priority }, place)
+  end
+  urgency.search_refused(s, batch.heading .. "\n" .. text, ended and not urgency.is_bare_call(batch.heading))
+  return place .. " " .. refusals.keep(s, { heading = batch.heading, why = fault }, text, ended)
+end
+
+---@param s Session
+---@param batch Batch
+---@param ended boolean By NNNN.
+local function close_text(s, batch, ended)
+  batch.answers[#batch.answers + 1] = answer_text(s, batch, ended)
+  batch.heading, batch.lines, batch.size, batch.fault = nil, {}, 0, nil
+end
+
+---A ZCZC ends a text that lacks its NNNN, or the next would go to the same addressees.
+---@param s Session
+---@param batch Batch
+---@param rest string What follows the ZCZC on its line.
+---@return string addresses
+local function start_text(s, batch, rest)
+  close_text(s, batch, false)
+  if addresses.is_serial(rest, s.ship.callsign) then
+    return ""
+  elseif rest:find("%d") then
+    batch.fault = rest .. " MAY BE A SERIAL NUMBER. GIVE THE ADDRESSES ON THE LINE AFTER ZCZC"
+  end
+  return rest
+end
+
+---So do an address and a full stop, for a ship that sends no ZCZC between its texts.
+---@param s Session
+---@param batch Batch
+local function take_full_stop(s, batch)
+  local last_line = batch.lines[#batch.lines] or ""
+  if not batch.heading then
+    batch.heading, batch.lines, batch.size = (so_far(batch):gsub("%s+", " ")), {}, 0
+  elseif addresses.read_heading(last_line) then
+    table.remove(batch.lines)
+    close_text(s, batch, false)
+    batch.heading = trim(last_line)
+  else
+    table.insert(batch.lines, ".")
+  end
 end
 
 ---@param s Session
 ---@param batch Batch
 ---@param line string
-local function add_to_heading(s, batch, line)
-  local rest = line:match("^ZCZC%s*(.-)%+?$") or line:match("^ЗЦЗЦ%s*(.-)%+?$")
-  local words, ended = dialogue.cut_end(rest and after_start(s, batch, rest) or line)
-  batch.heading = batch.heading .. "\n" .. words
-  -- Each NNNN ends a text, or every later receipt would name the wrong one.
-  if ended or #batch.heading > dialogue.LONGEST_TEXT then
-    refuse_unstopped(s, batch, ended)
+local function take_line(s, batch, line)
+  local typed = trim(line)
+  if typed == "." then
+    return take_full_stop(s, batch)
+  elseif not batch.heading and (typed:find("^N?N?%+?$") and batch.size == 0) then
+    return -- what is left of NNNNN or NNNN+
   end
+  local rest = typed:match("^ZCZC%s*(.-)%+?$") or typed:match("^ЗЦЗЦ%s*(.-)%+?$")
+  local words, ended = dialogue.cut_end(rest and start_text(s, batch, rest) or line)
+  table.insert(batch.lines, words)
+  batch.size = batch.size + #words + 1
+  if ended then
+    close_text(s, batch, true)
+  elseif batch.size > dialogue.LONGEST_TEXT then
+    batch.fault, s.over = ("THE LIMIT IS %d CHARACTERS"):format(dialogue.LONGEST_TEXT), true
+  end
+end
+
+---@param s Session
+---@param batch Batch
+---@return string? line Nil if the ship has stopped, or has broken off to make an urgent call.
+local function next_line(s, batch)
+  local last_line = batch.lines[#batch.lines] or ""
+  if batch.heading or not urgency.is_bare_call(last_line) or addresses.read_heading(last_line) then
+    return dialogue.read_line(s, LINE_ENDS, function() urgency.search_unfinished(s, so_far(batch)) end)
+  end
+  -- A tape goes on, and the rest of it must not be obeyed as commands.
+  local line, ending = refusals.read_unless_paused(s.link, LINE_ENDS)
+  if ending == "over" or ending == "timeout" then
+    s.unread = table.remove(batch.lines)
+  end
+  return line
 end
 
 ---@type table<string, fun(s: Session, argument: string)>
 local commands = {}
 
 function commands.ZCZC(s, argument)
-  local batch, closed = { answers = {} }, false
-  batch.heading = after_start(s, batch, argument)
-  while not closed do
-    local line = s.link:read_line(dialogue.PATIENCE, { BATCH_END })
-    line = line and trim(line)
-    if not line then
-      break
-    elseif line:sub(-#BATCH_END) == BATCH_END then
-      closed = true
-      add_to_heading(s, batch, trim((line:gsub(":+$", ""))))
-    elseif (line:find("^URG%s*%+?$") or line:find("^MED%s*%+?$")) and not addresses.read_heading(line) then
-      s.unread = line
-      break
-    elseif line ~= "." then
-      add_to_heading(s, batch, line)
-    elseif not take_text(s, batch) then
-      break
-    end
+  ---@type Batch
+  local batch = { answers = {}, lines = {}, size = 0 }
+  local line = "ZCZC " .. argument
+  while line and not trim(line):find(BATCH_END .. "$") do
+    take_line(s, batch, line)
+    line = not s.over and next_line(s, batch) or nil
   end
-  refuse_unstopped(s, batch, closed)
+  if line then
+    take_line(s, batch, (line:gsub(":+%s*$", "")))
+  elseif batch.heading then
+    s.over = true -- the rest of the text may yet come, and is no command
+  end
+  close_text(s, batch, false)
   say(s, table.concat(batch.answers, "\n"))
 end
 

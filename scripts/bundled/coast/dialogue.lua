@@ -11,7 +11,7 @@ local TEXT_ENDS = { "NNNN", "KKKK", "НННН", "КККК" }
 ---@field nameless boolean? The caller has given neither an ID nor an answer-back.
 ---@field refusal Refusal? Set while the text of a refused command may yet come.
 ---@field unread string? A command that was met in another's text, and is to be obeyed next.
----@field refused_texts Kept[]? Those that are yet to be searched for an urgent call.
+---@field passed_on string? The last text that the operator was sent in case it is urgent.
 ---@field over boolean?
 
 ---@param text string
@@ -47,14 +47,34 @@ local function cut_end(line)
   return line, false
 end
 
+---@param s Session
+---@param marks string[] That end a line too.
+---@param on_hand_over fun() Runs if the ship hands over first, and so may be waiting for an answer.
+---@return string? line
+local function read_line(s, marks, on_hand_over)
+  local line, ending = s.link:read_in_turn(PATIENCE, marks)
+  if ending ~= "over" then
+    return line
+  end
+  on_hand_over()
+  return (s.link:read_line(PATIENCE, marks))
+end
+
+---@alias Watcher fun(s: Session, text: string) Is shown an unfinished text each time that the ship hands over.
+
 ---Reads up to NNNN or KKKK. What is cut off is kept and marked, and not returned.
 ---@param s Session
 ---@param subject string
+---@param watch Watcher?
 ---@return string? text, string? fragment
-local function read_text(s, subject)
+local function read_text(s, subject, watch)
   local lines, size = {}, 0
   while true do
-    local line = s.link:read_line(PATIENCE, TEXT_ENDS)
+    local line = read_line(s, TEXT_ENDS, function()
+      if watch then
+        watch(s, trim(table.concat(lines, "\n")))
+      end
+    end)
     local ended = false
     if line then
       line, ended = cut_end(line)
@@ -77,13 +97,14 @@ end
 
 ---@param s Session
 ---@param subject string
+---@param watch Watcher?
 ---@return string? text, string? fragment
-local function ask_text(s, subject)
+local function ask_text(s, subject, watch)
   say(s, "GA TEXT")
-  return read_text(s, subject)
+  return read_text(s, subject, watch)
 end
 
 return {
   PATIENCE = PATIENCE, LONGEST_TEXT = LONGEST_TEXT, TEXT_ENDS = TEXT_ENDS,
-  trim = trim, words = words, say = say, cut_end = cut_end, read_text = read_text, ask_text = ask_text,
+  trim = trim, words = words, say = say, cut_end = cut_end, read_line = read_line, ask_text = ask_text,
 }

@@ -3,7 +3,10 @@
 local dialogue = require("coast.dialogue")
 local receipt = require("coast.archive").receipt
 local refuse = require("coast.refusals").refuse
+local has_signal = require("coast.syntax").has_signal
 local trim, say, ask_text = dialogue.trim, dialogue.say, dialogue.ask_text
+
+local URGENT_SUBJECTS = { URG = "URGENT", MED = "MEDICAL" }
 
 ---@type string|string[]
 local operator = sitor.settings.operator or "mailbox:OPERATOR"
@@ -61,7 +64,14 @@ local function for_operator(s, subject, urgent, opening)
     alert(s, subject, trim(opening .. (is_whole and "" or "\nA text is on its way.")))
   end
   if not is_whole then
-    text, fragment = ask_text(s, trim(subject .. " " .. opening))
+    local told = ""
+    text, fragment = ask_text(s, trim(subject .. " " .. opening), function(_, so_far)
+      -- Someone in trouble may never type NNNN.
+      if alerted and so_far ~= told and within_quota(s, subject .. " so far") then
+        alert(s, subject .. " (so far)", trim(opening .. "\n" .. so_far))
+        told = so_far
+      end
+    end)
   end
   if not text then
     if alerted then
@@ -79,28 +89,30 @@ local function for_operator(s, subject, urgent, opening)
   say(s, receipt(reference, urgent and "FLA" or "STF"))
 end
 
----For a refused text that may be an urgent call: a false alarm costs less than a call that nobody hears.
+---For a text that may be an urgent call: a false alarm costs less than a call that nobody hears.
 ---@param s Session
 ---@param subject string
+---@param kind "a refused"|"an unfinished"
 ---@param text string
-local function pass_on_in_doubt(s, subject, text)
-  if within_quota(s, subject .. " alert") then
-    subject = subject .. " (perhaps, in a refused text)"
+local function pass_on_in_doubt(s, subject, kind, text)
+  if text ~= s.passed_on and within_quota(s, subject .. " alert") then
+    s.passed_on = text
+    subject = ("%s (perhaps, in %s text)"):format(subject, kind)
     sitor.submit{ from = s.caller, subject = subject, text = text, alarm = true }
     alert(s, subject, text)
     say(s, "THE OPERATOR HAS IT, IN CASE IT IS URGENT")
   end
 end
 
----@type table<string, fun(s: Session, argument: string)>
+---@type table<string, fun(s: Session, argument: string, line: string)>
 local commands = {}
 
-function commands.URG(s, argument)
-  for_operator(s, "URGENT", true, argument)
-end
-
-function commands.MED(s, argument)
-  for_operator(s, "MEDICAL", true, argument)
+for command, subject in pairs(URGENT_SUBJECTS) do
+  commands[command] = function(s, argument, line)
+    -- The operator must be able to tell a MAYDAY from a PAN PAN.
+    local opening = has_signal(line) and trim((line:gsub("%+%s*$", ""))) or argument
+    for_operator(s, subject, true, opening)
+  end
 end
 
 for command, line in pairs{ OPR = "operator:OPR", SUP = "operator:SUP", URD = "operator:URD", CCC = "telex:", DIRTLX = "itelex:" } do
@@ -116,4 +128,4 @@ for command, line in pairs{ OPR = "operator:OPR", SUP = "operator:SUP", URD = "o
   end
 end
 
-return { commands = commands, alert = alert, pass_on_in_doubt = pass_on_in_doubt, address = operator }
+return { URGENT_SUBJECTS = URGENT_SUBJECTS, commands = commands, alert = alert, pass_on_in_doubt = pass_on_in_doubt, address = operator }

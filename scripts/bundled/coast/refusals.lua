@@ -1,6 +1,7 @@
 -- Refusing a command, whose text may come all the same from a prepared tape (§ 10.6).
 
 local dialogue = require("coast.dialogue")
+local is_serial = require("coast.addresses").is_serial
 local trim, say = dialogue.trim, dialogue.say
 
 -- Seconds of silence that show an operator waiting for an answer, since a tape never pauses. A fade is silent too.
@@ -38,21 +39,14 @@ local function keep(s, refusal, text, complete)
   return "NOT SENT. " .. refusal.why
 end
 
----Has a refused text searched for an urgent call, once the ship has had its answer.
----@param s Session
----@param kept Kept
-local function search_later(s, kept)
-  s.refused_texts = s.refused_texts or {}
-  table.insert(s.refused_texts, kept)
-end
-
 ---@param link sitor.Link
+---@param marks string[] That end a line too.
 ---@return string? line, string? ending
-local function read_unless_paused(link)
+local function read_unless_paused(link, marks)
   local repeats = link:quality().repeats
-  local line, ending = link:read_in_turn(PAUSE, dialogue.TEXT_ENDS)
+  local line, ending = link:read_in_turn(PAUSE, marks)
   if ending == "timeout" and link:quality().repeats > repeats then
-    return link:read_in_turn(PAUSE_IN_FADE, dialogue.TEXT_ENDS)
+    return link:read_in_turn(PAUSE_IN_FADE, marks)
   end
   return line, ending
 end
@@ -70,7 +64,7 @@ local function keep_if_text(s, first)
     if ended or #text > dialogue.LONGEST_TEXT then
       break
     elseif trim(text) == trim(first) then
-      line, ending = read_unless_paused(s.link)
+      line, ending = read_unless_paused(s.link, dialogue.TEXT_ENDS)
     else
       line, ending = s.link:read_in_turn(dialogue.PATIENCE, dialogue.TEXT_ENDS)
     end
@@ -102,7 +96,7 @@ local function next_line(s, read_command)
     return line
   end
   local command, argument = read_command(line)
-  local starts_batch = command == "ZCZC" and argument == ""
+  local starts_batch = command == "ZCZC" and (argument == "" or s.ship and is_serial(argument, s.ship.callsign))
   local is_certain = starts_batch or command and line:find("%+%s*$")
   local kept = not is_certain and keep_if_text(s, line) or nil
   if kept then
@@ -113,4 +107,4 @@ local function next_line(s, read_command)
   return line
 end
 
-return { refuse = refuse, keep = keep, search_later = search_later, next_line = next_line }
+return { refuse = refuse, keep = keep, read_unless_paused = read_unless_paused, next_line = next_line }

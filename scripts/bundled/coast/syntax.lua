@@ -7,7 +7,7 @@ local LETTER = "[%a\128-\255]"
 
 -- Someone in trouble may well write the word out, or use the word of the voice procedure.
 local FULL_WORDS = {
-  URGENT = "URG", URGENCY = "URG", MAYDAY = "URG", SOS = "URG", PANPAN = "URG",
+  URGENT = "URG", URGENCY = "URG", EMERGENCY = "URG", DISTRESS = "URG", MAYDAY = "URG", SOS = "URG", PANPAN = "URG",
   MEDICAL = "MED", MEDICO = "MED", MEDEVAC = "MED", MEDIVAC = "MED",
 }
 
@@ -59,17 +59,32 @@ local function reader_of(commands)
   end
 end
 
-local URGENT_PATTERNS = { "URG", "MED", "МЕД", "СРОЧН", "MAYDAY", "%f[%a]SOS%f[%A]", "%f[%a]PAN%f[%A]" }
+-- The signals of distress and urgency, which mean nothing else wherever they stand. One XXX alone is a typist's erasure.
+local SIGNALS = { "MAYDAY", "%f[%a]SOS%f[%A]", "%f[%a]S[ .-]+O[ .-]+S%f[%A]", "%f[%a]PAN%A*PAN%f[%A]", "%f[%a]XXX XXX%f[%A]" }
+local URGENT_PATTERNS = { "URG", "MED", "МЕД", "СРОЧН", "%f[%a]PAN%f[%A]", "%f[%a]XXX%f[%A]" }
 
 ---@param line string
----@return boolean may_be_urgent For a line that is no command.
-local function sounds_urgent(line)
-  for _, pattern in ipairs(URGENT_PATTERNS) do
+---@param patterns string[]
+---@return boolean
+local function has_any(line, patterns)
+  for _, pattern in ipairs(patterns) do
     if line:find(pattern) then
       return true
     end
   end
   return false
+end
+
+---@param text string
+---@return boolean
+local function has_signal(text)
+  return has_any(text, SIGNALS)
+end
+
+---@param line string
+---@return boolean may_be_urgent For a line that is no command, and has no signal.
+local function sounds_urgent(line)
+  return has_any(line, URGENT_PATTERNS)
 end
 
 local LOOK_ALIKES = {
@@ -83,4 +98,4 @@ local function by_shape(text)
   return (text:gsub("\208.", LOOK_ALIKES))
 end
 
-return { reader_of = reader_of, sounds_urgent = sounds_urgent, by_shape = by_shape }
+return { reader_of = reader_of, has_signal = has_signal, sounds_urgent = sounds_urgent, by_shape = by_shape }

@@ -5,10 +5,29 @@ local archive = require("coast.archive")
 local dialogue = require("coast.dialogue")
 local operator = require("coast.operator")
 local refusals = require("coast.refusals")
+local urgency = require("coast.urgency")
 
 local settings = sitor.settings
-local trim, say, refuse = dialogue.trim, dialogue.say, refusals.refuse
-local ask_text = dialogue.ask_text
+local trim, say = dialogue.trim, dialogue.say
+
+---@param s Session
+---@param typed string The command, which may have a call for help in place of an address.
+---@param why string
+local function refuse(s, typed, why)
+  refusals.refuse(s, typed, why)
+  urgency.search_unfinished(s, typed)
+end
+
+---@param s Session
+---@param typed string The command.
+---@return string? text Nil if it was cut off.
+local function ask_text(s, typed)
+  local text, fragment = dialogue.ask_text(s, typed, urgency.search_unfinished)
+  if fragment then
+    urgency.search_unfinished(s, fragment)
+  end
+  return text
+end
 
 ---@class ShipText
 ---@field heading string As the ship typed it.
@@ -36,7 +55,7 @@ local function accept(s, given, place)
   if number then
     return archive.receipt(number, priority, place)
   end
-  refusals.search_later(s, { text = given.text, ended = true })
+  urgency.search_refused(s, given.text, true)
   return prefix .. refusals.keep(s, { heading = given.heading, why = why:find("no bridge takes") and "NP" or why }, given.text, true)
 end
 
