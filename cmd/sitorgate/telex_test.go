@@ -143,11 +143,11 @@ func TestABatchsSerialNumberIsNeverDialled(t *testing.T) {
 	line := testkit.FreeAddress(t)
 	c := startCoast(t, t.TempDir(), "", "[itelex]\ndirectory = '"+testkit.FreeAddress(t)+"'\n[telex]\ncentre = 'LON'\n"+telexLine("HUL", "LHA", "HLA", line))
 	var batch string
-	for _, start := range []string{"001", "UFG002", "UFGE 003", "234200", "HUL 005", "PRI 006"} {
+	for _, start := range []string{"001", "UFG002", "UFGE 003", "234200", "HUL 005", "PRI 006", "PRI UFGE"} {
 		batch += "ZCZC " + start + "\nHUL\n.\nTEXT NNNN\n"
 	}
 	said := product.OnAir(t, c.air, "call "+shipCall, "+?"+batch+":::::+?BRK+").Succeeds()
-	testkit.Contains(t, said, "1 REF", "2 REF", "3 REF", "4 NOT SENT. 234200 MAY BE A SERIAL", "5 NOT SENT. HUL 005 MAY", "6 NOT SENT. PRI 006 MAY")
+	testkit.Contains(t, said, "1 REF", "2 REF", "3 REF", "4 NOT SENT. 234200 MAY BE A SERIAL", "5 NOT SENT. HUL 005 MAY", "6 NOT SENT. PRI 006 MAY", "7 REF")
 	testkit.Equal(t, strings.Count(said, "+++ STF"), 3)
 	testkit.Equal(t, strings.Contains(c.run("queue list"), "itelex:"), false)
 }

@@ -24,6 +24,7 @@ for _, job in ipairs{ "mailboxes", "archive", "traffic", "batches", "operator", 
 end
 
 local for_strangers = { HELP = true, OPR = true, URD = true, URG = true, MED = true, BRK = true }
+local take_addresses = { STS = true, EMAIL = true, ZCZC = true }
 local take_no_argument = { BRK = true, LIST = true, STA = true, WX = true, NAV = true, TST = true, HELP = true }
 
 function commands.BRK(s)
@@ -32,18 +33,12 @@ end
 
 local read_command = syntax.reader_of(commands)
 
----@param command string?
----@return boolean
-local function takes_text(command)
-  return traffic.commands[command] ~= nil or command == "ZCZC"
-end
-
 ---@param s Session
 ---@param line string Not blank.
 local function obey(s, line)
   local command, argument = read_command(line)
   -- A signal counts wherever it stands, as in UFGE MAYDAY, unless it may be the name that a command needs.
-  local takes_name = s.ship and (takes_text(command) or command == "CCC" or command == "QQQ")
+  local takes_name = s.ship and (take_addresses[command] or (command == "CCC" or command == "QQQ") and argument == "SOS")
   if syntax.has_signal(line) and not takes_name and command ~= "MED" then
     command = "URG"
   end
@@ -54,7 +49,7 @@ local function obey(s, line)
   end
   if command and (s.ship or for_strangers[command]) then
     commands[command](s, argument, line)
-  elseif takes_text(command) then
+  elseif traffic.commands[command] or command == "ZCZC" then
     refusals.refuse(s, line, "NA. ENTER OPR+")
   elseif command then
     say(s, "NA. ENTER OPR+")

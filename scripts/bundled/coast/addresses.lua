@@ -83,6 +83,23 @@ local function read_heading(line)
   return { to = to, priority = priority or addressees > 1 and "BCT" or "STF" }
 end
 
+---@param word string
+---@return boolean is_name Of a ship, or in the address book.
+local function is_name(word)
+  return telegram_address(word) ~= "telex:" .. word
+end
+
+---@param text string What follows a ZCZC on its line.
+---@return boolean
+local function may_have_serial(text)
+  for _, word in ipairs(words(text)) do
+    if sitor.air_text(word):find("^%a*%d[%d/]*$") and not is_name(word) then
+      return true
+    end
+  end
+  return false
+end
+
 ---@param text string What follows a ZCZC on its line.
 ---@param callsign string The sender's.
 ---@return boolean is_serial It is the ship's own call sign or its number for a text, such as 001 or UFG12, and names no addressee.
@@ -91,7 +108,7 @@ local function is_serial(text, callsign)
     return true
   end
   local letters, digits = sitor.air_text(text):match("^(%a*)%s*(%d+)$")
-  if not digits or #digits > LONGEST_SERIAL or telegram_address(text) ~= "telex:" .. text then
+  if not digits or #digits > LONGEST_SERIAL or is_name(text) then
     return false
   end
   return letters == "" or letters == callsign or not read_priority(letters) and not sitor.check_address(telegram_address(letters))
@@ -110,4 +127,7 @@ local function read_mail_addresses(list)
   return to
 end
 
-return { PRIORITIES = PRIORITIES, read_heading = read_heading, is_serial = is_serial, read_mail_addresses = read_mail_addresses }
+return {
+  PRIORITIES = PRIORITIES, read_heading = read_heading, read_mail_addresses = read_mail_addresses,
+  is_serial = is_serial, may_have_serial = may_have_serial,
+}

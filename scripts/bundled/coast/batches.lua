@@ -16,11 +16,23 @@ local LINE_ENDS = { BATCH_END, unpack(dialogue.TEXT_ENDS) }
 ---@field lines string[] Of those addresses, and then of the text.
 ---@field size integer Of the lines, in bytes.
 ---@field fault string? Why the open text must be refused.
+---@field proven boolean? A full stop has come, so the ZCZC was not just the start of a prepared telegram.
 
 ---@param batch Batch
 ---@return string
 local function so_far(batch)
   return trim(table.concat(batch.lines, "\n"))
+end
+
+---@param batch Batch
+---@return string line The last that is not blank.
+local function last_line_of(batch)
+  for i = #batch.lines, 1, -1 do
+    if trim(batch.lines[i]) ~= "" then
+      return trim(batch.lines[i])
+    end
+  end
+  return ""
 end
 
 ---@param s Session
@@ -34,7 +46,7 @@ local function answer_text(s, batch, ended)
       return nil
     end
     sitor.submit{ from = s.caller, subject = "ZCZC", text = text, complete = false }
-    urgency.search_refused(s, text, false)
+    urgency.search_refused(s, text, ended)
     return place .. " NOT SENT. NO FULL STOP AFTER THE ADDRESSES"
   end
   local heading, fault = addresses.read_heading(batch.heading)
@@ -63,26 +75,24 @@ local function start_text(s, batch, rest)
   close_text(s, batch, false)
   if addresses.is_serial(rest, s.ship.callsign) then
     return ""
-  elseif rest:find("%d") then
-    batch.fault = rest .. " MAY BE A SERIAL NUMBER. GIVE THE ADDRESSES ON THE LINE AFTER ZCZC"
+  elseif addresses.may_have_serial(rest) then
+    batch.fault = rest .. " MAY BE A SERIAL NUMBER. GIVE THE ADDRESSES ON A LINE OF THEIR OWN"
   end
   return rest
 end
 
----So do an address and a full stop, for a ship that sends no ZCZC between its texts.
----@param s Session
 ---@param batch Batch
-local function take_full_stop(s, batch)
-  local last_line = batch.lines[#batch.lines] or ""
+local function take_full_stop(batch)
   if not batch.heading then
-    batch.heading, batch.lines, batch.size = (so_far(batch):gsub("%s+", " ")), {}, 0
-  elseif addresses.read_heading(last_line) then
-    table.remove(batch.lines)
-    close_text(s, batch, false)
-    batch.heading = trim(last_line)
-  else
-    table.insert(batch.lines, ".")
+    batch.heading, batch.lines, batch.size, batch.proven = (so_far(batch):gsub("%s+", " ")), {}, 0, true
+    return
   end
+  -- An NNNN may be missing before these addresses. Whichever we guessed, some words might reach the wrong party.
+  if addresses.read_heading(last_line_of(batch)) then
+    batch.fault = "IT MAY BE TWO TEXTS, AND IS COUNTED AS ONE"
+  end
+  table.insert(batch.lines, ".")
+  batch.size = batch.size + #".\n"
 end
 
 ---@param s Session
@@ -91,7 +101,7 @@ end
 local function take_line(s, batch, line)
   local typed = trim(line)
   if typed == "." then
-    return take_full_stop(s, batch)
+    return take_full_stop(batch)
   elseif not batch.heading and (typed:find("^N?N?%+?$") and batch.size == 0) then
     return -- what is left of NNNNN or NNNN+
   end
@@ -107,17 +117,35 @@ local function take_line(s, batch, line)
 end
 
 ---@param s Session
+---@param marks string[] That end a line too.
+---@return string? line, boolean waits The ship has handed over or paused. A tape goes on, and the rest of it must not be obeyed as commands.
+local function read_unless_waiting(s, marks)
+  local line, ending = refusals.read_unless_paused(s.link, marks)
+  return line, ending == "over" or ending == "timeout"
+end
+
+---@param s Session
 ---@param batch Batch
----@return string? line Nil if the ship has stopped, or has broken off to make an urgent call.
+---@return string? line Nil if the ship has stopped, or has broken off the batch.
 local function next_line(s, batch)
-  local last_line = batch.lines[#batch.lines] or ""
-  if batch.heading or not urgency.is_bare_call(last_line) or addresses.read_heading(last_line) then
-    return dialogue.read_line(s, LINE_ENDS, function() urgency.search_unfinished(s, so_far(batch)) end)
-  end
-  -- A tape goes on, and the rest of it must not be obeyed as commands.
-  local line, ending = refusals.read_unless_paused(s.link, LINE_ENDS)
-  if ending == "over" or ending == "timeout" then
-    s.unread = table.remove(batch.lines)
+  local last_line = last_line_of(batch)
+  local marks = batch.heading and dialogue.TEXT_ENDS or LINE_ENDS
+  local line, waits
+  if batch.heading and last_line:find(BATCH_END .. "$") then
+    line, waits = read_unless_waiting(s, marks) -- a text may be ruled with colons
+    if waits then
+      batch.lines = { (so_far(batch):gsub(":+$", "")) }
+      close_text(s, batch, false)
+    end
+  elseif not batch.heading and urgency.is_bare_call(last_line) and not addresses.read_heading(last_line) then
+    line, waits = read_unless_waiting(s, marks)
+    if waits then
+      s.unread, batch.lines = last_line, { so_far(batch):sub(1, -#last_line - 1) }
+    end
+  elseif not batch.proven and #batch.answers > 0 and last_line == "" then
+    line = read_unless_waiting(s, marks)
+  else
+    line = dialogue.read_line(s, marks, function() urgency.search_unfinished(s, so_far(batch)) end)
   end
   return line
 end
@@ -129,7 +157,7 @@ function commands.ZCZC(s, argument)
   ---@type Batch
   local batch = { answers = {}, lines = {}, size = 0 }
   local line = "ZCZC " .. argument
-  while line and not trim(line):find(BATCH_END .. "$") do
+  while line and (batch.heading or not trim(line):find(BATCH_END .. "$")) do
     take_line(s, batch, line)
     line = not s.over and next_line(s, batch) or nil
   end

@@ -110,7 +110,8 @@ local commands = {}
 for command, subject in pairs(URGENT_SUBJECTS) do
   commands[command] = function(s, argument, line)
     -- The operator must be able to tell a MAYDAY from a PAN PAN.
-    local opening = has_signal(line) and trim((line:gsub("%+%s*$", ""))) or argument
+    local is_plain = trim(line):sub(1, #command) == command and not has_signal(line)
+    local opening = is_plain and argument or trim((line:gsub("%+%s*$", "")))
     for_operator(s, subject, true, opening)
   end
 end
