@@ -21,7 +21,7 @@ type Telegram struct {
 
 // A Relay tells another site's switch who already has a telegram, and who must not get it.
 type Relay struct {
-	// Circulars are what the copy stands for, if it is addressed to that site's centre itself.
+	// Circulars are what the copy's addresses stand for.
 	Circulars []Circular `json:"circulars,omitempty"`
 	// Served lists the places that have been sent the text, under any address.
 	Served []string `json:"served,omitempty"`
@@ -30,7 +30,9 @@ type Relay struct {
 // A Circular is an address that another site is to look up in its own lists.
 type Circular struct {
 	Address string `json:"address"` // with its exclusions
-	// Skip lists the places that are left out of this circular, and the centres that already have it.
+	// For is the copy's address that stands for it. If it is empty, that is the name of the site's centre.
+	For string `json:"for,omitempty"`
+	// Skip lists the places that are left out of this circular, and the lists that have already been asked for it.
 	Skip []string `json:"skip,omitempty"`
 }
 

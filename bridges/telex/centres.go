@@ -21,14 +21,14 @@ func (s *Switch) OnRoute(ctx context.Context, message core.Message, to []core.Ad
 	if envelope == nil || envelope.Telegram == nil || len(envelope.Via) == 0 || envelope.System {
 		return to, nil
 	}
-	circulars := relayOf(envelope.Telegram).Circulars
 	for _, address := range to {
+		circulars := s.circularsFor(address, relayOf(envelope.Telegram))
 		switch {
 		case address.Scheme() != Scheme || !slices.Contains(envelope.To, address):
 			routed = append(routed, address)
-		case len(circulars) > 0 && s.isOwnName(address):
+		case len(circulars) > 0:
 			for _, circular := range circulars {
-				routed = append(routed, core.Address(Scheme+":"+s.ownCircular(circular.Address).String()))
+				routed = append(routed, core.Address(Scheme+":"+s.ownCircular(circular).String()))
 			}
 		case len(envelope.To) == 1 && envelope.ReportTo != "" && s.isMachine(address):
 			err = s.obeySite(ctx, message)
@@ -37,6 +37,16 @@ func (s *Switch) OnRoute(ctx context.Context, message core.Message, to []core.Ad
 		}
 	}
 	return routed, err
+}
+
+// circularsFor returns those that one of a copy's addresses stands for.
+func (s *Switch) circularsFor(address core.Address, relay core.Relay) []core.Circular {
+	if len(relay.Circulars) == 0 || s.isMachine(address) {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(relay.Circulars), func(c core.Circular) bool {
+		return c.For != address.Target() && (c.For != "" || !s.isOwnName(address))
+	})
 }
 
 func (s *Switch) obeySite(ctx context.Context, message core.Message) error {

@@ -97,13 +97,17 @@ func (d *directory) isCentre(line *LineConfig) bool {
 	return line.Site != "" || line.WatchNumbers && !line.Subscriber && line.Address != d.Centre
 }
 
-// circularForSite returns what a copy for another site's centre stands for: a list, or the centre's own name.
-func (d *directory) circularForSite(centre outlet, address telegram.Address) telegram.Address {
-	if centre.list == "" {
-		return telegram.Address{Index: centre.line.Address, Control: address.Control}
+// circularForSite returns what a copy for another site stands for: a list, a member that may be one there, or the centre's own name.
+func (d *directory) circularForSite(o outlet, address telegram.Address) telegram.Address {
+	index := o.list
+	switch {
+	case o.list == "":
+		return telegram.Address{Index: o.line.Address, Control: address.Control}
+	case d.mayBeFarList(o):
+		index = o.index
 	}
 	everywhere := func(*LineConfig) bool { return true }
-	return telegram.Address{Index: centre.list, Control: address.Control, Except: d.exclusionsFor(centre.line, address, everywhere)}
+	return telegram.Address{Index: index, Control: address.Control, Except: d.exclusionsFor(o.line, address, everywhere)}
 }
 
 // circularByLine returns the address under which a line's centre gets a circular, so that its own list is used (§ 10.12).
@@ -149,10 +153,16 @@ func (d *directory) exclusionsFor(centre *LineConfig, address telegram.Address, 
 	return except
 }
 
-// farExclusions returns the exclusions that go along with a member which may be another centre's list, such as SOUPORTS.
-// That centre would refuse a name that it does not know, so it is given only those that lie beyond its line.
+// mayBeFarList reports whether an outlet is another centre's name and more, as SOUPORTS is.
+func (d *directory) mayBeFarList(member outlet) bool {
+	direction, post := telegram.Split(d.placeOf(member))
+	return member.line != nil && d.isCentre(member.line) && direction == member.line.Address && post != ""
+}
+
+// farExclusions returns the exclusions that go along with such a member of a list. Its centre would
+// refuse a name that it does not know, so it is given only those that lie beyond its line.
 func (d *directory) farExclusions(member outlet, address telegram.Address) (except []string) {
-	if direction, _ := telegram.Split(d.placeOf(member)); member.line == nil || !d.isCentre(member.line) || direction != member.line.Address {
+	if !d.mayBeFarList(member) {
 		return nil
 	}
 	for _, excluded := range address.Except {
@@ -204,6 +214,25 @@ func (d *directory) placesOf(outlets []outlet) (places []string) {
 	return places
 }
 
+// listsAsked names the lists that a circular's outlets come from and lead to, each after its centre, as in SOUPORTS.
+// The centres themselves are not served, since another of their lists may yet be wanted.
+func (d *directory) listsAsked(outlets []outlet) (places []string) {
+	if len(outlets) == 0 || outlets[0].list == "" {
+		return nil
+	}
+	places = append(places, d.Centre+outlets[0].list)
+	for _, o := range outlets {
+		switch {
+		case o.line == nil || !d.isCentre(o.line):
+		case o.line.Site != "" && d.placeOf(o) == o.line.Address:
+			places = append(places, o.line.Address+o.list)
+		default:
+			places = append(places, d.placesOf([]outlet{o})...)
+		}
+	}
+	return places
+}
+
 // relayOf returns an empty one for a text that no other site has relayed.
 func relayOf(heading *core.Telegram) core.Relay {
 	if heading == nil || heading.Relay == nil {
@@ -220,7 +249,7 @@ func (d *directory) placesToSkip(address telegram.Address, earlier core.Relay) (
 	}
 	var lists [][]string
 	for _, circular := range earlier.Circulars {
-		if d.ownCircular(circular.Address).String() == address.String() {
+		if d.ownCircular(circular).String() == address.String() {
 			lists = append(lists, circular.Skip)
 		}
 	}
@@ -249,7 +278,8 @@ func (d *directory) withoutServed(outlets []outlet, served []string) []outlet {
 	return slices.DeleteFunc(outlets, func(o outlet) bool {
 		place := d.placeOf(o)
 		isAtAnotherSite := o.line != nil && o.line.Site != ""
-		return o.list != "" && place != d.Centre && (isServed[place] || isServed[d.ownPlace(o)] || isAtAnotherSite && isServed[ownLine+place])
+		isServedThere := isAtAnotherSite && (isServed[ownLine+place] || place == o.line.Address && isServed[place+o.list])
+		return o.list != "" && place != d.Centre && (isServed[place] || isServed[d.ownPlace(o)] || isServedThere)
 	})
 }
 
@@ -263,13 +293,17 @@ func (d *directory) knownOnly(except []string) []string {
 }
 
 // ownCircular returns our address for a circular that another site has sent to this centre.
-func (d *directory) ownCircular(circular string) telegram.Address {
+func (d *directory) ownCircular(circular core.Circular) telegram.Address {
 	address := telegram.Address{Index: d.Centre}
-	if parsed, err := telegram.ParseAddresses(circular); err == nil {
-		address.Control = parsed[0].Control
-		if list, known := d.groupNames.Find(parsed[0].Index); known {
-			address.Index, address.Except = list, d.knownOnly(parsed[0].Except)
-		}
+	parsed, err := telegram.ParseAddresses(circular.Address)
+	if err != nil {
+		return address
+	}
+	address.Control = parsed[0].Control
+	if circular.For != "" {
+		address.Index, address.Except = parsed[0].Index, d.knownOnly(parsed[0].Except)
+	} else if list, known := d.groupNames.Find(parsed[0].Index); known {
+		address.Index, address.Except = list, d.knownOnly(parsed[0].Except)
 	}
 	return address
 }

@@ -87,13 +87,13 @@ type share struct {
 }
 
 // addCircular notes an address that the copy stands for at another site.
-func (sh *share) addCircular(address string, skip []string) {
+func (sh *share) addCircular(circular core.Circular) {
 	known := sh.relay.Circulars
-	if i := slices.IndexFunc(known, func(c core.Circular) bool { return c.Address == address }); i >= 0 {
-		known[i].Skip = inEvery(known[i].Skip, skip)
+	if i := slices.IndexFunc(known, func(c core.Circular) bool { return c.Address == circular.Address && c.For == circular.For }); i >= 0 {
+		known[i].Skip = inEvery(known[i].Skip, circular.Skip)
 		return
 	}
-	sh.relay.Circulars = append(known, core.Circular{Address: address, Skip: skip})
+	sh.relay.Circulars = append(sh.relay.Circulars, circular)
 }
 
 // shares are the copies of one text, in the order that they were first needed.
@@ -169,26 +169,24 @@ func (s *Switch) addShares(all *shares, address telegram.Address, earlier core.R
 	if len(earlier.Served)+len(earlier.Circulars) > 0 {
 		outlets = s.withoutServed(outlets, slices.Concat(earlier.Served, skip))
 	}
-	// A centre that has this circular is not served, since another of its lists may yet be wanted.
-	atCentres := slices.DeleteFunc(slices.Clone(outlets), func(o outlet) bool { return o.line == nil || !s.isCentre(o.line) })
-	skip = slices.Concat(skip, []string{s.Centre}, s.placesOf(atCentres))
+	skip = append(skip, s.listsAsked(outlets)...)
 	for _, o := range outlets {
 		switch {
 		case o.line != nil && o.line.Site != "" && s.placeOf(o) == o.line.Address:
 			// A site of the first release reads only the address, and prints the copy for its own staff.
 			added := all.add(o, telegram.Address{Index: o.line.Address, Control: address.Control}.String())
-			added.addCircular(s.circularForSite(o, address).String(), skip)
+			added.addCircular(core.Circular{Address: s.circularForSite(o, address).String(), Skip: skip})
 		case o.list != "" && o.line != nil && s.isCentre(o.line) && s.placeOf(o) == o.line.Address:
 			all.add(o, s.circularByLine(o, address))
 		default:
-			s.addShare(all, o, address)
+			s.addShare(all, o, address, skip)
 		}
 	}
 	return err
 }
 
 // addShare leaves a control mark (§ 10.13) on an address that goes on to another centre, and so too the exclusions from a list of that centre's.
-func (s *Switch) addShare(all *shares, o outlet, typed telegram.Address) {
+func (s *Switch) addShare(all *shares, o outlet, typed telegram.Address, skip []string) {
 	address := telegram.Address{Index: o.index, Control: typed.Control}
 	if o.list != "" {
 		address.Except = s.farExclusions(o, typed)
@@ -196,8 +194,15 @@ func (s *Switch) addShare(all *shares, o outlet, typed telegram.Address) {
 		address.Except = typed.Except
 	}
 	shown := address.String()
-	all.add(o, shown)
-	if len(address.Except) == 0 {
+	added := all.add(o, shown)
+	if s.mayBeFarList(o) && o.line.Site != "" {
+		circular := core.Circular{Address: shown, For: shown, Skip: skip}
+		if o.list != "" {
+			circular.Address = s.circularForSite(o, typed).String()
+		}
+		added.addCircular(circular)
+	}
+	if len(address.Except) == 0 && (len(typed.Except) == 0 || !s.mayBeFarList(o)) {
 		all.reached = append(all.reached, o)
 	}
 	if typed.Control && o.line == nil {

@@ -141,3 +141,29 @@ func TestACentreThatHasOneCircularStillGetsAnother(t *testing.T) {
 	testkit.Equal(t, len(having(west.printed(), "LEFT OUT OF A MEMBER")), 0)
 	testkit.Contains(t, west.call("MSG"), "LEFT OUT OF A MEMBER")
 }
+
+func TestACircularDoesNotComeBackThroughAListThatNamesItsOwn(t *testing.T) {
+	t.Parallel()
+	sites := startSites(t, startNATS(t), 3, "")
+	north, south, west := sites[0], sites[1], sites[2]
+	lists := map[*site]map[string]string{
+		north: {"ALL": "'SOU', '" + west.centre + "'", "PORTS": "'" + west.centre + "'"},
+		south: {"ALL": "'LONALL', 'LONPORTS', 'DOV'"},
+		west:  {"ALL": "'UFGE', '" + west.subscriber + "'", "PORTS": "'" + west.subscriber + "PAY', 'mail:agent@owner.example'"},
+	}
+	for s, members := range lists {
+		s.kill()
+		for index, to := range members {
+			s.config += fmt.Sprintf("[[telex.address]]\nindex = '%s'\nto = [%s]\n", index, to)
+		}
+		s.start()
+	}
+	north.files("ALL-"+west.subscriber, "LEFT OUT")
+	west.awaitMail(1) // by the longest way
+	north.files("ALL", "FOR ALL")
+	west.awaitMail(2)
+	west.awaitPrinted(west.subscriber + "PAY")
+	testkit.Equal(t, fmt.Sprint(len(having(west.printed(), "LEFT OUT")), len(having(west.printed(), " "+west.subscriber+"\r\nFOR ALL"))), "0 1")
+	testkit.Equal(t, len(having(south.printed(), "FOR ALL")), 1)
+	testkit.Equal(t, len(having(north.printed(), "NOT SENT")), 0)
+}
