@@ -22,10 +22,12 @@ func (s *Switch) OnRoute(ctx context.Context, message core.Message, to []core.Ad
 		return to, nil
 	}
 	for _, address := range to {
+		if address.Scheme() != Scheme || !slices.Contains(envelope.To, address) {
+			routed = append(routed, address)
+			continue
+		}
 		circulars := s.circularsFor(address, relayOf(envelope.Telegram))
 		switch {
-		case address.Scheme() != Scheme || !slices.Contains(envelope.To, address):
-			routed = append(routed, address)
 		case len(circulars) > 0:
 			for _, circular := range circulars {
 				routed = append(routed, core.Address(Scheme+":"+s.ownCircular(circular).String()))
@@ -40,13 +42,17 @@ func (s *Switch) OnRoute(ctx context.Context, message core.Message, to []core.Ad
 }
 
 // circularsFor returns those that one of a copy's addresses stands for.
-func (s *Switch) circularsFor(address core.Address, relay core.Relay) []core.Circular {
+func (s *Switch) circularsFor(address core.Address, relay core.Relay) (circulars []core.Circular) {
 	if len(relay.Circulars) == 0 || s.isMachine(address) {
 		return nil
 	}
-	return slices.DeleteFunc(slices.Clone(relay.Circulars), func(c core.Circular) bool {
-		return c.For != address.Target() && (c.For != "" || !s.isOwnName(address))
-	})
+	isCentre := s.isOwnName(address)
+	for _, circular := range relay.Circulars {
+		if circular.For == address.Target() || circular.For == "" && isCentre {
+			circulars = append(circulars, circular)
+		}
+	}
+	return circulars
 }
 
 func (s *Switch) obeySite(ctx context.Context, message core.Message) error {

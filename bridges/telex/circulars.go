@@ -60,8 +60,9 @@ func (d *directory) without(outlets []outlet, excluded string, unwanted []outlet
 	})
 }
 
-// checkExclusion refuses one that names no member, but a direction or a post on the line of a subscriber who would get a copy.
-// The config may not have said that the two are one place. Another centre is told of the exclusion, and knows best.
+// checkExclusion refuses one that names no member, but a direction or a post on the line of a subscriber
+// who would get a copy. The config may not have said that the two are one place.
+// Another centre is told of the exclusion, and knows best.
 func (d *directory) checkExclusion(excluded string, members, left []outlet) error {
 	unwanted, _ := d.lookUp(excluded, 0)
 	direction, _ := d.directionNames.Find(excluded)
@@ -89,7 +90,8 @@ func (d *directory) checkExclusion(excluded string, members, left []outlet) erro
 	if i < 0 {
 		return nil
 	}
-	return fmt.Errorf("%s is not in the list, but shares a line with %s, which is: leave out %[2]s, or neither", excluded, left[i].index)
+	return fmt.Errorf("%s is not in the list, but shares a line with %s, which is: leave out %[2]s, or neither",
+		excluded, left[i].index)
 }
 
 // isCentre is as near as the config comes to saying that a line leads to another switch.
@@ -97,7 +99,13 @@ func (d *directory) isCentre(line *LineConfig) bool {
 	return line.Site != "" || line.WatchNumbers && !line.Subscriber && line.Address != d.Centre
 }
 
-// circularForSite returns what a copy for another site stands for: a list, a member that may be one there, or the centre's own name.
+// isSiteCentre reports whether an outlet is another site's centre itself, and no post or direction there.
+func (d *directory) isSiteCentre(o outlet) bool {
+	return o.isAtAnotherSite() && d.placeOf(o) == o.line.Address
+}
+
+// circularForSite returns what a copy for another site stands for: a list, a member
+// that may be one there, or the centre's own name.
 func (d *directory) circularForSite(o outlet, address telegram.Address) telegram.Address {
 	index := o.list
 	switch {
@@ -205,7 +213,7 @@ func (d *directory) ownPlace(o outlet) string { return d.Centre + ":" + d.placeO
 // placesOf returns the places of some outlets, as other sites are told of them.
 func (d *directory) placesOf(outlets []outlet) (places []string) {
 	for _, o := range outlets {
-		if isSameAtEverySite(o) || o.line != nil && o.line.Site != "" {
+		if isSameAtEverySite(o) || o.isAtAnotherSite() {
 			places = append(places, d.placeOf(o))
 		} else if o.line != nil {
 			places = append(places, ownLine+d.placeOf(o), d.ownPlace(o))
@@ -224,7 +232,7 @@ func (d *directory) listsAsked(outlets []outlet) (places []string) {
 	for _, o := range outlets {
 		switch {
 		case o.line == nil || !d.isCentre(o.line):
-		case o.line.Site != "" && d.placeOf(o) == o.line.Address:
+		case d.isSiteCentre(o):
 			places = append(places, o.line.Address+o.list)
 		default:
 			places = append(places, d.placesOf([]outlet{o})...)
@@ -241,7 +249,8 @@ func relayOf(heading *core.Telegram) core.Relay {
 	return *heading.Relay
 }
 
-// placesToSkip returns those that an address excludes, or that earlier centres want skipped in the circular that it stands for.
+// placesToSkip returns those that an address excludes, or that earlier centres
+// want skipped in the circular that it stands for.
 func (d *directory) placesToSkip(address telegram.Address, earlier core.Relay) (places []string) {
 	for _, excluded := range address.Except {
 		unwanted, _ := d.lookUp(excluded, 0)
@@ -277,8 +286,7 @@ func (d *directory) withoutServed(outlets []outlet, served []string) []outlet {
 	}
 	return slices.DeleteFunc(outlets, func(o outlet) bool {
 		place := d.placeOf(o)
-		isAtAnotherSite := o.line != nil && o.line.Site != ""
-		isServedThere := isAtAnotherSite && (isServed[ownLine+place] || place == o.line.Address && isServed[place+o.list])
+		isServedThere := o.isAtAnotherSite() && isServed[ownLine+place] || d.isSiteCentre(o) && isServed[place+o.list]
 		return o.list != "" && place != d.Centre && (isServed[place] || isServed[d.ownPlace(o)] || isServedThere)
 	})
 }

@@ -22,6 +22,8 @@ type outlet struct {
 	list    string // the outermost that led to it, if any
 }
 
+func (o outlet) isAtAnotherSite() bool { return o.line != nil && o.line.Site != "" }
+
 // The posts of §§ 8.1.3 and 8.3.2, as each kind of centre writes them.
 var (
 	supervisor = []string{"СУП", "SUP"}

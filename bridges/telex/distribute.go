@@ -88,10 +88,11 @@ type share struct {
 
 // addCircular notes an address that the copy stands for at another site.
 func (sh *share) addCircular(circular core.Circular) {
-	known := sh.relay.Circulars
-	if i := slices.IndexFunc(known, func(c core.Circular) bool { return c.Address == circular.Address && c.For == circular.For }); i >= 0 {
-		known[i].Skip = inEvery(known[i].Skip, circular.Skip)
-		return
+	for i, known := range sh.relay.Circulars {
+		if known.Address == circular.Address && known.For == circular.For {
+			sh.relay.Circulars[i].Skip = inEvery(known.Skip, circular.Skip)
+			return
+		}
 	}
 	sh.relay.Circulars = append(sh.relay.Circulars, circular)
 }
@@ -156,7 +157,7 @@ func (s *Switch) noteServed(all *shares, earlier core.Relay) {
 		return slices.Compact(slices.Sorted(slices.Values(slices.Concat(earlier.Served, s.placesOf(all.reached)))))
 	})
 	for i, sh := range all.list {
-		if sh.line != nil && sh.line.Site != "" {
+		if sh.isAtAnotherSite() {
 			all.list[i].relay.Served = served()
 		}
 	}
@@ -172,7 +173,7 @@ func (s *Switch) addShares(all *shares, address telegram.Address, earlier core.R
 	skip = append(skip, s.listsAsked(outlets)...)
 	for _, o := range outlets {
 		switch {
-		case o.line != nil && o.line.Site != "" && s.placeOf(o) == o.line.Address:
+		case s.isSiteCentre(o):
 			// A site of the first release reads only the address, and prints the copy for its own staff.
 			added := all.add(o, telegram.Address{Index: o.line.Address, Control: address.Control}.String())
 			added.addCircular(core.Circular{Address: s.circularForSite(o, address).String(), Skip: skip})
@@ -195,14 +196,16 @@ func (s *Switch) addShare(all *shares, o outlet, typed telegram.Address, skip []
 	}
 	shown := address.String()
 	added := all.add(o, shown)
-	if s.mayBeFarList(o) && o.line.Site != "" {
+	mayBeList := s.mayBeFarList(o)
+	if mayBeList && o.isAtAnotherSite() {
 		circular := core.Circular{Address: shown, For: shown, Skip: skip}
 		if o.list != "" {
 			circular.Address = s.circularForSite(o, typed).String()
 		}
 		added.addCircular(circular)
 	}
-	if len(address.Except) == 0 && (len(typed.Except) == 0 || !s.mayBeFarList(o)) {
+	hasExclusions := len(address.Except) > 0 || mayBeList && len(typed.Except) > 0
+	if !hasExclusions {
 		all.reached = append(all.reached, o)
 	}
 	if typed.Control && o.line == nil {

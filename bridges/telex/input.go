@@ -121,6 +121,10 @@ var (
 	answerbacks = regexp.MustCompile(`^(?:\s*\d{4,9}[A-Z]? +[\pL.-]{2,12} +\pL{1,3}(?:\n|$))+$`)
 )
 
+func withoutDate(text string) string {
+	return strings.TrimSpace(dateAndTime.ReplaceAllString(text, ""))
+}
+
 // review refuses a telegram that is in doubt, and tells a machine's stray text from a person's.
 func (in *input) review(parsed []telegram.Telegram) (found []telegram.Telegram) {
 	for _, t := range parsed {
@@ -128,7 +132,7 @@ func (in *input) review(parsed []telegram.Telegram) (found []telegram.Telegram) 
 		case in.doubted:
 			t.Fault = &telegram.Fault{Code: crossed, Line: t.Line, Advice: "both ends sent at once, so it may be garbled: send it again"}
 		case in.fromMachine && t.Fault != nil && t.Fault.Code == telegram.NoStart:
-			undated := strings.TrimSpace(dateAndTime.ReplaceAllString(t.Body, ""))
+			undated := withoutDate(t.Body)
 			if undated == "" {
 				continue
 			}

@@ -144,20 +144,10 @@ func TestALineOnITelexCallsAndIsCalled(t *testing.T) {
 func TestOnlyACopyAfterOneThatWasCutOffIsMarkedAndAnAnswerIsKept(t *testing.T) {
 	t.Parallel()
 	var paper testkit.Buffer
-	once := func(m *model, printed string, act func()) {
-		done := false
-		m.afterCode = func(int) {
-			if !done && strings.HasSuffix(paper.String(), printed) {
-				done = true
-				act()
-			}
-		}
-		m.greets("01.02.2026  10:30|").print()
-	}
 	c := newCentre(t, "LON", "HUL LHA HLA").onNumber(t, &paper,
 		func(m *model) { m.packet(4, []byte("occ")...); m.print() },
-		func(m *model) { once(m, "CONFIRM", func() { _ = m.Close() }) },
-		func(m *model) { once(m, "UTC\n\n\n", func() { m.types("NO. ETA 18"); m.packet(3) }) })
+		func(m *model) { m.actsOnceAfter("CONFIRM", func() { _ = m.Close() }) },
+		func(m *model) { m.actsOnceAfter("UTC\n\n\n", func() { m.types("NO. ETA 18"); m.packet(3) }) })
 	answer := c.answerToDelivery(t)
 	testkit.Equal(t, answer.From+": "+answer.Text, "100: NO. ETA 18")
 	testkit.Equal(t, answer.Marked(core.Incomplete), true)
@@ -171,13 +161,7 @@ func TestWhateverIsTypedAfterADeliveryIsKeptWhole(t *testing.T) {
 	const typed = "1500 NOT OK|03.01.2027 18:00|AGREED NNNN|CORRECTION: NOT AGREED|"
 	var paper testkit.Buffer
 	c := newCentre(t, "LON", "HUL LHA HLA").onNumber(t, &paper, func(m *model) {
-		m.afterCode = func(int) {
-			if strings.HasSuffix(paper.String(), "UTC\n\n\n") {
-				m.afterCode = func(int) {}
-				m.types(typed)
-			}
-		}
-		m.greets("01.02.2026  10:30|").print()
+		m.actsOnceAfter("UTC\n\n\n", func() { m.types(typed) })
 	})
 	testkit.Equal(t, c.answerToDelivery(t).Text, strings.TrimSpace(strings.ReplaceAll(typed, "|", "\n")))
 }

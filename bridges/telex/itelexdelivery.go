@@ -109,6 +109,6 @@ func awaitTyping(ctx context.Context, c *conversation, typed string) string {
 
 // isGreeting knows a machine's date and its answer-back. Once our text has started, the same words may be a person's answer.
 func isGreeting(typed string) bool {
-	undated := strings.TrimSpace(dateAndTime.ReplaceAllString(lineEnds.Replace(typed), ""))
+	undated := withoutDate(lineEnds.Replace(typed))
 	return undated == "" || answerbacks.MatchString(undated)
 }

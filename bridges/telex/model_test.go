@@ -105,6 +105,18 @@ func (m *model) greets(greeting string) *model {
 	return m
 }
 
+// actsOnceAfter greets, prints, and acts when the paper first ends with a text.
+func (m *model) actsOnceAfter(printed string, act func()) {
+	done := false
+	m.afterCode = func(int) {
+		if !done && strings.HasSuffix(m.paper.String(), printed) {
+			done = true
+			act()
+		}
+	}
+	m.greets("01.02.2026  10:30|").print()
+}
+
 // hangsUpAfterATelegram types a sign-off first.
 func (m *model) hangsUpAfterATelegram(signOff string) {
 	start := len(m.paper.String())

@@ -9,6 +9,17 @@ import (
 	"github.com/sitorgate/sitorgate/internal/testkit"
 )
 
+// lists gives the members of each list, as the config writes them.
+type lists map[string]string
+
+func (s *site) restartWith(more lists) {
+	s.kill()
+	for index, to := range more {
+		s.config += fmt.Sprintf("[[telex.address]]\nindex = '%s'\nto = [%s]\n", index, to)
+	}
+	s.start()
+}
+
 func TestCommandsCrossTheTrunk(t *testing.T) {
 	t.Parallel()
 	sites := startSites(t, startNATS(t), 3, "")
@@ -40,9 +51,7 @@ func TestACircularReachesEachMemberOfEverySitesListOnce(t *testing.T) {
 	// Each site lists the other centres, the ship, its own subscriber and one of another site.
 	for i, s := range sites {
 		next, last := sites[(i+1)%3], sites[(i+2)%3]
-		s.kill()
-		s.config += fmt.Sprintf("[[telex.address]]\nindex = 'ALL'\nto = ['%s', '%s', 'UFGE', '%s', 'HULPAY']\n", next.centre, last.centre, s.subscriber)
-		s.start()
+		s.restartWith(lists{"ALL": fmt.Sprintf("'%s', '%s', 'UFGE', '%s', 'HULPAY'", next.centre, last.centre, s.subscriber)})
 	}
 	north, south, west := sites[0], sites[1], sites[2]
 	north.files("CONTROL ALL", "FIRST")
@@ -62,14 +71,9 @@ func TestAnExclusionHoldsOnlyForItsOwnCircularAtAnotherSite(t *testing.T) {
 	t.Parallel()
 	sites := startSites(t, startNATS(t), 2, "")
 	north, south := sites[0], sites[1]
-	const list = "[[telex.address]]\nindex = '%s'\nto = [%s]\n"
-	for s, members := range map[*site]string{north: "'SOU'", south: "'DOV', 'UFGE', 'mail:agent@owner.example'"} {
-		s.kill()
-		s.config += fmt.Sprintf(list+list, "ALL", members, "PORTS", members)
-	}
-	north.config += fmt.Sprintf(list, "AGENTS", "'mail:agent@owner.example'")
-	north.start()
-	south.start()
+	const members = "'DOV', 'UFGE', 'mail:agent@owner.example'"
+	north.restartWith(lists{"ALL": "'SOU'", "PORTS": "'SOU'", "AGENTS": "'mail:agent@owner.example'"})
+	south.restartWith(lists{"ALL": members, "PORTS": members})
 	north.files("ALL-DOV-AGENTS", "NEITHER")
 	north.files("ALL-AGENTS DOVOPS", "NO AGENT")
 	north.files("ALL-DOV-AGENTS PORTS", "TWO LISTS")
@@ -91,11 +95,8 @@ func TestAnAddresseeWhoIsAlsoInAFarListGetsOneCopy(t *testing.T) {
 	t.Parallel()
 	sites := startSites(t, startNATS(t), 2, "")
 	north, south := sites[0], sites[1]
-	for s, members := range map[*site]string{north: "'SOU', 'HUL', 'mail:agent@owner.example'", south: "'LON', 'DOV'"} {
-		s.kill()
-		s.config += "[[telex.address]]\nindex = 'PORTS'\nto = [" + members + "]\n"
-		s.start()
-	}
+	north.restartWith(lists{"PORTS": "'SOU', 'HUL', 'mail:agent@owner.example'"})
+	south.restartWith(lists{"PORTS": "'LON', 'DOV'"})
 	north.files("SOUPORTS HUL", "NOTICE")
 	north.awaitMail(1) // so the circular has come back to north's list
 	north.files("HUL", "LAST")
@@ -119,18 +120,9 @@ func TestACentreThatHasOneCircularStillGetsAnother(t *testing.T) {
 	t.Parallel()
 	sites := startSites(t, startNATS(t), 3, "")
 	north, south, west := sites[0], sites[1], sites[2]
-	lists := map[*site]map[string]string{
-		north: {"AAA": "'SOU', '" + west.centre + "'", "BBB": "'SOU'", "ALL": "'SOU'", "PAYS": "'DOVPAY'"},
-		south: {"AAA": "'DOV'", "BBB": "'" + west.centre + "'", "ALL": "'DOVOPS'", "PORTS": "'DOV', '" + west.centre + "PORTS'"},
-		west:  {"AAA": "'UFGE'", "BBB": "'" + west.subscriber + "'", "PORTS": "'UFGE', '" + west.subscriber + "'"},
-	}
-	for s, members := range lists {
-		s.kill()
-		for index, to := range members {
-			s.config += fmt.Sprintf("[[telex.address]]\nindex = '%s'\nto = [%s]\n", index, to)
-		}
-		s.start()
-	}
+	north.restartWith(lists{"AAA": "'SOU', '" + west.centre + "'", "BBB": "'SOU'", "ALL": "'SOU'", "PAYS": "'DOVPAY'"})
+	south.restartWith(lists{"AAA": "'DOV'", "BBB": "'" + west.centre + "'", "ALL": "'DOVOPS'", "PORTS": "'DOV', '" + west.centre + "PORTS'"})
+	west.restartWith(lists{"AAA": "'UFGE'", "BBB": "'" + west.subscriber + "'", "PORTS": "'UFGE', '" + west.subscriber + "'"})
 	north.files("SOUPORTS-"+west.subscriber, "LEFT OUT OF A MEMBER")
 	north.files("ALL-PAYS", "ANOTHER POST")
 	north.files("AAA BBB", "TWO CIRCULARS")
@@ -146,18 +138,9 @@ func TestACircularDoesNotComeBackThroughAListThatNamesItsOwn(t *testing.T) {
 	t.Parallel()
 	sites := startSites(t, startNATS(t), 3, "")
 	north, south, west := sites[0], sites[1], sites[2]
-	lists := map[*site]map[string]string{
-		north: {"ALL": "'SOU', '" + west.centre + "'", "PORTS": "'" + west.centre + "'"},
-		south: {"ALL": "'LONALL', 'LONPORTS', 'DOV'"},
-		west:  {"ALL": "'UFGE', '" + west.subscriber + "'", "PORTS": "'" + west.subscriber + "PAY', 'mail:agent@owner.example'"},
-	}
-	for s, members := range lists {
-		s.kill()
-		for index, to := range members {
-			s.config += fmt.Sprintf("[[telex.address]]\nindex = '%s'\nto = [%s]\n", index, to)
-		}
-		s.start()
-	}
+	north.restartWith(lists{"ALL": "'SOU', '" + west.centre + "'", "PORTS": "'" + west.centre + "'"})
+	south.restartWith(lists{"ALL": "'LONALL', 'LONPORTS', 'DOV'"})
+	west.restartWith(lists{"ALL": "'UFGE', '" + west.subscriber + "'", "PORTS": "'" + west.subscriber + "PAY', 'mail:agent@owner.example'"})
 	north.files("ALL-"+west.subscriber, "LEFT OUT")
 	west.awaitMail(1) // by the longest way
 	north.files("ALL", "FOR ALL")

@@ -31,8 +31,8 @@ func (s *Station) Correspondence(callsign string, kind core.Kind, within time.Du
 	return s.coast.Correspondence(callsign, kind, within)
 }
 
-// ShipMessages returns what a ship knows by a number: a telegram to it, or its mail within ReplyWindow, which another station may hold.
-// There are several only if two stations have used the number.
+// ShipMessages returns what a ship knows by a number: a telegram to it, or its mail within ReplyWindow,
+// which another station may hold. There are several only if two stations have used the number.
 func (s *Station) ShipMessages(callsign string, number int64) ([]core.Message, error) {
 	return s.coast.Numbered(callsign, number)
 }

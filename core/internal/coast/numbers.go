@@ -106,9 +106,12 @@ func (c *Coast) Numbered(callsign string, number int64) ([]core.Message, error) 
 
 // telegramsFor returns a telegram if the ship has had a copy. Its addresses do not show that: one may be a list, or an exclusion.
 func (c *Coast) telegramsFor(callsign string, id int64) ([]core.Message, error) {
+	if id <= 0 {
+		return nil, nil
+	}
 	copies, err := c.store.DeliveriesOf(id)
 	isShips := func(d core.Delivery) bool { return d.To == mailboxOf(callsign) && !d.System }
-	if err != nil || id <= 0 || !slices.ContainsFunc(copies, isShips) {
+	if err != nil || !slices.ContainsFunc(copies, isShips) {
 		return nil, err
 	}
 	return c.store.Messages(store.Query{ID: id, Kind: core.KindTelegram})

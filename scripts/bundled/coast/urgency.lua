@@ -44,7 +44,7 @@ local function search_refused(s, text, ended)
     end
   end
   -- One line is also the short form of a call.
-  if subject_of(text) and not text:find("\n") then
+  if not text:find("\n") and subject_of(text) then
     say(s, "IN AN EMERGENCY ENTER URG+ OR MED+")
   end
 end
