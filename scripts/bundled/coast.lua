@@ -34,6 +34,16 @@ end
 local read_command = syntax.reader_of(commands)
 
 ---@param s Session
+---@param line string
+local function refuse_unknown(s, line)
+  say(s, "UNKNOWN COMMAND. ENTER HELP+" .. (syntax.sounds_urgent(line) and ", OR IN AN EMERGENCY URG+ OR MED+" or ""))
+  -- A tape goes on after a mistyped command, and its text must not be obeyed.
+  if line:find("%+%s*$") or syntax.is_nearly(line:match("%S+"), "ZCZC") then
+    s.refusal = { heading = trim(line), why = "UNKNOWN COMMAND" }
+  end
+end
+
+---@param s Session
 ---@param line string Not blank.
 local function obey(s, line)
   local command, argument = read_command(line)
@@ -53,27 +63,14 @@ local function obey(s, line)
     refusals.refuse(s, line, "NA. ENTER OPR+")
   elseif command then
     say(s, "NA. ENTER OPR+")
-  elseif syntax.sounds_urgent(line) then
-    say(s, "UNKNOWN COMMAND. ENTER HELP+, OR IN AN EMERGENCY URG+ OR MED+")
   else
-    say(s, "UNKNOWN COMMAND. ENTER HELP+")
-  end
-end
-
----A refused text is not obeyed, but an urgent call in it is still heard.
----@param s Session
----@param kept Kept
-local function find_urgent_call(s, kept)
-  local last_line = kept.text:match("[^\n]*$")
-  if urgency.is_bare_call(last_line) and not kept.ended then
-    s.unread = last_line -- the ship is waiting for GA TEXT
-  else
-    urgency.search_refused(s, kept.text, kept.ended)
+    refuse_unknown(s, line)
   end
 end
 
 sitor.on("link", function(link)
   local s, prompt, silences = greet(link, link.peer), true, 0
+  s.monitor = urgency.new_monitor(s)
   while not s.over and silences < 8 do
     if prompt and not s.unread then
       say(s, "GA")
@@ -84,25 +81,26 @@ sitor.on("link", function(link)
     end
     prompt = trim(line) ~= ""
     silences = prompt and 0 or silences + 1
-    if kept then
-      find_urgent_call(s, kept)
-    elseif prompt then
+    local last_line = kept and not kept.ended and kept.text:match("[^\n]*$")
+    if last_line and urgency.is_bare_call(last_line) then
+      s.unread = last_line -- the ship is waiting for GA TEXT
+    elseif prompt and not kept then
+      s.monitor:forget()
       obey(s, line)
     end
+    s.monitor:settle()
   end
 end)
 
--- If the station dies during a link, its text comes back as a message. An urgent call in it must still reach the operator.
+-- What the dialogue has not read comes back as a message, as when the station dies during a link. It may have an urgent call.
 sitor.on("message", function(msg)
-  if msg.kind ~= "arq" or msg.complete then
+  if msg.kind ~= "arq" then
     return
   end
   for line in msg.text:gmatch("[^\n]+") do
     local subject = urgency.subject_of(line)
     if subject then
-      sitor.submit{ from = msg.from, subject = subject .. " (incomplete)", text = msg.text, alarm = true }
-      operator.alert({ caller = msg.from or "an unknown station" }, subject .. " (incomplete)", msg.text)
-      return
+      return operator.pass_on_unread(msg, subject)
     end
   end
 end)

@@ -46,7 +46,7 @@ func (d *Dialogue) ReadInTurn(ctx context.Context, patience time.Duration, marks
 func (d *Dialogue) read(ctx context.Context, patience time.Duration, oneTurn bool, marks ...string) (next line, err error) {
 	err = d.await(ctx, cmp.Or(patience, defaultPatience), func() (found bool) {
 		if d.question < 0 {
-			next, found = d.heard.next(marks)
+			next, found = d.heard.next(marks, d.quiet >= pauseCycles)
 		}
 		if !found && oneTurn && d.hasTurn && d.handOvers == 0 && !d.unanswered {
 			next.turnOver = true

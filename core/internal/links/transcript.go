@@ -3,6 +3,8 @@ package links
 import (
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 const (
@@ -54,11 +56,11 @@ func (t *transcript) endTurn(given bool) {
 	t.turnsEnd++
 }
 
-// next also ends a line after any of the marks.
-func (t *transcript) next(marks []string) (next line, ok bool) {
+// next also ends a line after any of the marks. Unless the far end has paused, it waits to see if more of a mark is coming.
+func (t *transcript) next(marks []string, paused bool) (next line, ok bool) {
 	if len(t.unread) == 0 {
 		head, rest, cut := cutAfter(string(t.partial), marks)
-		if !cut {
+		if !cut || rest == "" && !paused && mayRunOn(head, marks) {
 			return next, false
 		}
 		next, t.partial, t.cutShort = line{text: head}, []rune(rest), rest == ""
@@ -80,7 +82,27 @@ func cutAfter(text string, marks []string) (head, rest string, cut bool) {
 			end, cut = i+len(mark), true
 		}
 	}
+	for mayRunOn(text[:end], marks) {
+		last, size := utf8.DecodeLastRuneInString(text[:end])
+		if !strings.HasPrefix(text[end:], string(last)) {
+			break
+		}
+		end += size
+	}
 	return text[:end], text[end:], cut
+}
+
+// mayRunOn reports whether a text ends in a mark of one repeated letter that is joined to a word.
+// The word may end in that letter too: in 5012NNNNN the mark is the last four.
+func mayRunOn(text string, marks []string) bool {
+	letter, _ := utf8.DecodeLastRuneInString(text)
+	before, _ := utf8.DecodeLastRuneInString(strings.TrimRight(text, string(letter)))
+	if !unicode.IsLetter(letter) || !unicode.IsLetter(before) && !unicode.IsDigit(before) {
+		return false
+	}
+	return slices.ContainsFunc(marks, func(mark string) bool {
+		return utf8.RuneCountInString(mark) > 1 && strings.Trim(mark, string(letter)) == "" && strings.HasSuffix(text, mark)
+	})
 }
 
 func (t *transcript) setAside() {

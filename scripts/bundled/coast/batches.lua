@@ -3,15 +3,20 @@
 local addresses = require("coast.addresses")
 local dialogue = require("coast.dialogue")
 local refusals = require("coast.refusals")
+local syntax = require("coast.syntax")
 local urgency = require("coast.urgency")
 local accept = require("coast.traffic").accept
 local trim, say = dialogue.trim, dialogue.say
 
 local BATCH_END = ":::::"
-local LINE_ENDS = { BATCH_END, unpack(dialogue.TEXT_ENDS) }
+local LINE_ENDS = { BATCH_END, "+", unpack(dialogue.TEXT_ENDS) }
+
+-- These show that no more addresses follow, even though the batch was not ended.
+local read_command = syntax.reader_of{ URG = true, MED = true, OPR = true, BRK = true, MSG = true, STS = true, EMAIL = true, HELP = true }
 
 ---@class Batch
 ---@field answers string[] One for each text so far.
+---@field answered integer How many of those the ship has been sent.
 ---@field heading string? The open text's addresses, once its full stop has come.
 ---@field lines string[] Of those addresses, and then of the text.
 ---@field size integer Of the lines, in bytes.
@@ -35,6 +40,12 @@ local function last_line_of(batch)
   return ""
 end
 
+---@param text string
+---@return boolean has_mark Of a text's start or a batch's end, so that an NNNN may be missing before it. More colons are a rule.
+local function has_inner_mark(text)
+  return (text:find("ZCZC") or text:find("ЗЦЗЦ") or text:find("%f[:]" .. BATCH_END .. "%f[^:]%s*%S")) ~= nil
+end
+
 ---@param s Session
 ---@param batch Batch
 ---@param ended boolean By NNNN.
@@ -46,15 +57,13 @@ local function answer_text(s, batch, ended)
       return nil
     end
     sitor.submit{ from = s.caller, subject = "ZCZC", text = text, complete = false }
-    urgency.search_refused(s, text, ended)
     return place .. " NOT SENT. NO FULL STOP AFTER THE ADDRESSES"
   end
   local heading, fault = addresses.read_heading(batch.heading)
-  fault = batch.fault or not ended and "THE TEXT HAS NO END" or fault
+  fault = batch.fault or not ended and "THE TEXT HAS NO END" or has_inner_mark(text) and refusals.MAY_BE_TWO or fault
   if not fault then
     return accept(s, { heading = batch.heading, to = heading.to, text = text, priority = heading.priority }, place)
   end
-  urgency.search_refused(s, batch.heading .. "\n" .. text, ended and not urgency.is_bare_call(batch.heading))
   return place .. " " .. refusals.keep(s, { heading = batch.heading, why = fault }, text, ended)
 end
 
@@ -64,6 +73,14 @@ end
 local function close_text(s, batch, ended)
   batch.answers[#batch.answers + 1] = answer_text(s, batch, ended)
   batch.heading, batch.lines, batch.size, batch.fault = nil, {}, 0, nil
+  s.monitor:settle()
+end
+
+---@param s Session
+---@param batch Batch
+local function send_answers(s, batch)
+  say(s, table.concat(batch.answers, "\n", batch.answered + 1))
+  batch.answered = #batch.answers
 end
 
 ---A ZCZC ends a text that lacks its NNNN, or the next would go to the same addressees.
@@ -81,15 +98,19 @@ local function start_text(s, batch, rest)
   return rest
 end
 
+---@param s Session
 ---@param batch Batch
-local function take_full_stop(batch)
+local function take_full_stop(s, batch)
   if not batch.heading then
     batch.heading, batch.lines, batch.size, batch.proven = (so_far(batch):gsub("%s+", " ")), {}, 0, true
+    if addresses.read_heading(batch.heading) then
+      s.monitor:forget() -- an address may have the letters of a signal
+    end
     return
   end
   -- An NNNN may be missing before these addresses. Whichever we guessed, some words might reach the wrong party.
   if addresses.read_heading(last_line_of(batch)) then
-    batch.fault = "IT MAY BE TWO TEXTS, AND IS COUNTED AS ONE"
+    batch.fault = refusals.MAY_BE_TWO
   end
   table.insert(batch.lines, ".")
   batch.size = batch.size + #".\n"
@@ -101,8 +122,8 @@ end
 local function take_line(s, batch, line)
   local typed = trim(line)
   if typed == "." then
-    return take_full_stop(batch)
-  elseif not batch.heading and (typed:find("^N?N?%+?$") and batch.size == 0) then
+    return take_full_stop(s, batch)
+  elseif not batch.heading and typed:find("^N?N?%+?$") and batch.size == 0 then
     return -- what is left of NNNNN or NNNN+
   end
   local rest = typed:match("^ZCZC%s*(.-)%+?$") or typed:match("^ЗЦЗЦ%s*(.-)%+?$")
@@ -120,8 +141,24 @@ end
 ---@param marks string[] That end a line too.
 ---@return string? line, boolean waits The ship has handed over or paused. A tape goes on, and the rest of it must not be obeyed as commands.
 local function read_unless_waiting(s, marks)
-  local line, ending = refusals.read_unless_paused(s.link, marks)
+  local line, ending = refusals.read_unless_paused(s, marks)
   return line, ending == "over" or ending == "timeout"
+end
+
+---@param batch Batch
+---@return boolean
+local function is_between_texts(batch)
+  return not batch.heading and last_line_of(batch) == ""
+end
+
+---A ship that hands over here may have forgotten the batch's end, and be waiting for its receipts.
+---@param s Session
+---@param batch Batch
+local function answer_between_texts(s, batch)
+  if is_between_texts(batch) and batch.answered < #batch.answers then
+    send_answers(s, batch)
+    say(s, "GA NEXT TEXT, OR END WITH FIVE COLONS")
+  end
 end
 
 ---@param s Session
@@ -145,7 +182,11 @@ local function next_line(s, batch)
   elseif not batch.proven and #batch.answers > 0 and last_line == "" then
     line = read_unless_waiting(s, marks)
   else
-    line = dialogue.read_line(s, marks, function() urgency.search_unfinished(s, so_far(batch)) end)
+    line = dialogue.read_line(s, marks, function() answer_between_texts(s, batch) end)
+  end
+  if line and is_between_texts(batch) and line:find("%+%s*$") and read_command(line) then
+    s.unread = line
+    return nil
   end
   return line
 end
@@ -155,9 +196,11 @@ local commands = {}
 
 function commands.ZCZC(s, argument)
   ---@type Batch
-  local batch = { answers = {}, lines = {}, size = 0 }
+  local batch = { answers = {}, answered = 0, lines = {}, size = 0 }
   local line = "ZCZC " .. argument
-  while line and (batch.heading or not trim(line):find(BATCH_END .. "$")) do
+  s.monitor:hear(argument:find("^%d*$") and line or argument)
+  -- Where addresses belong, a miscounted end can be nothing else.
+  while line and (batch.heading or not trim(line):find(":::$")) do
     take_line(s, batch, line)
     line = not s.over and next_line(s, batch) or nil
   end
@@ -167,7 +210,7 @@ function commands.ZCZC(s, argument)
     s.over = true -- the rest of the text may yet come, and is no command
   end
   close_text(s, batch, false)
-  say(s, table.concat(batch.answers, "\n"))
+  send_answers(s, batch)
 end
 
 return { commands = commands }

@@ -9,6 +9,7 @@ local TEXT_ENDS = { "NNNN", "KKKK", "НННН", "КККК" }
 ---@field ship sitor.Ship? Set once the caller has proved to be a registered ship with an open mailbox.
 ---@field caller string
 ---@field nameless boolean? The caller has given neither an ID nor an answer-back.
+---@field monitor Monitor Hears every line, in case it is an urgent call.
 ---@field refusal Refusal? Set while the text of a refused command may yet come.
 ---@field unread string? A command that was met in another's text, and is to be obeyed next.
 ---@field passed_on string? The last text that the operator was sent in case it is urgent.
@@ -47,34 +48,49 @@ local function cut_end(line)
   return line, false
 end
 
+---Reads the ship's next line, and keeps the turn if that comes back first.
+---@param s Session
+---@param patience number Seconds.
+---@param marks string[] That end a line too.
+---@return string? line, string? ending
+local function read_in_turn(s, patience, marks)
+  local line, ending = s.link:read_in_turn(patience, marks)
+  if line then
+    s.monitor:hear(line)
+  end
+  return line, ending
+end
+
 ---@param s Session
 ---@param marks string[] That end a line too.
----@param on_hand_over fun() Runs if the ship hands over first, and so may be waiting for an answer.
+---@param on_hand_over fun()? Runs if the ship hands over first, and so may be waiting for an answer.
 ---@return string? line
 local function read_line(s, marks, on_hand_over)
-  local line, ending = s.link:read_in_turn(PATIENCE, marks)
+  local line, ending = read_in_turn(s, PATIENCE, marks)
   if ending ~= "over" then
     return line
   end
-  on_hand_over()
-  return (s.link:read_line(PATIENCE, marks))
+  s.monitor:hand_over()
+  if on_hand_over then
+    on_hand_over()
+  end
+  line = s.link:read_line(PATIENCE, marks)
+  if line then
+    s.monitor:hear(line)
+  end
+  return line
 end
 
----@alias Watcher fun(s: Session, text: string) Is shown an unfinished text each time that the ship hands over.
-
----Reads up to NNNN or KKKK. What is cut off is kept and marked, and not returned.
+---Gives the prompt, and reads up to NNNN or KKKK. What is cut off is kept and marked, and is returned only as a fragment.
 ---@param s Session
 ---@param subject string
----@param watch Watcher?
+---@param on_hand_over fun(so_far: string)?
 ---@return string? text, string? fragment
-local function read_text(s, subject, watch)
+local function ask_text(s, subject, on_hand_over)
+  say(s, "GA TEXT")
   local lines, size = {}, 0
   while true do
-    local line = read_line(s, TEXT_ENDS, function()
-      if watch then
-        watch(s, trim(table.concat(lines, "\n")))
-      end
-    end)
+    local line = read_line(s, TEXT_ENDS, on_hand_over and function() on_hand_over(trim(table.concat(lines, "\n"))) end)
     local ended = false
     if line then
       line, ended = cut_end(line)
@@ -95,16 +111,8 @@ local function read_text(s, subject, watch)
   end
 end
 
----@param s Session
----@param subject string
----@param watch Watcher?
----@return string? text, string? fragment
-local function ask_text(s, subject, watch)
-  say(s, "GA TEXT")
-  return read_text(s, subject, watch)
-end
-
 return {
   PATIENCE = PATIENCE, LONGEST_TEXT = LONGEST_TEXT, TEXT_ENDS = TEXT_ENDS,
-  trim = trim, words = words, say = say, cut_end = cut_end, read_line = read_line, ask_text = ask_text,
+  trim = trim, words = words, say = say, cut_end = cut_end,
+  read_in_turn = read_in_turn, read_line = read_line, ask_text = ask_text,
 }

@@ -65,7 +65,10 @@ local function for_operator(s, subject, urgent, opening)
   end
   if not is_whole then
     local told = ""
-    text, fragment = ask_text(s, trim(subject .. " " .. opening), function(_, so_far)
+    if urgent then
+      s.monitor:mute()
+    end
+    text, fragment = ask_text(s, trim(subject .. " " .. opening), function(so_far)
       -- Someone in trouble may never type NNNN.
       if alerted and so_far ~= told and within_quota(s, subject .. " so far") then
         alert(s, subject .. " (so far)", trim(opening .. "\n" .. so_far))
@@ -87,12 +90,15 @@ local function for_operator(s, subject, urgent, opening)
   local reference = sitor.submit{ from = s.caller, subject = subject, text = text, alarm = urgent }
   sitor.send{ to = operator, from = s.caller, subject = subject .. " from " .. s.caller, text = text, priority = urgent and "distress" or "normal" }
   say(s, receipt(reference, urgent and "FLA" or "STF"))
+  s.monitor:sent()
 end
+
+---@alias DoubtfulText "a refused"|"an unfinished"|"a sent"
 
 ---For a text that may be an urgent call: a false alarm costs less than a call that nobody hears.
 ---@param s Session
 ---@param subject string
----@param kind "a refused"|"an unfinished"
+---@param kind DoubtfulText
 ---@param text string
 local function pass_on_in_doubt(s, subject, kind, text)
   if text ~= s.passed_on and within_quota(s, subject .. " alert") then
@@ -101,6 +107,17 @@ local function pass_on_in_doubt(s, subject, kind, text)
     sitor.submit{ from = s.caller, subject = subject, text = text, alarm = true }
     alert(s, subject, text)
     say(s, "THE OPERATOR HAS IT, IN CASE IT IS URGENT")
+  end
+end
+
+---@param msg sitor.Message The text of a link that has ended.
+---@param subject string
+local function pass_on_unread(msg, subject)
+  local caller = { caller = msg.from or "an unknown station", nameless = not msg.from }
+  if within_quota(caller, subject .. " unread") then
+    subject = subject .. " (incomplete)"
+    sitor.submit{ from = msg.from, subject = subject, text = msg.text, alarm = true }
+    alert(caller, subject, msg.text)
   end
 end
 
@@ -129,4 +146,7 @@ for command, line in pairs{ OPR = "operator:OPR", SUP = "operator:SUP", URD = "o
   end
 end
 
-return { URGENT_SUBJECTS = URGENT_SUBJECTS, commands = commands, alert = alert, pass_on_in_doubt = pass_on_in_doubt, address = operator }
+return {
+  URGENT_SUBJECTS = URGENT_SUBJECTS, commands = commands, address = operator,
+  pass_on_in_doubt = pass_on_in_doubt, pass_on_unread = pass_on_unread,
+}

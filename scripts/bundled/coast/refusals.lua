@@ -7,6 +7,8 @@ local trim, say = dialogue.trim, dialogue.say
 -- Seconds of silence that show an operator waiting for an answer, since a tape never pauses. A fade is silent too.
 local PAUSE, PAUSE_IN_FADE = 10, 40
 
+local MAY_BE_TWO = "IT MAY BE TWO TEXTS, AND IS COUNTED AS ONE"
+
 local COMMAND_OR_TEXT_ENDS = { "+", unpack(dialogue.TEXT_ENDS) }
 
 ---@class Refusal
@@ -23,6 +25,7 @@ local COMMAND_OR_TEXT_ENDS = { "+", unpack(dialogue.TEXT_ENDS) }
 local function refuse(s, heading, why)
   s.refusal = { heading = trim(heading), why = why }
   say(s, why)
+  s.monitor:hear(heading) -- it may have a call for help in place of an address
 end
 
 ---The ship has spent its air time, so the operator can still see what it wrote.
@@ -39,14 +42,14 @@ local function keep(s, refusal, text, complete)
   return "NOT SENT. " .. refusal.why
 end
 
----@param link sitor.Link
+---@param s Session
 ---@param marks string[] That end a line too.
 ---@return string? line, string? ending
-local function read_unless_paused(link, marks)
-  local repeats = link:quality().repeats
-  local line, ending = link:read_in_turn(PAUSE, marks)
-  if ending == "timeout" and link:quality().repeats > repeats then
-    return link:read_in_turn(PAUSE_IN_FADE, marks)
+local function read_unless_paused(s, marks)
+  local repeats = s.link:quality().repeats
+  local line, ending = dialogue.read_in_turn(s, PAUSE, marks)
+  if ending == "timeout" and s.link:quality().repeats > repeats then
+    return dialogue.read_in_turn(s, PAUSE_IN_FADE, marks)
   end
   return line, ending
 end
@@ -64,9 +67,9 @@ local function keep_if_text(s, first)
     if ended or #text > dialogue.LONGEST_TEXT then
       break
     elseif trim(text) == trim(first) then
-      line, ending = read_unless_paused(s.link, dialogue.TEXT_ENDS)
+      line, ending = read_unless_paused(s, dialogue.TEXT_ENDS)
     else
-      line, ending = s.link:read_in_turn(dialogue.PATIENCE, dialogue.TEXT_ENDS)
+      line, ending = dialogue.read_in_turn(s, dialogue.PATIENCE, dialogue.TEXT_ENDS)
     end
   end
   if (ending == "over" or ending == "timeout") and trim(text) == trim(first) then
@@ -91,7 +94,7 @@ local function next_line(s, read_command)
     s.unread, s.refusal = nil, nil
     return line
   end
-  local line = s.link:read_line(dialogue.PATIENCE, s.refusal and COMMAND_OR_TEXT_ENDS or { "+" })
+  local line = dialogue.read_line(s, s.refusal and COMMAND_OR_TEXT_ENDS or { "+" })
   if not line or not s.refusal or trim(line) == "" then
     return line
   end
@@ -107,4 +110,4 @@ local function next_line(s, read_command)
   return line
 end
 
-return { refuse = refuse, keep = keep, read_unless_paused = read_unless_paused, next_line = next_line }
+return { MAY_BE_TWO = MAY_BE_TWO, refuse = refuse, keep = keep, read_unless_paused = read_unless_paused, next_line = next_line }

@@ -1,7 +1,6 @@
 -- What a ship reports about itself: its position, and when and where it listens.
 
 local dialogue = require("coast.dialogue")
-local search_refused = require("coast.urgency").search_refused
 local say, ask_text = dialogue.say, dialogue.ask_text
 local settings = sitor.settings
 
@@ -70,7 +69,6 @@ function commands.POS(s, argument)
   local plain = text:gsub("%s", ""):gsub("Н", "N"):gsub("С", "S"):gsub("Е", "E"):gsub("В", "W")
   local latitude, north, longitude, east = plain:match("^(%d%d[0-5]%d)([NS])(%d%d%d[0-5]%d)([EW])$")
   if not latitude or tonumber(latitude) > 9000 or tonumber(longitude) > 18000 then
-    search_refused(s, text, true)
     return say(s, "UR QTH NOT OK. GIVE IT AS 6301N 01235E")
   end
   sitor.set_ship_note(s.ship.callsign, "position", { position = latitude .. north .. " " .. longitude .. east, time = os.date("!%Y-%m-%d %H:%M UTC") })
@@ -85,8 +83,6 @@ function commands.FREQ(s, argument)
   local watch, fault = read_watch(text, sitor.ship_note(s.ship.callsign, "watch"))
   if watch then
     sitor.set_ship_note(s.ship.callsign, "watch", watch)
-  else
-    search_refused(s, text, true)
   end
   say(s, watch and "UR FREQ/MODE OK" or "UR FREQ/MODE NOT OK. " .. fault)
 end

@@ -34,7 +34,7 @@ local function after_word(line, word)
   return not runs_on and not spelt_on and rest or nil
 end
 
----@param commands table<string, function>
+---@param commands table<string, unknown> Only its keys matter.
 ---@return fun(line: string): string?, string? read_command Gives a line's command and its argument.
 local function reader_of(commands)
   ---@type table<string, string>
@@ -87,6 +87,19 @@ local function sounds_urgent(line)
   return has_any(line, URGENT_PATTERNS)
 end
 
+---@param word string
+---@param mark string
+---@return boolean nearly The word is the mark, with one character wrong, left out or added.
+local function is_nearly(word, mark)
+  for i = 1, #mark + 1 do
+    local before, from, after = mark:sub(1, i - 1), mark:sub(i), mark:sub(i + 1)
+    if word:find("^" .. before .. ".?" .. after .. "$") or word:find("^" .. before .. "." .. from .. "$") then
+      return true
+    end
+  end
+  return false
+end
+
 local LOOK_ALIKES = {
   ["А"] = "A", ["В"] = "B", ["Е"] = "E", ["К"] = "K", ["М"] = "M", ["Н"] = "H",
   ["О"] = "O", ["Р"] = "P", ["С"] = "C", ["Т"] = "T", ["У"] = "Y", ["Х"] = "X",
@@ -98,4 +111,4 @@ local function by_shape(text)
   return (text:gsub("\208.", LOOK_ALIKES))
 end
 
-return { reader_of = reader_of, has_signal = has_signal, sounds_urgent = sounds_urgent, by_shape = by_shape }
+return { reader_of = reader_of, has_signal = has_signal, sounds_urgent = sounds_urgent, is_nearly = is_nearly, by_shape = by_shape }

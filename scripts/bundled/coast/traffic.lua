@@ -5,28 +5,24 @@ local archive = require("coast.archive")
 local dialogue = require("coast.dialogue")
 local operator = require("coast.operator")
 local refusals = require("coast.refusals")
-local urgency = require("coast.urgency")
+local syntax = require("coast.syntax")
 
 local settings = sitor.settings
-local trim, say = dialogue.trim, dialogue.say
+local trim, say, ask_text, refuse = dialogue.trim, dialogue.say, dialogue.ask_text, refusals.refuse
 
----@param s Session
----@param typed string The command, which may have a call for help in place of an address.
----@param why string
-local function refuse(s, typed, why)
-  refusals.refuse(s, typed, why)
-  urgency.search_unfinished(s, typed)
-end
+---@type table<string, fun(s: Session, argument: string)>
+local commands = {}
 
----@param s Session
----@param typed string The command.
----@return string? text Nil if it was cut off.
-local function ask_text(s, typed)
-  local text, fragment = dialogue.ask_text(s, typed, urgency.search_unfinished)
-  if fragment then
-    urgency.search_unfinished(s, fragment)
+---@param text string
+---@return boolean joined A mistyped NNNN is followed by a command that takes a text of its own.
+local function may_be_two(text)
+  for word, after in text:gmatch("(%S+)%s+()") do
+    local line = syntax.is_nearly(word, "NNNN") and text:match("^[^\n+]*%+", after)
+    if line and syntax.reader_of(commands)(line) then
+      return true
+    end
   end
-  return text
+  return false
 end
 
 ---@class ShipText
@@ -47,20 +43,20 @@ local function accept(s, given, place)
   if given.text == "" then
     return prefix .. "NOT SENT. NO TEXT"
   end
+  if may_be_two(given.text) then
+    return prefix .. refusals.keep(s, { heading = given.heading, why = refusals.MAY_BE_TWO }, given.text, true)
+  end
   local priority = given.priority or "STF"
   local number, why = sitor.accept{
     ship = s.ship.callsign, to = given.to, subject = given.subject, text = given.text,
     priority = addresses.PRIORITIES[priority], reply_to = given.reply_to,
   }
   if number then
+    s.monitor:sent()
     return archive.receipt(number, priority, place)
   end
-  urgency.search_refused(s, given.text, true)
   return prefix .. refusals.keep(s, { heading = given.heading, why = why:find("no bridge takes") and "NP" or why }, given.text, true)
 end
-
----@type table<string, fun(s: Session, argument: string)>
-local commands = {}
 
 function commands.STS(s, argument)
   local typed = "STS " .. argument

@@ -1,22 +1,29 @@
--- Hearing an urgent call in a text that is not obeyed, or that goes nowhere.
+-- Hearing an urgent call in a line that is not obeyed. A session's monitor is shown every line that the ship sends.
 
+local dialogue = require("coast.dialogue")
 local operator = require("coast.operator")
 local syntax = require("coast.syntax")
-local say = require("coast.dialogue").say
+local trim = dialogue.trim
 
 local read_command = syntax.reader_of(operator.URGENT_SUBJECTS)
 
 -- An ordinary telegram may well have a line that starts with one of these.
 local ORDINARY_STARTS = { "URGEN", "MEDICAL", "EMERGENCY", "DISTRESS" }
 
+---@class HeardLine
+---@field text string Without the mark that ends a text or a batch.
+---@field opens boolean It is the first of a text or of its addresses.
+---@field turn integer How often the ship has handed over since the text began.
+---@field opens_turn boolean It is the first since such a hand-over.
+
 ---@param line string
----@return string? subject Of the urgent call that the line is.
+---@return string? subject Of the urgent call that the line may be.
 local function subject_of(line)
   return operator.URGENT_SUBJECTS[read_command(line) or syntax.has_signal(line) and "URG"]
 end
 
 ---@param line string
----@return boolean bare The line is an urgent command, and nothing else.
+---@return boolean bare The line is an urgent word, and nothing else.
 local function is_bare_call(line)
   local command, argument = read_command(line)
   return command ~= nil and argument == ""
@@ -24,39 +31,127 @@ end
 
 ---@param line string
 ---@return boolean
-local function may_be_ordinary(line)
+local function starts_ordinarily(line)
   for _, start in ipairs(ORDINARY_STARTS) do
-    if line:find("^%s*" .. start) then
-      return not syntax.has_signal(line)
+    if line:find("^" .. start) then
+      return true
     end
   end
   return false
 end
 
+---A text that reaches its addressees is their business, so only what is typed as a call counts.
+---@param line HeardLine
+---@return boolean
+local function counts_when_sent(line)
+  local text = line.text
+  if line.opens_turn or line.turn > 0 and syntax.has_signal(text) then
+    return true -- the ship may believe that it had ended its text
+  end
+  local is_command = text:find("%+$") or is_bare_call(text) and not starts_ordinarily(text)
+  return read_command(text) ~= nil and (is_command or syntax.has_signal(text))
+end
+
+---@param line HeardLine
+---@return boolean
+local function counts_when_unfinished(line)
+  return counts_when_sent(line) or syntax.has_signal(line.text)
+end
+
+---@param line HeardLine
+---@return boolean
+local function counts_when_refused(line)
+  return counts_when_unfinished(line) or line.opens or is_bare_call(line.text) or not starts_ordinarily(line.text)
+end
+
+---@return boolean
+local function counts_when_cut_off()
+  return true
+end
+
+---@class Monitor
+---@field private session Session
+---@field private lines HeardLine[] Since the last command or text was dealt with.
+---@field private turn integer
+---@field private opening boolean The next line is the first of a text or of its addresses.
+---@field private ended boolean By NNNN, as a prepared telegram is.
+---@field private accepted boolean
+---@field private told string? The subject under which the operator has had some of these lines.
+---@field private muted boolean These lines are an urgent call's own.
+local Monitor = {}
+Monitor.__index = Monitor
+
+---Drops the lines so far, which are a command or addresses.
+function Monitor:forget()
+  self.lines, self.turn, self.opening, self.told = {}, 0, true, nil
+  self.ended, self.accepted, self.muted = false, false, false
+end
+
+---Ignores the text that follows, which goes to the operator anyway.
+function Monitor:mute()
+  self.muted = true
+end
+
+---@param line string
+function Monitor:hear(line)
+  local text, ended = dialogue.cut_end((trim(line):gsub("%f[:]:::+$", "")))
+  text, self.ended = trim(text), self.ended or ended
+  if text == "." or text:find("^ZCZC[%s%d]*$") then
+    self.opening = true
+  elseif not text:find("^N?N?%+?$") and not self.muted then
+    local last = self.lines[#self.lines]
+    local opens_turn = last ~= nil and last.turn < self.turn
+    table.insert(self.lines, { text = text, opens = self.opening, turn = self.turn, opens_turn = opens_turn })
+    self.opening = false
+  end
+end
+
+---@private
+---@param counts fun(line: HeardLine): boolean
+---@param kind DoubtfulText
+function Monitor:pass_on(counts, kind)
+  local texts = {}
+  for i, line in ipairs(self.lines) do
+    texts[i] = line.text
+    self.told = self.told or counts(line) and subject_of(line.text) or nil
+  end
+  if self.told then
+    operator.pass_on_in_doubt(self.session, self.told, kind, table.concat(texts, "\n"))
+  end
+end
+
+---The ship has handed over within a text, and may be waiting for an answer.
+function Monitor:hand_over()
+  self:pass_on(counts_when_unfinished, "an unfinished")
+  self.turn = self.turn + (#self.lines > 0 and 1 or 0)
+end
+
+---The lines so far are a text that has been accepted.
+function Monitor:sent()
+  self.accepted = true
+end
+
+---The lines so far have been dealt with, but for a last one that is to be obeyed next.
+function Monitor:settle()
+  if self.session.unread then
+    table.remove(self.lines)
+  end
+  if self.accepted then
+    self:pass_on(counts_when_sent, "a sent")
+  elseif self.ended then
+    self:pass_on(counts_when_refused, "a refused")
+  else
+    self:pass_on(counts_when_cut_off, "an unfinished")
+  end
+  self:forget()
+end
+
 ---@param s Session
----@param text string
----@param ended boolean By NNNN, as a prepared telegram is.
-local function search_refused(s, text, ended)
-  for line in text:gmatch("[^\n]+") do
-    local subject = subject_of(line)
-    if subject and not (ended and may_be_ordinary(line)) then
-      return operator.pass_on_in_doubt(s, subject, "a refused", text)
-    end
-  end
-  -- One line is also the short form of a call.
-  if not text:find("\n") and subject_of(text) then
-    say(s, "IN AN EMERGENCY ENTER URG+ OR MED+")
-  end
+---@return Monitor
+local function new_monitor(s)
+  local monitor = setmetatable({ session = s }, Monitor)
+  monitor:forget()
+  return monitor
 end
 
----Such a text is private, and may yet be finished, so only a plain call counts.
----@type Watcher
-local function search_unfinished(s, text)
-  for line in text:gmatch("[^\n]+") do
-    if syntax.has_signal(line) or is_bare_call(line) and not may_be_ordinary(line) then
-      return operator.pass_on_in_doubt(s, subject_of(line), "an unfinished", text)
-    end
-  end
-end
-
-return { subject_of = subject_of, is_bare_call = is_bare_call, search_refused = search_refused, search_unfinished = search_unfinished }
+return { subject_of = subject_of, is_bare_call = is_bare_call, new_monitor = new_monitor }
