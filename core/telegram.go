@@ -32,8 +32,12 @@ type Circular struct {
 	Address string `json:"address"` // with its exclusions
 	// For is the copy's address that stands for it. If it is empty, that is the name of the site's centre.
 	For string `json:"for,omitempty"`
+	// Inner names the lists within Address's that led to the site, from the outside in. One that has no list of that name tries these.
+	Inner []string `json:"inner,omitempty"`
 	// Skip lists the places that are left out of this circular, and the lists that have already been asked for it.
 	Skip []string `json:"skip,omitempty"`
+	// Unmet lists the exclusions that have left nobody out so far. The centre that one names refuses it, if it is a slip.
+	Unmet []string `json:"unmet,omitempty"`
 }
 
 // A Failure describes a copy of a telegram that was not delivered.

@@ -71,6 +71,7 @@ func (l *line) call() (carried bool) {
 	}
 	s := &session{port: p, idleLimit: idleLimit}
 	l.run(s, piece{})
+	l.centre.ITelex.startClearing(l.Number)
 	return s.carried
 }
 

@@ -222,3 +222,22 @@ func TestAPostOfAMemberBeyondAnotherCentreCannotBeLeftOut(t *testing.T) {
 	hull.sends("ZCZC 001|PORTS-DOVOPS|NOTICE|NNNN").getsOneWith("INV ADS PORTS-DOVOPS")
 	hull.sends("ZCZC 002|PORTS-PLYOPS|NOTICE|NNNN").getsOneWith("RCD OK")
 }
+
+func TestAnExclusionThatMightNotHoldIsRefused(t *testing.T) {
+	london, _ := twoCentres(t)
+	london.config.Groups = []Group{{"EACH", []string{"IPS", "DOV", "PLY"}}, {"ALL", []string{"IPS", "SOU"}}, {"MIXED", []string{"DOV", "SOU"}}}
+	hull := london.start().connect("HUL")
+	for i, example := range [][2]string{
+		{"EACH-SOUFISH", "INV ADS"}, // DOV and PLY may be in that list
+		{"MIXED-SOUFISH", "INV ADS"},
+		{"ALL-SOUFISH", "RCD OK"},
+		{"EACH - DOV -|PLY", "INV ADS"},
+		{"EACH -|PLY", "INV ADS"},
+		{"ALL - IPS -|PLY", "INV ADS"},
+		{"EACH - DOV -|-PLY", "RCD OK"},
+		{"EACH - DOV -|UFGE", "RCD OK"},
+		{"IPS -|DOV", "RCD OK"},
+	} {
+		hull.sends(fmt.Sprintf("ZCZC %03d|%s|NOTICE|NNNN", i+1, example[0])).getsOneWith(example[1])
+	}
+}

@@ -1,8 +1,6 @@
 package telex
 
 import (
-	"cmp"
-	"fmt"
 	"slices"
 	"unicode/utf8"
 
@@ -10,89 +8,7 @@ import (
 	"github.com/sitorgate/sitorgate/core"
 )
 
-// The rules for circulars (§ 9.3.3) are here: who is left out of one, and how it goes on at another centre.
-
-// expand returns an address's outlets, less its exclusions.
-func (d *directory) expand(address telegram.Address) ([]outlet, error) {
-	members, err := d.outletsOf(address.Index)
-	outlets := slices.Clone(members)
-	for _, excluded := range address.Except {
-		unwanted, unknown := d.lookUp(excluded, 0)
-		if _, isDirection := d.directionNames.Find(excluded); unknown != nil && !isDirection {
-			return nil, unknown // else a slip of the finger would send it just where it must not go
-		}
-		outlets = d.without(outlets, excluded, unwanted)
-	}
-	for _, excluded := range address.Except {
-		err = cmp.Or(err, d.checkExclusion(excluded, members, outlets))
-	}
-	if err == nil && len(outlets) == 0 {
-		err = fmt.Errorf("%s leaves nobody to send to", address)
-	}
-	return outlets, err
-}
-
-// placeOf is the same for outlets that lead to one place, under whatever name.
-func (d *directory) placeOf(o outlet) string {
-	if o.to != "" {
-		return string(o.to)
-	}
-	return d.byUsualName(o.index)
-}
-
-func (d *directory) byUsualName(index string) string {
-	typed, post := telegram.Split(index)
-	direction, _ := d.directionNames.Find(typed)
-	return cmp.Or(d.otherNames[direction], direction, typed) + post
-}
-
-// without removes the outlets that an exclusion names, or that it leads to.
-func (d *directory) without(outlets []outlet, excluded string, unwanted []outlet) []outlet {
-	places := map[string]bool{}
-	for _, o := range unwanted {
-		places[d.placeOf(o)] = true
-	}
-	excluded = d.byUsualName(excluded)
-	return slices.DeleteFunc(outlets, func(o outlet) bool {
-		index := d.byUsualName(o.index)
-		direction, _ := telegram.Split(index)
-		return places[d.placeOf(o)] || telegram.Is(excluded, index, direction)
-	})
-}
-
-// checkExclusion refuses one that names no member, but a direction or a post on the line of a subscriber
-// who would get a copy. The config may not have said that the two are one place.
-// Another centre is told of the exclusion, and knows best.
-func (d *directory) checkExclusion(excluded string, members, left []outlet) error {
-	unwanted, _ := d.lookUp(excluded, 0)
-	direction, _ := d.directionNames.Find(excluded)
-	line := d.lines[direction]
-	if len(unwanted) == 1 && unwanted[0].list == "" {
-		line = cmp.Or(line, unwanted[0].line)
-	}
-	if line == nil || len(d.without(slices.Clone(members), excluded, unwanted)) < len(members) {
-		return nil
-	}
-	itsDirection, itsPost := telegram.Split(d.byUsualName(excluded))
-	i := slices.IndexFunc(left, func(o outlet) bool {
-		direction, post := telegram.Split(d.placeOf(o))
-		switch {
-		case o.line != line:
-			return false
-		case direction == itsDirection && post != "" && itsPost != "":
-			return false // two posts are two addressees
-		case d.isCentre(line):
-			// A member beyond another centre goes there by its own name, with no exclusion.
-			return d.placeOf(o) == itsDirection && itsDirection != line.Address
-		}
-		return true
-	})
-	if i < 0 {
-		return nil
-	}
-	return fmt.Errorf("%s is not in the list, but shares a line with %s, which is: leave out %[2]s, or neither",
-		excluded, left[i].index)
-}
+// This file says how a circular (§ 9.3.3) goes on at another centre.
 
 // isCentre is as near as the config comes to saying that a line leads to another switch.
 func (d *directory) isCentre(line *LineConfig) bool {
@@ -291,12 +207,32 @@ func (d *directory) withoutServed(outlets []outlet, served []string) []outlet {
 	})
 }
 
-// knownOnly drops the exclusions that mean nothing here. They are no slips, since the first centre knew them.
-func (d *directory) knownOnly(except []string) []string {
-	d.updateFleet()
-	return slices.DeleteFunc(except, func(excluded string) bool {
+// unmet returns the exclusions that only another centre can judge, and that have left nobody out here or before.
+func (d *directory) unmet(address telegram.Address, earlier core.Relay) (except []string) {
+	members, _ := d.outletsOf(address.Index)
+	for _, excluded := range address.Except {
+		line, isSuch := d.centreOfName(excluded)
+		unmetBefore := len(earlier.Circulars) == 0 ||
+			slices.ContainsFunc(earlier.Circulars, func(c core.Circular) bool { return slices.Contains(c.Unmet, excluded) })
+		if isSuch && line != nil && unmetBefore && !d.leavesOut(excluded, members) {
+			except = append(except, excluded)
+		}
+	}
+	return except
+}
+
+// usable drops the exclusions of another centre's address that mean nothing here. They are no slips, since
+// that centre knew them. The unmet ones may be slips, so they stay, to be refused.
+func (d *directory) usable(address telegram.Address, unmet []string) []string {
+	members, _ := d.outletsOf(address.Index)
+	left := slices.Clone(members)
+	for _, excluded := range address.Except {
+		unwanted, _ := d.lookUp(excluded, 0)
+		left = d.without(left, excluded, unwanted)
+	}
+	return slices.DeleteFunc(address.Except, func(excluded string) bool {
 		_, unknown := d.lookUp(excluded, 0)
-		return unknown != nil
+		return !slices.Contains(unmet, excluded) && (unknown != nil || d.checkCentresName(excluded, members, left) != nil)
 	})
 }
 
@@ -309,11 +245,21 @@ func (d *directory) ownCircular(circular core.Circular) telegram.Address {
 	}
 	address.Control = parsed[0].Control
 	if circular.For != "" {
-		address.Index, address.Except = parsed[0].Index, d.knownOnly(parsed[0].Except)
-	} else if list, known := d.groupNames.Find(parsed[0].Index); known {
-		address.Index, address.Except = list, d.knownOnly(parsed[0].Except)
+		address.Index, address.Except = parsed[0].Index, parsed[0].Except
+	} else if list, known := d.firstList(append([]string{parsed[0].Index}, circular.Inner...)); known {
+		address.Index, address.Except = list, parsed[0].Except
 	}
+	address.Except = d.usable(address, circular.Unmet)
 	return address
+}
+
+func (d *directory) firstList(names []string) (list string, known bool) {
+	for _, name := range names {
+		if list, known = d.groupNames.Find(name); known {
+			break
+		}
+	}
+	return list, known
 }
 
 // ownCirculars does the same for the addresses that another centre has sent by this line. An exclusion of that
@@ -321,8 +267,15 @@ func (d *directory) ownCircular(circular core.Circular) telegram.Address {
 func (l *line) ownCirculars(addresses []telegram.Address) (own []telegram.Address) {
 	d := l.centre.directory
 	for _, address := range addresses {
-		address.Except = d.knownOnly(address.Except)
-		if !slices.ContainsFunc(address.Except, func(excluded string) bool { return d.byUsualName(excluded) == l.Address }) {
+		isMarked := slices.ContainsFunc(address.Except, func(excluded string) bool { return d.byUsualName(excluded) == l.Address })
+		// With no mark the address is as its sender typed it, and nobody has yet judged a name of ours in it.
+		unmet := slices.DeleteFunc(slices.Clone(address.Except), func(excluded string) bool {
+			line, isSuch := d.centreOfName(excluded)
+			return isMarked || !isSuch || line != nil
+		})
+		address.Except = d.usable(address, unmet)
+		address.AfterDash = false // a centre ends a line only between addresses
+		if !isMarked {
 			own = append(own, address)
 			continue
 		}

@@ -19,7 +19,8 @@ type outlet struct {
 	to      core.Address
 	ship    bool
 	machine bool
-	list    string // the outermost that led to it, if any
+	list    string   // the outermost that led to it, if any
+	inner   []string // the lists between, from the outside in
 }
 
 func (o outlet) isAtAnotherSite() bool { return o.line != nil && o.line.Site != "" }
@@ -120,6 +121,9 @@ func (d *directory) local(index, name string, depth int) (_ []outlet, found bool
 			return outlets, true, err
 		}
 		for i := range outlets {
+			if outlets[i].list != "" {
+				outlets[i].inner = slices.Insert(outlets[i].inner, 0, outlets[i].list)
+			}
 			outlets[i].list = group
 		}
 		return outlets, true, err
@@ -217,8 +221,11 @@ func (d *directory) members(group Group, depth int) (outlets []outlet, _ error) 
 
 // check returns the first address that leads nowhere, as a fault.
 func (d *directory) check(addresses []telegram.Address) (bad telegram.Address, forMachine bool, _ *telegram.Fault) {
-	for _, address := range addresses {
+	for i, address := range addresses {
 		outlets, err := d.expand(address)
+		if err == nil && address.AfterDash && i > 0 {
+			err = d.checkWrapped(addresses[i-1], address)
+		}
 		if slices.ContainsFunc(outlets, func(o outlet) bool { return o.machine }) {
 			if forMachine = true; len(addresses)+len(outlets) > 2 {
 				err = fmt.Errorf("%s takes commands, so it must be the only address", address.Index)

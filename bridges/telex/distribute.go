@@ -89,7 +89,7 @@ type share struct {
 // addCircular notes an address that the copy stands for at another site.
 func (sh *share) addCircular(circular core.Circular) {
 	for i, known := range sh.relay.Circulars {
-		if known.Address == circular.Address && known.For == circular.For {
+		if known.Address == circular.Address && known.For == circular.For && slices.Equal(known.Inner, circular.Inner) {
 			sh.relay.Circulars[i].Skip = inEvery(known.Skip, circular.Skip)
 			return
 		}
@@ -102,7 +102,8 @@ type shares struct {
 	list    []share
 	places  map[destination]int // in list
 	carried map[carriage]bool
-	reached []outlet // in full, so no other centre, and no list of one that went with an exclusion
+	reached []outlet        // in full, so no other centre, and no list of one that went with an exclusion
+	sent    map[string]bool // the places that have the text from an earlier copy of it
 }
 
 type destination struct {
@@ -129,8 +130,8 @@ func (all *shares) add(o outlet, address string) *share {
 	return &all.list[place]
 }
 
-func (s *Switch) divide(targets []string, earlier core.Relay) (*shares, error) {
-	all := &shares{places: map[destination]int{}, carried: map[carriage]bool{}}
+func (s *Switch) divide(targets []string, earlier core.Relay, sent map[string]bool) (*shares, error) {
+	all := &shares{places: map[destination]int{}, carried: map[carriage]bool{}, sent: sent}
 	for _, target := range targets {
 		if s.isITelexNumber(target) {
 			all.add(outlet{to: core.Address(SchemeITelex + ":" + target)}, target)
@@ -170,24 +171,27 @@ func (s *Switch) addShares(all *shares, address telegram.Address, earlier core.R
 	if len(earlier.Served)+len(earlier.Circulars) > 0 {
 		outlets = s.withoutServed(outlets, slices.Concat(earlier.Served, skip))
 	}
-	skip = append(skip, s.listsAsked(outlets)...)
+	outlets = slices.DeleteFunc(outlets, func(o outlet) bool { return !s.goesOn(o) && all.sent[s.placeOf(o)] })
+	onward := core.Circular{Skip: append(skip, s.listsAsked(outlets)...), Unmet: s.unmet(address, earlier)}
 	for _, o := range outlets {
 		switch {
 		case s.isSiteCentre(o):
 			// A site of the first release reads only the address, and prints the copy for its own staff.
 			added := all.add(o, telegram.Address{Index: o.line.Address, Control: address.Control}.String())
-			added.addCircular(core.Circular{Address: s.circularForSite(o, address).String(), Skip: skip})
+			circular := onward
+			circular.Address, circular.Inner = s.circularForSite(o, address).String(), o.inner
+			added.addCircular(circular)
 		case o.list != "" && o.line != nil && s.isCentre(o.line) && s.placeOf(o) == o.line.Address:
 			all.add(o, s.circularByLine(o, address))
 		default:
-			s.addShare(all, o, address, skip)
+			s.addShare(all, o, address, onward)
 		}
 	}
 	return err
 }
 
 // addShare leaves a control mark (§ 10.13) on an address that goes on to another centre, and so too the exclusions from a list of that centre's.
-func (s *Switch) addShare(all *shares, o outlet, typed telegram.Address, skip []string) {
+func (s *Switch) addShare(all *shares, o outlet, typed telegram.Address, circular core.Circular) {
 	address := telegram.Address{Index: o.index, Control: typed.Control}
 	if o.list != "" {
 		address.Except = s.farExclusions(o, typed)
@@ -198,7 +202,7 @@ func (s *Switch) addShare(all *shares, o outlet, typed telegram.Address, skip []
 	added := all.add(o, shown)
 	mayBeList := s.mayBeFarList(o)
 	if mayBeList && o.isAtAnotherSite() {
-		circular := core.Circular{Address: shown, For: shown, Skip: skip}
+		circular.Address, circular.For = shown, shown
 		if o.list != "" {
 			circular.Address = s.circularForSite(o, typed).String()
 		}
@@ -217,7 +221,7 @@ func (s *Switch) addShare(all *shares, o outlet, typed telegram.Address, skip []
 
 // Distribute makes one copy for each line and each other outlet.
 func (s *Switch) Distribute(text core.Delivery, targets []string) (copies []core.Delivery, _ error) {
-	all, err := s.divide(targets, relayOf(text.Telegram))
+	all, err := s.divide(targets, relayOf(text.Telegram), s.sentByOtherWays(text))
 	if err != nil {
 		return nil, err
 	}

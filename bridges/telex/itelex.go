@@ -105,6 +105,7 @@ func (x *ITelex) find(ctx context.Context, number string) (itelex.Entry, code.Al
 }
 
 func (x *ITelex) dial(ctx context.Context, number string, alphabet code.Alphabet) (port, error) {
+	x.awaitCleared(ctx, number)
 	entry, listed, err := x.find(ctx, number)
 	if err != nil {
 		return nil, err
@@ -172,7 +173,6 @@ func (x *ITelex) awaitCleared(ctx context.Context, number string) {
 
 // call returns once the far machine is running.
 func (x *ITelex) call(ctx context.Context, number string, endless bool) (*conversation, error) {
-	x.awaitCleared(ctx, number)
 	p, err := x.dial(ctx, number, code.ITA2)
 	if err != nil {
 		return nil, err

@@ -150,3 +150,26 @@ func TestACircularDoesNotComeBackThroughAListThatNamesItsOwn(t *testing.T) {
 	testkit.Equal(t, len(having(south.printed(), "FOR ALL")), 1)
 	testkit.Equal(t, len(having(north.printed(), "NOT SENT")), 0)
 }
+
+func TestListsThatMeetAcrossSites(t *testing.T) {
+	t.Parallel()
+	sites := startSites(t, startNATS(t), 3, "")
+	north, south, west := sites[0], sites[1], sites[2]
+	quoted := func(name string) string { return "'" + name + "'" }
+	north.restartWith(lists{"ALL": "'SOU', " + quoted(west.centre), "TWO": "'SOU'", "OUTER": "'HUL', 'TWO'", "PAYS": "'SOU', 'SOUOPS'"})
+	south.restartWith(lists{"ALL": "'DOV', " + quoted(west.subscriber), "TWO": "'DOVPAY'", "FISH": "'DOV'", "PAYS": "'DOV'"})
+	west.restartWith(lists{"ALL": quoted(west.subscriber)})
+	north.files("ALL", "BY TWO WAYS")
+	north.files("OUTER", "THE INNER LIST")
+	north.files("ALL-SOUFISH", "A FAR LIST LEFT OUT")
+	north.files("PAYS-SOUOPS", "A POST LEFT OUT")
+	north.files("SOUALL-SOUFSH", "A SLIP")
+	north.awaitPrinted("NOT SENT", "SOUFSH")
+	north.files("SOUALL", "LAST")
+	west.awaitPrinted("LAST")
+	south.awaitPrinted("LAST")
+	south.awaitPrinted("DOVPAY", "THE INNER LIST")
+	south.awaitPrinted("A POST LEFT OUT")
+	testkit.Equal(t, len(having(west.printed(), "BY TWO WAYS")), 1)
+	testkit.Equal(t, len(having(south.printed(), "A FAR LIST LEFT OUT"))+len(having(south.printed(), "A SLIP")), 0)
+}

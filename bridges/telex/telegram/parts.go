@@ -115,7 +115,7 @@ func isControl(word string) bool { return Is(word, Russian.Control, Latin.Contro
 
 func addressesOf(words []token, line int) (addresses []Address, _ *Fault) {
 	control := false
-	for _, next := range words {
+	for i, next := range words {
 		if isControl(next.word) {
 			control = true
 			continue
@@ -134,7 +134,9 @@ func addressesOf(words []token, line int) (addresses []Address, _ *Fault) {
 		case next.excluded:
 			return nil, faultAt(next.line, BadAddress, "-%s excludes from nothing: put it after a circular address", index)
 		default:
-			addresses, control = append(addresses, Address{Index: index, Control: control, Line: next.line}), false
+			afterDash := i > 0 && words[i-1].line < next.line
+			addresses = append(addresses, Address{Index: index, Control: control, Line: next.line, AfterDash: afterDash})
+			control = false
 		}
 	}
 	if len(addresses) == 0 || len(addresses) > maxAddresses {

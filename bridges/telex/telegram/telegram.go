@@ -43,6 +43,8 @@ type Address struct {
 	Except  []string // left out of a circular (§ 9.3.3.2)
 	Control bool     // the operator gets a copy (§ 10.13)
 	Line    int
+	// AfterDash is set if it starts a line, and the dash that ended the last one may have been meant to leave it out.
+	AfterDash bool
 }
 
 // String returns the address as ParseAddresses reads it.
