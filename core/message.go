@@ -71,6 +71,10 @@ type Message struct {
 	Doubtful []int     `json:"doubtful,omitempty"`
 	Navtex   *Navtex   `json:"navtex,omitempty"`
 	Envelope *Envelope `json:"envelope,omitempty"`
+	// Warning is what was understood of a NAVTEX message, or of a broadcast that is a warning.
+	Warning *Warning `json:"warning,omitempty"`
+	// LastHeard is when the latest repeat of it came, if any has.
+	LastHeard time.Time `json:"last_heard,omitzero"`
 	Quality
 	// Evidence is the Odds of its characters' events, by which damaged copies are merged. It is stored apart.
 	Evidence string `json:"-"`
@@ -113,6 +117,8 @@ type Navtex struct {
 	Subject     string `json:"subject"`
 	SubjectName string `json:"subject_name"`
 	Serial      string `json:"serial"`
+	// StationName is the transmitter's, if the config or a list of stations tells it.
+	StationName string `json:"station_name,omitempty"`
 }
 
 // AsReceived returns the message without a hook's changes to its text, subject and tags.

@@ -94,6 +94,9 @@ func (c *callbacks) Messages(_ context.Context, query *pluginv1.MessageQuery) (*
 	var messages []core.Message
 	var err error
 	switch {
+	case query.GetInForce():
+		messages, err = c.station.Warnings()
+		messages = messages[:min(len(messages), cmp.Or(int(query.GetLimit()), station.MaxListed))]
 	case query.GetShip() == "":
 		messages, err = c.station.Store().Messages(store.Query{
 			ID: query.GetId(), Kind: core.Kind(query.GetKind()), Since: time.Unix(query.GetSince(), 0),

@@ -17,7 +17,31 @@ func messageToWire(m core.Message) *pluginv1.Message {
 		Errors: int32(m.Errors), ErrorRate: m.ErrorRate, Snr: m.SNR, Frequency: m.Frequency,
 	}
 	if n := m.Navtex; n != nil {
-		wire.Navtex = &pluginv1.Navtex{Id: n.ID, Station: n.Station, Subject: n.Subject, SubjectName: n.SubjectName, Serial: n.Serial}
+		wire.Navtex = &pluginv1.Navtex{Id: n.ID, Station: n.Station, Subject: n.Subject, SubjectName: n.SubjectName, Serial: n.Serial, StationName: n.StationName}
+	}
+	if m.Warning != nil {
+		wire.Warning = warningToWire(m.Warning)
+	}
+	return wire
+}
+
+func warningToWire(w *core.Warning) *pluginv1.Warning {
+	wire := &pluginv1.Warning{Series: w.Series, Number: int32(w.Number), Year: int32(w.Year), Doubts: convertAll[string](w.Doubts), Vital: w.Vital}
+	for _, s := range w.Shapes {
+		shape := &pluginv1.Shape{Kind: string(s.Kind), Radius: s.Radius, Label: s.Label, Doubtful: s.Doubtful}
+		for _, p := range s.Positions {
+			shape.Positions = append(shape.Positions, &pluginv1.Position{Latitude: p.Latitude, Longitude: p.Longitude})
+		}
+		wire.Shapes = append(wire.Shapes, shape)
+	}
+	for _, r := range w.Cancels {
+		wire.Cancels = append(wire.Cancels, &pluginv1.WarningReference{Series: r.Series, Number: int32(r.Number), Year: int32(r.Year), Navtex: r.Navtex})
+	}
+	if !w.Expires.IsZero() {
+		wire.Expires = w.Expires.Unix()
+	}
+	if w.Range != nil {
+		wire.Range = &pluginv1.Range{Distance: w.Distance, Bearing: w.Bearing}
 	}
 	return wire
 }

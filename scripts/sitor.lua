@@ -10,7 +10,37 @@
 ---@field station string
 ---@field subject string
 ---@field subject_name string
+---@field station_name string? If the config or a list of stations gives it.
 ---@field serial string
+
+---@class sitor.Position
+---@field latitude number Degrees north.
+---@field longitude number Degrees east.
+
+---@class sitor.Shape
+---@field kind "point"|"line"|"area"|"circle"|"corridor"
+---@field positions sitor.Position[]
+---@field radius number Nautical miles, or 0.
+---@field label string? The letter of its item.
+---@field doubtful boolean It may be in the wrong place, or have the wrong outline or size.
+
+---@class sitor.WarningReference
+---@field series string?
+---@field number integer?
+---@field year integer?
+---@field navtex string? An ID, in place of the others.
+
+---@class sitor.Warning
+---@field series string?
+---@field number integer?
+---@field year integer?
+---@field shapes sitor.Shape[]
+---@field distance number? Nautical miles to its nearest part, if that and our own position are known.
+---@field bearing number? Degrees true.
+---@field expires integer? Unix seconds.
+---@field cancels sitor.WarningReference[]
+---@field doubts string[] Reasons not to rely on the rest.
+---@field vital boolean Search and rescue, or a gale warning.
 
 ---@class sitor.Message
 ---@field id integer
@@ -25,6 +55,7 @@
 ---@field marks string[]
 ---@field complete boolean
 ---@field navtex sitor.Navtex?
+---@field warning sitor.Warning?
 ---@field doubtful_words string[] Those with a character that may be wrong.
 ---@field errors integer
 ---@field error_rate number From 0 to 1.
@@ -250,6 +281,10 @@ function sitor.tune(tuning) end
 ---@param query { kind: string?, since: integer?, limit: integer?, id: integer?, ship: string? }?
 ---@return sitor.Message[]
 function sitor.messages(query) end
+
+---Returns the messages whose warnings are in force: the nearest 100, in order.
+---@return sitor.Message[]
+function sitor.warnings() end
 
 ---@param name string
 ---@return sitor.Delivery[]

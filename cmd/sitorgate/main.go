@@ -60,7 +60,7 @@ func rootCommand() *cobra.Command {
 		title    string
 		commands []*cobra.Command
 	}{
-		{"Receiving, and recordings:", []*cobra.Command{listenCommand(), heardCommand(), decodeCommand(), encodeCommand()}},
+		{"Receiving, and recordings:", []*cobra.Command{listenCommand(), heardCommand(), warningsCommand(), decodeCommand(), encodeCommand()}},
 		{"On the air:", []*cobra.Command{callCommand(), answerCommand(), sendCommand(), collectCommand(), devicesCommand(), tuneCommand(), airCommand()}},
 		{"A station:", []*cobra.Command{
 			initCommand(), checkCommand(), runCommand(), reloadCommand(), messagesCommand(), logCommand(), replayCommand(),

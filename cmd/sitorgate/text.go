@@ -44,6 +44,10 @@ func (b *broadcastFlags) read(ctx context.Context, path string) (err error) {
 
 // readText reads a file, or standard input for "-".
 func readText(ctx context.Context, path, encoding string) (string, error) {
+	return readTextUpTo(ctx, path, encoding, maxTextBytes)
+}
+
+func readTextUpTo(ctx context.Context, path, encoding string, limit int64) (string, error) {
 	source, name := os.Stdin, "standard input"
 	if path != "-" {
 		file, err := os.Open(path)
@@ -57,7 +61,7 @@ func readText(ctx context.Context, path, encoding string) (string, error) {
 	read := make(chan error, 1)
 	go func() {
 		var err error
-		text, err = textfile.Read(source, maxTextBytes, encoding)
+		text, err = textfile.Read(source, limit, encoding)
 		read <- err
 	}()
 	select {

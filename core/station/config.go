@@ -19,6 +19,7 @@ type Config struct {
 	Data       string // the folder for the store
 	Radios     []RadioConfig
 	Navtex     navtex.Filter
+	Warnings   WarningConfig
 	Bridges    map[string]core.Bridge // by the scheme of their addresses
 	Extensions []Extension            // in the order that their hooks run
 	Ships      []core.Ship
@@ -64,6 +65,8 @@ type Route struct {
 	Tag                              string
 	// NavtexStations and NavtexSubjects are sets of letters.
 	NavtexStations, NavtexSubjects string
+	// Within is in nautical miles. It takes only warnings, and of those all but the ones that are surely further away.
+	Within float64
 
 	To       []core.Address
 	Priority core.Priority

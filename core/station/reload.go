@@ -14,7 +14,7 @@ type Reloader interface {
 	Reload(fresh Extension) error
 }
 
-// Reload takes a config's Ships, Routes, Navtex, Queue and Retention, those of its Bridges that the
+// Reload takes a config's Ships, Routes, Navtex, Warnings, Queue and Retention, those of its Bridges that the
 // station was opened with, and its Extensions that are Reloaders. No link or reception is disturbed.
 // If a route is bad nothing changes; an extension that fails goes on as it was.
 func (s *Station) Reload(config Config) (err error) {

@@ -24,6 +24,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/internal/queue"
 	"github.com/sitorgate/sitorgate/core/internal/radios"
 	"github.com/sitorgate/sitorgate/core/internal/upkeep"
+	"github.com/sitorgate/sitorgate/core/internal/warnings"
 	"github.com/sitorgate/sitorgate/core/navtex"
 	"github.com/sitorgate/sitorgate/core/store"
 )
@@ -36,15 +37,16 @@ type Station struct {
 	log        *slog.Logger
 	lock       io.Closer
 
-	store   *store.Store
-	journal *journal.Journal
-	clock   *clock.Watch
-	queue   *queue.Queue
-	intake  *intake.Intake
-	ledger  *ledger.Ledger
-	coast   *coast.Coast
-	radios  *radios.Set
-	upkeep  *upkeep.Keeper
+	store    *store.Store
+	journal  *journal.Journal
+	clock    *clock.Watch
+	queue    *queue.Queue
+	intake   *intake.Intake
+	ledger   *ledger.Ledger
+	coast    *coast.Coast
+	radios   *radios.Set
+	upkeep   *upkeep.Keeper
+	warnings *warnings.Keeper
 
 	reloading sync.Mutex // held to change running, too
 	running   bool
@@ -83,7 +85,10 @@ func (s *Station) wire() {
 	s.log = s.journal.Log()
 	s.clock = clock.NewWatch(s.store, clockMemory{s.store}, s.log)
 	s.queue = queue.New(s.store, s.clock, s.log, s.watchers.attempted)
-	s.intake = intake.New(intake.Parts{Store: s.store, Queue: s.queue, Log: s.log, Extensions: s.extensions, Styles: styles, Handled: s.watchers.handled})
+	s.warnings = warnings.New(s.store)
+	s.intake = intake.New(intake.Parts{
+		Store: s.store, Queue: s.queue, Warnings: s.warnings, Log: s.log, Extensions: s.extensions, Styles: styles, Handled: s.watchers.handled,
+	})
 	s.ledger = ledger.New(s.store)
 	s.coast = coast.New(s.store, s.queue, s.intake, s.ledger)
 	s.radios = radios.New(radios.Parts{
@@ -109,6 +114,7 @@ func (s *Station) addBridges() {
 func (s *Station) configure(config Config) {
 	s.queue.Configure(queue.Config(config.Queue))
 	s.intake.Configure(intake.Settings{Navtex: config.Navtex, Routes: config.routes()})
+	s.warnings.Configure(warnings.Config(config.Warnings))
 	s.coast.SetShips(config.Ships)
 	s.upkeep.Configure(upkeep.Retention(config.Retention))
 }

@@ -48,6 +48,9 @@ func (t *Tx) FollowClock(since, from, to time.Time) error {
 		created = ?2 + max(min(expires - ?1, expires - created), 0) - (expires - created) WHERE state = 'queued' AND expires != 0 AND abs(created - ?2) > ?3`,
 		from.UnixMilli(), to.UnixMilli(), time.Minute.Milliseconds())
 	for _, update := range []string{
+		// A repeat comes within three days of its message.
+		`UPDATE messages SET message = json_set(message, '$.last_heard', strftime('%Y-%m-%dT%H:%M:%fZ', unixepoch(message ->> 'last_heard', 'subsec') + ?3 / 1000.0, 'unixepoch'))
+			WHERE received BETWEEN ?1 - 3 * 86400000 AND ?2 AND iif(json_valid(message), unixepoch(message ->> 'last_heard', 'subsec') * 1000, NULL) BETWEEN ?1 AND ?2`,
 		`UPDATE messages SET received = received + ?3, redated = redated + ?3,
 			message = json_set(message, '$.received', strftime('%Y-%m-%dT%H:%M:%fZ', (received + ?3) / 1000.0, 'unixepoch')) WHERE received BETWEEN ?1 AND ?2`,
 		"UPDATE deliveries SET created = created + ?3, expires = expires + ?3 WHERE state != 'queued' AND created BETWEEN ?1 AND ?2",

@@ -130,6 +130,12 @@ func (s *Station) Messages(ctx context.Context, query Query) ([]*Message, error)
 	return reply.GetMessages(), err
 }
 
+// Warnings returns the messages whose warnings are in force: the nearest 100, in order.
+func (s *Station) Warnings(ctx context.Context) ([]*Message, error) {
+	reply, err := s.client.Messages(ctx, &pluginv1.MessageQuery{InForce: true})
+	return reply.GetMessages(), err
+}
+
 // Mailbox returns what waits at the address "mailbox:" + name, most urgent first.
 func (s *Station) Mailbox(ctx context.Context, name string) ([]*Delivery, error) {
 	reply, err := s.client.Mailbox(ctx, &pluginv1.Name{Name: name})

@@ -113,6 +113,7 @@ func (d *document) station() station.Config {
 			Stations: parsed(d, "navtex.stations", strings.Join(d.Navtex.Stations, ""), parseLetters),
 			Subjects: parsed(d, "navtex.subjects", strings.Join(d.Navtex.Subjects, ""), parseLetters),
 		},
+		Warnings:  d.warnings(),
 		Bridges:   map[string]core.Bridge{},
 		Exchanges: map[string]station.Exchange{},
 		Ships:     d.ships(),
@@ -162,6 +163,7 @@ func (d *document) routes() (routes []station.Route) {
 			Subject: table.Subject, Contains: table.Contains, Tag: table.Tag,
 			NavtexStations: parsed(d, key+"navtex_stations", strings.Join(table.NavtexStations, ""), parseLetters),
 			NavtexSubjects: parsed(d, key+"navtex_subjects", strings.Join(table.NavtexSubjects, ""), parseLetters),
+			Within:         checked(d, key+"within", table.Within, checkMiles),
 			Priority:       parsed(d, key+"priority", table.Priority, core.ParsePriority),
 		}
 		route.To = addresses(table.To)

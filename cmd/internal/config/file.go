@@ -10,6 +10,7 @@ type file struct {
 	Ships     []shipTable    `toml:"ship"`
 	Coast     coastTable     `toml:"coast"`
 	Navtex    navtexTable    `toml:"navtex"`
+	Warnings  warningsTable  `toml:"warnings"`
 	Email     emailTable     `toml:"email"`
 	Queue     queueTable     `toml:"queue"`
 	Retention retentionTable `toml:"retention"`
@@ -27,6 +28,7 @@ type stationTable struct {
 	ID         texts  `toml:"id"`
 	Answerback string `toml:"answerback"`
 	Data       string `toml:"data"`
+	Position   string `toml:"position"`
 }
 
 type retentionTable struct {
@@ -35,22 +37,25 @@ type retentionTable struct {
 }
 
 type routeTable struct {
-	Kind           string `toml:"kind"`
-	Source         string `toml:"source"`
-	From           string `toml:"from"`
-	Addressee      string `toml:"addressee"`
-	Subject        string `toml:"subject"`
-	Contains       string `toml:"contains"`
-	Tag            string `toml:"tag"`
-	NavtexStations texts  `toml:"navtex_stations"`
-	NavtexSubjects texts  `toml:"navtex_subjects"`
-	To             texts  `toml:"to"`
-	Priority       string `toml:"priority"`
+	Kind           string  `toml:"kind"`
+	Source         string  `toml:"source"`
+	From           string  `toml:"from"`
+	Addressee      string  `toml:"addressee"`
+	Subject        string  `toml:"subject"`
+	Contains       string  `toml:"contains"`
+	Tag            string  `toml:"tag"`
+	NavtexStations texts   `toml:"navtex_stations"`
+	NavtexSubjects texts   `toml:"navtex_subjects"`
+	Within         float64 `toml:"within"`
+	To             texts   `toml:"to"`
+	Priority       string  `toml:"priority"`
 }
 
 type navtexTable struct {
-	Stations texts `toml:"stations"`
-	Subjects texts `toml:"subjects"`
+	Stations    texts             `toml:"stations"`
+	Subjects    texts             `toml:"subjects"`
+	Names       map[string]string `toml:"names"`
+	StationList string            `toml:"station_list"`
 }
 
 type queueTable struct {

@@ -43,12 +43,14 @@ func (f *File) fixed() map[string]reflect.Value {
 	if incoming.Listen == "" && incoming.IMAP.Server == "" {
 		incoming = emailTable{}
 	}
+	identity := d.Station
+	identity.Position = ""
 	var extensions []string
 	for _, extension := range f.Extensions {
 		extensions = append(extensions, extension.Name())
 	}
 	fixed := map[string]reflect.Value{
-		"[station]": of(d.Station), "[[radio]]": of(d.Radios), "incoming mail in [email]": of(incoming), "the list of scripts, plugins and bridges": of(extensions),
+		"[station]": of(identity), "[[radio]]": of(d.Radios), "incoming mail in [email]": of(incoming), "the list of scripts, plugins and bridges": of(extensions),
 	}
 	for name, table := range d.bridgeTables() {
 		fixed["["+name+"]"] = of(table)

@@ -82,7 +82,7 @@ func (p place) item(index int) place {
 
 func (w *schemaWalk) openTable(at place, array bool) (place, bool) {
 	switch {
-	case at.kind == reflect.TypeFor[freeForm](), !array && at.kind.Kind() == reflect.Struct:
+	case at.kind == reflect.TypeFor[freeForm](), !array && (at.kind.Kind() == reflect.Struct || at.kind.Kind() == reflect.Map):
 		return at, true
 	case array && isTableArray(at.kind):
 		entry := at.item(w.counts[at.path])
@@ -103,6 +103,7 @@ func (w *schemaWalk) checkKeyValue(table place, node *unstable.Node) {
 var accepted = map[reflect.Kind][]unstable.Kind{
 	reflect.String: {unstable.String}, reflect.Bool: {unstable.Bool}, reflect.Int: {unstable.Integer},
 	reflect.Float64: {unstable.Integer, unstable.Float}, reflect.Slice: {unstable.Array}, reflect.Struct: {unstable.InlineTable},
+	reflect.Map: {unstable.InlineTable},
 }
 
 func (w *schemaWalk) checkValue(at place, value *unstable.Node) {
@@ -125,6 +126,8 @@ func describe(at place) string {
 	switch kind := at.kind.Kind(); {
 	case isTableArray(at.kind):
 		return fmt.Sprintf("a list of tables: start each with [[%s]], in double brackets", at.name)
+	case kind == reflect.Map:
+		return fmt.Sprintf(`a table, as in %s = { name = "..." }`, at.name)
 	case kind == reflect.Struct:
 		return fmt.Sprintf("a table: start it with [%s], in single brackets", at.name)
 	case at.kind == reflect.TypeFor[[]float64]():
@@ -164,6 +167,9 @@ func keysOf(table reflect.Type) (names []string, types []reflect.Type) {
 }
 
 func keyType(table reflect.Type, name string) reflect.Type {
+	if table.Kind() == reflect.Map {
+		return table.Elem()
+	}
 	names, types := keysOf(table)
 	if i := slices.Index(names, name); i >= 0 {
 		return types[i]

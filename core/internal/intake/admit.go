@@ -168,9 +168,12 @@ func (in *Intake) admit(message core.Message, write func(*queue.Batch, *core.Mes
 	switch match.Relation {
 	case navtex.Duplicate:
 		in.Log.Info("NAVTEX repeat suppressed", "id", best.Subject, "message", best.ID)
-		return nil
+		best.LastHeard = message.Received
+		return in.Store.Write(func(tx *store.Tx) error { return tx.UpdateMessage(best) })
 	case navtex.Polished:
 		in.Log.Info("NAVTEX repeat mended the stored text", "id", best.Subject, "message", best.ID)
+		best.LastHeard = message.Received
+		in.describeMended(&best)
 		return in.Store.Write(func(tx *store.Tx) error {
 			if err := tx.UpdateMessage(best); err != nil {
 				return err
@@ -178,7 +181,17 @@ func (in *Intake) admit(message core.Message, write func(*queue.Batch, *core.Mes
 			return repeats.KeepEvidence(tx, best)
 		})
 	default:
+		in.Warnings.Describe(&best)
 		return in.Queue.Write(func(batch *queue.Batch) error { return write(batch, &best) })
+	}
+}
+
+// describeMended keeps the range at which the routes have judged the message.
+func (in *Intake) describeMended(message *core.Message) {
+	before := message.Warning
+	in.Warnings.Describe(message)
+	if before != nil && before.Range != nil && message.Warning != nil && len(message.Warning.Shapes) > 0 {
+		message.Warning.Range = before.Range
 	}
 }
 

@@ -37,6 +37,7 @@ func (in *Intake) handleStored(ctx context.Context, allStored <-chan struct{}) {
 	h := handler{in, map[int64]bool{}}
 	tick := time.NewTicker(poll)
 	defer tick.Stop()
+	var approached approach
 	for last := false; ctx.Err() == nil; {
 		if h.handleSome(ctx) {
 			continue
@@ -44,6 +45,7 @@ func (in *Intake) handleStored(ctx context.Context, allStored <-chan struct{}) {
 		if last {
 			return
 		}
+		h.routeApproached(ctx, &approached)
 		select {
 		case <-ctx.Done():
 		case <-tick.C:
@@ -88,12 +90,13 @@ func (h handler) judge(ctx context.Context, id int64) (v verdict, err error) {
 	if v.before, err = h.Store.Message(id); err != nil {
 		return v, err
 	}
+	h.Warnings.Describe(&v.before) // the station may have moved since it was stored, as before a replay
 	occasion, err := h.Queue.OccasionOf(v.before)
 	if err != nil {
 		return v, err
 	}
 	if v.after = h.runHooks(ctx, v.before); !v.after.Marked(core.Dropped) {
-		v.deliveries = h.prepareRouted(h.route(ctx, &v.after), occasion)
+		v.deliveries = h.prepareRouted(h.route(ctx, &v.after, h.settings.Load().Routes), occasion)
 	}
 	return v, nil
 }
@@ -188,6 +191,9 @@ func (v verdict) applyTo(stored core.Message) core.Message {
 		stored.Text, stored.Original = v.after.Text, received.Text
 	}
 	stored.Subject, stored.Tags = v.after.Subject, v.after.Tags
+	if received.Text == v.before.AsReceived().Text {
+		stored.Warning, stored.Navtex = v.after.Warning, v.after.Navtex
+	}
 	for _, mark := range v.after.Marks {
 		stored.Mark(mark)
 	}

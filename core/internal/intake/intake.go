@@ -15,6 +15,7 @@ import (
 	"github.com/sitorgate/sitorgate/core/internal/hooks"
 	"github.com/sitorgate/sitorgate/core/internal/queue"
 	"github.com/sitorgate/sitorgate/core/internal/receptions"
+	"github.com/sitorgate/sitorgate/core/internal/warnings"
 	"github.com/sitorgate/sitorgate/core/navtex"
 	"github.com/sitorgate/sitorgate/core/store"
 	"github.com/sitorgate/sitorgate/internal/fifo"
@@ -27,6 +28,7 @@ const maxHeard = 5000
 type Parts struct {
 	Store      *store.Store
 	Queue      *queue.Queue
+	Warnings   *warnings.Keeper
 	Log        *slog.Logger
 	Extensions hooks.List
 	Styles     map[string]navtex.Style // by radio

@@ -10,6 +10,7 @@ import (
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/internal/hooks"
 	"github.com/sitorgate/sitorgate/core/internal/queue"
+	"github.com/sitorgate/sitorgate/core/warning"
 	"github.com/sitorgate/sitorgate/internal/wildcard"
 )
 
@@ -19,6 +20,7 @@ type Route struct {
 	Kind                                            core.Kind
 	Source, From, Addressee, Subject, Contains, Tag string
 	NavtexStations, NavtexSubjects                  string
+	Within                                          float64
 	To                                              []core.Address
 	Priority                                        core.Priority
 }
@@ -36,7 +38,8 @@ func (r *Route) matches(m *core.Message) bool {
 		fits(r.Source, m.Source) && fits(r.From, m.From) && fits(r.Addressee, m.To) && fits(r.Subject, m.Subject) &&
 		strings.Contains(words(m.Text), words(r.Contains)) &&
 		(r.Tag == "" || slices.ContainsFunc(m.Tags, func(tag string) bool { return strings.EqualFold(tag, r.Tag) })) &&
-		among(r.NavtexStations, header.Station) && among(r.NavtexSubjects, header.Subject)
+		among(r.NavtexStations, header.Station) && among(r.NavtexSubjects, header.Subject) &&
+		(r.Within == 0 || m.Warning != nil && warning.Applies(*m) && m.Warning.MayBeWithin(r.Within))
 }
 
 func fits(pattern, text string) bool { return pattern == "" || wildcard.Match(pattern, text) }
@@ -62,14 +65,14 @@ func (in *Intake) CheckRoutes(routes []Route) error {
 }
 
 // route returns what to send, one address in each, so that a bad one costs no other.
-func (in *Intake) route(ctx context.Context, message *core.Message) (routed []queue.Outgoing) {
+func (in *Intake) route(ctx context.Context, message *core.Message, routes []Route) (routed []queue.Outgoing) {
 	var to []core.Address
 	priorities := map[core.Address]core.Priority{}
 	var envelope core.Envelope
 	if message.Envelope != nil {
 		envelope = *message.Envelope
 	}
-	for _, route := range append([]Route{{To: envelope.To, Priority: envelope.Priority}}, in.settings.Load().Routes...) {
+	for _, route := range append([]Route{{To: envelope.To, Priority: envelope.Priority}}, routes...) {
 		if !route.matches(message) {
 			continue
 		}

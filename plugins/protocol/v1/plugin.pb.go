@@ -731,12 +731,14 @@ func (x *LoadReply) GetSchemes() []string {
 }
 
 type Navtex struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
-	Station       string                 `protobuf:"bytes,2,opt,name=station,proto3" json:"station,omitempty"`
-	Subject       string                 `protobuf:"bytes,3,opt,name=subject,proto3" json:"subject,omitempty"`
-	SubjectName   string                 `protobuf:"bytes,4,opt,name=subject_name,json=subjectName,proto3" json:"subject_name,omitempty"`
-	Serial        string                 `protobuf:"bytes,5,opt,name=serial,proto3" json:"serial,omitempty"`
+	state       protoimpl.MessageState `protogen:"open.v1"`
+	Id          string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	Station     string                 `protobuf:"bytes,2,opt,name=station,proto3" json:"station,omitempty"`
+	Subject     string                 `protobuf:"bytes,3,opt,name=subject,proto3" json:"subject,omitempty"`
+	SubjectName string                 `protobuf:"bytes,4,opt,name=subject_name,json=subjectName,proto3" json:"subject_name,omitempty"`
+	Serial      string                 `protobuf:"bytes,5,opt,name=serial,proto3" json:"serial,omitempty"`
+	// The transmitter's, if the station knows it.
+	StationName   string `protobuf:"bytes,6,opt,name=station_name,json=stationName,proto3" json:"station_name,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -806,6 +808,383 @@ func (x *Navtex) GetSerial() string {
 	return ""
 }
 
+func (x *Navtex) GetStationName() string {
+	if x != nil {
+		return x.StationName
+	}
+	return ""
+}
+
+// In degrees. North and east are positive.
+type Position struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Latitude      float64                `protobuf:"fixed64,1,opt,name=latitude,proto3" json:"latitude,omitempty"`
+	Longitude     float64                `protobuf:"fixed64,2,opt,name=longitude,proto3" json:"longitude,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Position) Reset() {
+	*x = Position{}
+	mi := &file_plugin_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Position) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Position) ProtoMessage() {}
+
+func (x *Position) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Position.ProtoReflect.Descriptor instead.
+func (*Position) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *Position) GetLatitude() float64 {
+	if x != nil {
+		return x.Latitude
+	}
+	return 0
+}
+
+func (x *Position) GetLongitude() float64 {
+	if x != nil {
+		return x.Longitude
+	}
+	return 0
+}
+
+type Shape struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// "point", "line", "area", "circle" or "corridor".
+	Kind      string      `protobuf:"bytes,1,opt,name=kind,proto3" json:"kind,omitempty"`
+	Positions []*Position `protobuf:"bytes,2,rep,name=positions,proto3" json:"positions,omitempty"`
+	// Nautical miles, for a circle or a corridor.
+	Radius float64 `protobuf:"fixed64,3,opt,name=radius,proto3" json:"radius,omitempty"`
+	// The letter of its item.
+	Label string `protobuf:"bytes,4,opt,name=label,proto3" json:"label,omitempty"`
+	// It may be in the wrong place, or have the wrong outline or size.
+	Doubtful      bool `protobuf:"varint,5,opt,name=doubtful,proto3" json:"doubtful,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Shape) Reset() {
+	*x = Shape{}
+	mi := &file_plugin_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Shape) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Shape) ProtoMessage() {}
+
+func (x *Shape) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Shape.ProtoReflect.Descriptor instead.
+func (*Shape) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{10}
+}
+
+func (x *Shape) GetKind() string {
+	if x != nil {
+		return x.Kind
+	}
+	return ""
+}
+
+func (x *Shape) GetPositions() []*Position {
+	if x != nil {
+		return x.Positions
+	}
+	return nil
+}
+
+func (x *Shape) GetRadius() float64 {
+	if x != nil {
+		return x.Radius
+	}
+	return 0
+}
+
+func (x *Shape) GetLabel() string {
+	if x != nil {
+		return x.Label
+	}
+	return ""
+}
+
+func (x *Shape) GetDoubtful() bool {
+	if x != nil {
+		return x.Doubtful
+	}
+	return false
+}
+
+// Names a warning by its number in a series, or by its NAVTEX ID.
+type WarningReference struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Series        string                 `protobuf:"bytes,1,opt,name=series,proto3" json:"series,omitempty"`
+	Number        int32                  `protobuf:"varint,2,opt,name=number,proto3" json:"number,omitempty"`
+	Year          int32                  `protobuf:"varint,3,opt,name=year,proto3" json:"year,omitempty"`
+	Navtex        string                 `protobuf:"bytes,4,opt,name=navtex,proto3" json:"navtex,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *WarningReference) Reset() {
+	*x = WarningReference{}
+	mi := &file_plugin_proto_msgTypes[11]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *WarningReference) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*WarningReference) ProtoMessage() {}
+
+func (x *WarningReference) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[11]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use WarningReference.ProtoReflect.Descriptor instead.
+func (*WarningReference) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{11}
+}
+
+func (x *WarningReference) GetSeries() string {
+	if x != nil {
+		return x.Series
+	}
+	return ""
+}
+
+func (x *WarningReference) GetNumber() int32 {
+	if x != nil {
+		return x.Number
+	}
+	return 0
+}
+
+func (x *WarningReference) GetYear() int32 {
+	if x != nil {
+		return x.Year
+	}
+	return 0
+}
+
+func (x *WarningReference) GetNavtex() string {
+	if x != nil {
+		return x.Navtex
+	}
+	return ""
+}
+
+// Where the nearest part of a warning lies from the station.
+type Range struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Nautical miles; 0 inside it.
+	Distance float64 `protobuf:"fixed64,1,opt,name=distance,proto3" json:"distance,omitempty"`
+	// Degrees true.
+	Bearing       float64 `protobuf:"fixed64,2,opt,name=bearing,proto3" json:"bearing,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Range) Reset() {
+	*x = Range{}
+	mi := &file_plugin_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Range) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Range) ProtoMessage() {}
+
+func (x *Range) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Range.ProtoReflect.Descriptor instead.
+func (*Range) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{12}
+}
+
+func (x *Range) GetDistance() float64 {
+	if x != nil {
+		return x.Distance
+	}
+	return 0
+}
+
+func (x *Range) GetBearing() float64 {
+	if x != nil {
+		return x.Bearing
+	}
+	return 0
+}
+
+// What was understood of a maritime safety text. A number that the text does not give is 0.
+type Warning struct {
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Series string                 `protobuf:"bytes,1,opt,name=series,proto3" json:"series,omitempty"`
+	Number int32                  `protobuf:"varint,2,opt,name=number,proto3" json:"number,omitempty"`
+	Year   int32                  `protobuf:"varint,3,opt,name=year,proto3" json:"year,omitempty"`
+	Shapes []*Shape               `protobuf:"bytes,4,rep,name=shapes,proto3" json:"shapes,omitempty"`
+	// Unix seconds.
+	Expires int64               `protobuf:"varint,5,opt,name=expires,proto3" json:"expires,omitempty"`
+	Cancels []*WarningReference `protobuf:"bytes,6,rep,name=cancels,proto3" json:"cancels,omitempty"`
+	// Reasons not to rely on the rest, such as "unreadable-position".
+	Doubts []string `protobuf:"bytes,7,rep,name=doubts,proto3" json:"doubts,omitempty"`
+	// Search and rescue, or a gale warning. No limit of distance should leave it out.
+	Vital bool `protobuf:"varint,8,opt,name=vital,proto3" json:"vital,omitempty"`
+	// Not set if it has no shape, or the station does not know its own position.
+	Range         *Range `protobuf:"bytes,9,opt,name=range,proto3" json:"range,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Warning) Reset() {
+	*x = Warning{}
+	mi := &file_plugin_proto_msgTypes[13]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Warning) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Warning) ProtoMessage() {}
+
+func (x *Warning) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[13]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Warning.ProtoReflect.Descriptor instead.
+func (*Warning) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{13}
+}
+
+func (x *Warning) GetSeries() string {
+	if x != nil {
+		return x.Series
+	}
+	return ""
+}
+
+func (x *Warning) GetNumber() int32 {
+	if x != nil {
+		return x.Number
+	}
+	return 0
+}
+
+func (x *Warning) GetYear() int32 {
+	if x != nil {
+		return x.Year
+	}
+	return 0
+}
+
+func (x *Warning) GetShapes() []*Shape {
+	if x != nil {
+		return x.Shapes
+	}
+	return nil
+}
+
+func (x *Warning) GetExpires() int64 {
+	if x != nil {
+		return x.Expires
+	}
+	return 0
+}
+
+func (x *Warning) GetCancels() []*WarningReference {
+	if x != nil {
+		return x.Cancels
+	}
+	return nil
+}
+
+func (x *Warning) GetDoubts() []string {
+	if x != nil {
+		return x.Doubts
+	}
+	return nil
+}
+
+func (x *Warning) GetVital() bool {
+	if x != nil {
+		return x.Vital
+	}
+	return false
+}
+
+func (x *Warning) GetRange() *Range {
+	if x != nil {
+		return x.Range
+	}
+	return nil
+}
+
 type Message struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Id    int64                  `protobuf:"varint,1,opt,name=id,proto3" json:"id,omitempty"`
@@ -834,14 +1213,16 @@ type Message struct {
 	// The words that have a character which was printed, but may be wrong.
 	DoubtfulWords []string `protobuf:"bytes,17,rep,name=doubtful_words,json=doubtfulWords,proto3" json:"doubtful_words,omitempty"`
 	// Hz: the radio channel that it was heard on, or 0 if that is not known.
-	Frequency     float64 `protobuf:"fixed64,18,opt,name=frequency,proto3" json:"frequency,omitempty"`
+	Frequency float64 `protobuf:"fixed64,18,opt,name=frequency,proto3" json:"frequency,omitempty"`
+	// Set on a NAVTEX message, and on another broadcast that is a warning.
+	Warning       *Warning `protobuf:"bytes,19,opt,name=warning,proto3" json:"warning,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Message) Reset() {
 	*x = Message{}
-	mi := &file_plugin_proto_msgTypes[9]
+	mi := &file_plugin_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -853,7 +1234,7 @@ func (x *Message) String() string {
 func (*Message) ProtoMessage() {}
 
 func (x *Message) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[9]
+	mi := &file_plugin_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -866,7 +1247,7 @@ func (x *Message) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Message.ProtoReflect.Descriptor instead.
 func (*Message) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{9}
+	return file_plugin_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Message) GetId() int64 {
@@ -995,6 +1376,13 @@ func (x *Message) GetFrequency() float64 {
 	return 0
 }
 
+func (x *Message) GetWarning() *Warning {
+	if x != nil {
+		return x.Warning
+	}
+	return nil
+}
+
 type MessageReply struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// If set, its subject, text and tags replace the message's.
@@ -1007,7 +1395,7 @@ type MessageReply struct {
 
 func (x *MessageReply) Reset() {
 	*x = MessageReply{}
-	mi := &file_plugin_proto_msgTypes[10]
+	mi := &file_plugin_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1019,7 +1407,7 @@ func (x *MessageReply) String() string {
 func (*MessageReply) ProtoMessage() {}
 
 func (x *MessageReply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[10]
+	mi := &file_plugin_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1032,7 +1420,7 @@ func (x *MessageReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MessageReply.ProtoReflect.Descriptor instead.
 func (*MessageReply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{10}
+	return file_plugin_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *MessageReply) GetChanged() *Message {
@@ -1072,7 +1460,7 @@ type SendRequest struct {
 
 func (x *SendRequest) Reset() {
 	*x = SendRequest{}
-	mi := &file_plugin_proto_msgTypes[11]
+	mi := &file_plugin_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1084,7 +1472,7 @@ func (x *SendRequest) String() string {
 func (*SendRequest) ProtoMessage() {}
 
 func (x *SendRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[11]
+	mi := &file_plugin_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1097,7 +1485,7 @@ func (x *SendRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SendRequest.ProtoReflect.Descriptor instead.
 func (*SendRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{11}
+	return file_plugin_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *SendRequest) GetTo() []string {
@@ -1158,7 +1546,7 @@ type SendReply struct {
 
 func (x *SendReply) Reset() {
 	*x = SendReply{}
-	mi := &file_plugin_proto_msgTypes[12]
+	mi := &file_plugin_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1170,7 +1558,7 @@ func (x *SendReply) String() string {
 func (*SendReply) ProtoMessage() {}
 
 func (x *SendReply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[12]
+	mi := &file_plugin_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1183,7 +1571,7 @@ func (x *SendReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SendReply.ProtoReflect.Descriptor instead.
 func (*SendReply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{12}
+	return file_plugin_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *SendReply) GetDeliveryIds() []int64 {
@@ -1205,7 +1593,7 @@ type LogRequest struct {
 
 func (x *LogRequest) Reset() {
 	*x = LogRequest{}
-	mi := &file_plugin_proto_msgTypes[13]
+	mi := &file_plugin_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1217,7 +1605,7 @@ func (x *LogRequest) String() string {
 func (*LogRequest) ProtoMessage() {}
 
 func (x *LogRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[13]
+	mi := &file_plugin_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1230,7 +1618,7 @@ func (x *LogRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LogRequest.ProtoReflect.Descriptor instead.
 func (*LogRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{13}
+	return file_plugin_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *LogRequest) GetLevel() Level {
@@ -1264,7 +1652,7 @@ type Field struct {
 
 func (x *Field) Reset() {
 	*x = Field{}
-	mi := &file_plugin_proto_msgTypes[14]
+	mi := &file_plugin_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1276,7 +1664,7 @@ func (x *Field) String() string {
 func (*Field) ProtoMessage() {}
 
 func (x *Field) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[14]
+	mi := &file_plugin_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1289,7 +1677,7 @@ func (x *Field) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Field.ProtoReflect.Descriptor instead.
 func (*Field) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{14}
+	return file_plugin_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Field) GetName() string {
@@ -1321,7 +1709,7 @@ type LogEntry struct {
 
 func (x *LogEntry) Reset() {
 	*x = LogEntry{}
-	mi := &file_plugin_proto_msgTypes[15]
+	mi := &file_plugin_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1333,7 +1721,7 @@ func (x *LogEntry) String() string {
 func (*LogEntry) ProtoMessage() {}
 
 func (x *LogEntry) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[15]
+	mi := &file_plugin_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1346,7 +1734,7 @@ func (x *LogEntry) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LogEntry.ProtoReflect.Descriptor instead.
 func (*LogEntry) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{15}
+	return file_plugin_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *LogEntry) GetTime() int64 {
@@ -1405,7 +1793,7 @@ type LinkRecord struct {
 
 func (x *LinkRecord) Reset() {
 	*x = LinkRecord{}
-	mi := &file_plugin_proto_msgTypes[16]
+	mi := &file_plugin_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1417,7 +1805,7 @@ func (x *LinkRecord) String() string {
 func (*LinkRecord) ProtoMessage() {}
 
 func (x *LinkRecord) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[16]
+	mi := &file_plugin_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1430,7 +1818,7 @@ func (x *LinkRecord) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkRecord.ProtoReflect.Descriptor instead.
 func (*LinkRecord) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{16}
+	return file_plugin_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *LinkRecord) GetRadio() string {
@@ -1528,7 +1916,7 @@ type LogReply struct {
 
 func (x *LogReply) Reset() {
 	*x = LogReply{}
-	mi := &file_plugin_proto_msgTypes[17]
+	mi := &file_plugin_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1540,7 +1928,7 @@ func (x *LogReply) String() string {
 func (*LogReply) ProtoMessage() {}
 
 func (x *LogReply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[17]
+	mi := &file_plugin_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1553,7 +1941,7 @@ func (x *LogReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LogReply.ProtoReflect.Descriptor instead.
 func (*LogReply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{17}
+	return file_plugin_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *LogReply) GetChanged() *LogEntry {
@@ -1581,7 +1969,7 @@ type RouteRequest struct {
 
 func (x *RouteRequest) Reset() {
 	*x = RouteRequest{}
-	mi := &file_plugin_proto_msgTypes[18]
+	mi := &file_plugin_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1593,7 +1981,7 @@ func (x *RouteRequest) String() string {
 func (*RouteRequest) ProtoMessage() {}
 
 func (x *RouteRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[18]
+	mi := &file_plugin_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1606,7 +1994,7 @@ func (x *RouteRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RouteRequest.ProtoReflect.Descriptor instead.
 func (*RouteRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{18}
+	return file_plugin_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *RouteRequest) GetMessage() *Message {
@@ -1632,7 +2020,7 @@ type RouteReply struct {
 
 func (x *RouteReply) Reset() {
 	*x = RouteReply{}
-	mi := &file_plugin_proto_msgTypes[19]
+	mi := &file_plugin_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1644,7 +2032,7 @@ func (x *RouteReply) String() string {
 func (*RouteReply) ProtoMessage() {}
 
 func (x *RouteReply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[19]
+	mi := &file_plugin_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1657,7 +2045,7 @@ func (x *RouteReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RouteReply.ProtoReflect.Descriptor instead.
 func (*RouteReply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{19}
+	return file_plugin_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *RouteReply) GetTo() []string {
@@ -1701,7 +2089,7 @@ type Delivery struct {
 
 func (x *Delivery) Reset() {
 	*x = Delivery{}
-	mi := &file_plugin_proto_msgTypes[20]
+	mi := &file_plugin_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1713,7 +2101,7 @@ func (x *Delivery) String() string {
 func (*Delivery) ProtoMessage() {}
 
 func (x *Delivery) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[20]
+	mi := &file_plugin_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1726,7 +2114,7 @@ func (x *Delivery) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Delivery.ProtoReflect.Descriptor instead.
 func (*Delivery) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{20}
+	return file_plugin_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Delivery) GetId() int64 {
@@ -1850,7 +2238,7 @@ type DeliveryList struct {
 
 func (x *DeliveryList) Reset() {
 	*x = DeliveryList{}
-	mi := &file_plugin_proto_msgTypes[21]
+	mi := &file_plugin_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1862,7 +2250,7 @@ func (x *DeliveryList) String() string {
 func (*DeliveryList) ProtoMessage() {}
 
 func (x *DeliveryList) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[21]
+	mi := &file_plugin_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1875,7 +2263,7 @@ func (x *DeliveryList) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeliveryList.ProtoReflect.Descriptor instead.
 func (*DeliveryList) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{21}
+	return file_plugin_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *DeliveryList) GetDeliveries() []*Delivery {
@@ -1895,7 +2283,7 @@ type DeliverReply struct {
 
 func (x *DeliverReply) Reset() {
 	*x = DeliverReply{}
-	mi := &file_plugin_proto_msgTypes[22]
+	mi := &file_plugin_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1907,7 +2295,7 @@ func (x *DeliverReply) String() string {
 func (*DeliverReply) ProtoMessage() {}
 
 func (x *DeliverReply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[22]
+	mi := &file_plugin_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1920,7 +2308,7 @@ func (x *DeliverReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeliverReply.ProtoReflect.Descriptor instead.
 func (*DeliverReply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{22}
+	return file_plugin_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *DeliverReply) GetRefusal() string {
@@ -1940,14 +2328,16 @@ type MessageQuery struct {
 	// If set, only that message.
 	Id int64 `protobuf:"varint,4,opt,name=id,proto3" json:"id,omitempty"`
 	// A call sign. With it, id is the number by which that ship knows a message, which any station of a network may hold.
-	Ship          string `protobuf:"bytes,5,opt,name=ship,proto3" json:"ship,omitempty"`
+	Ship string `protobuf:"bytes,5,opt,name=ship,proto3" json:"ship,omitempty"`
+	// If set, the warnings that are in force, nearest first. Only the limit then counts, and it is 100 if zero.
+	InForce       bool `protobuf:"varint,6,opt,name=in_force,json=inForce,proto3" json:"in_force,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *MessageQuery) Reset() {
 	*x = MessageQuery{}
-	mi := &file_plugin_proto_msgTypes[23]
+	mi := &file_plugin_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1959,7 +2349,7 @@ func (x *MessageQuery) String() string {
 func (*MessageQuery) ProtoMessage() {}
 
 func (x *MessageQuery) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[23]
+	mi := &file_plugin_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1972,7 +2362,7 @@ func (x *MessageQuery) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MessageQuery.ProtoReflect.Descriptor instead.
 func (*MessageQuery) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{23}
+	return file_plugin_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *MessageQuery) GetKind() string {
@@ -2010,6 +2400,13 @@ func (x *MessageQuery) GetShip() string {
 	return ""
 }
 
+func (x *MessageQuery) GetInForce() bool {
+	if x != nil {
+		return x.InForce
+	}
+	return false
+}
+
 type MessageList struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Messages      []*Message             `protobuf:"bytes,1,rep,name=messages,proto3" json:"messages,omitempty"`
@@ -2019,7 +2416,7 @@ type MessageList struct {
 
 func (x *MessageList) Reset() {
 	*x = MessageList{}
-	mi := &file_plugin_proto_msgTypes[24]
+	mi := &file_plugin_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2031,7 +2428,7 @@ func (x *MessageList) String() string {
 func (*MessageList) ProtoMessage() {}
 
 func (x *MessageList) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[24]
+	mi := &file_plugin_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2044,7 +2441,7 @@ func (x *MessageList) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MessageList.ProtoReflect.Descriptor instead.
 func (*MessageList) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{24}
+	return file_plugin_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *MessageList) GetMessages() []*Message {
@@ -2069,7 +2466,7 @@ type Ship struct {
 
 func (x *Ship) Reset() {
 	*x = Ship{}
-	mi := &file_plugin_proto_msgTypes[25]
+	mi := &file_plugin_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2081,7 +2478,7 @@ func (x *Ship) String() string {
 func (*Ship) ProtoMessage() {}
 
 func (x *Ship) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[25]
+	mi := &file_plugin_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2094,7 +2491,7 @@ func (x *Ship) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Ship.ProtoReflect.Descriptor instead.
 func (*Ship) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{25}
+	return file_plugin_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *Ship) GetId() string {
@@ -2148,7 +2545,7 @@ type ShipList struct {
 
 func (x *ShipList) Reset() {
 	*x = ShipList{}
-	mi := &file_plugin_proto_msgTypes[26]
+	mi := &file_plugin_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2160,7 +2557,7 @@ func (x *ShipList) String() string {
 func (*ShipList) ProtoMessage() {}
 
 func (x *ShipList) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[26]
+	mi := &file_plugin_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2173,7 +2570,7 @@ func (x *ShipList) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ShipList.ProtoReflect.Descriptor instead.
 func (*ShipList) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{26}
+	return file_plugin_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *ShipList) GetShips() []*Ship {
@@ -2202,7 +2599,7 @@ type AcceptRequest struct {
 
 func (x *AcceptRequest) Reset() {
 	*x = AcceptRequest{}
-	mi := &file_plugin_proto_msgTypes[27]
+	mi := &file_plugin_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2214,7 +2611,7 @@ func (x *AcceptRequest) String() string {
 func (*AcceptRequest) ProtoMessage() {}
 
 func (x *AcceptRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[27]
+	mi := &file_plugin_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2227,7 +2624,7 @@ func (x *AcceptRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AcceptRequest.ProtoReflect.Descriptor instead.
 func (*AcceptRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{27}
+	return file_plugin_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *AcceptRequest) GetShip() string {
@@ -2300,7 +2697,7 @@ type ShipNote struct {
 
 func (x *ShipNote) Reset() {
 	*x = ShipNote{}
-	mi := &file_plugin_proto_msgTypes[28]
+	mi := &file_plugin_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2312,7 +2709,7 @@ func (x *ShipNote) String() string {
 func (*ShipNote) ProtoMessage() {}
 
 func (x *ShipNote) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[28]
+	mi := &file_plugin_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2325,7 +2722,7 @@ func (x *ShipNote) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ShipNote.ProtoReflect.Descriptor instead.
 func (*ShipNote) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{28}
+	return file_plugin_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *ShipNote) GetShip() string {
@@ -2362,7 +2759,7 @@ type TuneRequest struct {
 
 func (x *TuneRequest) Reset() {
 	*x = TuneRequest{}
-	mi := &file_plugin_proto_msgTypes[29]
+	mi := &file_plugin_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2374,7 +2771,7 @@ func (x *TuneRequest) String() string {
 func (*TuneRequest) ProtoMessage() {}
 
 func (x *TuneRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[29]
+	mi := &file_plugin_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2387,7 +2784,7 @@ func (x *TuneRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TuneRequest.ProtoReflect.Descriptor instead.
 func (*TuneRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{29}
+	return file_plugin_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *TuneRequest) GetRadio() string {
@@ -2421,7 +2818,7 @@ type KeyedValue struct {
 
 func (x *KeyedValue) Reset() {
 	*x = KeyedValue{}
-	mi := &file_plugin_proto_msgTypes[30]
+	mi := &file_plugin_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2433,7 +2830,7 @@ func (x *KeyedValue) String() string {
 func (*KeyedValue) ProtoMessage() {}
 
 func (x *KeyedValue) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[30]
+	mi := &file_plugin_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2446,7 +2843,7 @@ func (x *KeyedValue) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use KeyedValue.ProtoReflect.Descriptor instead.
 func (*KeyedValue) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{30}
+	return file_plugin_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *KeyedValue) GetKey() string {
@@ -2472,7 +2869,7 @@ type TimerID struct {
 
 func (x *TimerID) Reset() {
 	*x = TimerID{}
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2484,7 +2881,7 @@ func (x *TimerID) String() string {
 func (*TimerID) ProtoMessage() {}
 
 func (x *TimerID) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2497,7 +2894,7 @@ func (x *TimerID) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TimerID.ProtoReflect.Descriptor instead.
 func (*TimerID) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{31}
+	return file_plugin_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *TimerID) GetId() int64 {
@@ -2523,7 +2920,7 @@ type Timer struct {
 
 func (x *Timer) Reset() {
 	*x = Timer{}
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2535,7 +2932,7 @@ func (x *Timer) String() string {
 func (*Timer) ProtoMessage() {}
 
 func (x *Timer) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2548,7 +2945,7 @@ func (x *Timer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Timer.ProtoReflect.Descriptor instead.
 func (*Timer) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{32}
+	return file_plugin_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *Timer) GetId() int64 {
@@ -2628,7 +3025,7 @@ type CallRequest struct {
 
 func (x *CallRequest) Reset() {
 	*x = CallRequest{}
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2640,7 +3037,7 @@ func (x *CallRequest) String() string {
 func (*CallRequest) ProtoMessage() {}
 
 func (x *CallRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2653,7 +3050,7 @@ func (x *CallRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CallRequest.ProtoReflect.Descriptor instead.
 func (*CallRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{33}
+	return file_plugin_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *CallRequest) GetTo() string {
@@ -2695,7 +3092,7 @@ type LinkInfo struct {
 
 func (x *LinkInfo) Reset() {
 	*x = LinkInfo{}
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2707,7 +3104,7 @@ func (x *LinkInfo) String() string {
 func (*LinkInfo) ProtoMessage() {}
 
 func (x *LinkInfo) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2720,7 +3117,7 @@ func (x *LinkInfo) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkInfo.ProtoReflect.Descriptor instead.
 func (*LinkInfo) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{34}
+	return file_plugin_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *LinkInfo) GetLink() int64 {
@@ -2774,7 +3171,7 @@ type CallReply struct {
 
 func (x *CallReply) Reset() {
 	*x = CallReply{}
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2786,7 +3183,7 @@ func (x *CallReply) String() string {
 func (*CallReply) ProtoMessage() {}
 
 func (x *CallReply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2799,7 +3196,7 @@ func (x *CallReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CallReply.ProtoReflect.Descriptor instead.
 func (*CallReply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{35}
+	return file_plugin_proto_rawDescGZIP(), []int{40}
 }
 
 func (x *CallReply) GetRefuse() bool {
@@ -2819,7 +3216,7 @@ type LinkReply struct {
 
 func (x *LinkReply) Reset() {
 	*x = LinkReply{}
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[41]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2831,7 +3228,7 @@ func (x *LinkReply) String() string {
 func (*LinkReply) ProtoMessage() {}
 
 func (x *LinkReply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[41]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2844,7 +3241,7 @@ func (x *LinkReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkReply.ProtoReflect.Descriptor instead.
 func (*LinkReply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{36}
+	return file_plugin_proto_rawDescGZIP(), []int{41}
 }
 
 func (x *LinkReply) GetPass() bool {
@@ -2869,7 +3266,7 @@ type LinkRequest struct {
 
 func (x *LinkRequest) Reset() {
 	*x = LinkRequest{}
-	mi := &file_plugin_proto_msgTypes[37]
+	mi := &file_plugin_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2881,7 +3278,7 @@ func (x *LinkRequest) String() string {
 func (*LinkRequest) ProtoMessage() {}
 
 func (x *LinkRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[37]
+	mi := &file_plugin_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2894,7 +3291,7 @@ func (x *LinkRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkRequest.ProtoReflect.Descriptor instead.
 func (*LinkRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{37}
+	return file_plugin_proto_rawDescGZIP(), []int{42}
 }
 
 func (x *LinkRequest) GetLink() int64 {
@@ -2944,7 +3341,7 @@ type LinkResult struct {
 
 func (x *LinkResult) Reset() {
 	*x = LinkResult{}
-	mi := &file_plugin_proto_msgTypes[38]
+	mi := &file_plugin_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2956,7 +3353,7 @@ func (x *LinkResult) String() string {
 func (*LinkResult) ProtoMessage() {}
 
 func (x *LinkResult) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[38]
+	mi := &file_plugin_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2969,7 +3366,7 @@ func (x *LinkResult) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkResult.ProtoReflect.Descriptor instead.
 func (*LinkResult) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{38}
+	return file_plugin_proto_rawDescGZIP(), []int{43}
 }
 
 func (x *LinkResult) GetText() string {
@@ -3009,7 +3406,7 @@ type LinkQuality struct {
 
 func (x *LinkQuality) Reset() {
 	*x = LinkQuality{}
-	mi := &file_plugin_proto_msgTypes[39]
+	mi := &file_plugin_proto_msgTypes[44]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3021,7 +3418,7 @@ func (x *LinkQuality) String() string {
 func (*LinkQuality) ProtoMessage() {}
 
 func (x *LinkQuality) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[39]
+	mi := &file_plugin_proto_msgTypes[44]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3034,7 +3431,7 @@ func (x *LinkQuality) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkQuality.ProtoReflect.Descriptor instead.
 func (*LinkQuality) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{39}
+	return file_plugin_proto_rawDescGZIP(), []int{44}
 }
 
 func (x *LinkQuality) GetSnr() float64 {
@@ -3082,7 +3479,7 @@ type DiscardRequest struct {
 
 func (x *DiscardRequest) Reset() {
 	*x = DiscardRequest{}
-	mi := &file_plugin_proto_msgTypes[40]
+	mi := &file_plugin_proto_msgTypes[45]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3094,7 +3491,7 @@ func (x *DiscardRequest) String() string {
 func (*DiscardRequest) ProtoMessage() {}
 
 func (x *DiscardRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[40]
+	mi := &file_plugin_proto_msgTypes[45]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3107,7 +3504,7 @@ func (x *DiscardRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DiscardRequest.ProtoReflect.Descriptor instead.
 func (*DiscardRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{40}
+	return file_plugin_proto_rawDescGZIP(), []int{45}
 }
 
 func (x *DiscardRequest) GetId() int64 {
@@ -3153,13 +3550,41 @@ const file_plugin_proto_rawDesc = "" +
 	"answerback\"V\n" +
 	"\tLoadReply\x12/\n" +
 	"\x05hooks\x18\x01 \x03(\x0e2\x19.sitorgate.plugin.v1.HookR\x05hooks\x12\x18\n" +
-	"\aschemes\x18\x02 \x03(\tR\aschemes\"\x87\x01\n" +
+	"\aschemes\x18\x02 \x03(\tR\aschemes\"\xaa\x01\n" +
 	"\x06Navtex\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x18\n" +
 	"\astation\x18\x02 \x01(\tR\astation\x12\x18\n" +
 	"\asubject\x18\x03 \x01(\tR\asubject\x12!\n" +
 	"\fsubject_name\x18\x04 \x01(\tR\vsubjectName\x12\x16\n" +
-	"\x06serial\x18\x05 \x01(\tR\x06serial\"\xce\x03\n" +
+	"\x06serial\x18\x05 \x01(\tR\x06serial\x12!\n" +
+	"\fstation_name\x18\x06 \x01(\tR\vstationName\"D\n" +
+	"\bPosition\x12\x1a\n" +
+	"\blatitude\x18\x01 \x01(\x01R\blatitude\x12\x1c\n" +
+	"\tlongitude\x18\x02 \x01(\x01R\tlongitude\"\xa2\x01\n" +
+	"\x05Shape\x12\x12\n" +
+	"\x04kind\x18\x01 \x01(\tR\x04kind\x12;\n" +
+	"\tpositions\x18\x02 \x03(\v2\x1d.sitorgate.plugin.v1.PositionR\tpositions\x12\x16\n" +
+	"\x06radius\x18\x03 \x01(\x01R\x06radius\x12\x14\n" +
+	"\x05label\x18\x04 \x01(\tR\x05label\x12\x1a\n" +
+	"\bdoubtful\x18\x05 \x01(\bR\bdoubtful\"n\n" +
+	"\x10WarningReference\x12\x16\n" +
+	"\x06series\x18\x01 \x01(\tR\x06series\x12\x16\n" +
+	"\x06number\x18\x02 \x01(\x05R\x06number\x12\x12\n" +
+	"\x04year\x18\x03 \x01(\x05R\x04year\x12\x16\n" +
+	"\x06navtex\x18\x04 \x01(\tR\x06navtex\"=\n" +
+	"\x05Range\x12\x1a\n" +
+	"\bdistance\x18\x01 \x01(\x01R\bdistance\x12\x18\n" +
+	"\abearing\x18\x02 \x01(\x01R\abearing\"\xbc\x02\n" +
+	"\aWarning\x12\x16\n" +
+	"\x06series\x18\x01 \x01(\tR\x06series\x12\x16\n" +
+	"\x06number\x18\x02 \x01(\x05R\x06number\x12\x12\n" +
+	"\x04year\x18\x03 \x01(\x05R\x04year\x122\n" +
+	"\x06shapes\x18\x04 \x03(\v2\x1a.sitorgate.plugin.v1.ShapeR\x06shapes\x12\x18\n" +
+	"\aexpires\x18\x05 \x01(\x03R\aexpires\x12?\n" +
+	"\acancels\x18\x06 \x03(\v2%.sitorgate.plugin.v1.WarningReferenceR\acancels\x12\x16\n" +
+	"\x06doubts\x18\a \x03(\tR\x06doubts\x12\x14\n" +
+	"\x05vital\x18\b \x01(\bR\x05vital\x120\n" +
+	"\x05range\x18\t \x01(\v2\x1a.sitorgate.plugin.v1.RangeR\x05range\"\x86\x04\n" +
 	"\aMessage\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x03R\x02id\x12\x1a\n" +
 	"\breceived\x18\x02 \x01(\x03R\breceived\x12\x12\n" +
@@ -3180,7 +3605,8 @@ const file_plugin_proto_rawDesc = "" +
 	"\x05cause\x18\x0f \x01(\x03R\x05cause\x12\x12\n" +
 	"\x04step\x18\x10 \x01(\tR\x04step\x12%\n" +
 	"\x0edoubtful_words\x18\x11 \x03(\tR\rdoubtfulWords\x12\x1c\n" +
-	"\tfrequency\x18\x12 \x01(\x01R\tfrequency\"Z\n" +
+	"\tfrequency\x18\x12 \x01(\x01R\tfrequency\x126\n" +
+	"\awarning\x18\x13 \x01(\v2\x1c.sitorgate.plugin.v1.WarningR\awarning\"Z\n" +
 	"\fMessageReply\x126\n" +
 	"\achanged\x18\x01 \x01(\v2\x1c.sitorgate.plugin.v1.MessageR\achanged\x12\x12\n" +
 	"\x04drop\x18\x02 \x01(\bR\x04drop\"\xc8\x01\n" +
@@ -3256,13 +3682,14 @@ const file_plugin_proto_rawDesc = "" +
 	"deliveries\x18\x01 \x03(\v2\x1d.sitorgate.plugin.v1.DeliveryR\n" +
 	"deliveries\"(\n" +
 	"\fDeliverReply\x12\x18\n" +
-	"\arefusal\x18\x01 \x01(\tR\arefusal\"r\n" +
+	"\arefusal\x18\x01 \x01(\tR\arefusal\"\x8d\x01\n" +
 	"\fMessageQuery\x12\x12\n" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x12\x14\n" +
 	"\x05since\x18\x02 \x01(\x03R\x05since\x12\x14\n" +
 	"\x05limit\x18\x03 \x01(\x05R\x05limit\x12\x0e\n" +
 	"\x02id\x18\x04 \x01(\x03R\x02id\x12\x12\n" +
-	"\x04ship\x18\x05 \x01(\tR\x04ship\"G\n" +
+	"\x04ship\x18\x05 \x01(\tR\x04ship\x12\x19\n" +
+	"\bin_force\x18\x06 \x01(\bR\ainForce\"G\n" +
 	"\vMessageList\x128\n" +
 	"\bmessages\x18\x01 \x03(\v2\x1c.sitorgate.plugin.v1.MessageR\bmessages\"\x9a\x01\n" +
 	"\x04Ship\x12\x0e\n" +
@@ -3431,7 +3858,7 @@ func file_plugin_proto_rawDescGZIP() []byte {
 }
 
 var file_plugin_proto_enumTypes = make([]protoimpl.EnumInfo, 5)
-var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 41)
+var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 46)
 var file_plugin_proto_goTypes = []any{
 	(Hook)(0),                 // 0: sitorgate.plugin.v1.Hook
 	(Priority)(0),             // 1: sitorgate.plugin.v1.Priority
@@ -3447,127 +3874,137 @@ var file_plugin_proto_goTypes = []any{
 	(*LoadRequest)(nil),       // 11: sitorgate.plugin.v1.LoadRequest
 	(*LoadReply)(nil),         // 12: sitorgate.plugin.v1.LoadReply
 	(*Navtex)(nil),            // 13: sitorgate.plugin.v1.Navtex
-	(*Message)(nil),           // 14: sitorgate.plugin.v1.Message
-	(*MessageReply)(nil),      // 15: sitorgate.plugin.v1.MessageReply
-	(*SendRequest)(nil),       // 16: sitorgate.plugin.v1.SendRequest
-	(*SendReply)(nil),         // 17: sitorgate.plugin.v1.SendReply
-	(*LogRequest)(nil),        // 18: sitorgate.plugin.v1.LogRequest
-	(*Field)(nil),             // 19: sitorgate.plugin.v1.Field
-	(*LogEntry)(nil),          // 20: sitorgate.plugin.v1.LogEntry
-	(*LinkRecord)(nil),        // 21: sitorgate.plugin.v1.LinkRecord
-	(*LogReply)(nil),          // 22: sitorgate.plugin.v1.LogReply
-	(*RouteRequest)(nil),      // 23: sitorgate.plugin.v1.RouteRequest
-	(*RouteReply)(nil),        // 24: sitorgate.plugin.v1.RouteReply
-	(*Delivery)(nil),          // 25: sitorgate.plugin.v1.Delivery
-	(*DeliveryList)(nil),      // 26: sitorgate.plugin.v1.DeliveryList
-	(*DeliverReply)(nil),      // 27: sitorgate.plugin.v1.DeliverReply
-	(*MessageQuery)(nil),      // 28: sitorgate.plugin.v1.MessageQuery
-	(*MessageList)(nil),       // 29: sitorgate.plugin.v1.MessageList
-	(*Ship)(nil),              // 30: sitorgate.plugin.v1.Ship
-	(*ShipList)(nil),          // 31: sitorgate.plugin.v1.ShipList
-	(*AcceptRequest)(nil),     // 32: sitorgate.plugin.v1.AcceptRequest
-	(*ShipNote)(nil),          // 33: sitorgate.plugin.v1.ShipNote
-	(*TuneRequest)(nil),       // 34: sitorgate.plugin.v1.TuneRequest
-	(*KeyedValue)(nil),        // 35: sitorgate.plugin.v1.KeyedValue
-	(*TimerID)(nil),           // 36: sitorgate.plugin.v1.TimerID
-	(*Timer)(nil),             // 37: sitorgate.plugin.v1.Timer
-	(*CallRequest)(nil),       // 38: sitorgate.plugin.v1.CallRequest
-	(*LinkInfo)(nil),          // 39: sitorgate.plugin.v1.LinkInfo
-	(*CallReply)(nil),         // 40: sitorgate.plugin.v1.CallReply
-	(*LinkReply)(nil),         // 41: sitorgate.plugin.v1.LinkReply
-	(*LinkRequest)(nil),       // 42: sitorgate.plugin.v1.LinkRequest
-	(*LinkResult)(nil),        // 43: sitorgate.plugin.v1.LinkResult
-	(*LinkQuality)(nil),       // 44: sitorgate.plugin.v1.LinkQuality
-	(*DiscardRequest)(nil),    // 45: sitorgate.plugin.v1.DiscardRequest
+	(*Position)(nil),          // 14: sitorgate.plugin.v1.Position
+	(*Shape)(nil),             // 15: sitorgate.plugin.v1.Shape
+	(*WarningReference)(nil),  // 16: sitorgate.plugin.v1.WarningReference
+	(*Range)(nil),             // 17: sitorgate.plugin.v1.Range
+	(*Warning)(nil),           // 18: sitorgate.plugin.v1.Warning
+	(*Message)(nil),           // 19: sitorgate.plugin.v1.Message
+	(*MessageReply)(nil),      // 20: sitorgate.plugin.v1.MessageReply
+	(*SendRequest)(nil),       // 21: sitorgate.plugin.v1.SendRequest
+	(*SendReply)(nil),         // 22: sitorgate.plugin.v1.SendReply
+	(*LogRequest)(nil),        // 23: sitorgate.plugin.v1.LogRequest
+	(*Field)(nil),             // 24: sitorgate.plugin.v1.Field
+	(*LogEntry)(nil),          // 25: sitorgate.plugin.v1.LogEntry
+	(*LinkRecord)(nil),        // 26: sitorgate.plugin.v1.LinkRecord
+	(*LogReply)(nil),          // 27: sitorgate.plugin.v1.LogReply
+	(*RouteRequest)(nil),      // 28: sitorgate.plugin.v1.RouteRequest
+	(*RouteReply)(nil),        // 29: sitorgate.plugin.v1.RouteReply
+	(*Delivery)(nil),          // 30: sitorgate.plugin.v1.Delivery
+	(*DeliveryList)(nil),      // 31: sitorgate.plugin.v1.DeliveryList
+	(*DeliverReply)(nil),      // 32: sitorgate.plugin.v1.DeliverReply
+	(*MessageQuery)(nil),      // 33: sitorgate.plugin.v1.MessageQuery
+	(*MessageList)(nil),       // 34: sitorgate.plugin.v1.MessageList
+	(*Ship)(nil),              // 35: sitorgate.plugin.v1.Ship
+	(*ShipList)(nil),          // 36: sitorgate.plugin.v1.ShipList
+	(*AcceptRequest)(nil),     // 37: sitorgate.plugin.v1.AcceptRequest
+	(*ShipNote)(nil),          // 38: sitorgate.plugin.v1.ShipNote
+	(*TuneRequest)(nil),       // 39: sitorgate.plugin.v1.TuneRequest
+	(*KeyedValue)(nil),        // 40: sitorgate.plugin.v1.KeyedValue
+	(*TimerID)(nil),           // 41: sitorgate.plugin.v1.TimerID
+	(*Timer)(nil),             // 42: sitorgate.plugin.v1.Timer
+	(*CallRequest)(nil),       // 43: sitorgate.plugin.v1.CallRequest
+	(*LinkInfo)(nil),          // 44: sitorgate.plugin.v1.LinkInfo
+	(*CallReply)(nil),         // 45: sitorgate.plugin.v1.CallReply
+	(*LinkReply)(nil),         // 46: sitorgate.plugin.v1.LinkReply
+	(*LinkRequest)(nil),       // 47: sitorgate.plugin.v1.LinkRequest
+	(*LinkResult)(nil),        // 48: sitorgate.plugin.v1.LinkResult
+	(*LinkQuality)(nil),       // 49: sitorgate.plugin.v1.LinkQuality
+	(*DiscardRequest)(nil),    // 50: sitorgate.plugin.v1.DiscardRequest
 }
 var file_plugin_proto_depIdxs = []int32{
 	0,  // 0: sitorgate.plugin.v1.LoadReply.hooks:type_name -> sitorgate.plugin.v1.Hook
-	13, // 1: sitorgate.plugin.v1.Message.navtex:type_name -> sitorgate.plugin.v1.Navtex
-	14, // 2: sitorgate.plugin.v1.MessageReply.changed:type_name -> sitorgate.plugin.v1.Message
-	1,  // 3: sitorgate.plugin.v1.SendRequest.priority:type_name -> sitorgate.plugin.v1.Priority
-	2,  // 4: sitorgate.plugin.v1.LogRequest.level:type_name -> sitorgate.plugin.v1.Level
-	2,  // 5: sitorgate.plugin.v1.LogEntry.level:type_name -> sitorgate.plugin.v1.Level
-	19, // 6: sitorgate.plugin.v1.LogEntry.fields:type_name -> sitorgate.plugin.v1.Field
-	21, // 7: sitorgate.plugin.v1.LogEntry.link:type_name -> sitorgate.plugin.v1.LinkRecord
-	20, // 8: sitorgate.plugin.v1.LogReply.changed:type_name -> sitorgate.plugin.v1.LogEntry
-	14, // 9: sitorgate.plugin.v1.RouteRequest.message:type_name -> sitorgate.plugin.v1.Message
-	1,  // 10: sitorgate.plugin.v1.Delivery.priority:type_name -> sitorgate.plugin.v1.Priority
-	25, // 11: sitorgate.plugin.v1.DeliveryList.deliveries:type_name -> sitorgate.plugin.v1.Delivery
-	14, // 12: sitorgate.plugin.v1.MessageList.messages:type_name -> sitorgate.plugin.v1.Message
-	30, // 13: sitorgate.plugin.v1.ShipList.ships:type_name -> sitorgate.plugin.v1.Ship
-	1,  // 14: sitorgate.plugin.v1.AcceptRequest.priority:type_name -> sitorgate.plugin.v1.Priority
-	3,  // 15: sitorgate.plugin.v1.LinkRequest.action:type_name -> sitorgate.plugin.v1.LinkAction
-	4,  // 16: sitorgate.plugin.v1.LinkResult.end:type_name -> sitorgate.plugin.v1.LinkEnd
-	44, // 17: sitorgate.plugin.v1.LinkResult.quality:type_name -> sitorgate.plugin.v1.LinkQuality
-	11, // 18: sitorgate.plugin.v1.Hooks.Load:input_type -> sitorgate.plugin.v1.LoadRequest
-	5,  // 19: sitorgate.plugin.v1.Hooks.OnStart:input_type -> sitorgate.plugin.v1.Empty
-	5,  // 20: sitorgate.plugin.v1.Hooks.OnStop:input_type -> sitorgate.plugin.v1.Empty
-	39, // 21: sitorgate.plugin.v1.Hooks.OnCall:input_type -> sitorgate.plugin.v1.LinkInfo
-	39, // 22: sitorgate.plugin.v1.Hooks.OnLink:input_type -> sitorgate.plugin.v1.LinkInfo
-	14, // 23: sitorgate.plugin.v1.Hooks.OnMessage:input_type -> sitorgate.plugin.v1.Message
-	23, // 24: sitorgate.plugin.v1.Hooks.OnRoute:input_type -> sitorgate.plugin.v1.RouteRequest
-	20, // 25: sitorgate.plugin.v1.Hooks.OnLog:input_type -> sitorgate.plugin.v1.LogEntry
-	36, // 26: sitorgate.plugin.v1.Hooks.OnTimer:input_type -> sitorgate.plugin.v1.TimerID
-	25, // 27: sitorgate.plugin.v1.Hooks.Deliver:input_type -> sitorgate.plugin.v1.Delivery
-	16, // 28: sitorgate.plugin.v1.Station.Send:input_type -> sitorgate.plugin.v1.SendRequest
-	7,  // 29: sitorgate.plugin.v1.Station.CheckAddress:input_type -> sitorgate.plugin.v1.Name
-	6,  // 30: sitorgate.plugin.v1.Station.Cancel:input_type -> sitorgate.plugin.v1.RecordID
-	14, // 31: sitorgate.plugin.v1.Station.Submit:input_type -> sitorgate.plugin.v1.Message
-	18, // 32: sitorgate.plugin.v1.Station.Log:input_type -> sitorgate.plugin.v1.LogRequest
-	28, // 33: sitorgate.plugin.v1.Station.Messages:input_type -> sitorgate.plugin.v1.MessageQuery
-	7,  // 34: sitorgate.plugin.v1.Station.Mailbox:input_type -> sitorgate.plugin.v1.Name
-	6,  // 35: sitorgate.plugin.v1.Station.Offer:input_type -> sitorgate.plugin.v1.RecordID
-	6,  // 36: sitorgate.plugin.v1.Station.Collect:input_type -> sitorgate.plugin.v1.RecordID
-	45, // 37: sitorgate.plugin.v1.Station.Discard:input_type -> sitorgate.plugin.v1.DiscardRequest
-	5,  // 38: sitorgate.plugin.v1.Station.Ships:input_type -> sitorgate.plugin.v1.Empty
-	32, // 39: sitorgate.plugin.v1.Station.Accept:input_type -> sitorgate.plugin.v1.AcceptRequest
-	33, // 40: sitorgate.plugin.v1.Station.GetShipNote:input_type -> sitorgate.plugin.v1.ShipNote
-	33, // 41: sitorgate.plugin.v1.Station.SetShipNote:input_type -> sitorgate.plugin.v1.ShipNote
-	34, // 42: sitorgate.plugin.v1.Station.Tune:input_type -> sitorgate.plugin.v1.TuneRequest
-	7,  // 43: sitorgate.plugin.v1.Station.Get:input_type -> sitorgate.plugin.v1.Name
-	35, // 44: sitorgate.plugin.v1.Station.Set:input_type -> sitorgate.plugin.v1.KeyedValue
-	7,  // 45: sitorgate.plugin.v1.Station.Keys:input_type -> sitorgate.plugin.v1.Name
-	37, // 46: sitorgate.plugin.v1.Station.SetTimer:input_type -> sitorgate.plugin.v1.Timer
-	36, // 47: sitorgate.plugin.v1.Station.CancelTimer:input_type -> sitorgate.plugin.v1.TimerID
-	38, // 48: sitorgate.plugin.v1.Station.Call:input_type -> sitorgate.plugin.v1.CallRequest
-	42, // 49: sitorgate.plugin.v1.Station.LinkAct:input_type -> sitorgate.plugin.v1.LinkRequest
-	12, // 50: sitorgate.plugin.v1.Hooks.Load:output_type -> sitorgate.plugin.v1.LoadReply
-	5,  // 51: sitorgate.plugin.v1.Hooks.OnStart:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 52: sitorgate.plugin.v1.Hooks.OnStop:output_type -> sitorgate.plugin.v1.Empty
-	40, // 53: sitorgate.plugin.v1.Hooks.OnCall:output_type -> sitorgate.plugin.v1.CallReply
-	41, // 54: sitorgate.plugin.v1.Hooks.OnLink:output_type -> sitorgate.plugin.v1.LinkReply
-	15, // 55: sitorgate.plugin.v1.Hooks.OnMessage:output_type -> sitorgate.plugin.v1.MessageReply
-	24, // 56: sitorgate.plugin.v1.Hooks.OnRoute:output_type -> sitorgate.plugin.v1.RouteReply
-	22, // 57: sitorgate.plugin.v1.Hooks.OnLog:output_type -> sitorgate.plugin.v1.LogReply
-	5,  // 58: sitorgate.plugin.v1.Hooks.OnTimer:output_type -> sitorgate.plugin.v1.Empty
-	27, // 59: sitorgate.plugin.v1.Hooks.Deliver:output_type -> sitorgate.plugin.v1.DeliverReply
-	17, // 60: sitorgate.plugin.v1.Station.Send:output_type -> sitorgate.plugin.v1.SendReply
-	9,  // 61: sitorgate.plugin.v1.Station.CheckAddress:output_type -> sitorgate.plugin.v1.CheckAddressReply
-	10, // 62: sitorgate.plugin.v1.Station.Cancel:output_type -> sitorgate.plugin.v1.CancelReply
-	6,  // 63: sitorgate.plugin.v1.Station.Submit:output_type -> sitorgate.plugin.v1.RecordID
-	5,  // 64: sitorgate.plugin.v1.Station.Log:output_type -> sitorgate.plugin.v1.Empty
-	29, // 65: sitorgate.plugin.v1.Station.Messages:output_type -> sitorgate.plugin.v1.MessageList
-	26, // 66: sitorgate.plugin.v1.Station.Mailbox:output_type -> sitorgate.plugin.v1.DeliveryList
-	5,  // 67: sitorgate.plugin.v1.Station.Offer:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 68: sitorgate.plugin.v1.Station.Collect:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 69: sitorgate.plugin.v1.Station.Discard:output_type -> sitorgate.plugin.v1.Empty
-	31, // 70: sitorgate.plugin.v1.Station.Ships:output_type -> sitorgate.plugin.v1.ShipList
-	6,  // 71: sitorgate.plugin.v1.Station.Accept:output_type -> sitorgate.plugin.v1.RecordID
-	33, // 72: sitorgate.plugin.v1.Station.GetShipNote:output_type -> sitorgate.plugin.v1.ShipNote
-	5,  // 73: sitorgate.plugin.v1.Station.SetShipNote:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 74: sitorgate.plugin.v1.Station.Tune:output_type -> sitorgate.plugin.v1.Empty
-	35, // 75: sitorgate.plugin.v1.Station.Get:output_type -> sitorgate.plugin.v1.KeyedValue
-	5,  // 76: sitorgate.plugin.v1.Station.Set:output_type -> sitorgate.plugin.v1.Empty
-	8,  // 77: sitorgate.plugin.v1.Station.Keys:output_type -> sitorgate.plugin.v1.Names
-	5,  // 78: sitorgate.plugin.v1.Station.SetTimer:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 79: sitorgate.plugin.v1.Station.CancelTimer:output_type -> sitorgate.plugin.v1.Empty
-	5,  // 80: sitorgate.plugin.v1.Station.Call:output_type -> sitorgate.plugin.v1.Empty
-	43, // 81: sitorgate.plugin.v1.Station.LinkAct:output_type -> sitorgate.plugin.v1.LinkResult
-	50, // [50:82] is the sub-list for method output_type
-	18, // [18:50] is the sub-list for method input_type
-	18, // [18:18] is the sub-list for extension type_name
-	18, // [18:18] is the sub-list for extension extendee
-	0,  // [0:18] is the sub-list for field type_name
+	14, // 1: sitorgate.plugin.v1.Shape.positions:type_name -> sitorgate.plugin.v1.Position
+	15, // 2: sitorgate.plugin.v1.Warning.shapes:type_name -> sitorgate.plugin.v1.Shape
+	16, // 3: sitorgate.plugin.v1.Warning.cancels:type_name -> sitorgate.plugin.v1.WarningReference
+	17, // 4: sitorgate.plugin.v1.Warning.range:type_name -> sitorgate.plugin.v1.Range
+	13, // 5: sitorgate.plugin.v1.Message.navtex:type_name -> sitorgate.plugin.v1.Navtex
+	18, // 6: sitorgate.plugin.v1.Message.warning:type_name -> sitorgate.plugin.v1.Warning
+	19, // 7: sitorgate.plugin.v1.MessageReply.changed:type_name -> sitorgate.plugin.v1.Message
+	1,  // 8: sitorgate.plugin.v1.SendRequest.priority:type_name -> sitorgate.plugin.v1.Priority
+	2,  // 9: sitorgate.plugin.v1.LogRequest.level:type_name -> sitorgate.plugin.v1.Level
+	2,  // 10: sitorgate.plugin.v1.LogEntry.level:type_name -> sitorgate.plugin.v1.Level
+	24, // 11: sitorgate.plugin.v1.LogEntry.fields:type_name -> sitorgate.plugin.v1.Field
+	26, // 12: sitorgate.plugin.v1.LogEntry.link:type_name -> sitorgate.plugin.v1.LinkRecord
+	25, // 13: sitorgate.plugin.v1.LogReply.changed:type_name -> sitorgate.plugin.v1.LogEntry
+	19, // 14: sitorgate.plugin.v1.RouteRequest.message:type_name -> sitorgate.plugin.v1.Message
+	1,  // 15: sitorgate.plugin.v1.Delivery.priority:type_name -> sitorgate.plugin.v1.Priority
+	30, // 16: sitorgate.plugin.v1.DeliveryList.deliveries:type_name -> sitorgate.plugin.v1.Delivery
+	19, // 17: sitorgate.plugin.v1.MessageList.messages:type_name -> sitorgate.plugin.v1.Message
+	35, // 18: sitorgate.plugin.v1.ShipList.ships:type_name -> sitorgate.plugin.v1.Ship
+	1,  // 19: sitorgate.plugin.v1.AcceptRequest.priority:type_name -> sitorgate.plugin.v1.Priority
+	3,  // 20: sitorgate.plugin.v1.LinkRequest.action:type_name -> sitorgate.plugin.v1.LinkAction
+	4,  // 21: sitorgate.plugin.v1.LinkResult.end:type_name -> sitorgate.plugin.v1.LinkEnd
+	49, // 22: sitorgate.plugin.v1.LinkResult.quality:type_name -> sitorgate.plugin.v1.LinkQuality
+	11, // 23: sitorgate.plugin.v1.Hooks.Load:input_type -> sitorgate.plugin.v1.LoadRequest
+	5,  // 24: sitorgate.plugin.v1.Hooks.OnStart:input_type -> sitorgate.plugin.v1.Empty
+	5,  // 25: sitorgate.plugin.v1.Hooks.OnStop:input_type -> sitorgate.plugin.v1.Empty
+	44, // 26: sitorgate.plugin.v1.Hooks.OnCall:input_type -> sitorgate.plugin.v1.LinkInfo
+	44, // 27: sitorgate.plugin.v1.Hooks.OnLink:input_type -> sitorgate.plugin.v1.LinkInfo
+	19, // 28: sitorgate.plugin.v1.Hooks.OnMessage:input_type -> sitorgate.plugin.v1.Message
+	28, // 29: sitorgate.plugin.v1.Hooks.OnRoute:input_type -> sitorgate.plugin.v1.RouteRequest
+	25, // 30: sitorgate.plugin.v1.Hooks.OnLog:input_type -> sitorgate.plugin.v1.LogEntry
+	41, // 31: sitorgate.plugin.v1.Hooks.OnTimer:input_type -> sitorgate.plugin.v1.TimerID
+	30, // 32: sitorgate.plugin.v1.Hooks.Deliver:input_type -> sitorgate.plugin.v1.Delivery
+	21, // 33: sitorgate.plugin.v1.Station.Send:input_type -> sitorgate.plugin.v1.SendRequest
+	7,  // 34: sitorgate.plugin.v1.Station.CheckAddress:input_type -> sitorgate.plugin.v1.Name
+	6,  // 35: sitorgate.plugin.v1.Station.Cancel:input_type -> sitorgate.plugin.v1.RecordID
+	19, // 36: sitorgate.plugin.v1.Station.Submit:input_type -> sitorgate.plugin.v1.Message
+	23, // 37: sitorgate.plugin.v1.Station.Log:input_type -> sitorgate.plugin.v1.LogRequest
+	33, // 38: sitorgate.plugin.v1.Station.Messages:input_type -> sitorgate.plugin.v1.MessageQuery
+	7,  // 39: sitorgate.plugin.v1.Station.Mailbox:input_type -> sitorgate.plugin.v1.Name
+	6,  // 40: sitorgate.plugin.v1.Station.Offer:input_type -> sitorgate.plugin.v1.RecordID
+	6,  // 41: sitorgate.plugin.v1.Station.Collect:input_type -> sitorgate.plugin.v1.RecordID
+	50, // 42: sitorgate.plugin.v1.Station.Discard:input_type -> sitorgate.plugin.v1.DiscardRequest
+	5,  // 43: sitorgate.plugin.v1.Station.Ships:input_type -> sitorgate.plugin.v1.Empty
+	37, // 44: sitorgate.plugin.v1.Station.Accept:input_type -> sitorgate.plugin.v1.AcceptRequest
+	38, // 45: sitorgate.plugin.v1.Station.GetShipNote:input_type -> sitorgate.plugin.v1.ShipNote
+	38, // 46: sitorgate.plugin.v1.Station.SetShipNote:input_type -> sitorgate.plugin.v1.ShipNote
+	39, // 47: sitorgate.plugin.v1.Station.Tune:input_type -> sitorgate.plugin.v1.TuneRequest
+	7,  // 48: sitorgate.plugin.v1.Station.Get:input_type -> sitorgate.plugin.v1.Name
+	40, // 49: sitorgate.plugin.v1.Station.Set:input_type -> sitorgate.plugin.v1.KeyedValue
+	7,  // 50: sitorgate.plugin.v1.Station.Keys:input_type -> sitorgate.plugin.v1.Name
+	42, // 51: sitorgate.plugin.v1.Station.SetTimer:input_type -> sitorgate.plugin.v1.Timer
+	41, // 52: sitorgate.plugin.v1.Station.CancelTimer:input_type -> sitorgate.plugin.v1.TimerID
+	43, // 53: sitorgate.plugin.v1.Station.Call:input_type -> sitorgate.plugin.v1.CallRequest
+	47, // 54: sitorgate.plugin.v1.Station.LinkAct:input_type -> sitorgate.plugin.v1.LinkRequest
+	12, // 55: sitorgate.plugin.v1.Hooks.Load:output_type -> sitorgate.plugin.v1.LoadReply
+	5,  // 56: sitorgate.plugin.v1.Hooks.OnStart:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 57: sitorgate.plugin.v1.Hooks.OnStop:output_type -> sitorgate.plugin.v1.Empty
+	45, // 58: sitorgate.plugin.v1.Hooks.OnCall:output_type -> sitorgate.plugin.v1.CallReply
+	46, // 59: sitorgate.plugin.v1.Hooks.OnLink:output_type -> sitorgate.plugin.v1.LinkReply
+	20, // 60: sitorgate.plugin.v1.Hooks.OnMessage:output_type -> sitorgate.plugin.v1.MessageReply
+	29, // 61: sitorgate.plugin.v1.Hooks.OnRoute:output_type -> sitorgate.plugin.v1.RouteReply
+	27, // 62: sitorgate.plugin.v1.Hooks.OnLog:output_type -> sitorgate.plugin.v1.LogReply
+	5,  // 63: sitorgate.plugin.v1.Hooks.OnTimer:output_type -> sitorgate.plugin.v1.Empty
+	32, // 64: sitorgate.plugin.v1.Hooks.Deliver:output_type -> sitorgate.plugin.v1.DeliverReply
+	22, // 65: sitorgate.plugin.v1.Station.Send:output_type -> sitorgate.plugin.v1.SendReply
+	9,  // 66: sitorgate.plugin.v1.Station.CheckAddress:output_type -> sitorgate.plugin.v1.CheckAddressReply
+	10, // 67: sitorgate.plugin.v1.Station.Cancel:output_type -> sitorgate.plugin.v1.CancelReply
+	6,  // 68: sitorgate.plugin.v1.Station.Submit:output_type -> sitorgate.plugin.v1.RecordID
+	5,  // 69: sitorgate.plugin.v1.Station.Log:output_type -> sitorgate.plugin.v1.Empty
+	34, // 70: sitorgate.plugin.v1.Station.Messages:output_type -> sitorgate.plugin.v1.MessageList
+	31, // 71: sitorgate.plugin.v1.Station.Mailbox:output_type -> sitorgate.plugin.v1.DeliveryList
+	5,  // 72: sitorgate.plugin.v1.Station.Offer:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 73: sitorgate.plugin.v1.Station.Collect:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 74: sitorgate.plugin.v1.Station.Discard:output_type -> sitorgate.plugin.v1.Empty
+	36, // 75: sitorgate.plugin.v1.Station.Ships:output_type -> sitorgate.plugin.v1.ShipList
+	6,  // 76: sitorgate.plugin.v1.Station.Accept:output_type -> sitorgate.plugin.v1.RecordID
+	38, // 77: sitorgate.plugin.v1.Station.GetShipNote:output_type -> sitorgate.plugin.v1.ShipNote
+	5,  // 78: sitorgate.plugin.v1.Station.SetShipNote:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 79: sitorgate.plugin.v1.Station.Tune:output_type -> sitorgate.plugin.v1.Empty
+	40, // 80: sitorgate.plugin.v1.Station.Get:output_type -> sitorgate.plugin.v1.KeyedValue
+	5,  // 81: sitorgate.plugin.v1.Station.Set:output_type -> sitorgate.plugin.v1.Empty
+	8,  // 82: sitorgate.plugin.v1.Station.Keys:output_type -> sitorgate.plugin.v1.Names
+	5,  // 83: sitorgate.plugin.v1.Station.SetTimer:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 84: sitorgate.plugin.v1.Station.CancelTimer:output_type -> sitorgate.plugin.v1.Empty
+	5,  // 85: sitorgate.plugin.v1.Station.Call:output_type -> sitorgate.plugin.v1.Empty
+	48, // 86: sitorgate.plugin.v1.Station.LinkAct:output_type -> sitorgate.plugin.v1.LinkResult
+	55, // [55:87] is the sub-list for method output_type
+	23, // [23:55] is the sub-list for method input_type
+	23, // [23:23] is the sub-list for extension type_name
+	23, // [23:23] is the sub-list for extension extendee
+	0,  // [0:23] is the sub-list for field type_name
 }
 
 func init() { file_plugin_proto_init() }
@@ -3575,7 +4012,7 @@ func file_plugin_proto_init() {
 	if File_plugin_proto != nil {
 		return
 	}
-	file_plugin_proto_msgTypes[32].OneofWrappers = []any{
+	file_plugin_proto_msgTypes[37].OneofWrappers = []any{
 		(*Timer_AfterSeconds)(nil),
 		(*Timer_EverySeconds)(nil),
 		(*Timer_Schedule)(nil),
@@ -3586,7 +4023,7 @@ func file_plugin_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_plugin_proto_rawDesc), len(file_plugin_proto_rawDesc)),
 			NumEnums:      5,
-			NumMessages:   41,
+			NumMessages:   46,
 			NumExtensions: 0,
 			NumServices:   2,
 		},

@@ -22,7 +22,7 @@ func (h *host) installAPI(state *lua.LState) error {
 		"log": h.logger(slog.LevelInfo), "warn": h.logger(slog.LevelWarn),
 		"mail": h.mail, "telegram": h.telegram, "broadcast": h.broadcast, "call": h.call, "send": h.send, "submit": h.submit,
 		"check_address": h.checkAddress, "cancel": h.cancel,
-		"tune": h.tune, "messages": h.messages, "mailbox": h.mailbox, "offer": h.offer, "collect": h.collect, "discard": h.discard,
+		"tune": h.tune, "messages": h.messages, "warnings": h.warnings, "mailbox": h.mailbox, "offer": h.offer, "collect": h.collect, "discard": h.discard,
 		"ships": h.ships, "ship_note": h.shipNote, "set_ship_note": h.setShipNote, "accept": h.accept, "air_text": airText, "id": identify,
 		"http": h.http, "run": h.run, "parse_time": parseTime, "upper": changeCase(strings.ToUpper), "lower": changeCase(strings.ToLower),
 	})

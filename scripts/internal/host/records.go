@@ -36,8 +36,11 @@ func (h *host) messageTable(state *lua.LState, m *sdk.Message) *lua.LTable {
 	if n := m.GetNavtex(); n != nil {
 		table.RawSetString("navtex", record(state, values{
 			"id": lua.LString(n.GetId()), "station": lua.LString(n.GetStation()), "subject": lua.LString(n.GetSubject()),
-			"subject_name": lua.LString(n.GetSubjectName()), "serial": lua.LString(n.GetSerial()),
+			"subject_name": lua.LString(n.GetSubjectName()), "serial": lua.LString(n.GetSerial()), "station_name": optional(n.GetStationName()),
 		}))
+	}
+	if w := m.GetWarning(); w != nil {
+		table.RawSetString("warning", warningTable(state, w))
 	}
 	return table
 }

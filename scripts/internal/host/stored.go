@@ -38,6 +38,10 @@ func (h *host) messages(state *lua.LState) int {
 	return result(state, listOf(state, messages, h.messageTable))
 }
 
+func (h *host) warnings(state *lua.LState) int {
+	return result(state, listOf(state, fetch(h, state, h.station.Warnings), h.messageTable))
+}
+
 func (h *host) mailbox(state *lua.LState) int {
 	name := validText(lua51.CheckText(state, 1))
 	waiting := fetch(h, state, func(ctx context.Context) ([]*sdk.Delivery, error) { return h.station.Mailbox(ctx, name) })

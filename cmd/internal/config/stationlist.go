@@ -1,0 +1,85 @@
+package config
+
+import (
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/navtex"
+	"github.com/sitorgate/sitorgate/internal/textfile"
+)
+
+// fldigiLists are where fldigi's packages and its own install put its list of NAVTEX stations.
+var fldigiLists = []string{"/usr/share/fldigi/NAVTEX_Stations.csv", "/usr/local/share/fldigi/NAVTEX_Stations.csv"}
+
+// installedStations returns none if no list can be read, since the user has not asked for one.
+func installedStations() navtex.Stations {
+	for _, path := range fldigiLists {
+		if stations, err := readStationList(path); err == nil {
+			return stations
+		}
+	}
+	return nil
+}
+
+func readStationList(path string) (navtex.Stations, error) {
+	text, err := textfile.ReadFile(path, maxFileBytes)
+	if err != nil {
+		return nil, err
+	}
+	return parseStationList(text.Content)
+}
+
+// A row is country, its code, kHz, letter, call sign, name, latitude and longitude. More fields may follow.
+const kilohertzField, letterField, nameField, latitudeField, longitudeField = 2, 3, 5, 6, 7
+
+func parseStationList(text string) (stations navtex.Stations, _ error) {
+	for i, line := range strings.Split(text, "\n") {
+		fields := strings.Split(line, ";")
+		for j := range fields {
+			fields[j] = strings.Trim(fields[j], " \t\"")
+		}
+		station, ok := parseStation(fields)
+		isHeading := i == 0 && len(fields) > longitudeField && !strings.ContainsAny(line, "0123456789")
+		switch {
+		case ok:
+			stations = append(stations, station)
+		case strings.Join(fields, "") != "" && !isHeading && !strings.HasPrefix(line, "#"):
+			return nil, fmt.Errorf("line %d of the list is not a station: write each as England;ENG;518.0;E;GNI;Niton;50 35 N;01 18 W", i+1)
+		}
+	}
+	return stations, nil
+}
+
+func parseStation(fields []string) (_ navtex.Station, ok bool) {
+	if len(fields) <= longitudeField {
+		return navtex.Station{}, false
+	}
+	kilohertz, err := strconv.ParseFloat(strings.ReplaceAll(fields[kilohertzField], ",", "."), 64)
+	latitude, hasLatitude := parseListedAngle(fields[latitudeField], "N", "S", 90)
+	longitude, hasLongitude := parseListedAngle(fields[longitudeField], "E", "W", 180)
+	station := navtex.Station{
+		Letter: strings.ToUpper(fields[letterField]), Frequency: 1000 * kilohertz, Name: fields[nameField],
+		Position: &core.Position{Latitude: latitude, Longitude: longitude},
+	}
+	return station, err == nil && kilohertz > 0 && hasLatitude && hasLongitude && len(station.Letter) == 1 && station.Name != ""
+}
+
+var listedAngle = regexp.MustCompile(`^(\d{1,3}) +(\d\d?(?:\.\d+)?)(?: +\d\d?)? *([NSEW])$`)
+
+// parseListedAngle passes over any seconds.
+func parseListedAngle(text, positive, negative string, most float64) (_ float64, ok bool) {
+	parts := listedAngle.FindStringSubmatch(strings.ToUpper(text))
+	if parts == nil {
+		return 0, false
+	}
+	degrees, _ := strconv.ParseFloat(parts[1], 64)
+	minutes, _ := strconv.ParseFloat(parts[2], 64)
+	angle := degrees + minutes/60
+	if parts[3] == negative {
+		return -angle, angle <= most
+	}
+	return angle, angle <= most && parts[3] == positive
+}

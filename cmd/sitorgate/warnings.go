@@ -1,0 +1,133 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"io"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sitorgate/sitorgate/cmd/internal/config"
+	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/chart"
+	"github.com/sitorgate/sitorgate/core/navtex"
+	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/core/store"
+	"github.com/sitorgate/sitorgate/core/warning"
+	"github.com/sitorgate/sitorgate/internal/utc"
+)
+
+// maxWarningBytes is about 20,000 warnings.
+const maxWarningBytes = 8 << 20
+
+type warningFlags struct {
+	received time.Time
+	position *core.Position
+	encoding string
+	gpx      bool
+}
+
+func warningsCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:   "warnings [FILE|-]",
+		Short: "Print the warnings that are in force, or those of a text file, as GeoJSON or GPX",
+		Long: "With no file, it prints the warnings that are in force at a station, nearest first.\n" +
+			"A file holds messages that are framed by ZCZC and NNNN, or one bare text. All of them are printed, in force or not.",
+		Example: "  sitorgate warnings -c station.toml --gpx > warnings.gpx\n  sitorgate decode navtex.wav | sitorgate warnings -",
+		Args:    arguments(0, 1),
+	}
+	var f warningFlags
+	flags := command.Flags()
+	path := configFlag(flags)
+	flags.BoolVar(&f.gpx, "gpx", false, "print GPX, which OpenCPN and plotters import")
+	flags.StringVar(&f.encoding, "encoding", "", "the text file's `ENCODING`, such as cp1251 (default is to work it out)")
+	parsedFlag(flags, &f.received, "received", "the `TIME` that a file's texts came, which supplies a missing year (default now)", utc.Parse)
+	parsedFlag(flags, &f.position, "position", "measure distances from this `POSITION`, such as \"50-45N 001-18W\"", config.ParsePosition)
+	command.RunE = func(command *cobra.Command, files []string) error {
+		switch {
+		case len(files) == 1 && flags.Changed("config"):
+			return errors.New("give a file or a station's config, not both")
+		case len(files) == 1:
+			return f.printFile(command.Context(), files[0])
+		case flags.Changed("received"):
+			return errors.New("--received is for a file of texts: give its name, or - for standard input")
+		}
+		return f.printInForce(*path)
+	}
+	return command
+}
+
+func (f *warningFlags) printFile(ctx context.Context, path string) error {
+	text, err := readTextUpTo(ctx, path, f.encoding, maxWarningBytes)
+	if err != nil {
+		return err
+	}
+	if f.received.IsZero() {
+		f.received = time.Now().Truncate(time.Second)
+	}
+	var own *core.Fix
+	if f.position != nil {
+		own = &core.Fix{Position: *f.position, Source: "--position"}
+	}
+	messages := splitMessages(text)
+	for i := range messages {
+		m := &messages[i]
+		m.Received = f.received
+		if m.Warning = warning.Read(*m); own != nil {
+			m.Warning.Range = chart.RangeFrom(own.Position, m.Warning.Shapes)
+		}
+	}
+	return f.print(messages, own)
+}
+
+// splitMessages finds frames as a receiver does, with * or _ for a lost character.
+func splitMessages(text string) (messages []core.Message) {
+	var assembler navtex.Assembler
+	messages = assembler.Take(core.Event{Kind: core.Begin})
+	for _, r := range strings.ToUpper(text) {
+		messages = append(messages, assembler.Take(core.Event{Kind: core.Character, Rune: r, Mutilated: r == '*' || r == '_', Confidence: 1})...)
+	}
+	messages = append(messages, assembler.Take(core.Event{Kind: core.End})...)
+	for _, m := range messages {
+		if m.Navtex != nil && !m.Marked(core.DamagedHeader) || strings.HasPrefix(m.Text, "ZCZC") {
+			return messages
+		}
+	}
+	if text = strings.TrimSpace(text); text == "" {
+		return nil
+	}
+	return []core.Message{{Text: text}}
+}
+
+func (f *warningFlags) printInForce(path string) error {
+	settings, err := config.Warnings(path)
+	if err != nil {
+		return err
+	}
+	if f.position != nil {
+		settings.Position = f.position
+	}
+	var inForce []core.Message
+	var own *core.Fix
+	err = withStore(path, func(records *store.Store) (err error) {
+		inForce, own, err = station.StoredWarnings(records, settings)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	return f.print(inForce, own)
+}
+
+func (f *warningFlags) print(warnings []core.Message, own *core.Fix) error {
+	write := func(out io.Writer) error { return chart.WriteGeoJSON(out, warnings, own) }
+	if f.gpx {
+		write = func(out io.Writer) error { return chart.WriteGPX(out, warnings) }
+	}
+	out := bufio.NewWriter(os.Stdout)
+	return errors.Join(write(out), out.Flush())
+}

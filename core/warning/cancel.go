@@ -1,0 +1,196 @@
+package warning
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/sitorgate/sitorgate/core"
+)
+
+const (
+	itself = `(?:THIS (?:NAV )?(?:MSG|MESSAGE|WARNING|WARN|NAVWARN|NOTICE|BROADCAST|ONE)|(?:ЭТОТ|ЭТО|НАСТОЯЩ[А-Я]+) (?:НР|НОМЕР|ПРИП|ПРЕДУПРЕЖДЕНИЕ|СООБЩЕНИЕ))`
+	// seriesName has no figures, but for the number of a NAVAREA.
+	seriesName = `(?P<series>(?:NAVAREA \d\d? )?(?:\pL[\pL-]*\.? ?){0,6}?)`
+)
+
+var (
+	// CAN is also a word, so it counts only before THIS.
+	cancelVerb = regexp.MustCompile(`\b(?:SELF.)?(?:CANCELS?|CANX|CNL|CXL)\b|\bCAN THIS\b|ОТМ(?:ЕНИТЬ|ЕНА)?(?:\.| )`)
+	// notAnOrder comes before a CANCEL that is only spoken of.
+	notAnOrder  = regexp.MustCompile(`\b(?:NOT|TO|WILL|MAY|SHALL|SHOULD|NEVER) $`)
+	itselfForm  = regexp.MustCompile(`^[ ,:]*(?:AND |И )?(?:` + itself + `|(?:MSG|MESSAGE)\b)`)
+	numberForm  = regexp.MustCompile(`^[ ,:]*(?:AND |И )?` + seriesName + `(?:№ ?)?` + serial + `(?: ?\([\d, ]+\))?`)
+	navtexForm  = regexp.MustCompile(`^[ ,:]*(?:AND )?(?:(?:OUR|MY|NAVTEX|MSG|MESSAGE|WARNING|NAV|WARN|NO\.?|NR\.?) )*(?P<id>[A-Z]{2} ?\d\d)\b`)
+	isCancelled = regexp.MustCompile(`^ ?(?:(?:IS|ARE|HAS BEEN) )?(?:NOW |HEREBY )?CANCELL?ED\b`)
+	// "GERMAN NAV WARN 148/23 IS CANCELLED", at the start of a line or a sentence.
+	passiveForm = regexp.MustCompile(`^(?:\d\d?\. )?` + seriesName + serial)
+	// "THIS MSG EXPIRES"
+	passiveItself = regexp.MustCompile(itself + ` (?:(?:IS |WILL BE )?(?:SELF.)?CANCELL?(?:ED|S|ING)|EXPIRES)\b`)
+	// A part of a warning, or a condition, which is more than we can act on.
+	partWords = regexp.MustCompile(`\b(?:PARA\w*|ITEMS?|PART|SECTION|POSITIONS?|PSN|OF|IN|FROM|THIS|ALL|ON|AT)\b`)
+	condition = regexp.MustCompile(`^ ?,? ?(?:(?:ON|AT|FROM|AFTER|WHEN|IF|UPON|EXCEPT|PARA\w*|ITEMS?|PART|THRU|TO)\b|\d{6} ?(?:UTC|Z)\b|- ?\d)`)
+	plainEnd  = regexp.MustCompile(`^ ?(?:$|[.,=]|NNNN|\d\d?\. )`)
+)
+
+// A cancellation is what one sentence orders.
+type cancellation struct {
+	others      []core.Reference
+	doubtful    bool // it names another, which is not among those
+	endsItself  bool
+	expires     time.Time // zero if it ends itself at once
+	doubtfulEnd bool
+}
+
+func (t *text) readCancellations(w *core.Warning) {
+	var all []cancellation
+	for _, verb := range t.find(cancelVerb, t.whole()) {
+		if notAnOrder.MatchString(t.flat[max(0, verb.start-len(" SHOULD ")):verb.start]) {
+			continue
+		}
+		all = append(all, t.cancellationAt(verb.start, verb.start+len(strings.TrimSuffix(t.of(verb.span), " THIS"))))
+	}
+	for _, m := range t.find(passiveItself, t.whole()) {
+		all = append(all, t.ownEnd(cancellation{}, m.start, m.end))
+	}
+	all = append(all, t.passiveCancellations()...)
+	endsAtOnce := false
+	for _, c := range all {
+		w.Cancels = append(w.Cancels, c.others...)
+		if c.doubtful {
+			addDoubt(w, core.DoubtfulCancellation)
+		}
+		if c.doubtfulEnd {
+			addDoubt(w, core.DoubtfulExpiry)
+		}
+		if c.expires.After(w.Expires) {
+			w.Expires = c.expires
+		}
+		endsAtOnce = endsAtOnce || c.endsItself && c.expires.IsZero() && !c.doubtfulEnd
+	}
+	switch {
+	case slices.Contains(w.Doubts, core.DoubtfulExpiry):
+		w.Expires = time.Time{}
+	case !endsAtOnce || !w.Expires.IsZero():
+	case len(w.Doubts) > 0 || len(w.Shapes) > 0 && len(w.Cancels) == 0:
+		addDoubt(w, core.DoubtfulExpiry) // it has more to say than its own end, so its time may have been left out
+	default:
+		w.Expires = t.received
+	}
+}
+
+// cancellationAt reads what follows a verb: other warnings, and then perhaps the warning itself.
+func (t *text) cancellationAt(verbStart, at int) (c cancellation) {
+	if _, isTime := t.timeAt(at); isTime {
+		return t.ownEnd(c, verbStart, at)
+	}
+	series := ""
+	for first := true; ; first = false {
+		reference, m, found := t.referenceAt(at)
+		if !found {
+			break
+		}
+		if reference.Navtex == "" && len(seriesKey(reference.Series)) == 0 && !first {
+			reference.Series = series
+		}
+		if !first && reference.Navtex == "" && reference.Year == 0 && !plainEnd.MatchString(t.flat[m.end:]) {
+			break // a number that starts the next clause
+		}
+		series, at = reference.Series, m.end
+		if t.isSure(span{verbStart, m.end}) {
+			c.others = append(c.others, reference)
+		} else {
+			c.doubtful = true
+		}
+	}
+	if m, found := t.at(itselfForm, at); found {
+		return t.ownEnd(c, verbStart, m.end)
+	}
+	isUnread := len(c.others) == 0 && t.startsClause(verbStart)
+	if isUnread || len(c.others) > 0 && condition.MatchString(t.flat[at:]) {
+		c.others, c.doubtful = nil, true
+	}
+	return c
+}
+
+func (t *text) startsClause(at int) bool {
+	return t.startsLine(at) || strings.HasSuffix(t.flat[:at], ". ")
+}
+
+// isSure is false if a number may have more to it than was read.
+func (t *text) isSure(s span) bool {
+	next := t.runeAt(s.end)
+	runsOn := next == '/' || unicode.IsDigit(next) || unicode.IsLetter(next) && !strings.HasPrefix(t.flat[s.end:], "NNNN")
+	return !runsOn && !t.inDoubt(span{s.start, s.end + 1})
+}
+
+func (t *text) referenceAt(at int) (_ core.Reference, _ match, found bool) {
+	if m, isID := t.at(navtexForm, at); isID && !strings.HasPrefix(t.flat[m.end:], "/") && !isShortWord(m.group("id")) {
+		return core.Reference{Navtex: strings.ReplaceAll(m.group("id"), " ", "")}, m, true
+	}
+	m, found := t.at(numberForm, at)
+	if !found || partWords.MatchString(m.group("series")) {
+		return core.Reference{}, m, false
+	}
+	series := m.group("series")
+	// With no year, only its series shows that a number is a warning's. A list may go on with numbers alone.
+	isNamed := seriesWords.MatchString(series) || strings.Contains(series, "MSG") || strings.HasPrefix(t.of(m.span), ",") && series == ""
+	if m.group("year") == "" && !isNamed || t.isParagraphNumber(m) {
+		return core.Reference{}, m, false
+	}
+	return referenceOf(m, numberWords.ReplaceAllString(series, "")), m, true
+}
+
+var numberWords = regexp.MustCompile(`(?:^| )(?:NO|NR|N|НР|NUMBER)\.? ?$`)
+
+// isShortWord is true of "NO 12" and "WZ 12", which are no NAVTEX IDs.
+func isShortWord(id string) bool {
+	return id[2] == ' ' && slices.Contains([]string{"NO", "NR", "WZ", "NW", "ON", "AT"}, id[:2])
+}
+
+func (t *text) isParagraphNumber(m match) bool {
+	number := m.spanOf("number")
+	return m.group("year") == "" && t.startsLine(number.start) && t.runeAt(number.end) == '.' && len(t.of(number)) == 1
+}
+
+// ownEnd reads the time, if any, at which the warning ends itself.
+func (t *text) ownEnd(c cancellation, verbStart, at int) cancellation {
+	c.endsItself = true
+	expires, isTime := t.timeAt(at)
+	if isTime {
+		c.expires, c.doubtfulEnd = expires, expires.IsZero()
+	} else {
+		c.doubtfulEnd = !plainEnd.MatchString(t.flat[at:]) || t.inDoubt(span{verbStart, at + len(". 1")})
+	}
+	// Who is cancelled is plain, but not when.
+	if len(c.others) > 0 && c.expires.After(t.received) {
+		c.others, c.doubtful = nil, true
+	}
+	return c
+}
+
+func (t *text) passiveCancellations() (all []cancellation) {
+	if !strings.Contains(t.flat, "CANCELLED") && !strings.Contains(t.flat, "CANCELED") {
+		return nil
+	}
+	for at := range len(t.flat) {
+		if !t.startsClause(at) {
+			continue
+		}
+		m, found := t.at(passiveForm, at)
+		if !found || !seriesWords.MatchString(m.group("series")) || partWords.MatchString(m.group("series")) {
+			continue
+		}
+		verb, found := t.at(isCancelled, m.end)
+		switch {
+		case !found:
+		case t.inDoubt(span{at, verb.end}) || condition.MatchString(t.flat[verb.end:]):
+			all = append(all, cancellation{doubtful: true})
+		default:
+			all = append(all, cancellation{others: []core.Reference{referenceOf(m, numberWords.ReplaceAllString(m.group("series"), ""))}})
+		}
+	}
+	return all
+}

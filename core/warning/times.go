@@ -1,0 +1,141 @@
+package warning
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+)
+
+var (
+	months        = strings.Fields("JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC")
+	russianMonths = strings.Fields("ЯНВ ФЕВ МАР АПР МАЙ ИЮН ИЮЛ АВГ СЕН ОКТ НОЯ ДЕК")
+)
+
+const (
+	monthGroup = `(?P<month>JAN(?:UARY)?|FEB(?:RUARY)?|MAR(?:CH)?|APR(?:IL)?|MAY|JUNE?|JULY?|AUG(?:UST)?|SEP(?:T(?:EMBER)?)?|OCT(?:OBER)?|NOV(?:EMBER)?|DEC(?:EMBER)?` +
+		`|(?:ЯНВ|ФЕВ|МАР|АПР|МА[ЙЯ]|ИЮН|ИЮЛ|АВГ|СЕН|ОКТ|НОЯ|ДЕК)[А-Я]*)`
+	yearGroup  = `(?:,? ?(?P<year>20\d\d|\d\d)\b)?`
+	zoneGroup  = `(?: ?(?P<zone>UTC|GMT|UT|Z|МСК|MSK|LT|LOCAL(?: TIME)?|УТЦ|УТС))?`
+	clockGroup = `(?P<hour>\d\d):?(?P<minute>\d\d)`
+	dayGroup   = `(?P<day>\d\d?)(?:ST|ND|RD|TH|\.)?`
+	timeLead   = `^[ .,:]*(?:(?:ON|AT|BY|AFTER|В) )?`
+)
+
+// timeForms are tried in turn, and the first is the date-time group of S-53.
+var timeForms = []*regexp.Regexp{
+	regexp.MustCompile(timeLead + `(?P<day>\d\d) ?` + clockGroup + zoneGroup + `(?: ?(?:OF )?` + monthGroup + yearGroup + `)?` + zoneGroup),
+	regexp.MustCompile(timeLead + clockGroup + zoneGroup + ` (?:ON )?` + dayGroup + ` ?` + monthGroup + yearGroup),
+	regexp.MustCompile(timeLead + dayGroup + ` ?(?:OF )?` + monthGroup + yearGroup + `(?:,? (?:AT )?` + clockGroup + zoneGroup + `)?`),
+	regexp.MustCompile(timeLead + `(?P<year>20\d\d)-(?P<month>\d\d)-(?P<day>\d\d)(?:,? (?:AT )?` + clockGroup + zoneGroup + `)?`),
+}
+
+// moscow has had no summer time since 2011, and this offset since 2014.
+var moscow = time.FixedZone("MSK", 3*60*60)
+
+// timeAt reads a time that starts at a place. It is zero if one is there, but cannot be relied on.
+func (t *text) timeAt(start int) (_ time.Time, found bool) {
+	for _, form := range timeForms {
+		if m, matches := t.at(form, start); matches {
+			if t.inDoubt(span{start, m.end + len(" 26")}) && !t.endsSurely(m) || t.runsOn(m) {
+				return time.Time{}, true
+			}
+			return t.readTime(m), true
+		}
+	}
+	return time.Time{}, false
+}
+
+// endsSurely is true of a time that is whole, with its year, whatever may follow.
+func (t *text) endsSurely(m match) bool { return m.group("year") != "" && !t.inDoubt(m.span) }
+
+// afterTime is what may follow a time that has no month: not a word, which may be a mistyped one.
+var afterTime = regexp.MustCompile(`^ ?(?:$|[.,=]|NNNN|\d\d?\. )`)
+
+func (t *text) runsOn(m match) bool {
+	next := t.runeAt(m.end)
+	isJoined := (unicode.IsLetter(next) || unicode.IsDigit(next)) && !strings.HasPrefix(t.flat[m.end:], "NNNN")
+	return isJoined || m.group("month") == "" && !afterTime.MatchString(t.flat[m.end:])
+}
+
+// readTime gives a missing month or year the value that puts the time nearest to that of receipt.
+func (t *text) readTime(m match) (nearest time.Time) {
+	field := func(name string) int {
+		value, _ := strconv.Atoi(m.group(name))
+		return value
+	}
+	day, hour, minute := field("day"), field("hour"), field("minute")
+	zone, known := t.zoneOf(m.group("zone"))
+	if !known || minute >= 60 || hour*60+minute > 24*60 {
+		return time.Time{}
+	}
+	if m.group("hour") == "" {
+		hour, minute = t.hourOfBareDate(m)
+	}
+	for _, first := range t.possibleMonths(m) {
+		date := time.Date(first.Year(), first.Month(), day, 0, 0, 0, 0, zone)
+		candidate := date.Add(time.Duration(hour)*time.Hour + time.Duration(minute)*time.Minute).UTC()
+		if date.Day() == day && (nearest.IsZero() || candidate.Sub(t.received).Abs() < nearest.Sub(t.received).Abs()) {
+			nearest = candidate
+		}
+	}
+	// With no month it might as well be the next one, and a warning must not end early.
+	if m.group("month") == "" && t.received.Sub(nearest) > 24*time.Hour {
+		return time.Time{}
+	}
+	return nearest
+}
+
+// hourOfBareDate follows the US agency, whose warnings end a minute into the day that they name.
+// If the text has that day elsewhere too, it may last through it.
+func (t *text) hourOfBareDate(m match) (hour, minute int) {
+	date := span{m.spanOf("day").start, max(m.spanOf("day").end, m.spanOf("month").end)}
+	if strings.Count(t.flat, t.of(date)) > 1 {
+		return 23, 59
+	}
+	return 0, 1
+}
+
+// zoneOf takes a time with no zone to be in the one that the text uses elsewhere.
+func (t *text) zoneOf(written string) (_ *time.Location, known bool) {
+	switch {
+	case written == "МСК" || written == "MSK" || written == "" && strings.Contains(t.flat, "МСК"):
+		return moscow, true
+	case strings.HasPrefix(written, "L"):
+		return nil, false
+	}
+	return time.UTC, true
+}
+
+// possibleMonths returns the first day of each.
+func (t *text) possibleMonths(m match) (firsts []time.Time) {
+	month, year := monthOf(m.group("month")), m.group("year")
+	switch {
+	case m.group("month") != "" && (month < time.January || month > time.December):
+		return nil
+	case year != "" && t.startsLine(m.spanOf("year").start) && !afterTime.MatchString(t.flat[m.spanOf("year").end:]):
+		return nil // it may be a number that starts the next sentence
+	case year != "":
+		return []time.Time{time.Date(fullYear(year), month, 1, 0, 0, 0, 0, time.UTC)}
+	}
+	for step := -1; step <= 1; step++ {
+		if month == 0 {
+			firsts = append(firsts, time.Date(t.received.Year(), t.received.Month()+time.Month(step), 1, 0, 0, 0, 0, time.UTC))
+		} else {
+			firsts = append(firsts, time.Date(t.received.Year()+step, month, 1, 0, 0, 0, 0, time.UTC))
+		}
+	}
+	return firsts
+}
+
+func monthOf(written string) time.Month {
+	if digits, err := strconv.Atoi(written); err == nil {
+		return time.Month(digits)
+	}
+	starts := func(name string) bool {
+		return strings.HasPrefix(strings.Replace(written, "МАЯ", "МАЙ", 1), name)
+	}
+	return time.Month(1 + max(slices.IndexFunc(months, starts), slices.IndexFunc(russianMonths, starts)))
+}
