@@ -3,6 +3,7 @@ package web
 import (
 	"encoding/json"
 	"fmt"
+	"maps"
 	"math"
 	"net/http"
 	"slices"
@@ -170,7 +171,7 @@ func (c *Console) events(w http.ResponseWriter, r *http.Request) {
 	now, err := c.status()
 	v := &viewer{events: make(chan []byte, viewerBacklog), spectrum: r.URL.Query().Get("spectrum")}
 	if v.spectrum != "" && c.spectra[v.spectrum] == nil {
-		err = notFound("spectrum must be the name of a radio")
+		err = badRequest(fmt.Errorf("spectrum must be the name of a radio, one of %q, not %.40q", slices.Sorted(maps.Keys(c.spectra)), v.spectrum))
 	}
 	if err != nil {
 		fail(w, err)

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -67,16 +68,44 @@ func reading[T any](read func(*http.Request) (T, error)) http.HandlerFunc {
 // readBody takes an empty body as an empty object.
 func readBody[T any](w http.ResponseWriter, r *http.Request, body *T) error {
 	_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(time.Minute))
-	decoder := json.NewDecoder(http.MaxBytesReader(w, r.Body, maxBodyBytes))
+	content, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxBodyBytes))
+	if _, oversize := errors.AsType[*http.MaxBytesError](err); oversize {
+		return refusal{http.StatusRequestEntityTooLarge, fmt.Sprintf("the body must be a JSON object of up to %d KiB, and this is larger", maxBodyBytes>>10)}
+	}
+	if err == nil && len(bytes.TrimSpace(content)) > 0 {
+		err = decodeStrictly(content, body)
+	}
+	if err != nil {
+		return badRequest(fmt.Errorf("the body must be a JSON object: %w", err))
+	}
+	return nil
+}
+
+func decodeStrictly[T any](content []byte, body *T) error {
+	decoder := json.NewDecoder(bytes.NewReader(content))
 	decoder.DisallowUnknownFields()
 	err := decoder.Decode(body)
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		err = fmt.Errorf("%s cannot be a %s", cmp.Or(wrong.Field, "it"), wrong.Value)
+		return fmt.Errorf("%s cannot be a %s", cmp.Or(wrong.Field, "it"), wrong.Value)
 	}
-	if err != nil && !errors.Is(err, io.EOF) {
-		return badRequest(fmt.Errorf("the body must be a JSON object of up to %d KiB: %w", maxBodyBytes>>10, err))
+	if err == nil && len(bytes.TrimSpace(content[decoder.InputOffset():])) > 0 {
+		return errors.New("something follows its end")
 	}
-	return nil
+	return err
+}
+
+// creating is for a request that stores something new, and is told of it.
+func creating[T, R any](create func(*http.Request, T) (R, error)) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		var body T
+		if err := readBody(w, r, &body); err != nil {
+			fail(w, err)
+		} else if created, err := create(r, body); err != nil {
+			fail(w, err)
+		} else {
+			reply(w, http.StatusCreated, created)
+		}
+	}
 }
 
 func doing[T any](act func(*http.Request, T) error) http.HandlerFunc {
@@ -110,18 +139,6 @@ type nothing struct{}
 func pathID(r *http.Request) int64 {
 	id, _ := strconv.ParseInt(r.PathValue("id"), 10, 64) // nothing has the ID 0
 	return id
-}
-
-func queryNumber(r *http.Request, name string, usual, most int64) (int64, error) {
-	text := r.URL.Query().Get(name)
-	if text == "" {
-		return usual, nil
-	}
-	number, err := strconv.ParseInt(text, 10, 64)
-	if err != nil || number < 1 || number > most {
-		return 0, badRequest(fmt.Errorf("%s must be a number from 1 to %d", name, most))
-	}
-	return number, nil
 }
 
 // listed makes an empty list [] and not null.

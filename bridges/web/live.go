@@ -96,7 +96,7 @@ func (c *Console) seeLink(link *station.Dialogue, events []arq.Event) {
 
 // publishRegularly sends each spectrum ten times a second, and the status when it changes. It does nothing with no viewer.
 func (c *Console) publishRegularly() {
-	const statusEvery, heartbeatEvery = 2, 50 // ticks
+	const statusEvery, heartbeatEvery = 2, 20 // ticks
 	tick := time.NewTicker(time.Second / rowsInSecond)
 	defer tick.Stop()
 	var last []byte

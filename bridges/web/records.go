@@ -23,14 +23,16 @@ func (c *Console) messages(r *http.Request) (found []core.Message, _ error) {
 	const pageSize = 200
 	limit, err := queryNumber(r, "limit", usualLimit, greatestLimit)
 	before, beforeErr := queryNumber(r, "before", 0, math.MaxInt64)
-	if err = cmp.Or(err, beforeErr); err != nil {
+	stations, stationErr := queryLetters(r, "station")
+	subjects, subjectErr := queryLetters(r, "subject")
+	if err = cmp.Or(err, beforeErr, stationErr, subjectErr); err != nil {
 		return nil, err
 	}
 	wanted := r.URL.Query()
 	if kind := core.Kind(wanted.Get("kind")); kind != "" && !slices.Contains(core.Kinds(), kind) {
 		return nil, badRequest(fmt.Errorf("kind must be one of %v", core.Kinds()))
 	}
-	words, stations, subjects := strings.Fields(strings.ToUpper(wanted.Get("q"))), strings.ToUpper(wanted.Get("station")), strings.ToUpper(wanted.Get("subject"))
+	words := strings.Fields(strings.ToUpper(wanted.Get("q")))
 	for query := (store.Query{Kind: core.Kind(wanted.Get("kind")), BeforeID: before, Newest: true, Limit: pageSize}); ; {
 		page, err := c.station.Store().Messages(query)
 		for _, m := range page {
@@ -60,11 +62,15 @@ func hasLetters(header *core.Navtex, stations, subjects string) bool {
 type messageView struct {
 	core.Message
 	Deliveries []core.Delivery `json:"deliveries"`
+	Ship       string          `json:"ship,omitempty"` // the call sign that a reply would go to
 }
 
 func (c *Console) message(r *http.Request) (view messageView, err error) {
 	if view.Message, err = c.station.Store().Message(pathID(r)); err == nil {
 		view.Deliveries, err = c.station.Store().DeliveriesOf(view.ID)
+	}
+	if ship, known := c.senderOf(view.Message); known {
+		view.Ship = ship.Callsign
 	}
 	view.Deliveries = listed(view.Deliveries)
 	return view, err

@@ -22,6 +22,8 @@ type status struct {
 	Radios     []radioView   `json:"radios"`
 	Health     []core.Health `json:"health"`
 	Alarms     []alarm       `json:"alarms"`
+	AlarmCount int           `json:"alarm_count"`
+	LastAlarm  int64         `json:"last_alarm"`
 	NextSlot   slots.Slot    `json:"next_slot"`
 }
 
@@ -77,8 +79,10 @@ func (c *Console) status() (status, error) {
 	for _, radio := range c.station.Radios() {
 		s.Radios = append(s.Radios, c.viewOf(radio))
 	}
+	// The serial is read first, so that each alarm up to it is among those counted.
+	s.LastAlarm = c.alarmSerial.last.Load()
 	var err error
-	s.Alarms, err = c.alarms()
+	s.Alarms, s.AlarmCount, err = c.alarms()
 	return s, err
 }
 

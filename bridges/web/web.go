@@ -5,7 +5,6 @@ import (
 	"context"
 	"crypto/tls"
 	"embed"
-	"io/fs"
 	"log/slog"
 	"net"
 	"net/http"
@@ -47,6 +46,7 @@ type Console struct {
 	lines       map[string]*radio.Lines
 	metrics     *metrics
 	desk        desk
+	alarmSerial alarmSerial
 
 	ctx     context.Context
 	stop    context.CancelFunc
@@ -68,6 +68,9 @@ func (*Console) Name() string { return "web" }
 func (c *Console) Start(ctx context.Context, host *station.Station) (err error) {
 	const mostConnections, forRequest = 256, 30 * time.Second
 	if err := c.config.Check(); err != nil {
+		return err
+	}
+	if err := c.alarmSerial.load(host.Store()); err != nil {
 		return err
 	}
 	if c.socket, err = new(net.ListenConfig).Listen(ctx, "tcp", c.config.Listen); err != nil {
@@ -113,37 +116,4 @@ func (c *Console) Stop() {
 	c.stop()
 	_, _ = c.server.Close(), c.socket.Close()
 	c.running.Wait()
-}
-
-func (c *Console) routes() http.Handler {
-	mux := http.NewServeMux()
-	files, _ := fs.Sub(page, "page") // it is embedded
-	mux.Handle("GET /", http.FileServerFS(files))
-	mux.HandleFunc("GET /api/", func(w http.ResponseWriter, _ *http.Request) { fail(w, notFound("the API has no such route")) })
-	mux.HandleFunc("GET /healthz", c.healthz)
-	mux.Handle("GET /metrics", c.metrics.handler)
-	mux.HandleFunc("GET /api/events", c.events)
-	mux.HandleFunc("POST /api/login", c.login)
-
-	mux.Handle("GET /api/status", reading(func(*http.Request) (status, error) { return c.status() }))
-	mux.Handle("GET /api/messages", reading(c.messages))
-	mux.Handle("GET /api/messages/{id}", reading(c.message))
-	mux.Handle("GET /api/heard", reading(c.heard))
-	mux.Handle("GET /api/mailboxes", reading(c.mailboxes))
-	mux.Handle("GET /api/queue", reading(c.queue))
-	mux.Handle("GET /api/deliveries/{id}", reading(c.delivery))
-	mux.Handle("GET /api/log", reading(c.logEntries))
-
-	mux.Handle("POST /api/deliveries/{id}/retry", doing(c.retry))
-	mux.Handle("POST /api/deliveries/{id}/cancel", doing(c.cancel))
-	mux.Handle("POST /api/alarms/{id}/clear", doing(c.clearAlarm))
-	mux.Handle("POST /api/transmitting", doing(c.setTransmitting))
-	mux.Handle("POST /api/radios/{radio}/tune", onRadio(c, c.tune))
-	mux.Handle("POST /api/radios/{radio}/call", onRadio(c, c.call))
-	mux.Handle("POST /api/radios/{radio}/send", onRadio(c, c.send))
-	mux.Handle("POST /api/radios/{radio}/break-in", onRadio(c, c.breakIn))
-	mux.Handle("POST /api/radios/{radio}/hang-up", onRadio(c, c.hangUp))
-	mux.Handle("POST /api/radios/{radio}/broadcast", onRadio(c, c.broadcast))
-	mux.Handle("POST /api/radios/{radio}/answer", onRadio(c, c.answer))
-	return mux
 }
