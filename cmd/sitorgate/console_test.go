@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -15,23 +16,29 @@ import (
 	"github.com/sitorgate/sitorgate/internal/testkit/product"
 )
 
-// A browser is real Chromium. Any error on its page, or request that the page's policy blocks, fails the test.
+// A browser is real Chromium. Any error on its page, or request that the page's policy blocks, fails the test,
+// unless the test has said that it expects it.
 type browser struct {
-	t      *testing.T
-	ctx    context.Context
-	errors testkit.Buffer
+	t        *testing.T
+	ctx      context.Context
+	errors   testkit.Buffer
+	expected []string // parts of errors
 }
 
-func openBrowser(t *testing.T, address string) *browser {
+func openBrowser(t *testing.T, address string, options ...chromedp.ExecAllocatorOption) *browser {
 	testkit.Need(t, "chromium")
 	program, _ := exec.LookPath("chromium")
 	ctx, stopTimer := context.WithTimeout(context.Background(), 3*time.Minute)
-	ctx, stopProgram := chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:],
+	ctx, stopProgram := chromedp.NewExecAllocator(ctx, append(slices.Concat(chromedp.DefaultExecAllocatorOptions[:], options),
 		chromedp.ExecPath(program), chromedp.DisableGPU, chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true))...)
 	ctx, stopTab := chromedp.NewContext(ctx)
 	b := &browser{t: t, ctx: ctx}
 	t.Cleanup(func() {
-		testkit.Equal(t, b.errors.String(), "")
+		for line := range strings.Lines(b.errors.String()) {
+			if !slices.ContainsFunc(b.expected, func(part string) bool { return strings.Contains(line, part) }) {
+				t.Error(line)
+			}
+		}
 		stopTab()
 		stopProgram()
 		stopTimer()
@@ -75,6 +82,30 @@ func (b *browser) shows(selector, text string) {
 	})
 }
 
+func (b *browser) await(condition string) {
+	b.t.Helper()
+	testkit.Eventually(b.t, condition, func() bool { return b.value(condition) == "true" })
+}
+
+func (b *browser) open(view string) {
+	b.t.Helper()
+	b.value("location.hash = '" + view + "'")
+	name, _, _ := strings.Cut(view, "/")
+	b.await("!document.querySelector('#view-" + name + "').hidden")
+}
+
+// press works a control with the keyboard alone.
+func (b *browser) press(selector string) {
+	b.t.Helper()
+	b.await("(e => (e?.focus(), e === document.activeElement))(document.querySelector(`" + selector + "`))")
+	b.do(chromedp.KeyEvent("\r"))
+}
+
+func (b *browser) hasFocusOn(selector string) {
+	b.t.Helper()
+	b.await("document.activeElement.matches(`" + selector + "`) && document.activeElement.checkVisibility()")
+}
+
 func TestTheConsoleInChromium(t *testing.T) {
 	t.Parallel()
 	const token, markup = "0123456789abcdef", `<img src=x onerror="document.title='owned'"><b>Bold</b>`
@@ -105,9 +136,9 @@ func TestTheConsoleInChromium(t *testing.T) {
 	c.mail("<script>document.title='owned'</script>", "--header", "Subject: "+markup)
 	b.click(`nav a[href="#messages"]`)
 	b.typeIn("#query", "bold")
-	testkit.Eventually(t, "one match", func() bool { return b.value("document.querySelectorAll('#messages a').length") == "1" })
-	b.shows("#messages", markup)
-	b.click("#messages a")
+	testkit.Eventually(t, "one match", func() bool { return b.value("document.querySelectorAll('#message-list a').length") == "1" })
+	b.shows("#message-list", markup)
+	b.click("#message-list a")
 	b.shows("#reader h3", markup)
 	b.shows("#reader pre", "<script>")
 	for view, text := range map[string]string{"queue": markup, "log": "<img src=x", "health": "coast", "navtex": "No NAVTEX message"} {

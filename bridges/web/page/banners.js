@@ -1,46 +1,51 @@
-// What must be seen from every view: alarms, a ship that asks for the operator, and a stopped or absent station.
+// What must be seen from every view, however many alarms there are: an absent or stopped station, and a ship that asks for the operator.
 
 import { act } from "./api.js";
-import { button, make, redraw } from "./dom.js";
+import { button, byId, field, make, redraw } from "./dom.js";
+import { keyed } from "./focus.js";
 import { chooseRadio } from "./radio.js";
+import { setSounding } from "./sound.js";
 
-/** @type {AudioContext | undefined} */
-let speaker;
-let sounding = false;
-
-// A browser lets a page make a sound only once it has been touched.
-addEventListener("pointerdown", () => (speaker ??= new AudioContext()));
-
-setInterval(() => {
-  if (!sounding || !speaker) return;
-  const tone = new OscillatorNode(speaker, { frequency: 1300 });
-  tone.connect(new GainNode(speaker, { gain: 0.15 })).connect(speaker.destination);
-  tone.frequency.setValueAtTime(2200, speaker.currentTime + 0.25);
-  tone.start();
-  tone.stop(speaker.currentTime + 0.5);
-}, 4000);
+/** @typedef {import("./api.js").Status} Status */
 
 /**
- * @param {import("./api.js").Status | undefined} status
- * @param {boolean} connected
+ * @param {Status | undefined} status The last that the station gave.
+ * @param {boolean} answering
  */
-export function showBanners(status, connected) {
-  const alarms = status?.alarms ?? [];
-  const ringing = (status?.radios ?? []).filter((radio) => radio.link?.operator === "ringing").map(({ name, link }) => ({ name, peer: link?.peer }));
-  sounding = alarms.length + ringing.length > 0;
-  document.title = (alarms.length ? "ALARM · " : ringing.length ? "Operator wanted · " : "") + "Sitorgate";
-  redraw("banners", [alarms, ringing, connected, status?.stopped], () => {
-    const banners = alarms.map((alarm) => make("div.banner.alarm", make("span", alarm.title),
-      button("Read", () => (location.hash = "messages/" + alarm.message), "small"),
-      button("Clear", () => act(`alarms/${alarm.message}/clear`), "small")));
-    for (const { name, peer } of ringing) {
-      const path = "radios/" + encodeURIComponent(name);
-      banners.push(make("div.banner.ringing", make("span", `${peer ?? "A ship"} asks for the operator on ${name}`),
-        button("Answer", () => (chooseRadio(name), (location.hash = "radio"), act(path + "/answer")), "small"),
-        button("Decline", () => act(path + "/hang-up"), "small")));
-    }
-    if (!connected) banners.push(make("div.banner", make("span", "The station does not answer. What you see may be out of date.")));
-    else if (status?.stopped) banners.push(make("div.banner", make("span", "All transmitting is stopped. The station listens, but answers no call.")));
-    return banners;
+export function showBanners(status, answering) {
+  const ringing = answering && status ? status.radios.filter((radio) => radio.link?.operator === "ringing") : [];
+  const callers = ringing.map(({ name, link }) => ({ name, peer: link?.peer }));
+  const hasAlarms = Boolean(status?.alarm_count);
+  setSounding(hasAlarms || callers.length > 0);
+  const isLockedOut = byId("login").hasAttribute("open");
+  document.title = [!answering && !isLockedOut && "No answer", callers.length && "Operator wanted", hasAlarms && "ALARM", "Sitorgate"].filter(Boolean).join(" · ");
+  redraw("vital", [callers, answering, status?.stopped], () => {
+    if (!answering) return [absentBanner(status)];
+    const stopped = status?.stopped ? [make("div.banner", make("span", "All transmitting is stopped. The station listens, but answers no call."))] : [];
+    return [...callers.map(ringBanner), ...stopped];
   });
+}
+
+/**
+ * @param {Status | undefined} status
+ * @returns {HTMLElement}
+ */
+function absentBanner(status) {
+  const since = status ? ` What you see is from ${status.time.slice(11, 19)} UTC${status.stopped ? ", when transmitting was stopped" : ""}.` : "";
+  return make("div.banner.absent", make("span", "The station does not answer." + since));
+}
+
+/**
+ * @param {{ name: string, peer?: string }} caller
+ * @returns {HTMLElement}
+ */
+function ringBanner({ name, peer }) {
+  const path = "radios/" + encodeURIComponent(name);
+  const answer = async () => {
+    chooseRadio(name);
+    location.hash = "radio";
+    if (await act(path + "/answer")) field("typed").focus();
+  };
+  return keyed(name, make("div.banner.ringing", make("span", `${peer ?? "A ship"} asks for the operator on ${name}`),
+    button("Answer", answer, "small"), button("Decline", () => act(path + "/hang-up"), "small")));
 }

@@ -1,5 +1,7 @@
 // Every text reaches the page as a text node, so nothing in a message can act as markup.
 
+import { keepingFocus, keyed } from "./focus.js";
+
 /**
  * @param {string} id
  * @returns {HTMLElement}
@@ -39,6 +41,31 @@ export function button(label, press, classes = "") {
 
 /**
  * @param {string} label
+ * @param {string} address
+ * @param {string} [classes]
+ * @returns {HTMLElement}
+ */
+export const link = (label, address, classes = "") => Object.assign(make("a." + classes, label), { href: address });
+
+/**
+ * Tells a screen reader which of many like controls this is.
+ * @param {string} name
+ * @param {HTMLElement} control
+ * @returns {HTMLElement}
+ */
+export const named = (name, control) => Object.assign(control, { ariaLabel: name });
+
+/**
+ * Leaves a text that is the same alone, or a screen reader would say it again.
+ * @param {string} id
+ * @param {string} text
+ */
+export function setText(id, text) {
+  if (byId(id).textContent !== text) byId(id).textContent = text;
+}
+
+/**
+ * @param {string} label
  * @param {boolean} chosen
  * @param {() => unknown} press
  * @returns {HTMLElement}
@@ -46,31 +73,48 @@ export function button(label, press, classes = "") {
 export function choice(label, chosen, press) {
   const element = button(label, press);
   element.ariaPressed = String(chosen);
-  return element;
+  return keyed(label, element);
 }
 
 /**
  * Rebuilds an element only if what it shows has changed, so that a button is not replaced under a finger.
  * @param {string} id
  * @param {unknown} shown
- * @param {() => Node[]} build
+ * @param {() => HTMLElement[]} build
  */
 export function redraw(id, shown, build) {
   const element = byId(id), key = JSON.stringify(shown);
   if (drawn.get(id) === key) return;
   drawn.set(id, key);
-  element.replaceChildren(...build());
+  keepingFocus(() => replaceChanged(element, build()));
+}
+
+/**
+ * A keyed row that looks the same stays in the page, with its focus and any selection.
+ * @param {HTMLElement} list
+ * @param {HTMLElement[]} rows
+ */
+function replaceChanged(list, rows) {
+  const present = new Map([...list.querySelectorAll(":scope > [data-key]")].map((row) => [row.outerHTML, row]));
+  const wanted = new Set(rows.map((row) => present.get(row.outerHTML) ?? row));
+  for (const row of [...list.children]) if (!wanted.has(row)) row.remove();
+  let next = list.firstElementChild;
+  for (const row of wanted) {
+    if (row === next) next = row.nextElementSibling;
+    else list.insertBefore(row, next);
+  }
 }
 
 /** @type {Map<string, string>} */
 const drawn = new Map();
 
 /**
- * @param {Node[]} items
+ * @param {HTMLElement[]} items
  * @param {string} text
- * @returns {Node[]}
+ * @param {string} [tag] That of the items.
+ * @returns {HTMLElement[]}
  */
-export const orElse = (items, text) => (items.length ? items : [make("p.empty", text)]);
+export const orElse = (items, text, tag = "li") => (items.length ? items : [make(tag + ".empty", text)]);
 
 /**
  * @param {string} iso
@@ -95,7 +139,7 @@ let toastTimer = 0;
 
 /** @param {string} text */
 export function toast(text) {
-  Object.assign(byId("toast"), { textContent: text, hidden: false });
+  byId("toast").textContent = text;
   clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => (byId("toast").hidden = true), 6000);
+  toastTimer = setTimeout(() => (byId("toast").textContent = ""), 6000);
 }

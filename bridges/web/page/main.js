@@ -1,31 +1,45 @@
 // Joins the event stream to the views.
 
-import { act, get, post } from "./api.js";
+import { showAlarms } from "./alarms.js";
+import { act, post } from "./api.js";
 import { showBanners } from "./banners.js";
-import { byId, field } from "./dom.js";
+import { byId, field, setText } from "./dom.js";
+import { keepingFocus } from "./focus.js";
 import { showLatest, showMessages } from "./messages.js";
 import { showNavtex } from "./navtex.js";
 import { clearPaper, print } from "./paper.js";
 import { showQueue } from "./queue.js";
-import { chosenRadio, onRadioChosen, showRadios } from "./radio.js";
+import { chosenRadio, forgetRadioUnlessIn, onRadioChosen, showRadios, showRadiosUnknown } from "./radio.js";
 import { showHealth, showLog } from "./station.js";
+import { follow } from "./stream.js";
 import { drawSpectrum } from "./waterfall.js";
 
-/** @type {Record<string, (detail: string) => Promise<unknown>>} */
+/**
+ * A view is a line here, a link to #NAME in the nav, and a section whose ID is view-NAME.
+ * No element may have the ID NAME, or following the link would take the focus away.
+ * Its function is given the parts of the address after the name, and is called again whenever the station has news.
+ * @type {Record<string, (...details: string[]) => Promise<unknown>>}
+ */
 const views = { radio: showLatest, messages: showMessages, navtex: showNavtex, queue: showQueue, log: showLog, health: async () => {} };
 
-/** @type {import("./api.js").Status | undefined} */
+/** @type {import("./api.js").Status | undefined} The last that the station gave. */
 let status;
-/** @type {EventSource | undefined} */
-let stream;
-let clockOffset = 0, lastHeard = Date.now(), refreshTimer = 0, retryTimer = 0;
+let answering = false, clockOffset = 0, refreshTimer = 0;
 
 function refresh() {
-  const [wanted, detail] = location.hash.slice(1).split("/");
+  const [wanted, ...details] = location.hash.slice(1).split("/");
   const name = Object.hasOwn(views, wanted) ? wanted : "radio";
-  for (const other in views) byId("view-" + other).hidden = other !== name;
+  keepingFocus(() => {
+    for (const other in views) byId("view-" + other).hidden = other !== name;
+  });
   for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.getAttribute("href") === "#" + name ? "page" : null;
-  views[name](detail ?? "").catch(() => {}); // the banner says when the station is away
+  views[name](...details).catch(() => {}); // the banner says when the station is away
+}
+
+function scrollToTopOfView() {
+  const main = /** @type {HTMLElement} */ (document.querySelector("main"));
+  main.scrollTop = 0;
+  main.scrollIntoView(); // in a short window, it is the whole page that scrolls
 }
 
 function refreshSoon() {
@@ -35,38 +49,40 @@ function refreshSoon() {
 /** @param {import("./api.js").Status} latest */
 function showStatus(latest) {
   status = latest;
-  lastHeard = Date.now();
-  clockOffset = Date.parse(latest.time) - lastHeard;
-  byId("identity").textContent = latest.answerback || latest.ids.join(" ");
-  byId("stop").textContent = latest.stopped ? "Allow transmitting" : "Stop transmitting";
-  byId("stop").classList.toggle("stopped", latest.stopped);
-  showBanners(latest, true);
+  answering = true;
+  clockOffset = Date.parse(latest.time) - Date.now();
+  setText("identity", latest.answerback || latest.ids.join(" "));
+  byId("stop").hidden = !latest.stopped && !latest.radios.some((radio) => radio.transmits);
+  showAlarms(latest);
   showRadios(latest);
-  showHealth(latest.health);
+  showCommonState();
 }
 
-function connect() {
-  stream?.close();
-  clearTimeout(retryTimer);
-  lastHeard = Date.now();
-  const source = (stream = new EventSource("api/events?spectrum=" + encodeURIComponent(chosenRadio())));
-  source.onopen = () => (clearPaper(), refresh());
-  source.onerror = () => {
-    showBanners(status, false);
-    source.close();
-    // A plain request finds out whether a token is wanted.
-    retryTimer = setTimeout(() => get("status").then(connect, () => source.onerror?.(new Event("error"))), 1000);
-  };
-  source.addEventListener("status", (event) => showStatus(JSON.parse(event.data)));
-  source.addEventListener("text", (event) => print(JSON.parse(event.data), chosenRadio()));
-  source.addEventListener("spectrum", (event) => drawSpectrum(JSON.parse(event.data)));
-  for (const name of ["message", "delivery", "log"]) source.addEventListener(name, refreshSoon);
+function showAbsence() {
+  answering = false;
+  showRadiosUnknown();
+  showCommonState();
+}
+
+// Transmitting is never allowed blindly, but an order to stop is always worth a try.
+const isKnownStopped = () => answering && Boolean(status?.stopped);
+
+function showCommonState() {
+  setText("stop", isKnownStopped() ? "Allow transmitting" : "Stop transmitting");
+  byId("stop").classList.toggle("stopped", isKnownStopped());
+  showBanners(status, answering);
+  showHealth(status?.health ?? [], answering);
+  showClock();
+}
+
+function showClock() {
+  setText("clock", (answering ? new Date(Date.now() + clockOffset).toISOString().slice(11, 19) : "--:--:--") + " UTC");
 }
 
 // A double click must not stop and then allow again.
 let stoppedAt = 0;
 byId("stop").addEventListener("click", () => {
-  const stopped = !status?.stopped || Date.now() - stoppedAt < 1500;
+  const stopped = !isKnownStopped() || Date.now() - stoppedAt < 1500;
   if (stopped) stoppedAt = Date.now();
   act("transmitting", { stopped });
 });
@@ -77,18 +93,23 @@ byId("login").addEventListener("submit", (event) => {
   post("login", { token: field("token").value }).then(() => location.reload(), (error) => (byId("login-error").textContent = error.message));
 });
 
-function tick() {
-  byId("clock").textContent = new Date(Date.now() + clockOffset).toISOString().slice(11, 19) + " UTC";
-  // The station speaks every five seconds, so silence is a dead connection.
-  if (Date.now() - lastHeard > 15000) {
-    showBanners(status, false);
-    connect();
-  }
-}
-
-setInterval(tick, 500);
-addEventListener("hashchange", refresh);
-onRadioChosen(connect);
-tick();
+setInterval(showClock, 500);
+addEventListener("hashchange", () => {
+  scrollToTopOfView();
+  refresh();
+});
 refresh();
-connect();
+onRadioChosen(follow({
+  spectrum: chosenRadio,
+  opened: () => (clearPaper(), refresh()),
+  lost: () => keepingFocus(showAbsence),
+  found: ({ radios }) => forgetRadioUnlessIn(radios),
+  events: {
+    status: (json) => keepingFocus(() => showStatus(JSON.parse(json))),
+    text: (json) => print(JSON.parse(json), chosenRadio()),
+    spectrum: (json) => drawSpectrum(JSON.parse(json)),
+    message: refreshSoon,
+    delivery: refreshSoon,
+    log: refreshSoon,
+  },
+}));

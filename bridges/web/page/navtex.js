@@ -17,7 +17,7 @@ export async function showNavtex() {
     redraw(part + "s", [letters, chosen[part]], () =>
       letters.map((letter) => choice(labels.get(letter) ?? "", letter === chosen[part], () => ((chosen[part] = letter), showNavtex()))));
   }
-  redraw("notices", shown, () => orElse(shown.map(notice), "No NAVTEX message has been received."));
+  redraw("notices", shown, () => orElse(shown.map(notice), "No NAVTEX message has been received.", "p"));
   await showHeard();
 }
 
@@ -25,11 +25,13 @@ async function showHeard() {
   /** @type {import("./api.js").StationDay[]} */
   const days = await get("heard?days=14");
   byId("heard-card").hidden = days.length === 0;
+  // A phone shows each row as a card, with these beside its cells.
+  const labels = [...byId("heard-card").querySelectorAll("th")].map((heading) => heading.textContent ?? "");
   redraw("heard", days, () => days.map((day) => make("tr", ...[
     day.day, day.radio, day.frequency ? kilohertz(day.frequency) : "?", day.station, String(day.messages), String(day.good),
     `${(100 * day.error_rate).toFixed(1)} %`, `${Math.round(day.snr)} dB`, `${Math.round(day.best_snr)} dB`,
     day.next_slot?.slice(11, 16) ?? "", day.ids.join(" "),
-  ].map((text) => make("td", text)))));
+  ].map((text, column) => make("td", make("span.label", labels[column]), text)))));
 }
 
 /**

@@ -1,7 +1,7 @@
 // The chosen radio: its state, its link and the keyboard.
 
 import { act } from "./api.js";
-import { byId, choice, field, make, redraw } from "./dom.js";
+import { byId, choice, field, make, redraw, setText, toast } from "./dom.js";
 import { clearWaterfall, drawMarkers, frequencyAt, isTunedForUs, showGauge } from "./waterfall.js";
 
 let chosen = sessionStorage.getItem("radio") ?? "";
@@ -26,11 +26,23 @@ export function chooseRadio(name) {
 }
 
 /**
+ * The stream is refused if it is asked for a radio that the config no longer has.
+ * @param {import("./api.js").Radio[]} radios
+ */
+export function forgetRadioUnlessIn(radios) {
+  if (!radios.some(({ name }) => name === chosen)) chosen = "";
+}
+
+/**
  * @param {string} action
  * @param {object} [body]
  * @returns {Promise<boolean>}
  */
-const order = (action, body) => act(`radios/${encodeURIComponent(chosen)}/${action}`, body);
+async function order(action, body) {
+  // A station that hangs would carry the order out whenever it woke.
+  if (!radio) toast("the station does not answer, so nothing was sent");
+  return Boolean(radio) && act(`radios/${encodeURIComponent(chosen)}/${action}`, body);
+}
 
 /**
  * @param {string} id
@@ -47,17 +59,41 @@ export function showRadios(status) {
   if (radio) chooseRadio(radio.name);
   const names = status.radios.map(({ name }) => name);
   redraw("radios", [names, chosen], () => names.map((name) => choice(name, name === chosen, () => chooseRadio(name))));
-  const maySend = Boolean(radio?.transmits) && !status.stopped;
-  for (const id of ["call", "callee", "send", "typed"]) field(id).disabled = !maySend;
+  const transmits = Boolean(radio?.transmits);
+  for (const id of ["keyboard", "link-card", "legend-sent"]) byId(id).hidden = !transmits;
+  allowSending(!status.stopped);
   if (!radio) {
     showPill("state", "No radio", "");
+    byId("tuning").hidden = true;
     byId("advice").textContent = "Add a [[radio]] to the config to work on the air.";
     return;
   }
   showReception(radio);
   showInput(radio, status.next_slot);
   showLink(radio.link);
-  if (!maySend) field("typed").placeholder = status.stopped ? "Transmitting is stopped" : "This radio only listens";
+  if (status.stopped) field("typed").placeholder = "Transmitting is stopped";
+}
+
+/** Takes back all that the view says of the radio's present state. */
+export function showRadiosUnknown() {
+  radio = undefined;
+  showLink(undefined);
+  showPill("state", "Unknown", "warn");
+  showPill("link-state", "Unknown", "warn");
+  allowSending(false);
+  setText("advice", "");
+  byId("input").hidden = byId("tuning").hidden = true;
+  field("typed").placeholder = "No answer";
+  clearWaterfall();
+  for (const gauge of ["level", "quality"]) showGauge(gauge, 0, "", "–");
+}
+
+/**
+ * The buttons are only marked as disabled, since a control that really is loses the focus. A press is told why it fails.
+ * @param {boolean} allowed
+ */
+function allowSending(allowed) {
+  for (const id of ["call", "send"]) byId(id).ariaDisabled = String(!allowed);
 }
 
 /** @param {import("./api.js").Radio} radio */
@@ -132,8 +168,8 @@ async function send() {
 }
 
 onSubmit("keyboard", send);
-onSubmit("calling", () => order("call", { to: field("callee").value }));
-onSubmit("tuning", () => field("centre").blur());
+onSubmit("calling", async () => (await order("call", { to: field("callee").value })) && field("typed").focus());
+onSubmit("tuning", () => {}); // Enter is a change, too
 // Enter never broadcasts: the link may have ended while the line was being typed.
 field("typed").addEventListener("keydown", (event) => {
   if (event.key === "Enter" && !event.shiftKey && !event.isComposing && radio?.link) event.preventDefault(), send();

@@ -1,7 +1,7 @@
 // The station's log and health.
 
 import { get } from "./api.js";
-import { byId, make, orElse, redraw, when } from "./dom.js";
+import { byId, make, orElse, redraw, setText, when } from "./dom.js";
 
 export async function showLog() {
   /** @type {import("./api.js").LogEntry[]} */
@@ -10,10 +10,19 @@ export async function showLog() {
     make("div", make("span." + entry.level, entry.text), " ", make("span.meta", (entry.fields ?? []).map(({ name, value }) => `${name}=${value}`).join(" "))))), "The log is empty."));
 }
 
-/** @param {import("./api.js").Health[]} parts */
-export function showHealth(parts) {
-  byId("health-dot").classList.toggle("bad", parts.some((part) => !part.ok));
-  redraw("parts", parts, () => parts.map((part) => make("div.card",
-    make("div.heading", make("h2", part.kind), make(part.ok ? "span.pill.good" : "span.pill.bad", part.ok ? "OK" : "Failing")),
-    make("b", part.name), make("p.meta", part.detail))));
+/**
+ * @param {import("./api.js").Health[]} parts
+ * @param {boolean} answering If not, their states are no longer known.
+ */
+export function showHealth(parts, answering) {
+  /** @type {(ok: boolean) => [string, string]} */
+  const verdict = (ok) => (!answering ? ["Unknown", ""] : ok ? ["OK", "good"] : ["Failing", "bad"]);
+  const [overall, overallTone] = verdict(parts.every((part) => part.ok));
+  byId("health-dot").className = "dot " + overallTone;
+  setText("health-word", overall);
+  redraw("parts", [parts, answering], () => parts.map((part) => {
+    const [word, tone] = verdict(part.ok);
+    return make("div.card", make("div.heading", make("h2", part.kind), make("span.pill." + tone, word)),
+      make("b", part.name), answering && make("p.meta", part.detail));
+  }));
 }

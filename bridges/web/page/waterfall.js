@@ -7,7 +7,25 @@ const RANGE = 80; // half decibels from the noise to full colour
 
 const trace = /** @type {HTMLCanvasElement} */ (byId("trace"));
 const fall = /** @type {HTMLCanvasElement} */ (byId("fall"));
-const colourStops = [[6, 11, 20], [14, 36, 74], [20, 105, 150], [60, 200, 190], [240, 225, 110], [255, 255, 255]];
+const COLOUR_STOPS = 6;
+
+/** The canvases cannot use the style sheet's colours by themselves. */
+function readPalette() {
+  const style = getComputedStyle(fall);
+  /** @type {(stop: number) => number[]} */
+  const channels = (stop) => style.getPropertyValue("--fall-" + stop).trim().split(/\s+/).map(Number);
+  return {
+    stops: Array.from({ length: COLOUR_STOPS }, (_, stop) => channels(stop)),
+    line: style.getPropertyValue("--trace"),
+    fill: style.getPropertyValue("--trace-fill"),
+  };
+}
+
+let palette = readPalette();
+matchMedia("(prefers-color-scheme: light)").addEventListener("change", () => {
+  palette = readPalette();
+  fall.getContext("2d")?.clearRect(0, 0, fall.width, fall.height);
+});
 
 let noise = NaN, heldPeak = -120, span = AUDIO_SPAN;
 /** @type {import("./api.js").Radio | undefined} */
@@ -57,8 +75,8 @@ const height = (level) => Math.min(Math.max((level - noise + 12) / RANGE, 0), 1)
  * @returns {number[]} Red, green, blue and opacity.
  */
 function colour(share) {
-  const place = share * 0.999 * (colourStops.length - 1), stop = Math.floor(place);
-  return [...colourStops[stop].map((low, i) => low + (colourStops[stop + 1][i] - low) * (place - stop)), 255];
+  const place = share * 0.999 * (COLOUR_STOPS - 1), stop = Math.floor(place);
+  return [...palette.stops[stop].map((low, i) => low + (palette.stops[stop + 1][i] - low) * (place - stop)), 255];
 }
 
 /** @param {import("./api.js").Spectrum} spectrum */
@@ -88,7 +106,7 @@ function drawTrace() {
   pen.moveTo(-2, trace.height + 2);
   smoothed.forEach((level, i) => pen.lineTo((i / smoothed.length) * trace.width, (1 - 0.95 * height(level)) * trace.height));
   pen.lineTo(trace.width + 2, trace.height + 2);
-  Object.assign(pen, { fillStyle: "#4fd6c822", strokeStyle: "#4fd6c8", lineWidth: devicePixelRatio });
+  Object.assign(pen, { fillStyle: palette.fill, strokeStyle: palette.line, lineWidth: devicePixelRatio });
   pen.fill();
   pen.stroke();
 }
@@ -106,7 +124,9 @@ export function showGauge(id, share, tone, text) {
 }
 
 export function clearWaterfall() {
-  fall.getContext("2d")?.clearRect(0, 0, fall.width, fall.height);
+  for (const canvas of [fall, trace]) canvas.getContext("2d")?.clearRect(0, 0, canvas.width, canvas.height);
+  byId("markers").replaceChildren();
+  marked = undefined;
   noise = NaN;
   smoothed = [];
   setSpan(AUDIO_SPAN);
