@@ -21,7 +21,7 @@ var (
 	cancelVerb = regexp.MustCompile(`\b(?:SELF.)?(?:CANCELS?|CANX|CNL|CXL)\b|\bCAN THIS\b|ОТМ(?:ЕНИТЬ|ЕНА)?(?:\.| )`)
 	// notAnOrder comes before a CANCEL that is only spoken of.
 	notAnOrder  = regexp.MustCompile(`\b(?:NOT|TO|WILL|MAY|SHALL|SHOULD|NEVER) $`)
-	itselfForm  = regexp.MustCompile(`^[ ,:]*(?:AND |И )?(?:` + itself + `|(?:MSG|MESSAGE)\b)`)
+	itselfForm  = regexp.MustCompile(`^(?:[ ,:]*(?:AND |И )?` + itself + `| ?(?:MSG|MESSAGE)\b)`)
 	numberForm  = regexp.MustCompile(`^[ ,:]*(?:AND |И )?` + seriesName + `(?:№ ?)?` + serial + `(?: ?\([\d, ]+\))?`)
 	navtexForm  = regexp.MustCompile(`^[ ,:]*(?:AND )?(?:(?:OUR|MY|NAVTEX|MSG|MESSAGE|WARNING|NAV|WARN|NO\.?|NR\.?) )*(?P<id>[A-Z]{2} ?\d\d)\b`)
 	isCancelled = regexp.MustCompile(`^ ?(?:(?:IS|ARE|HAS BEEN) )?(?:NOW |HEREBY )?CANCELL?ED\b`)

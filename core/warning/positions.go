@@ -48,11 +48,14 @@ var (
 			`|` + latitudeGroup + betweenAngles + longitudeGroup)
 	// N54-12.3 E010-12.3
 	lettersFirst = regexp.MustCompile(`\b(?P<ns>[NS]) ?(?P<lat>` + marked + `|` + spaced + `)` + betweenAngles + `(?P<ew>[EW]) ?(?P<lon>` + marked + `|` + spaced + `)`)
+	// 55N 010W, after a number that positionForms would take for its degrees
+	degreesOnly = regexp.MustCompile(`\b(?P<lat>\d\d(?:\.\d)?)(?P<ns>[NS]) (?P<lon>\d{2,3}(?:\.\d)?)(?P<ew>[EW])\b`)
 	// 34-32N 34-22N AND 033-12E 033-31E
 	boxForm = regexp.MustCompile(latitudeGroup + betweenInABox + strings.NewReplacer("<lat>", "<lat2>", "<ns>", "<ns2>").Replace(latitudeGroup) +
 		betweenInABox + `(?:BETWEEN )?(?:LONG(?:ITUDES?)? )?` + longitudeGroup + betweenInABox + strings.NewReplacer("<lon>", "<lon2>", "<ew>", "<ew2>").Replace(longitudeGroup))
 	// remnant is an angle that is in no position, or is damaged. A date such as 03-23 has no letter and no decimal.
-	remnant = regexp.MustCompile(`[\d*]{1,4}[-°*] ?[\d*]{1,4}(?:[-.,*][\d*]{1,4}(?: ?[NSEWСЮВЗ*])?|[NSEWСЮВЗ*])|\d{1,3} [\d*]{2}[.,][\d*]{1,3}[NSEW]|[\d*]{4,5}(?:[.,][\d*]+)?[NSEW]`)
+	remnant = regexp.MustCompile(`[\d*]{1,4}[-°*] ?[\d*]{1,4}(?:[-.,*][\d*]{1,4}(?: ?[NSEWСЮВЗ*])?|[NSEWСЮВЗ*])` +
+		`|[\d*]{2,3} ?(?:DEG|°)[ *]?[\d*]{2}(?:'|[.,][\d*]+)|\d{1,3} [\d*]{2}[.,][\d*]{1,3}[NSEW]|[\d*]{4,5}(?:[.,][\d*]+)?[NSEW]`)
 )
 
 // places returns them in the order of the text.
@@ -73,6 +76,7 @@ func (t *text) places() (places []place) {
 	}
 	take(boxForm, t.readBox)
 	take(positionForms, t.readPosition)
+	take(degreesOnly, t.readPosition)
 	take(lettersFirst, t.readPosition)
 	take(remnant, t.readRemnant)
 	slices.SortFunc(places, func(a, b place) int { return cmp.Compare(a.start, b.start) })
@@ -189,8 +193,8 @@ func (t *text) placeOf(m match, angles ...reading) place {
 	beforeThat := t.runeBefore(m.start - 1)
 	isTail := before == lost || unicode.IsDigit(before) || before == '-' && (beforeThat == lost || unicode.IsDigit(beforeThat))
 	runsOn := m.pattern == lettersFirst && (t.runeAt(m.end) == lost || unicode.IsDigit(t.runeAt(m.end)))
-	// A lost character before two whole digits of latitude can have been no digit of it.
-	if isFull := angles[0].degreeDigits == 2 && angles[0].form == markedForm; isFull && before == lost && t.runeBefore(m.start-1) != '-' {
+	// Between a word and a whole latitude, a lost character was a space.
+	if isFull := angles[0].degreeDigits == 2 && angles[0].form == markedForm; isFull && before == lost && unicode.IsLetter(beforeThat) {
 		isTail = false
 	}
 	p.unreadable = p.unreadable || isTail || runsOn
@@ -219,7 +223,7 @@ func (t *text) readBox(m match) (_ place, isPlace bool) {
 func (t *text) readRemnant(m match) (_ place, isPlace bool) {
 	written := t.of(m.span)
 	digits := len(strings.Join(numbers.FindAllString(strings.NewReplacer(".", " ", ",", " ").Replace(written), -1), ""))
-	hasHemisphere := strings.ContainsAny(written, "NSEWСЮВЗ") && !unicode.IsLetter(t.runeAt(m.end))
+	hasHemisphere := strings.ContainsRune("NSEWСЮВЗ", t.runeBefore(m.end)) && !unicode.IsLetter(t.runeAt(m.end))
 	isMinutes := minutesForm.MatchString(written) && !unitAfter.MatchString(t.flat[m.end:])
 	const fewestDigits, fewestPlaces = 2, 4
 	isLongEnough := digits >= fewestDigits && digits+strings.Count(written, string(lost)) >= fewestPlaces
@@ -227,6 +231,6 @@ func (t *text) readRemnant(m match) (_ place, isPlace bool) {
 }
 
 var (
-	minutesForm = regexp.MustCompile(`^[\d*]{2,3}[-°*] ?[\d*]{2}[.,][\d*]`)
-	unitAfter   = regexp.MustCompile(`^(?:[.,]\d| ?(?:[KM]HZ|M\b|METE?R|UTC|LT\b|KN))`)
+	minutesForm = regexp.MustCompile(`^[\d*]{2,3}(?:[-*] ?[\d*]{2}[.,][\d*]| ?(?:DEG|°))`)
+	unitAfter   = regexp.MustCompile(`^(?:[.,]\d| ?(?:[KM]HZ|METE?R|UTC|LT\b|KN))`)
 )

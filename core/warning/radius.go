@@ -46,12 +46,14 @@ func (t *text) radiusBefore(sentence span) radius {
 // radiusAfter reads the words that follow some positions, as in "FISHING PROHIBITED WITHIN A RADIUS OF 100 METRES".
 func (t *text) radiusAfter(tail span) radius {
 	const furthest = 200 // characters: about three lines
-	for _, m := range t.find(radiusForms, tail) {
+	matches := t.find(radiusForms, tail)
+	for _, m := range matches {
 		if m.start-tail.start < furthest && !ofAnother.MatchString(t.flat[m.end:]) {
 			return t.readRadius(m)
 		}
 	}
-	return radius{}
+	isUnread := len(matches) == 0 && strings.Contains(t.of(span{tail.start, min(tail.end, tail.start+furthest)}), "RADIUS")
+	return radius{given: isUnread, doubtful: isUnread}
 }
 
 const (

@@ -15,7 +15,7 @@ const serial = `(?P<number>\d{1,5})(?: ?\([TP]\))?(?: ?/ ?(?P<year>\d{4}|\d\d))?
 var (
 	// A line such as "GERMAN NAV WARN 148/23", "NAVAREA XIX 33/25" or "COASTAL WARNING NOVOROSSIYSK 283".
 	numberedLine = regexp.MustCompile(`^\*?(?:\d{6} ?(?:UTC|Z) (?:OF )?[A-Z]{3}(?: \d\d)?\.? )?` +
-		`(?P<series>(?:NAVAREA \d\d? )?[\pL .'/-]*?\pL)(?:[ .:-]+(?:NO|NR|N|НР|NUMBER|№))?[ .:-]*` + serial + `(?:$|[ .,:(=])`)
+		`(?P<series>NAVAREA \d\d?\b|[\pL .'/-]*?\pL)(?:[ .:-]+(?:NO|NR|N|НР|NUMBER|№))?[ .:-]*` + serial + `(?:$|[ .,:(=])`)
 	seriesWords = regexp.MustCompile(`WARN|NAVAREA|METAREA|HYDRO(?:LANT|PAC|ARC)|\bWZ\b|\bNW\b|\bBNM\b|AVURNAV|AVISO|AVVISO|COSTAVV|NAVTEX MSG|ПРИП|НАВИП|НАВАРЕА`)
 	otherVerbs  = regexp.MustCompile(`CANCEL|\b(?:CAN|SEE|REF|REFER|FORCE|INFORCE|REPLACES?|AMENDS?)\b|ОТМ`)
 )

@@ -54,7 +54,10 @@ func prepare(message core.Message) *text {
 	}
 	t.flat = string(flat)
 	hasUnseenErrors := message.Errors > strings.Count(t.flat, string(lost)) // the error character is some other
-	t.unsound = hasUnseenErrors || message.Marked(core.Gap) || message.Marked(core.MaybeCyrillic)
+	// Where this much is doubtful, the receiver's sure figures are only just sure.
+	const mostDoubtfulShare, fewDoubts = 0.02, 3
+	isWeak := len(doubtful) > fewDoubts && float64(len(doubtful)) > mostDoubtfulShare*float64(utf8.RuneCountInString(message.Text))
+	t.unsound = isWeak || hasUnseenErrors || message.Marked(core.Gap) || message.Marked(core.MaybeCyrillic)
 	return t
 }
 

@@ -92,7 +92,8 @@ func (t *text) readTime(m match) (nearest time.Time) {
 // If the text has that day elsewhere too, it may last through it.
 func (t *text) hourOfBareDate(m match) (hour, minute int) {
 	date := span{m.spanOf("day").start, max(m.spanOf("day").end, m.spanOf("month").end)}
-	if strings.Count(t.flat, t.of(date)) > 1 {
+	// The same date may also start a period of a whole year.
+	if strings.Count(t.flat, t.of(date)) > 1 && !strings.Contains(t.flat, t.of(date)+" THRU") {
 		return 23, 59
 	}
 	return 0, 1
