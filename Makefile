@@ -7,17 +7,21 @@ SYSROOT := $(TOOLS)/sysroot-arm64
 RELEASE := $(shell git describe --tags --match 'v[0-9]*' 2>/dev/null | sed 's/^v//; s/-/+/g' | grep . || \
 	TZ=UTC git log -1 --date=format-local:%Y%m%d%H%M --format='0~%cd.%h' 2>/dev/null || echo 0)
 
-.PHONY: build demo dist test race lint bench benchmarks fuzz promise generate clean
+.PHONY: build chart-files demo dist test race lint bench benchmarks fuzz promise generate clean
 
-build:
+build: chart-files
 	.ci/packages build
 	go build -tags portaudio -ldflags '-X main.release=$(RELEASE)' -o bin/sitorgate ./cmd/sitorgate
+
+chart-files:
+	@packaging/chart-files || echo "The console's chart will have no coast." >&2
 
 demo: build
 	bin/sitorgate demo
 
 dist: build
 	.ci/packages dist
+	test -d bridges/web/page/third-party # a package must have the chart's coast
 	rm -rf dist && mkdir dist
 	packaging/deb bin/sitorgate $(RELEASE) dist
 	packaging/archives $(RELEASE) dist
@@ -30,7 +34,7 @@ endif
 
 # One package at a time: the sound card tests run in real time.
 # The parallel tests mostly wait, so four run at once even on two cores.
-test:
+test: chart-files
 	.ci/packages test
 	go test -tags portaudio -timeout 14m -p 1 -parallel 4 ./...
 
@@ -74,4 +78,4 @@ $(LINT):
 	mv $(TOOLS)/golangci-lint $@
 
 clean:
-	rm -rf bin $(TOOLS)
+	rm -rf bin $(TOOLS) bridges/web/page/third-party

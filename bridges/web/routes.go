@@ -31,6 +31,8 @@ func (c *Console) routes() http.Handler {
 	route("GET /api/messages", reading(c.messages), "q", "kind", "station", "subject", "before", "limit")
 	route("GET /api/messages/{id}", reading(c.message))
 	route("GET /api/heard", reading(c.heard), "days")
+	route("GET /api/warnings", c.warningsAsGeoJSON)
+	route("GET /api/warnings.gpx", c.warningsAsGPX)
 	route("GET /api/ships", reading(c.ships))
 	route("GET /api/mailboxes", reading(c.mailboxes))
 	route("GET /api/queue", reading(c.queue), "state", "limit")

@@ -148,7 +148,7 @@ func TestTheConsoleInChromium(t *testing.T) {
 	testkit.Equal(t, b.value("document.title + document.querySelectorAll('main img, main script').length"), "Sitorgate0")
 
 	b.do(chromedp.EmulateViewport(360, 740))
-	for _, view := range []string{"radio", "messages", "navtex", "queue", "log", "health"} {
+	for _, view := range []string{"radio", "messages", "navtex", "chart", "queue", "log", "health"} {
 		b.click(`nav a[href="#` + view + `"]`)
 		b.do(chromedp.WaitVisible(chromedp.CSS("#view-" + view)))
 		testkit.Equal(t, view+b.value("Math.max(document.documentElement.scrollWidth, document.querySelector('main').scrollWidth)"), view+"360")
@@ -165,6 +165,9 @@ func TestTheWebDemoKeepsTrafficFlowing(t *testing.T) {
 	for _, text := range []string{"Berth for Thursday", "ETA 1400 UTC", `"kind":"navtex"`} {
 		console.await("/api/messages", text)
 	}
+	console.await("/api/messages", "CANCEL WZ 501")
+	console.await("/api/warnings", "EA19 WZ 503")
+	testkit.Equal(t, strings.Contains(console.get("/api/warnings"), "EA17"), false)
 	testkit.Must(t, demo.Process.Signal(os.Interrupt))
 	demo.Succeeds()
 }

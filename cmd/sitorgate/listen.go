@@ -45,6 +45,8 @@ func listenCommand() *cobra.Command {
 	address := flags.String("listen", web.DefaultAddress, "the console's `ADDRESS`; 0.0.0.0:8625 opens it to the network, with a token")
 	noBrowser := flags.Bool("no-browser", false, "do not show the console in a web browser")
 	asJSON := flags.Bool("json", false, "print one JSON object for each message")
+	warnings := station.WarningConfig{Stations: config.InstalledStations()}
+	parsedFlag(flags, &warnings.Position, "position", "show how far each warning is from this `POSITION`, such as \"50-45N 001-18W\"", config.ParsePosition)
 	command.RunE = func(_ *cobra.Command, args []string) error {
 		radios, err := receiver.radios(args[0])
 		if err != nil {
@@ -64,7 +66,7 @@ func listenCommand() *cobra.Command {
 		terminal := listen.NewTerminal(os.Stdout, os.Stderr, *asJSON, namesOf(radios))
 		greet := func() { greetListener(terminal, console, *data, !*noBrowser) }
 		s, err := station.Open(station.Config{
-			IDs: receiver.fec.IDs, Data: *data, Radios: radios, Log: terminal.Log(),
+			IDs: receiver.fec.IDs, Data: *data, Radios: radios, Warnings: warnings, Log: terminal.Log(),
 			Extensions: []station.Extension{web.New(console), listen.NewDisplay(terminal, radios, *data, greet)},
 		})
 		if err != nil {

@@ -41,6 +41,9 @@ type properties struct {
 	Received  time.Time    `json:"received"`
 	LastHeard time.Time    `json:"last_heard,omitzero"`
 	Navtex    *core.Navtex `json:"navtex,omitempty"`
+	Errors    int          `json:"errors"`
+	// DoubtfulCharacters are as a message's Doubtful.
+	DoubtfulCharacters []int `json:"doubtful_characters,omitempty"`
 	*core.Warning
 	Doubtful bool     `json:"doubtful"` // it has any doubt
 	Cautions []string `json:"cautions,omitempty"`
@@ -54,6 +57,7 @@ func WriteGeoJSON(out io.Writer, warnings []core.Message, own *core.Fix) error {
 			Type: "Feature", ID: m.ID, Geometry: geometryOfAll(m.Warning.Shapes),
 			Properties: properties{
 				Title: Title(m), Text: m.AsReceived().Text, Received: m.Received.UTC(), LastHeard: m.LastHeard.UTC(), Navtex: m.Navtex,
+				Errors: m.Errors, DoubtfulCharacters: m.Doubtful,
 				Warning: m.Warning, Doubtful: len(m.Warning.Doubts) > 0, Cautions: Cautions(m.Warning),
 			},
 		})

@@ -17,7 +17,9 @@ var (
 	numberedLine = regexp.MustCompile(`^\*?(?:\d{6} ?(?:UTC|Z) (?:OF )?[A-Z]{3}(?: \d\d)?\.? )?` +
 		`(?P<series>NAVAREA \d\d?\b|[\pL .'/-]*?\pL)(?:[ .:-]+(?:NO|NR|N|НР|NUMBER|№))?[ .:-]*` + serial + `(?:$|[ .,:(=])`)
 	seriesWords = regexp.MustCompile(`WARN|NAVAREA|METAREA|HYDRO(?:LANT|PAC|ARC)|\bWZ\b|\bNW\b|\bBNM\b|AVURNAV|AVISO|AVVISO|COSTAVV|NAVTEX MSG|ПРИП|НАВИП|НАВАРЕА`)
-	otherVerbs  = regexp.MustCompile(`CANCEL|\b(?:CAN|SEE|REF|REFER|FORCE|INFORCE|REPLACES?|AMENDS?)\b|ОТМ`)
+	// GALE WARNING 0600 UTC, GALE WARNING 12 MAR
+	afterTimeOrDate = regexp.MustCompile(`^(?: ?(?:UTC|GMT|Z|LT|HRS|МСК)\b| ` + monthGroup + `\b|[.:]\d)`)
+	otherVerbs      = regexp.MustCompile(`CANCEL|\b(?:CAN|SEE|REF|REFER|FORCE|INFORCE|REPLACES?|AMENDS?)\b|ОТМ`)
 )
 
 // ownNumber looks at the first lines. A number in doubt is not taken, or another's cancellation might end this warning.
@@ -33,7 +35,8 @@ func (t *text) ownNumber() core.Reference {
 			if otherVerbs.MatchString(t.flat[:m.end]) || isCancelled.MatchString(t.flat[m.end:]) {
 				return core.Reference{}
 			}
-			if seriesWords.MatchString(series) {
+			isTime := m.group("year") == "" && afterTimeOrDate.MatchString(t.flat[m.spanOf("number").end:line.end])
+			if seriesWords.MatchString(series) && !isTime {
 				if t.inDoubt(span{m.spanOf("series").start, m.end}.widened(1)) {
 					return core.Reference{}
 				}

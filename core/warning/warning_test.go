@@ -188,6 +188,8 @@ func TestItsOwnNumber(t *testing.T) {
 		{"GERMAN NAV WARN 148/2W", ""},
 		{"SEE NAVAREA I 33/25", ""},
 		{"GALE WARNING 151200 UTC MAR", ""},
+		{"GALE WARNING 0600 UTC", ""},
+		{"GALE WARNING 12 MARCH", ""},
 	})
 }
 

@@ -1,7 +1,7 @@
 // The JSON API of docs/api.md, and its types.
 
 /**
- * @typedef {{ id: string, station: string, subject: string, subject_name: string }} Navtex
+ * @typedef {{ id: string, station: string, subject: string, subject_name: string, station_name?: string }} Navtex
  * @typedef {{ id: number, received: string, kind: string, source: string, from?: string, to?: string, subject?: string,
  *   text: string, original?: string, marks?: string[], tags?: string[], doubtful?: number[], navtex?: Navtex,
  *   errors: number, error_rate: number, snr: number, centre?: number, frequency?: number, deliveries?: Delivery[], ship?: string }} Message

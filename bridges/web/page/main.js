@@ -3,6 +3,7 @@
 import { showAlarms } from "./alarms.js";
 import { act, post } from "./api.js";
 import { showBanners } from "./banners.js";
+import { showChart } from "./chart.js";
 import { byId, field, setText } from "./dom.js";
 import { keepingFocus } from "./focus.js";
 import { showLatest, showMessages } from "./messages.js";
@@ -20,7 +21,7 @@ import { drawSpectrum } from "./waterfall.js";
  * Its function is given the parts of the address after the name, and is called again whenever the station has news.
  * @type {Record<string, (...details: string[]) => Promise<unknown>>}
  */
-const views = { radio: showLatest, messages: showMessages, navtex: showNavtex, queue: showQueue, log: showLog, health: async () => {} };
+const views = { radio: showLatest, messages: showMessages, navtex: showNavtex, chart: showChart, queue: showQueue, log: showLog, health: async () => {} };
 
 /** @type {import("./api.js").Status | undefined} The last that the station gave. */
 let status;

@@ -25,7 +25,7 @@ function titleOf({ navtex, subject, kind, from, to }) {
 }
 
 /**
- * @param {Message} message
+ * @param {Pick<Message, "text" | "original" | "errors" | "doubtful">} message
  * @returns {HTMLElement} Its text, with what is doubtful or lost shown as such.
  */
 export function textOf(message) {

@@ -43,6 +43,7 @@ function notice(message) {
   const tone = subject === "D" ? "bad" : "ABL".includes(subject) ? "warn" : "";
   return make("article.card." + (subject === "D" ? "rescue" : ""),
     make("div.bar", make("b", message.navtex?.id), make("span.pill." + tone, message.navtex?.subject_name),
+      message.navtex?.station_name && make("span.pill", message.navtex.station_name),
       message.frequency !== undefined && make("span.pill", kilohertz(message.frequency)),
       message.marks?.includes("incomplete") && make("span.pill", "incomplete"),
       message.marks?.includes("gap") && make("span.pill.warn", "has a gap"), when(message.received)),

@@ -14,8 +14,8 @@ import (
 // fldigiLists are where fldigi's packages and its own install put its list of NAVTEX stations.
 var fldigiLists = []string{"/usr/share/fldigi/NAVTEX_Stations.csv", "/usr/local/share/fldigi/NAVTEX_Stations.csv"}
 
-// installedStations returns none if no list can be read, since the user has not asked for one.
-func installedStations() navtex.Stations {
+// InstalledStations returns none if no list can be read, since the user has not asked for one.
+func InstalledStations() navtex.Stations {
 	for _, path := range fldigiLists {
 		if stations, err := readStationList(path); err == nil {
 			return stations

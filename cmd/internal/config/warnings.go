@@ -26,7 +26,7 @@ func Warnings(path string) (station.WarningConfig, error) {
 	d, _, err := read(path)
 	if err != nil {
 		_, err = DataFolder(path) // there may rightly be no config
-		return station.WarningConfig{Stations: installedStations()}, err
+		return station.WarningConfig{Stations: InstalledStations()}, err
 	}
 	config := d.warnings()
 	return config, errors.Join(d.faults...)
@@ -74,7 +74,7 @@ func (d *document) namedStations() (stations navtex.Stations) {
 
 func (d *document) listedStations() navtex.Stations {
 	if d.lines["navtex.station_list"] == 0 {
-		return installedStations()
+		return InstalledStations()
 	}
 	return parsed(d, "navtex.station_list", d.Navtex.StationList, func(path string) (navtex.Stations, error) {
 		return readStationList(d.resolve(path))

@@ -16,7 +16,6 @@ import (
 	"github.com/sitorgate/sitorgate/core/arq"
 	"github.com/sitorgate/sitorgate/core/ident"
 	"github.com/sitorgate/sitorgate/core/onair"
-	"github.com/sitorgate/sitorgate/core/radio"
 	"github.com/sitorgate/sitorgate/core/station"
 	"github.com/sitorgate/sitorgate/internal/pause"
 	"github.com/sitorgate/sitorgate/modem/channel"
@@ -25,6 +24,10 @@ import (
 const webStation = `[station]
 id = ["002320204", "3220"]
 answerback = "3220 AUTOTX G"
+position = "49-56N 005-00W"
+
+[navtex]
+names = { E = "Exercise Radio" }
 
 [[radio]]
 name = "navtex"
@@ -62,7 +65,7 @@ type web struct {
 
 // RunWeb keeps simulated traffic flowing through a station with a console, until ctx ends.
 func RunWeb(ctx context.Context, out io.Writer, listen string, speed float64) error {
-	const navtexDB, linkDB = 0, 12
+	const navtexDB, linkDB = 6, 12
 	folder, err := os.MkdirTemp("", "sitorgate-demo")
 	if err != nil {
 		return err
@@ -93,7 +96,7 @@ func RunWeb(ctx context.Context, out io.Writer, listen string, speed float64) er
 	var traffic sync.WaitGroup
 	traffic.Go(func() { w.broadcast(ctx, transmitter) })
 	traffic.Go(func() { w.sail(ctx, vessel) })
-	fmt.Fprintf(out, "Open http://%s. Nothing here is on the air.\nThe radio navtex hears broadcasts. On hf, the ship UFGE calls now and then, and answers if you call it.\nCtrl-C ends the demo.\n", listen)
+	fmt.Fprintf(out, "Open http://%s. Nothing here is on the air.\nThe radio navtex hears broadcasts, which the Chart shows. On hf, the ship UFGE calls now and then, and answers if you call it.\nCtrl-C ends the demo.\n", listen)
 	err = runStation(ctx, io.Discard, folder, fmt.Sprintf(webStation, mf.Audio, hf.Audio, w.smtp, listen))
 	stop()
 	traffic.Wait()
@@ -102,23 +105,6 @@ func RunWeb(ctx context.Context, out io.Writer, listen string, speed float64) er
 
 func (w web) pause(ctx context.Context, seconds float64) bool {
 	return pause.For(ctx, time.Duration(seconds/w.speed*float64(time.Second)))
-}
-
-// Each is its station and subject, and its text.
-var notices = [][2]string{
-	{"EB", "GALE WARNING 0600 UTC\nFASTNET, LUNDY: SOUTHWESTERLY GALE 8 EXPECTED SOON,\nVEERING WESTERLY AND INCREASING SEVERE GALE 9 LATER."},
-	{"EA", "APPROACHES TO FALMOUTH.\nNORTH CARDINAL BUOY 50-07.4N 005-01.6W UNLIT.\nWIDE BERTH REQUESTED."},
-	{"KE", "FORECAST FOR THE NEXT 24 HOURS\nPLYMOUTH: WEST 5 TO 7, BACKING SOUTH 4 LATER.\nSEA MODERATE OR ROUGH. SHOWERS. VISIBILITY GOOD."},
-	{"ED", "YACHT OVERDUE, 9 METRES, WHITE HULL, 2 PERSONS.\nLAST POSITION 49-52N 006-10W.\nSHIPS IN THE AREA KEEP A SHARP LOOKOUT."},
-	{"OA", "CABLE OPERATIONS WITHIN 2 MILES OF 51-23.4N 009-36.1W\nUNTIL FURTHER NOTICE. CONTACT ON VHF 16."},
-}
-
-func (w web) broadcast(ctx context.Context, transmitter *onair.Radio) {
-	for n := 0; w.pause(ctx, 2); n++ {
-		notice := notices[n%len(notices)]
-		elements, _ := radio.Broadcast{Text: fmt.Sprintf("ZCZC %s%02d\nEXERCISE ONLY\n%s\nNNNN\n", notice[0], 1+(16+n)%99, notice[1]), Phasing: 4}.Elements()
-		_ = transmitter.Transmit(ctx, elements) // a busy channel only loses one notice
-	}
 }
 
 // sail has the office write to the ship, and the ship collect that or ask for the operator.
