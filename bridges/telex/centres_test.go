@@ -53,7 +53,9 @@ func TestClause10_12_ACircularIsHandedOutByTheSecondCentresOwnList(t *testing.T)
 		{"ALLSHIPS", "mailbox:UFGE"},
 		{"SOU ALLSHIPS", "telex:SOU mailbox:UFGE"},
 		{"OURSONLY DOVERS", "telex:SOU"},
-		{"OURS", "telex:SOU"},                                                     // it has no such list
+		{"OURS", "telex:SOU"}, // it has no such list
+		{"SOUALL-KENT-IPS-HUL-LON", "telex:SOU telex:PLY mailbox:UFGE"},
+		{"SOUBACK-HUL DOV", "telex:DOV"},
 		{"SOUALL-PLY", "telex:LON telex:SOU telex:DOV mailbox:UFGE mailbox:UNUN"}, // its list by name is whole
 	} {
 		text := fmt.Sprint("TEXT ", i)
@@ -226,11 +228,18 @@ func TestAPostOfAMemberBeyondAnotherCentreCannotBeLeftOut(t *testing.T) {
 func TestAnExclusionThatMightNotHoldIsRefused(t *testing.T) {
 	london, _ := twoCentres(t)
 	london.config.Groups = []Group{{"EACH", []string{"IPS", "DOV", "PLY"}}, {"ALL", []string{"IPS", "SOU"}}, {"MIXED", []string{"DOV", "SOU"}}}
+	london.config.Groups = append(london.config.Groups, Group{"FISHY", []string{"SOUFISH"}}, Group{"THIRD", []string{"IPS", "PLYPORTS"}})
 	hull := london.start().connect("HUL")
 	for i, example := range [][2]string{
 		{"EACH-SOUFISH", "INV ADS"}, // DOV and PLY may be in that list
 		{"MIXED-SOUFISH", "INV ADS"},
 		{"ALL-SOUFISH", "RCD OK"},
+		{"EACH-FISHY", "INV ADS"},
+		{"ALL-FISHY", "RCD OK"},
+		{"THIRD-DOV", "INV ADS"}, // PLY may be a centre, whose list has DOV
+		{"EACH HUL-IPS", "INV ADS"},
+		{"ALL -|DOV", "INV ADS"},
+		{"SOUOPS -|SOUPAY", "RCD OK"},
 		{"EACH - DOV -|PLY", "INV ADS"},
 		{"EACH -|PLY", "INV ADS"},
 		{"ALL - IPS -|PLY", "INV ADS"},

@@ -1,6 +1,7 @@
 package telex
 
 import (
+	"errors"
 	"slices"
 	"unicode/utf8"
 
@@ -30,9 +31,10 @@ func (d *directory) circularForSite(o outlet, address telegram.Address) telegram
 	case d.mayBeFarList(o):
 		index = o.index
 	}
-	everywhere := func(*LineConfig) bool { return true }
 	return telegram.Address{Index: index, Control: address.Control, Except: d.exclusionsFor(o.line, address, everywhere)}
 }
+
+func everywhere(*LineConfig) bool { return true }
 
 // circularByLine returns the address under which a line's centre gets a circular, so that its own list is used (§ 10.12).
 // As in § 9.3.3.3 it is that centre's name and the list's. A centre with no such list prints it for its own staff.
@@ -225,15 +227,24 @@ func (d *directory) unmet(address telegram.Address, earlier core.Relay) (except 
 // that centre knew them. The unmet ones may be slips, so they stay, to be refused.
 func (d *directory) usable(address telegram.Address, unmet []string) []string {
 	members, _ := d.outletsOf(address.Index)
-	left := slices.Clone(members)
-	for _, excluded := range address.Except {
-		unwanted, _ := d.lookUp(excluded, 0)
-		left = d.without(left, excluded, unwanted)
-	}
 	return slices.DeleteFunc(address.Except, func(excluded string) bool {
 		_, unknown := d.lookUp(excluded, 0)
-		return !slices.Contains(unmet, excluded) && (unknown != nil || d.checkCentresName(excluded, members, left) != nil)
+		line, isSuch := d.centreOfName(excluded)
+		isOursToJudge := isSuch && line == nil && slices.Contains(unmet, excluded)
+		return !isOursToJudge && (unknown != nil || d.checkOwnName(excluded, members) != nil)
 	})
+}
+
+// withoutEmptied drops a circular whose exclusions leave nobody, so that the other addresses of another centre's telegram get it.
+func (d *directory) withoutEmptied(addresses []telegram.Address) []telegram.Address {
+	rest := slices.DeleteFunc(slices.Clone(addresses), func(address telegram.Address) bool {
+		_, err := d.expand(address)
+		return errors.Is(err, errNobodyLeft)
+	})
+	if len(rest) == 0 {
+		return addresses
+	}
+	return rest
 }
 
 // ownCircular returns our address for a circular that another site has sent to this centre.
@@ -269,12 +280,11 @@ func (l *line) ownCirculars(addresses []telegram.Address) (own []telegram.Addres
 	for _, address := range addresses {
 		isMarked := slices.ContainsFunc(address.Except, func(excluded string) bool { return d.byUsualName(excluded) == l.Address })
 		// With no mark the address is as its sender typed it, and nobody has yet judged a name of ours in it.
-		unmet := slices.DeleteFunc(slices.Clone(address.Except), func(excluded string) bool {
-			line, isSuch := d.centreOfName(excluded)
-			return isMarked || !isSuch || line != nil
-		})
+		var unmet []string
+		if !isMarked {
+			unmet = slices.Clone(address.Except)
+		}
 		address.Except = d.usable(address, unmet)
-		address.AfterDash = false // a centre ends a line only between addresses
 		if !isMarked {
 			own = append(own, address)
 			continue

@@ -221,11 +221,8 @@ func (d *directory) members(group Group, depth int) (outlets []outlet, _ error) 
 
 // check returns the first address that leads nowhere, as a fault.
 func (d *directory) check(addresses []telegram.Address) (bad telegram.Address, forMachine bool, _ *telegram.Fault) {
-	for i, address := range addresses {
+	for _, address := range addresses {
 		outlets, err := d.expand(address)
-		if err == nil && address.AfterDash && i > 0 {
-			err = d.checkWrapped(addresses[i-1], address)
-		}
 		if slices.ContainsFunc(outlets, func(o outlet) bool { return o.machine }) {
 			if forMachine = true; len(addresses)+len(outlets) > 2 {
 				err = fmt.Errorf("%s takes commands, so it must be the only address", address.Index)
@@ -234,6 +231,18 @@ func (d *directory) check(addresses []telegram.Address) (bad telegram.Address, f
 		if err != nil {
 			return address, false, &telegram.Fault{Code: telegram.BadAddress, Line: address.Line, Advice: err.Error()}
 		}
+	}
+	return bad, forMachine, nil
+}
+
+// checkAsTyped is check for addresses that no other centre has dealt with.
+func (d *directory) checkAsTyped(addresses []telegram.Address) (bad telegram.Address, forMachine bool, fault *telegram.Fault) {
+	if bad, forMachine, fault = d.check(addresses); fault != nil {
+		return bad, forMachine, fault
+	}
+	bad, err := d.checkTyped(addresses)
+	if err != nil {
+		return bad, false, &telegram.Fault{Code: telegram.BadAddress, Line: bad.Line, Advice: err.Error()}
 	}
 	return bad, forMachine, nil
 }

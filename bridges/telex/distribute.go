@@ -195,6 +195,8 @@ func (s *Switch) addShare(all *shares, o outlet, typed telegram.Address, circula
 	address := telegram.Address{Index: o.index, Control: typed.Control}
 	if o.list != "" {
 		address.Except = s.farExclusions(o, typed)
+	} else if s.mayBeFarList(o) {
+		address.Except = s.exclusionsFor(o.line, typed, everywhere)
 	} else if o.line != nil && o.line.Address != s.Centre {
 		address.Except = typed.Except
 	}
@@ -221,6 +223,13 @@ func (s *Switch) addShare(all *shares, o outlet, typed telegram.Address, circula
 
 // Distribute makes one copy for each line and each other outlet.
 func (s *Switch) Distribute(text core.Delivery, targets []string) (copies []core.Delivery, _ error) {
+	// A telegram has been checked where it was first taken.
+	if text.Telegram == nil && len(text.Via) == 0 {
+		addresses, _ := telegram.ParseAddresses(strings.Join(slices.DeleteFunc(slices.Clone(targets), s.isITelexNumber), " "))
+		if _, err := s.checkTyped(addresses); err != nil {
+			return nil, err
+		}
+	}
 	all, err := s.divide(targets, relayOf(text.Telegram), s.sentByOtherWays(text))
 	if err != nil {
 		return nil, err

@@ -2,13 +2,17 @@ package telex
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/sitorgate/sitorgate/bridges/telex/telegram"
 )
 
 // This file says who is left out of a circular (§ 9.3.3.2). An exclusion that might not hold is refused.
+
+var errNobodyLeft = errors.New("leaves nobody to send to")
 
 // expand returns an address's outlets, less its exclusions.
 func (d *directory) expand(address telegram.Address) ([]outlet, error) {
@@ -22,10 +26,10 @@ func (d *directory) expand(address telegram.Address) ([]outlet, error) {
 		outlets = d.without(outlets, excluded, unwanted)
 	}
 	for _, excluded := range address.Except {
-		err = cmp.Or(err, d.checkExclusion(excluded, members, outlets), d.checkCentresName(excluded, members, outlets))
+		err = cmp.Or(err, d.checkExclusion(excluded, members, outlets), d.checkOwnName(excluded, members))
 	}
 	if err == nil && len(outlets) == 0 {
-		err = fmt.Errorf("%s leaves nobody to send to", address)
+		err = fmt.Errorf("%s %w", address, errNobodyLeft)
 	}
 	return outlets, err
 }
@@ -116,20 +120,66 @@ func (d *directory) centreOfName(index string) (line *LineConfig, isSuch bool) {
 	return line, line != nil && d.isCentre(line) && line.Address == direction
 }
 
-// checkCentresName refuses an exclusion that is a centre's name and more, and that is no member, unless that centre can apply it.
-func (d *directory) checkCentresName(excluded string, members, left []outlet) error {
-	line, isSuch := d.centreOfName(excluded)
-	switch {
-	case !isSuch || d.leavesOut(excluded, members):
-		return nil
-	case line == nil:
+// checkOwnName refuses an exclusion that is this centre's name and more, and is neither a list nor a member.
+func (d *directory) checkOwnName(excluded string, members []outlet) error {
+	if line, isSuch := d.centreOfName(excluded); isSuch && line == nil && !d.leavesOut(excluded, members) {
 		return fmt.Errorf("%s is no list of %s and no member of this one, so it leaves out nobody", excluded, d.Centre)
-	case !slices.ContainsFunc(left, d.mayLeadToFarList):
-		return fmt.Errorf("only %s knows who %s is, and the circular does not go to its lists: leave out the members by name", line.Address, excluded)
 	}
-	for _, o := range left {
-		if o.ship || o.line == line && !d.mayLeadToFarList(o) {
-			return fmt.Errorf("only %s knows whether %s has %s: leave out the members by name", line.Address, excluded, o.index)
+	return nil
+}
+
+// checkTyped refuses what only the first centre can tell its sender to write another way. It returns the address at fault.
+func (d *directory) checkTyped(addresses []telegram.Address) (bad telegram.Address, _ error) {
+	for i, address := range addresses {
+		members, _ := d.outletsOf(address.Index)
+		left, err := d.expand(address)
+		for _, excluded := range address.Except {
+			err = cmp.Or(err, d.checkFarExclusion(excluded, members, left), d.checkMisplaced(excluded, members, addresses[:i]))
+		}
+		if address.AfterDash && i > 0 {
+			err = cmp.Or(err, d.checkWrapped(addresses[i-1], address))
+		}
+		if err != nil {
+			return address, err
+		}
+	}
+	return bad, nil
+}
+
+// checkFarExclusion refuses one that rests on another centre's list, and that no centre would apply.
+func (d *directory) checkFarExclusion(excluded string, members, left []outlet) error {
+	unwanted, _ := d.lookUp(excluded, 0)
+	for _, far := range unwanted {
+		if d.leavesOut(far.index, members) || far.line == nil || !d.isCentre(far.line) {
+			continue
+		}
+		isList := d.mayLeadToFarList(far)
+		if isList && far.list == "" && !slices.ContainsFunc(left, d.mayLeadToFarList) {
+			return fmt.Errorf("only %s knows who %s is, and the circular does not go to its lists: leave out the members by name", far.line.Address, excluded)
+		}
+		for _, o := range left {
+			// These go on by their own names, with no exclusion.
+			goesByName := o.line == far.line && o.list != "" && !d.mayLeadToFarList(o)
+			direction, post := telegram.Split(o.index)
+			switch {
+			case isList && (o.ship || goesByName):
+				return fmt.Errorf("only %s knows whether %s has %s: leave out the members by name", far.line.Address, excluded, o.index)
+			case goesByName && post != "" && !strings.HasPrefix(far.index, direction):
+				return fmt.Errorf("%s is not in the list, but may be in %s, if that is a list too: leave out %[2]s, and add the address %[2]s-%[1]s", far.index, o.index)
+			}
+		}
+	}
+	return nil
+}
+
+// checkMisplaced refuses an exclusion that follows a single addressee, and was meant for a list before it.
+func (d *directory) checkMisplaced(excluded string, members []outlet, before []telegram.Address) error {
+	if len(members) != 1 || members[0].list != "" || d.mayLeadToFarList(members[0]) {
+		return nil
+	}
+	for _, address := range before {
+		if listed, _ := d.expand(address); d.leavesOut(excluded, listed) {
+			return fmt.Errorf("-%s follows %s, which is no list: put it straight after %s", excluded, members[0].index, address.Index)
 		}
 	}
 	return nil
@@ -145,7 +195,11 @@ func (d *directory) mayLeadToFarList(o outlet) bool {
 func (d *directory) checkWrapped(before, address telegram.Address) error {
 	members, _ := d.expand(before)
 	isMember := len(members) > 0 && members[0].list != "" && d.leavesOut(address.Index, members)
-	mayBeFarMember := len(before.Except) > 0 && slices.ContainsFunc(members, d.mayLeadToFarList)
+	named, _ := d.outletsOf(address.Index)
+	mayBeFarMember := slices.ContainsFunc(members, func(o outlet) bool {
+		isBeyond := o.list != "" && len(named) == 1 && named[0].line == o.line
+		return d.mayLeadToFarList(o) && (isBeyond || len(before.Except) > 0)
+	})
 	if !isMember && !mayBeFarMember {
 		return nil
 	}

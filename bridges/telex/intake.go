@@ -103,11 +103,12 @@ func (l *line) judge(t telegram.Telegram, expected store.LineNumber) (e entry) {
 	}
 	var bad telegram.Address
 	var forMachine bool
+	check := l.centre.checkAsTyped
 	if hasCentresHeading(t) {
-		t.Addresses = l.ownCirculars(t.Addresses)
+		t.Addresses, check = l.centre.withoutEmptied(l.ownCirculars(t.Addresses)), l.centre.check
 	}
 	if t.Fault == nil {
-		bad, forMachine, t.Fault = l.centre.check(t.Addresses)
+		bad, forMachine, t.Fault = check(t.Addresses)
 	}
 	if t.Fault == nil && t.Route != "" && l.turnsBack(t.Addresses) {
 		t.Fault = &telegram.Fault{Code: telegram.BadAddress, Advice: "each centre takes the address to be the other's"}

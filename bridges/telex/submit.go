@@ -25,7 +25,7 @@ func (c Counter) Check(group Group) error {
 
 // Take returns the message to store for a telegram that has no fault of format.
 func (c Counter) Take(t telegram.Telegram) (*core.Message, *telegram.Fault) {
-	_, forMachine, fault := c.directory.check(t.Addresses)
+	_, forMachine, fault := c.directory.checkAsTyped(t.Addresses)
 	if forMachine {
 		fault = &telegram.Fault{Code: telegram.BadAddress, Line: t.Addresses[0].Line, Advice: "only a line can give the switch a command"}
 	}

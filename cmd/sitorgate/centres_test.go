@@ -167,9 +167,11 @@ func TestListsThatMeetAcrossSites(t *testing.T) {
 	north.awaitPrinted("NOT SENT", "SOUFSH")
 	north.files("SOUALL", "LAST")
 	west.awaitPrinted("LAST")
+	west.awaitPrinted("A FAR LIST LEFT OUT")
 	south.awaitPrinted("LAST")
 	south.awaitPrinted("DOVPAY", "THE INNER LIST")
 	south.awaitPrinted("A POST LEFT OUT")
 	testkit.Equal(t, len(having(west.printed(), "BY TWO WAYS")), 1)
+	testkit.Equal(t, len(having(north.printed(), "NOT SENT")), 1)
 	testkit.Equal(t, len(having(south.printed(), "A FAR LIST LEFT OUT"))+len(having(south.printed(), "A SLIP")), 0)
 }

@@ -34,19 +34,12 @@ end
 local read_command = syntax.reader_of(commands)
 
 ---@param s Session
----@param line string
-local function refuse_unknown(s, line)
-  say(s, "UNKNOWN COMMAND. ENTER HELP+" .. (syntax.sounds_urgent(line) and ", OR IN AN EMERGENCY URG+ OR MED+" or ""))
-  -- A tape goes on after a mistyped command, and its text must not be obeyed.
-  if line:find("%+%s*$") or syntax.is_nearly(line:match("%S+"), "ZCZC") then
-    s.refusal = { heading = trim(line), why = "UNKNOWN COMMAND" }
-  end
-end
-
----@param s Session
 ---@param line string Not blank.
 local function obey(s, line)
   local command, argument = read_command(line)
+  if not command and syntax.inner_call(line) then
+    command, argument = syntax.inner_call(line), "" -- after stray characters, such as a fifth N
+  end
   -- A signal counts wherever it stands, as in UFGE MAYDAY, unless it may be the name that a command needs.
   local takes_name = s.ship and (take_addresses[command] or (command == "CCC" or command == "QQQ") and argument == "SOS")
   if syntax.has_signal(line) and not takes_name and command ~= "MED" then
@@ -64,7 +57,30 @@ local function obey(s, line)
   elseif command then
     say(s, "NA. ENTER OPR+")
   else
-    refuse_unknown(s, line)
+    refusals.refuse_unknown(s, line)
+  end
+end
+
+---@param s Session
+---@param line string Not blank.
+---@param kept Kept? The refused text that it starts.
+local function take(s, line, kept)
+  local last_line = kept and not kept.ended and kept.text:match("[^\n]*$")
+  if last_line and urgency.is_bare_call(last_line) then
+    s.unread = last_line -- the ship is waiting for GA TEXT
+  elseif last_line then
+    s.in_urgent_text = s.monitor:pause()
+  elseif kept then
+    s.in_urgent_text = false
+  elseif s.in_urgent_text and not read_command(line) then
+    s.monitor:pause()
+  else
+    s.in_urgent_text = false
+    s.monitor:forget()
+    obey(s, line)
+  end
+  if s.unread or not s.in_urgent_text then
+    s.monitor:settle()
   end
 end
 
@@ -81,14 +97,9 @@ sitor.on("link", function(link)
     end
     prompt = trim(line) ~= ""
     silences = prompt and 0 or silences + 1
-    local last_line = kept and not kept.ended and kept.text:match("[^\n]*$")
-    if last_line and urgency.is_bare_call(last_line) then
-      s.unread = last_line -- the ship is waiting for GA TEXT
-    elseif prompt and not kept then
-      s.monitor:forget()
-      obey(s, line)
+    if prompt then
+      take(s, line, kept)
     end
-    s.monitor:settle()
   end
 end)
 

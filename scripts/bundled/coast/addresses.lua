@@ -6,6 +6,8 @@ local words = require("coast.dialogue").words
 ---@type table<string, sitor.Priority> § 10.7
 local PRIORITIES = { BCT = "low", STF = "normal", PRI = "urgent", FLA = "distress" }
 local PRIORITY_ADVICE = "THE PRIORITIES ARE BCT, STF, PRI, FLA"
+-- After a last comma, the next address would be taken for text.
+local GOES_ON, ON_ONE_LINE = ",%s*$", "GIVE ALL THE ADDRESSES ON ONE LINE, WITH NO COMMA AT ITS END"
 local SHORTEST_ADDRESS = 3 -- letters (§ 2.5.2)
 local LONGEST_SERIAL = 4 -- digits
 
@@ -59,6 +61,9 @@ end
 ---@param line string A priority, perhaps, and addresses.
 ---@return Heading?, string? fault
 local function read_heading(line)
+  if line:find(GOES_ON) then
+    return nil, ON_ONE_LINE
+  end
   local names = words(line)
   local priority = read_priority(names[1] or "")
   -- A direction may have the letters of a priority.
@@ -117,6 +122,9 @@ end
 ---@param list string Short names, and addresses as a teleprinter types them.
 ---@return string[]? to, string? fault
 local function read_mail_addresses(list)
+  if list:find(GOES_ON) then
+    return nil, ON_ONE_LINE
+  end
   local to = {}
   for i, name in ipairs(words((list:gsub("%s*%(%s*(%u+)%s*%)%s*", "(%1)")))) do
     to[i] = name:find("%(AT?%)") and "mail:" .. name or from_book(name)

@@ -41,9 +41,9 @@ local function last_line_of(batch)
 end
 
 ---@param text string
----@return boolean has_mark Of a text's start or a batch's end, so that an NNNN may be missing before it. More colons are a rule.
-local function has_inner_mark(text)
-  return (text:find("ZCZC") or text:find("ЗЦЗЦ") or text:find("%f[:]" .. BATCH_END .. "%f[^:]%s*%S")) ~= nil
+---@return boolean has_end Of a batch, so that an NNNN may be missing before it. More colons are a rule.
+local function has_inner_end(text)
+  return text:find("%f[:]" .. BATCH_END .. "%f[^:]%s*%S") ~= nil
 end
 
 ---@param s Session
@@ -60,7 +60,7 @@ local function answer_text(s, batch, ended)
     return place .. " NOT SENT. NO FULL STOP AFTER THE ADDRESSES"
   end
   local heading, fault = addresses.read_heading(batch.heading)
-  fault = batch.fault or not ended and "THE TEXT HAS NO END" or has_inner_mark(text) and refusals.MAY_BE_TWO or fault
+  fault = batch.fault or not ended and "THE TEXT HAS NO END" or has_inner_end(text) and refusals.MAY_BE_TWO or fault
   if not fault then
     return accept(s, { heading = batch.heading, to = heading.to, text = text, priority = heading.priority }, place)
   end
@@ -92,7 +92,9 @@ local function start_text(s, batch, rest)
   close_text(s, batch, false)
   if addresses.is_serial(rest, s.ship.callsign) then
     return ""
-  elseif addresses.may_have_serial(rest) then
+  end
+  s.monitor:hear(rest) -- it belongs to this text, and was settled with the last
+  if addresses.may_have_serial(rest) then
     batch.fault = rest .. " MAY BE A SERIAL NUMBER. GIVE THE ADDRESSES ON A LINE OF THEIR OWN"
   end
   return rest
@@ -198,7 +200,6 @@ function commands.ZCZC(s, argument)
   ---@type Batch
   local batch = { answers = {}, answered = 0, lines = {}, size = 0 }
   local line = "ZCZC " .. argument
-  s.monitor:hear(argument:find("^%d*$") and line or argument)
   -- Where addresses belong, a miscounted end can be nothing else.
   while line and (batch.heading or not trim(line):find(":::$")) do
     take_line(s, batch, line)

@@ -11,8 +11,8 @@ local TEXT_ENDS = { "NNNN", "KKKK", "НННН", "КККК" }
 ---@field nameless boolean? The caller has given neither an ID nor an answer-back.
 ---@field monitor Monitor Hears every line, in case it is an urgent call.
 ---@field refusal Refusal? Set while the text of a refused command may yet come.
+---@field in_urgent_text boolean? The operator has a refused text that has not ended, and is to get the rest of it.
 ---@field unread string? A command that was met in another's text, and is to be obeyed next.
----@field passed_on string? The last text that the operator was sent in case it is urgent.
 ---@field over boolean?
 
 ---@param text string

@@ -100,20 +100,25 @@ end
 ---@param subject string
 ---@param kind DoubtfulText
 ---@param text string
-local function pass_on_in_doubt(s, subject, kind, text)
-  if text ~= s.passed_on and within_quota(s, subject .. " alert") then
-    s.passed_on = text
-    subject = ("%s (perhaps, in %s text)"):format(subject, kind)
-    sitor.submit{ from = s.caller, subject = subject, text = text, alarm = true }
-    alert(s, subject, text)
-    say(s, "THE OPERATOR HAS IT, IN CASE IT IS URGENT")
+---@param is_new boolean It is not more of a text that has already raised the alarm.
+local function pass_on_in_doubt(s, subject, kind, text, is_new)
+  -- These have quotas of their own, so that false alarms cannot silence a plain call.
+  if not within_quota(s, subject .. (is_new and " in doubt" or " in doubt, so far")) then
+    return
   end
+  subject = ("%s (perhaps, in %s text)"):format(subject, kind)
+  sitor.submit{ from = s.caller, subject = subject, text = text, alarm = is_new }
+  alert(s, subject, text)
+  say(s, "THE OPERATOR HAS IT, IN CASE IT IS URGENT")
 end
 
 ---@param msg sitor.Message The text of a link that has ended.
 ---@param subject string
 local function pass_on_unread(msg, subject)
   local caller = { caller = msg.from or "an unknown station", nameless = not msg.from }
+  for _, ship in ipairs(sitor.ships()) do
+    caller.ship = caller.ship or (msg.from == ship.id or msg.from == ship.callsign) and ship or nil
+  end
   if within_quota(caller, subject .. " unread") then
     subject = subject .. " (incomplete)"
     sitor.submit{ from = msg.from, subject = subject, text = msg.text, alarm = true }

@@ -2,11 +2,13 @@
 
 local dialogue = require("coast.dialogue")
 local is_serial = require("coast.addresses").is_serial
+local syntax = require("coast.syntax")
 local trim, say = dialogue.trim, dialogue.say
 
 -- Seconds of silence that show an operator waiting for an answer, since a tape never pauses. A fade is silent too.
 local PAUSE, PAUSE_IN_FADE = 10, 40
 
+local UNKNOWN = "UNKNOWN COMMAND"
 local MAY_BE_TWO = "IT MAY BE TWO TEXTS, AND IS COUNTED AS ONE"
 
 local COMMAND_OR_TEXT_ENDS = { "+", unpack(dialogue.TEXT_ENDS) }
@@ -26,6 +28,18 @@ local function refuse(s, heading, why)
   s.refusal = { heading = trim(heading), why = why }
   say(s, why)
   s.monitor:hear(heading) -- it may have a call for help in place of an address
+end
+
+---@param s Session
+---@param line string
+local function refuse_unknown(s, line)
+  say(s, UNKNOWN .. ". ENTER HELP+" .. (syntax.sounds_urgent(line) and ", OR IN AN EMERGENCY URG+ OR MED+" or ""))
+  -- A tape goes on after a mistyped command, and its text must not be obeyed. A lone N or + is what is left of an end.
+  local word = line:match("%S+")
+  local may_start_batch = syntax.is_nearly(word, "ZCZC") or word:find("^[ZC][ZC][ZC]+%d*$")
+  if may_start_batch or line:find("[^N+%s].*%+%s*$") then
+    s.refusal = { heading = trim(line), why = UNKNOWN }
+  end
 end
 
 ---The ship has spent its air time, so the operator can still see what it wrote.
@@ -100,14 +114,18 @@ local function next_line(s, read_command)
   end
   local command, argument = read_command(line)
   local starts_batch = command == "ZCZC" and (argument == "" or s.ship and is_serial(argument, s.ship.callsign))
-  local is_certain = starts_batch or command and line:find("%+%s*$")
+  local is_urgent = syntax.inner_call(line) or s.refusal.why == UNKNOWN and syntax.has_signal(line)
+  local is_certain = starts_batch or is_urgent or command and line:find("%+%s*$")
   local kept = not is_certain and keep_if_text(s, line) or nil
   if kept then
     return line, kept
-  elseif command then
+  elseif command or is_urgent then
     s.refusal = nil
   end
   return line
 end
 
-return { MAY_BE_TWO = MAY_BE_TWO, refuse = refuse, keep = keep, read_unless_paused = read_unless_paused, next_line = next_line }
+return {
+  MAY_BE_TWO = MAY_BE_TWO, refuse = refuse, refuse_unknown = refuse_unknown, keep = keep,
+  read_unless_paused = read_unless_paused, next_line = next_line,
+}

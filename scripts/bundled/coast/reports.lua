@@ -69,6 +69,7 @@ function commands.POS(s, argument)
   local plain = text:gsub("%s", ""):gsub("Н", "N"):gsub("С", "S"):gsub("Е", "E"):gsub("В", "W")
   local latitude, north, longitude, east = plain:match("^(%d%d[0-5]%d)([NS])(%d%d%d[0-5]%d)([EW])$")
   if not latitude or tonumber(latitude) > 9000 or tonumber(longitude) > 18000 then
+    s.monitor:hear(argument)
     return say(s, "UR QTH NOT OK. GIVE IT AS 6301N 01235E")
   end
   sitor.set_ship_note(s.ship.callsign, "position", { position = latitude .. north .. " " .. longitude .. east, time = os.date("!%Y-%m-%d %H:%M UTC") })
@@ -83,6 +84,8 @@ function commands.FREQ(s, argument)
   local watch, fault = read_watch(text, sitor.ship_note(s.ship.callsign, "watch"))
   if watch then
     sitor.set_ship_note(s.ship.callsign, "watch", watch)
+  else
+    s.monitor:hear(argument)
   end
   say(s, watch and "UR FREQ/MODE OK" or "UR FREQ/MODE NOT OK. " .. fault)
 end

@@ -82,6 +82,16 @@ local function has_signal(text)
 end
 
 ---@param line string
+---@return string? command URG or MED, if the line has it, or a word for it, with its + anywhere.
+local function inner_call(line)
+  for word in line:gmatch("(%a+) ?%+") do
+    if word == "URG" or word == "MED" or FULL_WORDS[word] then
+      return FULL_WORDS[word] or word
+    end
+  end
+end
+
+---@param line string
 ---@return boolean may_be_urgent For a line that is no command, and has no signal.
 local function sounds_urgent(line)
   return has_any(line, URGENT_PATTERNS)
@@ -111,4 +121,7 @@ local function by_shape(text)
   return (text:gsub("\208.", LOOK_ALIKES))
 end
 
-return { reader_of = reader_of, has_signal = has_signal, sounds_urgent = sounds_urgent, is_nearly = is_nearly, by_shape = by_shape }
+return {
+  reader_of = reader_of, has_signal = has_signal, inner_call = inner_call, sounds_urgent = sounds_urgent,
+  is_nearly = is_nearly, by_shape = by_shape,
+}

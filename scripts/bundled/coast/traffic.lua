@@ -3,27 +3,12 @@
 local addresses = require("coast.addresses")
 local archive = require("coast.archive")
 local dialogue = require("coast.dialogue")
+local may_be_two = require("coast.ends").may_be_two
 local operator = require("coast.operator")
 local refusals = require("coast.refusals")
-local syntax = require("coast.syntax")
 
 local settings = sitor.settings
 local trim, say, ask_text, refuse = dialogue.trim, dialogue.say, dialogue.ask_text, refusals.refuse
-
----@type table<string, fun(s: Session, argument: string)>
-local commands = {}
-
----@param text string
----@return boolean joined A mistyped NNNN is followed by a command that takes a text of its own.
-local function may_be_two(text)
-  for word, after in text:gmatch("(%S+)%s+()") do
-    local line = syntax.is_nearly(word, "NNNN") and text:match("^[^\n+]*%+", after)
-    if line and syntax.reader_of(commands)(line) then
-      return true
-    end
-  end
-  return false
-end
 
 ---@class ShipText
 ---@field heading string As the ship typed it.
@@ -57,6 +42,9 @@ local function accept(s, given, place)
   end
   return prefix .. refusals.keep(s, { heading = given.heading, why = why:find("no bridge takes") and "NP" or why }, given.text, true)
 end
+
+---@type table<string, fun(s: Session, argument: string)>
+local commands = {}
 
 function commands.STS(s, argument)
   local typed = "STS " .. argument

@@ -1,6 +1,7 @@
 -- Hearing an urgent call in a line that is not obeyed. A session's monitor is shown every line that the ship sends.
 
 local dialogue = require("coast.dialogue")
+local ends = require("coast.ends")
 local operator = require("coast.operator")
 local syntax = require("coast.syntax")
 local trim = dialogue.trim
@@ -12,14 +13,13 @@ local ORDINARY_STARTS = { "URGEN", "MEDICAL", "EMERGENCY", "DISTRESS" }
 
 ---@class HeardLine
 ---@field text string Without the mark that ends a text or a batch.
----@field opens boolean It is the first of a text or of its addresses.
----@field turn integer How often the ship has handed over since the text began.
----@field opens_turn boolean It is the first since such a hand-over.
+---@field opens boolean It is the first of a text or of its addresses, or follows a mistyped end.
+---@field after_hand_over boolean The ship has been seen to hand over since the text began.
 
 ---@param line string
 ---@return string? subject Of the urgent call that the line may be.
 local function subject_of(line)
-  return operator.URGENT_SUBJECTS[read_command(line) or syntax.has_signal(line) and "URG"]
+  return operator.URGENT_SUBJECTS[read_command(line) or syntax.inner_call(line) or syntax.has_signal(line) and "URG"]
 end
 
 ---@param line string
@@ -45,11 +45,13 @@ end
 ---@return boolean
 local function counts_when_sent(line)
   local text = line.text
-  if line.opens_turn or line.turn > 0 and syntax.has_signal(text) then
-    return true -- the ship may believe that it had ended its text
+  -- A call sign may come first, as in DE UFGE MAYDAY. After a hand-over, the ship may believe that it has ended its text.
+  local opening = line.after_hand_over and text or text:match("^%S+%s+%S+%s+%S+") or text
+  if syntax.has_signal(opening) or syntax.inner_call(text) then
+    return true
   end
-  local is_command = text:find("%+$") or is_bare_call(text) and not starts_ordinarily(text)
-  return read_command(text) ~= nil and (is_command or syntax.has_signal(text))
+  local is_plain = (is_bare_call(text) or line.after_hand_over) and not starts_ordinarily(text)
+  return read_command(text) ~= nil and (is_plain or text:find("%+$") ~= nil or syntax.has_signal(text))
 end
 
 ---@param line HeardLine
@@ -72,19 +74,20 @@ end
 ---@class Monitor
 ---@field private session Session
 ---@field private lines HeardLine[] Since the last command or text was dealt with.
----@field private turn integer
+---@field private handed_over boolean
 ---@field private opening boolean The next line is the first of a text or of its addresses.
 ---@field private ended boolean By NNNN, as a prepared telegram is.
 ---@field private accepted boolean
----@field private told string? The subject under which the operator has had some of these lines.
+---@field private subject string? Of the call that these lines may be.
+---@field private told string? What the operator has had of them.
 ---@field private muted boolean These lines are an urgent call's own.
 local Monitor = {}
 Monitor.__index = Monitor
 
 ---Drops the lines so far, which are a command or addresses.
 function Monitor:forget()
-  self.lines, self.turn, self.opening, self.told = {}, 0, true, nil
-  self.ended, self.accepted, self.muted = false, false, false
+  self.lines, self.opening, self.subject, self.told = {}, true, nil, nil
+  self.handed_over, self.ended, self.accepted, self.muted = false, false, false, false
 end
 
 ---Ignores the text that follows, which goes to the operator anyway.
@@ -99,10 +102,8 @@ function Monitor:hear(line)
   if text == "." or text:find("^ZCZC[%s%d]*$") then
     self.opening = true
   elseif not text:find("^N?N?%+?$") and not self.muted then
-    local last = self.lines[#self.lines]
-    local opens_turn = last ~= nil and last.turn < self.turn
-    table.insert(self.lines, { text = text, opens = self.opening, turn = self.turn, opens_turn = opens_turn })
-    self.opening = false
+    table.insert(self.lines, { text = text, opens = self.opening, after_hand_over = self.handed_over })
+    self.opening = ends.may_have_ended(text)
   end
 end
 
@@ -113,17 +114,26 @@ function Monitor:pass_on(counts, kind)
   local texts = {}
   for i, line in ipairs(self.lines) do
     texts[i] = line.text
-    self.told = self.told or counts(line) and subject_of(line.text) or nil
+    self.subject = self.subject or counts(line) and subject_of(line.text) or nil
   end
-  if self.told then
-    operator.pass_on_in_doubt(self.session, self.told, kind, table.concat(texts, "\n"))
+  local text = table.concat(texts, "\n")
+  if self.subject and text ~= self.told then
+    operator.pass_on_in_doubt(self.session, self.subject, kind, text, self.told == nil)
+    self.told = text
   end
 end
 
 ---The ship has handed over within a text, and may be waiting for an answer.
 function Monitor:hand_over()
   self:pass_on(counts_when_unfinished, "an unfinished")
-  self.turn = self.turn + (#self.lines > 0 and 1 or 0)
+  self.handed_over = #self.lines > 0
+end
+
+---The lines so far go nowhere, and more of them may follow.
+---@return boolean urgent The operator has them.
+function Monitor:pause()
+  self:pass_on(counts_when_cut_off, "an unfinished")
+  return self.subject ~= nil
 end
 
 ---The lines so far are a text that has been accepted.
