@@ -195,7 +195,7 @@ func (s *Switch) addShare(all *shares, o outlet, typed telegram.Address, circula
 	address := telegram.Address{Index: o.index, Control: typed.Control}
 	if o.list != "" {
 		address.Except = s.farExclusions(o, typed)
-	} else if s.mayBeFarList(o) {
+	} else if o.line != nil && s.isCentre(o.line) {
 		address.Except = s.exclusionsFor(o.line, typed, everywhere)
 	} else if o.line != nil && o.line.Address != s.Centre {
 		address.Except = typed.Except

@@ -160,9 +160,10 @@ func (d *directory) checkFarExclusion(excluded string, members, left []outlet) e
 		for _, o := range left {
 			// These go on by their own names, with no exclusion.
 			goesByName := o.line == far.line && o.list != "" && !d.mayLeadToFarList(o)
+			goesElsewhere := o.line != nil && o.line != far.line && d.isCentre(o.line)
 			direction, post := telegram.Split(o.index)
 			switch {
-			case isList && (o.ship || goesByName):
+			case isList && (o.ship || goesByName || goesElsewhere):
 				return fmt.Errorf("only %s knows whether %s has %s: leave out the members by name", far.line.Address, excluded, o.index)
 			case goesByName && post != "" && !strings.HasPrefix(far.index, direction):
 				return fmt.Errorf("%s is not in the list, but may be in %s, if that is a list too: leave out %[2]s, and add the address %[2]s-%[1]s", far.index, o.index)

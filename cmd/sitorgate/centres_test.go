@@ -161,7 +161,7 @@ func TestListsThatMeetAcrossSites(t *testing.T) {
 	west.restartWith(lists{"ALL": quoted(west.subscriber)})
 	north.files("ALL", "BY TWO WAYS")
 	north.files("OUTER", "THE INNER LIST")
-	north.files("ALL-SOUFISH", "A FAR LIST LEFT OUT")
+	north.files("SOUALL-SOUFISH", "A FAR LIST LEFT OUT")
 	north.files("PAYS-SOUOPS", "A POST LEFT OUT")
 	north.files("SOUALL-SOUFSH", "A SLIP")
 	north.awaitPrinted("NOT SENT", "SOUFSH")
