@@ -15,6 +15,7 @@ import (
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/navtex"
 	"github.com/sitorgate/sitorgate/core/radio"
+	"github.com/sitorgate/sitorgate/core/warning"
 )
 
 // A Decode prints a receiver's events: the text on one stream, all else on the other.
@@ -67,15 +68,16 @@ func NewJSONLines(out io.Writer) *json.Encoder {
 func (d *Decode) Printed() bool { return d.printed }
 
 type decodedMessage struct {
-	Time     float64      `json:"time"` // seconds into the audio at which it ended
-	Kind     core.Kind    `json:"kind"`
-	From     string       `json:"from,omitempty"`
-	To       string       `json:"to,omitempty"`
-	Text     string       `json:"text"`
-	Complete bool         `json:"complete"`
-	Marks    []core.Mark  `json:"marks,omitempty"`
-	Doubtful []int        `json:"doubtful,omitempty"`
-	Navtex   *core.Navtex `json:"navtex,omitempty"`
+	Time     float64       `json:"time"` // seconds into the audio at which it ended
+	Kind     core.Kind     `json:"kind"`
+	From     string        `json:"from,omitempty"`
+	To       string        `json:"to,omitempty"`
+	Text     string        `json:"text"`
+	Complete bool          `json:"complete"`
+	Marks    []core.Mark   `json:"marks,omitempty"`
+	Doubtful []int         `json:"doubtful,omitempty"`
+	Navtex   *core.Navtex  `json:"navtex,omitempty"`
+	Warning  *core.Warning `json:"warning,omitempty"`
 	core.Quality
 }
 
@@ -90,12 +92,21 @@ func (d *Decode) Print(events []core.Event) error {
 				continue
 			}
 			at := math.Round(event.At*100) / 100
-			if err := d.objects.Encode(decodedMessage{at, m.Kind, m.From, m.To, m.Text, !m.Marked(core.Incomplete), m.Marks, m.Doubtful, m.Navtex, m.Quality}); err != nil {
+			if err := d.objects.Encode(decodedMessage{at, m.Kind, m.From, m.To, m.Text, !m.Marked(core.Incomplete), m.Marks, m.Doubtful, m.Navtex, warningIn(m), m.Quality}); err != nil {
 				return err
 			}
 		}
 	}
 	return d.text.Flush()
+}
+
+// warningIn takes a recording to be of today, which matters only to a date with no year.
+func warningIn(m core.Message) *core.Warning {
+	if m.Navtex == nil {
+		return nil
+	}
+	m.Received = time.Now().Truncate(time.Second)
+	return warning.Read(m)
 }
 
 func (d *Decode) show(events []core.Event) {

@@ -9,8 +9,8 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/internal/hooks"
+	"github.com/sitorgate/sitorgate/core/internal/msi"
 	"github.com/sitorgate/sitorgate/core/internal/queue"
-	"github.com/sitorgate/sitorgate/core/warning"
 	"github.com/sitorgate/sitorgate/internal/wildcard"
 )
 
@@ -39,7 +39,7 @@ func (r *Route) matches(m *core.Message) bool {
 		strings.Contains(words(m.Text), words(r.Contains)) &&
 		(r.Tag == "" || slices.ContainsFunc(m.Tags, func(tag string) bool { return strings.EqualFold(tag, r.Tag) })) &&
 		among(r.NavtexStations, header.Station) && among(r.NavtexSubjects, header.Subject) &&
-		(r.Within == 0 || m.Warning != nil && warning.Applies(*m) && m.Warning.MayBeWithin(r.Within))
+		(r.Within == 0 || m.Warning != nil && msi.Applies(*m) && m.Warning.MayBeWithin(r.Within))
 }
 
 func fits(pattern, text string) bool { return pattern == "" || wildcard.Match(pattern, text) }

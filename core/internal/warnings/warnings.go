@@ -12,9 +12,9 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/chart"
+	"github.com/sitorgate/sitorgate/core/internal/msi"
 	"github.com/sitorgate/sitorgate/core/navtex"
 	"github.com/sitorgate/sitorgate/core/store"
-	"github.com/sitorgate/sitorgate/core/warning"
 )
 
 // Config is as station.WarningConfig.
@@ -51,7 +51,7 @@ func (k *Keeper) Describe(m *core.Message) {
 	if m.Kind != core.KindNavtex && m.Kind != core.KindFEC {
 		return
 	}
-	if m.Warning = warning.Read(*m); m.Navtex == nil && !warning.Applies(*m) {
+	if m.Warning = msi.Read(*m); m.Navtex == nil && !msi.Applies(*m) {
 		m.Warning = nil
 		return
 	}
@@ -95,7 +95,7 @@ func (k *Keeper) InForce(now time.Time) ([]core.Message, error) {
 			}
 		}
 	}
-	inForce := warning.InForce(recent, now, heardWithin)
+	inForce := msi.InForce(recent, now, heardWithin)
 	slices.SortStableFunc(inForce, func(a, b core.Message) int {
 		return cmp.Or(cmp.Compare(sortingDistance(a.Warning), sortingDistance(b.Warning)), cmp.Compare(b.ID, a.ID))
 	})

@@ -1,4 +1,4 @@
-package warning
+package msi
 
 import (
 	"regexp"
@@ -28,6 +28,7 @@ type text struct {
 	cutShort bool // its end was not received
 	message  core.Message
 	received time.Time
+	ownYear  int // that of its number, or 0
 }
 
 func prepare(message core.Message) *text {
@@ -90,7 +91,10 @@ func (t *text) inDoubt(s span) bool {
 // widened takes in a span's neighbours, which may have been a part of it.
 func (s span) widened(by int) span { return span{s.start - by, s.end + by} }
 
-func (t *text) startsLine(at int) bool { return at == 0 || slices.Contains(t.lineEnds, at-1) }
+func (t *text) startsLine(at int) bool {
+	_, follows := slices.BinarySearch(t.lineEnds, at-1)
+	return at == 0 || follows
+}
 
 // lostStretch is enough damage to hide a whole position.
 var lostStretch = regexp.MustCompile(`\*(?:[^*]{0,2}\*){5}`)

@@ -1,8 +1,7 @@
-package warning
+package msi
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -18,15 +17,15 @@ const (
 	longAfterExpiry = 60 * 24 * time.Hour
 )
 
-// Applies reports whether a message with a Warning is one to list: not a routine forecast, nor a broadcast that has nothing of a warning.
+// Applies reports whether a message with a Warning is one to list: not a routine forecast, nor a plain broadcast that has nothing of a warning.
 func Applies(m core.Message) bool {
 	const forecast, noMessages = "E", "Z"
 	w := m.Warning
 	hasSubstance := len(w.Shapes) > 0 || w.Number != 0 || len(w.Cancels) > 0 || slices.Contains(w.Doubts, core.UnreadablePosition)
 	if m.Navtex == nil {
-		return hasSubstance
+		return hasSubstance || w.Vital
 	}
-	return m.Navtex.Subject != forecast && m.Navtex.Subject != noMessages || w.Vital || hasSubstance
+	return m.Navtex.Subject != forecast && m.Navtex.Subject != noMessages || w.Vital || w.Number != 0
 }
 
 // InForce returns those of some messages, each with a Warning, that are not cancelled, have not expired, and were heard within some time.
@@ -39,15 +38,19 @@ func InForce(messages []core.Message, now time.Time, heardWithin time.Duration) 
 		}
 	}
 	for _, w := range all {
-		best := slices.MinFunc(w.copies, byQuality)
+		live := slices.DeleteFunc(slices.Clone(w.copies), func(m core.Message) bool { return m.Marked(core.Dropped) || w.isCancelled(m) })
+		if len(live) == 0 {
+			continue
+		}
+		best := slices.MinFunc(live, byQuality)
 		life := heardWithin
 		if best.Navtex != nil && strings.Contains("BE", best.Navtex.Subject) {
 			life = min(life, weatherLife)
 		}
-		best.LastHeard = heard(slices.MaxFunc(w.copies, func(a, b core.Message) int { return heard(a).Compare(heard(b)) }))
+		best.LastHeard = heard(slices.MaxFunc(live, func(a, b core.Message) int { return heard(a).Compare(heard(b)) }))
 		best.Warning = withPlausibleExpiry(best)
 		expired := !best.Warning.Expires.IsZero() && !now.Before(best.Warning.Expires)
-		if !w.cancelled && !expired && now.Sub(best.LastHeard) <= life && !best.Marked(core.Dropped) {
+		if !expired && now.Sub(best.LastHeard) <= life {
 			inForce = append(inForce, best)
 		}
 	}
@@ -61,11 +64,14 @@ func heard(m core.Message) time.Time {
 	return m.Received
 }
 
-var selfCancellationWithYear = regexp.MustCompile(`CAN.*[A-Z]{3},? (?:20)?\d\d\b`)
-
 func withPlausibleExpiry(m core.Message) *core.Warning {
 	w := *m.Warning
-	if !w.Expires.IsZero() && m.Received.Sub(w.Expires) > longAfterExpiry && !selfCancellationWithYear.MatchString(prepare(m.AsReceived()).flat) {
+	if w.Expires.IsZero() || m.Received.Sub(w.Expires) <= longAfterExpiry {
+		return &w
+	}
+	// An expiry that gives its year is the same whenever it is read.
+	m.Received = m.Received.AddDate(1, 0, 0)
+	if !Read(m).Expires.Equal(w.Expires) {
 		w.Expires, w.Doubts = time.Time{}, append(slices.Clone(w.Doubts), core.DoubtfulExpiry)
 	}
 	return &w
@@ -79,7 +85,16 @@ func byQuality(a, b core.Message) int {
 // copiesOfOne are the stored messages that are one warning: from two stations, or from before and after a receiver's 72 hours of memory.
 type copiesOfOne struct {
 	copies    []core.Message
-	cancelled bool
+	cancelled bool // by its number
+	// cancelledIDs are the messages that have cancelled one of its NAVTEX IDs.
+	cancelledIDs []core.Message
+}
+
+// isCancelled spares a copy that a station has issued again, under a new ID, after it cancelled the old one.
+func (c *copiesOfOne) isCancelled(m core.Message) bool {
+	return c.cancelled || slices.ContainsFunc(c.cancelledIDs, func(canceller core.Message) bool {
+		return m.Navtex == nil || !m.Received.After(canceller.Received) || slices.Contains(canceller.Warning.Cancels, core.Reference{Navtex: m.Navtex.ID})
+	})
 }
 
 func gatherCopies(messages []core.Message) (all []*copiesOfOne) {
@@ -113,9 +128,7 @@ func wordsOf(m core.Message) string {
 // areCopies needs more than a like text, since two warnings may differ in one figure. A sure difference keeps them apart.
 func areCopies(a, b core.Message) bool {
 	x, y := a.Warning, b.Warning
-	agree := x.Number == y.Number && x.Expires.Equal(y.Expires) && slices.EqualFunc(x.Shapes, y.Shapes, func(s, t core.Shape) bool {
-		return s.Kind == t.Kind && s.Radius == t.Radius && slices.Equal(s.Positions, t.Positions)
-	})
+	agree := x.Number == y.Number && x.Expires.Equal(y.Expires) && slices.EqualFunc(x.Shapes, y.Shapes, sameShape)
 	if agree && x.Number != 0 && len(x.Shapes) > 0 && x.Year == y.Year && sameSeries(seriesKey(x.Series), seriesKey(y.Series), false) {
 		return true
 	}
@@ -135,16 +148,27 @@ func sameStation(a, b core.Message) bool {
 // cancel ends what a reference names. If that leaves a choice between two warnings, it ends neither.
 func cancel(all []*copiesOfOne, canceller core.Message, reference core.Reference) {
 	var named []*copiesOfOne
-	isExact := reference.Year != 0 && len(seriesKey(reference.Series)) > 0
 	for _, w := range all {
 		isCanceller := slices.ContainsFunc(w.copies, func(m core.Message) bool { return m.Warning == canceller.Warning })
 		if !isCanceller && slices.ContainsFunc(w.copies, func(m core.Message) bool { return names(canceller, reference, m) }) {
 			named = append(named, w)
 		}
 	}
-	if len(named) == 1 || isExact {
-		for _, w := range named {
+	// A station may send one number in several parts, or amend its text. Two stations may each have a series of one name.
+	if len(named) > 1 {
+		named = slices.DeleteFunc(named, func(w *copiesOfOne) bool {
+			return !slices.ContainsFunc(w.copies, func(m core.Message) bool { return sameStation(canceller, m) })
+		})
+	}
+	isExact := reference.Year != 0 && len(seriesKey(reference.Series)) > 0
+	if len(named) > 1 && !isExact {
+		return
+	}
+	for _, w := range named {
+		if reference.Navtex == "" {
 			w.cancelled = true
+		} else {
+			w.cancelledIDs = append(w.cancelledIDs, canceller)
 		}
 	}
 }

@@ -1,4 +1,4 @@
-package warning
+package msi
 
 import (
 	"encoding/json"

@@ -1,7 +1,8 @@
-package warning
+package msi
 
 import (
 	"math"
+	"regexp"
 	"slices"
 
 	"github.com/sitorgate/sitorgate/core"
@@ -20,56 +21,26 @@ func (t *text) shapes(places []place) (shapes []core.Shape) {
 		places[mostPlaces].unreadable = true
 		places = places[:mostPlaces]
 	}
-	lists := t.lists(places)
-	if len(lists) == 0 {
+	if len(places) == 0 {
 		return nil
 	}
-	// A radius after the last list is that of all the others too.
-	lastItems := lists[len(lists)-1].items
-	common := t.radiusAfter(lastItems[len(lastItems)-1].tail)
-	for _, l := range lists {
-		for _, f := range t.figures(l) {
-			if !f.radius.given && f.kind != core.ShapeArea {
-				f.radius = common
+	for _, f := range t.figures(t.lists(places)) {
+		for _, shape := range t.shapesOf(f) {
+			// A text in two languages has each shape twice.
+			i := slices.IndexFunc(shapes, func(known core.Shape) bool { return sameShape(known, shape) })
+			if i < 0 {
+				shapes = append(shapes, shape)
+			} else {
+				shapes[i].Doubtful = shapes[i].Doubtful && shape.Doubtful
 			}
-			shapes = append(shapes, t.shapesOf(f)...)
 		}
 	}
 	return shapes
 }
 
-// A figure is some places, and what they are said to be.
-type figure struct {
-	wording
-	label  string
-	places []place
+func sameShape(a, b core.Shape) bool {
+	return a.Kind == b.Kind && a.Radius == b.Radius && slices.Equal(a.Positions, b.Positions)
 }
-
-// figures gives one for each item, unless the labels only count the corners of one.
-func (t *text) figures(l list) (figures []figure) {
-	var all []place
-	for _, it := range l.items {
-		all = append(all, it.places...)
-	}
-	heading := t.wordingOf(l.heading, len(all))
-	areCorners := len(l.items) > 1 && (heading.kind == core.ShapeArea || heading.kind == core.ShapeLine)
-	for _, it := range l.items {
-		own := t.wordingOf(it.lead, len(it.places))
-		f := figure{own.under(heading), it.label, it.places}
-		if !f.radius.given && f.kind != core.ShapeArea {
-			f.radius = t.radiusAfter(it.tail)
-		}
-		figures = append(figures, f)
-		isOnePosition := len(it.places) == 1 && len(it.places[0].positions) <= 1 || !slices.ContainsFunc(it.places, isReadable)
-		areCorners = areCorners && isOnePosition && own.kind == "" && !own.radius.given
-	}
-	if areCorners {
-		return []figure{{figures[len(figures)-1].wording, "", all}}
-	}
-	return figures
-}
-
-func isReadable(p place) bool { return !p.unreadable }
 
 func (t *text) shapesOf(f figure) (shapes []core.Shape) {
 	var points []place
@@ -89,18 +60,22 @@ func (t *text) shapesOf(f figure) (shapes []core.Shape) {
 	for _, p := range points {
 		whole.Positions = append(whole.Positions, p.positions[0])
 	}
-	const fewestCorners = 3
 	last := len(points) - 1
 	if last >= fewestCorners && whole.Positions[0] == whole.Positions[last] && f.kind != core.ShapeLine {
 		whole.Kind, whole.Positions = core.ShapeArea, whole.Positions[:last]
 	}
-	if whole.Kind == core.ShapeArea && len(points) < fewestCorners {
+	isBay := whole.Kind == core.ShapeArea && t.followsCoast(f)
+	switch {
+	case whole.Kind != core.ShapeArea || distinct(whole.Positions) >= fewestCorners:
+	case isBay:
+		whole.Kind = core.ShapeLine // the line across its mouth
+	default:
 		whole.Kind = core.ShapePoint
 	}
 	if last == 0 || whole.Kind != core.ShapeArea && whole.Kind != core.ShapeLine {
 		return append(shapes, t.separately(f, points)...)
 	}
-	whole.Doubtful = t.isOutlineInDoubt(f) || whole.Kind == core.ShapeArea && sphere.CrossesItself(whole.Positions)
+	whole.Doubtful = isBay || t.isOutlineInDoubt(f) || whole.Kind == core.ShapeArea && sphere.CrossesItself(whole.Positions)
 	if whole.Kind == core.ShapeArea && f.radius.miles > 0 {
 		shapes = append(shapes, whole)
 		whole.Kind, whole.Positions = core.ShapeLine, append(slices.Clone(whole.Positions), whole.Positions[0])
@@ -108,17 +83,34 @@ func (t *text) shapesOf(f figure) (shapes []core.Shape) {
 	return append(shapes, withRadius(whole, f.radius))
 }
 
+func distinct(positions []core.Position) int {
+	seen := map[core.Position]bool{}
+	for _, p := range positions {
+		seen[p] = true
+	}
+	return len(seen)
+}
+
+var coastForm = regexp.MustCompile(coastWords)
+
+// followsCoast is true of an area that has the coast for a side. That side is drawn straight, and may leave water out.
+func (t *text) followsCoast(f figure) bool {
+	const wordsAway = len(" AND BY THE COASTAL LINE ")
+	start, end := f.places[0].start-wordsAway, f.places[len(f.places)-1].end+wordsAway
+	return coastForm.MatchString(t.flat[max(0, start):min(end, len(t.flat))])
+}
+
 // isOutlineInDoubt is true if any corner is, or if one may be missing.
 func (t *text) isOutlineInDoubt(f figure) bool {
 	extent := span{f.places[0].start - nearAfter, f.places[len(f.places)-1].end + nearAfter}
-	return f.partial || t.inDoubt(extent) || slices.ContainsFunc(f.places, func(p place) bool { return p.doubtful || p.unreadable })
+	return f.partial || f.guessed || t.inDoubt(extent) || slices.ContainsFunc(f.places, func(p place) bool { return p.doubtful || p.unreadable })
 }
 
 // separately draws each position by itself. They are in doubt if they may be what is left of an outline.
 func (t *text) separately(f figure, points []place) (shapes []core.Shape) {
 	isRemnant := f.boundary && f.radius.miles == 0 || f.kind != core.ShapePoint && f.kind != "" && len(points) < len(f.places)
 	start := f.places[0].start
-	isUnclear := isRemnant || f.partial && f.radius.given || t.inDoubt(span{start - nearBefore, start})
+	isUnclear := isRemnant || f.partial || f.guessed || t.inDoubt(span{start - nearBefore, start})
 	for _, p := range points {
 		point := core.Shape{Kind: core.ShapePoint, Positions: p.positions, Label: f.label, Doubtful: p.doubtful || isUnclear}
 		shapes = append(shapes, withRadius(point, f.radius))

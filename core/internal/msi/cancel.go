@@ -1,4 +1,4 @@
-package warning
+package msi
 
 import (
 	"regexp"
@@ -11,28 +11,37 @@ import (
 )
 
 const (
-	itself = `(?:THIS (?:NAV )?(?:MSG|MESSAGE|WARNING|WARN|NAVWARN|NOTICE|BROADCAST|ONE)|(?:ЭТОТ|ЭТО|НАСТОЯЩ[А-Я]+) (?:НР|НОМЕР|ПРИП|ПРЕДУПРЕЖДЕНИЕ|СООБЩЕНИЕ))`
+	itself = `(?:THE MSG|THIS (?:NAV )?(?:MSG|MESSAGES?|WARNINGS?|WARN|NAVWARN|NOTICE|BROADCAST|ONE)|CE MESSAGE|CET AVIS|ESTE AVISO` +
+		`|(?:ЭТОТ|ЭТО|НАСТОЯЩ[А-Я]+) (?:НР|НОМЕР|ПРИП|ПРЕДУПРЕЖДЕНИЕ|СООБЩЕНИЕ)|ЭТОТ)`
+	// mostCancellations bounds the work on one text. Real ones have up to about ten.
+	mostCancellations = 100
 	// seriesName has no figures, but for the number of a NAVAREA.
 	seriesName = `(?P<series>(?:NAVAREA \d\d? )?(?:\pL[\pL-]*\.? ?){0,6}?)`
 )
 
 var (
 	// CAN is also a word, so it counts only before THIS.
-	cancelVerb = regexp.MustCompile(`\b(?:SELF.)?(?:CANCELS?|CANX|CNL|CXL)\b|\bCAN THIS\b|ОТМ(?:ЕНИТЬ|ЕНА)?(?:\.| )`)
+	cancelVerb = regexp.MustCompile(`\b(?:SELF.)?(?:CANCELS?|CANX|CNL|CXL|ANNULER?|ANNULLA|CANCELAR?)\b|\bCAN THIS\b|ОТМ(?:ЕНИТЬ|ЕНА)?(?:\.| )`)
 	// notAnOrder comes before a CANCEL that is only spoken of.
-	notAnOrder  = regexp.MustCompile(`\b(?:NOT|TO|WILL|MAY|SHALL|SHOULD|NEVER) $`)
-	itselfForm  = regexp.MustCompile(`^(?:[ ,:]*(?:AND |И )?` + itself + `| ?(?:MSG|MESSAGE)\b)`)
-	numberForm  = regexp.MustCompile(`^[ ,:]*(?:AND |И )?` + seriesName + `(?:№ ?)?` + serial + `(?: ?\([\d, ]+\))?`)
-	navtexForm  = regexp.MustCompile(`^[ ,:]*(?:AND )?(?:(?:OUR|MY|NAVTEX|MSG|MESSAGE|WARNING|NAV|WARN|NO\.?|NR\.?) )*(?P<id>[A-Z]{2} ?\d\d)\b`)
-	isCancelled = regexp.MustCompile(`^ ?(?:(?:IS|ARE|HAS BEEN) )?(?:NOW |HEREBY )?CANCELL?ED\b`)
+	notAnOrder = regexp.MustCompile(`\b(?:NOT|TO|WILL|MAY|SHALL|SHOULD|NEVER) $`)
+	// conditionBefore is in the words that lead to a CANCEL, on its line.
+	conditionBefore = regexp.MustCompile(`\b(?:COMPLETION|WHEN|IF|UPON|AFTER|EFFECT\w*|(?:AT|ON|FROM) \d{6})`)
+	selfCancelling  = regexp.MustCompile(`\bSELF.CANCELL?ING\b`)
+	itselfForm      = regexp.MustCompile(`^(?:[ ,:]*(?:AND |ET |И )?` + itself + `| ?(?:MSG|MESSAGE)\b)`)
+	numberForm      = regexp.MustCompile(`^[ ,:]*(?:AND |И )?` + seriesName + `(?:№ ?)?` + serial + `(?: ?\([\d, ]+\))?`)
+	navtexForm      = regexp.MustCompile(`^[ ,:]*(?:AND )?(?:(?:OUR|MY|NAVTEX|MSG|MESSAGE|WARNING|NAV|WARN|NO\.?|NR\.?) )*(?P<id>[A-Z]{2} ?\d\d)\b`)
+	isCancelled     = regexp.MustCompile(`^ ?(?:[A-Z]{3} \d\d )?(?:(?:IS|ARE|HAS BEEN) )?(?:NOW |HEREBY )?CANCELL?ED\b`)
 	// "GERMAN NAV WARN 148/23 IS CANCELLED", at the start of a line or a sentence.
 	passiveForm = regexp.MustCompile(`^(?:\d\d?\. )?` + seriesName + serial)
 	// "THIS MSG EXPIRES"
-	passiveItself = regexp.MustCompile(itself + ` (?:(?:IS |WILL BE )?(?:SELF.)?CANCELL?(?:ED|S|ING)|EXPIRES)\b`)
+	passiveItself = regexp.MustCompile(itself + ` (?:(?:IS |WILL BE )?(?:SELF.)?CANCELL?(?:ED|ING)|EXPIRES)\b`)
 	// A part of a warning, or a condition, which is more than we can act on.
-	partWords = regexp.MustCompile(`\b(?:PARA\w*|ITEMS?|PART|SECTION|POSITIONS?|PSN|OF|IN|FROM|THIS|ALL|ON|AT)\b`)
-	condition = regexp.MustCompile(`^ ?,? ?(?:(?:ON|AT|FROM|AFTER|WHEN|IF|UPON|EXCEPT|PARA\w*|ITEMS?|PART|THRU|TO)\b|\d{6} ?(?:UTC|Z)\b|- ?\d)`)
-	plainEnd  = regexp.MustCompile(`^ ?(?:$|[.,=]|NNNN|\d\d?\. )`)
+	partWords = regexp.MustCompile(`\b(?:PARA\w*|ITEMS?|PART|SECTION|POSITIONS?|PSN|OF|IN|FROM|THIS|ESTE|ALL|ON|AT)\b|ЭТОТ`)
+	condition = regexp.MustCompile(`^ ?[,(]? ?(?:(?:ON|AT|FROM|AFTER|WHEN|IF|UPON|WITH|W\.?E\.?F|EFFECTIVE|EXCEPT|ONLY|PARA\w*|ITEMS?|PART|AREA|THRU|TO)\b` +
+		`|ПУНКТ|\d{6} ?(?:UTC|Z)\b|\d\d? ` + monthGroup + `|- ?\d)`)
+	plainEnd = regexp.MustCompile(`^ ?(?:$|[.,;=]|NNNN|\d\d?[.)] ?\pL)`)
+	// These say more of the warning that is cancelled, and take nothing back.
+	remark = regexp.MustCompile(`^(?: ?\([A-Z]{2}\d\d\)| DTG \d{6}| \d\d-\d\d-20\d\d| ОПУБЛИКОВАН|(?: И)? ЭТОТ ПУНКТ| AND THIS PARA)`)
 )
 
 // A cancellation is what one sentence orders.
@@ -46,19 +55,31 @@ type cancellation struct {
 
 func (t *text) readCancellations(w *core.Warning) {
 	var all []cancellation
-	for _, verb := range t.find(cancelVerb, t.whole()) {
+	verbs, passives := t.find(cancelVerb, t.whole()), t.find(passiveItself, t.whole())
+	if len(verbs)+len(passives) > mostCancellations {
+		addDoubt(w, core.DoubtfulCancellation)
+		return
+	}
+	for _, verb := range verbs {
 		if notAnOrder.MatchString(t.flat[max(0, verb.start-len(" SHOULD ")):verb.start]) {
 			continue
 		}
 		all = append(all, t.cancellationAt(verb.start, verb.start+len(strings.TrimSuffix(t.of(verb.span), " THIS"))))
 	}
-	for _, m := range t.find(passiveItself, t.whole()) {
+	for _, m := range passives {
 		all = append(all, t.ownEnd(cancellation{}, m.start, m.end))
+	}
+	if m := t.find(selfCancelling, t.whole()); len(m) > 0 && len(passives) == 0 && len(verbs) > 0 {
+		all = append(all, t.ownEnd(cancellation{}, m[0].start, m[0].end))
 	}
 	all = append(all, t.passiveCancellations()...)
 	endsAtOnce := false
 	for _, c := range all {
-		w.Cancels = append(w.Cancels, c.others...)
+		for _, other := range c.others {
+			if !slices.Contains(w.Cancels, other) {
+				w.Cancels = append(w.Cancels, other)
+			}
+		}
 		if c.doubtful {
 			addDoubt(w, core.DoubtfulCancellation)
 		}
@@ -74,7 +95,7 @@ func (t *text) readCancellations(w *core.Warning) {
 	case slices.Contains(w.Doubts, core.DoubtfulExpiry):
 		w.Expires = time.Time{}
 	case !endsAtOnce || !w.Expires.IsZero():
-	case len(w.Doubts) > 0 || len(w.Shapes) > 0 && len(w.Cancels) == 0:
+	case len(w.Doubts) > 0 || len(w.Shapes) > 0:
 		addDoubt(w, core.DoubtfulExpiry) // it has more to say than its own end, so its time may have been left out
 	default:
 		w.Expires = t.received
@@ -92,6 +113,9 @@ func (t *text) cancellationAt(verbStart, at int) (c cancellation) {
 		if !found {
 			break
 		}
+		if !first && !listGoesOn.MatchString(t.of(m.span)) {
+			break
+		}
 		if reference.Navtex == "" && len(seriesKey(reference.Series)) == 0 && !first {
 			reference.Series = series
 		}
@@ -105,14 +129,40 @@ func (t *text) cancellationAt(verbStart, at int) (c cancellation) {
 			c.doubtful = true
 		}
 	}
-	if m, found := t.at(itselfForm, at); found {
-		return t.ownEnd(c, verbStart, m.end)
-	}
-	isUnread := len(c.others) == 0 && t.startsClause(verbStart)
-	if isUnread || len(c.others) > 0 && condition.MatchString(t.flat[at:]) {
+	m, endsItself := t.at(itselfForm, at)
+	endsItself = endsItself && !remark.MatchString(t.flat[at:])
+	if len(c.others) > 0 && (t.followsCondition(verbStart) || !endsItself && !t.endsPlainly(at)) {
 		c.others, c.doubtful = nil, true
 	}
+	if endsItself {
+		return t.ownEnd(c, verbStart, m.end)
+	}
+	c.doubtful = c.doubtful || len(c.others) == 0 && t.startsClause(verbStart)
 	return c
+}
+
+var listGoesOn = regexp.MustCompile(`^(?: ?,| AND | И | \d)`)
+
+// followsCondition is also true if the word before a verb is damaged, since that may have been NOT.
+func (t *text) followsCondition(verbStart int) bool {
+	const longestClause = 80 // characters
+	start := verbStart
+	for start > max(0, verbStart-longestClause) && !t.startsClause(start) {
+		start--
+	}
+	return conditionBefore.MatchString(t.flat[start:verbStart]) || t.inDoubt(span{max(start, verbStart-len(" NOT ")), verbStart})
+}
+
+// endsPlainly is true where nothing follows an order that could limit it.
+func (t *text) endsPlainly(at int) bool {
+	rest := t.flat[at:]
+	switch {
+	case remark.MatchString(rest):
+		return true
+	case condition.MatchString(rest):
+		return false
+	}
+	return plainEnd.MatchString(rest) || t.startsLine(at+1) && !t.inDoubt(span{at, at + len(" WHEN")})
 }
 
 func (t *text) startsClause(at int) bool {
@@ -162,10 +212,10 @@ func (t *text) ownEnd(c cancellation, verbStart, at int) cancellation {
 	if isTime {
 		c.expires, c.doubtfulEnd = expires, expires.IsZero()
 	} else {
-		c.doubtfulEnd = !plainEnd.MatchString(t.flat[at:]) || t.inDoubt(span{verbStart, at + len(". 1")})
+		c.doubtfulEnd = !t.endsPlainly(at) || t.followsCondition(verbStart) || t.inDoubt(span{verbStart, at + len(". 1")})
 	}
 	// Who is cancelled is plain, but not when.
-	if len(c.others) > 0 && c.expires.After(t.received) {
+	if len(c.others) > 0 && (c.doubtfulEnd || c.expires.After(t.received)) {
 		c.others, c.doubtful = nil, true
 	}
 	return c
@@ -186,7 +236,7 @@ func (t *text) passiveCancellations() (all []cancellation) {
 		verb, found := t.at(isCancelled, m.end)
 		switch {
 		case !found:
-		case t.inDoubt(span{at, verb.end}) || condition.MatchString(t.flat[verb.end:]):
+		case t.inDoubt(span{at, verb.end}) || !t.endsPlainly(verb.end):
 			all = append(all, cancellation{doubtful: true})
 		default:
 			all = append(all, cancellation{others: []core.Reference{referenceOf(m, numberWords.ReplaceAllString(m.group("series"), ""))}})

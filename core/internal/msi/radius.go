@@ -1,4 +1,4 @@
-package warning
+package msi
 
 import (
 	"regexp"
@@ -17,15 +17,19 @@ var (
 	units = strings.Fields("ZERO ONE TWO THREE FOUR FIVE SIX SEVEN EIGHT NINE TEN ELEVEN TWELVE THIRTEEN FOURTEEN FIFTEEN SIXTEEN SEVENTEEN EIGHTEEN NINETEEN")
 	tens  = strings.Fields("TWENTY THIRTY FORTY FIFTY SIXTY SEVENTY EIGHTY NINETY")
 
-	numberWord = `(?:` + strings.Join(slices.Concat(units, tens), "|") + `|HUNDRED|THOUSAND|HALF|DECIMAL|POINT|AND A|AND ONE)\b`
+	numberWord = `(?:` + strings.Join(slices.Concat(units, tens), "|") + `|HUNDRED|THOUSAND|HALF|DECIMAL|POINT|AND A|AND)\b`
 	distance   = `(?P<amount>\d{1,3}(?:[ ,]\d{3})+|\d/\d|\d*[.,]?\d+|\b` + numberWord + `(?:[ -]` + numberWord + `)*)(?: AN?)?[ -]?` +
-		`(?P<unit>(?:NAUTICAL |NAUT\.? ?|SEA |N\.? ?)?MILES?\b|N\.?M\b|NMI\b|KM\b|KILOMET\w+|MET(?:ER|RE)S?\b|MTRS?\b|M\b|CABLES?\b|CBL\b|YARDS?\b|YDS\b|МИЛ\pL*|КМ|МЕТР\pL*|КАБ\pL*|КБТ|М)`
+		`(?P<unit>(?:NAUTICAL |NAUT\.? ?|SEA |N\.? ?)?MILL?ES?\b|N\.?M\b|NMI\b|KM\b|KILOMET\w+|MET(?:ER|RE)S?\b|MTRS?\b|M\b|CABLES?\b|CBL\b|YARDS?\b|YDS\b|МИЛ\pL*|КМ|МЕТР\pL*|КАБ\pL*|КБТ|М)`
 
-	radiusForms = regexp.MustCompile(`(?:RADIUS|РАДИУС\pL*)(?: OF| IS)?(?: APPROX\w*\.?| ABOUT)?[ :=]*` + distance + `|` + distance + ` (?:IN )?RADIUS`)
+	radiusForms = regexp.MustCompile(`(?:RADIUS|RAYON|РАДИУС\pL*|(?P<axis>SECTOR LENGTH|(?:LARGE|MAJOR) AXIS))(?: OF| IS| DE)?(?: APPROX\w*\.?| ABOUT)?[ :=]*` + distance + `|` + distance + ` (?:IN )?(?:RADIUS|CIRCLE)`)
 	// "5 MILES OF", with nothing after it but the name of the place. "5 MILES NORTH OF" is no radius.
 	withinForms = regexp.MustCompile(`\bWITHIN(?: A DISTANCE OF| AN?)? ` + distance + `(?: (?:OF|FROM|AROUND|EITHER SIDE|ON EITHER SIDE|EACH SIDE)\b|[: ]*$)|` +
 		distance + ` (?:EITHER SIDE|EACH SIDE|AROUND)\b|^ ?` + distance + ` OF\b`)
-	radiusWords = regexp.MustCompile(`RADIUS|РАДИУС|\bWITHIN \S+ (?:\S+ )?(?:MILES?|NM|METE?RE?S) `)
+	radiusWords = regexp.MustCompile(`RADIUS|RAYON|РАДИУС|\bCIRCK?LE\b|\bWITHIN (?:\S+ ){0,5}?[\d.,*]*(?:MILES?|NM|METE?RE?S)\b`)
+	// "WITHIN 40 MILES OF THIS POSITION", or with nothing after it.
+	withinAfter = regexp.MustCompile(`\bWITHIN ` + distance + `(?: (?:OF|FROM|AROUND) (?:THIS|THE|ABOVE|EACH|THAT)|[.,]| ?$| NNNN)`)
+	// What may come between a position and a radius that is its own.
+	straightAfter = regexp.MustCompile(`^[ ,.;(]*(?:AND |WITH |AN? )*$|^[ ,.]*TRUE BEARING[\d .:°-]*$`)
 	// A radius that is of something else, such as a moving ship.
 	ofAnother = regexp.MustCompile(`^ (?:OF|FROM|AROUND) (?:ANY|ALL|THE)? ?(?:VESSEL|SHIP|UNIT|TOW)`)
 )
@@ -46,7 +50,8 @@ func (t *text) radiusBefore(sentence span) radius {
 // radiusAfter reads the words that follow some positions, as in "FISHING PROHIBITED WITHIN A RADIUS OF 100 METRES".
 func (t *text) radiusAfter(tail span) radius {
 	const furthest = 200 // characters: about three lines
-	matches := t.find(radiusForms, tail)
+	tail.end = min(tail.end, tail.start+2*furthest)
+	matches := append(t.find(radiusForms, tail), t.find(withinAfter, tail)...)
 	for _, m := range matches {
 		if m.start-tail.start < furthest && !ofAnother.MatchString(t.flat[m.end:]) {
 			return t.readRadius(m)
@@ -56,27 +61,39 @@ func (t *text) radiusAfter(tail span) radius {
 	return radius{given: isUnread, doubtful: isUnread}
 }
 
+// ownRadiusEnd returns where a radius ends that follows an item at once, unless the item has had one before it.
+func (t *text) ownRadiusEnd(it item, after span) (end int, found bool) {
+	matches := t.find(radiusForms, after)
+	if len(matches) == 0 || !straightAfter.MatchString(t.of(span{after.start, matches[0].start})) {
+		return 0, false
+	}
+	leadsOn := ofNext.MatchString(t.flat[matches[0].end:after.end])
+	return matches[0].end, !leadsOn && t.radiusBefore(t.lastSentence(it.lead)).miles == 0
+}
+
+var ofNext = regexp.MustCompile(`^ (?:OF|FROM|AROUND|CENTE?RED|ИЗ) `)
+
 const (
 	metresInMile = 1852
 	metresInYard = 0.9144
-	// M is a mile on a chart, and a metre in some texts. Nobody closes less than 50 metres, or writes so of more than 10 miles.
-	fewestMetres, mostPlainMiles = 50, 10
+	// M is a mile on a chart, and a metre in some texts. It is taken for a metre from 50 up, and is in doubt between 10 and 100.
+	fewestMetres, mostPlainMiles, fewestPlainMetres = 50, 10, 100
 	// mostMiles is more than any service has closed. It keeps a circle within a hemisphere.
 	mostMiles = 1000
 )
 
 func (t *text) readRadius(m match) radius {
 	amount, unit := m.spanOf("amount"), m.group("unit")
-	r := radius{given: true, doubtful: t.inDoubt(span{amount.start, m.spanOf("unit").end}.widened(1))}
+	r := radius{given: true, doubtful: m.group("axis") != "" || t.inDoubt(span{amount.start, m.spanOf("unit").end}.widened(1))}
 	isMiles := strings.Contains(unit, "MIL") || strings.HasPrefix(unit, "N") || strings.HasPrefix(unit, "МИЛ")
 	r.miles = readAmount(t.of(amount), !isMiles)
 	switch {
 	case isMiles:
+		r.doubtful = r.doubtful || thousands.MatchString(t.of(amount))
 	case unit == "M" || unit == "М":
+		r.doubtful = r.doubtful || r.miles > mostPlainMiles && r.miles < fewestPlainMetres
 		if r.miles >= fewestMetres {
 			r.miles /= metresInMile
-		} else if r.miles > mostPlainMiles {
-			r.doubtful = true
 		}
 	case strings.HasPrefix(unit, "C") || strings.HasPrefix(unit, "КАБ") || unit == "КБТ":
 		r.miles /= 10

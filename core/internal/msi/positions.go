@@ -1,4 +1,4 @@
-package warning
+package msi
 
 import (
 	"cmp"
@@ -24,17 +24,17 @@ const (
 	decimals    = `(?:[.,] ?\d{1,6})?`
 	secondsMark = `(?: ?(?:"|''))?`
 	// 54-12, 54-12.3, 54-12-20, 54° 12' 20,5"
-	marked = `\d{1,3} ?(?:[-°]|DEG) ?\d{1,2}(?:(?:-|' ?| )\d{1,2}` + decimals + secondsMark + `|` + decimals + `(?: ?'| ?MIN)?)`
+	marked = `\d{1,3} ?(?:[-°]|DEG) ?\d{1,2}(?:(?: ?- ?|' ?| )\d{1,2}` + decimals + secondsMark + `|` + decimals + `(?: ?'| ?MIN|\.)?)`
 	// 49 33.766, 54.12,3
 	spaced = `\d{1,3}(?: \d\d` + decimals + `'?|\.\d\d[.,]\d{1,4})`
 	// 5412.3, 541220, and degrees alone: 54, 54.2
 	joined         = `\d{1,7}(?:[.,]\d{1,6})?°?`
 	angle          = `(?:` + marked + `|` + spaced + `|` + joined + `)`
 	spacedSeconds  = `\d{1,3} \d\d \d\d` + decimals + secondsMark
-	northOrSouth   = `[NSСЮНC]`
-	eastOrWest     = `[EWВЗЕB]`
+	northOrSouth   = `NORTH|SOUTH|[NSСЮНC]`
+	eastOrWest     = `EAST|WEST|[EWВЗЕB]`
 	latitudeWord   = `(?:\.? ?Ш\.?)?`
-	longitudeWord  = `(?:\.? ?Д\.?)?`
+	longitudeWord  = `(?:\.? ?Д\.|\.?Д)?`
 	betweenAngles  = `[ ,;/.-]{0,3}(?:LONG?(?:ITUDE)?[.:]? ?)?`
 	betweenInABox  = `[ ,-]*(?:AND |TO )?`
 	latitudeGroup  = `(?P<lat>` + angle + `) ?(?P<ns>` + northOrSouth + `)` + latitudeWord
@@ -53,8 +53,10 @@ var (
 	// 34-32N 34-22N AND 033-12E 033-31E
 	boxForm = regexp.MustCompile(latitudeGroup + betweenInABox + strings.NewReplacer("<lat>", "<lat2>", "<ns>", "<ns2>").Replace(latitudeGroup) +
 		betweenInABox + `(?:BETWEEN )?(?:LONG(?:ITUDES?)? )?` + longitudeGroup + betweenInABox + strings.NewReplacer("<lon>", "<lon2>", "<ew>", "<ew2>").Replace(longitudeGroup))
+	// bareDegrees do not say which is the latitude.
+	bareDegrees = regexp.MustCompile(`\b\d{1,3}\.\d{4,}[, ]+-?\d{1,3}\.\d{4,}`)
 	// remnant is an angle that is in no position, or is damaged. A date such as 03-23 has no letter and no decimal.
-	remnant = regexp.MustCompile(`[\d*]{1,4}[-°*] ?[\d*]{1,4}(?:[-.,*][\d*]{1,4}(?: ?[NSEWСЮВЗ*])?|[NSEWСЮВЗ*])` +
+	remnant = regexp.MustCompile(`[\d*]{1,4}[-°*] ?[\d*]{1,4}(?:[-.,*][\d*]{1,4}(?:[.,][\d*]{1,4})?(?: ?[NSEWСЮВЗ*])?|[NSEWСЮВЗ*])` +
 		`|[\d*]{2,3} ?(?:DEG|°)[ *]?[\d*]{2}(?:'|[.,][\d*]+)|\d{1,3} [\d*]{2}[.,][\d*]{1,3}[NSEW]|[\d*]{4,5}(?:[.,][\d*]+)?[NSEW]`)
 )
 
@@ -79,6 +81,7 @@ func (t *text) places() (places []place) {
 	take(degreesOnly, t.readPosition)
 	take(lettersFirst, t.readPosition)
 	take(remnant, t.readRemnant)
+	take(bareDegrees, func(m match) (place, bool) { return place{span: m.span, unreadable: true}, true })
 	slices.SortFunc(places, func(a, b place) int { return cmp.Compare(a.start, b.start) })
 	return places
 }
@@ -105,7 +108,7 @@ var numbers = regexp.MustCompile(`\d+(?:[.,] ?\d+)?`)
 
 // readAngle takes a latitude if mostDegrees is 90, and otherwise a longitude.
 func readAngle(written, hemisphere string, mostDegrees float64) (r reading) {
-	if whole, rest, dotted := strings.Cut(written, "."); dotted && strings.ContainsAny(rest, ".,") {
+	if whole, rest, dotted := strings.Cut(strings.TrimSuffix(written, "."), "."); dotted && strings.ContainsAny(rest, ".,") {
 		written = whole + " " + rest
 		r.ambiguous = len(rest) == len("12.30") && rest[2] == '.' // seconds, or hundredths
 	}
@@ -126,7 +129,7 @@ func readAngle(written, hemisphere string, mostDegrees float64) (r reading) {
 		unit /= 60
 	}
 	r.impossible = r.impossible || r.degrees > mostDegrees
-	if strings.Contains("SWЮЗ", hemisphere) {
+	if slices.Contains([]string{"S", "SOUTH", "Ю", "W", "WEST", "З"}, hemisphere) {
 		r.degrees = -r.degrees
 	}
 	return r
@@ -166,7 +169,21 @@ func (t *text) readPosition(m match) (_ place, isPlace bool) {
 	// In 54 12 30N 010 12E the latitude may not start where it seems to.
 	followsNumber := latitude.form == spacedForm && numberBefore.MatchString(t.flat[max(0, m.start-len(" 54 ")):m.start])
 	p.doubtful = p.doubtful || isShort || followsNumber
+	// A Latin B stands for the Russian В only beside the Russian С.
+	p.unreadable = p.unreadable || m.group("ew") == "B" && !strings.ContainsAny(m.group("ns"), "CС")
 	return p, true
+}
+
+// takesFromWord is true of the W in "010-30.5 WIDE BERTH", where the real letter has been lost.
+func (t *text) takesFromWord(m match) bool {
+	last := m.spanOf("ew")
+	if m.pattern == boxForm {
+		last = m.spanOf("ew2")
+	}
+	if m.pattern == lettersFirst || !unicode.IsLetter(t.runeAt(m.end)) || strings.HasPrefix(t.flat[m.end:], "NNNN") {
+		return false
+	}
+	return t.runeBefore(last.start) == ' ' || unicode.IsLetter(t.runeAt(m.end+1)) && t.runeAt(m.end+1) < unicode.MaxASCII
 }
 
 var numberBefore = regexp.MustCompile(`(?:^|\D)\d\d $`)
@@ -197,7 +214,7 @@ func (t *text) placeOf(m match, angles ...reading) place {
 	if isFull := angles[0].degreeDigits == 2 && angles[0].form == markedForm; isFull && before == lost && unicode.IsLetter(beforeThat) {
 		isTail = false
 	}
-	p.unreadable = p.unreadable || isTail || runsOn
+	p.unreadable = p.unreadable || isTail || runsOn || t.takesFromWord(m)
 	joinsWord := (before == '-' || before == '.') && unicode.IsLetter(beforeThat) && angles[0].form != markedForm
 	p.doubtful = p.doubtful || joinsWord || unicode.IsLetter(before) && !strings.ContainsRune("EWВЗ", before)
 	return p

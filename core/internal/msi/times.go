@@ -1,4 +1,4 @@
-package warning
+package msi
 
 import (
 	"regexp"
@@ -18,16 +18,19 @@ const (
 	monthGroup = `(?P<month>JAN(?:UARY)?|FEB(?:RUARY)?|MAR(?:CH)?|APR(?:IL)?|MAY|JUNE?|JULY?|AUG(?:UST)?|SEP(?:T(?:EMBER)?)?|OCT(?:OBER)?|NOV(?:EMBER)?|DEC(?:EMBER)?` +
 		`|(?:ЯНВ|ФЕВ|МАР|АПР|МА[ЙЯ]|ИЮН|ИЮЛ|АВГ|СЕН|ОКТ|НОЯ|ДЕК)[А-Я]*)`
 	yearGroup  = `(?:,? ?(?P<year>20\d\d|\d\d)\b)?`
-	zoneGroup  = `(?: ?(?P<zone>UTC|GMT|UT|Z|МСК|MSK|LT|LOCAL(?: TIME)?|УТЦ|УТС))?`
+	zones      = `UTC|GMT|UT|Z|МСК|MSK|LT|LOCAL(?: TIME)?|УТЦ|УТС`
+	zoneGroup  = `(?: ?(?P<zone>` + zones + `))?`
 	clockGroup = `(?P<hour>\d\d):?(?P<minute>\d\d)`
 	dayGroup   = `(?P<day>\d\d?)(?:ST|ND|RD|TH|\.)?`
-	timeLead   = `^[ .,:]*(?:(?:ON|AT|BY|AFTER|В) )?`
+	timeLead   = `^[ .,:]*(?:AT TIME//|(?:ON|AT|BY|AFTER|LE|В) )?`
 )
 
 // timeForms are tried in turn, and the first is the date-time group of S-53.
 var timeForms = []*regexp.Regexp{
 	regexp.MustCompile(timeLead + `(?P<day>\d\d) ?` + clockGroup + zoneGroup + `(?: ?(?:OF )?` + monthGroup + yearGroup + `)?` + zoneGroup),
 	regexp.MustCompile(timeLead + clockGroup + zoneGroup + ` (?:ON )?` + dayGroup + ` ?` + monthGroup + yearGroup),
+	// Here 2000 is a time of day, and no year.
+	regexp.MustCompile(timeLead + dayGroup + ` ?(?:OF )?` + monthGroup + `,? (?:` + clockGroup + ` ?(?P<zone>` + zones + `)|(?P<hour>\d\d):(?P<minute>\d\d))`),
 	regexp.MustCompile(timeLead + dayGroup + ` ?(?:OF )?` + monthGroup + yearGroup + `(?:,? (?:AT )?` + clockGroup + zoneGroup + `)?`),
 	regexp.MustCompile(timeLead + `(?P<year>20\d\d)-(?P<month>\d\d)-(?P<day>\d\d)(?:,? (?:AT )?` + clockGroup + zoneGroup + `)?`),
 }
@@ -54,10 +57,13 @@ func (t *text) endsSurely(m match) bool { return m.group("year") != "" && !t.inD
 // afterTime is what may follow a time that has no month: not a word, which may be a mistyped one.
 var afterTime = regexp.MustCompile(`^ ?(?:$|[.,=]|NNNN|\d\d?\. )`)
 
+var hourAfter = regexp.MustCompile(`^(?:,? AT\b|[:.]\d\d|,? \d\d+\b| ?(?:` + zones + `)\b)`)
+
 func (t *text) runsOn(m match) bool {
 	next := t.runeAt(m.end)
 	isJoined := (unicode.IsLetter(next) || unicode.IsDigit(next)) && !strings.HasPrefix(t.flat[m.end:], "NNNN")
-	return isJoined || m.group("month") == "" && !afterTime.MatchString(t.flat[m.end:])
+	hasUnreadHour := m.group("hour") == "" && hourAfter.MatchString(t.flat[m.end:])
+	return isJoined || hasUnreadHour || m.group("month") == "" && !afterTime.MatchString(t.flat[m.end:])
 }
 
 // readTime gives a missing month or year the value that puts the time nearest to that of receipt.
@@ -67,7 +73,7 @@ func (t *text) readTime(m match) (nearest time.Time) {
 		return value
 	}
 	day, hour, minute := field("day"), field("hour"), field("minute")
-	zone, known := t.zoneOf(m.group("zone"))
+	zone, known := zoneOf(m.group("zone"))
 	if !known || minute >= 60 || hour*60+minute > 24*60 {
 		return time.Time{}
 	}
@@ -77,7 +83,8 @@ func (t *text) readTime(m match) (nearest time.Time) {
 	for _, first := range t.possibleMonths(m) {
 		date := time.Date(first.Year(), first.Month(), day, 0, 0, 0, 0, zone)
 		candidate := date.Add(time.Duration(hour)*time.Hour + time.Duration(minute)*time.Minute).UTC()
-		if date.Day() == day && (nearest.IsZero() || candidate.Sub(t.received).Abs() < nearest.Sub(t.received).Abs()) {
+		isBeforeItsNumber := m.group("year") == "" && date.Year() < t.ownYear
+		if date.Day() == day && !isBeforeItsNumber && (nearest.IsZero() || candidate.Sub(t.received).Abs() < nearest.Sub(t.received).Abs()) {
 			nearest = candidate
 		}
 	}
@@ -89,20 +96,24 @@ func (t *text) readTime(m match) (nearest time.Time) {
 }
 
 // hourOfBareDate follows the US agency, whose warnings end a minute into the day that they name.
-// If the text has that day elsewhere too, it may last through it.
+// If something in the text lasts until that day, it may last through it.
 func (t *text) hourOfBareDate(m match) (hour, minute int) {
-	date := span{m.spanOf("day").start, max(m.spanOf("day").end, m.spanOf("month").end)}
-	// The same date may also start a period of a whole year.
-	if strings.Count(t.flat, t.of(date)) > 1 && !strings.Contains(t.flat, t.of(date)+" THRU") {
-		return 23, 59
+	before := span{0, m.start}
+	for _, other := range t.find(dayInText, before) {
+		isSameDay := number(other.group("day")) == number(m.group("day")) && monthOf(other.group("month")) == monthOf(m.group("month"))
+		if isSameDay && !strings.HasPrefix(t.flat[other.end:], " THRU") { // which starts a period of a whole year
+			return 23, 59
+		}
 	}
 	return 0, 1
 }
 
-// zoneOf takes a time with no zone to be in the one that the text uses elsewhere.
-func (t *text) zoneOf(written string) (_ *time.Location, known bool) {
+var dayInText = regexp.MustCompile(`\b(?P<day>\d\d?)(?:\d{4}` + zoneGroup + `)? ` + monthGroup)
+
+// zoneOf takes a time with no zone to be in UTC. So it is in Russian warnings too, though they are signed in Moscow time.
+func zoneOf(written string) (_ *time.Location, known bool) {
 	switch {
-	case written == "МСК" || written == "MSK" || written == "" && strings.Contains(t.flat, "МСК"):
+	case written == "МСК" || written == "MSK":
 		return moscow, true
 	case strings.HasPrefix(written, "L"):
 		return nil, false

@@ -1,4 +1,4 @@
-package warning
+package msi
 
 import (
 	"regexp"
@@ -16,7 +16,7 @@ var (
 	// A line such as "GERMAN NAV WARN 148/23", "NAVAREA XIX 33/25" or "COASTAL WARNING NOVOROSSIYSK 283".
 	numberedLine = regexp.MustCompile(`^\*?(?:\d{6} ?(?:UTC|Z) (?:OF )?[A-Z]{3}(?: \d\d)?\.? )?` +
 		`(?P<series>NAVAREA \d\d?\b|[\pL .'/-]*?\pL)(?:[ .:-]+(?:NO|NR|N|НР|NUMBER|№))?[ .:-]*` + serial + `(?:$|[ .,:(=])`)
-	seriesWords = regexp.MustCompile(`WARN|NAVAREA|METAREA|HYDRO(?:LANT|PAC|ARC)|\bWZ\b|\bNW\b|\bBNM\b|AVURNAV|AVISO|AVVISO|COSTAVV|NAVTEX MSG|ПРИП|НАВИП|НАВАРЕА`)
+	seriesWords = regexp.MustCompile(`WARN|NAVAREA|METAREA|HYDRO(?:LANT|PAC|ARC)|\bWZ\b|\bN[./]?W\b|\bMSI\b|\bBNM\b|AVURNAV|AVISO|AVVISO|COSTAVV|NAVTEX MSG|ПРИП|НАВИП|НАВАРЕА`)
 	// GALE WARNING 0600 UTC, GALE WARNING 12 MAR
 	afterTimeOrDate = regexp.MustCompile(`^(?: ?(?:UTC|GMT|Z|LT|HRS|МСК)\b| ` + monthGroup + `\b|[.:]\d)`)
 	otherVerbs      = regexp.MustCompile(`CANCEL|\b(?:CAN|SEE|REF|REFER|FORCE|INFORCE|REPLACES?|AMENDS?)\b|ОТМ`)
@@ -68,7 +68,7 @@ func fullYear(digits string) int {
 
 // genericWords are in the name of many a series, and one service writes them now one way and now another.
 var genericWords = strings.Fields(`NAV NAVI NAVIGATION NAVIGATIONAL WARN WARNS WARNING WARNINGS WRNG NAVWARN NAVWARNING NW
-	NO NR N NUMBER MSG MESSAGE STATION RADIO NAVTEX OUR MY THE НР`)
+	COASTAL LOCAL NO NR N NUMBER MSG MESSAGE STATION RADIO NAVTEX OUR MY THE НР`)
 
 func seriesKey(series string) []string {
 	words := strings.FieldsFunc(series, func(r rune) bool { return strings.ContainsRune(" .-", r) })

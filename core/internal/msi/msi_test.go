@@ -1,4 +1,4 @@
-package warning
+package msi
 
 import (
 	"fmt"
@@ -90,7 +90,7 @@ func TestEachFormOfAPosition(t *testing.T) {
 		"54-12N 10-30E", "54-12.0 N 010-30.0 E", "54-12N|010-30E", "54 12.000N 010 30.000E", "54 12 00N 010 30 00E", "54°12,0N 010°30,0E",
 		"54° 12’ 00,00” N 010° 30’ 00,00” E", "54°12.0'N 10°30.0'E", "5412N 01030E", "5412.0N 01030.0E", "541200N 0103000E", "54.12,0N 010.30,0E",
 		"54.2N 10.5E", "N54-12.0 E010-30.0", "N 54 12.0 E 010 30.0", "LAT 54-12N LONG 010-30E", "54–12n/010–30e", "054-12N 010-30E", "54-12N010-30E",
-		"54-12С 010-30В", "54-12,0 СШ 010-30,0 ВД", "54°12' с.ш. 10°30' в.д.", "54-12C 010-30B", "PSN N 54-12.0N 010-30.0E", "1.54-12N 010-30E",
+		"54-12С 010-30В", "54-12,0 СШ 010-30,0 ВД", "54°12' с.ш. 10°30' в.д.", "54-12C 010-30B", "54-12.N 010-30.E", "54-12 NORTH 010-30 EAST", "PSN N 54-12.0N 010-30.0E", "1.54-12N 010-30E",
 	} {
 		if got := describe(read("WRECK IN " + written + ".")); strings.Replace(got, "point 1 ", "point ", 1) != "point 54.2,10.5" {
 			t.Errorf("%s: %s", written, got)
@@ -111,6 +111,7 @@ func TestAPositionThatIsNotSureIsNeverDrawnAsSure(t *testing.T) {
 		"5*-12N 010-30E", "*4-12N 010-30E", "54-1*N 010-30E", "54-12._N 010-30E", "54-12N 0*0-30E", "54-12N *10-30E", "54-12N 010-30.*E", "54*12N 010-30E",
 		"54-12* 010-30E", "54-12.5N 010-30.5*", "54-61N 010-30E", "54-12N 010-60E", "94-12N 010-30E", "54-12N 190-30E", "54-12-61N 010-30-00E",
 		"6*-07-12N 029-26-00E", "54-12.5N", "54-12,5E 010-30,5E", "33-28.32N 046-383W", "54-12N 01030.5*E", "541N 01030E", "54-12.5 010-30.5",
+		"54-12.3N 010-30.53 WIDE BERTH", "54-12.3N 010-30.5 BUOYED", "54.2050, 10.5083",
 	} {
 		if got := describe(read("WRECK IN " + written + " UNLIT")); got != "unreadable-position" {
 			t.Errorf("%s: %s", written, got)
@@ -162,13 +163,23 @@ func TestEachKindOfShape(t *testing.T) {
 		{"ALONG THE LINES:|1. " + a + " AND " + b + "|AND POSITION " + c + ". FISHING PROHIBITED WITHIN A RADIUS OF 100 METRES.", "corridor 1 0.054 54,10 54,11; circle 0.054 53,11"},
 		{"WRECK " + a + ", RADIUS 1 NM. BUOY IN " + b, "circle 1 54,10; point 54,11"},
 		{"BUOY IN " + a + ". FIRING WITHIN A RADIUS OF 2 NM OF " + b, "point 54,10; circle 2 54,11"},
-		{"WRECK 2 MILES NORTH OF " + a + ". 500 METRE BERTH REQUESTED.", "point 54,10"},
+		{"WRECK 2 MILES NORTH OF " + a + ". 500 METRE BERTH REQUESTED.", "point? 54,10"},
+		{"WRECK IN " + a + ". 500 METRE BERTH REQUESTED.", "point 54,10"},
+		{"GPS JAMMING " + a + ". KEEP CLEAR WITHIN 40 MILES OF THIS POSITION", "circle 40 54,10"},
+		{"AREA 1:|CIRCLE WITH IMPACT POINT:|" + a + "|RADIUS: 1,9 NM|AREA 2:|CIRCLE WITH IMPACT POINT:|" + b + "|RADIUS: 42,7 NM", "circle 1.9 54,10; circle 42.7 54,11"},
+		{"AREA 1:|A. " + a + "|B. " + b + "|B. " + c + "|AREA 2: CIRCLE WITH CENTER " + d + " AND RADIUS 3NM", "area " + triangle + "; circle 3 53,10"},
+		{"A SECTOR WITH ORIGIN IN " + a + ".|TRUE BEARING 305 - 350|SECTOR LENGTH 14 NM", "circle? 14 54,10"},
+		{"DANGER AREAS|HOTEL 2|" + abc + "|HOTEL 3|" + a + " " + c + " " + d, "area " + triangle + "; area 54,10 53,11 53,10"},
+		{"IN AREA " + abc + "|BRAVO|" + a + " " + c + " " + d, "area " + triangle + "; area? 54,10 53,11 53,10"},
+		{"AREA ALPHA. ACTIVE DAILY|" + abc, "point? 54,10; point? 54,11; point? 53,11"},
+		{"В РАЙОНЕ " + a + " " + b + " ДАЛЕЕ ПО БЕРЕГОВОЙ ЛИНИИ ДО " + c + "=|IN AREA " + a + ", " + b + " THEN COASTAL LINE TO " + c, "area? " + triangle},
 		{"AREA BOUND BY 10-00N 179-00E, 10-00N 179-00W, 09-00N 179-00W", "area 10,179 10,-179 9,-179"},
 	})
 	for written, miles := range map[string]string{
 		"WITHIN .5 MILES OF": "0.5", "WITHIN 1,5 NM OF": "1.5", "WITHIN TWENTY FIVE MILES OF": "25", "WITHIN ONE AND A HALF MILES OF": "1.5",
 		"WITHIN HALF A MILE OF": "0.5", "WITHIN TWO DECIMAL FIVE MILES OF": "2.5", "WITHIN 1,852 METERS OF": "1", "RADIUS 926M FROM": "0.5", "WITHIN 1M OF": "1",
 		"4 MILE RADIUS FROM": "4", "RADIUS OF 5 CABLES CENTRED ON": "0.5", "WITHIN 1.852 KM OF": "1", "РАДИУСОМ 2 МИЛИ С ЦЕНТРОМ": "2", "WITHIN 1/2 MILE OF": "0.5",
+		"WITHIN ONE HUNDRED AND FIFTY MILES OF": "150", "IN 200 NM CIRCLE CENTERED ON": "200", "RAYON DE 5 MILLES AUTOUR DE": "5",
 	} {
 		check(t, [][2]string{{"FIRING " + written + " " + a, "circle " + miles + " 54,10"}})
 	}
@@ -198,6 +209,16 @@ func TestItsExpiry(t *testing.T) {
 		{"2. CANCEL THIS MSG 171230Z MAR 26.", "2026-03-17T12:30Z"},
 		{"CANCEL THIS MESSAGE ON|171230 UTC OF MARCH 2027", "2027-03-17T12:30Z"},
 		{"CAN THIS MSG 312200 UTC DEC=", "2025-12-31T22:00Z"},
+		{"WZ 1/26|CANCEL THIS MSG 312200 UTC DEC", "WZ 1/26; 2026-12-31T22:00Z"},
+		{"CANCEL THIS MSG 17 MAR 2000 UTC", "2026-03-17T20:00Z"},
+		{"CANCEL THIS MSG 17 MAR 19:00", "2026-03-17T19:00Z"},
+		{"CANCEL THIS MSG 17 MAR 26 AT 19 UTC", "doubtful-expiry"},
+		{"FIRING 171200 TO 171800 UTC MAR. CANCEL THIS MSG 17 MAR 26.", "2026-03-17T23:59Z"},
+		{"2. ОТМ ЭТОТ НР 161800 МАЙ=|111000 МСК ГС-", "2026-05-16T18:00Z"},
+		{"ОТМ ЭТОТ 281100 МАРТ=", "2026-03-28T11:00Z"},
+		{"CANCELAR ESTE AVISO 161800 UTC MAY 26", "2026-05-16T18:00Z"},
+		{"CANCEL AT TIME//200400Z MAY 26//", "2026-05-20T04:00Z"},
+		{"CANCEL THIS MSG, ON COMPLETION.", "doubtful-expiry"},
 		{"CANCEL 171230 UTC JUN|NNNN", "2026-06-17T12:30Z"},
 		{"CANCEL  MSG ON 172400 UTC MAR|3. VESSELS KEEP CLEAR", "2026-03-18T00:00Z"},
 		{"CANCEL THIS WARNING 171230 UTC.", "2026-03-17T12:30Z"},
@@ -237,6 +258,19 @@ func TestWhatItCancels(t *testing.T) {
 		{"CANCEL PA1* AND THIS MSG", "doubtful-cancellation"},
 		{"CANCEL PARA 2 OF NAVAREA I 12/26", "doubtful-cancellation"},
 		{"CANCEL NAVAREA I 12/26 ON 171230 UTC MAR", "doubtful-cancellation"},
+		{"SELF CANCELLING. CANCEL WZ 1115|(EA96).", "2026-03-15T12:00Z; cancels WZ 1115"},
+		{"THIS MESSAGE CANCELS WZ 4", "cancels WZ 4"},
+		{"CANCEL WZ 4 AND THIS MSG|EXERCISES COMPLETED.", "2026-03-15T12:00Z; cancels WZ 4"},
+		{"2. ОТМ 39/22 И ЭТОТ ПУНКТ=", "cancels 39/22"},
+		{"ОТМ 36/26 ОПУБЛИКОВАНО ИМ 2599/26", "cancels 36/26"},
+		{"2. ОТМ 24/26 ПУНКТ 2=", "doubtful-cancellation"},
+		{"CANCEL NAVAREA I 12/26|WITH EFFECT FROM 201200 UTC MAR.", "doubtful-cancellation"},
+		{"CANCEL NAVAREA I 12/26 (PARA 2 ONLY).", "doubtful-cancellation"},
+		{"CANCEL NAVAREA I 12/26 20 MAR 26.", "doubtful-cancellation"},
+		{"CANCEL NAVAREA I 12/26 *N 201200 UTC MAR.", "doubtful-cancellation"},
+		{"CANCEL NAVAREA I 12/26 AND THIS MSG WHEN WORK ENDS.", "doubtful-cancellation; doubtful-expiry"},
+		{"ON COMPLETION OF WORKS CANCEL NAVAREA I 12/26.", "doubtful-cancellation"},
+		{"DO N*T CANCEL NAVAREA I 12/26.", "doubtful-cancellation"},
 		{"DO NOT CANCEL NAVAREA I 12/26", ""},
 	})
 	testkit.Equal(t, describe(Read(core.Message{Text: "CANCEL NAVAREA I 12/26", Doubtful: []int{17}})), "doubtful-cancellation")

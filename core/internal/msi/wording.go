@@ -1,7 +1,8 @@
-package warning
+package msi
 
 import (
 	"regexp"
+	"strings"
 
 	"github.com/sitorgate/sitorgate/core"
 )
@@ -12,8 +13,10 @@ type wording struct {
 	// boundary is set if it promises an outline, and does not merely speak of an area.
 	boundary bool
 	radius   radius
-	// partial is set for a sector or an arc, of which the whole circle is drawn.
+	// partial is set where less is understood than is said: for a sector, an ellipse, or a place at some distance from the position.
 	partial bool
+	// guessed is set if nothing says what the positions are, though they may well be an outline.
+	guessed bool
 }
 
 var (
@@ -26,7 +29,8 @@ var (
 	// pointWords come last in their sentence, or name things that each have one position.
 	pointWords   = regexp.MustCompile(`\b(?:(?:IN|AT|ON)(?: THE)?(?: FOLLOWING)?(?: (?:POSITIONS?|PSNS?|POS))?[.:]? ?$|CENT(?:E?RED|ER|RE)\b)|ТОЧКАХ`)
 	objectWords  = regexp.MustCompile(`\b(?:BUOYS|WRECKS|RIGS|MOORINGS|PLATFORMS|ICEBERGS|LIGHTS|OBSTRUCTIONS|INSTRUMENTS)\b`)
-	partialWords = regexp.MustCompile(`\bARC\b|\bSEMI.?CIRC|\bSECTOR\b.*\b(?:BEARING|AZIMUTH|DEG)|\b(?:BEARING|AZIMUTH)S\b|СЕКТОР`)
+	partialWords = regexp.MustCompile(`\bARC\b|\bSEMI.?CIRC|\bELLIP|\bSECTOR\b.*\b(?:BEARING|AZIMUTH|DEG|ORIG)|\b(?:BEARING|AZIMUTH)S\b|СЕКТОРЕ?[ ,]|` +
+		`\b(?:MILES?|NM) (?:BEARING \d+\S*|(?:NORTH|SOUTH|EAST|WEST|[NSEW]{1,3}\b)\S*) (?:OF|FROM)(?: PSN| POSITION)?:? ?$`)
 )
 
 // lastPlace returns where the last match starts, or -1.
@@ -44,7 +48,10 @@ func (t *text) wordingOf(lead span, count int) wording {
 	words := t.of(sentence)
 	w := wording{radius: t.radiusBefore(sentence), partial: partialWords.MatchString(words)}
 	area, line := lastPlace(areaWords, words), lastPlace(lineWords, words)
-	const fewestCorners = 3
+	// A radius or a centre that comes before the word AREA belongs to something else.
+	if count >= fewestCorners && area > lastPlace(radiusWords, words) && radiusWords.MatchString(words) && !boundaryWords.MatchString(words) {
+		w.radius = radius{}
+	}
 	switch {
 	case boundaryWords.MatchString(words):
 		w.kind, w.boundary = core.ShapeArea, true
@@ -54,8 +61,9 @@ func (t *text) wordingOf(lead span, count int) wording {
 		w.kind = core.ShapeLine
 	case fromWords.MatchString(words) && !w.radius.given && !movedWords.MatchString(words):
 		w.kind = core.ShapeLine
-	case w.radius.given || pointWords.MatchString(words) || lastPlace(objectWords, words) > area:
-		w.kind = core.ShapePoint
+	case w.radius.given || max(lastPlace(pointWords, words), lastPlace(objectWords, words)) > area:
+		// A survey "in the following positions" may be of all that lies between them.
+		w.kind, w.guessed = core.ShapePoint, count >= fewestCorners && !w.radius.given && strings.Contains(words, "SURVEY")
 	case area >= 0:
 		w.kind = core.ShapeArea
 	}
@@ -70,6 +78,6 @@ func (w wording) under(heading wording) wording {
 	if !w.radius.given {
 		w.radius = heading.radius
 	}
-	w.partial = w.partial || heading.partial
+	w.partial, w.guessed = w.partial || heading.partial, w.guessed || heading.guessed
 	return w
 }
