@@ -22,6 +22,10 @@ type file struct {
 	Telex  telexTable  `toml:"telex"`
 	KISS   kissTable   `toml:"kiss"`
 	NMEA   nmeaTable   `toml:"nmea"`
+
+	Position positionTable `toml:"position"`
+	SignalK  signalKTable  `toml:"signalk"`
+	MQTT     mqttTable     `toml:"mqtt"`
 }
 
 type stationTable struct {
