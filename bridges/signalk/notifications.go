@@ -59,14 +59,14 @@ func notificationOf(m core.Message, within float64, held notification) (notifica
 	case !w.MayBeWithin(limit):
 		return n, false
 	case w.Vital:
-		n.State, why = alarm, "is a gale or search and rescue warning"
+		n.State, why = alarm, "vital, at any distance"
 	case w.Range != nil && w.Distance <= limit:
-		n.State, why = warn, fmt.Sprintf("is within %g nautical miles", within)
+		n.State, why = warn, fmt.Sprintf("within %g nautical miles", within)
 	default:
 		// This is silent, since it is true of every warning until the first fix.
 		n.State, n.Method, why = alert, []string{"visual"}, "may be near, since its distance is not known for sure"
 	}
-	n.Message = fmt.Sprintf("%s %s.\n%s", plain(chart.Title(m)), why, describe(m))
+	n.Message = fmt.Sprintf("%s: %s.\n%s", plain(chart.Title(m)), why, describe(m))
 	return n, true
 }
 
