@@ -61,11 +61,13 @@ type attempt struct {
 	err        error
 }
 
+func newAttempt() *attempt { return &attempt{done: make(chan struct{})} }
+
 // New returns a bridge that is not yet started.
 func New(config Config) *Bridge {
 	config.Name = cmp.Or(config.Name, "station")
 	config.Topic = cmp.Or(config.Topic, "sitorgate/"+config.Name)
-	return &Bridge{config: config, warned: wake.New(), current: &attempt{done: make(chan struct{})}, trouble: errors.New("connecting")}
+	return &Bridge{config: config, warned: wake.New(), current: newAttempt(), trouble: errors.New("connecting")}
 }
 
 // Name returns what the log calls it.
@@ -127,18 +129,15 @@ func (b *Bridge) run(ctx context.Context) {
 
 // settle gives the outcome of an attempt to whoever waits for it, and logs what is news.
 func (b *Bridge) settle(c *connection, err error) {
-	outcome := &attempt{done: make(chan struct{}), connection: c, err: err}
-	close(outcome.done)
 	b.mutex.Lock()
-	awaited, before := b.current, b.trouble
-	b.current, b.trouble = outcome, err
-	b.mutex.Unlock()
-	select {
-	case <-awaited.done:
-	default:
-		awaited.connection, awaited.err = c, err
-		close(awaited.done)
+	if b.current.err != nil {
+		b.current = newAttempt() // nobody waits for one that follows a failure
 	}
+	b.current.connection, b.current.err = c, err
+	close(b.current.done)
+	before := b.trouble
+	b.trouble = err
+	b.mutex.Unlock()
 	if err == nil {
 		b.log.Info("MQTT connected", "topic", b.config.Topic)
 	} else if before == nil || before.Error() != err.Error() {
@@ -162,7 +161,7 @@ func (b *Bridge) serve(ctx context.Context, c *connection, wasDown bool) {
 		return
 	}
 	b.mutex.Lock()
-	b.current, b.trouble = &attempt{done: make(chan struct{})}, err
+	b.current, b.trouble = newAttempt(), err
 	b.mutex.Unlock()
 	b.log.Warn("MQTT is not connected, and its messages wait", "error", err)
 }

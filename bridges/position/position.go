@@ -84,7 +84,7 @@ func (c Config) follow(ctx context.Context, t *tracker, fresh func(core.Position
 func (c Config) silence() string {
 	switch c.Kind {
 	case GPSD:
-		return "gpsd reports no position; check that it has a receiver"
+		return "gpsd reports no position; check that its receiver is plugged in and can see the sky"
 	case SignalK:
 		return "the server has no new navigation.position"
 	case Serial:

@@ -14,6 +14,14 @@ import (
 	"github.com/sitorgate/sitorgate/internal/testkit/product"
 )
 
+func writeSentence(port io.Writer, body string) {
+	var sum byte
+	for _, b := range []byte(body) {
+		sum ^= b
+	}
+	fmt.Fprintf(port, "$%s*%02X\r\n", body, sum)
+}
+
 // startGPS plays a receiver on a serial port, ten times as fast as a real one. It has a fix while hasFix is true.
 func startGPS(t *testing.T) (device string, hasFix *atomic.Bool) {
 	port, device := testkit.Terminal(t)
@@ -21,16 +29,13 @@ func startGPS(t *testing.T) (device string, hasFix *atomic.Bool) {
 	go func() { _, _ = io.Copy(io.Discard, port) }()
 	go func() {
 		for now := time.Now().UTC(); pause.For(t.Context(), 100*time.Millisecond); now = now.Add(time.Second) {
-			status, mode := "V", "N"
+			status, mode, qualityAndSatellites := "V", "N", "0,00"
 			if hasFix.Load() {
-				status, mode = "A", "A"
+				status, mode, qualityAndSatellites = "A", "A", "1,08"
 			}
-			body := fmt.Sprintf("GPRMC,%s,%s,5045.600,N,00118.000,W,0.0,0.0,%s,,,%s", now.Format("150405"), status, now.Format("020106"), mode)
-			var sum byte
-			for _, b := range []byte(body) {
-				sum ^= b
-			}
-			fmt.Fprintf(port, "$%s*%02X\r\n", body, sum)
+			const place = "5045.600,N,00118.000,W"
+			writeSentence(port, fmt.Sprintf("GPRMC,%s,%s,%s,0.0,0.0,%s,,,%s", now.Format("150405"), status, place, now.Format("020106"), mode))
+			writeSentence(port, fmt.Sprintf("GPGGA,%s,%s,%s,1.0,1.0,M,1.0,M,,", now.Format("150405"), place, qualityAndSatellites))
 		}
 	}()
 	return device, hasFix
@@ -50,7 +55,7 @@ func TestTheStationFollowsGPSD(t *testing.T) {
 	_, port, _ := net.SplitHostPort(address)
 	// It stays in the foreground, reads at once, and writes nothing to the receiver. Version 3.22 misreads --port.
 	gpsd := testkit.Serve(t, address, program, "-N", "-n", "-b", "-S", port, device)
-	console.await("/api/status", "connected, but no fix")
+	console.await("/api/status", "connected, but no fix: the receiver says that it has none")
 	hasFix.Store(true)
 	console.await("/api/status", `"ok":true,"detail":"gpsd:`+address+`: fix at 50.7600, -1.3000"`)
 	testkit.Contains(t, product.Run(t, folder, "", "check"), "fix at 50.7600, -1.3000")
