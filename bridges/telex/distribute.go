@@ -193,11 +193,12 @@ func (s *Switch) addShares(all *shares, address telegram.Address, earlier core.R
 // addShare leaves a control mark (§ 10.13) on an address that goes on to another centre, and so too the exclusions from a list of that centre's.
 func (s *Switch) addShare(all *shares, o outlet, typed telegram.Address, circular core.Circular) {
 	address := telegram.Address{Index: o.index, Control: typed.Control}
-	if o.list != "" {
+	switch {
+	case o.list != "":
 		address.Except = s.farExclusions(o, typed)
-	} else if o.line != nil && s.isCentre(o.line) {
+	case o.line != nil && s.isCentre(o.line):
 		address.Except = s.exclusionsFor(o.line, typed, everywhere)
-	} else if o.line != nil && o.line.Address != s.Centre {
+	case o.line != nil && o.line.Address != s.Centre:
 		address.Except = typed.Except
 	}
 	shown := address.String()

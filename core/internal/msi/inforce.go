@@ -19,7 +19,6 @@ const (
 
 // Applies reports whether a message with a Warning is one to list: not a routine forecast, nor a plain broadcast that has nothing of a warning.
 func Applies(m core.Message) bool {
-	const forecast, noMessages = "E", "Z"
 	w := m.Warning
 	hasSubstance := len(w.Shapes) > 0 || w.Number != 0 || len(w.Cancels) > 0 || slices.Contains(w.Doubts, core.UnreadablePosition)
 	if m.Navtex == nil {
@@ -44,7 +43,7 @@ func InForce(messages []core.Message, now time.Time, heardWithin time.Duration) 
 		}
 		best := slices.MinFunc(live, byQuality)
 		life := heardWithin
-		if best.Navtex != nil && strings.Contains("BE", best.Navtex.Subject) {
+		if best.Navtex != nil && (best.Navtex.Subject == meteorologicalWarning || best.Navtex.Subject == forecast) {
 			life = min(life, weatherLife)
 		}
 		best.LastHeard = heard(slices.MaxFunc(live, func(a, b core.Message) int { return heard(a).Compare(heard(b)) }))

@@ -11,6 +11,9 @@ import (
 	"github.com/sitorgate/sitorgate/core"
 )
 
+// These are NAVTEX subject letters.
+const meteorologicalWarning, searchAndRescue, forecast, noMessages = "B", "D", "E", "Z"
+
 // Read returns what can be understood of a message as it was received. Its Received time supplies a missing month or year.
 func Read(message core.Message) *core.Warning {
 	t := prepare(message.AsReceived())
@@ -48,9 +51,9 @@ var (
 
 // isVital counts a NAVTEX subject that is in doubt, since it may have been one of these.
 func isVital(t *text, header *core.Navtex) bool {
-	const meteorologicalWarning, searchAndRescue, lost, mostUrgentSerial = "B", "D", "*", "00"
+	const mostUrgentSerial = "00"
 	if header != nil {
-		if slices.Contains([]string{meteorologicalWarning, searchAndRescue, lost}, header.Subject) || header.Serial == mostUrgentSerial || t.hasDoubtfulID() {
+		if slices.Contains([]string{meteorologicalWarning, searchAndRescue, string(lost)}, header.Subject) || header.Serial == mostUrgentSerial || t.hasDoubtfulID() {
 			return true
 		}
 	}
