@@ -28,7 +28,7 @@ var (
 	conditionBefore = regexp.MustCompile(`\b(?:COMPLETION|WHEN|IF|UPON|AFTER|EFFECT\w*|(?:AT|ON|FROM) \d{6})`)
 	selfCancelling  = regexp.MustCompile(`\bSELF.CANCELL?ING\b`)
 	itselfForm      = regexp.MustCompile(`^(?:[ ,:]*(?:AND |ET |И )?` + itself + `| ?(?:MSG|MESSAGE)\b)`)
-	numberForm      = regexp.MustCompile(`^[ ,:]*(?:AND |И )?` + seriesName + `(?:№ ?)?` + serial + `(?: ?\([\d, ]+\))?`)
+	numberForm      = regexp.MustCompile(`^[ ,:;&]*(?:AND |И )?` + seriesName + `(?:№ ?)?` + serial + `(?: ?\([\d, ]+\))?`)
 	navtexForm      = regexp.MustCompile(`^[ ,:]*(?:AND )?(?:(?:OUR|MY|NAVTEX|MSG|MESSAGE|WARNING|NAV|WARN|NO\.?|NR\.?) )*(?P<id>[A-Z]{2} ?\d\d)\b`)
 	isCancelled     = regexp.MustCompile(`^ ?(?:[A-Z]{3} \d\d )?(?:(?:IS|ARE|HAS BEEN) )?(?:NOW |HEREBY )?CANCELL?ED\b`)
 	// "GERMAN NAV WARN 148/23 IS CANCELLED", at the start of a line or a sentence.
@@ -36,12 +36,12 @@ var (
 	// "THIS MSG EXPIRES"
 	passiveItself = regexp.MustCompile(itself + ` (?:(?:IS |WILL BE )?(?:SELF.)?CANCELL?(?:ED|ING)|EXPIRES)\b`)
 	// A part of a warning, or a condition, which is more than we can act on.
-	partWords = regexp.MustCompile(`\b(?:PARA\w*|ITEMS?|PART|SECTION|POSITIONS?|PSN|OF|IN|FROM|THIS|ESTE|ALL|ON|AT)\b|ЭТОТ`)
+	partWords = regexp.MustCompile(`\b(?:PARA\w*|ITEMS?|PART|SECTION|POSITIONS?|PSN|OF|IN|FROM|THIS|ESTE|BY|SEE|ALL|ON|AT)\b|ЭТОТ`)
 	condition = regexp.MustCompile(`^ ?[,(]? ?(?:(?:ON|AT|FROM|AFTER|WHEN|IF|UPON|WITH|W\.?E\.?F|EFFECTIVE|EXCEPT|ONLY|PARA\w*|ITEMS?|PART|AREA|THRU|TO)\b` +
 		`|ПУНКТ|\d{6} ?(?:UTC|Z)\b|\d\d? ` + monthGroup + `|- ?\d)`)
 	plainEnd = regexp.MustCompile(`^ ?(?:$|[.,;=]|NNNN|\d\d?[.)] ?\pL)`)
 	// These say more of the warning that is cancelled, and take nothing back.
-	remark = regexp.MustCompile(`^(?: ?\([A-Z]{2}\d\d\)| DTG \d{6}| \d\d-\d\d-20\d\d| ОПУБЛИКОВАН|(?: И)? ЭТОТ ПУНКТ| AND THIS PARA)`)
+	remark = regexp.MustCompile(`^(?: ?\([A-Z]{2}\d\d\)| DTG \d{6}| DUE TO | \d\d-\d\d-20\d\d| ОПУБЛИКОВАН|(?: И)? ЭТОТ ПУНКТ| AND THIS PARA)`)
 )
 
 // A cancellation is what one sentence orders.
@@ -102,24 +102,21 @@ func (t *text) readCancellations(w *core.Warning) {
 	}
 }
 
-// cancellationAt reads what follows a verb: other warnings, and then perhaps the warning itself.
-func (t *text) cancellationAt(verbStart, at int) (c cancellation) {
-	if _, isTime := t.timeAt(at); isTime {
-		return t.ownEnd(c, verbStart, at)
-	}
+// othersAt reads the list of warnings that follows a verb.
+func (t *text) othersAt(verbStart, at int) (c cancellation, end int) {
 	series := ""
 	for first := true; ; first = false {
 		reference, m, found := t.referenceAt(at)
 		if !found {
 			break
 		}
-		if !first && !listGoesOn.MatchString(t.of(m.span)) {
+		if !first && !listGoesOn.MatchString(t.of(m.span)) && reference.Series != series {
 			break
 		}
 		if reference.Navtex == "" && len(seriesKey(reference.Series)) == 0 && !first {
 			reference.Series = series
 		}
-		if !first && reference.Navtex == "" && reference.Year == 0 && !plainEnd.MatchString(t.flat[m.end:]) {
+		if !first && reference.Navtex == "" && reference.Year == 0 && !plainEnd.MatchString(t.flat[m.end:]) && !strings.HasPrefix(t.flat[m.end:], " AND ") {
 			break // a number that starts the next clause
 		}
 		series, at = reference.Series, m.end
@@ -129,6 +126,21 @@ func (t *text) cancellationAt(verbStart, at int) (c cancellation) {
 			c.doubtful = true
 		}
 	}
+	// In "WZ 8, 9 AND 10/25" the year is that of all three.
+	for i := len(c.others) - 2; i >= 0; i-- {
+		if c.others[i].Year == 0 && c.others[i].Number != 0 && c.others[i].Series == c.others[i+1].Series {
+			c.others[i].Year = c.others[i+1].Year
+		}
+	}
+	return c, at
+}
+
+// cancellationAt reads what follows a verb: other warnings, and then perhaps the warning itself.
+func (t *text) cancellationAt(verbStart, verbEnd int) cancellation {
+	if _, isTime := t.timeAt(verbEnd); isTime {
+		return t.ownEnd(cancellation{}, verbStart, verbEnd)
+	}
+	c, at := t.othersAt(verbStart, verbEnd)
 	m, endsItself := t.at(itselfForm, at)
 	endsItself = endsItself && !remark.MatchString(t.flat[at:])
 	if len(c.others) > 0 && (t.followsCondition(verbStart) || !endsItself && !t.endsPlainly(at)) {
@@ -141,7 +153,9 @@ func (t *text) cancellationAt(verbStart, at int) (c cancellation) {
 	return c
 }
 
-var listGoesOn = regexp.MustCompile(`^(?: ?,| AND | И | \d)`)
+var listGoesOn = regexp.MustCompile(`^(?: ?[,;&]| AND | И | \d)`)
+
+var conditionLine = regexp.MustCompile(`\b(?:UP)?ON COMPLETION[^.]*$`)
 
 // followsCondition is also true if the word before a verb is damaged, since that may have been NOT.
 func (t *text) followsCondition(verbStart int) bool {
@@ -150,7 +164,8 @@ func (t *text) followsCondition(verbStart int) bool {
 	for start > max(0, verbStart-longestClause) && !t.startsClause(start) {
 		start--
 	}
-	return conditionBefore.MatchString(t.flat[start:verbStart]) || t.inDoubt(span{max(start, verbStart-len(" NOT ")), verbStart})
+	isOnLineBefore := conditionLine.MatchString(t.flat[max(0, verbStart-longestClause):verbStart])
+	return isOnLineBefore || conditionBefore.MatchString(t.flat[start:verbStart]) || t.inDoubt(span{max(start, verbStart-len(" NOT ")), verbStart})
 }
 
 // endsPlainly is true where nothing follows an order that could limit it.
@@ -205,6 +220,8 @@ func (t *text) isParagraphNumber(m match) bool {
 	return m.group("year") == "" && t.startsLine(number.start) && t.runeAt(number.end) == '.' && len(t.of(number)) == 1
 }
 
+var wordsAfter = regexp.MustCompile(`^ [A-Z]{3,} [A-Z]{4,}\b`)
+
 // ownEnd reads the time, if any, at which the warning ends itself.
 func (t *text) ownEnd(c cancellation, verbStart, at int) cancellation {
 	c.endsItself = true
@@ -212,7 +229,9 @@ func (t *text) ownEnd(c cancellation, verbStart, at int) cancellation {
 	if isTime {
 		c.expires, c.doubtfulEnd = expires, expires.IsZero()
 	} else {
-		c.doubtfulEnd = !t.endsPlainly(at) || t.followsCondition(verbStart) || t.inDoubt(span{verbStart, at + len(". 1")})
+		// On the next line, its time may be in a form that we cannot read. That is unlikely only if it is a notice of cancellation.
+		mayGoOn := !plainEnd.MatchString(t.flat[at:]) && (len(c.others) == 0 || !wordsAfter.MatchString(t.flat[at:]))
+		c.doubtfulEnd = mayGoOn || !t.endsPlainly(at) || t.followsCondition(verbStart) || t.inDoubt(span{verbStart, at + len(". 1")})
 	}
 	// Who is cancelled is plain, but not when.
 	if len(c.others) > 0 && (c.doubtfulEnd || c.expires.After(t.received)) {

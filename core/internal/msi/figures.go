@@ -23,6 +23,9 @@ func (t *text) figures(lists []list) (figures []figure) {
 	var earlier wording
 	for _, l := range lists {
 		more := t.figuresOfList(l, earlier)
+		if len(figures) > 0 {
+			t.doubtIfContinued(&figures[len(figures)-1], &more[0])
+		}
 		figures, earlier = append(figures, more...), more[len(more)-1].wording
 	}
 	// "FISHING PROHIBITED WITHIN A RADIUS OF 100 METRES", after the last list, is said of them all.
@@ -37,7 +40,40 @@ func (t *text) figures(lists []list) (figures []figure) {
 			}
 		}
 	}
+	t.doubtUnreadSizes(figures)
 	return figures
+}
+
+// doubtIfContinued marks two figures that may be one, with words between them that we do not know, such as THENCE WEST TO.
+func (t *text) doubtIfContinued(before, next *figure) {
+	gap := span{before.places[len(before.places)-1].end, next.places[0].start}
+	const longestJoint = 60 // characters
+	if gap.end-gap.start > longestJoint || t.lastSentence(gap).start > gap.start+len(". ") || next.radius.given {
+		return
+	}
+	isOutline := before.kind == core.ShapeArea || before.kind == core.ShapeLine
+	isUnexplained := next.kind == "" && next.label == "" || thence.MatchString(t.of(gap))
+	switch {
+	case isOutline && isUnexplained:
+		before.guessed, next.guessed = true, true
+	case (before.guessed || before.radius.given) && isUnexplained:
+		next.guessed = true
+	}
+}
+
+var thence = regexp.MustCompile(`^\W*(?:THENCE|THEN|ДАЛЕЕ)`)
+
+// doubtUnreadSizes marks the point or line that is nearest to each, since it may be the middle of something far larger.
+func (t *text) doubtUnreadSizes(figures []figure) {
+	for _, at := range t.unreadSizes(figures) {
+		away := func(f figure) int { return max(f.places[0].start-at, at-f.places[len(f.places)-1].end) }
+		least := away(slices.MinFunc(figures, func(a, b figure) int { return away(a) - away(b) }))
+		for i, f := range figures {
+			if away(f) == least && (f.kind != core.ShapeArea || len(f.places) < fewestCorners) {
+				figures[i].partial = true
+			}
+		}
+	}
 }
 
 // figuresOfList gives one for each item, unless the labels only count the corners of one.

@@ -23,7 +23,7 @@ type list struct {
 
 const (
 	jointWords = `[ ,;.:/&()*-]|AND|TO|THENCE|THEN|AS WELL AS|VIA|OR|И|ДО`
-	coastWords = `COAST(?:AL)? ?LINE|SHORE ?LINE|ALONG (?:THE )?(?:COAST|SHORE)\b|БЕРЕГОВ\pL+ (?:ЛИНИ|ЧЕРТ)\pL+`
+	coastWords = `COAST(?:AL)? ?LINE|SHORE ?LINE|(?:ALONG|BETWEEN|BY) (?:THE )?(?:COAST|SHORE)\b(?: AND|$| TO|,)|БЕРЕГОМ|БЕРЕГОВ\pL+ (?:ЛИНИ|ЧЕРТ)\pL+`
 )
 
 var (
@@ -36,7 +36,7 @@ var (
 	// A label has a full stop or the like, unless it comes straight before its place.
 	labelForm = regexp.MustCompile(`(?:(?P<word>POINT|POSITION|WP|NO\.?) ?)?(?P<label>\pL|\d\d?)(?:(?P<stop> ?[.):])| -? ?$)`)
 	// A full stop after a shortened word, or within a number, ends no sentence.
-	sentenceEnd = regexp.MustCompile(`(?:\b(?:POS|PSN|APPROX|APROX|NO|NR|LAT)\. )|(?P<end>[.=] )`)
+	sentenceEnd = regexp.MustCompile(`(?:\b(?:POS|PSN|APPROX|APROX|NO|NR|LAT|NAUT|PT|ST)\. |N\.?M\. (?:OF|FROM|RADIUS)\b)|(?P<end>[.=] )`)
 )
 
 // lists gathers places by the words between them.

@@ -90,7 +90,8 @@ func TestEachFormOfAPosition(t *testing.T) {
 		"54-12N 10-30E", "54-12.0 N 010-30.0 E", "54-12N|010-30E", "54 12.000N 010 30.000E", "54 12 00N 010 30 00E", "54°12,0N 010°30,0E",
 		"54° 12’ 00,00” N 010° 30’ 00,00” E", "54°12.0'N 10°30.0'E", "5412N 01030E", "5412.0N 01030.0E", "541200N 0103000E", "54.12,0N 010.30,0E",
 		"54.2N 10.5E", "N54-12.0 E010-30.0", "N 54 12.0 E 010 30.0", "LAT 54-12N LONG 010-30E", "54–12n/010–30e", "054-12N 010-30E", "54-12N010-30E",
-		"54-12С 010-30В", "54-12,0 СШ 010-30,0 ВД", "54°12' с.ш. 10°30' в.д.", "54-12C 010-30B", "54-12.N 010-30.E", "54-12 NORTH 010-30 EAST", "PSN N 54-12.0N 010-30.0E", "1.54-12N 010-30E",
+		"54-12С 010-30В", "54-12,0 СШ 010-30,0 ВД", "54°12' с.ш. 10°30' в.д.", "54-12C 010-30B", "54-12.N 010-30.E", "54-12 NORTH 010-30 EAST",
+		"54:12.0N 010:30.0E", "54 DEGREES 12 MINUTES NORTH 010 DEGREES 30 MINUTES EAST", "LAT 54-12 N AND LONG 010-30 E", "PSN N 54-12.0N 010-30.0E", "1.54-12N 010-30E",
 	} {
 		if got := describe(read("WRECK IN " + written + ".")); strings.Replace(got, "point 1 ", "point ", 1) != "point 54.2,10.5" {
 			t.Errorf("%s: %s", written, got)
@@ -100,7 +101,9 @@ func TestEachFormOfAPosition(t *testing.T) {
 		{"54-12-36S 010-30-18W", "point -54.21,-10.505"},
 		{"54-12Ю 010-30З", "point -54.2,-10.5"},
 		{"56-3.24N 012-38.96E", "point 56.054,12.6493"},
+		{"ICEBERG A68D 55-30S 035-30W", "point -55.5,-35.5"},
 		{"5-12N 3-30E", "point 5.2,3.5"},
+		{"GALE IN AREA BOUNDED BY 20N 170E 8N 170E 8N 180", "area 20,170 8,170 8,180"},
 		{"LOW 988 55N 010W MOVING E", "point 55,-10"},
 		{"BUOY FL 5S 10W RANGE, 03-23 09:00, WINDS 3-5S, 0600-1500 UTC, DNC 17. S/V ANNA, 10-12.5 KHZ", ""},
 	})
@@ -111,7 +114,7 @@ func TestAPositionThatIsNotSureIsNeverDrawnAsSure(t *testing.T) {
 		"5*-12N 010-30E", "*4-12N 010-30E", "54-1*N 010-30E", "54-12._N 010-30E", "54-12N 0*0-30E", "54-12N *10-30E", "54-12N 010-30.*E", "54*12N 010-30E",
 		"54-12* 010-30E", "54-12.5N 010-30.5*", "54-61N 010-30E", "54-12N 010-60E", "94-12N 010-30E", "54-12N 190-30E", "54-12-61N 010-30-00E",
 		"6*-07-12N 029-26-00E", "54-12.5N", "54-12,5E 010-30,5E", "33-28.32N 046-383W", "54-12N 01030.5*E", "541N 01030E", "54-12.5 010-30.5",
-		"54-12.3N 010-30.53 WIDE BERTH", "54-12.3N 010-30.5 BUOYED", "54.2050, 10.5083",
+		"54-12.3N 010-30.53 WIDE BERTH", "54-12.3N 010-30.5 BUOYED", "54.2050, 10.5083", "TPAQPMPN PPRAEPMPW", "N3412 E01245", "34N12 012E45",
 	} {
 		if got := describe(read("WRECK IN " + written + " UNLIT")); got != "unreadable-position" {
 			t.Errorf("%s: %s", written, got)
@@ -165,6 +168,14 @@ func TestEachKindOfShape(t *testing.T) {
 		{"BUOY IN " + a + ". FIRING WITHIN A RADIUS OF 2 NM OF " + b, "point 54,10; circle 2 54,11"},
 		{"WRECK 2 MILES NORTH OF " + a + ". 500 METRE BERTH REQUESTED.", "point? 54,10"},
 		{"WRECK IN " + a + ". 500 METRE BERTH REQUESTED.", "point 54,10"},
+		{"FIRING RADIUS 5 NM. CENTERED AT " + a, "point? 54,10"},
+		{"FIRING AT " + a + " R*DIUS 15 NM.", "point? 54,10"},
+		{"WITHIN 1 1/2 MILES RADIUS OF " + a, "circle? 0.5 54,10"},
+		{"WITHIN 5 MILES OF " + a + " ON 20 MAY AND " + b, "circle 5 54,10; point? 54,11"},
+		{"AREA BOUNDED BY " + abc + " THENCE WEST TO " + d, "area? " + triangle + "; point? 53,10"},
+		{"FIRING IN AREA WITHIN LINES JOINING " + abc, "area " + triangle},
+		{"РАЙОН МЕЖДУ БЕРЕГОМ И " + a + " " + b, "line? 54,10 54,11"},
+		{"ICE EDGE: " + abc, "line " + triangle},
 		{"GPS JAMMING " + a + ". KEEP CLEAR WITHIN 40 MILES OF THIS POSITION", "circle 40 54,10"},
 		{"AREA 1:|CIRCLE WITH IMPACT POINT:|" + a + "|RADIUS: 1,9 NM|AREA 2:|CIRCLE WITH IMPACT POINT:|" + b + "|RADIUS: 42,7 NM", "circle 1.9 54,10; circle 42.7 54,11"},
 		{"AREA 1:|A. " + a + "|B. " + b + "|B. " + c + "|AREA 2: CIRCLE WITH CENTER " + d + " AND RADIUS 3NM", "area " + triangle + "; circle 3 53,10"},
@@ -180,6 +191,7 @@ func TestEachKindOfShape(t *testing.T) {
 		"WITHIN HALF A MILE OF": "0.5", "WITHIN TWO DECIMAL FIVE MILES OF": "2.5", "WITHIN 1,852 METERS OF": "1", "RADIUS 926M FROM": "0.5", "WITHIN 1M OF": "1",
 		"4 MILE RADIUS FROM": "4", "RADIUS OF 5 CABLES CENTRED ON": "0.5", "WITHIN 1.852 KM OF": "1", "РАДИУСОМ 2 МИЛИ С ЦЕНТРОМ": "2", "WITHIN 1/2 MILE OF": "0.5",
 		"WITHIN ONE HUNDRED AND FIFTY MILES OF": "150", "IN 200 NM CIRCLE CENTERED ON": "200", "RAYON DE 5 MILLES AUTOUR DE": "5",
+		"WITHIN TWO FIVE MILES OF": "25", "WITHIN 5 N.M. OF": "5", "WITHIN FIVE (5) NAUTICAL MILES OF PT. ANNE": "5",
 	} {
 		check(t, [][2]string{{"FIRING " + written + " " + a, "circle " + miles + " 54,10"}})
 	}
@@ -217,6 +229,14 @@ func TestItsExpiry(t *testing.T) {
 		{"2. ОТМ ЭТОТ НР 161800 МАЙ=|111000 МСК ГС-", "2026-05-16T18:00Z"},
 		{"ОТМ ЭТОТ 281100 МАРТ=", "2026-03-28T11:00Z"},
 		{"CANCELAR ESTE AVISO 161800 UTC MAY 26", "2026-05-16T18:00Z"},
+		{"CANCEL THIS MSG|WPQWPP UTC MAY 26.", "doubtful-expiry"},
+		{"CANCEL THIS MSG|IN 48 HOURS.", "doubtful-expiry"},
+		{"CANCEL THIS MSG 201200 UTC, JUL 26", "2026-07-20T12:00Z"},
+		{"CANCEL THIS MSG 20 MAY 26 - 1200 UTC", "doubtful-expiry"},
+		{"CANCEL THIS MSG 202100 MAY 26 PDT", "doubtful-expiry"},
+		{"CANCEL THIS MSG AFTER 20 MAY 26.", "2026-05-20T23:59Z"},
+		{"JAMMING ON MAY 20. CANCEL THIS MSG 20TH MAY 26.", "2026-05-20T23:59Z"},
+		{"FIRING 16 TO 20 MAY. CANCEL 17 MAY FIRING ONLY.", "doubtful-expiry"},
 		{"CANCEL AT TIME//200400Z MAY 26//", "2026-05-20T04:00Z"},
 		{"CANCEL THIS MSG, ON COMPLETION.", "doubtful-expiry"},
 		{"CANCEL 171230 UTC JUN|NNNN", "2026-06-17T12:30Z"},
@@ -259,6 +279,10 @@ func TestWhatItCancels(t *testing.T) {
 		{"CANCEL PARA 2 OF NAVAREA I 12/26", "doubtful-cancellation"},
 		{"CANCEL NAVAREA I 12/26 ON 171230 UTC MAR", "doubtful-cancellation"},
 		{"SELF CANCELLING. CANCEL WZ 1115|(EA96).", "2026-03-15T12:00Z; cancels WZ 1115"},
+		{"CANCEL WZ 8, 9 AND 10/25.", "cancels WZ 8/25, WZ 9/25, WZ 10/25"},
+		{"CANCEL WZ 8/26 & 9/26|WZ 11/26", "cancels WZ 8/26, WZ 9/26, WZ 11/26"},
+		{"CANCEL NAVAREA I 10/26, REPLACED BY NAVAREA I 12/26.", "cancels NAVAREA I 10/26"},
+		{"ON COMPLETION OF WORKS|CANCEL NAVAREA I 10/26.", "doubtful-cancellation"},
 		{"THIS MESSAGE CANCELS WZ 4", "cancels WZ 4"},
 		{"CANCEL WZ 4 AND THIS MSG|EXERCISES COMPLETED.", "2026-03-15T12:00Z; cancels WZ 4"},
 		{"2. ОТМ 39/22 И ЭТОТ ПУНКТ=", "cancels 39/22"},

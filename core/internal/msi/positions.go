@@ -24,7 +24,7 @@ const (
 	decimals    = `(?:[.,] ?\d{1,6})?`
 	secondsMark = `(?: ?(?:"|''))?`
 	// 54-12, 54-12.3, 54-12-20, 54° 12' 20,5"
-	marked = `\d{1,3} ?(?:[-°]|DEG) ?\d{1,2}(?:(?: ?- ?|' ?| )\d{1,2}` + decimals + secondsMark + `|` + decimals + `(?: ?'| ?MIN|\.)?)`
+	marked = `\d{1,3} ?(?:[-°:]|DEG(?:REES)?) ?\d{1,2}(?:(?: ?- ?|' ?| )\d{1,2}` + decimals + secondsMark + `|` + decimals + `(?: ?'| ?MIN(?:UTES)?|\.)?)`
 	// 49 33.766, 54.12,3
 	spaced = `\d{1,3}(?: \d\d` + decimals + `'?|\.\d\d[.,]\d{1,4})`
 	// 5412.3, 541220, and degrees alone: 54, 54.2
@@ -35,8 +35,9 @@ const (
 	eastOrWest     = `EAST|WEST|[EWВЗЕB]`
 	latitudeWord   = `(?:\.? ?Ш\.?)?`
 	longitudeWord  = `(?:\.? ?Д\.|\.?Д)?`
-	betweenAngles  = `[ ,;/.-]{0,3}(?:LONG?(?:ITUDE)?[.:]? ?)?`
+	betweenAngles  = `[ ,;/.-]{0,3}(?:(?:AND )?LONG?(?:ITUDE)?[.:]? ?)?`
 	betweenInABox  = `[ ,-]*(?:AND |TO )?`
+	shiftedFigure  = `[QWERTYUIOP]`
 	latitudeGroup  = `(?P<lat>` + angle + `) ?(?P<ns>` + northOrSouth + `)` + latitudeWord
 	longitudeGroup = `(?P<lon>` + angle + `) ?(?P<ew>` + eastOrWest + `)` + longitudeWord
 )
@@ -49,12 +50,14 @@ var (
 	// N54-12.3 E010-12.3
 	lettersFirst = regexp.MustCompile(`\b(?P<ns>[NS]) ?(?P<lat>` + marked + `|` + spaced + `)` + betweenAngles + `(?P<ew>[EW]) ?(?P<lon>` + marked + `|` + spaced + `)`)
 	// 55N 010W, after a number that positionForms would take for its degrees
-	degreesOnly = regexp.MustCompile(`\b(?P<lat>\d\d(?:\.\d)?)(?P<ns>[NS]) (?P<lon>\d{2,3}(?:\.\d)?)(?P<ew>[EW])\b`)
+	degreesOnly = regexp.MustCompile(`\b(?P<lat>\d\d?(?:\.\d)?)(?P<ns>[NS]) (?:(?P<lon>\d{2,3}(?:\.\d)?)(?P<ew>[EW])|(?P<lon>180))\b`)
 	// 34-32N 34-22N AND 033-12E 033-31E
 	boxForm = regexp.MustCompile(latitudeGroup + betweenInABox + strings.NewReplacer("<lat>", "<lat2>", "<ns>", "<ns2>").Replace(latitudeGroup) +
 		betweenInABox + `(?:BETWEEN )?(?:LONG(?:ITUDES?)? )?` + longitudeGroup + betweenInABox + strings.NewReplacer("<lon>", "<lon2>", "<ew>", "<ew2>").Replace(longitudeGroup))
-	// bareDegrees do not say which is the latitude.
-	bareDegrees = regexp.MustCompile(`\b\d{1,3}\.\d{4,}[, ]+-?\d{1,3}\.\d{4,}`)
+	// otherForms are positions that we do not read: degrees that do not say which is the latitude, N3412 E01245, 34N12 012E45,
+	// and figures that have lost their shift, so that 50-10.0N is printed TPAQPMPN.
+	otherForms = regexp.MustCompile(`\b\d{1,3}\.\d{4,}[, ]+-?\d{1,3}\.\d{4,}|\bLAT\S* -?\d+\.\d+,? LON|\b[NS]\d{4}\S* [EW]\d{4}|\b\d\dD\d\d\S*[NS] \d{2,3}D\d\d|\b\d\d[NS]\d\d\S* \d{2,3}[EW]\d\d` +
+		`|\b` + shiftedFigure + `{2,3}A` + shiftedFigure + `{2}(?:[MNA]` + shiftedFigure + `{1,3}[NSEW]|[NS] ` + shiftedFigure + `{3}A` + shiftedFigure + `{2}[EW])\b`)
 	// remnant is an angle that is in no position, or is damaged. A date such as 03-23 has no letter and no decimal.
 	remnant = regexp.MustCompile(`[\d*]{1,4}[-°*] ?[\d*]{1,4}(?:[-.,*][\d*]{1,4}(?:[.,][\d*]{1,4})?(?: ?[NSEWСЮВЗ*])?|[NSEWСЮВЗ*])` +
 		`|[\d*]{2,3} ?(?:DEG|°)[ *]?[\d*]{2}(?:'|[.,][\d*]+)|\d{1,3} [\d*]{2}[.,][\d*]{1,3}[NSEW]|[\d*]{4,5}(?:[.,][\d*]+)?[NSEW]`)
@@ -81,7 +84,7 @@ func (t *text) places() (places []place) {
 	take(degreesOnly, t.readPosition)
 	take(lettersFirst, t.readPosition)
 	take(remnant, t.readRemnant)
-	take(bareDegrees, func(m match) (place, bool) { return place{span: m.span, unreadable: true}, true })
+	take(otherForms, func(m match) (place, bool) { return place{span: m.span, unreadable: true}, true })
 	slices.SortFunc(places, func(a, b place) int { return cmp.Compare(a.start, b.start) })
 	return places
 }
@@ -114,7 +117,7 @@ func readAngle(written, hemisphere string, mostDegrees float64) (r reading) {
 	}
 	parts := numbers.FindAllString(written, -1)
 	switch {
-	case strings.ContainsAny(strings.TrimSuffix(written, "°"), "-°D"):
+	case strings.ContainsAny(strings.TrimSuffix(written, "°"), "-°:D"):
 	case len(parts) > 1:
 		r.form = spacedForm
 	default:
@@ -165,7 +168,7 @@ func (t *text) readPosition(m match) (_ place, isPlace bool) {
 	p := t.placeOf(m, latitude, longitude)
 	p.positions = []core.Position{{Latitude: latitude.degrees, Longitude: longitude.degrees}}
 	// A digit may have been dropped from 5-12N, unless the writer gives no leading zeros.
-	isShort := latitude.degreeDigits == 1 && strings.HasPrefix(m.group("lon"), "0")
+	isShort := latitude.degreeDigits == 1 && latitude.form != degreesForm && strings.HasPrefix(m.group("lon"), "0")
 	// In 54 12 30N 010 12E the latitude may not start where it seems to.
 	followsNumber := latitude.form == spacedForm && numberBefore.MatchString(t.flat[max(0, m.start-len(" 54 ")):m.start])
 	p.doubtful = p.doubtful || isShort || followsNumber
@@ -188,12 +191,15 @@ func (t *text) takesFromWord(m match) bool {
 
 var numberBefore = regexp.MustCompile(`(?:^|\D)\d\d $`)
 
+var lightCharacter = regexp.MustCompile(`\b(?:L?FL|ISO|OC|Q)\b|\)`)
+
 // isPosition tells one from other numbers and letters, such as a light's "FL 5S 10W".
 func (t *text) isPosition(m match, latitude, longitude reading) bool {
 	if latitude.form != degreesForm && longitude.form != degreesForm {
 		return true
 	}
-	isFull := latitude.degreeDigits == 2 && longitude.degreeDigits >= 2 || strings.ContainsAny(m.group("lon"), ".,")
+	isLight := latitude.degreeDigits == 1 && lightCharacter.MatchString(t.flat[max(0, m.start-len("FL (2) W ")):m.start])
+	isFull := !isLight && latitude.degreeDigits <= 2 && longitude.degreeDigits >= 2 || strings.ContainsAny(m.group("lon"), ".,")
 	return isFull && !unicode.IsLetter(t.runeAt(m.end)) && !unicode.IsLetter(t.runeBefore(m.start))
 }
 

@@ -11,6 +11,7 @@ type radius struct {
 	given    bool
 	miles    float64 // 0 if it cannot be read
 	doubtful bool
+	written  span
 }
 
 var (
@@ -18,8 +19,8 @@ var (
 	tens  = strings.Fields("TWENTY THIRTY FORTY FIFTY SIXTY SEVENTY EIGHTY NINETY")
 
 	numberWord = `(?:` + strings.Join(slices.Concat(units, tens), "|") + `|HUNDRED|THOUSAND|HALF|DECIMAL|POINT|AND A|AND)\b`
-	distance   = `(?P<amount>\d{1,3}(?:[ ,]\d{3})+|\d/\d|\d*[.,]?\d+|\b` + numberWord + `(?:[ -]` + numberWord + `)*)(?: AN?)?[ -]?` +
-		`(?P<unit>(?:NAUTICAL |NAUT\.? ?|SEA |N\.? ?)?MILL?ES?\b|N\.?M\b|NMI\b|KM\b|KILOMET\w+|MET(?:ER|RE)S?\b|MTRS?\b|M\b|CABLES?\b|CBL\b|YARDS?\b|YDS\b|МИЛ\pL*|КМ|МЕТР\pL*|КАБ\pL*|КБТ|М)`
+	distance   = `(?P<amount>\d{1,3}(?:[ ,]\d{3})+|\d/\d|\d*[.,]?\d+|\b` + numberWord + `(?:[ -]` + numberWord + `)*)(?: \(\d+\))?(?: AN?)?[ -]?` +
+		`(?P<unit>(?:NAUTICAL |NAUT\.? ?|SEA |N\.? ?)?MILL?ES?\b|N\.?M[SI]?\b\.?|KMS?\b|KILOMET\w+|MET(?:ER|RE)S?\b|MTRS?\b|M\b|CABLES?\b|CBL\b|YARDS?\b|YDS\b|МИЛ\pL*|КМ|МЕТР\pL*|КАБ\pL*|КБТ|М)`
 
 	radiusForms = regexp.MustCompile(`(?:RADIUS|RAYON|РАДИУС\pL*|(?P<axis>SECTOR LENGTH|(?:LARGE|MAJOR) AXIS))(?: OF| IS| DE)?(?: APPROX\w*\.?| ABOUT)?[ :=]*` + distance + `|` + distance + ` (?:IN )?(?:RADIUS|CIRCLE)`)
 	// "5 MILES OF", with nothing after it but the name of the place. "5 MILES NORTH OF" is no radius.
@@ -53,12 +54,31 @@ func (t *text) radiusAfter(tail span) radius {
 	tail.end = min(tail.end, tail.start+2*furthest)
 	matches := append(t.find(radiusForms, tail), t.find(withinAfter, tail)...)
 	for _, m := range matches {
-		if m.start-tail.start < furthest && !ofAnother.MatchString(t.flat[m.end:]) {
+		isAccuracy := strings.HasSuffix(t.flat[:m.start], "ACCURATE ")
+		if m.start-tail.start < furthest && !isAccuracy && !ofAnother.MatchString(t.flat[m.end:]) {
 			return t.readRadius(m)
 		}
 	}
 	isUnread := len(matches) == 0 && strings.Contains(t.of(span{tail.start, min(tail.end, tail.start+furthest)}), "RADIUS")
 	return radius{given: isUnread, doubtful: isUnread}
+}
+
+// sizeWords speak of a size, in forms that we read and in many that we do not. RADIUS may have lost a letter.
+var sizeWords = regexp.MustCompile(`[R*][A*][D*][I*][U*]S|\bDIAMETER|\bR ?= ?\d|\b(?:EITHER|BOTH|EACH) SIDES?\b|\b(?:WITHIN|UP TO) ` + distance)
+
+// unreadSizes returns where the text speaks of a size that none of some figures has taken.
+func (t *text) unreadSizes(figures []figure) (places []int) {
+	const samePhrase = len("WITHIN A DISTANCE OF ")
+	for _, m := range t.find(sizeWords, t.whole()) {
+		isTaken := slices.ContainsFunc(figures, func(f figure) bool {
+			phrase := f.radius.written.widened(samePhrase)
+			return f.radius.miles > 0 && m.end > phrase.start && m.start < phrase.end
+		})
+		if !isTaken && strings.Count(t.of(m.span), string(lost)) <= 2 && !ofAnother.MatchString(t.flat[m.end:]) {
+			places = append(places, m.start)
+		}
+	}
+	return places
 }
 
 // ownRadiusEnd returns where a radius ends that follows an item at once, unless the item has had one before it.
@@ -84,7 +104,7 @@ const (
 
 func (t *text) readRadius(m match) radius {
 	amount, unit := m.spanOf("amount"), m.group("unit")
-	r := radius{given: true, doubtful: m.group("axis") != "" || t.inDoubt(span{amount.start, m.spanOf("unit").end}.widened(1))}
+	r := radius{given: true, written: m.span, doubtful: m.group("axis") != "" || t.inDoubt(span{amount.start, m.spanOf("unit").end}.widened(1))}
 	isMiles := strings.Contains(unit, "MIL") || strings.HasPrefix(unit, "N") || strings.HasPrefix(unit, "МИЛ")
 	r.miles = readAmount(t.of(amount), !isMiles)
 	switch {
@@ -104,11 +124,17 @@ func (t *text) readRadius(m match) radius {
 	default:
 		r.miles /= metresInMile
 	}
+	// "1 1/2", "2. 5"
+	if numberBeforeAmount.MatchString(t.flat[max(0, amount.start-len("2. ")):amount.start]) && !t.startsLine(amount.start) {
+		r.doubtful = r.doubtful || !t.startsLine(amount.start-len("2. "))
+	}
 	if before := t.runeBefore(amount.start); !(r.miles > 0 && r.miles <= mostMiles) || strings.ContainsRune("*0123456789", before) {
 		return radius{given: true, doubtful: true}
 	}
 	return r
 }
+
+var numberBeforeAmount = regexp.MustCompile(`\d[.,]? $`)
 
 var thousands = regexp.MustCompile(`^[1-9]\d{0,2}(?:[ ,]\d{3})+$`)
 
@@ -135,6 +161,8 @@ func readNumberWords(words []string) (amount float64) {
 		case unit >= 0 && decimal > 0:
 			amount += float64(unit) * decimal
 			decimal /= 10
+		case unit >= 0 && i > 0 && slices.Contains(units, words[i-1]):
+			amount = 10*amount + float64(unit) // TWO FIVE, as it is spoken
 		case unit >= 0:
 			amount += float64(unit)
 		case ten >= 0:

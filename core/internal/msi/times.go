@@ -6,7 +6,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-	"unicode"
 )
 
 var (
@@ -27,7 +26,7 @@ const (
 
 // timeForms are tried in turn, and the first is the date-time group of S-53.
 var timeForms = []*regexp.Regexp{
-	regexp.MustCompile(timeLead + `(?P<day>\d\d) ?` + clockGroup + zoneGroup + `(?: ?(?:OF )?` + monthGroup + yearGroup + `)?` + zoneGroup),
+	regexp.MustCompile(timeLead + `(?P<day>\d\d) ?` + clockGroup + zoneGroup + `(?:,? ?(?:OF )?` + monthGroup + yearGroup + `)?` + zoneGroup),
 	regexp.MustCompile(timeLead + clockGroup + zoneGroup + ` (?:ON )?` + dayGroup + ` ?` + monthGroup + yearGroup),
 	// Here 2000 is a time of day, and no year.
 	regexp.MustCompile(timeLead + dayGroup + ` ?(?:OF )?` + monthGroup + `,? (?:` + clockGroup + ` ?(?P<zone>` + zones + `)|(?P<hour>\d\d):(?P<minute>\d\d))`),
@@ -54,17 +53,23 @@ func (t *text) timeAt(start int) (_ time.Time, found bool) {
 // endsSurely is true of a time that is whole, with its year, whatever may follow.
 func (t *text) endsSurely(m match) bool { return m.group("year") != "" && !t.inDoubt(m.span) }
 
-// afterTime is what may follow a time that has no month: not a word, which may be a mistyped one.
-var afterTime = regexp.MustCompile(`^ ?(?:$|[.,=]|NNNN|\d\d?\. )`)
+// afterTime is what surely ends a time.
+var afterTime = regexp.MustCompile(`^(?: ГОДА)? ?(?:$|[.;=](?:$|\D|\d\. )|//|NNNN|\d\d?[.)] ?\pL)`)
 
-var hourAfter = regexp.MustCompile(`^(?:,? AT\b|[:.]\d\d|,? \d\d+\b| ?(?:` + zones + `)\b)`)
-
+// runsOn is true if what follows a time may be more of it: its month, its hour or its zone.
 func (t *text) runsOn(m match) bool {
-	next := t.runeAt(m.end)
-	isJoined := (unicode.IsLetter(next) || unicode.IsDigit(next)) && !strings.HasPrefix(t.flat[m.end:], "NNNN")
-	hasUnreadHour := m.group("hour") == "" && hourAfter.MatchString(t.flat[m.end:])
-	return isJoined || hasUnreadHour || m.group("month") == "" && !afterTime.MatchString(t.flat[m.end:])
+	rest := t.flat[m.end:]
+	if afterTime.MatchString(rest) {
+		return false
+	}
+	isWhole := m.group("month") != "" && (m.group("hour") != "" || !hourAfter.MatchString(rest))
+	return !isWhole || !t.startsLine(m.end+1) && !remarkAfterTime.MatchString(rest)
 }
+
+var (
+	hourAfter       = regexp.MustCompile(`^\W*(?:AT\b|\d|[QWERTYUIOP]{4} UTC)`)
+	remarkAfterTime = regexp.MustCompile(`^, \pL{5}`)
+)
 
 // readTime gives a missing month or year the value that puts the time nearest to that of receipt.
 func (t *text) readTime(m match) (nearest time.Time) {
@@ -98,17 +103,20 @@ func (t *text) readTime(m match) (nearest time.Time) {
 // hourOfBareDate follows the US agency, whose warnings end a minute into the day that they name.
 // If something in the text lasts until that day, it may last through it.
 func (t *text) hourOfBareDate(m match) (hour, minute int) {
-	before := span{0, m.start}
-	for _, other := range t.find(dayInText, before) {
-		isSameDay := number(other.group("day")) == number(m.group("day")) && monthOf(other.group("month")) == monthOf(m.group("month"))
-		if isSameDay && !strings.HasPrefix(t.flat[other.end:], " THRU") { // which starts a period of a whole year
+	if strings.Contains(t.of(m.span), "AFTER") {
+		return 23, 59
+	}
+	for _, other := range t.find(dayInText, span{0, m.start}) {
+		isSameMonth := other.group("month") == "" || monthOf(other.group("month")) == monthOf(m.group("month"))
+		// With THRU, it starts a period of a whole year.
+		if number(other.group("day")) == number(m.group("day")) && isSameMonth && !strings.HasPrefix(t.flat[other.end:], " THRU") {
 			return 23, 59
 		}
 	}
 	return 0, 1
 }
 
-var dayInText = regexp.MustCompile(`\b(?P<day>\d\d?)(?:\d{4}` + zoneGroup + `)? ` + monthGroup)
+var dayInText = regexp.MustCompile(`\b(?:(?P<day>\d\d)\d{4}` + zoneGroup + `(?: ` + monthGroup + `)?|` + dayGroup + ` ?` + monthGroup + `)|\b` + monthGroup + ` (?P<day>\d\d?)\b`)
 
 // zoneOf takes a time with no zone to be in UTC. So it is in Russian warnings too, though they are signed in Moscow time.
 func zoneOf(written string) (_ *time.Location, known bool) {

@@ -20,14 +20,17 @@ type wording struct {
 }
 
 var (
-	boundaryWords = regexp.MustCompile(`\b(?:BOUND(?:ED)?(?: BY|:| ?$)|BOUNDAR|DELIMIT|DELINEAT|LIMITED BY|ENCLOSED|POLYGON|CORNERS\b)|ОГРАНИЧ`)
-	areaWords     = regexp.MustCompile(`\b(?:AREAS?|ZONES?|BOX)\b|РАЙОН|Р-НЕ`)
-	lineWords     = regexp.MustCompile(`\b(?:TRACK ?(?:LINES?|S)?|JOINING ?(?:LINES?)?|LINES?|ALONG|ROUTE|CENTER?E?LINE)\b|ЛИНИ|ТРАСС`)
-	betweenWords  = regexp.MustCompile(`\bBETWEEN(?: THE)?(?: FOLLOWING)?(?: (?:POSITIONS?|PSNS?|POS|POINTS?))?[.:]? ?$|МЕЖДУ`)
-	fromWords     = regexp.MustCompile(`\bFROM(?: (?:POSITION|PSN|POS))?[.:]? ?$`)
-	movedWords    = regexp.MustCompile(`\b(?:MOVED|SHIFTED|RELOCATED|REPOSITIONED|DRIFTED|TRANSFERRED)\b`)
+	boundaryWords = regexp.MustCompile(`\b(?:BOUND(?:ED)?(?: BY|:| ?$)|BOUNDAR|DELIMIT|DELINEAT|LIMITED BY|ENCLOSED|ENCOMPASS|BORDERED|POLYGON|RECTANGLE|CORNERS\b` +
+		`|AREAS? (?:WITHIN|INSIDE|DEFINED BY|FORMED BY) (?:THE |A )?LINES?\b|WITHIN (?:THE )?FOLLOWING (?:COORD|POS|POINTS))|ОГРАНИЧ|МЕЖДУ БЕРЕГОМ`)
+	areaWords    = regexp.MustCompile(`\b(?:AREAS?|ZONES?|BOX)\b|РАЙОН|Р-НЕ`)
+	lineWords    = regexp.MustCompile(`\b(?:TRACK ?(?:LINES?|S)?|JOINING ?(?:LINES?)?|LINES?|ALONG|ROUTE|CENTER?E?LINE|ICE (?:EDGE|LIMIT)|LIMIT OF (?:\S+ ){0,2}ICE)\b|ЛИНИ|ТРАСС|МАРШРУТ`)
+	betweenWords = regexp.MustCompile(`\bBETWEEN(?: THE)?(?: FOLLOWING| APPROX\S*)?(?: (?:POSITIONS?|PSNS?|POS|POINTS?))?[.:]? ?$|МЕЖДУ`)
+	fromWords    = regexp.MustCompile(`\bFROM(?: (?:POSITION|PSN|POS))?[.:]? ?$`)
+	movedWords   = regexp.MustCompile(`\b(?:MOVED|SHIFTED|RELOCATED|REPOSITIONED|DRIFTED|TRANSFERRED)\b`)
 	// pointWords come last in their sentence, or name things that each have one position.
-	pointWords   = regexp.MustCompile(`\b(?:(?:IN|AT|ON)(?: THE)?(?: FOLLOWING)?(?: (?:POSITIONS?|PSNS?|POS))?[.:]? ?$|CENT(?:E?RED|ER|RE)\b)|ТОЧКАХ`)
+	pointWords = regexp.MustCompile(`\b(?:(?:IN|AT|ON)(?: THE)?(?: FOLLOWING)?(?: (?:POSITIONS?|PSNS?|POS))?[.:]? ?$|CENT(?:E?RED|ER|RE)\b)|ТОЧКАХ`)
+	// "FIRING AREA IN POSITIONS" is an area, where "MINES IN THE AREA IN POSITIONS" is not.
+	areaAt       = regexp.MustCompile(`\b(?:FIRING|DANGER|EXERCISE|HAZARD|PRACTICE) AREA (?:AT|IN(?: \S+){0,2})[.:]? ?$`)
 	objectWords  = regexp.MustCompile(`\b(?:BUOYS|WRECKS|RIGS|MOORINGS|PLATFORMS|ICEBERGS|LIGHTS|OBSTRUCTIONS|INSTRUMENTS)\b`)
 	partialWords = regexp.MustCompile(`\bARC\b|\bSEMI.?CIRC|\bELLIP|\bSECTOR\b.*\b(?:BEARING|AZIMUTH|DEG|ORIG)|\b(?:BEARING|AZIMUTH)S\b|СЕКТОРЕ?[ ,]|` +
 		`\b(?:MILES?|NM) (?:BEARING \d+\S*|(?:NORTH|SOUTH|EAST|WEST|[NSEW]{1,3}\b)\S*) (?:OF|FROM)(?: PSN| POSITION)?:? ?$`)
@@ -55,6 +58,8 @@ func (t *text) wordingOf(lead span, count int) wording {
 	switch {
 	case boundaryWords.MatchString(words):
 		w.kind, w.boundary = core.ShapeArea, true
+	case count >= fewestCorners && areaAt.MatchString(words) && !w.radius.given:
+		w.kind, w.guessed = core.ShapeArea, true
 	case line > area:
 		w.kind = core.ShapeLine
 	case betweenWords.MatchString(words) && (area < 0 || count < fewestCorners):

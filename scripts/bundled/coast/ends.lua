@@ -8,7 +8,7 @@ local read_command = syntax.reader_of{
   STS = true, EMAIL = true, TLX = true, TGM = true, SVC = true, OBS = true, AMV = true, OPR = true, POS = true, FREQ = true,
 }
 
--- No word has three of one of these letters running.
+-- Three of one of these are no word, though a call sign may end in them.
 local END_LETTERS = { "N", "K", "Н", "К" }
 
 ---@param text string
@@ -21,11 +21,12 @@ local function without_spelt_ends(text)
 end
 
 ---@param text string
----@param after string A pattern for what must follow.
+---@param before string A pattern for what must come before it.
+---@param after string Likewise.
 ---@return boolean
-local function has_short_end(text, after)
+local function has_short_end(text, before, after)
   for _, letter in ipairs(END_LETTERS) do
-    if text:find(letter:rep(3) .. after) then
+    if text:find(before .. letter:rep(3) .. after) then
       return true
     end
   end
@@ -36,7 +37,7 @@ end
 ---@return boolean
 local function may_have_ended(line)
   local last_word = line:match("%S*$")
-  return line:find("%f[%a]N[N ]*N$") ~= nil or last_word == "MMMM" or syntax.is_nearly(last_word, "NNNN") or has_short_end(line, "$")
+  return line:find("%f[%a]N[N ]*N$") ~= nil or last_word == "MMMM" or syntax.is_nearly(last_word, "NNNN") or has_short_end(line, "", "$")
 end
 
 ---A signature may well give an EMAIL or a TLX, and a report a POS, so those need more than their form.
@@ -56,7 +57,7 @@ end
 ---@return boolean
 local function may_be_two(text)
   local has_inner_start = text:find("ZCZC", 2, true) or text:find("ЗЦЗЦ", 2, true)
-  local has_inner_end = has_short_end(without_spelt_ends(text), "%s+%S")
+  local has_inner_end = has_short_end(without_spelt_ends(text), "%s", "%s+%S")
   if has_inner_start or has_inner_end then
     return true
   end

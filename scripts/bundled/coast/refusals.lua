@@ -90,6 +90,9 @@ local function keep_if_text(s, first)
     return nil
   end
   say(s, keep(s, s.refusal, trim(text), ended))
+  if s.refusal.why == UNKNOWN then
+    s.monitor:suspect()
+  end
   if ended then
     s.refusal = nil
   elseif #text > dialogue.LONGEST_TEXT then
@@ -114,7 +117,7 @@ local function next_line(s, read_command)
   end
   local command, argument = read_command(line)
   local starts_batch = command == "ZCZC" and (argument == "" or s.ship and is_serial(argument, s.ship.callsign))
-  local is_urgent = syntax.inner_call(line) or s.refusal.why == UNKNOWN and syntax.has_signal(line)
+  local is_urgent = syntax.inner_call(line) and not line:find(" %+$") or s.refusal.why == UNKNOWN and syntax.has_signal(line)
   local is_certain = starts_batch or is_urgent or command and line:find("%+%s*$")
   local kept = not is_certain and keep_if_text(s, line) or nil
   if kept then

@@ -82,9 +82,10 @@ local function has_signal(text)
 end
 
 ---@param line string
----@return string? command URG or MED, if the line has it, or a word for it, with its + anywhere.
+---@return string? command URG or MED, if the line has it, or a word for it, and then its +.
 local function inner_call(line)
-  for word in line:gmatch("(%a+) ?%+") do
+  -- Not in EAST MED + BLACK SEA, nor in EMERGENCY +47 900.
+  for word in line:gsub(" %+%s*$", "+"):gsub("%+%s*%d", " "):gmatch("(%a+)%+") do
     if word == "URG" or word == "MED" or FULL_WORDS[word] then
       return FULL_WORDS[word] or word
     end

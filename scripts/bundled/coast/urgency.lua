@@ -67,7 +67,7 @@ local function counts_when_refused(line)
 end
 
 ---@return boolean
-local function counts_when_cut_off()
+local function counts_always()
   return true
 end
 
@@ -78,6 +78,7 @@ end
 ---@field private opening boolean The next line is the first of a text or of its addresses.
 ---@field private ended boolean By NNNN, as a prepared telegram is.
 ---@field private accepted boolean
+---@field private suspected boolean
 ---@field private subject string? Of the call that these lines may be.
 ---@field private told string? What the operator has had of them.
 ---@field private muted boolean These lines are an urgent call's own.
@@ -87,7 +88,7 @@ Monitor.__index = Monitor
 ---Drops the lines so far, which are a command or addresses.
 function Monitor:forget()
   self.lines, self.opening, self.subject, self.told = {}, true, nil, nil
-  self.handed_over, self.ended, self.accepted, self.muted = false, false, false, false
+  self.handed_over, self.ended, self.accepted, self.suspected, self.muted = false, false, false, false, false
 end
 
 ---Ignores the text that follows, which goes to the operator anyway.
@@ -132,13 +133,18 @@ end
 ---The lines so far go nowhere, and more of them may follow.
 ---@return boolean urgent The operator has them.
 function Monitor:pause()
-  self:pass_on(counts_when_cut_off, "an unfinished")
+  self:pass_on(counts_always, "an unfinished")
   return self.subject ~= nil
 end
 
 ---The lines so far are a text that has been accepted.
 function Monitor:sent()
   self.accepted = true
+end
+
+---The lines so far follow a command that was not understood, and that may have been URG or MED.
+function Monitor:suspect()
+  self.suspected = true
 end
 
 ---The lines so far have been dealt with, but for a last one that is to be obeyed next.
@@ -149,9 +155,9 @@ function Monitor:settle()
   if self.accepted then
     self:pass_on(counts_when_sent, "a sent")
   elseif self.ended then
-    self:pass_on(counts_when_refused, "a refused")
+    self:pass_on(self.suspected and counts_always or counts_when_refused, "a refused")
   else
-    self:pass_on(counts_when_cut_off, "an unfinished")
+    self:pass_on(counts_always, "an unfinished")
   end
   self:forget()
 end
