@@ -45,6 +45,7 @@ func (c Config) entities() map[string]entity {
 		},
 		{component: "sensor", id: "warnings", Name: "Warnings in force", StateClass: "measurement", StateTopic: warnings, ValueTemplate: "{{ value_json.count }}"},
 		{component: "sensor", id: "vital", Name: "Vital warnings", StateClass: "measurement", StateTopic: warnings, ValueTemplate: "{{ value_json.vital }}"},
+		{component: "sensor", id: "unmeasured", Name: "Warnings of unknown distance", StateClass: "measurement", StateTopic: warnings, ValueTemplate: "{{ value_json.unmeasured }}"},
 		{
 			// A state holds only 255 characters, so the text is an attribute.
 			component: "sensor", id: "nearest", Name: "Nearest warning",
@@ -54,6 +55,7 @@ func (c Config) entities() map[string]entity {
 		{
 			component: "sensor", id: "distance", Name: "Distance to nearest warning", StateClass: "measurement", Unit: "nmi",
 			StateTopic: warnings, ValueTemplate: "{{ value_json.nearest.distance if value_json.nearest else None }}",
+			AttributesTopic: warnings, AttributesFrom: "{{ {'unmeasured': value_json.unmeasured} | tojson }}",
 		},
 	}
 	node := "sitorgate_" + c.Name

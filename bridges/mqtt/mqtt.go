@@ -45,6 +45,7 @@ type Bridge struct {
 	config  Config
 	station *station.Station
 	log     *slog.Logger
+	started time.Time
 	warned  wake.Signal // a warning has come
 	stop    context.CancelFunc
 	running sync.WaitGroup
@@ -79,6 +80,7 @@ func (b *Bridge) Start(ctx context.Context, host *station.Station) error {
 		return err
 	}
 	b.station, b.log = host, host.Log().With("bridge", b.Name(), "server", b.config.Address)
+	b.started = time.Now()
 	host.Watch(func(activity station.Activity) {
 		if activity.Message != nil && activity.Message.Warning != nil {
 			b.warned.Raise()
@@ -107,7 +109,7 @@ func (b *Bridge) clientID() string {
 
 func (b *Bridge) run(ctx context.Context) {
 	backoff := pause.Backoff{First: time.Second, Longest: 30 * time.Second}
-	wasDown := false
+	mayHurry := false
 	for failures := 1; ; failures++ {
 		began := time.Now()
 		c, err := connect(ctx, b.config, b.clientID(), withWill)
@@ -116,11 +118,14 @@ func (b *Bridge) run(ctx context.Context) {
 		}
 		b.settle(c, err)
 		if err == nil {
-			b.serve(ctx, c, wasDown)
+			b.serve(ctx, c, mayHurry)
 		}
-		if wasDown = err != nil; !wasDown && time.Since(began) > backoff.Longest {
+		hasLasted := err == nil && time.Since(began) > backoff.Longest
+		if hasLasted {
 			failures = 1
 		}
+		// After a short connection the retries keep their times: a message that is too large for the broker cuts each one, and would always be first.
+		mayHurry = err != nil || hasLasted
 		if !pause.For(ctx, backoff.After(failures)) {
 			return
 		}
@@ -146,10 +151,9 @@ func (b *Bridge) settle(c *connection, err error) {
 }
 
 // serve keeps the station's state on the broker, until the connection is lost or ctx ends.
-func (b *Bridge) serve(ctx context.Context, c *connection, wasDown bool) {
+func (b *Bridge) serve(ctx context.Context, c *connection, mayHurry bool) {
 	defer c.close()
-	if wasDown {
-		// After a mere loss the retries keep their times: a message that is too large for the broker cuts each connection, and would always be first.
+	if mayHurry {
 		var hurrying sync.WaitGroup
 		defer hurrying.Wait()
 		hurrying.Go(func() { b.hurry(ctx) })

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/chart"
+	"github.com/sitorgate/sitorgate/internal/pause"
 	"github.com/sitorgate/sitorgate/internal/wake"
 )
 
@@ -39,7 +40,7 @@ func healthStateOf(parts []core.Health) healthState {
 type warningsState struct {
 	Count int `json:"count"`
 	Vital int `json:"vital"`
-	// Unmeasured counts those that have no distance, and so may be nearer than Nearest.
+	// Unmeasured counts those that have no distance or an unreadable position, and so may be nearer than Nearest.
 	Unmeasured int             `json:"unmeasured"`
 	Nearest    *nearestWarning `json:"nearest"`
 }
@@ -61,9 +62,10 @@ func warningsStateOf(inForce []core.Message) warningsState {
 		if w.Vital {
 			state.Vital++
 		}
-		if w.Range == nil {
+		if w.Range == nil || slices.Contains(w.Doubts, core.UnreadablePosition) {
 			state.Unmeasured++
-		} else if state.Nearest == nil {
+		}
+		if w.Range != nil && state.Nearest == nil {
 			state.Nearest = &nearestWarning{m.ID, chart.Title(m), *w.Range, m.AsReceived().Text, w.Expires, chart.Cautions(w)}
 			if slices.Contains(w.Doubts, core.DoubtfulPosition) {
 				state.Nearest.Title += " (doubtful)"
@@ -77,6 +79,7 @@ func warningsStateOf(inForce []core.Message) warningsState {
 type publisher struct {
 	*Bridge
 	connection *connection
+	announced  bool
 	// These are as they were last published.
 	health   healthState
 	warnings *warningsState
@@ -99,6 +102,7 @@ func (p *publisher) keep(ctx context.Context) error {
 	look, refresh := time.NewTicker(lookEvery), time.NewTicker(refreshEvery)
 	defer look.Stop()
 	defer refresh.Stop()
+	p.awaitStart(ctx)
 	err := p.announce(ctx)
 	for err == nil {
 		select {
@@ -117,18 +121,34 @@ func (p *publisher) keep(ctx context.Context) error {
 	return err
 }
 
+// awaitStart gives the station's other parts a moment, so that each start does not show as a fault.
+func (p *publisher) awaitStart(ctx context.Context) {
+	const startingTime, every = 5 * time.Second, 100 * time.Millisecond
+	for time.Since(p.started) < startingTime && !healthStateOf(p.station.Health()).OK {
+		if !pause.For(ctx, every) {
+			return
+		}
+	}
+}
+
 // announce publishes everything. "online" comes last, so that nobody takes the state of an earlier run for today's.
 func (p *publisher) announce(ctx context.Context) error {
+	if err := p.describe(ctx); err != nil {
+		return err
+	}
+	p.announced = true
+	return p.connection.publish(ctx, p.config.topic(statusLevel), []byte(online), retained)
+}
+
+// describe publishes all but the status.
+func (p *publisher) describe(ctx context.Context) error {
 	for topic, entity := range p.config.entities() {
 		if err := publishJSON(ctx, p.connection, topic, entity, retained); err != nil {
 			return err
 		}
 	}
 	p.health, p.warnings = healthState{}, nil
-	if err := p.publishChanges(ctx); err != nil {
-		return err
-	}
-	return p.connection.publish(ctx, p.config.topic(statusLevel), []byte(online), retained)
+	return p.publishChanges(ctx)
 }
 
 // publishNews is for what should not wait for the next refresh.
@@ -174,7 +194,11 @@ func (p *publisher) sayGoodbye() {
 	ctx, cancel := context.WithTimeout(context.Background(), goodbyeLimit)
 	defer cancel()
 	p.warnings = nil // the stop may have cut the last one short
-	err := p.publishWarnings(ctx)
+	publishLast := p.publishWarnings
+	if !p.announced {
+		publishLast = p.describe // a run on a recording may be that short
+	}
+	err := publishLast(ctx)
 	if err == nil {
 		err = p.connection.publish(ctx, p.config.topic(statusLevel), []byte(offline), retained)
 	}

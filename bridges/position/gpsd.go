@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"slices"
 
 	"github.com/sitorgate/sitorgate/core"
 )
@@ -51,8 +52,8 @@ type gpsdReport struct {
 // readReport reports false for a line that says nothing of our position.
 func readReport(line []byte) (_ reading, isPosition bool) {
 	const (
-		mode2D                               = 2
-		statusDeadReckoning, statusSimulated = 5, 8
+		mode2D                                               = 2
+		statusDeadReckoning, statusSurveyed, statusSimulated = 5, 7, 8
 	)
 	if !json.Valid(line) {
 		return reading{void: `it does not speak gpsd's JSON; for plain NMEA, start the source with "tcp:"`}, true
@@ -62,7 +63,7 @@ func readReport(line []byte) (_ reading, isPosition bool) {
 		return reading{}, false
 	}
 	r := reading{series: report.Device, stamp: report.Time}
-	isMeasured := report.Mode >= mode2D && report.Status != statusDeadReckoning && report.Status != statusSimulated
+	isMeasured := report.Mode >= mode2D && !slices.Contains([]int{statusDeadReckoning, statusSurveyed, statusSimulated}, report.Status)
 	if isMeasured && report.Latitude != nil && report.Longitude != nil {
 		r.position = core.Position{Latitude: *report.Latitude, Longitude: *report.Longitude}
 	} else {

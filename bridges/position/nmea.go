@@ -91,6 +91,9 @@ var layouts = map[string]layout{
 // measuredModes leaves out estimated, manual, simulated and not valid. A sentence older than version 2.3 has no mode.
 const measuredModes = "ADFPR"
 
+// These are estimated, manual and simulated, as a mode and as GGA's quality.
+const madeUpModes, madeUpQualities = "EMS", "678"
+
 // A talker that starts with P is a maker's own sentence, such as Garmin's PGRMC.
 var positionSentence = regexp.MustCompile(`^[A-OQ-Z][A-Z0-9](RMC|GGA|GLL),`)
 
@@ -112,12 +115,15 @@ func readSentence(sentence string) (r reading, isPosition bool) {
 		}
 		return fields[i]
 	}
-	r = reading{series: fields[0], stamp: field(places.time)}
+	r = reading{series: fields[0], receiver: fields[0][:len("GP")], stamp: field(places.time)}
 	var hasLatitude, hasLongitude bool
 	r.position.Latitude, hasLatitude = readAngle(field(places.latitude), field(places.latitude+1), "N", "S")
 	r.position.Longitude, hasLongitude = readAngle(field(places.latitude+2), field(places.latitude+3), "E", "W")
 	status, mode := field(places.status), field(places.mode)
+	r.madeUp = isOneOf(mode, madeUpModes) || name[1] == "GGA" && isOneOf(status, madeUpQualities)
 	switch {
+	case status == "":
+		r.void = "its sentences do not say whether the fix is valid"
 	case !isOneOf(status, places.valid), mode != "" && !isOneOf(mode, measuredModes):
 		r.void = receiverHasNoFix
 	case !hasLatitude || !hasLongitude:

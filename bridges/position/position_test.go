@@ -59,21 +59,23 @@ func TestWhatIsAFixInNMEA(t *testing.T) {
 		"a second, void GPS":  {twice(rmc) + twice("ECRMC,TIME,V,,,,,,,,,,N"), solent},
 		"no time, but moving": {sentence("GPGLL,5045.5,N,00118.0,W,,A") + sentence("GPGLL,5045.6,N,00118.0,W,,A"), solent},
 
-		"void":               {changed(",A,", ",V,"), receiverHasNoFix},
-		"dead reckoning":     {changed(",,,A", ",,,E"), receiverHasNoFix},
-		"a simulator":        {changed(",,,A", ",,,S"), receiverHasNoFix},
-		"GGA with no fix":    {twice("GPGGA,TIME,5045.6,N,00118.0,W,0,00,,,M,,M,,"), receiverHasNoFix},
-		"GGA entered":        {twice("GPGGA,TIME,5045.6,N,00118.0,W,7,00,,,M,,M,,"), receiverHasNoFix},
-		"GLL with no status": {twice("GPGLL,5045.6,N,00118.0,W"), receiverHasNoFix},
-		"a damaged digit":    {strings.ReplaceAll(twice(rmc), "5045", "5145"), "wrong checksum"},
-		"no checksum":        {"$" + rmc + "\r\n", "wrong checksum, or none"},
-		"60 minutes":         {changed("5045.6", "5060.0"), "cannot be read"},
-		"decimal degrees":    {changed("5045.600", "50.76"), "cannot be read"},
-		"no hemisphere":      {changed(",W,", ",,"), "cannot be read"},
-		"past the pole":      {changed("5045", "9145"), "not a real one"},
-		"zeros":              {twice("GPGLL,0000.0,N,00000.0,E,TIME,A"), "not a real one"},
-		"repeated":           {strings.Repeat(sentence("GPGLL,5045.6,N,00118.0,W,120000,A")+sentence("IIGLL,5045.6,N,00118.0,W,110000,A"), 3), "not being updated"},
-		"a maker's sentence": {changed("GPRMC", "PGRMC"), "silent"},
+		"void":                     {changed(",A,", ",V,"), receiverHasNoFix},
+		"dead reckoning":           {changed(",,,A", ",,,E"), receiverHasNoFix},
+		"a simulator":              {changed(",,,A", ",,,S"), receiverHasNoFix},
+		"GGA with no fix":          {twice("GPGGA,TIME,5045.6,N,00118.0,W,0,00,,,M,,M,,"), receiverHasNoFix},
+		"GGA entered":              {twice("GPGGA,TIME,5045.6,N,00118.0,W,7,00,,,M,,M,,"), receiverHasNoFix},
+		"GLL with no status":       {twice("GPGLL,5045.6,N,00118.0,W"), "do not say whether"},
+		"a simulator's RMC":        {sentence("GPGGA,120000,5045.6,N,00118.0,W,8,08,,,M,,M,,") + changed(",,,A", ",,"), receiverHasNoFix},
+		"frozen beside a void one": {strings.Repeat(sentence("GPRMC,110000,A,5045.6,N,00118.0,W,,,020127,,")+twice("GPRMC,TIME,V,,,,,,,,,,N"), 3), receiverHasNoFix},
+		"a damaged digit":          {strings.ReplaceAll(twice(rmc), "5045", "5145"), "wrong checksum"},
+		"no checksum":              {"$" + rmc + "\r\n", "wrong checksum, or none"},
+		"60 minutes":               {changed("5045.6", "5060.0"), "cannot be read"},
+		"decimal degrees":          {changed("5045.600", "50.76"), "cannot be read"},
+		"no hemisphere":            {changed(",W,", ",,"), "cannot be read"},
+		"past the pole":            {changed("5045", "9145"), "not a real one"},
+		"zeros":                    {twice("GPGLL,0000.0,N,00000.0,E,TIME,A"), "not a real one"},
+		"repeated":                 {strings.Repeat(sentence("GPGLL,5045.6,N,00118.0,W,120000,A")+sentence("IIGLL,5045.6,N,00118.0,W,110000,A"), 3), "not being updated"},
+		"a maker's sentence":       {changed("GPRMC", "PGRMC"), "silent"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			fresh, state := freshIn(c.text)
@@ -94,6 +96,20 @@ func TestAFixEndsWhenItIsVoidedOrOverdue(t *testing.T) {
 	}
 	_, state = tracked.describe(time.Now().Add(overdue))
 	testkit.Equal(t, state, "connected, but no fix: silent")
+}
+
+func TestTwoReceiversAreNotTakenForOneThatMoves(t *testing.T) {
+	frozen := sentence("GPGLL,5045.6,N,00118.0,W,110000,A") + sentence("GPGLL,5100.0,N,00118.0,W,110500,A")
+	fresh, _ := freshIn(strings.Repeat(frozen, 20))
+	testkit.Equal(t, len(fresh), 1)
+
+	var live string
+	for second := range 20 {
+		live += sentence(fmt.Sprintf("GPGLL,5045.6,N,00118.0,W,1100%02d,A", second)) + sentence(fmt.Sprintf("ECGLL,5345.6,N,00418.0,W,1100%02d,A", second))
+	}
+	fresh, state := freshIn(live)
+	testkit.Equal(t, len(fresh), 2)
+	testkit.Contains(t, state, "no fix", "two receivers that disagree")
 }
 
 func TestAnyPositionIsReadAndNoDamagedOneIs(t *testing.T) {
@@ -196,6 +212,7 @@ func TestOnlyAPositionThatSignalKIsStillUpdatingIsFresh(t *testing.T) {
 		change("gps.GP", 2, positionPath, "null"), change("gps.GP", 3, positionPath, `{"latitude":13}`),
 		change("gps.GP", 4, qualityPath, `"Estimated (DR) mode"`), at("gps.GP", 4, 14),
 		change("gps.GP", 5, qualityPath, `"GNSS Fix"`), at("gps.GP", 5, 15),
+		strings.Replace(at("gps.GP", 6, 16), "}]}]}", `},{"path":"`+qualityPath+`","value":"no GPS"}]}]}`, 1),
 	)
 	testkit.Equal(t, fmt.Sprint(fresh), "[{12 1} {15 1}]")
 	testkit.Contains(t, fmt.Sprint(err), "the connection was lost")

@@ -109,18 +109,21 @@ func (f *signalKFeed) readDelta(message []byte) (readings []reading) {
 		return nil
 	}
 	for _, update := range d.Updates {
+		// An update's quality is that of its position, whichever comes first.
 		for _, change := range update.Values {
-			r := reading{series: update.Source, stamp: update.Timestamp}
-			switch change.Path {
-			case qualityPath:
+			if change.Path == qualityPath {
 				f.noteQuality(update.Source, change.Value)
-			case positionPath:
-				r.position, r.void = readPosition(change.Value)
-				if f.void[update.Source] {
-					r.void = receiverHasNoFix
-				}
-				readings = append(readings, r)
 			}
+		}
+		for _, change := range update.Values {
+			if change.Path != positionPath {
+				continue
+			}
+			r := reading{series: update.Source, stamp: update.Timestamp}
+			if r.position, r.void = readPosition(change.Value); f.void[update.Source] {
+				r.void = receiverHasNoFix
+			}
+			readings = append(readings, r)
 		}
 	}
 	return readings

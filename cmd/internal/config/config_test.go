@@ -31,31 +31,32 @@ func TestFaultsNameTheLineAndTheFix(t *testing.T) {
 		radio + `alphabet = "latin"`:                                                     `:3: "latin" is not an alphabet: use ita2`,
 		radio + `standby_after = "10"`:                                                   `:3: "10" is not a length of time`,
 		"\n[radio]\naudio = 1":                                                           ":2: radio must be a list of tables: start each with [[radio]]",
-		"[[station]]":                                                                    ":1: station must be a table",
-		"\n[[radio]]\nname = \"a\"":                                                      ":2: a radio needs its audio",
-		"[[route]]\nkind = \"arq\"":                                                      ":1: a route needs somewhere to go",
-		"[[plugin]]\npath = \"station.toml\"":                                            ":2: cannot run",
-		"[[script]]\npath = \"bundled:navtex-mail\"\nhttp = \"example.org\"":             ":3: \"example.org\" is not the start of a URL",
-		strings.Repeat("[[script]]\npath = \"bundled:navtex-mail\"\n", 2):                ":3: two scripts or plugins are called",
-		"[[ship]]\nid = \"364775427\"":                                                   ":1: a ship needs an id, and a callsign",
-		"[[ship]]\nid = \"32610\"\ncallsign = \"GBTT\"":                                  ":2: a ship with no MMSI is known only by its answer-back",
-		"[coast]\noperator = \"a@b.org\"":                                                `:2: "a@b.org" needs its scheme`,
-		"[station]\nid = '1234'\n[coast]\nchannel_name = 'HF1'":                          ":4: give 2 to 8 Latin letters",
-		"[email]\nlisten = \"25\"":                                                       `:2: "25" is not HOST:PORT`,
-		"[email]\nlisten = \":25\"\nlogins = \"a:b\"":                                    ":3: write each login",
-		"[email.imap]\nserver = \"imaps://h\"":                                           ":2: IMAP takes a username",
-		"[coast]\nexact_mail = \"no\"":                                                   ":2: exact_mail must be true or false",
-		"[email]\nmax_attachment_bytes = 99999":                                          ":2: it must be from 0 to 24576",
-		"[emial]":                                                                        `:1: unknown key "emial": did you mean "email"?`,
-		"[station]\nid = [1234]":                                                         ":2: id must be text in quotes",
-		"[station]\nid = \"2320204\"":                                                    `:2: "2320204" has 7 digits`,
-		"[station]\ndata = “data”":                                                       "use straight quotes",
-		"[station]\ndata = \"C:\\Users\"":                                                "Windows path",
-		"[email]\nrelay = \"smtp://h\"":                                                  ":2: mail through a relay needs a sender",
-		"[email]\nfrom = \"a@b\"\nrelay = \"h:25\"":                                      ":3: write the relay as smtp://",
-		"[[script]]\npath = \"gone.lua\"":                                                "gone.lua: no such file",
-		"[[script]]\npath = \"bundled:x\"":                                               "navtex-mail",
-		"radio = [{ audio = \"stdin\", x = 1 }]":                                         "the keys here are name, audio",
+		"[mqtt]\nserver = 'h'\ntopic = 'homeassistant'":                                  ":3: the station would take its own status",
+		"[[station]]":                         ":1: station must be a table",
+		"\n[[radio]]\nname = \"a\"":           ":2: a radio needs its audio",
+		"[[route]]\nkind = \"arq\"":           ":1: a route needs somewhere to go",
+		"[[plugin]]\npath = \"station.toml\"": ":2: cannot run",
+		"[[script]]\npath = \"bundled:navtex-mail\"\nhttp = \"example.org\"": ":3: \"example.org\" is not the start of a URL",
+		strings.Repeat("[[script]]\npath = \"bundled:navtex-mail\"\n", 2):    ":3: two scripts or plugins are called",
+		"[[ship]]\nid = \"364775427\"":                                       ":1: a ship needs an id, and a callsign",
+		"[[ship]]\nid = \"32610\"\ncallsign = \"GBTT\"":                      ":2: a ship with no MMSI is known only by its answer-back",
+		"[coast]\noperator = \"a@b.org\"":                                    `:2: "a@b.org" needs its scheme`,
+		"[station]\nid = '1234'\n[coast]\nchannel_name = 'HF1'":              ":4: give 2 to 8 Latin letters",
+		"[email]\nlisten = \"25\"":                                           `:2: "25" is not HOST:PORT`,
+		"[email]\nlisten = \":25\"\nlogins = \"a:b\"":                        ":3: write each login",
+		"[email.imap]\nserver = \"imaps://h\"":                               ":2: IMAP takes a username",
+		"[coast]\nexact_mail = \"no\"":                                       ":2: exact_mail must be true or false",
+		"[email]\nmax_attachment_bytes = 99999":                              ":2: it must be from 0 to 24576",
+		"[emial]":                                                            `:1: unknown key "emial": did you mean "email"?`,
+		"[station]\nid = [1234]":                                             ":2: id must be text in quotes",
+		"[station]\nid = \"2320204\"":                                        `:2: "2320204" has 7 digits`,
+		"[station]\ndata = “data”":                                           "use straight quotes",
+		"[station]\ndata = \"C:\\Users\"":                                    "Windows path",
+		"[email]\nrelay = \"smtp://h\"":                                      ":2: mail through a relay needs a sender",
+		"[email]\nfrom = \"a@b\"\nrelay = \"h:25\"":                          ":3: write the relay as smtp://",
+		"[[script]]\npath = \"gone.lua\"":                                    "gone.lua: no such file",
+		"[[script]]\npath = \"bundled:x\"":                                   "navtex-mail",
+		"radio = [{ audio = \"stdin\", x = 1 }]":                             "the keys here are name, audio",
 	} {
 		_, err := Load(testkit.Write(t, t.TempDir(), "station.toml", source))
 		testkit.Contains(t, fmt.Sprint(err), "station.toml:", want)
@@ -92,4 +93,17 @@ func TestTheTemplateIsValidWithEveryLineInUse(t *testing.T) {
 	config, err = Load(testkit.Write(t, folder, "all.toml", regexp.MustCompile(`(?m)^#(\S)`).ReplaceAllString(string(template), "$1")))
 	testkit.Must(t, err)
 	testkit.Equal(t, config.Radios[0].Transmits(), true)
+}
+
+func TestAReloadSaysThatABridgesNewSecretMustWait(t *testing.T) {
+	folder := t.TempDir()
+	testkit.Write(t, folder, "token", "first")
+	config, err := Load(testkit.Write(t, folder, "station.toml", "[signalk]\nserver = 'http://127.0.0.1:3000'\ntoken_file = 'token'\n"))
+	testkit.Must(t, err)
+	for _, step := range [][2]string{{"first", "[]"}, {"second", "[[signalk]]"}} {
+		testkit.Write(t, folder, "token", step[0])
+		_, waiting, err := config.Reload()
+		testkit.Must(t, err)
+		testkit.Equal(t, fmt.Sprint(waiting), step[1])
+	}
 }

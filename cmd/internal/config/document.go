@@ -18,6 +18,7 @@ type document struct {
 	lines   map[string]int // by a key's dotted path
 	faults  []error
 	listens []string
+	secrets []tableSecret
 }
 
 func parse(path, source string) (*document, error) {

@@ -43,6 +43,9 @@ func (t mqttTable) add(d *document, config *station.Config) {
 	if t.Discovery || d.lines["mqtt.discovery"] == 0 {
 		bridge.DiscoveryPrefix = cmp.Or(parsed(d, "mqtt.discovery_prefix", t.DiscoveryPrefix, parseTopic), "homeassistant")
 	}
+	if bridge.Topic != "" && bridge.Topic == bridge.DiscoveryPrefix {
+		d.fail("mqtt.topic", errors.New("the station would take its own status for Home Assistant's: choose a topic that is not the discovery_prefix"))
+	}
 	if server.isTLS {
 		bridge.TLS = &tls.Config{MinVersion: tls.VersionTLS12, RootCAs: parsed(d, "mqtt.ca_file", t.CAFile, d.readAuthorities)}
 		if certificate := d.certificate("mqtt", t.CertFile, t.KeyFile); certificate != nil {

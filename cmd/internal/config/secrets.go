@@ -11,11 +11,17 @@ import (
 	"github.com/sitorgate/sitorgate/internal/textfile"
 )
 
+// A tableSecret is kept so that a reload can tell that its file has changed.
+type tableSecret struct{ table, text string }
+
 // secret returns a key's text, or the content of the file that the same key with _file names.
 func (d *document) secret(key, text, path string) string {
 	text, err := Secret(text)
 	d.fail(key, err)
-	return cmp.Or(parsed(d, key+"_file", path, func(path string) (string, error) { return ReadSecret(d.resolve(os.ExpandEnv(path))) }), text)
+	text = cmp.Or(parsed(d, key+"_file", path, func(path string) (string, error) { return ReadSecret(d.resolve(os.ExpandEnv(path))) }), text)
+	table, _, _ := strings.Cut(key, ".")
+	d.secrets = append(d.secrets, tableSecret{table, text})
+	return text
 }
 
 // Secret returns the text, or the variable that "env:NAME" names.
