@@ -1,8 +1,12 @@
 package config
 
 import (
+	"encoding/csv"
+	"errors"
 	"fmt"
+	"io"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -36,21 +40,33 @@ func readStationList(path string) (navtex.Stations, error) {
 const kilohertzField, letterField, nameField, latitudeField, longitudeField = 2, 3, 5, 6, 7
 
 func parseStationList(text string) (stations navtex.Stations, _ error) {
-	for i, line := range strings.Split(text, "\n") {
-		fields := strings.Split(line, ";")
-		for j := range fields {
-			fields[j] = strings.Trim(fields[j], " \t\"")
+	rows := csv.NewReader(strings.NewReader(text))
+	rows.Comma, rows.Comment, rows.FieldsPerRecord, rows.LazyQuotes = separatorOf(text), '#', -1, true
+	for isFirst := true; ; isFirst = false {
+		fields, err := rows.Read()
+		if errors.Is(err, io.EOF) {
+			return stations, nil
+		} else if err != nil {
+			return nil, err
+		}
+		for i := range fields {
+			fields[i] = strings.Join(strings.Fields(fields[i]), " ")
 		}
 		station, ok := parseStation(fields)
-		isHeading := i == 0 && len(fields) > longitudeField && !strings.ContainsAny(line, "0123456789")
-		switch {
-		case ok:
+		all := strings.Join(fields, "")
+		isHeading := isFirst && len(fields) > longitudeField && !strings.ContainsAny(all, "0123456789")
+		if ok {
 			stations = append(stations, station)
-		case strings.Join(fields, "") != "" && !isHeading && !strings.HasPrefix(line, "#"):
-			return nil, fmt.Errorf("line %d of the list is not a station: write each as England;ENG;518.0;E;GNI;Niton;50 35 N;01 18 W", i+1)
+		} else if all != "" && !isHeading {
+			line, _ := rows.FieldPos(0)
+			return nil, fmt.Errorf("line %d of the list is not a station: write each as England;ENG;518.0;E;GNI;Niton;50 35 N;01 18 W", line)
 		}
 	}
-	return stations, nil
+}
+
+// separatorOf returns fldigi's semicolon, unless a spreadsheet has saved the list with another.
+func separatorOf(text string) rune {
+	return slices.MaxFunc([]rune{';', '\t', ','}, func(a, b rune) int { return strings.Count(text, string(a)) - strings.Count(text, string(b)) })
 }
 
 func parseStation(fields []string) (_ navtex.Station, ok bool) {

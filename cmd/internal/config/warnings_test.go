@@ -2,6 +2,7 @@ package config
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/sitorgate/sitorgate/internal/testkit"
@@ -11,7 +12,7 @@ const oneStation = "Atlantis;ATL;518.0;E;XAT;Westpoint;50 30 N;01 15 W;I;EE"
 
 func TestThePositionAndTheNamesOfStations(t *testing.T) {
 	folder := t.TempDir()
-	testkit.Write(t, folder, "list.csv", "\ufeff"+oneStation+"\r\n\r\n")
+	testkit.Write(t, folder, "list.csv", "\ufeff"+strings.ReplaceAll(oneStation, ";", ",")+"\r\n\r\n")
 	for _, position := range []string{"50-45N 001-18W", "50°45'N 1°18'W", "50.75, -1.3", "50 45.0N 001 18.0W"} {
 		config, err := Load(testkit.Write(t, folder, "station.toml", fmt.Sprintf("[station]\nposition = %q\n[navtex]\nstation_list = 'list.csv'\n[navtex.names]\ni490 = 'Ours'", position)))
 		testkit.Must(t, err)
