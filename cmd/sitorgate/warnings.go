@@ -2,11 +2,11 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"io"
 	"os"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -14,7 +14,6 @@ import (
 	"github.com/sitorgate/sitorgate/cmd/internal/config"
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/chart"
-	"github.com/sitorgate/sitorgate/core/navtex"
 	"github.com/sitorgate/sitorgate/core/station"
 	"github.com/sitorgate/sitorgate/core/store"
 	"github.com/sitorgate/sitorgate/core/warning"
@@ -36,8 +35,9 @@ func warningsCommand() *cobra.Command {
 		Use:   "warnings [FILE|-]",
 		Short: "Print the warnings that are in force, or those of a text file, as GeoJSON or GPX",
 		Long: "With no file, it prints the warnings that are in force at a station, nearest first.\n" +
-			"A file holds messages that are framed by ZCZC and NNNN, or one bare text. All of them are printed, in force or not.",
-		Example: "  sitorgate warnings -c station.toml --gpx > warnings.gpx\n  sitorgate decode navtex.wav | sitorgate warnings -",
+			"A file holds messages that are framed by ZCZC and NNNN, or one bare text, or the output of decode --json.\n" +
+			"All of them are printed, in force or not.",
+		Example: "  sitorgate warnings -c station.toml --gpx > warnings.gpx\n  sitorgate decode --json navtex.wav | sitorgate warnings -",
 		Args:    arguments(0, 1),
 	}
 	var f warningFlags
@@ -66,41 +66,23 @@ func (f *warningFlags) printFile(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
-	if f.received.IsZero() {
-		f.received = time.Now().Truncate(time.Second)
+	messages, err := messagesIn(text)
+	if err != nil {
+		return err
 	}
+	now := time.Now().Truncate(time.Second)
 	var own *core.Fix
 	if f.position != nil {
 		own = &core.Fix{Position: *f.position, Source: "--position"}
 	}
-	messages := splitMessages(text)
 	for i := range messages {
 		m := &messages[i]
-		m.Received = f.received
+		m.Received = cmp.Or(f.received, m.Received, now)
 		if m.Warning = warning.Read(*m); own != nil {
 			m.Warning.Range = chart.RangeFrom(own.Position, m.Warning.Shapes)
 		}
 	}
 	return f.print(messages, own)
-}
-
-// splitMessages finds frames as a receiver does, with * or _ for a lost character.
-func splitMessages(text string) (messages []core.Message) {
-	var assembler navtex.Assembler
-	messages = assembler.Take(core.Event{Kind: core.Begin})
-	for _, r := range strings.ToUpper(text) {
-		messages = append(messages, assembler.Take(core.Event{Kind: core.Character, Rune: r, Mutilated: r == '*' || r == '_', Confidence: 1})...)
-	}
-	messages = append(messages, assembler.Take(core.Event{Kind: core.End})...)
-	for _, m := range messages {
-		if m.Navtex != nil && !m.Marked(core.DamagedHeader) || strings.HasPrefix(m.Text, "ZCZC") {
-			return messages
-		}
-	}
-	if text = strings.TrimSpace(text); text == "" {
-		return nil
-	}
-	return []core.Message{{Text: text}}
 }
 
 func (f *warningFlags) printInForce(path string) error {

@@ -46,6 +46,7 @@ func TestTheWarningsOfAFile(t *testing.T) {
 		"EA01 WZ 1 Point  60 []\nEA02 WZ 2 Polygon  25 []\nEA03 WZ 3 Point  10 []\n")
 	testkit.Equal(t, summary(t, run("Wreck 5*-00N 005-00W.\n\nCancel this msg 021200 UTC Jan")), "Warning  2027-01-02T12:00:00Z 0 [unreadable-position]\n")
 	testkit.Equal(t, summary(t, run("")), "")
+	testkit.Equal(t, summary(t, run(`{"kind":"fec","text":"WRECK 50-00N 005-00W","doubtful":[7]}`)), "Warning Point  0 [doubtful-position]\n")
 	testkit.Contains(t, run(threeWarnings, "--gpx"), `<wpt lat="51" lon="-5">`, "<name>EA02 WZ 2</name>", "<trkseg>")
 	product.Start(t, folder, nil, "warnings", "-c", "station.toml", "file.txt").Fails("not both")
 }

@@ -23,8 +23,8 @@ type Station struct {
 type Stations []Station
 
 const (
-	// furthestHeard, in nautical miles, is about as far as the sky wave carries on 518 kHz on most nights.
-	furthestHeard = 1000
+	// furthestHeard, in nautical miles, is the longest range that stations claim. Beyond it, an old list would name the wrong one too often.
+	furthestHeard = 400
 	// A station is taken only if any other of its letter is this many times as far away.
 	clearMargin = 2
 	// channelWidth, in Hz, allows for a frequency that is measured and not set.

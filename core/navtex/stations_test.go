@@ -10,7 +10,7 @@ import (
 func TestAStationIsNamedOnlyIfThereIsNoDoubt(t *testing.T) {
 	north := func(latitude float64) *core.Position { return &core.Position{Latitude: latitude} }
 	stations := Stations{
-		{"E", 518e3, "Northcape", north(60)}, {"E", 518e3, "Southcape (Island)", north(40)}, {"E", 490e3, "Midcape", north(59)},
+		{"E", 518e3, "Northcape", north(60)}, {"E", 518e3, "Southcape (Island)", north(50)}, {"E", 490e3, "Midcape", north(59)},
 		{"G", 0, "Ours", nil}, {"G", 490e3, "Ours too", nil}, {"G", 518e3, "Listed", north(60)},
 	}
 	for _, example := range []struct {
@@ -23,7 +23,7 @@ func TestAStationIsNamedOnlyIfThereIsNoDoubt(t *testing.T) {
 		{"E", 518e3, "", north(58), "Northcape"},
 		{"E", 490e3, "", north(58), "Midcape"},
 		{"E", 0, "", north(58), ""},
-		{"E", 518e3, "", north(51), ""},
+		{"E", 518e3, "", north(56), ""},
 		{"E", 518e3, "", north(0), ""},
 		{"E", 518e3, "", nil, ""},
 		{"E", 518e3, "SOUTHCAPE RADIO", north(58), "Southcape (Island)"},

@@ -186,6 +186,7 @@ func TestTheBalticWarnings(t *testing.T) {
 
 var (
 	weakCount = flag.Int("weak.count", 12, "how many Baltic warnings to send through noise; each round of 200 has noise of its own")
+	weakSeed  = flag.Uint64("weak.seed", 1, "that of the first warning's noise")
 	weakSNR   = flag.Float64("weak.snr", -12, "dB in 2500 Hz")
 )
 
@@ -214,7 +215,7 @@ func TestNothingIsSurelyWrongAfterNoise(t *testing.T) {
 		text := texts[i%len(texts)].Text
 		clean := Read(core.Message{Text: asSent(text), Received: balticReceived})
 		sent += len(clean.Shapes)
-		for _, m := range heardThroughNoise(text, uint64(i+1)) {
+		for _, m := range heardThroughNoise(text, *weakSeed+uint64(i)) {
 			m.Received = balticReceived
 			w := Read(m)
 			isWrong := !w.Expires.IsZero() && !w.Expires.Equal(clean.Expires)

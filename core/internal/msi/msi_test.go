@@ -126,6 +126,7 @@ func TestAPositionThatIsNotSureIsNeverDrawnAsSure(t *testing.T) {
 		{"AREA BOUND BY 54-00N 010-00E, 54-00N 0*1-00E, 53-00N 011-00E, 53-00N 010-00E", "area? 54,10 53,11 53,10; unreadable-position"},
 		{"AREA BOUND BY 54-00N 010-00E, 54-00N 011-00E", "point? 54,10; point? 54,11"},
 		{"AREA BOUND BY 54-00N 010-00E, 54-00N 011-00E, 53-00N 010-00E, 53-00N 011-00E", "area? 54,10 54,11 53,10 53,11"},
+		{"AREA BOUND BY 54-00N 020-00E, 54-00N 010-06E, 54-06N 010-06E, 54-06N 010-12E", "area? 54,20 54,10.1 54.1,10.1 54.1,10.2"},
 		{"WITHIN 1* MILES OF 54-00N 010-00E", "point? 54,10"},
 		{"WITHIN *5 MILES OF 54-00N 010-00E", "point? 54,10"},
 		{"SECTOR BETWEEN BEARINGS 010 AND 090, RADIUS 5 NM FROM 54-00N 010-00E", "circle? 5 54,10"},
@@ -133,6 +134,7 @@ func TestAPositionThatIsNotSureIsNeverDrawnAsSure(t *testing.T) {
 	const text = "WRECK IN 54-12N 010-30E"
 	for _, m := range []core.Message{
 		{Text: text, Doubtful: []int{10}}, {Text: "Ø " + text, Doubtful: []int{24}}, {Text: text, Marks: []core.Mark{core.Gap}},
+		{Text: text + ". MARKED BY A B*OY W*TH A LIGHT"},
 		{Text: text, Marks: []core.Mark{core.MaybeCyrillic}}, {Text: text, Quality: core.Quality{Errors: 1}}, {Text: "CHANGED", Original: text, Doubtful: []int{10}},
 	} {
 		testkit.Equal(t, describeShapes(Read(m).Shapes), "point? 54.2,10.5")

@@ -75,12 +75,29 @@ func (t *text) shapesOf(f figure) (shapes []core.Shape) {
 	if last == 0 || whole.Kind != core.ShapeArea && whole.Kind != core.ShapeLine {
 		return append(shapes, t.separately(f, points)...)
 	}
-	whole.Doubtful = isBay || t.isOutlineInDoubt(f) || whole.Kind == core.ShapeArea && sphere.CrossesItself(whole.Positions)
+	whole.Doubtful = isBay || t.isOutlineInDoubt(f) || whole.Kind == core.ShapeArea && isMisshapen(whole.Positions)
 	if whole.Kind == core.ShapeArea && f.radius.miles > 0 {
 		shapes = append(shapes, whole)
 		whole.Kind, whole.Positions = core.ShapeLine, append(slices.Clone(whole.Positions), whole.Positions[0])
 	}
 	return append(shapes, withRadius(whole, f.radius))
+}
+
+// isMisshapen is true of an area that crosses itself, or has one corner far from all the rest. A wrong figure does either.
+func isMisshapen(corners []core.Position) bool {
+	const farMiles, timesFurther = 60, 20
+	// Of two corners, one at least is among the rest.
+	for _, from := range corners[:2] {
+		var distances []float64
+		for _, corner := range corners {
+			distances = append(distances, sphere.Distance(from, corner))
+		}
+		slices.Sort(distances)
+		if last := len(distances) - 1; last >= fewestCorners && distances[last] > max(farMiles, timesFurther*distances[last-1]) {
+			return true
+		}
+	}
+	return sphere.CrossesItself(corners)
 }
 
 func distinct(positions []core.Position) int {

@@ -54,12 +54,21 @@ func prepare(message core.Message) *text {
 		}
 	}
 	t.flat = string(flat)
-	hasUnseenErrors := message.Errors > strings.Count(t.flat, string(lost)) // the error character is some other
+	t.unsound = isUnsound(message, strings.Count(t.flat, string(lost)))
+	return t
+}
+
+// isUnsound takes the count of the lost characters that can be seen.
+func isUnsound(message core.Message, lostCount int) bool {
+	length, doubts := float64(utf8.RuneCountInString(message.Text)), len(message.Doubtful)
+	hasUnseenErrors := message.Errors > lostCount // the error character is some other
+	// A receiver that loses several characters gets others wrong, and a text that was saved plain no longer shows which.
+	const mostLostShare = 0.005
+	hasUnseenDoubts := doubts == 0 && lostCount > 1 && float64(lostCount) > mostLostShare*length
 	// Where this much is doubtful, the receiver's sure figures are only just sure.
 	const mostDoubtfulShare, fewDoubts = 0.02, 3
-	isWeak := len(doubtful) > fewDoubts && float64(len(doubtful)) > mostDoubtfulShare*float64(utf8.RuneCountInString(message.Text))
-	t.unsound = isWeak || hasUnseenErrors || message.Marked(core.Gap) || message.Marked(core.MaybeCyrillic)
-	return t
+	isWeak := doubts > fewDoubts && float64(doubts) > mostDoubtfulShare*length
+	return isWeak || hasUnseenDoubts || hasUnseenErrors || message.Marked(core.Gap) || message.Marked(core.MaybeCyrillic)
 }
 
 func plainRune(r rune) rune {
