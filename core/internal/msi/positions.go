@@ -15,6 +15,7 @@ import (
 type place struct {
 	span
 	positions  []core.Position // one, or the corners of a box
+	layouts    []layout
 	doubtful   bool
 	unreadable bool
 }
@@ -86,6 +87,7 @@ func (t *text) places() (places []place) {
 	take(remnant, t.readRemnant)
 	take(otherForms, func(m match) (place, bool) { return place{span: m.span, unreadable: true}, true })
 	slices.SortFunc(places, func(a, b place) int { return cmp.Compare(a.start, b.start) })
+	doubtDroppedDigits(places)
 	return places
 }
 
@@ -167,6 +169,7 @@ func (t *text) readPosition(m match) (_ place, isPlace bool) {
 	}
 	p := t.placeOf(m, latitude, longitude)
 	p.positions = []core.Position{{Latitude: latitude.degrees, Longitude: longitude.degrees}}
+	p.layouts = layoutsOf(m)
 	// A digit may have been dropped from 5-12N, unless the writer gives no leading zeros.
 	isShort := latitude.degreeDigits == 1 && latitude.form != degreesForm && strings.HasPrefix(m.group("lon"), "0")
 	// In 54 12 30N 010 12E the latitude may not start where it seems to.
