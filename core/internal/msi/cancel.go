@@ -29,7 +29,7 @@ var (
 	selfCancelling  = regexp.MustCompile(`\bSELF.CANCELL?ING\b`)
 	itselfForm      = regexp.MustCompile(`^(?:[ ,:]*(?:AND |ET |И )?` + itself + `| ?(?:MSG|MESSAGE)\b)`)
 	numberForm      = regexp.MustCompile(`^[ ,:;&]*(?:AND |И )?` + seriesName + `(?:№ ?)?` + serial + `(?: ?\([\d, ]+\))?`)
-	navtexForm      = regexp.MustCompile(`^[ ,:]*(?:AND )?(?:(?:OUR|MY|NAVTEX|MSG|MESSAGE|WARNING|NAV|WARN|NO\.?|NR\.?) )*(?P<id>[A-Z]{2} ?\d\d)\b`)
+	navtexForm      = regexp.MustCompile(`^[ ,:;&]*(?:AND )?(?:(?:OUR|MY|NAVTEX|MSG|MESSAGE|WARNING|NAV|WARN|NO\.?|NR\.?) )*(?P<id>[A-Z]{2} ?\d\d)\b`)
 	isCancelled     = regexp.MustCompile(`^ ?(?:[A-Z]{3} \d\d )?(?:(?:IS|ARE|HAS BEEN) )?(?:NOW |HEREBY )?CANCELL?ED\b`)
 	// "GERMAN NAV WARN 148/23 IS CANCELLED", at the start of a line or a sentence.
 	passiveForm = regexp.MustCompile(`^(?:\d\d?\. )?` + seriesName + serial)
@@ -40,6 +40,8 @@ var (
 	condition = regexp.MustCompile(`^ ?[,(]? ?(?:(?:ON|AT|FROM|AFTER|WHEN|IF|UPON|WITH|W\.?E\.?F|EFFECTIVE|EXCEPT|ONLY|PARA\w*|ITEMS?|PART|AREA|THRU|TO)\b` +
 		`|ПУНКТ|\d{6} ?(?:UTC|Z)\b|\d\d? ` + monthGroup + `|- ?\d)`)
 	plainEnd = regexp.MustCompile(`^ ?(?:$|[.,;=]|NNNN|\d\d?[.)] ?\pL)`)
+	// "DUE TO WEATHER WHEN WORK ENDS", ", REPLACED BY WZ 9/26 ON 201200 UTC"
+	laterCondition = regexp.MustCompile(`^(?: DUE TO | ?[,;])[^.]{0,80}?\b(?:WHEN|IF|UPON|EXPIR\w+|(?:ON|AT|FROM) \d{6})`)
 	// These say more of the warning that is cancelled, and take nothing back.
 	remark = regexp.MustCompile(`^(?: ?\([A-Z]{2}\d\d\)| DTG \d{6}| DUE TO | \d\d-\d\d-20\d\d| ОПУБЛИКОВАН|(?: И)? ЭТОТ ПУНКТ| AND THIS PARA)`)
 )
@@ -116,8 +118,13 @@ func (t *text) othersAt(verbStart, at int) (c cancellation, end int) {
 		if reference.Navtex == "" && len(seriesKey(reference.Series)) == 0 && !first {
 			reference.Series = series
 		}
-		if !first && reference.Navtex == "" && reference.Year == 0 && !plainEnd.MatchString(t.flat[m.end:]) && !strings.HasPrefix(t.flat[m.end:], " AND ") {
+		if !first && reference.Navtex == "" && reference.Year == 0 && !plainEnd.MatchString(t.flat[m.end:]) && !joinsList.MatchString(t.flat[m.end:]) {
 			break // a number that starts the next clause
+		}
+		hasWordBeforeSeries := series != "" && strings.HasSuffix(reference.Series, " "+series) // WZ 8/26, NOT WZ 11/26
+		if !first && (hasWordBeforeSeries || t.mayStartSentence(m)) {
+			c.doubtful = true
+			break
 		}
 		series, at = reference.Series, m.end
 		if t.isSure(span{verbStart, m.end}) {
@@ -153,9 +160,20 @@ func (t *text) cancellationAt(verbStart, verbEnd int) cancellation {
 	return c
 }
 
-var listGoesOn = regexp.MustCompile(`^(?: ?[,;&]| AND | И | \d)`)
+var (
+	joinsList  = regexp.MustCompile(`^(?: ?[,&]| AND | И )`)
+	listGoesOn = regexp.MustCompile(joinsList.String() + `|^(?: ?;| \d)`)
+)
 
-var conditionLine = regexp.MustCompile(`\b(?:UP)?ON COMPLETION[^.]*$`)
+// mayStartSentence is true of the second number in "CANCEL WZ 8/26; WZ 11/26 REFERS", which nothing ties to the list.
+func (t *text) mayStartSentence(reference match) bool {
+	rest := t.flat[reference.end:]
+	_, _, anotherFollows := t.referenceAt(reference.end)
+	isListed := anotherFollows || plainEnd.MatchString(rest) || remark.MatchString(rest) || itselfForm.MatchString(rest)
+	return !isListed && !joinsList.MatchString(t.of(reference.span))
+}
+
+var conditionLine = regexp.MustCompile(`\b(?:(?:UP)?ON COMPLETION|WHEN \S+ (?:IS|ARE|HAS|ENDS)\b)[^.]*$`)
 
 // followsCondition is also true if the word before a verb is damaged, since that may have been NOT.
 func (t *text) followsCondition(verbStart int) bool {
@@ -172,6 +190,8 @@ func (t *text) followsCondition(verbStart int) bool {
 func (t *text) endsPlainly(at int) bool {
 	rest := t.flat[at:]
 	switch {
+	case laterCondition.MatchString(rest):
+		return false
 	case remark.MatchString(rest):
 		return true
 	case condition.MatchString(rest):

@@ -10,11 +10,12 @@ import (
 type layout struct {
 	isLongitude                bool
 	degrees, minutes, decimals int
+	wholeDegrees               float64
 	hasLeadingZero             bool
 	endsInPoint                bool // 54-28.N
 }
 
-var degreesAndMinutes = regexp.MustCompile(`^(\d+)-(\d+)(?:([.,]) ?(\d*))?$`)
+var degreesAndMinutes = regexp.MustCompile(`^(\d+) ?[-°] ?(\d+)(?:([.,]) ?(\d*))?`)
 
 // layoutsOf gives those of a position's angles that are in degrees and minutes, as most services write them.
 func layoutsOf(m match) (layouts []layout) {
@@ -25,6 +26,7 @@ func layoutsOf(m match) (layouts []layout) {
 				degrees:        len(parts[1]),
 				minutes:        len(parts[2]),
 				decimals:       len(parts[4]),
+				wholeDegrees:   number(parts[1]),
 				hasLeadingZero: strings.HasPrefix(parts[1], "0"),
 				endsInPoint:    parts[3] != "" && parts[4] == "",
 			})
@@ -39,7 +41,9 @@ func (l layout) lacksDigit(near []layout) bool {
 	for _, other := range near {
 		if other.isLongitude == l.isLongitude {
 			sameAxis++
-			if other.degrees > l.degrees && other.hasLeadingZero {
+			// A writer who gives no leading zeros goes from 10 to 9, but hardly from 54 to 4.
+			const farDegrees = 10
+			if other.degrees > l.degrees && (other.hasLeadingZero || other.wholeDegrees >= l.wholeDegrees+farDegrees) {
 				fullerDegrees++
 			}
 		}

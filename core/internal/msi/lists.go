@@ -23,7 +23,7 @@ type list struct {
 
 const (
 	jointWords = `[ ,;.:/&()*-]|AND|TO|THENCE|THEN|AS WELL AS|VIA|OR|И|ДО`
-	coastWords = `COAST(?:AL)? ?LINE|SHORE ?LINE|(?:ALONG|BETWEEN|BY) (?:THE )?(?:COAST|SHORE)\b(?: AND|$| TO|,)|БЕРЕГОМ|БЕРЕГОВ\pL+ (?:ЛИНИ|ЧЕРТ)\pL+`
+	coastWords = `COAST(?:AL)? ?LINE|SHORE ?LINE|ALONG (?:THE )?(?:COAST|SHORE)\b|(?:BETWEEN|BY) (?:THE )?(?:COAST|SHORE)(?: AND|$| TO|[.,])|БЕРЕГОМ|БЕРЕГОВ\pL+ (?:ЛИНИ|ЧЕРТ)\pL+`
 )
 
 var (

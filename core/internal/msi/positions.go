@@ -174,7 +174,9 @@ func (t *text) readPosition(m match) (_ place, isPlace bool) {
 	isShort := latitude.degreeDigits == 1 && latitude.form != degreesForm && strings.HasPrefix(m.group("lon"), "0")
 	// In 54 12 30N 010 12E the latitude may not start where it seems to.
 	followsNumber := latitude.form == spacedForm && numberBefore.MatchString(t.flat[max(0, m.start-len(" 54 ")):m.start])
-	p.doubtful = p.doubtful || isShort || followsNumber
+	// 4N 12E may as well be two berths or buoys.
+	mayBeNames := latitude.form == degreesForm && len(m.group("lat")) == 1 && len(m.group("lon")) <= 2
+	p.doubtful = p.doubtful || isShort || followsNumber || mayBeNames
 	// A Latin B stands for the Russian В only beside the Russian С.
 	p.unreadable = p.unreadable || m.group("ew") == "B" && !strings.ContainsAny(m.group("ns"), "CС")
 	return p, true
@@ -194,14 +196,20 @@ func (t *text) takesFromWord(m match) bool {
 
 var numberBefore = regexp.MustCompile(`(?:^|\D)\d\d $`)
 
-var lightCharacter = regexp.MustCompile(`\b(?:L?FL|ISO|OC|Q)\b|\)`)
+var lightCharacter = regexp.MustCompile(`\b(?:L?FL|ISO|OC|Q)\b|\([\d+]+\)`)
+
+// milesAfter shows that the number in "55N 180 MILES WEST" is no longitude.
+var milesAfter = regexp.MustCompile(`^ ?(?:NM|MILES?|NAUT\w*|KM|METE?RE?S)\b`)
 
 // isPosition tells one from other numbers and letters, such as a light's "FL 5S 10W".
 func (t *text) isPosition(m match, latitude, longitude reading) bool {
 	if latitude.form != degreesForm && longitude.form != degreesForm {
 		return true
 	}
-	isLight := latitude.degreeDigits == 1 && lightCharacter.MatchString(t.flat[max(0, m.start-len("FL (2) W ")):m.start])
+	if m.group("ew") == "" && milesAfter.MatchString(t.flat[m.end:]) {
+		return false
+	}
+	isLight := latitude.degreeDigits == 1 && longitude.degreeDigits <= 2 && lightCharacter.MatchString(t.flat[max(0, m.start-len("FL (2) W ")):m.start])
 	isFull := !isLight && latitude.degreeDigits <= 2 && longitude.degreeDigits >= 2 || strings.ContainsAny(m.group("lon"), ".,")
 	return isFull && !unicode.IsLetter(t.runeAt(m.end)) && !unicode.IsLetter(t.runeBefore(m.start))
 }

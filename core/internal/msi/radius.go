@@ -1,6 +1,7 @@
 package msi
 
 import (
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -128,13 +129,20 @@ func (t *text) readRadius(m match) radius {
 	if numberBeforeAmount.MatchString(t.flat[max(0, amount.start-len("2. ")):amount.start]) && !t.startsLine(amount.start) {
 		r.doubtful = r.doubtful || !t.startsLine(amount.start-len("2. "))
 	}
+	isMixedNumber := strings.Contains(t.of(amount), "/") && wholeBeforeFraction.MatchString(t.flat[max(0, amount.start-len("1-")):amount.start])
+	r.doubtful = r.doubtful || isMixedNumber || secondDistance.MatchString(t.flat[m.spanOf("unit").end:])
 	if before := t.runeBefore(amount.start); !(r.miles > 0 && r.miles <= mostMiles) || strings.ContainsRune("*0123456789", before) {
 		return radius{given: true, doubtful: true}
 	}
 	return r
 }
 
-var numberBeforeAmount = regexp.MustCompile(`\d[.,]? $`)
+var (
+	numberBeforeAmount  = regexp.MustCompile(`\d[.,]? $`)
+	wholeBeforeFraction = regexp.MustCompile(`\d[ -]$`)
+	// "5 NM TO 50 NM"
+	secondDistance = regexp.MustCompile(`^ ?(?:TO|-|AND) ?` + distance)
+)
 
 var thousands = regexp.MustCompile(`^[1-9]\d{0,2}(?:[ ,]\d{3})+$`)
 
@@ -168,7 +176,7 @@ func readNumberWords(words []string) (amount float64) {
 		case ten >= 0:
 			amount += float64(20 + 10*ten)
 		case word == "HUNDRED":
-			amount *= 100
+			amount += 99 * math.Mod(amount, 1000) // the thousands before it stay as they are
 		case word == "THOUSAND":
 			amount *= 1000
 		case word == "HALF":

@@ -59,6 +59,9 @@ var afterTime = regexp.MustCompile(`^(?: ГОДА)? ?(?:$|[.;=](?:$|\D|\d\. )|//
 // runsOn is true if what follows a time may be more of it: its month, its hour or its zone.
 func (t *text) runsOn(m match) bool {
 	rest := t.flat[m.end:]
+	if clockOrZoneAfter.MatchString(rest) || m.group("month") == "" && monthAfter.MatchString(rest) {
+		return true
+	}
 	if afterTime.MatchString(rest) {
 		return false
 	}
@@ -67,8 +70,11 @@ func (t *text) runsOn(m match) bool {
 }
 
 var (
-	hourAfter       = regexp.MustCompile(`^\W*(?:AT\b|\d|[QWERTYUIOP]{4} UTC)`)
-	remarkAfterTime = regexp.MustCompile(`^, \pL{5}`)
+	hourAfter = regexp.MustCompile(`^\W*(?:AT\b|\d|[QWERTYUIOP]{4} UTC)`)
+	// These are a part of a time even after a stop, or on the next line.
+	clockOrZoneAfter = regexp.MustCompile(`^[.,;]? (?:AT )?(?:\d{4} ?(?:` + zones + `)|MIDNIGHT|NOON|LOCAL|LT|(?:[AECMPHB]|[CEWA]E|AK|NZ)[SD]T|[CEW]ET)\b`)
+	monthAfter       = regexp.MustCompile(`^[.,;]? ` + monthGroup + `\b`)
+	remarkAfterTime  = regexp.MustCompile(`^, \pL{5}`)
 )
 
 // readTime gives a missing month or year the value that puts the time nearest to that of receipt.
