@@ -110,6 +110,38 @@ func TestTwoReceiversAreNotTakenForOneThatMoves(t *testing.T) {
 	fresh, state := freshIn(live)
 	testkit.Equal(t, len(fresh), 2)
 	testkit.Contains(t, state, "no fix", "two receivers that disagree")
+
+	for name, talkers := range map[string][]string{"of one name": {"GP", "GP"}, "three": {"GP", "EC", "II"}} {
+		var text string
+		for second := range 20 {
+			for i, talker := range talkers {
+				text += sentence(fmt.Sprintf("%sGLL,5%d45.6,N,00118.0,W,1100%02d,A", talker, i, second))
+			}
+		}
+		if fresh, state = freshIn(text); len(fresh) > 2 || !strings.Contains(state, "disagree") {
+			t.Errorf("%s: %d were taken: %s", name, len(fresh), state)
+		}
+	}
+}
+
+func TestALoopOfOldReportsIsFreshOnlyOnce(t *testing.T) {
+	var loop string
+	for second := range 50 {
+		loop += sentence(fmt.Sprintf("GPGLL,5045.6,N,00118.0,W,1100%02d,A", second))
+	}
+	fresh, _ := freshIn(strings.Repeat(loop, 3))
+	testkit.Equal(t, len(fresh), 49)
+}
+
+func TestAReceiverThatHasStoppedSimulatingIsBelievedAgain(t *testing.T) {
+	var tracked tracker
+	tracked.connect("silent")
+	start, place := time.Now(), core.Position{Latitude: 1}
+	tracked.take(reading{series: "GPGLL", receiver: "GP", void: receiverHasNoFix, madeUp: true}, start)
+	for i, isFresh := range []bool{false, false, false, true} {
+		r := reading{series: "GPRMC", receiver: "GP", stamp: fmt.Sprint(i), position: place}
+		testkit.Equal(t, tracked.take(r, start.Add(time.Duration(i)*overdue/2)), isFresh)
+	}
 }
 
 func TestAnyPositionIsReadAndNoDamagedOneIs(t *testing.T) {

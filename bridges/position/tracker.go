@@ -41,8 +41,11 @@ const (
 	overdue = time.Minute
 	// mostSeries is far more than a boat has. It bounds the memory that a faulty source can take.
 	mostSeries = 256
-	// mostRemembered is how many of a series' readings are known if they come again. Several receivers may share a series.
-	mostRemembered = 8
+	// mostRemembered is how many of a series' readings are known if they come again: ten minutes of a usual receiver's.
+	// Several receivers may share a series.
+	mostRemembered = 600
+	// mostCompared is fewer, for readings with no time, since a moored boat soon comes back to a position.
+	mostCompared = 8
 	// Two sources disagree if they are this many nautical miles apart.
 	apart = 1.0
 )
@@ -58,16 +61,15 @@ type tracker struct {
 	last    reading // the latest that was fresh
 	lastAt  time.Time
 
-	// beforeJump is where the position was until it last jumped. If it jumps back, two sources disagree.
-	beforeJump  core.Position
-	jumpedAt    time.Time
+	jumpedAt    time.Time // if the position soon jumps again, its sources disagree
 	disagreedAt time.Time
 }
 
 // A history is what one series has reported.
 type history struct {
-	latest reading
-	valid  []reading // the last few
+	latest   reading
+	latestAt time.Time
+	valid    []reading // the last few
 }
 
 // connect is given the reason to show while no reading comes.
@@ -92,8 +94,12 @@ func (t *tracker) take(r reading, now time.Time) bool {
 		r.void = "the position that it gives is not a real one"
 	}
 	h := t.historyOf(r.series)
-	if h.latest = r; r.void == "" && t.isMadeUp(r.receiver) {
+	h.latest, h.latestAt = r, now
+	if r.void == "" && t.isMadeUp(r.receiver, now) {
 		r.void = receiverHasNoFix
+	}
+	if r.void == "" && h.contradicts(r) {
+		t.disagreedAt = now
 	}
 	switch {
 	case r.void != "":
@@ -102,7 +108,9 @@ func (t *tracker) take(r reading, now time.Time) bool {
 			t.state = noFix
 		}
 	case !h.movesOn(r):
-		t.detail = "its position is not being updated"
+		if now.Sub(t.disagreedAt) >= overdue {
+			t.detail = "its position is not being updated"
+		}
 	case t.disagrees(r, now):
 		t.state, t.detail = noFix, "its positions jump to and fro, as if from two receivers that disagree; switch one off"
 	default:
@@ -122,9 +130,9 @@ func (t *tracker) historyOf(series string) *history {
 	return t.series[series]
 }
 
-func (t *tracker) isMadeUp(receiver string) bool {
+func (t *tracker) isMadeUp(receiver string, now time.Time) bool {
 	for _, h := range t.series {
-		if h.latest.madeUp && h.latest.receiver == receiver {
+		if h.latest.madeUp && h.latest.receiver == receiver && now.Sub(h.latestAt) < overdue {
 			return true
 		}
 	}
@@ -133,25 +141,31 @@ func (t *tracker) isMadeUp(receiver string) bool {
 
 // movesOn notes a valid reading. It falls back on the position for one with no time, since a live one wanders.
 func (h *history) movesOn(r reading) bool {
-	isRepeat := slices.ContainsFunc(h.valid, func(before reading) bool {
-		if r.stamp == "" || before.stamp == "" {
-			return r.position == before.position
-		}
-		return r.stamp == before.stamp
-	})
+	hasSameTime := func(before reading) bool { return r.stamp != "" && r.stamp == before.stamp }
+	hasOnlySamePlace := func(before reading) bool {
+		return (r.stamp == "" || before.stamp == "") && r.position == before.position
+	}
+	isRepeat := slices.ContainsFunc(h.valid, hasSameTime) || slices.ContainsFunc(h.valid[max(0, len(h.valid)-mostCompared):], hasOnlySamePlace)
 	isFirst := len(h.valid) == 0
 	// A repeat is noted again, so that a live receiver in the same series cannot push a frozen one out.
 	h.valid = append(h.valid[max(0, len(h.valid)+1-mostRemembered):], r)
 	return !isFirst && !isRepeat
 }
 
+// contradicts is true if the series has given another place for the same time.
+func (h *history) contradicts(r reading) bool {
+	return r.stamp != "" && slices.ContainsFunc(h.valid, func(before reading) bool {
+		return r.stamp == before.stamp && milesBetween(before.position, r.position) > apart
+	})
+}
+
 // disagrees notes a fresh reading. One jump is taken, as when a receiver has been off for a passage.
 func (t *tracker) disagrees(r reading, now time.Time) bool {
 	if now.Sub(t.lastAt) < overdue && milesBetween(t.last.position, r.position) > apart {
-		if now.Sub(t.jumpedAt) < overdue && milesBetween(t.beforeJump, r.position) < apart {
+		if now.Sub(t.jumpedAt) < overdue {
 			t.disagreedAt = now
 		}
-		t.beforeJump, t.jumpedAt = t.last.position, now
+		t.jumpedAt = now
 	}
 	t.last, t.lastAt = r, now
 	return now.Sub(t.disagreedAt) < overdue
