@@ -49,6 +49,10 @@ func TestTheWarningsOfAFile(t *testing.T) {
 	testkit.Equal(t, summary(t, run(`{"kind":"fec","text":"WRECK 50-00N 005-00W","doubtful":[7]}`)), "Warning Point  0 [doubtful-position]\n")
 	testkit.Contains(t, run(threeWarnings, "--gpx"), `<wpt lat="51" lon="-5">`, "<name>EA02 WZ 2</name>", "<trkseg>")
 	product.Start(t, folder, nil, "warnings", "-c", "station.toml", "file.txt").Fails("not both")
+	const object = `{"kind":"fec","text":"WRECK 50-00N 005-00W"}`
+	for text, fault := range map[string]string{"[" + object + "]": "holds JSON", "Tuned\n" + object: "holds JSON", object + "]" + object: "object 2"} {
+		product.Start(t, folder, nil, "warnings", testkit.Write(t, folder, "file.txt", text)).Fails(fault)
+	}
 }
 
 func TestWarningsReachTheCommandAndScripts(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"strings"
 
 	"github.com/sitorgate/sitorgate/core"
@@ -13,11 +14,18 @@ import (
 // messagesIn reads a file of texts, or what `decode --json` or `messages --json` has printed.
 func messagesIn(text string) (messages []core.Message, _ error) {
 	if !strings.HasPrefix(strings.TrimSpace(text), "{") {
+		// Read as a text, JSON would lose its doubts.
+		if strings.Contains(text, `"text":`) {
+			return nil, errors.New("it holds JSON, but does not start with an object: give only the lines that `sitorgate decode --json` prints, with no list round them")
+		}
 		return splitMessages(text), nil
 	}
-	for objects := json.NewDecoder(strings.NewReader(text)); objects.More(); {
+	for objects := json.NewDecoder(strings.NewReader(text)); ; {
 		var m core.Message
 		err := objects.Decode(&m)
+		if errors.Is(err, io.EOF) {
+			return messages, nil
+		}
 		if err == nil && m.Text == "" && m.Kind == "" {
 			err = errors.New(`it has no "text"`)
 		}
@@ -26,7 +34,6 @@ func messagesIn(text string) (messages []core.Message, _ error) {
 		}
 		messages = append(messages, m)
 	}
-	return messages, nil
 }
 
 // splitMessages finds frames as a receiver does, with * or _ for a lost character.

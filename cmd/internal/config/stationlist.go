@@ -2,11 +2,8 @@ package config
 
 import (
 	"encoding/csv"
-	"errors"
 	"fmt"
-	"io"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -40,33 +37,44 @@ func readStationList(path string) (navtex.Stations, error) {
 const kilohertzField, letterField, nameField, latitudeField, longitudeField = 2, 3, 5, 6, 7
 
 func parseStationList(text string) (stations navtex.Stations, _ error) {
-	rows := csv.NewReader(strings.NewReader(text))
-	rows.Comma, rows.Comment, rows.FieldsPerRecord, rows.LazyQuotes = separatorOf(text), '#', -1, true
-	for isFirst := true; ; isFirst = false {
-		fields, err := rows.Read()
-		if errors.Is(err, io.EOF) {
-			return stations, nil
-		} else if err != nil {
-			return nil, err
-		}
-		for i := range fields {
-			fields[i] = strings.Join(strings.Fields(fields[i]), " ")
-		}
-		station, ok := parseStation(fields)
+	isFirst := true
+	for i, line := range strings.Split(text, "\n") {
+		fields := fieldsOf(line)
 		all := strings.Join(fields, "")
+		if all == "" {
+			continue
+		}
 		isHeading := isFirst && len(fields) > longitudeField && !strings.ContainsAny(all, "0123456789")
-		if ok {
+		isFirst = false
+		if station, ok := parseStation(fields); ok {
 			stations = append(stations, station)
-		} else if all != "" && !isHeading {
-			line, _ := rows.FieldPos(0)
-			return nil, fmt.Errorf("line %d of the list is not a station: write each as England;ENG;518.0;E;GNI;Niton;50 35 N;01 18 W", line)
+		} else if !isHeading {
+			return nil, fmt.Errorf("line %d of the list is not a station: write each as England;ENG;518.0;E;GNI;Niton;50 35 N;01 18 W", i+1)
 		}
 	}
+	return stations, nil
+}
+
+// fieldsOf reads one line alone, so that a stray quotation mark cannot take in the lines after it.
+func fieldsOf(line string) []string {
+	row := csv.NewReader(strings.NewReader(line))
+	row.Comma, row.Comment, row.LazyQuotes = separatorOf(line), '#', true
+	row.TrimLeadingSpace = row.Comma != '\t'
+	fields, _ := row.Read() // with lazy quotes, the only error is that of an empty line or a comment
+	for i := range fields {
+		fields[i] = strings.Join(strings.Fields(fields[i]), " ")
+	}
+	return fields
 }
 
 // separatorOf returns fldigi's semicolon, unless a spreadsheet has saved the list with another.
-func separatorOf(text string) rune {
-	return slices.MaxFunc([]rune{';', '\t', ','}, func(a, b rune) int { return strings.Count(text, string(a)) - strings.Count(text, string(b)) })
+func separatorOf(line string) rune {
+	for _, separator := range ";\t" {
+		if strings.Count(line, string(separator)) >= longitudeField {
+			return separator
+		}
+	}
+	return ','
 }
 
 func parseStation(fields []string) (_ navtex.Station, ok bool) {

@@ -33,6 +33,16 @@ func TestThePositionAndTheNamesOfStations(t *testing.T) {
 	}
 }
 
+func TestAQuotationMarkOrACommentLosesNoStation(t *testing.T) {
+	const row = `England;ENG;518.0;E;GNI; "Niton";50 35 N;01 18 W`
+	stations, err := parseStationList("# " + strings.Repeat("a, ", 40) + "\n" + row + `;"old` + "\n" + row + "\n")
+	testkit.Must(t, err)
+	testkit.Equal(t, len(stations), 2)
+	testkit.Equal(t, stations[1].Name, "Niton")
+	_, err = parseStationList(strings.Replace(row, `"Niton"`, `"Niton" Radio`, 1) + "\n" + row)
+	testkit.Contains(t, fmt.Sprint(err), "line 1 of the list")
+}
+
 func FuzzStationList(f *testing.F) {
 	f.Add(oneStation)
 	f.Fuzz(func(t *testing.T, text string) {
