@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/paulmach/orb"
 	"github.com/paulmach/orb/planar"
 
 	"github.com/sitorgate/sitorgate/core"
@@ -64,10 +63,7 @@ func nearestOnSide(own, from, to core.Position) core.Position {
 }
 
 func contains(corners []core.Position, own core.Position) bool {
-	var ring orb.Ring
-	for _, p := range sphere.Ring(corners) {
-		ring = append(ring, sphere.Mercator(p))
-	}
+	ring := sphere.MercatorRing(corners)
 	own.Longitude = sphere.Near(own.Longitude, ring.Bound().Center().X())
 	return planar.RingContains(ring, sphere.Mercator(own))
 }

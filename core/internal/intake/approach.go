@@ -24,8 +24,11 @@ type approach struct {
 // routeApproached is called when no message is unhandled.
 func (h handler) routeApproached(ctx context.Context, last *approach) {
 	fix := h.Warnings.Position()
+	if fix == nil || fix.Position == last.position || time.Since(last.time) < approachEvery {
+		return
+	}
 	limited := slices.DeleteFunc(slices.Clone(h.settings.Load().Routes), func(r Route) bool { return r.Within == 0 })
-	if len(limited) == 0 || fix == nil || fix.Position == last.position || time.Since(last.time) < approachEvery {
+	if len(limited) == 0 {
 		return
 	}
 	inForce, err := h.Warnings.InForce(time.Now())

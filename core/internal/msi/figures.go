@@ -96,7 +96,8 @@ func (t *text) figuresOfList(l list, earlier wording) (figures []figure) {
 	areCorners := len(figures) > 1 && countsCorners(heading.kind, figures)
 	for i, it := range l.items {
 		f := &figures[i]
-		if f.wording = f.under(heading); f.radius.miles == 0 && (f.kind != core.ShapeArea || len(all) == 1) {
+		f.wording = f.under(heading)
+		if f.radius.miles == 0 && (f.kind != core.ShapeArea || len(all) == 1) {
 			f.radius = cmp.Or(t.radiusAfter(it.tail), f.radius)
 		}
 	}

@@ -176,7 +176,8 @@ func readNumberWords(words []string) (amount float64) {
 		case ten >= 0:
 			amount += float64(20 + 10*ten)
 		case word == "HUNDRED":
-			amount += 99 * math.Mod(amount, 1000) // the thousands before it stay as they are
+			hundreds := math.Mod(amount, 1000) // the thousands before them stay as they are
+			amount = amount - hundreds + 100*hundreds
 		case word == "THOUSAND":
 			amount *= 1000
 		case word == "HALF":

@@ -51,12 +51,13 @@ func (t *text) wordingOf(lead span, count int) wording {
 	words := t.of(sentence)
 	w := wording{radius: t.radiusBefore(sentence), partial: partialWords.MatchString(words)}
 	area, line := lastPlace(areaWords, words), lastPlace(lineWords, words)
+	radiusAt, isBounded := lastPlace(radiusWords, words), boundaryWords.MatchString(words)
 	// A radius or a centre that comes before the word AREA belongs to something else.
-	if count >= fewestCorners && area > lastPlace(radiusWords, words) && radiusWords.MatchString(words) && !boundaryWords.MatchString(words) {
+	if count >= fewestCorners && radiusAt >= 0 && area > radiusAt && !isBounded {
 		w.radius = radius{}
 	}
 	switch {
-	case boundaryWords.MatchString(words):
+	case isBounded:
 		w.kind, w.boundary = core.ShapeArea, true
 	case count >= fewestCorners && areaAt.MatchString(words) && !w.radius.given:
 		w.kind, w.guessed = core.ShapeArea, true

@@ -83,12 +83,17 @@ func Ring(corners []core.Position) []core.Position {
 	return append(ring, core.Position{Latitude: pole, Longitude: last.Longitude}, core.Position{Latitude: pole, Longitude: first.Longitude}, first)
 }
 
-// CrossesItself reports whether two sides of an area cross.
-func CrossesItself(corners []core.Position) bool {
-	var ring []orb.Point
+// MercatorRing projects an area's Ring, so that its sides are straight.
+func MercatorRing(corners []core.Position) (ring orb.Ring) {
 	for _, p := range Ring(corners) {
 		ring = append(ring, Mercator(p))
 	}
+	return ring
+}
+
+// CrossesItself reports whether two sides of an area cross.
+func CrossesItself(corners []core.Position) bool {
+	ring := MercatorRing(corners)
 	for i := 1; i < len(ring); i++ {
 		for j := i + 2; j < len(ring); j++ {
 			if parts(ring[i-1], ring[i], ring[j-1], ring[j]) && parts(ring[j-1], ring[j], ring[i-1], ring[i]) {

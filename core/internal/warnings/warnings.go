@@ -51,7 +51,8 @@ func (k *Keeper) Describe(m *core.Message) {
 	if m.Kind != core.KindNavtex && m.Kind != core.KindFEC {
 		return
 	}
-	if m.Warning = msi.Read(*m); m.Navtex == nil && !msi.Applies(*m) {
+	m.Warning = msi.Read(*m)
+	if m.Navtex == nil && !msi.Applies(*m) {
 		m.Warning = nil
 		return
 	}
@@ -90,7 +91,8 @@ func (k *Keeper) InForce(now time.Time) ([]core.Message, error) {
 			return nil, err
 		}
 		for _, m := range messages {
-			if k.Describe(&m); m.Warning != nil {
+			k.Describe(&m)
+			if m.Warning != nil {
 				recent = append(recent, m)
 			}
 		}
