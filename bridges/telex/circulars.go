@@ -79,10 +79,18 @@ func (d *directory) exclusionsFor(centre *LineConfig, address telegram.Address, 
 	return except
 }
 
+// isListedCentre reports whether an outlet is another centre itself, as a member of a list.
+func (d *directory) isListedCentre(o outlet) bool {
+	return o.list != "" && o.line != nil && d.isCentre(o.line) && d.placeOf(o) == o.line.Address
+}
+
 // mayBeFarList reports whether an outlet is another centre's name and more, as SOUPORTS is.
 func (d *directory) mayBeFarList(member outlet) bool {
+	if member.line == nil || !d.isCentre(member.line) {
+		return false
+	}
 	direction, post := telegram.Split(d.placeOf(member))
-	return member.line != nil && d.isCentre(member.line) && direction == member.line.Address && post != ""
+	return direction == member.line.Address && post != ""
 }
 
 // farExclusions returns the exclusions that go along with such a member of a list. Its centre would
@@ -211,6 +219,9 @@ func (d *directory) withoutServed(outlets []outlet, served []string) []outlet {
 
 // unmet returns the exclusions that only another centre can judge, and that have left nobody out here or before.
 func (d *directory) unmet(address telegram.Address, earlier core.Relay) (except []string) {
+	if len(address.Except) == 0 {
+		return nil
+	}
 	members, _ := d.outletsOf(address.Index)
 	for _, excluded := range address.Except {
 		line, isSuch := d.centreOfName(excluded)

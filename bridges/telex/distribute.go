@@ -181,7 +181,7 @@ func (s *Switch) addShares(all *shares, address telegram.Address, earlier core.R
 			circular := onward
 			circular.Address, circular.Inner = s.circularForSite(o, address).String(), o.inner
 			added.addCircular(circular)
-		case o.list != "" && o.line != nil && s.isCentre(o.line) && s.placeOf(o) == o.line.Address:
+		case s.isListedCentre(o):
 			all.add(o, s.circularByLine(o, address))
 		default:
 			s.addShare(all, o, address, onward)

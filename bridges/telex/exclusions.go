@@ -150,7 +150,7 @@ func (d *directory) checkTyped(addresses []telegram.Address) (bad telegram.Addre
 func (d *directory) checkFarExclusion(excluded string, members, left []outlet) error {
 	unwanted, _ := d.lookUp(excluded, 0)
 	for _, far := range unwanted {
-		if d.leavesOut(far.index, members) || far.line == nil || !d.isCentre(far.line) {
+		if far.line == nil || !d.isCentre(far.line) || d.leavesOut(far.index, members) {
 			continue
 		}
 		isList := d.mayLeadToFarList(far)
@@ -188,8 +188,7 @@ func (d *directory) checkMisplaced(excluded string, members []outlet, before []t
 
 // mayLeadToFarList reports whether another centre may hand an outlet's copy out by a list of its own.
 func (d *directory) mayLeadToFarList(o outlet) bool {
-	isCentre := o.line != nil && d.isCentre(o.line) && d.placeOf(o) == o.line.Address
-	return isCentre && o.list != "" || d.mayBeFarList(o)
+	return d.isListedCentre(o) || d.mayBeFarList(o)
 }
 
 // checkWrapped refuses an address that starts a line, if the dash before it reads as well as an exclusion as it does as § 2.5's mark.
