@@ -10,13 +10,17 @@ import (
 // listen reads an address to listen on, which is loopback if it has no host.
 func (d *document) listen(key, text string) string {
 	return parsed(d, key, text, func(text string) (string, error) {
-		host, port, err := splitAddress(text)
-		address := net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port)
+		address, err := parseListenAddress(text)
 		if err == nil {
 			d.listens = append(d.listens, address)
 		}
 		return address, err
 	})
+}
+
+func parseListenAddress(text string) (string, error) {
+	host, port, err := splitAddress(text)
+	return net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port), err
 }
 
 func parseHostPort(text string) (string, error) {

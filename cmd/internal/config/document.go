@@ -18,11 +18,11 @@ type document struct {
 	lines   map[string]int // by a key's dotted path
 	faults  []error
 	listens []string
-	secrets []tableSecret
+	secrets map[string][]string // by table, so that a reload can tell that a file has changed
 }
 
 func parse(path, source string) (*document, error) {
-	d := &document{path: path, lines: map[string]int{}}
+	d := &document{path: path, lines: map[string]int{}, secrets: map[string][]string{}}
 	if d.checkSchema([]byte(source)); len(d.faults) > 0 {
 		return nil, errors.Join(d.faults...)
 	}

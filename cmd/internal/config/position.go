@@ -1,10 +1,8 @@
 package config
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"net"
 	"strings"
 
 	"github.com/sitorgate/sitorgate/bridges/position"
@@ -69,9 +67,7 @@ func parsePositionSource(text string) (source position.Config, err error) {
 			err = fmt.Errorf(`%q needs a host and a port, as in "gpsd:127.0.0.1:2947" or "tcp:192.168.1.1:10110"`, text)
 		}
 	case source.Kind == position.UDP && address != "":
-		var host, port string
-		host, port, err = splitAddress(hostPort)
-		source.Address = net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port)
+		source.Address, err = parseListenAddress(hostPort)
 	case source.Kind == position.Serial && address != "":
 		source.Address = address
 	default:

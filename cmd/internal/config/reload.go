@@ -53,11 +53,10 @@ func (f *File) fixed() map[string]reflect.Value {
 		"[station]": of(identity), "[[radio]]": of(d.Radios), "incoming mail in [email]": of(incoming), "the list of scripts, plugins and bridges": of(extensions),
 	}
 	for name, table := range d.bridgeTables() {
-		secrets := slices.DeleteFunc(slices.Clone(d.secrets), func(s tableSecret) bool { return s.table != name })
 		fixed["["+name+"]"] = of(struct {
 			table   bridgeTable
-			secrets []tableSecret
-		}{table, append([]tableSecret{}, secrets...)})
+			secrets []string
+		}{table, d.secrets[name]})
 	}
 	return fixed
 }

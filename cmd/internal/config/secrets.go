@@ -11,16 +11,13 @@ import (
 	"github.com/sitorgate/sitorgate/internal/textfile"
 )
 
-// A tableSecret is kept so that a reload can tell that its file has changed.
-type tableSecret struct{ table, text string }
-
 // secret returns a key's text, or the content of the file that the same key with _file names.
 func (d *document) secret(key, text, path string) string {
 	text, err := Secret(text)
 	d.fail(key, err)
 	text = cmp.Or(parsed(d, key+"_file", path, func(path string) (string, error) { return ReadSecret(d.resolve(os.ExpandEnv(path))) }), text)
 	table, _, _ := strings.Cut(key, ".")
-	d.secrets = append(d.secrets, tableSecret{table, text})
+	d.secrets[table] = append(d.secrets[table], text)
 	return text
 }
 
