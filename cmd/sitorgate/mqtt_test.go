@@ -35,11 +35,7 @@ func startMosquitto(t *testing.T, settings string) *mosquitto {
 }
 
 func (m *mosquitto) start() {
-	program, err := exec.LookPath("mosquitto")
-	if err != nil {
-		program = "/usr/sbin/mosquitto"
-	}
-	m.process = testkit.Serve(m.t, m.address, program, "-c", m.config)
+	m.process = testkit.Serve(m.t, m.address, "mosquitto", "-c", m.config)
 }
 
 func (m *mosquitto) stop() {

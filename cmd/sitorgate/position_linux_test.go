@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"net"
-	"os/exec"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -47,14 +46,10 @@ func TestTheStationFollowsGPSD(t *testing.T) {
 	runStation(t, folder, "[position]\nsource = 'gpsd:"+address+"'\n[web]\nlisten = '"+console.address+"'\n")
 	console.await("/api/status", `"name":"position","ok":false,"detail":"gpsd:`+address+": cannot connect")
 
-	program, err := exec.LookPath("gpsd")
-	if err != nil {
-		program = "/usr/sbin/gpsd"
-	}
 	device, hasFix := startGPS(t)
 	_, port, _ := net.SplitHostPort(address)
 	// It stays in the foreground, reads at once, and writes nothing to the receiver. Version 3.22 misreads --port.
-	gpsd := testkit.Serve(t, address, program, "-N", "-n", "-b", "-S", port, device)
+	gpsd := testkit.Serve(t, address, "gpsd", "-N", "-n", "-b", "-S", port, device)
 	console.await("/api/status", "connected, but no fix: the receiver says that it has none")
 	hasFix.Store(true)
 	console.await("/api/status", `"ok":true,"detail":"gpsd:`+address+`: fix at 50.7600, -1.3000"`)

@@ -28,12 +28,8 @@ func startNATS(t *testing.T, options ...string) *natsServer {
 }
 
 func (n *natsServer) start() {
-	program, err := exec.LookPath("nats-server")
-	if err != nil {
-		program = "/usr/sbin/nats-server"
-	}
 	host, port, _ := net.SplitHostPort(n.address)
-	n.process = testkit.Serve(n.t, n.address, program, append([]string{"-js", "-a", host, "-p", port, "-sd", n.folder}, n.options...)...)
+	n.process = testkit.Serve(n.t, n.address, "nats-server", append([]string{"-js", "-a", host, "-p", port, "-sd", n.folder}, n.options...)...)
 }
 
 func (n *natsServer) kill() {

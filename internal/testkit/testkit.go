@@ -69,6 +69,10 @@ func Output(t testing.TB, program string, arguments ...string) string {
 // Serve runs another program until the test ends, and waits for it to listen on address.
 func Serve(t testing.TB, address, program string, arguments ...string) *exec.Cmd {
 	t.Helper()
+	// Debian keeps servers off a user's path.
+	if _, err := exec.LookPath(program); err != nil && !filepath.IsAbs(program) {
+		program = filepath.Join("/usr/sbin", program)
+	}
 	Need(t, program)
 	command := exec.CommandContext(t.Context(), program, arguments...)
 	Must(t, command.Start())
