@@ -60,13 +60,14 @@ const lineHalfWidth = 0.05
 func resourcesOf(owner string, inForce []core.Message) (map[resourceKind]map[string]resource, error) {
 	all := map[resourceKind]map[string]resource{notes: {}, regions: {}}
 	for _, m := range inForce {
+		title, text := chart.Title(m), describe(m)
 		for i, shape := range m.Warning.Shapes {
-			name := strings.TrimSpace(chart.Title(m) + " " + shape.Label)
+			name := strings.TrimSpace(title + " " + shape.Label)
 			if shape.Doubtful {
 				name += " (doubtful)"
 			}
 			name = plain(name)
-			description := describe(m)
+			description := text
 			if shape.Kind == core.ShapeLine {
 				shape.Kind, shape.Radius = core.ShapeCorridor, lineHalfWidth
 				description += "\n\nIts line is drawn as a narrow strip, whose width means nothing."

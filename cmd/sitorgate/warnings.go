@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"io"
 	"os"
 	"time"
 
@@ -106,10 +105,9 @@ func (f *warningFlags) printInForce(path string) error {
 }
 
 func (f *warningFlags) print(warnings []core.Message, own *core.Fix) error {
-	write := func(out io.Writer) error { return chart.WriteGeoJSON(out, warnings, own) }
-	if f.gpx {
-		write = func(out io.Writer) error { return chart.WriteGPX(out, warnings) }
-	}
 	out := bufio.NewWriter(os.Stdout)
-	return errors.Join(write(out), out.Flush())
+	if f.gpx {
+		return errors.Join(chart.WriteGPX(out, warnings), out.Flush())
+	}
+	return errors.Join(chart.WriteGeoJSON(out, warnings, own), out.Flush())
 }

@@ -96,7 +96,7 @@ export function redraw(id, shown, build) {
  */
 function replaceChanged(list, rows) {
   const present = new Map([...list.querySelectorAll(":scope > [data-key]")].map((row) => [row.outerHTML, row]));
-  const wanted = new Set(rows.map((row) => present.get(row.outerHTML) ?? row));
+  const wanted = new Set(present.size ? rows.map((row) => present.get(row.outerHTML) ?? row) : rows);
   for (const row of [...list.children]) if (!wanted.has(row)) row.remove();
   let next = list.firstElementChild;
   for (const row of wanted) {
