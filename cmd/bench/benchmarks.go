@@ -46,7 +46,7 @@ func runBenchmark(folder, name, length string) ([]result, error) {
 
 func linkTable() (string, error) {
 	results, err := runBenchmark("./core/radio", "Link", "6x")
-	rows := table{{"Fading", "SNR", "Characters a second", "Wrong", "Links completed"}}
+	rows := table{{"Fading", "SNR", "Characters a second", "Wrong characters", "Links completed"}}
 	for _, r := range results {
 		fading, snr, _ := strings.Cut(strings.TrimPrefix(r.name, "Link/fading="), "/snr=")
 		rows = append(rows, []string{
@@ -59,15 +59,15 @@ func linkTable() (string, error) {
 // scaleTable reports benchmarks that run each of their cases at a size, and then at ten times that.
 func scaleTable() (string, error) {
 	const nanosecond = 1e-3 // microseconds
-	rows := table{{"The cost of", "At a tenth of the size", "At that size", "Ratio"}}
+	rows := table{{"Operation", "Time at a tenth of the size", "Time at full size", "Ratio"}}
 	for _, c := range []struct {
 		what, folder, name, length, unit string
 		inUnit                           float64 // microseconds
 	}{
 		{"A delivery, with 100 000 queued", "./core/station", "Delivery", "3x", "µs/delivery", 1},
 		{"A delivery, with 5000 other destinations waiting to be tried again", "./core/station", "Lanes", "2s", "ns/op", nanosecond},
-		{"A circular, for each of 5000 ships", "./bridges/telex", "Circular", "2s", "µs/ship", 1},
-		{"The newest ten of 200 000 messages, by the slowest of eight queries", "./core/store", "Query", "0.5s", "ns/op", nanosecond},
+		{"A circular to 5000 ships, for each ship", "./bridges/telex", "Circular", "2s", "µs/ship", 1},
+		{"Finding the newest ten of 200 000 messages (the slowest of eight queries)", "./core/store", "Query", "0.5s", "ns/op", nanosecond},
 	} {
 		results, err := runBenchmark(c.folder, c.name, c.length)
 		if err != nil {
@@ -84,13 +84,13 @@ func scaleTable() (string, error) {
 }
 
 func bridgeTable() (string, error) {
-	rows := table{{"What", "Figure"}}
+	rows := table{{"Measurement", "Result"}}
 	for _, c := range []struct{ what, folder, name, length, unit, form string }{
-		{"A message hook's round trip to a Lua script's process, at the median", "./scripts", "Hook", "2s", "median-ms", "%.2f ms"},
-		{"The same at the 99th percentile", "./scripts", "Hook", "2s", "p99-ms", "%.2f ms"},
-		{"Telegrams switched, each on the disk before it is acknowledged, with 100 000 stored", "./bridges/telex", "Switch", "1x", "full-telegrams/s", "%.0f a second"},
-		{"The slowest 10 ms of audio in a call and a link, at 48 kHz and -8 dB", "./core/radio", "Callback", "8x", "ms-worst", "%.1f ms"},
-		{"KISS data over a clean link, in 256-byte frames, the call included", "./cmd/sitorgate", "KISSData", "1x", "bytes/s", "%.1f bytes a second"},
+		{"Round trip of a message hook to a Lua script's process, median", "./scripts", "Hook", "2s", "median-ms", "%.2f ms"},
+		{"Round trip of a message hook to a Lua script's process, 99th percentile", "./scripts", "Hook", "2s", "p99-ms", "%.2f ms"},
+		{"Telegrams switched, with 100 000 stored; each is on the disk before it is acknowledged", "./bridges/telex", "Switch", "1x", "full-telegrams/s", "%.0f a second"},
+		{"Longest time to process 10 ms of audio during a call and a link, at 48 kHz and -8 dB", "./core/radio", "Callback", "8x", "ms-worst", "%.1f ms"},
+		{"KISS data over a clean link, in 256-byte frames, including the time to call", "./cmd/sitorgate", "KISSData", "1x", "bytes/s", "%.1f bytes a second"},
 	} {
 		results, err := runBenchmark(c.folder, c.name, c.length)
 		if err != nil {
@@ -103,7 +103,7 @@ func bridgeTable() (string, error) {
 
 func mailTable() (string, error) {
 	results, err := runBenchmark("./cmd/sitorgate", "MailCall", "1x")
-	rows := table{{"The call", "Exact, to the ship", "Exact, from the ship", "Plain, to the ship", "Plain, from the ship"}}
+	rows := table{{"Mail carried", "Exact, to the ship", "Exact, from the ship", "Plain, to the ship", "Plain, from the ship"}}
 	for _, r := range results {
 		row := []string{strings.TrimPrefix(r.name, "MailCall/")}
 		for _, unit := range []string{"s-down-exact", "s-up-exact", "s-down-plain", "s-up-plain"} {

@@ -59,7 +59,7 @@ func (b *bench) conditions() []condition {
 		{"Static crashes", []float64{-9, -10, -11}, false, b.sent(path{}, func(c clip, _, noise float64, seed uint64) {
 			sounds.AddCrashes(c.samples, c.rate, noise, seed)
 		})},
-		{"A carrier 10 dB up, 300 Hz away", []float64{-9, -10}, false, b.sent(path{}, func(c clip, amplitude, _ float64, seed uint64) {
+		{"A carrier 10 dB stronger, 300 Hz away", []float64{-9, -10}, false, b.sent(path{}, func(c clip, amplitude, _ float64, seed uint64) {
 			sounds.AddCarrier(c.samples, c.rate, peerCentre+600*float64(seed%2)-300, math.Sqrt(10)*amplitude)
 		})},
 	}
@@ -73,7 +73,7 @@ func (b *bench) conditions() []condition {
 }
 
 func (b *bench) errorTable() (string, error) {
-	rows := table{b.withPeer(b.peerName, "Channel", "SNR", "Sitorgate", "As it reports")}
+	rows := table{b.withPeer(b.peerName, "Channel", "SNR", "Sitorgate", "Sitorgate's own estimate")}
 	var curves []curve
 	for _, c := range b.conditions() {
 		ours, theirs := curve{name: c.name}, curve{name: c.name, peer: true}
@@ -95,7 +95,7 @@ func (b *bench) errorTable() (string, error) {
 	if b.transmitter == "" {
 		source = "Sitorgate's own"
 	}
-	note := fmt.Sprintf("\nSeeds %d to %d. The transmitter and channel are %s.\n", b.seed, b.seed+uint64(b.texts)-1, source)
+	note := fmt.Sprintf("\nThe random seeds were %d to %d. The transmitter and channel are %s.\n", b.seed, b.seed+uint64(b.texts)-1, source)
 	return rows.String() + note, os.WriteFile(filepath.Join(b.docs, "errors.svg"), plot(curves, b.peerName), 0o644)
 }
 

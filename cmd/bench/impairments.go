@@ -33,7 +33,7 @@ func (b *bench) impairmentTable() (string, error) {
 	}
 	heading := []string{"Impairment", "Sitorgate"}
 	if b.peer != "" {
-		heading = append(heading, b.peerName, fmt.Sprintf("Trials of %d in which Sitorgate is behind", trials))
+		heading = append(heading, b.peerName, fmt.Sprintf("Trials (of %d) in which Sitorgate did worse", trials))
 	}
 	rows := table{heading}
 	for i, impairment := range sounds.Impairments {

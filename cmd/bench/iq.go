@@ -21,9 +21,9 @@ import (
 const iqSeconds = 120
 
 func (b *bench) iqTable() (string, error) {
-	programs, heading := []string{b.program}, []string{"IQ at", "Of one core"}
+	programs, heading := []string{b.program}, []string{"IQ sample rate", "Share of one core"}
 	if b.earlier != "" {
-		programs, heading = append(programs, b.earlier), append(heading, "The earlier release", "Times cheaper")
+		programs, heading = append(programs, b.earlier), append(heading, "Share with the earlier release", "Speed-up")
 	}
 	rows := table{heading}
 	for _, rate := range []int{1_024_000, 2_400_000} {

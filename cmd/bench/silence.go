@@ -13,7 +13,7 @@ import (
 
 func (b *bench) silenceTable() (string, error) {
 	const rate, hour = 8000, 3600
-	rows := table{b.withPeer(b.peerName, "One hour of", "Calls answered", "Characters printed", "With `--all`")}
+	rows := table{b.withPeer("Characters printed by "+b.peerName, "Sound", "Calls answered", "Characters printed", "Characters printed with `--all`")}
 	for _, sound := range []struct {
 		name string
 		make func() []float32

@@ -30,7 +30,7 @@ func quickest(runs ...timedRun) ([]time.Duration, error) {
 
 func (b *bench) speedTable() (string, error) {
 	const minute = 370 // characters
-	rows := table{b.withPeer(b.peerName, "Sample rate", "Audio", "Searching", "With `--centre`")}
+	rows := table{b.withPeer(b.peerName, "Sample rate", "Length of audio", "Searching for the signal", "With `--centre`")}
 	for _, c := range []struct{ rate, length int }{{usualRate, 8 * minute}, {usualRate, 60 * minute}, {48000, 8 * minute}} {
 		audio, err := b.transmit(testkit.Traffic(b.seed, c.length), path{rate: c.rate, centre: peerCentre}, b.seed)
 		if err != nil {

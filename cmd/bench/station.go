@@ -57,8 +57,8 @@ func (b *bench) stationTable() (string, error) {
 		return connection, err
 	})
 	return table{
-		{"A station hearing a broadcast", "Of one core", "Memory"},
-		append([]string{"Receiving only"}, receiveOnly...), append([]string{"Also awaiting calls to two IDs"}, awaitingCalls...),
+		{"The station's work", "Share of one core", "Peak memory"},
+		append([]string{"Receiving a broadcast"}, receiveOnly...), append([]string{"Receiving a broadcast, and waiting for calls to two IDs"}, awaitingCalls...),
 	}.String(), err
 }
 

@@ -16,27 +16,27 @@ import (
 )
 
 func (b *bench) togetherTable() (string, error) {
-	rows := table{{"Case", "SNR", "Each alone", "Together"}}
+	rows := table{{"Case", "SNR", "Errors when decoded alone", "Errors when decoded together"}}
 	for _, snr := range []float64{-9, -10} {
 		rates, err := b.mean(max(b.texts/4, 1), func(seed uint64) ([]float64, error) { return b.eightAtOnce(snr, seed) })
 		if err != nil {
 			return "", err
 		}
-		rows = append(rows, []string{"Eight signals 300 Hz apart", decibels(snr), percent(rates[0]), fmt.Sprintf("%s; the worst %s", percent(rates[1]), percent(rates[2]))})
+		rows = append(rows, []string{"Eight signals 300 Hz apart", decibels(snr), percent(rates[0]), fmt.Sprintf("%s; the worst signal %s", percent(rates[1]), percent(rates[2]))})
 	}
 	for _, c := range []struct {
 		name string
 		hearing
 	}{
 		{"Three repeats of a NAVTEX message, no fading", hearing{path{snr: -14.3}, 3, false}},
-		{"Three repeats, moderate fading", hearing{path{snr: -10.7, fading: "moderate"}, 3, false}},
+		{"Three repeats of a NAVTEX message, moderate fading", hearing{path{snr: -10.7, fading: "moderate"}, 3, false}},
 		{"Two radios that hear one broadcast, moderate fading", hearing{path{snr: -8, fading: "moderate"}, 2, true}},
 	} {
 		rates, err := b.mean(2*b.texts, func(seed uint64) ([]float64, error) { return b.merge(c.hearing, seed) })
 		if err != nil {
 			return "", err
 		}
-		rows = append(rows, []string{c.name, decibels(c.snr), percent(rates[0]), fmt.Sprintf("%s, in %.1f messages", percent(rates[1]), rates[2])})
+		rows = append(rows, []string{c.name, decibels(c.snr), percent(rates[0]), fmt.Sprintf("%s, stored as %.1f messages", percent(rates[1]), rates[2])})
 	}
 	return rows.String(), nil
 }
