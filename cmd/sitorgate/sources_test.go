@@ -40,7 +40,7 @@ func TestAPipeThatComesLateStallsAndCloses(t *testing.T) {
 	folder, web, air := scriptedStation(t), testkit.FreeAddress(t), product.Air(t)
 	run := startWith(t, folder, "[web]\nlisten = '"+web+"'\n[[radio]]\naudio = 'file:sdr'\nrate = 8000\n[[radio]]\naudio = 'file:air.wav'\n"+
 		"[[radio]]\nrate = 8000\naudio = '"+air[1]+"'")
-	run.Err.Await(t, "the audio is not there")
+	run.Err.Await(t, "the audio source cannot be opened")
 	run.Err.Await(t, "the recording has ended")
 	awaitHealth(t, web, http.StatusServiceUnavailable)
 

@@ -18,9 +18,9 @@ func Check(ctx context.Context, config Config, inUse bool) (found string, err er
 	found = logName(config.Audio)
 	switch traits := config.Audio.Traits(); {
 	case traits.Pipe:
-		found += " was not opened, since that would take its samples"
+		found += " was not opened, since reading a pipe would use up its samples"
 		if _, missing := os.Stat(config.Audio.Target); traits.Path && missing != nil {
-			err = fmt.Errorf("%w; a station would wait for it", missing)
+			err = fmt.Errorf("%w; a station would wait for the pipe to appear", missing)
 		}
 	case inUse && !traits.Recording:
 		found += " was not tried, since a station is running"

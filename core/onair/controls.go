@@ -60,7 +60,7 @@ func (r *Radio) Decline(declining bool) { r.declining.Store(declining) }
 // SetCentre moves the tones, once nothing is being sent. Zero listens to the whole band, and sends where the config says.
 func (r *Radio) SetCentre(hz float64) error {
 	if hz != 0 && r.traits.Tunes {
-		return errors.New("the radio is tuned by its frequencies, and has no centre to move: change them in the config")
+		return errors.New("the radio is tuned by its frequencies setting, and has no centre to move: change frequencies in the config file")
 	}
 	if hz != 0 {
 		if err := modem.CheckCentre(hz); err != nil {

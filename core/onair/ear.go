@@ -45,7 +45,7 @@ func newEar(r *Radio, heard func([]core.Event)) *ear {
 	found := r.found
 	options.IQ, options.Dial = found.IQ, r.dial()
 	if err := options.CheckChannels(); err != nil {
-		r.log.Warn("the frequencies do not fit the audio", "why", err)
+		r.log.Warn("the frequencies that are set cannot be heard in this audio", "why", err)
 	}
 	go e.receive(r, port, found, options, heard)
 	return e
@@ -157,7 +157,7 @@ func Diagnose(port audio.Port, receiver *radio.Receiver) string {
 // Remarks says what about a recording its user has not said, and should know.
 func Remarks(found audio.Findings, asked audio.Options) (remarks []string) {
 	if found.IQ && asked.IQ == "" {
-		remarks = append(remarks, "the recording is taken for IQ, so every signal in it is read")
+		remarks = append(remarks, "the recording is taken for IQ from an SDR, so every signal in it is read")
 	}
 	if found.Channel == audio.Right {
 		remarks = append(remarks, "the right channel is read, since no signal was heard on the left")

@@ -101,7 +101,7 @@ func (w *inputWatch) look(now time.Time) {
 	}
 	if input.Failing && !w.warned {
 		w.warned = true
-		w.log.Warn("the samples do not arrive at their rate", "why", input.Advice)
+		w.log.Warn("the samples do not arrive at the sample rate that is set", "why", input.Advice)
 	}
 	w.input.Store(&input)
 }
@@ -110,13 +110,13 @@ func rateAdvice(input Input, traits audio.Traits) string {
 	var remedy string
 	switch fast := input.MeasuredRate > float64(input.Rate); {
 	case traits.Tunes && fast:
-		remedy = "the server has not taken the rate that it was asked for"
+		remedy = "the SDR's server is not using the sample rate that it was asked for"
 	case traits.Tunes:
-		remedy = "the network or the server is too slow, or the server has not taken the rate"
+		remedy = "the network or the server is too slow, or the server is not using the sample rate that it was asked for"
 	case fast:
-		remedy = "set the rate to the sender's, and have just one program send, in mono"
+		remedy = "set the rate to the sender's sample rate, and check that only one program is sending, in mono"
 	default:
-		remedy = "set the rate to the sender's, and check its squelch and the network"
+		remedy = "set the rate to the sender's sample rate, and check the sender's squelch and the network"
 	}
 	return fmt.Sprintf("about %.0f samples come each second, and not %d: %s", input.MeasuredRate, input.Rate, remedy)
 }

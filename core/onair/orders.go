@@ -18,7 +18,7 @@ const (
 	pieceBytes  = 256
 )
 
-var errTooManyOrders = fmt.Errorf("more than %d orders were waiting for the link", maxOrders)
+var errTooManyOrders = fmt.Errorf("more than %d writes and commands were waiting for the link", maxOrders)
 
 // An order is a piece of text or, if act is set, something else for the engine to do.
 type order struct {

@@ -146,7 +146,7 @@ func (r *Radio) Tune(ctx context.Context, tuning ptt.Tuning) error {
 		address = r.config.PTT.Target
 	}
 	if address == "" {
-		return errors.New("the radio has no rigctld to tune through: set its rig, or key it by rigctld")
+		return errors.New("the radio has no rigctld to tune through: set rig to the HOST:PORT of a rigctld, or set ptt to rigctld:HOST:PORT")
 	}
 	return ptt.Tune(ctx, address, tuning)
 }

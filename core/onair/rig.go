@@ -61,8 +61,8 @@ func (s *session) watchHardware() {
 	if slack := s.transceiver.Slack(); slack < leastSlack && !s.warned {
 		s.warned = true
 		latency, _ := s.transceiver.Latency()
-		go s.log.Warn(fmt.Sprintf("the sound card's latency of %.0f ms leaves only %.0f of ARQ's 170 ms for the other station and the path: "+
-			"use the card directly and not through a sound server, or shorten the lead", 1000*latency, 1000*max(slack, 0)))
+		go s.log.Warn(fmt.Sprintf("the sound card's latency of %.0f ms leaves only %.0f of ARQ's 170 ms for the other station to reply and for the radio path: "+
+			"use the card directly and not through a sound server, or shorten the lead (the delay from keying to sending)", 1000*latency, 1000*max(slack, 0)))
 	}
 	if s.link != nil && s.keyer != nil && s.hardware != nil && !s.warnedOfKeying {
 		s.watchKeyingDelay()
@@ -74,7 +74,7 @@ func (s *session) watchKeyingDelay() {
 	delay, lead := s.keyer.State().Delay, max(s.config.Transceiver.Lead, output, s.config.OutputLatency.Seconds())
 	if delay.Seconds() > lead {
 		s.warnedOfKeying = true
-		go s.log.Warn(fmt.Sprintf("keying took %v, which is more than the lead of %.0f ms, so the start of each burst may be lost: "+
+		go s.log.Warn(fmt.Sprintf("keying took %v, which is more than the lead of %.0f ms between keying and sending, so the start of each burst may be lost: "+
 			"set a longer lead, or key by a serial line and not by CAT", delay.Round(time.Millisecond), 1000*lead))
 	}
 }

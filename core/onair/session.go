@@ -222,7 +222,7 @@ func (s *session) followLink() {
 			s.handlers.Answered(s.link)
 		}
 		if event.Kind == arq.Rephased && !s.link.Status().Called.Long() {
-			go s.log.Warn("check the text here: with a 4-letter ID, a station that had given the link up may have lost or doubled three characters")
+			go s.log.Warn("the link was restored after a break, so check the text here: with a 4-letter ID, three characters may have been lost or doubled")
 		}
 		if event.Kind == arq.Ended {
 			if dropped := s.link.unreadCycles; dropped > 0 {

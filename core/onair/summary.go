@@ -42,7 +42,7 @@ func describeNoise(levels, channels []float64) string {
 	case len(levels) == 0:
 		return ""
 	case slices.Max(levels) < silent:
-		return "they are silent, with not even noise"
+		return "the samples are silent, with not even noise"
 	}
 	var each []string
 	for i, level := range levels {

@@ -77,7 +77,7 @@ func (r *Radio) awaitPort(ctx context.Context) error {
 		case !r.mayCome(err):
 			return err
 		}
-		if !r.backOff(ctx, "the audio is not there, and will be tried until it is", err) {
+		if !r.backOff(ctx, "the audio source cannot be opened, and will be tried until it opens", err) {
 			return nil
 		}
 	}

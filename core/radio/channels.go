@@ -30,14 +30,14 @@ func (o *ReceiverOptions) CheckChannels() error {
 	switch {
 	case len(o.Channels) == 0:
 	case o.IQ && !o.tuned():
-		return errors.New("the frequencies cannot be found in IQ without the frequency of its middle: give that too")
+		return errors.New("the frequencies cannot be found in IQ without the frequency of its middle: give that too (--frequency, or frequency in the config file)")
 	case o.IQ:
 		if i := slices.IndexFunc(o.Channels, func(hz float64) bool { return math.Abs(hz-o.Dial) > o.reach() }); i >= 0 {
 			return fmt.Errorf("%s is not in this IQ, which is read from %s to %s: leave it out of the frequencies",
 				hertz.KHz(o.Channels[i]), hertz.Kilo(o.Dial-o.reach()), hertz.KHz(o.Dial+o.reach()))
 		}
 	case len(o.Channels) > 1 && !o.tuned():
-		return errors.New("audio holds one channel: give just the one frequency that it was tuned to")
+		return errors.New("audio holds one channel: give only the frequency that the receiver was tuned to")
 	}
 	return nil
 }
@@ -137,7 +137,7 @@ func (w *watch) describeStray(options *ReceiverOptions) string {
 	if stray < 0 || w.idling != nil {
 		return ""
 	}
-	return fmt.Sprintf("a 100 Bd signal near %.0f Hz is on none of the frequencies: add it to them, or set the correction if the receiver is off tune",
+	return fmt.Sprintf("a 100 Bd signal near %.0f Hz is on none of the frequencies that are set: add its frequency, or set the correction if the receiver is off tune",
 		options.Dial+keyings[stray].Centre)
 }
 

@@ -51,9 +51,9 @@ func (w *watch) diagnose(options *ReceiverOptions) string {
 	clipped, signals := w.clippedShare(), w.describeSignals(options)
 	switch {
 	case w.withheld != nil && w.withheld.To != "":
-		return fmt.Sprintf("the broadcast is selective, for %s: give that ID, or monitor all stations", w.withheld.To)
+		return fmt.Sprintf("the broadcast is selective, for %s: give that ID, or monitor all stations (--monitor, or monitor in the config file)", w.withheld.To)
 	case w.withheld != nil:
-		return "the broadcast is selective and its call was missed, or the sideband setting is wrong: try monitoring all stations"
+		return "the broadcast is selective and its call was missed, or the sideband setting is wrong: try monitoring all stations (--monitor, or monitor in the config file)"
 	case w.samples == 0:
 		return "the audio has no samples"
 	case options.Centre > float64(options.Rate)/2:

@@ -81,7 +81,7 @@ func Check(ctx context.Context, config Config, report func(core.Health)) (runnin
 
 func checkStore(folder string) (found string, running bool, err error) {
 	if _, err := os.Stat(filepath.Join(folder, store.FileName)); errors.Is(err, fs.ErrNotExist) {
-		return "none yet; it is made at the first start", false, nil
+		return "none yet; the station creates it at its first start", false, nil
 	}
 	lock, err := store.Lock(folder)
 	if running = errors.Is(err, store.ErrInUse); err == nil {
@@ -93,5 +93,5 @@ func checkStore(folder string) (found string, running bool, err error) {
 	if err != nil {
 		return "", running, err
 	}
-	return "whole, and there is room", running, errors.Join(records.Verify(), records.Room(), records.Close())
+	return "undamaged, and the disk has room", running, errors.Join(records.Verify(), records.Room(), records.Close())
 }

@@ -110,7 +110,7 @@ func runEveryQuery(t *testing.T) *store.Store {
 	})
 	damage(t, s, "INSERT INTO messages (received, kind, handled, message) VALUES (1, 'text', 0, '{')")
 	damage(t, s, "UPDATE deliveries SET state = 'queued', handling = '{' WHERE key = 'late'")
-	f.log.Await(t, "has gone nowhere")
+	f.log.Await(t, "has not been routed")
 	f.log.Await(t, "its record cannot be read")
 
 	// Only the plans matter from here on, so the results are not looked at.

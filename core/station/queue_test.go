@@ -139,7 +139,7 @@ func TestADamagedRecordHoldsUpNothing(t *testing.T) {
 	testkit.Must(t, s.SubmitOnce("k", core.Message{Kind: core.KindNavtex, Text: warning, Navtex: &core.Navtex{ID: "EA01"}, Quality: core.Quality{SNR: math.NaN()}}))
 	testkit.Equal(t, f.bridge.delivered.Wait(t.Context())[0].Text, warning)
 	f.log.Await(t, "its record cannot be read")
-	testkit.Contains(t, f.log.String(), "has gone nowhere", "is taken as new")
+	testkit.Contains(t, f.log.String(), "has not been routed", "is taken as new")
 }
 
 func TestAnErrorThatCannotPassIsNotRetried(t *testing.T) {
@@ -158,7 +158,7 @@ func TestAnErrorThatCannotPassIsNotRetried(t *testing.T) {
 	testkit.Equal(t, f.bridge.delivered.Wait(t.Context())[0].Text, "GOOD")
 
 	f.send(s, "STICKS", "other:ok")
-	f.log.Await(t, "a lane of the queue has stopped")
+	f.log.Await(t, "part of the delivery queue has stopped")
 	testkit.Equal(t, f.bridge.delivered.Len(), 1)
 	testkit.Contains(t, fmt.Sprint(s.Health()), "{store store true", "{bridge other false")
 	testkit.Equal(t, strings.Contains(f.log.String(), "check the disk"), false)

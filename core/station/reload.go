@@ -24,7 +24,7 @@ func (s *Station) Reload(config Config) (err error) {
 		return errors.New("the station is not running")
 	}
 	if err := s.intake.CheckRoutes(config.routes()); err != nil {
-		return fmt.Errorf("nothing was changed, and a new bridge would take a restart: %w", err)
+		return fmt.Errorf("nothing was changed, because a route cannot be used (a new bridge needs a restart of the station): %w", err)
 	}
 	s.configure(config)
 	for scheme, bridge := range config.Bridges {
@@ -35,7 +35,7 @@ func (s *Station) Reload(config Config) (err error) {
 	for name, reloader := range hooks.Each[Reloader](s.extensions) {
 		if i := slices.IndexFunc(config.Extensions, func(e Extension) bool { return e.Name() == name }); i >= 0 {
 			if failure := reloader.Reload(config.Extensions[i]); failure != nil {
-				err = errors.Join(err, fmt.Errorf("the rest was taken, but %s goes on as it was: %w", name, failure))
+				err = errors.Join(err, fmt.Errorf("the rest of the config was reloaded, but %s goes on as it was: %w", name, failure))
 			}
 		}
 	}

@@ -33,7 +33,7 @@ func lock(folder string, patience time.Duration) (io.Closer, error) {
 	if _, err := db.Exec("BEGIN EXCLUSIVE; COMMIT"); err != nil {
 		_ = db.Close()
 		if database.IsBusy(err) {
-			return nil, fmt.Errorf("%w on the data folder %s: stop it, or give this one a folder of its own", ErrInUse, folder)
+			return nil, fmt.Errorf("%w on the data folder %s: stop that station, or give this station a data folder of its own", ErrInUse, folder)
 		}
 		return nil, fmt.Errorf("cannot lock the data folder %s: %w", folder, err)
 	}

@@ -38,13 +38,13 @@ func (s *Store) readFormat() error {
 	const query = `SELECT user_version, application_id, (SELECT count(*) FROM sqlite_schema)
 		FROM pragma_user_version, pragma_application_id`
 	if err := s.db.Writer.QueryRow(query).Scan(&s.format, &application, &tables); err != nil {
-		return fmt.Errorf("%w; if it is damaged, restore a backup or move it aside", err)
+		return fmt.Errorf("%w; if the file is damaged, restore a backup, or move the file aside to start with an empty store", err)
 	}
 	switch {
 	case tables > 0 && application != applicationID:
 		return errors.New("it is another program's database: move it aside, or choose another data folder")
 	case s.format > len(migrations):
-		return fmt.Errorf("it has format %d and this sitorgate reads up to %d: install a newer sitorgate", s.format, len(migrations))
+		return fmt.Errorf("it has format %d and this sitorgate reads only formats up to %d: install a newer sitorgate", s.format, len(migrations))
 	}
 	return nil
 }

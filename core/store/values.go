@@ -21,7 +21,7 @@ func (s *Store) Value(owner, key string) ([]byte, error) {
 // SetValue keeps a value. An empty one removes the key.
 func (s *Store) SetValue(owner, key string, value []byte) error {
 	if len(key) > maxKeyBytes || len(value) > maxValueBytes {
-		return fmt.Errorf("a key may have %d bytes and a value %d KiB", maxKeyBytes, maxValueBytes>>10)
+		return fmt.Errorf("the key or the value is too long: a key may have %d bytes and a value %d KiB", maxKeyBytes, maxValueBytes>>10)
 	}
 	return s.db.Write(func(tx *database.Tx) error {
 		replaced, err := tx.Exec("DELETE FROM keyed_values WHERE owner = ? AND key = ?", owner, key)

@@ -53,7 +53,7 @@ func chooseDevice(devices []Device, name, direction string, role func(Device) (a
 	case len(matching) > 1:
 		return 0, fmt.Errorf("%q could be any of the sound %ss %q: give more of the name", name, direction, matching)
 	case len(all) == 0:
-		return 0, fmt.Errorf("no sound %s was found: is the card plugged in, free, and open to this user (group audio)?", direction)
+		return 0, fmt.Errorf("no sound %s was found: check that the card is plugged in, that no other program is using it, and that this user is in the group audio", direction)
 	}
-	return 0, fmt.Errorf("no sound %s is called %q: there are %q, and one that is in use is not listed", direction, name, all)
+	return 0, fmt.Errorf("no sound %s is called %q: there are %q (a card that another program is using is not listed)", direction, name, all)
 }

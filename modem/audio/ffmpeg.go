@@ -17,7 +17,7 @@ func ffmpegAdvice() string {
 	if hasFFmpeg() { // and yet it was not used: the fault came in mid-file, or the caller is a library
 		return "convert it with `ffmpeg -i FILE out.wav`"
 	}
-	return "install ffmpeg, which is then used by itself, or save the audio as 16-bit WAV"
+	return "install ffmpeg, which Sitorgate then uses automatically, or save the audio as 16-bit WAV"
 }
 
 // A foreignFormat is the error for one that is not built in.

@@ -135,7 +135,7 @@ func (r *Reader) choose(channel Channel) error {
 	r.channel, r.paired = channel, false
 	err := modem.CheckRecordingRate(r.Rate)
 	if err != nil && r.Channels == 2 && modem.CheckIQRate(r.Rate) == nil {
-		return fmt.Errorf("%w; if this is IQ from an SDR, say so", err)
+		return fmt.Errorf("%w; if this is IQ from an SDR, say so (--iq, or iq in the config file)", err)
 	}
 	return err
 }

@@ -37,7 +37,7 @@ func recogniseIQ(source *bufio.Reader, iq IQ, rawRate int) (*Reader, error) {
 	case iq == iqInWAV:
 		return nil, errors.New("it is not a WAV file: if it is raw IQ, name its form (u8, s16 or f32) and give its rate")
 	case rawRate == 0:
-		return nil, errors.New("raw IQ does not say its sample rate: give that too")
+		return nil, errors.New("raw IQ does not say its sample rate: give that too (--rate, or rate in the config file)")
 	}
 	return &Reader{Rate: rawRate, Channels: 2, decoder: newPCMDecoder(source, rawIQ[iq], 2)}, nil
 }
@@ -45,7 +45,7 @@ func recogniseIQ(source *bufio.Reader, iq IQ, rawRate int) (*Reader, error) {
 // pair makes it give samples in pairs, I first.
 func (r *Reader) pair() error {
 	if r.Channels != 2 {
-		return fmt.Errorf("IQ has two channels and this has %d: if it is ordinary audio, do not ask for IQ", r.Channels)
+		return fmt.Errorf("IQ has two channels and this has %d: if it is ordinary audio, leave out --iq, or iq in the config file", r.Channels)
 	}
 	r.paired = true
 	return modem.CheckIQRate(r.Rate)

@@ -37,7 +37,7 @@ func (kiwiSource) checkTuning(options Options) error {
 	case options.SDR == nil || len(options.SDR.Frequencies) == 0:
 		return errUntuned
 	case slices.Max(options.SDR.Frequencies)-slices.Min(options.SDR.Frequencies) > kiwiSpan:
-		return fmt.Errorf("one connection to a KiwiSDR hears channels up to %s apart: leave out the outer ones of those that are side by side", kilohertz(kiwiSpan))
+		return fmt.Errorf("one connection to a KiwiSDR hears channels up to %s apart: where several frequencies lie close together, leave out the highest or the lowest", kilohertz(kiwiSpan))
 	case options.Rate != 0:
 		return errors.New("a KiwiSDR states its own sample rate: leave the rate unset")
 	}
@@ -92,7 +92,7 @@ func (p *kiwiPort) logIn(ctx context.Context, password string) error {
 	for !p.session.sounding {
 		message, err := p.read(ctx)
 		if err != nil {
-			return kiwiFull.after(fmt.Errorf("%w; it sent no sound, so it may be full, or its owner may not allow programs", err))
+			return kiwiFull.after(fmt.Errorf("%w; the KiwiSDR sent no sound, so it may be full, or its owner may not allow programs", err))
 		}
 		if _, err := p.answer(ctx, message); err != nil {
 			return kiwiFull.after(err)

@@ -56,7 +56,7 @@ func TestARedirectionIsFollowedButNotForEver(t *testing.T) {
 		requests.Add(1)
 		http.Redirect(w, r, "/again", http.StatusTemporaryRedirect)
 	})), options)
-	testkit.Contains(t, fmt.Sprint(err), "keeps sending us elsewhere")
+	testkit.Contains(t, fmt.Sprint(err), "keeps redirecting the connection")
 	testkit.Equal(t, requests.Load(), 6)
 }
 

@@ -29,7 +29,7 @@ func kiwiURL(target string) (*url.URL, error) {
 		return nil, errors.New("kiwi: has no default receiver, so choose one whose owner allows programs, and " + form)
 	}
 	if strings.ContainsAny(target, "@?") {
-		return nil, errors.New("a KiwiSDR's address takes no password, frequency or other setting: give those by themselves, and " + form)
+		return nil, errors.New("a KiwiSDR's address takes no password, frequency or other setting: give those as separate options, and " + form)
 	}
 	address, err := withDefaults(target, "", port)
 	if err != nil {
@@ -52,9 +52,9 @@ func dialKiwi(ctx context.Context, address *url.URL, hasPassword bool) (*websock
 	var refused error
 	client := &http.Client{CheckRedirect: func(next *http.Request, earlier []*http.Request) error {
 		if len(earlier) > mostRedirects {
-			refused = fmt.Errorf("%s keeps sending us elsewhere: see whether its page opens in a browser", address.Host)
+			refused = fmt.Errorf("%s keeps redirecting the connection: see whether its page opens in a browser", address.Host)
 		} else if hasPassword && !keepsPassword(earlier[0].URL, next.URL) {
-			refused = fmt.Errorf("%s sends us on to %.100q, which is not given the password: name that address if you trust it",
+			refused = fmt.Errorf("%s redirects to %.100q, and the password is not sent to another address: use that address if you trust it",
 				address.Host, next.URL.Scheme+"://"+next.URL.Host)
 		}
 		return refused

@@ -124,13 +124,13 @@ func kiwiRefusal(name, value string) error {
 		return refuse(kiwiFull, "has no free channel: wait, or choose another")
 	case "redirect":
 		other, _ := url.PathUnescape(value)
-		return refuse(kiwiFull, fmt.Sprintf("is full, and suggests %.100q: wait, or name that one", other))
+		return refuse(kiwiFull, fmt.Sprintf("is full, and suggests %.100q: wait, or use that address", other))
 	case "down", "wb_only":
 		return refuse(kiwiFull, "is out of service: wait, or choose another")
 	case "inactivity_timeout", "ip_limit":
-		return refuse(kiwiUnwelcome, "has a time limit, which we have reached: ask its owner to lift it, or choose another")
+		return refuse(kiwiUnwelcome, "has a time limit, which this connection has reached: ask its owner to lift it, or choose another")
 	case "kiwi_kick":
-		return refuse(kiwiUnwelcome, "has put us off it: ask its owner, or choose another")
+		return refuse(kiwiUnwelcome, "has disconnected this listener: ask its owner, or choose another")
 	case "badp":
 		switch value {
 		case "0":
@@ -138,9 +138,9 @@ func kiwiRefusal(name, value string) error {
 		case "1":
 			return refuse(kiwiFull, "has refused the password, or has no channel free without one: check the password, or wait")
 		case "5":
-			return refuse(kiwiFull, "allows one connection from each address, and we have one: give it one frequency, and close its page")
+			return refuse(kiwiFull, "allows one connection from each address, and yours already has one: listen on only one frequency, and close the KiwiSDR's page in your browser")
 		}
-		return refuse(kiwiFull, fmt.Sprintf("cannot log us in now (its reason is %.4q): wait, or choose another", value))
+		return refuse(kiwiFull, fmt.Sprintf("cannot accept a login now (its reason code is %.4q): wait, or choose another", value))
 	}
 	return nil
 }
@@ -208,7 +208,7 @@ func (s *kiwiSession) silenceFor(missed, frameSize int) int {
 func (s *kiwiSession) report() Report {
 	report := Report{Gaps: s.gaps, Source: fmt.Sprintf("KiwiSDR at %s USB, true rate %.3f Hz, S-meter %.0f dBm", kilohertz(s.dial), s.rate, s.levelDBm)}
 	if s.overloaded > 0 {
-		report.Advice = "the KiwiSDR's input is overloaded, which only its owner can mend"
+		report.Advice = "the KiwiSDR's input is overloaded, which only its owner can fix"
 	}
 	return report
 }

@@ -28,7 +28,7 @@ func (s *SDR) awaitTurn(ctx context.Context) error {
 	defer cancel()
 	for first := s.After; first != nil && !first.turn.up.Load(); time.Sleep(look) {
 		if first.turn.failed.Load() || ctx.Err() != nil {
-			return fmt.Errorf("it connects to the KiwiSDR only once %s has", kilohertz(first.Frequencies[0]))
+			return fmt.Errorf("this frequency connects to the KiwiSDR only once %s has connected", kilohertz(first.Frequencies[0]))
 		}
 	}
 	return nil

@@ -48,7 +48,7 @@ func patiently(work func() error) error {
 			<-finished
 			overdue.Add(-1)
 		}()
-		return errors.New("its driver does not answer")
+		return errors.New("the sound card's driver does not answer")
 	}
 }
 

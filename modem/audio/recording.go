@@ -136,7 +136,7 @@ func (r *recording) chooseChannels(options Options) error {
 	found.Doubt = cmp.Or(found.Doubt, reader.doubt)
 	switch {
 	case found.IQ && options.Judge == nil && options.IQ == "":
-		return errors.New("it is IQ: say so, and leave out any centre or channel")
+		return errors.New("it is IQ from an SDR: say so (--iq, or iq in the config file), and leave out any centre or channel")
 	case found.IQ || options.IQ != "":
 		found.IQ = true
 	case options.Judge == nil || reader.Channels != 2:

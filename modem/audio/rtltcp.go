@@ -38,7 +38,7 @@ func (rtlSource) traits(string) Traits {
 
 func (rtlSource) checkTuning(options Options) error {
 	if options.IQ != "" && options.IQ != "u8" {
-		return fmt.Errorf("rtl_tcp gives IQ as u8 and not %s: leave the form unset", options.IQ)
+		return fmt.Errorf("rtl_tcp gives IQ as u8 and not %s: leave out --iq, or iq in the config file", options.IQ)
 	}
 	_, err := options.SDR.middle()
 	return cmp.Or(err, checkRTLRate(cmp.Or(options.Rate, rtlRate)))
@@ -91,7 +91,7 @@ func (p *rtlPort) setUp(settings *SDR) error {
 	var commands []rtlCommand
 	commands, p.description = settings.commands(greeting.Tuner, p.middle, p.rate)
 	if err := binary.Write(p.Conn, binary.BigEndian, commands); err != nil {
-		return fmt.Errorf("took no commands: %w", withoutAddresses(err))
+		return fmt.Errorf("did not accept the tuning commands: %w", withoutAddresses(err))
 	}
 	return nil
 }
@@ -103,7 +103,7 @@ func (p *rtlPort) Findings() Findings { return Findings{IQ: true, Frequency: p.m
 func (p *rtlPort) Report() Report {
 	report := Report{Source: p.description, Gaps: p.gaps.Load()}
 	if p.faint.Load() {
-		report.Advice = "the dongle's samples hardly move, so it cannot hear the band's noise: check the antenna, the gain and direct sampling"
+		report.Advice = "the dongle's samples hardly vary, so it is not even hearing the band's noise: check the antenna, the gain and direct sampling"
 	}
 	return report
 }

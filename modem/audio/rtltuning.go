@@ -58,7 +58,7 @@ func (s *SDR) middle() (float64, error) {
 	}
 	if s.Middle != 0 {
 		if i := slices.IndexFunc(s.Frequencies, func(hz float64) bool { return math.Abs(hz-s.Middle) > channelReach }); i >= 0 {
-			return 0, fmt.Errorf("%s is over %s from the middle at %s: leave the middle to be chosen",
+			return 0, fmt.Errorf("%s is over %s from the middle of the dongle's band at %s: leave out --frequency, or frequency in the config file, and a middle is chosen for you",
 				kilohertz(s.Frequencies[i]), kilohertz(channelReach), kilohertz(s.Middle))
 		}
 		return s.Middle, nil

@@ -27,7 +27,7 @@ type SDR struct {
 	turn  kiwiTurn
 }
 
-var errUntuned = errors.New("the receiver has not been given a frequency")
+var errUntuned = errors.New("the receiver has not been given a frequency: set --frequencies, or frequencies in the config file")
 
 // A tunedSource is one whose Traits say that it Tunes.
 type tunedSource interface {

@@ -130,7 +130,7 @@ func openSigMFArchive(path string) (file *os.File, d sigmfDescription, size int6
 	case !errors.Is(err, io.EOF):
 		err = fmt.Errorf("its SigMF archive cannot be read (%w): unpack it with tar", err)
 	case counts[sigmfMeta] != 1 || counts[sigmfData] != 1:
-		err = errors.New("its SigMF archive does not hold just one recording: unpack it with tar, and name one")
+		err = errors.New("its SigMF archive does not hold exactly one recording: unpack it with tar, and name the recording that you want")
 	default:
 		_, err = file.Seek(start, io.SeekStart)
 	}

@@ -99,7 +99,7 @@ func unknownSource(text string) error {
 		forms = append(forms, entry.form)
 	}
 	last := len(forms) - 1
-	return fmt.Errorf("%q does not name any audio: use %s or %s", text, strings.Join(forms[:last], ", "), forms[last])
+	return fmt.Errorf("%q does not name any audio source: use %s or %s", text, strings.Join(forms[:last], ", "), forms[last])
 }
 
 func (s Spec) source() source {

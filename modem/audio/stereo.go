@@ -92,7 +92,7 @@ func (r *recording) judgeTheRest() Findings {
 		r.judge.Hear(pairs)
 		_, found.Channel = r.judge.Verdict()
 		if found.Channel != Right {
-			found.Doubt = "the right channel has a signal too, and only the left is read: choose the right to read that"
+			found.Doubt = "the right channel has a signal too, and only the left is read: set the channel to right to read the other signal"
 		}
 	}
 	return found

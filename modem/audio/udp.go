@@ -22,7 +22,7 @@ func udpAddress(target string) (string, error) {
 		return "", fmt.Errorf("%q is not an address to listen on, since %w: write it as udp:127.0.0.1:7355", target, err)
 	}
 	if host, _, _ := net.SplitHostPort(address); net.ParseIP(host).IsMulticast() {
-		return "", fmt.Errorf("%s is a multicast group, which udp: does not join: for ka9q-radio, have exec: run its pcmrecord", host)
+		return "", fmt.Errorf("%s is a multicast group, which udp: does not join: for ka9q-radio, use an exec: source that runs its pcmrecord", host)
 	}
 	return address, nil
 }
@@ -49,7 +49,7 @@ func (udpSource) open(ctx context.Context, target string, options Options) (Port
 	}
 	conn, err := new(net.ListenConfig).ListenPacket(ctx, "udp", address)
 	if err != nil {
-		return nil, fmt.Errorf("cannot listen on UDP %s (%w): give an address of this computer, such as 127.0.0.1 or 0.0.0.0, and a port that nothing else has",
+		return nil, fmt.Errorf("cannot listen on UDP %s (%w): give an address of this computer, such as 127.0.0.1 or 0.0.0.0, and a port that no other program is using",
 			address, withoutAddresses(err))
 	}
 	port.UDPConn = conn.(*net.UDPConn)

@@ -17,7 +17,7 @@ func (s Spec) Check(ctx context.Context) error {
 		return errors.Join(rig.probe(), rig.Close())
 	case RTS, DTR, CM108, GPIO:
 		if err := mayUse(s.Target); err != nil {
-			return fmt.Errorf("PTT %s: %w; check the device's name, and that this user is in its group", s, err)
+			return fmt.Errorf("PTT %s: %w; check the device's name, and that this user is in the group that owns the device", s, err)
 		}
 	case VOX:
 	}

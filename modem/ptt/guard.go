@@ -42,7 +42,7 @@ func startGuard(spec Spec, command []string) (*guard, error) {
 	detach(g.process)
 	if err := g.process.Start(); err != nil {
 		_ = ours.Close()
-		return nil, fmt.Errorf("cannot start the PTT guard: %w", err)
+		return nil, fmt.Errorf("cannot start the PTT guard, the process that unkeys the transmitter if Sitorgate crashes: %w", err)
 	}
 	return g, nil
 }

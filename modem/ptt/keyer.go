@@ -22,7 +22,7 @@ const (
 	confirmEvery = 500 * time.Millisecond
 )
 
-var errStalled = errors.New("the audio stopped while the transmitter was keyed, and it has been released")
+var errStalled = errors.New("the audio stopped while the transmitter was keyed, so the PTT has been released")
 
 // State is what is known of a transmitter.
 type State struct {
@@ -146,7 +146,7 @@ func (k *Keyer) follow() {
 	k.tripped = k.tripped && wanted
 	switch stalled := time.Since(k.born)-time.Duration(k.lastSet.Load()) > stallLimit; {
 	case k.keyed && wanted && time.Since(k.keyedAt) > k.options.MaxKeyDown:
-		k.trip(fmt.Errorf("the transmitter was keyed for over %v, and has been released", k.options.MaxKeyDown))
+		k.trip(fmt.Errorf("the transmitter was keyed for over %v, which is the key-down limit, so the PTT has been released", k.options.MaxKeyDown))
 	case k.keyed && wanted && stalled:
 		k.trip(errStalled)
 	case k.keyed && wanted && time.Since(k.confirmed) > confirmEvery:

@@ -33,7 +33,7 @@ func (s Spec) open() (l line, err error) {
 	case VOX:
 		l = voxLine{}
 	default:
-		err = errors.New("no way to key is set")
+		err = errors.New("no way to key the transmitter is set")
 	}
 	if err == nil {
 		if err = l.set(false); err != nil {
@@ -61,7 +61,7 @@ type cm108Line struct {
 func openCM108(spec Spec) (line, error) {
 	file, err := os.OpenFile(spec.Target, os.O_WRONLY, 0)
 	if errors.Is(err, fs.ErrPermission) {
-		err = fmt.Errorf("%w: a udev rule must let this user write to it", err)
+		err = fmt.Errorf("%w: add a udev rule that lets this user write to the device", err)
 	}
 	return cm108Line{file, 1 << (spec.Pin - 1), spec.Inverted}, err
 }

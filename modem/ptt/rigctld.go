@@ -138,7 +138,7 @@ func (r *rig) readMode() error {
 func (r *rig) confirm() error {
 	answer, err := r.ask("t")
 	if answer == "0" && r.readsBack {
-		return errors.New("the rig was unkeyed while it was sending")
+		return errors.New("the rig was unkeyed while it was sending: check the rig's own transmit time-out, and any other program that controls it")
 	}
 	state, _ := strconv.Atoi(answer)
 	r.readsBack = r.readsBack || state > 0

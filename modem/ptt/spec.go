@@ -63,7 +63,7 @@ func ParseSpec(text string) (Spec, error) {
 	}
 	if !valid {
 		return Spec{}, fmt.Errorf("%q is not a way to key a transmitter: use vox, rigctld:HOST:PORT, rts:/dev/ttyUSB0, "+
-			"dtr:/dev/ttyUSB0, cm108:/dev/hidraw0 or gpio:/dev/gpiochip0:17; the last four take a - in front if inverted", text)
+			"dtr:/dev/ttyUSB0, cm108:/dev/hidraw0 or gpio:/dev/gpiochip0:17; put a - in front of any of the last four if its line is inverted", text)
 	}
 	return spec, nil
 }

@@ -111,7 +111,7 @@ func (w *Watch) follow(since, from, to time.Time) error {
 	if to.Sub(from) > suspectGap && to.Sub(w.record.Seen) > suspectGap || to.Before(w.record.Suspect) {
 		w.record.Suspect = to
 	}
-	w.log.Warn("the clock has jumped; what is queued keeps the time that it had left", "from", from.UTC().Format(time.RFC3339), "to", to.UTC().Format(time.RFC3339))
+	w.log.Warn("the clock has jumped; each queued delivery keeps the time that it had left before it expires", "from", from.UTC().Format(time.RFC3339), "to", to.UTC().Format(time.RFC3339))
 	return nil
 }
 

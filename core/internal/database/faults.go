@@ -54,7 +54,7 @@ func Persist(ctx context.Context, log *slog.Logger, write func() error) error {
 		if !MayPass(err) || ctx.Err() != nil {
 			return err
 		}
-		advice := "check the disk"
+		advice := "check the disk for free space and for faults"
 		if IsBusy(err) {
 			advice = "another program has it locked"
 		}

@@ -137,7 +137,7 @@ func (in *Intake) RecoverLinks() error {
 		for i := 0; i < len(messages) && err == nil; i++ {
 			err = in.save(batch, &messages[i])
 			batch.AfterCommit(func() {
-				in.Log.Warn("a link was open when the station died, and its text has been recovered", "message", messages[i].ID, "peer", messages[i].From)
+				in.Log.Warn("a link was open when the station last stopped unexpectedly, and its text has been recovered", "message", messages[i].ID, "peer", messages[i].From)
 			})
 		}
 		return err
@@ -171,7 +171,7 @@ func (in *Intake) admit(message core.Message, write func(*queue.Batch, *core.Mes
 		best.LastHeard = message.Received
 		return in.Store.Write(func(tx *store.Tx) error { return tx.UpdateMessage(best) })
 	case navtex.Polished:
-		in.Log.Info("NAVTEX repeat mended the stored text", "id", best.Subject, "message", best.ID)
+		in.Log.Info("NAVTEX repeat corrected the stored text", "id", best.Subject, "message", best.ID)
 		best.LastHeard = message.Received
 		in.describeMended(&best)
 		return in.Store.Write(func(tx *store.Tx) error {

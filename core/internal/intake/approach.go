@@ -39,7 +39,7 @@ func (h handler) routeApproached(ctx context.Context, last *approach) {
 	if err == nil {
 		last.position = fix.Position
 	} else if ctx.Err() == nil {
-		h.Log.Error("cannot route the warnings that have come near, and will try again", "error", err)
+		h.Log.Error("cannot route the warnings that are now near the station's position; this will be tried again", "error", err)
 	}
 }
 

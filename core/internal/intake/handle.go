@@ -156,7 +156,7 @@ func (h handler) record(ctx context.Context, verdicts []verdict) {
 }
 
 func (h handler) setAside(ctx context.Context, id int64, cause error) {
-	h.Log.Error("a message cannot be handled, and has gone nowhere; `sitorgate replay` tries it again", "message", id, "error", cause)
+	h.Log.Error("a message cannot be handled, and has not been routed; `sitorgate replay` tries it again", "message", id, "error", cause)
 	err := h.Queue.Persist(ctx, func(batch *queue.Batch) error {
 		if message, err := batch.Message(id); err == nil {
 			message.Mark(core.HookFailed)

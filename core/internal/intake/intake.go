@@ -66,7 +66,7 @@ func (in *Intake) Configure(settings Settings) { in.settings.Store(&settings) }
 // Hear takes a broadcast from a radio, and never waits.
 func (in *Intake) Hear(message core.Message) {
 	if !in.heard.Push(message) {
-		in.Log.Error("a message was dropped, since too many are waiting for the store", "count", in.dropped.Add(1), "text", message.Text)
+		in.Log.Error("a message was dropped, since too many are waiting for the store: check the disk", "count", in.dropped.Add(1), "text", message.Text)
 	}
 }
 
@@ -85,7 +85,7 @@ func (in *Intake) Run(ctx context.Context) (lost error) {
 			lost = errors.Join(errors.New("a message could not be stored"), err)
 		}
 		if err := receptions.Record(in.db, message); err != nil {
-			in.Log.Warn("a message was not counted among what was heard", "error", err)
+			in.Log.Warn("a message could not be added to the reception statistics that `sitorgate heard` shows", "error", err)
 		}
 	}
 	close(allStored)

@@ -69,7 +69,7 @@ func (j *Journal) UseHooks(extensions hooks.List) {
 				}
 			}
 			if missed := j.forHooks.TakeDropped(); missed > 0 && hooked {
-				j.write(warning("the log hooks fell behind, and some entries were written without them", missed))
+				j.write(warning("the log hooks fell behind, and some entries were written to the log without passing through the hooks", missed))
 			}
 		}
 	})

@@ -57,7 +57,7 @@ func (q *Queue) watchExpiry(ctx context.Context) {
 		err := q.expireAll(ctx)
 		if err != nil && !database.MayPass(err) && err.Error() != logged {
 			logged = err.Error()
-			q.log.Error("cannot end the deliveries that have expired", "error", err)
+			q.log.Error("cannot mark the expired deliveries as failed", "error", err)
 		}
 	}
 }

@@ -34,8 +34,8 @@ func (q *Queue) serve(ctx context.Context, s *scheme, lane lanes.Lane) (halted b
 		switch {
 		case err == nil || ctx.Err() != nil:
 		case !database.MayPass(err):
-			q.log.Error("a lane of the queue has stopped until the next start", "scheme", s.name, "lane", lane.Name, "error", err)
-			s.halt.Store(new(fmt.Errorf("a lane of its queue has stopped until the next start: %w", err)))
+			q.log.Error("part of the delivery queue has stopped until the next start: fix the error, then restart the station", "scheme", s.name, "lane", lane.Name, "error", err)
+			s.halt.Store(new(fmt.Errorf("part of this bridge's delivery queue has stopped until the next start of the station: %w", err)))
 			return true
 		case q.finished.Load() != nil:
 			return true

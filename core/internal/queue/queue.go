@@ -151,7 +151,7 @@ var schemeName = regexp.MustCompile(`^[a-z][a-z0-9-]*$`)
 // CheckSchemeName is for a name that an extension has chosen.
 func CheckSchemeName(name string) error {
 	if !schemeName.MatchString(name) {
-		return fmt.Errorf("%q cannot be a scheme: use small letters, digits and -", name)
+		return fmt.Errorf("%q cannot be a scheme (the part of an address before the colon): use small letters, digits and -", name)
 	}
 	return nil
 }

@@ -49,7 +49,7 @@ func (s *Set) RestoreInhibit() error {
 		return nil
 	}
 	s.Inhibit(true)
-	s.Log.Warn("transmitting is still stopped: allow it again in the console")
+	s.Log.Warn("transmitting is still stopped, as it was before this start: press Allow transmitting in the console")
 	return err
 }
 
@@ -106,7 +106,7 @@ func (s *Set) SetCentre(name string, hz float64) error {
 		return err
 	}
 	if r.status().Link != nil {
-		return errors.New("the radio has a link: end that before tuning")
+		return errors.New("the radio has a link in progress: end the link before tuning")
 	}
 	return r.SetCentre(hz)
 }

@@ -107,15 +107,15 @@ func (s *Set) Close() (err error) {
 }
 
 var (
-	errEnded      = errors.New("its audio has ended")
-	errPipeClosed = errors.New("the program that wrote to its pipe has closed it: start that again, and then the station")
+	errEnded      = errors.New("the radio's audio has ended")
+	errPipeClosed = errors.New("the program that wrote audio to the radio's pipe has closed it: start that program again, then restart the station")
 )
 
 // Run returns once the radios have stopped and their links have been dealt with.
 func (s *Set) Run(ctx context.Context) error {
 	radios := s.radios()
 	if len(radios) == 0 {
-		s.Log.Info("the station has no radio: add a [[radio]] to work on the air")
+		s.Log.Info("the station has no radio: add a [[radio]] to the config file to receive or transmit")
 		<-ctx.Done()
 	}
 	ctx, stop := context.WithCancel(ctx)
@@ -126,7 +126,7 @@ func (s *Set) Run(ctx context.Context) error {
 	for i, r := range radios {
 		running.Go(func() {
 			if r.config.Transmits() && len(s.IDs) == 0 {
-				s.Log.Warn("no call will be answered: give [station] an id", "radio", r.config.Name)
+				s.Log.Warn("no call will be answered, because the station has no ID: set id under [station]", "radio", r.config.Name)
 			}
 			err := r.Run(ctx, onair.Handlers{
 				Heard:    s.broadcastsOf(r),

@@ -32,7 +32,7 @@ func (k *Keeper) Position() *core.Fix {
 // SetPosition is as the station's.
 func (k *Keeper) SetPosition(source string, position core.Position) error {
 	if !(math.Abs(position.Latitude) <= 90 && math.Abs(position.Longitude) <= 180) {
-		return fmt.Errorf("latitude %v and longitude %v are no place on earth", position.Latitude, position.Longitude)
+		return fmt.Errorf("latitude %v and longitude %v are no place on earth: latitude runs from -90 to 90, and longitude from -180 to 180", position.Latitude, position.Longitude)
 	}
 	fix := core.Fix{Position: position, Source: source, Time: time.Now()}
 	k.fix.Store(&fix)
