@@ -22,7 +22,7 @@ func (a *allowance) spend(count int) error {
 	defer a.mutex.Unlock()
 	a.spent, a.at = max(a.spent-time.Since(a.at).Hours()*sendsInHour, 0), time.Now()
 	if a.spent+float64(count) > sendsInHour {
-		return fmt.Errorf("it has sent the limit of %d texts in an hour: look for a loop", sendsInHour)
+		return fmt.Errorf("this script or plugin has sent the limit of %d texts in an hour: look for a loop in it", sendsInHour)
 	}
 	a.spent += float64(count)
 	return nil

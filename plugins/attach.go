@@ -71,7 +71,7 @@ func (c *child) attachTo(ctx context.Context, file string, settings *plugin.Clie
 // followConnection takes an attached plugin for gone when its connection is. The health checks keep that from going idle.
 func (c *child) followConnection() {
 	c.conn.WaitForStateChange(context.Background(), connectivity.Ready)
-	c.process.end(errors.New("the connection to it was closed"))
+	c.process.end(errors.New("the connection to the attached plugin was closed"))
 }
 
 // detach leaves an attached plugin running.

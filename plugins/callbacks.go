@@ -103,7 +103,7 @@ func (c *callbacks) Messages(_ context.Context, query *pluginv1.MessageQuery) (*
 			Limit: cmp.Or(int(query.GetLimit()), usual), Newest: true,
 		})
 	case query.GetId() <= 0:
-		err = errors.New("with a ship, give as id the number by which it knows the message")
+		err = errors.New("a query that names a ship also needs an id: the number by which that ship knows the message")
 	default:
 		messages, err = c.station.ShipMessages(query.GetShip(), query.GetId())
 	}

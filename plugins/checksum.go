@@ -24,7 +24,7 @@ func verify(config Config) error {
 		return err
 	}
 	if sum := hex.EncodeToString(hash.Sum(nil)); !strings.EqualFold(sum, config.SHA256) {
-		return fmt.Errorf("the SHA-256 of %s is %s, not the one in the config: if you changed it, set sha256 to that", config.Command[0], sum)
+		return fmt.Errorf("the SHA-256 of %s is %s, not the one in the config: if you changed the program yourself, set sha256 to this new value", config.Command[0], sum)
 	}
 	return nil
 }

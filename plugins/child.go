@@ -97,7 +97,7 @@ func (c *child) connect(ctx context.Context, config Config) error {
 	}
 	client, ok := protocol.(*plugin.GRPCClient)
 	if !ok {
-		return errors.New("it does not speak gRPC")
+		return errors.New("the plugin does not speak gRPC, which the station requires")
 	}
 	c.conn, c.hooks = client.Conn, pluginv1.NewHooksClient(client.Conn)
 
@@ -120,7 +120,7 @@ func (c *child) connect(ctx context.Context, config Config) error {
 		request.Ids = append(request.Ids, id.String())
 	}
 	if c.offers, err = c.hooks.Load(ctx, request); errors.Is(ctx.Err(), context.DeadlineExceeded) {
-		return fmt.Errorf("it did not finish loading in %v", max(startTimeout, config.Timeout))
+		return fmt.Errorf("the script or plugin did not finish loading in %v", max(startTimeout, config.Timeout))
 	}
 	return c.explain(err)
 }
@@ -139,7 +139,7 @@ func (c *child) call(ctx context.Context, timeout time.Duration, invoke func(con
 	err := c.explain(invoke(ctx, c))
 	if errors.Is(err, context.DeadlineExceeded) {
 		c.killIfFrozen()
-		return fmt.Errorf("it gave no answer within %v, which is its timeout", timeout)
+		return fmt.Errorf("the script or plugin gave no answer within %v, which is its timeout setting", timeout)
 	}
 	return err
 }
@@ -164,7 +164,7 @@ func (c *child) killIfFrozen() {
 	defer cancel()
 	_, err := grpc_health_v1.NewHealthClient(c.conn).Check(ctx, &grpc_health_v1.HealthCheckRequest{Service: plugin.GRPCServiceName})
 	if code := status.Code(err); !c.attached() && (code == codes.DeadlineExceeded || code == codes.Unavailable) {
-		c.process.kill(fmt.Errorf("it did not answer a health check within %v, and was killed", pingTimeout))
+		c.process.kill(fmt.Errorf("the script or plugin did not answer a health check within %v, and was killed", pingTimeout))
 		c.process.exitsWithin(stopTimeout)
 	}
 }

@@ -80,10 +80,10 @@ func (h *heldLink) overdue(ctx context.Context, timeout time.Duration) error {
 	for pause.For(ctx, timeout/10) {
 		if h.dialogue.Status().State == onair.Ended {
 			pause.For(ctx, timeout)
-			return fmt.Errorf("it went on for over %v after its link had ended", timeout)
+			return fmt.Errorf("the hook went on for over %v after its link had ended", timeout)
 		}
 		if last := h.lastAct.Load(); last != nil && time.Since(*last) > neglectFactor*timeout {
-			return fmt.Errorf("it left its link alone for over %v", neglectFactor*timeout)
+			return fmt.Errorf("the hook left its link alone for over %v, neither reading nor writing", neglectFactor*timeout)
 		}
 	}
 	return nil
@@ -100,7 +100,7 @@ func (c *child) dial(request *pluginv1.CallRequest) error {
 	case c.links.dialling.Load() >= maxDialling:
 		return fmt.Errorf("%d calls are already waiting, which is the limit", maxDialling)
 	case !c.plugin.hold(c):
-		return errors.New("a call can be made only from a hook, and not while being replaced")
+		return errors.New("a call can be made only from a hook, and not while the script or plugin is being reloaded")
 	}
 	c.links.dialling.Add(1)
 	go func() {
@@ -189,7 +189,7 @@ func perform(ctx context.Context, s *station.Station, d *station.Dialogue, reque
 	case pluginv1.LinkAction_LINK_ACTION_JOIN:
 		return s.Join(ctx, d, core.Address(request.GetText()))
 	default:
-		return "", fmt.Errorf("this station does not know link action %d: install a newer one", request.GetAction())
+		return "", fmt.Errorf("this station does not know link action %d: install a newer sitorgate", request.GetAction())
 	}
 	return "", nil
 }

@@ -122,7 +122,7 @@ func (p *Plugin) Replace(program []byte) error {
 func (p *Plugin) Reload(fresh station.Extension) error {
 	other, isPlugin := fresh.(*Plugin)
 	if !isPlugin {
-		return errors.New("it is no longer a plugin, which takes a restart of the station")
+		return errors.New("the config no longer lists it as a plugin: restart the station to apply that change")
 	}
 	config := other.currentConfig()
 	switch current := p.currentConfig(); {
@@ -131,7 +131,7 @@ func (p *Plugin) Reload(fresh station.Extension) error {
 	case reflect.DeepEqual(config, current):
 		return nil
 	}
-	return errors.New("an attached plugin is loaded only once, so its changes take a restart of the station")
+	return errors.New("an attached plugin is loaded only once, so changes to it need a restart of the station")
 }
 
 // Check starts the child and stops it again. No hook runs.
@@ -157,7 +157,7 @@ func (p *Plugin) replace(config Config) error {
 	}
 	if !slices.Equal(next.offers.GetSchemes(), p.schemes) {
 		next.stop()
-		return errors.New("its bridges have changed, which takes a restart of the station")
+		return errors.New("the script or plugin now offers different bridges: restart the station to apply that change")
 	}
 	p.install(next, config)
 	return nil
@@ -175,7 +175,7 @@ func (p *Plugin) child() (*child, <-chan struct{}) {
 	return p.current, p.changed
 }
 
-var errNotRunning = errors.New("it is not running")
+var errNotRunning = errors.New("the script or plugin is not running")
 
 // acquire returns the child for one hook, or nil if it has no such hook. It waits
 // for a restart that is under way. Call calls.Done afterwards.

@@ -38,7 +38,7 @@ func TestAnUnrulyPluginCostsOnlyItsAnswer(t *testing.T) {
 	call.Succeeds()
 	testkit.Contains(t, call.Err.String(), " 0 repeats")
 	testkit.Eventually(t, "five mails", func() bool { return len(product.Maildir(t, folder)) == 5 })
-	testkit.Contains(t, run.Err.String(), `msg="panic: as told" extension=unruly`, `msg="hook failed" extension=unruly hook=message error="it ended: exit status 2"`,
+	testkit.Contains(t, run.Err.String(), `msg="panic: as told" extension=unruly`, `msg="hook failed" extension=unruly hook=message error="its process ended: exit status 2"`,
 		"gave no answer within 500ms", "did not answer a health check", "extension restarted")
 	testkit.Contains(t, product.Run(t, folder, "", "messages"), "[hook-failed]  other", "seen  other\n")
 }

@@ -146,9 +146,9 @@ func (p *process) failure() error {
 		return *reason
 	}
 	if p.exitErr == nil {
-		return errors.New("it exited")
+		return errors.New("its process exited")
 	}
-	return fmt.Errorf("it ended: %w", p.exitErr)
+	return fmt.Errorf("its process ended: %w", p.exitErr)
 }
 
 // explainStart shortens go-plugin's essay on a failed handshake.
@@ -157,7 +157,7 @@ func (p *process) explainStart(err error) error {
 		return err
 	}
 	firstLine, _, _ := strings.Cut(err.Error(), "\n")
-	return fmt.Errorf("it did not shake hands as a Sitorgate plugin (%s); anything it printed is in the log", strings.TrimSpace(firstLine))
+	return fmt.Errorf("the program did not shake hands as a Sitorgate plugin (%s); anything it printed is in the log", strings.TrimSpace(firstLine))
 }
 
 func (p *process) release() {

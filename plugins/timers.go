@@ -52,7 +52,7 @@ func parseSchedule(text string) (cron.Schedule, error) {
 	fields := cron.NewParser(cron.Minute | cron.Hour | cron.Dom | cron.Month | cron.Dow)
 	schedule, err := fields.Parse("TZ=UTC " + timeOfDay.ReplaceAllString(text, "$2 $1 * * *"))
 	if err == nil && schedule.Next(time.Now()).IsZero() {
-		err = errors.New("that day never comes")
+		err = errors.New("no date ever matches it")
 	}
 	if err != nil {
 		return nil, fmt.Errorf(`%q is not a schedule (%w): give a UTC time as "06:30", or cron's five fields as "0 */4 * * *"`, text, err)
@@ -83,7 +83,7 @@ func (t *timers) set(timer *pluginv1.Timer) error {
 	switch when := timer.GetWhen().(type) {
 	case *pluginv1.Timer_EverySeconds:
 		if seconds(when.EverySeconds) < shortestRepeat {
-			return fmt.Errorf("a timer can repeat every %v at the most", shortestRepeat)
+			return fmt.Errorf("a timer cannot repeat more often than every %v", shortestRepeat)
 		}
 		next = waitFor(seconds(when.EverySeconds))
 	case *pluginv1.Timer_Schedule:

@@ -57,7 +57,7 @@ func (s *Script) startWatching() {
 func (s *Script) Reload(fresh station.Extension) error {
 	other, isScript := fresh.(*Script)
 	if !isScript {
-		return errors.New("it is no longer a script, which takes a restart of the station")
+		return errors.New("the config no longer lists it as a script: restart the station to apply that change")
 	}
 	s.stopWatching()
 	defer s.startWatching()
@@ -114,7 +114,7 @@ func (s *Script) watch(ctx context.Context) {
 			triedModules = new(supply.Version) // no module matters until the script is back
 		}
 		if err != nil {
-			s.log.Error("the edit was not loaded, and the old version goes on", "error", err)
+			s.log.Error("the edited script was not loaded, and the old version goes on", "error", err)
 		} else {
 			s.log.Info("script reloaded")
 		}

@@ -20,7 +20,7 @@ func serveAttachable(config *plugin.ServeConfig, file string) error {
 	go plugin.Serve(config)
 	select {
 	case <-closed:
-		return errors.New("it cannot listen for a station")
+		return errors.New("the plugin cannot listen for a station")
 	case r := <-listening:
 		handshake := fmt.Sprintf("%d|%d|%s|%s|%s\n", plugin.CoreProtocolVersion, r.ProtocolVersion, r.Addr.Network(), r.Addr, r.Protocol)
 		if err := os.WriteFile(file, []byte(handshake), 0o600); err != nil {

@@ -110,7 +110,7 @@ func (s *server) OnTimer(ctx context.Context, id *pluginv1.TimerID) (*pluginv1.E
 func (s *server) Deliver(ctx context.Context, delivery *Delivery) (*pluginv1.DeliverReply, error) {
 	bridge := s.plugin.Bridges[delivery.GetScheme()]
 	if bridge == nil {
-		return nil, errors.New("it no longer has that bridge")
+		return nil, errors.New("the script or plugin no longer has that bridge")
 	}
 	err := bridge(withCause(ctx, max(delivery.GetMessageId(), 0), delivery.GetKey()), s.station, delivery)
 	if errors.As(err, new(Refusal)) {

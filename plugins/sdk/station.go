@@ -56,7 +56,7 @@ func (s *Station) Program() []byte { return s.load.GetProgram() }
 // Settings decodes the plugin's settings table into a struct, as encoding/json does.
 func Settings[T any](s *Station) (settings T, err error) {
 	if err = json.Unmarshal([]byte(s.load.GetSettings()), &settings); err != nil {
-		err = fmt.Errorf("its settings do not fit: %w", err)
+		err = fmt.Errorf("the settings in the config file do not fit what the plugin expects: %w", err)
 	}
 	return settings, err
 }
@@ -97,7 +97,7 @@ func (s *Station) Mail(ctx context.Context, to, subject, body string) error {
 func (s *Station) Submit(ctx context.Context, message *Message) (int64, error) {
 	cause := causeOf(ctx)
 	if cause.message == pluginv1.CausedByLog {
-		return 0, errors.New("a log hook cannot submit: the message would be logged, and so on for ever")
+		return 0, errors.New("a log hook cannot submit a message: the message would be logged, which would run the hook again without end")
 	}
 	request := new(Message)
 	proto.Merge(request, message)

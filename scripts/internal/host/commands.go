@@ -39,7 +39,7 @@ func (h *host) run(state *lua.LState) int {
 	fields := checkFields(state, "sitor.run", "command", "args", "input")
 	program, arguments, input := fields.text("command"), fields.arguments("args"), fields.text("input")
 	if !slices.Contains(h.program.Grants.Commands, program) {
-		state.RaiseError(`the script may not run that: add commands = [%q] to its [[script]]`, program)
+		state.RaiseError(`the script may not run that command: add commands = [%q] to its [[script]]`, program)
 	}
 	h.vm.checkTime(state)
 	ctx, cancel := context.WithTimeout(h.vm.turn.hook, outsideTimeout)
@@ -83,9 +83,9 @@ func await(ctx context.Context, command *exec.Cmd, pipe io.ReadCloser, output io
 	case exited && copyErr == nil:
 		return nil
 	case ctx.Err() != nil:
-		return fmt.Errorf("%s took too long, and was killed: the limit is %v, or the hook's own", program, outsideTimeout)
+		return fmt.Errorf("%s took too long, and was killed: the limit is %v, or the hook's timeout if that comes first", program, outsideTimeout)
 	case exited:
-		return fmt.Errorf("%s ended, but its output may be cut: a process that it left running still holds it", program)
+		return fmt.Errorf("%s ended, but its output may be cut short: a process that it left running still has the output open", program)
 	}
 	return fmt.Errorf("%s did not finish: %w", program, err)
 }

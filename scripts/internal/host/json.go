@@ -85,7 +85,7 @@ func encodeJSON(state *lua.LState) int {
 // keptText is for text that the script expects to get back as it was.
 func keptText(state *lua.LState, text string) string {
 	if !utf8.ValidString(text) {
-		lua51.Warn(state, "JSON and the store take only UTF-8, so a byte of this text has been replaced; was it cut inside a letter?")
+		lua51.Warn(state, "JSON and the store take only UTF-8, so a byte of this text has been replaced; check whether the text was cut in the middle of a multi-byte character")
 	}
 	return text
 }
@@ -109,7 +109,7 @@ func toJSON(state *lua.LState, value lua.LValue, depth int) json.RawMessage {
 		encoded, err = json.Marshal(keptText(state, string(value)))
 	case *lua.LTable:
 		if depth == deepest {
-			state.RaiseError("a table that holds itself, or is over %d deep, cannot be JSON", deepest)
+			state.RaiseError("a table that holds itself, or is nested over %d deep, cannot be JSON", deepest)
 		}
 		object := map[string]json.RawMessage{}
 		value.ForEach(func(key, item lua.LValue) { object[keptText(state, key.String())] = toJSON(state, item, depth+1) })
@@ -126,7 +126,7 @@ func toJSON(state *lua.LState, value lua.LValue, depth int) json.RawMessage {
 		err = errors.New("it is a " + value.Type().String())
 	}
 	if err != nil {
-		state.RaiseError("that cannot be JSON: %s", err.Error())
+		state.RaiseError("this value cannot be JSON: %s", err.Error())
 	}
 	return encoded
 }

@@ -22,7 +22,7 @@ func limitMemory(limit uint64) (reserve func(bytes int)) {
 	debug.SetGCPercent(400)
 	debug.SetMemoryLimit(int64(limit))
 	limitAddressSpace(headroom * limit)
-	tooMuch := fmt.Sprintf("the script uses more than its %d MiB of memory", limit>>20)
+	tooMuch := fmt.Sprintf("the script uses more than its %d MiB of memory: look for a table that keeps growing, or raise memory_mib in its [[script]]", limit>>20)
 	go func() {
 		heap := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
 		over := func() bool {

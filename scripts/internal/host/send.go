@@ -44,7 +44,7 @@ func (h *host) broadcast(state *lua.LState) int {
 // onRadio refuses an address that would name a radio by itself: it may have come by air.
 func onRadio(fields fields, address string) string {
 	if strings.Contains(address, "@") {
-		fields.state.RaiseError("%s: an ID has no @ in it", fields.owner)
+		fields.state.RaiseError("%s: an ID has no @ in it; to choose a radio, use the field radio", fields.owner)
 	}
 	return address + "@" + fields.text("radio")
 }
@@ -54,7 +54,7 @@ func (h *host) call(state *lua.LState) int {
 	fields := checkFields(state, "sitor.call", "to", "text", "talk", "failed", "radio", "priority")
 	talk, talks := fields.table.RawGetString("talk").(*lua.LFunction)
 	if talks == (fields.text("text") != "") {
-		state.RaiseError("sitor.call needs either text to deliver or a function to talk")
+		state.RaiseError("sitor.call needs either text (to deliver) or talk (a function that holds the conversation), but not both")
 	}
 	if !talks {
 		return h.queue(fields, []string{onRadio(fields, "arq:"+fields.text("to"))}, fields.text("text"))

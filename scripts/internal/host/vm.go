@@ -111,7 +111,7 @@ func call(state *lua.LState, function *lua.LFunction, arguments ...lua.LValue) (
 // script that catches the error and loops still meets busyLimit.
 func (v *vm) checkTime(state *lua.LState) {
 	if v.turn.hook.Err() != nil {
-		state.RaiseError("the hook's time is over")
+		state.RaiseError("the hook's time is over: make it finish sooner, or raise timeout in its [[script]]")
 	}
 }
 
