@@ -32,12 +32,12 @@ func (b *Bridge) Check(ctx context.Context, s *station.Station) (string, error) 
 		return "", fmt.Errorf("relay %s: %w", relay.Address, cmp.Or(ctx.Err(), err))
 	}
 	if !b.config.SendAsStation && judgesAfterData.MatchString(relay.Address) {
-		return "relay " + relay.Address + " answers, but judges a sender only when mail is sent; " + adviseSendAs, client.Quit()
+		return "relay " + relay.Address + " answers, but checks the sender's address only when a mail is sent; " + adviseSendAs, client.Quit()
 	}
 	if relay.Username == "" {
 		return "relay " + relay.Address + " answers", client.Quit()
 	}
-	return "relay " + relay.Address + " takes the login", client.Quit()
+	return "relay " + relay.Address + " accepts the login", client.Quit()
 }
 
 // judgesAfterData are relays that refuse or rewrite a foreign sender only once they have the whole mail.
@@ -56,10 +56,10 @@ func (b *Bridge) checkSender(client *smtp.Client, ship core.Ship) error {
 	err := try(from.Address)
 	switch {
 	case b.config.SendAsStation && err != nil && senderRefused.MatchString(err.Error()):
-		return fmt.Errorf("it takes no mail from %s (%w): set from to the account's own address", from.Address, err)
+		return fmt.Errorf("it refuses mail from %s (%w): set from under [email] to the account's own address", from.Address, err)
 	case b.config.SendAsStation:
 	case err != nil && (senderRefused.MatchString(err.Error()) || try(b.config.From.Address) == nil):
-		return fmt.Errorf("it takes no mail from %s (%w); %s", from.Address, err, adviseSendAs)
+		return fmt.Errorf("it refuses mail from %s (%w); %s", from.Address, err, adviseSendAs)
 	}
 	return nil
 }
@@ -78,5 +78,5 @@ func (b *Inbox) Check(ctx context.Context, _ *station.Station) (string, error) {
 	if _, _, err := b.config.IMAP.connect(ctx); err != nil {
 		return "", fmt.Errorf("IMAP server %s: %w", b.config.IMAP.Address, cmp.Or(ctx.Err(), err))
 	}
-	return "IMAP server " + b.config.IMAP.Address + " takes the login" + advice, nil
+	return "IMAP server " + b.config.IMAP.Address + " accepts the login" + advice, nil
 }

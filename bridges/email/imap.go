@@ -63,7 +63,7 @@ func (c *IMAPConfig) connect(ctx context.Context) (client *imapclient.Client, fo
 	if c.ImplicitTLS {
 		client = imapclient.New(tls.Client(conn, settings), nil)
 	} else if client, err = imapclient.NewStartTLS(conn, &imapclient.Options{TLSConfig: settings}); err != nil {
-		return nil, nil, fmt.Errorf("STARTTLS, without which no password is sent: %w", err)
+		return nil, nil, fmt.Errorf("STARTTLS failed, so the password was not sent (if the port expects TLS from the start, use imaps://): %w", err)
 	}
 	if err = c.logIn(ctx, client); err == nil {
 		folder, err = client.Select(c.Folder, nil).Wait()

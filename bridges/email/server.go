@@ -6,6 +6,7 @@ import (
 	"crypto/subtle"
 	"crypto/tls"
 	"errors"
+	"fmt"
 	"io"
 	"log/slog"
 	"net"
@@ -38,7 +39,7 @@ type ServerConfig struct {
 func (b *Inbox) listen(ctx context.Context) error {
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", b.config.SMTP.Listen)
 	if err != nil {
-		return err
+		return fmt.Errorf("%w; check that no other mail server is using the SMTP port and that this user may open it (ports below 1024 need privilege), or change `listen`", err)
 	}
 	server := smtp.NewServer(smtp.BackendFunc(func(conn *smtp.Conn) (smtp.Session, error) { return &session{inbox: b, conn: conn}, nil }))
 	server.Domain, server.MaxRecipients, server.MaxMessageBytes = b.config.Domain, maxRecipients, maxMailBytes

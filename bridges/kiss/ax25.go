@@ -54,7 +54,7 @@ func uiFrames(from, to, text string) (frames [][]byte) {
 	return frames
 }
 
-var errNotUI = errors.New("it is not an AX.25 UI frame: other frames need a data port")
+var errNotUI = errors.New("the frame is not an AX.25 UI frame: other frames need a KISS data port")
 
 func informationOf(ui []byte) ([]byte, error) {
 	const mostAddresses = 10

@@ -142,7 +142,7 @@ func (p *dataPort) hearBroadcast(text string) (isData bool) {
 		}
 	}
 	if lost > 0 && (isData || strings.HasPrefix(text, greeting+"\n")) {
-		p.bridge.log.Warn("broadcast frames were damaged, or had no client", "port", p.Number, "lines", lost)
+		p.bridge.log.Warn("KISS frames in a broadcast were lost: they were damaged, or no client was connected", "port", p.Number, "lines", lost)
 	}
 	return isData
 }
@@ -196,14 +196,14 @@ func (p *dataPort) try(ctx context.Context, failures int) int {
 		p.finish(last, err)
 		return 0
 	}
-	p.bridge.log.Warn("KISS frames are put off", "port", p.Number, "error", err)
+	p.bridge.log.Warn("KISS frames could not be sent, and will be tried again", "port", p.Number, "error", err)
 	// M.625 § 3.5.4 asks for a minute. Two stations that called each other at once must not do so again.
 	const least, spread = 58, 45
 	p.pause(ctx, least+spread*rand.Float64())
 	return failures + 1
 }
 
-var errNoData = core.Permanent(errors.New("the station took no frames: it needs a KISS data port on that radio"))
+var errNoData = core.Permanent(errors.New("the station that was called took no frames: it needs a KISS data port on that radio"))
 
 // pause goes by the radio's clock.
 func (p *dataPort) pause(ctx context.Context, seconds float64) {

@@ -139,7 +139,7 @@ func (b *Bridge) serve(ctx context.Context, client *fanout.Client) {
 			// A client that is set up wrongly would fill the log.
 			if refusal := b.take(ctx, client, f); refusal != nil && !told[refusal.Error()] {
 				told[refusal.Error()] = true
-				b.log.Warn("a KISS frame was refused, as any more like it will be", "client", client.RemoteAddr().String(), "why", refusal)
+				b.log.Warn("a KISS frame was refused; more frames with the same fault will be refused without a log entry", "client", client.RemoteAddr().String(), "why", refusal)
 			}
 		}
 		if err != nil || ctx.Err() != nil {
@@ -159,10 +159,10 @@ func (b *Bridge) take(ctx context.Context, client *fanout.Client, f frame) error
 	}
 	p := b.ports[f.port]
 	if p == nil {
-		return fmt.Errorf("there is no port %d", f.port)
+		return fmt.Errorf("there is no port %d in the KISS config", f.port)
 	}
 	if f.tooLong || len(f.data) > maxFrame {
-		return fmt.Errorf("a frame may have %d bytes", maxFrame)
+		return fmt.Errorf("the frame is too long: a frame may have %d bytes", maxFrame)
 	}
 	if radio, _ := b.station.Radio(p.Radio); !radio.Transmits {
 		return fmt.Errorf("radio %s only listens", p.Radio)

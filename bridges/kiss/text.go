@@ -92,7 +92,7 @@ func (p *textPort) take(out outgoing) error {
 	}
 	text, err := textfile.Decode(information, "")
 	if err != nil || strings.TrimSpace(text.Content) == "" {
-		return errors.New("it holds no text: other bytes need a data port")
+		return errors.New("the frame holds no text: other bytes need a KISS data port")
 	}
 	s := sending{outgoing: out, text: airtext.Prepare(p.Alphabet, strings.TrimRight(text.Content, "\n"))}
 	radio, _ := p.bridge.station.Radio(p.Radio)
@@ -137,7 +137,7 @@ func (p *textPort) settled(s *sending) bool {
 	if s.link == nil {
 		d, err := p.bridge.station.Store().Delivery(s.delivery)
 		if err == nil && d.State != core.Delivered {
-			err = errors.New("it was " + string(d.State))
+			err = errors.New("its broadcast was " + string(d.State))
 		}
 		if d.State != core.Queued {
 			s.done(err)

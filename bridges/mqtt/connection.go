@@ -80,7 +80,7 @@ func explain(err error, config Config) error {
 	case errors.Is(err, packets.ErrorRefusedIDRejected):
 		return errors.New("the broker refused the client's ID: set `client_id` to one that it allows")
 	case isUntrusted:
-		return fmt.Errorf("%w; name the broker as its certificate does, and give its authority as `ca_file`", err)
+		return fmt.Errorf("%w; in `server`, name the broker as its certificate does, and give its certificate authority as `ca_file`", err)
 	case isNetwork && network.Op == "dial":
 		return fmt.Errorf("cannot connect: %w; check `server`, and that the broker is running", network.Err)
 	case isNetwork:

@@ -174,7 +174,7 @@ func (b *Bridge) serve(ctx context.Context, c *connection, mayHurry bool) {
 func (b *Bridge) hurry(ctx context.Context) {
 	for i := 0; i < 2 && pause.For(ctx, time.Duration(i)*time.Second); i++ {
 		if err := b.station.Store().MakeDue(scheme); err != nil {
-			b.log.Warn("waiting messages go at their next retry, since the store cannot be written", "error", err)
+			b.log.Warn("waiting MQTT messages will not be sent until their next retry, since the store cannot be written", "error", err)
 		}
 	}
 }
@@ -231,5 +231,5 @@ func (b *Bridge) Check(ctx context.Context, host *station.Station) (string, erro
 		return "", fmt.Errorf("%s: %w", b.config.Address, err)
 	}
 	c.close()
-	return fmt.Sprintf("%s takes the connection; messages go to %s/#", b.config.Address, b.config.topic(messagesLevel)), nil
+	return fmt.Sprintf("%s accepts the connection; messages go to %s/#", b.config.Address, b.config.topic(messagesLevel)), nil
 }

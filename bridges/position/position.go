@@ -169,7 +169,7 @@ func (b *Bridge) Check(ctx context.Context, _ *station.Station) (string, error) 
 	// A position is fresh from its second report, and the slowest receivers report every two seconds.
 	const patience = 5 * time.Second
 	if station.IsRunning(ctx) && (b.config.Kind == Serial || b.config.Kind == UDP) {
-		return b.config.name() + " is left to the running station, whose health shows its fix", nil
+		return b.config.name() + " was not opened, since the running station is using it; the station's health shows the fix", nil
 	}
 	ctx, stop := context.WithTimeout(ctx, patience)
 	defer stop()

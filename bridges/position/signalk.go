@@ -72,7 +72,7 @@ func checkAccess(ctx context.Context, client *http.Client, server string, header
 		return fmt.Errorf("the server redirects to %.200q: give its own URL", elsewhere)
 	}
 	if response.StatusCode == http.StatusUnauthorized || response.StatusCode == http.StatusForbidden {
-		return fmt.Errorf("the server refuses us (%d): give a `token` that is still valid", response.StatusCode)
+		return fmt.Errorf("the server refuses access (HTTP status %d): give a `token` that is still valid", response.StatusCode)
 	}
 	return nil
 }

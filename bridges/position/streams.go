@@ -47,7 +47,7 @@ func listenUDP(address string) (io.ReadCloser, error) {
 	}
 	socket, err := net.ListenUDP("udp", local)
 	if err != nil {
-		return nil, fmt.Errorf("%w; give an address of this machine, and a port that no other program has", err)
+		return nil, fmt.Errorf("%w; give an address of this machine, and a port that no other program is using", err)
 	}
 	return socket, nil
 }
@@ -56,7 +56,7 @@ func openSerial(device string, baud int) (io.ReadCloser, error) {
 	const standardBaud = 4800
 	port, err := serial.Open(device, &serial.Mode{BaudRate: cmp.Or(baud, standardBaud)})
 	if err != nil {
-		return nil, fmt.Errorf("cannot open it: %w; check that it is plugged in, that this user may use it, and that gpsd does not have it", err)
+		return nil, fmt.Errorf("cannot open it: %w; check that it is plugged in, that this user may use it, and that gpsd is not using it", err)
 	}
 	return port, nil
 }

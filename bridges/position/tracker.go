@@ -25,7 +25,7 @@ type reading struct {
 	receiver string
 }
 
-const receiverHasNoFix = "the receiver says that it has none"
+const receiverHasNoFix = "the receiver reports that it has no fix"
 
 type state int
 

@@ -124,7 +124,7 @@ func (b *Bridge) awaitNotifications(ctx context.Context, wanted map[string]notif
 			return err
 		}
 	}
-	return errors.New("the server ignores our notifications: if it has security on, give a token for a user who may read and write")
+	return errors.New("the server ignores the station's notifications: if it has security on, give a token for a user who may read and write")
 }
 
 var warningKey = regexp.MustCompile(`^w[0-9a-f]{12}$`)

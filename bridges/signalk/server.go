@@ -87,7 +87,7 @@ func (s *server) refusal(response *http.Response, answer []byte) error {
 	case status < http.StatusBadRequest:
 		return fmt.Errorf("the server redirects to %.200q: give its own URL as `server`", response.Header.Get("Location"))
 	case isDenied && s.header.Get("Authorization") == "":
-		return fmt.Errorf("the server has security on (%d): give `token` or `token_file`, for a user who may read and write", status)
+		return fmt.Errorf("the server has security on (HTTP status %d): give `token` or `token_file`, for a user who may read and write", status)
 	case isDenied:
 		return fmt.Errorf("the server refuses the token (%d): it must be still valid, and for a user who may read and write", status)
 	case status == http.StatusNotFound:
@@ -157,7 +157,7 @@ func (s *server) openStream(ctx context.Context) error {
 	//nolint:bodyclose // Dial closes it
 	stream, _, err := websocket.Dial(ctx, s.url+"/signalk/v1/stream?subscribe=none", &websocket.DialOptions{HTTPClient: s.client, HTTPHeader: s.header})
 	if err != nil {
-		return fmt.Errorf("its stream, which takes the notifications, does not open: %w", err)
+		return fmt.Errorf("the server's WebSocket stream, which takes the notifications, does not open: %w", err)
 	}
 	ended := make(chan struct{})
 	s.stream, s.streamEnded = stream, ended
@@ -187,7 +187,7 @@ func (s *server) send(ctx context.Context, d delta) error {
 	ctx, cancel := context.WithTimeout(ctx, requestLimit)
 	defer cancel()
 	if err := s.stream.Write(ctx, websocket.MessageText, message); err != nil {
-		return fmt.Errorf("its stream was lost: %w", err)
+		return fmt.Errorf("the server's WebSocket stream was lost: %w", err)
 	}
 	return nil
 }

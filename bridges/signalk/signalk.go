@@ -196,5 +196,5 @@ func (b *Bridge) Check(ctx context.Context, _ *station.Station) (string, error) 
 	if err != nil {
 		return "", fmt.Errorf("%s: %w", b.config.Server, err)
 	}
-	return fmt.Sprintf("Signal K %.40s at %s lets us write notes and regions", version, b.config.Server), nil
+	return fmt.Sprintf("Signal K %.40s at %s lets the station write notes and regions", version, b.config.Server), nil
 }

@@ -193,7 +193,7 @@ func TestANotificationThatIsIgnoredIsAFault(t *testing.T) {
 	m.locked(func() { m.ignoresDeltas = true })
 	b := startBoat(t, t.TempDir(), m.config())
 	b.hear("EA01", buoy)
-	b.awaitHealth(false, "ignores our notifications")
+	b.awaitHealth(false, "ignores the station's notifications")
 	m.locked(func() { m.ignoresDeltas = false })
 	awaitShown(t, m.config(), "notes EA01 WZ 101/27", "warn EA01")
 }

@@ -82,7 +82,7 @@ func knock(ctx context.Context, address string) error {
 }
 
 func (l *line) checkSerial(ctx context.Context) (string, error) {
-	const advice = "check that the adapter is plugged in and free, that it can do this speed, and that this user may open it"
+	const advice = "check that the adapter is plugged in and not in use, that it supports this speed, and that this user may open it"
 	if station.IsRunning(ctx) {
 		// A port on Windows is no file.
 		if _, err := os.Stat(l.Serial); err != nil && runtime.GOOS != "windows" {

@@ -46,7 +46,7 @@ func awaitAdmission(ctx context.Context, conn net.Conn, encoding Encoding, passw
 	case prompted && password == "":
 		err = errors.New("it asks for a password: set password or password_file")
 	case password != "" && (said == "NA" || prompted && err != nil):
-		err = errors.New("it refused our password: both ends must have the same")
+		err = errors.New("it refused this station's password: both ends must have the same password")
 	case itelex.Refusal(said).IsKnown():
 		err = itelex.Refusal(said)
 	case err != nil && said != "":

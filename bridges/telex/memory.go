@@ -32,7 +32,7 @@ func (r *numberedLines) read(folder string, log *slog.Logger) {
 	const largest = 1 << 20
 	text, err := textfile.ReadFile(r.path, largest)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		log.Warn("cannot read which telex lines have had numbers", "error", err)
+		log.Warn("cannot read the file that lists which telex lines have used serial numbers", "error", err)
 	}
 	r.routes = strings.Fields(strings.ToUpper(text.Content))
 }
@@ -57,7 +57,7 @@ func (r *numberedLines) enter(l *line) {
 	if err == nil {
 		r.routes = routes
 	} else if !r.failing {
-		r.log.Warn("cannot note which telex lines have had numbers", "error", err)
+		r.log.Warn("cannot write the file that lists which telex lines have used serial numbers", "error", err)
 	}
 	r.failing = err != nil
 }
@@ -68,7 +68,7 @@ func (l *line) hasNumbers() bool { return l.lastIn.Number+l.lastOut.Number > 0 }
 func (l *line) prepareRestartNotice() {
 	l.forgotten = !l.hasNumbers() && l.centre.numbered.has(l)
 	if l.forgotten {
-		l.log.Warn("the store has lost this line's numbers, so its subscriber will be told LR, LS-0000")
+		l.log.Warn("the store has lost this telex line's serial numbers, so its subscriber will be told LR, LS-0000 (last received and last sent are unknown)")
 	}
 	if l.forgotten || l.hasNumbers() {
 		l.restartNotice = l.restartText()

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/subtle"
 	"errors"
+	"fmt"
 	"io"
 	"net"
 	"strings"
@@ -59,7 +60,7 @@ func (l *line) listen() error {
 	ctx := l.centre.ctx
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", l.Listen)
 	if err != nil {
-		return err
+		return fmt.Errorf("%w; check that no other program is using the port, or change the line's `listen`", err)
 	}
 	context.AfterFunc(ctx, func() { _ = listener.Close() })
 	l.log.Info("telex line waits for its subscriber", "address", listener.Addr().String())

@@ -158,7 +158,7 @@ func TestAProbeThatNeverDialsLeavesTheLineAlone(t *testing.T) {
 
 func TestACentreThatRefusesOurPasswordIsSentNothing(t *testing.T) {
 	t.Parallel()
-	for password, why := range map[string]string{"guess": "refused our password", "": "asks for a password"} {
+	for password, why := range map[string]string{"guess": "refused this station's password", "": "asks for a password"} {
 		north, south := newCentre(t, "NTH", "STH NSA SNA"), newCentre(t, "STH", "NTH SNA NSA", "DOV SDA DSA")
 		south.config.Lines[0].Dial, south.config.Lines[0].Listen = north.config.Lines[0].Listen, ""
 		north.config.Lines[0].Password, south.config.Lines[0].Password = "word", password

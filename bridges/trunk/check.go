@@ -38,7 +38,7 @@ func (t *Trunk) Check(ctx context.Context, host *station.Station) (string, error
 		return "", t.config.errTwin()
 	}
 	if t.config.Replicas > 1 && conn.ConnectedClusterName() == "" {
-		return "", errors.New("replicas needs a cluster, and this NATS server is alone: remove that key")
+		return "", errors.New("replicas needs a cluster, and this NATS server is alone: remove replicas from [trunk]")
 	}
 	joined, err := t.config.joinedSites(ctx, conn)
 	if denied := conn.LastError(); errors.Is(denied, nats.ErrPermissionViolation) {
@@ -114,7 +114,7 @@ func (c Config) describeSite(ctx context.Context, conn *nats.Conn, site string) 
 	known.hear(answer)
 	switch {
 	case err != nil:
-		return " is away, and its traffic waits"
+		return " is away (it does not answer), and its traffic waits"
 	case answer.isOfFirstRelease():
 		return " answers, as an earlier release that does not share its ships' records"
 	case known.Skew != 0:

@@ -120,7 +120,7 @@ func (t *Trunk) answer(asked *nats.Msg) {
 	_ = json.Unmarshal(asked.Data, &question) // the first release asks with nothing
 	err := t.noticeRestoring(question)
 	if err != nil {
-		t.log.Error("cannot mark the mail of a restored store", "error", err)
+		t.log.Error("the store seems to have been restored from a backup, but its waiting mail cannot be marked as a possible duplicate", "error", err)
 	}
 	answer := t.greeting()
 	if answer.LastChange, err = t.station.LastShipChange(); err == nil && len(question.Ships) > 0 {

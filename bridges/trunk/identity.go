@@ -80,7 +80,7 @@ func (t *Trunk) renewIdentity(store string) {
 	t.mutex.Unlock()
 	t.useSeries()
 	if err := saveValue(t.station.Store(), identityOwner, identityKey, own); err != nil {
-		t.log.Error("cannot store this site's series of numbers", "error", err)
+		t.log.Error("cannot store which series of mail numbers this site uses", "error", err)
 	}
 	t.announce()
 }

@@ -78,7 +78,7 @@ func (m *mailboxes) tendAll(ctx context.Context) {
 		}
 		if err != nil && err.Error() != logged && ctx.Err() == nil {
 			logged = err.Error()
-			t.log.Error("cannot pass on a ship's mail", "error", err)
+			t.log.Error("cannot pass on a ship's mail to another site", "error", err)
 		}
 		pause.For(ctx, rest)
 	}

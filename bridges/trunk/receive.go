@@ -27,7 +27,7 @@ func (t *Trunk) receive(s *session) error {
 			return err
 		}
 		if err = t.unpack(s, next.Data()); core.IsPermanent(err) {
-			t.log.Error("something on the trunk cannot be taken", "error", err, "content", fmt.Sprintf("%.2000s", next.Data()))
+			t.log.Error("an item that arrived on the trunk cannot be accepted, and is discarded", "error", err, "content", fmt.Sprintf("%.2000s", next.Data()))
 			err = next.Term()
 		} else if err == nil {
 			err = next.Ack()
@@ -50,7 +50,7 @@ func (t *Trunk) unpack(s *session, content []byte) error {
 	}
 	// Its sender still has it, and reports the time-out.
 	if expires := p.Message.Envelope.Expires; !expires.IsZero() && time.Now().After(expires) {
-		t.log.Warn("a text from another site has expired on its way, and is left to that site", "site", p.Sender.Site, "subject", p.Message.Subject)
+		t.log.Warn("a text from another site has expired on its way, and is not delivered; the sending site reports the failure", "site", p.Sender.Site, "subject", p.Message.Subject)
 		return nil
 	}
 	answer := receipt{Delivery: p.Sender.Delivery, Store: t.greeting().Store}

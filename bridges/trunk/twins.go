@@ -33,12 +33,12 @@ func (c Config) standing(records *store.Store) (found standing, err error) {
 }
 
 func (c Config) errTwin() error {
-	return fmt.Errorf("another station is connected as %s: give each a site of its own", c.Site)
+	return fmt.Errorf("another station is connected as %s: give each station a site name of its own", c.Site)
 }
 
 func (c Config) errRefused() error {
-	return fmt.Errorf("another station is connected as %s, or was: give each a site of its own. "+
-		"If this one is to replace the other, stop that and run `sitorgate trunk claim` here", c.Site)
+	return fmt.Errorf("another station is connected as %s, or was earlier: give each station a site name of its own. "+
+		"If this station is to replace the other, stop the other and run `sitorgate trunk claim` here", c.Site)
 }
 
 // ClaimSite has a station take its site's name from one that it replaces, which is then the twin if it ever comes back.

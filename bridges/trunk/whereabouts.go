@@ -123,7 +123,7 @@ func (w *whereabouts) register(callsigns []string) {
 
 func (w *whereabouts) warnOfAnotherShip(callsign, site string) {
 	if claims := w.claims[callsign]; claims[site].isToAnotherShip(claims[w.site]) {
-		w.trunk.log.Error("another site has this call sign for a ship with another id, so no mail passes between them: mend one [[ship]]",
+		w.trunk.log.Error("another site has this call sign for a ship with another id, so the ship's mail does not pass between the sites: correct the [[ship]] at one of them",
 			"ship", callsign, "site", site, "id_there", claims[site].ID.String())
 	}
 }

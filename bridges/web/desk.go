@@ -81,7 +81,7 @@ func (o *operatorCall) say(text string, handOver bool) error {
 	o.mutex.Lock()
 	defer o.mutex.Unlock()
 	if len(o.typed)+len(text) > maxBodyBytes {
-		return conflict("too much is waiting to be sent")
+		return conflict("too much text is waiting to be sent: wait until some has gone")
 	}
 	o.answer()
 	if o.typed += text; handOver || text != "" {

@@ -26,7 +26,7 @@ func (c Config) Check() error {
 	host, _, _ := net.SplitHostPort(c.Listen)
 	switch {
 	case c.Token == "" && (!loopback.IsHost(host) || len(c.Hosts) > 0):
-		return errors.New("the console can key a transmitter, so beyond this machine it needs a token or token_file: `openssl rand -hex 16` makes one")
+		return errors.New("the console can key a transmitter, so it needs a token or token_file before other computers may reach it: `openssl rand -hex 16` makes one")
 	case c.Token != "" && len(c.Token) < shortestToken:
 		return fmt.Errorf("the token needs at least %d characters: `openssl rand -hex 16` makes one", shortestToken)
 	}
@@ -65,7 +65,7 @@ func (c *Console) guard(next http.Handler) http.Handler {
 		guarded := r.URL.Path == "/metrics" || strings.HasPrefix(r.URL.Path, "/api/") && r.URL.Path != "/api/login"
 		switch {
 		case !c.knowsHost(r.Host):
-			fail(w, refusal{http.StatusForbidden, "the console does not go by that name: use its address, or set a token and add the name to hosts under [web]"})
+			fail(w, refusal{http.StatusForbidden, "the console does not answer to that host name: use its IP address, or set a token and add the name to hosts under [web]"})
 		case fromElsewhere(r):
 			fail(w, refusal{http.StatusForbidden, "another web page may not use the console"})
 		case guarded && !c.authorised(r):
@@ -102,7 +102,7 @@ func (c *Console) login(w http.ResponseWriter, r *http.Request) {
 	}
 	if !same(given.Token, c.config.Token) {
 		time.Sleep(time.Second) // to slow guessing
-		fail(w, refusal{http.StatusUnauthorized, "that is not the token"})
+		fail(w, refusal{http.StatusUnauthorized, "that is not the token: use the one that the station printed, or that is set under [web]"})
 		return
 	}
 	http.SetCookie(w, &http.Cookie{Name: cookieName, Value: digest(given.Token), Path: "/", MaxAge: year, HttpOnly: true, Secure: r.TLS != nil, SameSite: http.SameSiteStrictMode})

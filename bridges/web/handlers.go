@@ -89,7 +89,7 @@ func decodeStrictly[T any](content []byte, body *T) error {
 		return fmt.Errorf("%s cannot be a %s", cmp.Or(wrong.Field, "it"), wrong.Value)
 	}
 	if err == nil && len(bytes.TrimSpace(content[decoder.InputOffset():])) > 0 {
-		return errors.New("something follows its end")
+		return errors.New("there is more text after the end of the object")
 	}
 	return err
 }

@@ -31,7 +31,7 @@ type tuneBody struct {
 
 func (c *Console) tune(radio station.RadioStatus, body tuneBody) error {
 	if radio.Link != nil {
-		return conflict("the radio has a link: end that before tuning")
+		return conflict("the radio has a link in progress: end the link before tuning")
 	}
 	return badRequest(c.station.SetCentre(radio.Name, body.Centre))
 }
@@ -39,7 +39,7 @@ func (c *Console) tune(radio station.RadioStatus, body tuneBody) error {
 func (c *Console) mayTransmit(radio station.RadioStatus) error {
 	switch {
 	case !radio.Transmits:
-		return conflict("this radio only listens: to transmit it needs a ptt")
+		return conflict("this radio only listens: to transmit, set ptt in its [[radio]]")
 	case c.station.TransmittingStopped():
 		return conflict(onair.ErrInhibited.Error() + ": allow it again first")
 	}
@@ -71,7 +71,7 @@ func (c *Console) call(radio station.RadioStatus, body callBody) error {
 	case radio.Link != nil:
 		return conflict("the radio already has a link or a call")
 	case !radio.Up:
-		return conflict("the radio's audio is down")
+		return conflict("the radio's audio is down: the Health view says why")
 	}
 	if err := c.mayTransmit(radio); err != nil {
 		return err

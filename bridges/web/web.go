@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/tls"
 	"embed"
+	"fmt"
 	"log/slog"
 	"net"
 	"net/http"
@@ -74,7 +75,7 @@ func (c *Console) Start(ctx context.Context, host *station.Station) (err error) 
 		return err
 	}
 	if c.socket, err = new(net.ListenConfig).Listen(ctx, "tcp", c.config.Listen); err != nil {
-		return err
+		return fmt.Errorf("%w; check that no other station or program is using the console's port, or choose another address to listen on", err)
 	}
 	c.station, c.log, c.socket = host, host.Log(), netutil.LimitListener(c.socket, mostConnections)
 	c.ctx, c.stop = context.WithCancel(ctx)

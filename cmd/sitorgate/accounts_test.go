@@ -139,9 +139,9 @@ func TestAnOrdinaryAccountOnAStrictPostfix(t *testing.T) {
 		run := product.Start(t, folder, nil, "check")
 		return fmt.Sprint("status ", run.Status(), &run.Out, &run.Err)
 	}
-	testkit.Contains(t, check(config("ship", "secret")), "status 1", "it takes no mail from ufge@post.example", `send_as = "station"`)
+	testkit.Contains(t, check(config("ship", "secret")), "status 1", "it refuses mail from ufge@post.example", `send_as = "station"`)
 	testkit.Contains(t, check(config("station", "expired")), "status 1", "check the username and token", "IMAP server "+p.imap+": the server refused the token")
-	testkit.Contains(t, check(config("station", "secret")), "status 0", "takes the login", "verify_senders")
+	testkit.Contains(t, check(config("station", "secret")), "status 0", "accepts the login", "verify_senders")
 
 	c, ship := &coast{t: t, folder: t.TempDir(), smtp: p.smtp, air: air}, t.TempDir()
 	c.Process = product.Station(t, c.folder, air, config("station", "secret"))

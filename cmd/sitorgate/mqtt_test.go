@@ -152,7 +152,7 @@ func TestMQTTLogsInUnderTLS(t *testing.T) {
 	const trusting, known = "ca_file = 'cert.pem'\n", "cert_file = 'cert.pem'\nkey_file = 'key.pem'\nusername = 'radio'\n"
 	for config, want := range map[string]string{
 		"[mqtt]\nserver = '" + broker.address + "'\n": "start `server` with mqtts://",
-		secure + known:    "give its authority as `ca_file`",
+		secure + known:    "give its certificate authority as `ca_file`",
 		secure + trusting: "`cert_file`",
 		secure + trusting + known + "password = 'wrong-word'\n": "refused the login",
 	} {

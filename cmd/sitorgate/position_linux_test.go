@@ -50,13 +50,13 @@ func TestTheStationFollowsGPSD(t *testing.T) {
 	_, port, _ := net.SplitHostPort(address)
 	// It stays in the foreground, reads at once, and writes nothing to the receiver. Version 3.22 misreads --port.
 	gpsd := testkit.Serve(t, address, "gpsd", "-N", "-n", "-b", "-S", port, device)
-	console.await("/api/status", "connected, but no fix: the receiver says that it has none")
+	console.await("/api/status", "connected, but no fix: the receiver reports that it has no fix")
 	hasFix.Store(true)
 	console.await("/api/status", `"ok":true,"detail":"gpsd:`+address+`: fix at 50.7600, -1.3000"`)
 	testkit.Contains(t, product.Run(t, folder, "", "check"), "fix at 50.7600, -1.3000")
 	testkit.Contains(t, product.Run(t, folder, "", "warnings", "-c", "station.toml"), `"latitude":50.76`, `"source":"gpsd"`)
 	hasFix.Store(false)
-	console.await("/api/status", "connected, but no fix: the receiver says that it has none")
+	console.await("/api/status", "connected, but no fix: the receiver reports that it has no fix")
 	testkit.Must(t, gpsd.Process.Kill())
 	console.await("/api/status", "cannot connect")
 }
@@ -72,7 +72,7 @@ func TestCheckTellsASerialReceiverWithNoFixFromOneThatIsAbsent(t *testing.T) {
 	}
 	testkit.Contains(t, check(folder+"/absent"), "FAIL  extension position", "plugged in")
 	device, hasFix := startGPS(t)
-	testkit.Contains(t, check(device), "FAIL  extension position", "connected, but no fix: the receiver says that it has none")
+	testkit.Contains(t, check(device), "FAIL  extension position", "connected, but no fix: the receiver reports that it has no fix")
 	hasFix.Store(true)
 	testkit.Contains(t, check(device), "ok    extension position", "fix at 50.7600, -1.3000")
 }

@@ -88,7 +88,7 @@ func TestTheChartWithItsLibrariesAndWithout(t *testing.T) {
 	const shown = "[...document.querySelectorAll('.figure')].filter(f => (r => r.left > 0 && r.right < 1000)(f.getBoundingClientRect())).length"
 	b.await(shown + " == 2")
 	b.shows("#warning-list", "A position cannot be read")
-	b.shows("#view-chart", "no chart for navigation")
+	b.shows("#view-chart", "Do not use this chart for navigation")
 	if _, err := os.Stat(testkit.Root() + "/bridges/web/page/third-party"); err == nil {
 		b.shows("#chart-credit", "Natural Earth")
 		b.await("[...document.querySelectorAll('#chart-frame canvas')].some(c => c.getContext('2d').getImageData(0, 0, c.width, c.height).data.some(Boolean))")

@@ -3,6 +3,7 @@ package fanout
 
 import (
 	"context"
+	"fmt"
 	"log/slog"
 	"net"
 	"sync"
@@ -38,7 +39,7 @@ type Client struct {
 func Listen(ctx context.Context, address string, log *slog.Logger, serve func(*Server, *Client)) (*Server, error) {
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%w; check that no other program is using the port, or choose another address to listen on", err)
 	}
 	s := &Server{listener: listener, log: log, clients: map[*Client]bool{}}
 	s.running.Go(func() {

@@ -39,7 +39,7 @@ export async function showChart() {
   scene.own = position && project([position.longitude, position.latitude]);
   setText("own-position", position
     ? `${angleText(position.latitude, "NS", 1)} ${angleText(position.longitude, "EW", 1)}, from ${position.source}`
-    : "Our own position is not known, so there are no distances.");
+    : "The station's position is not known, so no distances are shown.");
   byId("chart-here").hidden = !position;
   showList();
   if (following) showNearest();
@@ -48,7 +48,7 @@ export async function showChart() {
 
 async function open() {
   viewport = await openViewport(frame, draw);
-  viewport.hasCoast.then((has) => setText("chart-credit", has ? "Coast: Natural Earth." : "This build has no coast."));
+  viewport.hasCoast.then((has) => setText("chart-credit", has ? "Coast: Natural Earth." : "This build has no coastline data."));
   new ResizeObserver(() => {
     viewport?.resize();
     if (following) showNearest();

@@ -65,7 +65,7 @@ export function showRadios(status) {
   if (!radio) {
     showPill("state", "No radio", "");
     byId("tuning").hidden = true;
-    byId("advice").textContent = "Add a [[radio]] to the config to work on the air.";
+    byId("advice").textContent = "Add a [[radio]] to the config file to receive or transmit.";
     return;
   }
   showReception(radio);
@@ -105,7 +105,7 @@ function showReception(radio) {
   else showPill("state", decoding.length ? "Decoding" : "Listening", decoding.length ? "good" : "");
   if (snr === undefined) showGauge("quality", 0, "", "none");
   else showGauge("quality", (snr + 14) / 24, snr < -9 ? "bad" : snr < -5 ? "warn" : "", (snr > 0 ? "+" : "") + snr + " dB");
-  const usual = link ? "Tuning is held while there is a link." : decoding.length ? `Decoding at ${listCentres(radio)}.`
+  const usual = link ? "Tuning is locked during a link." : decoding.length ? `Decoding at ${listCentres(radio)}.`
     : isTunedForUs(radio) ? "" : "Click a signal to tune to it.";
   Object.assign(byId("advice"), { textContent: advice ? advice + "." : usual, className: advice ? "warn" : "" });
   if (document.activeElement !== field("centre")) field("centre").value = String(Math.round(radio.centre));
@@ -144,7 +144,7 @@ function showLink(link) {
   byId("calling").hidden = Boolean(link);
   byId("linked").hidden = !link;
   byId("send").textContent = link ? "Send" : "Broadcast";
-  field("typed").placeholder = link ? (link.operator ? "Your answer to the ship" : "End with +? to hand over") : "Text for all stations";
+  field("typed").placeholder = link ? (link.operator ? "Your answer to the ship" : "End with +? to hand over the turn") : "Text for all stations";
   showPill("link-state", ...(linkStates[link?.state ?? ""] ?? ["Stand-by", ""]));
   if (!link) return;
   byId("peer").textContent = (link.peer ?? "A caller") + (link.data ? " (data)" : "");

@@ -57,7 +57,7 @@ export function figuresOf(warning) {
 function rangeText({ geometry, properties: { distance, bearing = 0 } }) {
   if (!geometry) return "Not on the chart";
   if (distance === undefined) return "";
-  return distance === 0 ? "You are in it" : `${distance.toFixed(distance < 10 ? 1 : 0)} NM, ${String(bearing).padStart(3, "0")}°`;
+  return distance === 0 ? "Inside this area" : `${distance.toFixed(distance < 10 ? 1 : 0)} NM, ${String(bearing).padStart(3, "0")}°`;
 }
 
 /**
