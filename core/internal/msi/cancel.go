@@ -22,6 +22,8 @@ const (
 var (
 	// CAN is also a word, so it counts only before THIS.
 	cancelVerb = regexp.MustCompile(`\b(?:SELF.)?(?:CANCELS?|CANX|CNL|CXL|ANNULER?|ANNULLA|CANCELAR?)\b|\bCAN THIS\b|ОТМ(?:ЕНИТЬ|ЕНА)?(?:\.| )`)
+	// damagedVerb also matches CANCEL itself, and a run of lost characters.
+	damagedVerb = regexp.MustCompile(`[C*][A*][N*][C*][E*][L*]`)
 	// notAnOrder comes before a CANCEL that is only spoken of.
 	notAnOrder = regexp.MustCompile(`\b(?:NOT|TO|WILL|MAY|SHALL|SHOULD|NEVER) $`)
 	// conditionBefore is in the words that lead to a CANCEL, on its line.
@@ -75,6 +77,7 @@ func (t *text) readCancellations(w *core.Warning) {
 		all = append(all, t.ownEnd(cancellation{}, m[0].start, m[0].end))
 	}
 	all = append(all, t.passiveCancellations()...)
+	all = append(all, t.damagedCancellations()...)
 	endsAtOnce := false
 	for _, c := range all {
 		for _, other := range c.others {
@@ -280,6 +283,19 @@ func (t *text) passiveCancellations() (all []cancellation) {
 		default:
 			all = append(all, cancellation{others: []core.Reference{referenceOf(m, numberWords.ReplaceAllString(m.group("series"), ""))}})
 		}
+	}
+	return all
+}
+
+// damagedCancellations puts in doubt whatever follows a CANCEL that has lost a letter or two.
+func (t *text) damagedCancellations() (all []cancellation) {
+	const mostLost = 2 // with more, it may be any word
+	for _, verb := range t.find(damagedVerb, t.whole()) {
+		if count := strings.Count(t.of(verb.span), string(lost)); count == 0 || count > mostLost {
+			continue
+		}
+		c := t.cancellationAt(verb.start, verb.end)
+		all = append(all, cancellation{doubtful: c.doubtful || len(c.others) > 0, doubtfulEnd: c.endsItself})
 	}
 	return all
 }

@@ -65,7 +65,8 @@ func (t *text) radiusAfter(tail span) radius {
 }
 
 // sizeWords speak of a size, in forms that we read and in many that we do not. RADIUS may have lost a letter.
-var sizeWords = regexp.MustCompile(`[R*][A*][D*][I*][U*]S|\bDIAMETER|\bR ?= ?\d|\b(?:EITHER|BOTH|EACH) SIDES?\b|\b(?:WITHIN|UP TO) ` + distance)
+var sizeWords = regexp.MustCompile(`[R*][A*][D*][I*][U*]S|\bDIAMETER|\bR ?= ?\d|\b(?:EITHER|BOTH|EACH) SIDES?\b|\b(?:WITHIN|UP TO) ` + distance +
+	`|` + distance + ` (?:\pL+ ){0,2}ZONE\b`)
 
 // unreadSizes returns where the text speaks of a size that none of some figures has taken.
 func (t *text) unreadSizes(figures []figure) (places []int) {
