@@ -13,9 +13,13 @@ import (
 
 func backupCommand() *cobra.Command {
 	command := &cobra.Command{
-		Use:     "backup FILE",
-		Short:   "Copy a station's store to a new file, also while it runs",
-		Long:    "Copy a station's store to a new file, also while it runs. To restore it, stop the station, move\nits data folder aside, and put the file in a new one as " + store.FileName + ".",
+		Use:   "backup FILE",
+		Short: "Copy a station's store (its database) to a new file",
+		Long: `Copy a station's store, which is the database of its messages, deliveries and log, to a new file.
+You can make a backup while the station is running.
+
+To restore a backup, stop the station and move its data folder aside. Then make a new, empty data
+folder, and copy the backup into it under the name ` + store.FileName + ".",
 		Example: "  sitorgate backup station-monday.db",
 		Args:    arguments(1, 1),
 	}
@@ -38,8 +42,10 @@ func backupCommand() *cobra.Command {
 
 func exportCommand() *cobra.Command {
 	command := &cobra.Command{
-		Use:     "export",
-		Short:   "Print all that a station has stored, as lines of JSON",
+		Use:   "export",
+		Short: "Print everything that a station has stored, as JSON",
+		Long: `Print everything in a station's store as JSON, one object on each line, for other programs to
+read. To make a copy that you can restore, use "sitorgate backup" instead.`,
 		Example: "  sitorgate export > station.jsonl",
 		Args:    arguments(0, 0),
 	}

@@ -21,10 +21,19 @@ import (
 func checkCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "check",
-		Short: "Try a station's config and all that it names, without transmitting",
-		Long: "Read the config, load each script and plugin, open each sound card, look for each PTT, verify\n" +
-			"the store, try the telex lines and log in to the mail servers.\n" +
-			"Nothing is keyed, sent or stored.",
+		Short: "Check a station's config file and equipment, without transmitting",
+		Long: `Check that a station is ready to run. The check:
+
+  - reads the config file and verifies the store (the station's database)
+  - loads each script and plugin
+  - opens each sound card or receiver, and looks for each PTT (push to talk) device
+  - tries the network ports and the telex lines, and logs in to the mail servers
+
+It prints "ok" or "FAIL" for each part, and the exit status is 1 if any part fails. It does not
+key a transmitter, send a message or store anything. You can run it while the station is running,
+and it then leaves the audio alone.`,
+		Example: `  sitorgate check
+  sitorgate check -c /etc/sitorgate/station.toml`,
 		Args: arguments(0, 0),
 	}
 	path := configFlag(command.Flags())
@@ -47,7 +56,7 @@ func checkCommand() *cobra.Command {
 			report(checkPort(address, running))
 		}
 		if faults > 0 {
-			err = errors.Join(err, fmt.Errorf("%d of these failed", faults))
+			err = errors.Join(err, fmt.Errorf("%d of these failed: see each line that starts with FAIL", faults))
 		}
 		return err
 	}
@@ -57,9 +66,9 @@ func checkCommand() *cobra.Command {
 func checkPort(address string, running bool) core.Health {
 	listener, err := net.Listen("tcp", address)
 	if running && errors.Is(err, syscall.EADDRINUSE) {
-		return core.Health{Kind: "port", Name: address, OK: true, Detail: "in use: by the running station, unless you have just changed it"}
+		return core.Health{Kind: "port", Name: address, OK: true, Detail: "in use: by the running station, unless you have changed this port since the station started"}
 	} else if err != nil {
-		return core.Health{Kind: "port", Name: address, Detail: err.Error() + "; choose another, or stop what has it"}
+		return core.Health{Kind: "port", Name: address, Detail: err.Error() + "; choose another address in the config file, or stop the program that is using this one"}
 	}
 	return core.Health{Kind: "port", Name: address, OK: listener.Close() == nil, Detail: "free"}
 }

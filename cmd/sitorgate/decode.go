@@ -24,13 +24,27 @@ func decodeCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "decode FILE|-|SOURCE",
 		Short: "Print the text in a recording, an audio stream or an SDR's signal",
-		Long: "Print the text in a recording: WAV, FLAC, MP3, SigMF or, if ffmpeg is installed, any format that it reads.\n" +
-			"With - it reads standard input, which is raw signed 16-bit mono if it has no header and --rate is given.\n" +
-			"It finds the signal by itself, on either channel, and tells IQ from stereo.\n" +
-			"With no --alphabet, it also recognises a broadcast in Cyrillic.\n\n" +
-			"It reads one of these sources until it is interrupted:\n\n" + sourcesHelp,
-		Example: "  sitorgate decode navtex.wav\n  arecord -f S16_LE -r 48000 | sitorgate decode -\n" +
-			"  sitorgate decode --frequencies 4209500 rtl_tcp:127.0.0.1:1234",
+		Long: `Print the radiotelex text in a recording or a live signal. This command reads broadcasts in FEC
+(forward error correction), such as NAVTEX, and overhears two-way links in ARQ (automatic repeat
+request). It never transmits, and it stores nothing.
+
+FILE may be WAV, FLAC, MP3 or SigMF, or any format that ffmpeg reads if ffmpeg is installed. A
+dash (-) means standard input. For audio with no header, give --rate, and the audio is read as
+signed 16-bit mono.
+
+You rarely need a flag. The decoder finds the signal in either stereo channel, and recognises IQ,
+the raw two-channel output of an SDR (software-defined radio). Unless you give --alphabet, it also
+recognises a broadcast in Cyrillic.
+
+SOURCE is one of these live sources, which is read until you press Ctrl-C:` + "\n\n" + sourcesHelp,
+		Example: `  # Decode a recording
+  sitorgate decode navtex.wav
+
+  # Decode audio from another program
+  arecord -f S16_LE -r 48000 | sitorgate decode -
+
+  # Tune an RTL-SDR dongle to 4209.5 kHz
+  sitorgate decode --frequencies 4209500 rtl_tcp:127.0.0.1:1234`,
 		Args: arguments(1, 1),
 		RunE: func(command *cobra.Command, args []string) error {
 			radios, err := receiver.radios(args[0])
@@ -82,9 +96,9 @@ func decode(ctx context.Context, spec audio.Spec, input audio.Options, listening
 	}
 	switch {
 	case listening.Dial != 0 && !found.IQ:
-		return errors.New("--frequency is for IQ: add --iq, or use --centre for an audio frequency")
+		return errors.New("--frequency is for IQ from an SDR, and this input was read as audio: add --iq if it is IQ, or use --centre for an audio frequency")
 	case listening.Centre != 0 && found.IQ:
-		return errors.New("--centre picks one signal in audio, and this is IQ, in which every one is printed: leave it out")
+		return errors.New("--centre picks one signal in audio, but this input is IQ, in which every signal is printed: leave --centre out")
 	}
 	for _, remark := range onair.Remarks(found, input) {
 		fmt.Fprintf(os.Stderr, "Note: %s.\n", remark)

@@ -13,15 +13,22 @@ import (
 )
 
 func devicesCommand() *cobra.Command {
-	command := &cobra.Command{Use: "devices", Short: "List the sound cards", Args: arguments(0, 0)}
-	asJSON := command.Flags().Bool("json", false, "print one JSON object for each")
+	command := &cobra.Command{
+		Use:   "devices",
+		Short: "List the sound cards",
+		Long: `List the sound cards, with the number of input and output channels and the sample rate of each. To
+use a card, write card: followed by any part of its name, as in --audio card:USB.`,
+		Example: "  sitorgate devices",
+		Args:    arguments(0, 0),
+	}
+	asJSON := command.Flags().Bool("json", false, "print one JSON object for each sound card")
 	command.RunE = func(*cobra.Command, []string) error {
 		devices, err := audio.Devices()
 		if err != nil {
 			return err
 		}
 		if len(devices) == 0 {
-			return errors.New("no sound card was found: is it plugged in, free, and open to this user (group audio)?")
+			return errors.New("no sound card was found: check that the card is plugged in, that no other program is using it, and that this user is in the group audio")
 		}
 		table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
 		if !*asJSON {

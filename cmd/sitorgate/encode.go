@@ -21,19 +21,27 @@ func encodeCommand() *cobra.Command {
 	var output string
 	rate, level := audio.DefaultRate, modem.DefaultLevel
 	command := &cobra.Command{
-		Use:     "encode -o OUT.wav FILE|-",
-		Short:   "Turn text into the audio of an FEC broadcast",
-		Example: "  echo 'GALE WARNING' | sitorgate encode --navtex EB01 -o gale.wav -",
-		Args:    arguments(1, 1),
+		Use:   "encode -o OUT.wav FILE|-",
+		Short: "Turn text into a WAV file of a broadcast (FEC)",
+		Long: `Turn a text file into the audio of a broadcast in FEC (forward error correction), the one-way mode
+that NAVTEX uses, and write that audio as a WAV file. A dash (-) in place of FILE means standard
+input. Nothing is transmitted: to put text on the air, use "sitorgate send".
+
+Radiotelex has a small alphabet. A character that it lacks is replaced by a spelling that it has,
+such as (AT) for @, and each replacement is reported.`,
+		Example: `  # Make a NAVTEX message, then read it back
+  echo 'GALE WARNING' | sitorgate encode --navtex EB01 -o gale.wav -
+  sitorgate decode gale.wav`,
+		Args: arguments(1, 1),
 		RunE: func(command *cobra.Command, args []string) error {
 			if output == "" {
 				return errors.New("say where the audio goes: -o OUT.wav, or -o - for standard output")
 			}
 			if kind := strings.ToLower(filepath.Ext(output)); kind == ".mp3" || kind == ".flac" || kind == ".ogg" {
-				return fmt.Errorf("only WAV can be written, not %s: name the file .wav", kind)
+				return fmt.Errorf("only WAV can be written, not %s: give -o a name that ends in .wav", kind)
 			}
 			if sameFile(args[0], output) {
-				return fmt.Errorf("%s is the text itself: give -o another name", output)
+				return fmt.Errorf("%s is the text to be encoded, and the audio would overwrite it: give -o another name", output)
 			}
 			if err := broadcast.read(command.Context(), args[0]); err != nil {
 				return err
@@ -58,9 +66,9 @@ func encodeCommand() *cobra.Command {
 	flags := command.Flags()
 	signal.addForSending(flags)
 	broadcast.add(flags)
-	flags.StringVarP(&output, "output", "o", "", "the WAV `FILE` to write")
-	parsedFlag(flags, &rate, "rate", "sample rate, in `HZ` (default 48000)", number(modem.CheckRate))
-	parsedFlag(flags, &level, "level", "peak `LEVEL`, where 1 is full scale (default 0.5)", number(modem.CheckLevel))
+	flags.StringVarP(&output, "output", "o", "", "`FILE` the WAV file to write, or - for standard output (required)")
+	parsedFlag(flags, &rate, "rate", "`HZ` the sample rate of the audio (default 48000)", number(modem.CheckRate))
+	parsedFlag(flags, &level, "level", "`LEVEL` the peak level of the audio, where 1 is full scale (default 0.5)", number(modem.CheckLevel))
 	return command
 }
 

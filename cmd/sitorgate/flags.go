@@ -34,7 +34,7 @@ func number[T int | float64](check func(T) error) func(string) (T, error) {
 func within(least, most float64) func(string) (float64, error) {
 	return number(func(value float64) error {
 		if value < least || value > most {
-			return fmt.Errorf("it must be from %g to %g", least, most)
+			return fmt.Errorf("the number must be from %g to %g", least, most)
 		}
 		return nil
 	})
@@ -57,10 +57,10 @@ type signalFlags struct {
 
 func (s *signalFlags) add(flags *pflag.FlagSet, centreDefault, sidebandDefault string) {
 	s.shift = modem.DefaultShift
-	parsedFlag(flags, &s.centre, "centre", "audio frequency midway between the tones, in `HZ` (default "+centreDefault+")", number(modem.CheckCentre))
-	parsedFlag(flags, &s.shift, "shift", "distance between the tones, in `HZ` (default 170)", number(modem.CheckShift))
-	parsedFlag(flags, &s.sideband, "sideband", "the radio's `SIDEBAND`: usb or lsb (default "+sidebandDefault+")", fec.ParseSideband)
-	parsedFlag(flags, &s.alphabet, "alphabet", "`NAME`: ita2, us, mtk2 for Cyrillic, or aplink for lower case (default ita2)",
+	parsedFlag(flags, &s.centre, "centre", "`HZ` the audio frequency midway between the two tones ("+centreDefault+")", number(modem.CheckCentre))
+	parsedFlag(flags, &s.shift, "shift", "`HZ` the distance between the two tones (default 170)", number(modem.CheckShift))
+	parsedFlag(flags, &s.sideband, "sideband", "`SIDE` the sideband that the radio is set to: usb or lsb ("+sidebandDefault+")", fec.ParseSideband)
+	parsedFlag(flags, &s.alphabet, "alphabet", "`NAME` the character set: ita2 (international), us (American figures), mtk2 (adds Cyrillic) or aplink (adds lower case); the default is ita2",
 		code.ParseAlphabet)
 	flags.SetNormalizeFunc(func(_ *pflag.FlagSet, name string) pflag.NormalizedName {
 		if name == "center" {
@@ -72,7 +72,7 @@ func (s *signalFlags) add(flags *pflag.FlagSet, centreDefault, sidebandDefault s
 
 func (s *signalFlags) addForSending(flags *pflag.FlagSet) {
 	s.centre = modem.DefaultCentre
-	s.add(flags, "1700", "usb")
+	s.add(flags, "default 1700", "default usb")
 }
 
 func (s *signalFlags) tones() modem.Tones {
@@ -80,5 +80,5 @@ func (s *signalFlags) tones() modem.Tones {
 }
 
 func configFlag(flags *pflag.FlagSet) *string {
-	return flags.StringP("config", "c", config.DefaultFile, "the station's config `FILE`")
+	return flags.StringP("config", "c", config.DefaultFile, "`FILE` the station's config file")
 }

@@ -41,8 +41,19 @@ func (f idForms) String() string {
 
 func idCommand() *cobra.Command {
 	command := &cobra.Command{
-		Use:     "id ID...",
-		Short:   "Convert between MMSIs, selcalls, call signs and identification signals",
+		Use:   "id ID...",
+		Short: "Convert an MMSI, a selcall or a call sign to the letters sent on the air",
+		Long: `Convert a station's ID between the forms that people use and the identification signals, which are
+the four or seven letters that are sent on the air to call that station. An ID may be:
+
+  364775427        an MMSI (Maritime Mobile Service Identity), of nine digits
+  1234, 01234      a selcall (selective call number): 4 digits for a coast station, 5 for a ship
+  W1AW             an amateur call sign
+  XQKM, PEARDBY    four or seven identification signals
+
+For each ID, the command prints the identification signals and the number that they stand for, if
+there is one. For an MMSI it also prints the three check-sum letters that confirm the ID during a
+call.`,
 		Example: "  sitorgate id 364775427 XQKM W1AW",
 		Args:    arguments(1, math.MaxInt),
 	}

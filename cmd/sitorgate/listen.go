@@ -27,26 +27,39 @@ func listenCommand() *cobra.Command {
 	var receiver receiverFlags
 	command := &cobra.Command{
 		Use:   "listen SOURCE",
-		Short: "Receive NAVTEX with no config: print it, store it and open the console",
-		Long: "Listen until interrupted. It tunes an RTL-SDR or a KiwiSDR to 518 and 490 kHz, prints and stores what\n" +
-			"it hears, and opens the console. It never transmits. SOURCE is a recording, or one of these:\n\n" + sourcesHelp,
-		Example: "  sitorgate listen rtl_tcp:127.0.0.1:1234\n  sitorgate listen kiwi:HOST:8073\n" +
-			"  sitorgate listen --frequencies 518000 'exec:sox -q -d -t wav -'",
+		Short: "Receive, print and store NAVTEX, with no config file",
+		Long: `Receive NAVTEX, the maritime safety broadcasts, until you press Ctrl-C. Each message is printed
+and stored, and is shown in the console, a web page that opens in your browser. This command needs
+no config file, and it never transmits.
+
+An RTL-SDR dongle or a KiwiSDR is tuned for you to the NAVTEX channels, 518 and 490 kHz. With any
+other source, you tune the receiver yourself. Each NAVTEX station sends only once in four hours,
+so a long silence is normal.
+
+SOURCE is a recording, or one of these live sources:` + "\n\n" + sourcesHelp,
+		Example: `  # An RTL-SDR dongle, once rtl_tcp is running
+  sitorgate listen rtl_tcp:127.0.0.1:1234
+
+  # A KiwiSDR on your network
+  sitorgate listen kiwi:192.168.1.50:8073
+
+  # A radio that you have tuned to the 518 kHz channel, recorded by sox
+  sitorgate listen --frequencies 518000 'exec:sox -q -d -t wav -'`,
 	}
 	command.Args = func(_ *cobra.Command, args []string) error {
 		if len(args) != 1 {
-			return fmt.Errorf("name one source, in quotes if it has spaces:\n%s\nUsage: %s", sourcesHelp, command.UseLine())
+			return fmt.Errorf("name one source to listen to, in quotes if it has spaces. It may be a recording, or one of these:\n%s\nUsage: %s", sourcesHelp, command.UseLine())
 		}
 		return nil
 	}
 	flags := command.Flags()
 	receiver.add(flags)
-	data := flags.String("data", config.DefaultData, "the `FOLDER` to store messages in; beside a station.toml the default is "+besideStation)
-	address := flags.String("listen", web.DefaultAddress, "the console's `ADDRESS`; 0.0.0.0:8625 opens it to the network, with a token")
-	noBrowser := flags.Bool("no-browser", false, "do not show the console in a web browser")
+	data := flags.String("data", config.DefaultData, "`FOLDER` the folder to store messages in; if the current folder has a station.toml, "+besideStation+" replaces the usual folder")
+	address := flags.String("listen", web.DefaultAddress, "`HOST:PORT` the address of the console; 0.0.0.0:8625 opens it to your network, protected by a token that is printed at the start")
+	noBrowser := flags.Bool("no-browser", false, "do not open the console in a web browser")
 	asJSON := flags.Bool("json", false, "print one JSON object for each message")
 	warnings := station.WarningConfig{Stations: config.InstalledStations()}
-	parsedFlag(flags, &warnings.Position, "position", "show how far each warning is from this `POSITION`, such as \"50-45N 001-18W\"", config.ParsePosition)
+	parsedFlag(flags, &warnings.Position, "position", "`POSITION` your position, such as \"50-45N 001-18W\", to show how far away each warning is", config.ParsePosition)
 	command.RunE = func(_ *cobra.Command, args []string) error {
 		radios, err := receiver.radios(args[0])
 		if err != nil {
@@ -70,7 +83,7 @@ func listenCommand() *cobra.Command {
 			Extensions: []station.Extension{web.New(console), listen.NewDisplay(terminal, radios, *data, greet)},
 		})
 		if err != nil {
-			return fmt.Errorf("%w; --data chooses another folder", err)
+			return fmt.Errorf("%w; to store messages in another folder, give --data FOLDER", err)
 		}
 		return errors.Join(s.Run(command.Context()), s.Close())
 	}
@@ -84,7 +97,7 @@ const besideStation = "listen-data"
 // checkListenable refuses a mistyped source too, which a station would take for a pipe that is yet to be made.
 func checkListenable(radio station.RadioConfig) error {
 	if radio.Transmits() {
-		return fmt.Errorf("%s can transmit, which listen never does: name it in a station's config, and use `sitorgate run`", radio.Audio)
+		return fmt.Errorf("%s can transmit, which listen never does: to use it, name it in a station's config file and start that with `sitorgate run`", radio.Audio)
 	}
 	if _, err := os.Stat(radio.Audio.Target); err != nil && radio.Audio.Traits().Path {
 		return fmt.Errorf("%q is neither a file nor one of these sources:\n%s", radio.Audio.Target, sourcesHelp)
@@ -126,7 +139,7 @@ func greetListener(terminal *listen.Terminal, console web.Config, data string, o
 	if whole, err := filepath.Abs(data); err == nil {
 		data = whole
 	}
-	terminal.Say("", "messages are stored in "+data+"; Ctrl-C stops")
+	terminal.Say("", "messages are stored in "+data+"; Ctrl-C stops listening")
 	if openBrowser && hasDesktop() {
 		webbrowser.Stdout, webbrowser.Stderr = io.Discard, io.Discard
 		go func() { _ = webbrowser.OpenURL(page) }() // the address has been printed

@@ -13,10 +13,19 @@ import (
 )
 
 func logCommand() *cobra.Command {
-	command := &cobra.Command{Use: "log", Short: "Show a station's log, which records every link", Args: arguments(0, 0)}
+	command := &cobra.Command{
+		Use:   "log",
+		Short: "Show a station's log",
+		Long: `Show the newest entries of the log that a station keeps in its store. The log records every link
+(a two-way contact with another station), and is the first place to look when something goes
+wrong. The station need not be running.`,
+		Example: `  sitorgate log
+  sitorgate log --last 20 -c /etc/sitorgate/station.toml`,
+		Args: arguments(0, 0),
+	}
 	path := configFlag(command.Flags())
 	asJSON := command.Flags().Bool("json", false, "print one JSON object for each entry")
-	last := command.Flags().Uint("last", 100, "show the newest `COUNT` entries")
+	last := command.Flags().Uint("last", 100, "`COUNT` how many of the newest entries to show")
 	command.RunE = func(command *cobra.Command, _ []string) error {
 		return withStore(*path, func(records *store.Store) error {
 			entries, err := records.Log(int(*last))

@@ -47,12 +47,37 @@ func exitOn(err error) {
 
 func rootCommand() *cobra.Command {
 	root := &cobra.Command{
-		Use:           "sitorgate",
-		Short:         "A scriptable radiotelex gateway: SITOR, AMTOR and NAVTEX",
+		Use:   "sitorgate",
+		Short: "A scriptable radiotelex gateway: SITOR, AMTOR and NAVTEX",
+		Long: `Sitorgate sends and receives radiotelex, which is teleprinter text over radio, through a sound
+card or a software-defined radio (SDR). Radiotelex is called SITOR at sea and AMTOR by radio
+amateurs, and it carries the NAVTEX safety broadcasts. It has two modes. FEC (forward error
+correction) is a one-way broadcast. ARQ (automatic repeat request) is a two-way link between two
+stations.
+
+You can use Sitorgate one command at a time, for example to decode a recording or to call a
+station. You can also run it as an unattended station, which stores messages and passes them
+between the radio, email, telex lines and your own scripts.
+
+If you are new to Sitorgate, run "sitorgate demo" first. It needs no radio.`,
+		Example: `  # Watch a simulated station at work
+  sitorgate demo
+
+  # Print the text in a recording
+  sitorgate decode navtex.wav
+
+  # Receive NAVTEX with an RTL-SDR dongle, once rtl_tcp is running
+  sitorgate listen rtl_tcp:127.0.0.1:1234
+
+  # Set up a station: write station.toml, edit it, check it and run it
+  sitorgate init
+  sitorgate check
+  sitorgate run`,
 		Version:       version(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
+	root.SetUsageFunc(writeUsage)
 	root.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
 		return fmt.Errorf("%w\nSee `%s --help`", err, command.CommandPath())
 	})
@@ -60,9 +85,9 @@ func rootCommand() *cobra.Command {
 		title    string
 		commands []*cobra.Command
 	}{
-		{"Receiving, and recordings:", []*cobra.Command{listenCommand(), heardCommand(), warningsCommand(), decodeCommand(), encodeCommand()}},
-		{"On the air:", []*cobra.Command{callCommand(), answerCommand(), sendCommand(), collectCommand(), devicesCommand(), tuneCommand(), airCommand()}},
-		{"A station:", []*cobra.Command{
+		{"Receiving, and working with recordings:", []*cobra.Command{listenCommand(), heardCommand(), warningsCommand(), decodeCommand(), encodeCommand()}},
+		{"Transmitting, and setting up a radio:", []*cobra.Command{callCommand(), answerCommand(), sendCommand(), collectCommand(), devicesCommand(), tuneCommand(), airCommand()}},
+		{"Running a station:", []*cobra.Command{
 			initCommand(), checkCommand(), runCommand(), reloadCommand(), messagesCommand(), logCommand(), replayCommand(),
 			shipCommand(), mailboxCommand(), queueCommand(), telegramCommand(), trunkCommand(), backupCommand(), exportCommand(),
 		}},
@@ -75,22 +100,27 @@ func rootCommand() *cobra.Command {
 		}
 	}
 	root.AddCommand(idCommand(), demoCommand(), versionCommand(), manCommand())
+	liftPlaceholders(root)
 	return root
 }
 
 // arguments refuses any other number of them, and shows the usage line.
 func arguments(fewest, most int) cobra.PositionalArgs {
 	return func(command *cobra.Command, args []string) error {
-		if len(args) < fewest || len(args) > most {
-			return fmt.Errorf("wrong number of arguments\nUsage: %s", command.UseLine())
+		if len(args) >= fewest && len(args) <= most {
+			return nil
 		}
-		return nil
+		fault := "an argument is missing"
+		if len(args) > most {
+			fault = fmt.Sprintf("%q is not expected", args[most])
+		}
+		return fmt.Errorf("wrong number of arguments: %s\nUsage: %s\nSee `%s --help`", fault, command.UseLine(), command.CommandPath())
 	}
 }
 
-// group returns a command that only holds others, and refuses a name that is none of them.
-func group(name, short string, commands ...*cobra.Command) *cobra.Command {
-	parent := &cobra.Command{Use: name, Short: short, Args: cobra.NoArgs, RunE: func(command *cobra.Command, _ []string) error { return command.Help() }}
+// group makes a command one that only holds others, and refuses a name that is none of them.
+func group(parent *cobra.Command, commands ...*cobra.Command) *cobra.Command {
+	parent.Args, parent.RunE = cobra.NoArgs, func(command *cobra.Command, _ []string) error { return command.Help() }
 	parent.AddCommand(commands...)
 	return parent
 }

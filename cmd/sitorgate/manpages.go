@@ -24,17 +24,29 @@ func roff(text string) string {
 	return `\&` + strings.NewReplacer(`\`, `\e`, "-", `\-`, "`", `\(ga`, "\n", "\n\\&").Replace(text)
 }
 
+// paragraphs lets roff fill each one, unless it is indented, as a table is.
+func paragraphs(text string) (page string) {
+	for paragraph := range strings.SplitSeq(text, "\n\n") {
+		if strings.HasPrefix(paragraph, " ") {
+			page += ".PP\n.nf\n" + roff(paragraph) + "\n.fi\n"
+		} else {
+			page += ".PP\n" + roff(paragraph) + "\n"
+		}
+	}
+	return page
+}
+
 func writeManPages(command *cobra.Command, folder string) (err error) {
 	name := func(c *cobra.Command) string { return strings.ReplaceAll(c.CommandPath(), " ", "-") }
 	var page strings.Builder
 	fmt.Fprintf(&page, ".TH %s 1 \"\" \"sitorgate %s\"\n.SH NAME\n%s \\- %s\n", strings.ToUpper(name(command)), version(), name(command), command.Short)
-	fmt.Fprintf(&page, ".SH SYNOPSIS\n%s\n.SH DESCRIPTION\n%s\n", roff(command.UseLine()), roff(cmp.Or(command.Long, command.Short+".")))
+	fmt.Fprintf(&page, ".SH SYNOPSIS\n%s\n.SH DESCRIPTION\n%s", roff(command.UseLine()), paragraphs(cmp.Or(command.Long, command.Short+".")))
 	if command.HasAvailableLocalFlags() {
 		page.WriteString(".SH OPTIONS\n")
 	}
 	command.LocalFlags().VisitAll(func(flag *pflag.Flag) {
-		value, usage := pflag.UnquoteUsage(flag)
-		fmt.Fprintf(&page, ".TP\n.B %s\n%s\n", roff(strings.TrimPrefix("-"+flag.Shorthand+", --"+flag.Name+" "+value, "-, ")), roff(usage))
+		form, usage := describeFlag(flag)
+		fmt.Fprintf(&page, ".TP\n.B %s\n%s\n", roff(form), roff(usage))
 	})
 	if command.HasExample() {
 		fmt.Fprintf(&page, ".SH EXAMPLES\n.nf\n%s\n.fi\n", roff(command.Example))
@@ -48,6 +60,6 @@ func writeManPages(command *cobra.Command, folder string) (err error) {
 			err = errors.Join(err, writeManPages(child, folder))
 		}
 	}
-	page.WriteString(".SH SEE ALSO\nThe manual, in /usr/share/doc/sitorgate.\n")
+	page.WriteString(".SH SEE ALSO\nThe full manual is in /usr/share/doc/sitorgate.\n")
 	return errors.Join(err, os.WriteFile(filepath.Join(folder, name(command)+".1"), []byte(page.String()), 0o644))
 }

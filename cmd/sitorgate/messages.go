@@ -19,11 +19,18 @@ func messagesCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "messages",
 		Short: "List a station's stored messages and what became of them",
-		Args:  arguments(0, 0),
+		Long: `List the messages that a station has stored, oldest first. Each message is shown with its number,
+its text and the state of each of its deliveries. The station need not be running.
+
+In place of a config file, -c also takes the folder in which "sitorgate listen" stored its
+messages.`,
+		Example: `  sitorgate messages --last 10
+  sitorgate messages --json > messages.jsonl`,
+		Args: arguments(0, 0),
 	}
 	path := configFlag(command.Flags())
 	asJSON := command.Flags().Bool("json", false, "print one JSON object for each message")
-	last := command.Flags().Uint("last", 0, "list only the newest `COUNT`")
+	last := command.Flags().Uint("last", 0, "`COUNT` list only this many of the newest messages (by default all are listed)")
 	command.RunE = func(*cobra.Command, []string) error {
 		show := func(m printout.StoredMessage) error { return m.Write(os.Stdout) }
 		if *asJSON {

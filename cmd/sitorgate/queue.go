@@ -26,7 +26,7 @@ import (
 func storeCommand(use, short string, fewest, most int, work func(records *store.Store, args []string, asJSON bool) error) *cobra.Command {
 	command := &cobra.Command{Use: use, Short: short, Args: arguments(fewest, most)}
 	path := configFlag(command.Flags())
-	asJSON := command.Flags().Bool("json", false, "print one JSON object for each")
+	asJSON := command.Flags().Bool("json", false, "print JSON, one object on each line")
 	command.RunE = func(_ *cobra.Command, args []string) error {
 		return withStore(*path, func(records *store.Store) error { return work(records, args, *asJSON) })
 	}
@@ -37,15 +37,15 @@ func numberedDelivery(records *store.Store, number string) (core.Delivery, error
 	id, _ := strconv.ParseInt(number, 10, 64)
 	delivery, err := records.Delivery(id)
 	if err != nil {
-		err = fmt.Errorf("delivery %s: %w; `list` shows their numbers", number, err)
+		err = fmt.Errorf("delivery %s: %w; `sitorgate queue list` shows their numbers", number, err)
 	}
 	return delivery, err
 }
 
-// deliveryCommands are those that take deliveries by number.
-func deliveryCommands() []*cobra.Command {
-	each := func(use, short string, act func(*store.Store, int64) error) *cobra.Command {
-		return storeCommand(use+" NUMBER...", short, 1, math.MaxInt, func(records *store.Store, args []string, asJSON bool) error {
+// deliveryCommands are those that take deliveries by number. The parent is the name of the command that holds them.
+func deliveryCommands(parent string) []*cobra.Command {
+	each := func(use, short, long string, act func(*store.Store, int64) error) *cobra.Command {
+		command := storeCommand(use+" NUMBER...", short, 1, math.MaxInt, func(records *store.Store, args []string, asJSON bool) error {
 			for _, text := range args {
 				found, err := numberedDelivery(records, text)
 				if err != nil {
@@ -61,11 +61,17 @@ func deliveryCommands() []*cobra.Command {
 			}
 			return nil
 		})
+		command.Long = long + "\n\nA delivery is one message on its way to one address. To find the number of a delivery, run\n\"sitorgate " + parent + " list\"."
+		command.Example = "  sitorgate " + parent + " " + use + " 12 15"
+		return command
 	}
 	return []*cobra.Command{
-		each("show", "Show deliveries with their text", func(*store.Store, int64) error { return nil }),
-		each("retry", "Try deliveries now, even those that failed or were cancelled", func(records *store.Store, id int64) error { return records.Retry(id, time.Now()) }),
-		each("cancel", "Take deliveries out of the queue", (*store.Store).Cancel),
+		each("show", "Show deliveries with their text", "Show the deliveries with these numbers, each with its address, its state and its text.",
+			func(*store.Store, int64) error { return nil }),
+		each("retry", "Try deliveries again now", "Have the station try these deliveries again now, even if they have failed or were cancelled.",
+			func(records *store.Store, id int64) error { return records.Retry(id, time.Now()) }),
+		each("cancel", "Cancel deliveries", "Take these deliveries out of the queue, so that they are not sent. \"retry\" puts them back.",
+			(*store.Store).Cancel),
 	}
 }
 
@@ -85,14 +91,25 @@ func listDeliveries(records *store.Store, states []core.DeliveryState, asJSON bo
 }
 
 func queueCommand() *cobra.Command {
-	list := storeCommand("list", "List what is queued, and what has failed", 0, 0, func(records *store.Store, _ []string, asJSON bool) error {
+	list := storeCommand("list", "List the deliveries that are queued or have failed", 0, 0, func(records *store.Store, _ []string, asJSON bool) error {
 		return listDeliveries(records, []core.DeliveryState{core.Queued, core.Failed}, asJSON, func(core.Address) bool { return true })
 	})
-	return group("queue", "Look after the delivery queue", append(deliveryCommands(), list)...)
+	list.Long = `List the deliveries that are still queued, and then those that have failed. Each line starts with
+the number of the delivery, which the commands show, retry and cancel take.`
+	list.Example = "  sitorgate queue list"
+	return group(&cobra.Command{
+		Use:   "queue",
+		Short: "List, retry or cancel outgoing deliveries",
+		Long: `A delivery is one message on its way to one address, such as an email address or a ship's mailbox.
+A station keeps each delivery in its queue until the delivery succeeds or fails for good. These
+commands show and change the queue, whether or not the station is running.`,
+		Example: `  sitorgate queue list
+  sitorgate queue retry 12`,
+	}, append(deliveryCommands("queue"), list)...)
 }
 
 func mailboxCommand() *cobra.Command {
-	list := storeCommand("list [NAME]", "List what waits in one mailbox, or in all", 0, 1, func(records *store.Store, args []string, asJSON bool) error {
+	list := storeCommand("list [NAME]", "List the mail that is waiting in one mailbox, or in all of them", 0, 1, func(records *store.Store, args []string, asJSON bool) error {
 		if len(args) == 0 {
 			return listDeliveries(records, []core.DeliveryState{core.Queued}, asJSON, func(to core.Address) bool { return to.Scheme() == station.SchemeMailbox })
 		}
@@ -103,14 +120,26 @@ func mailboxCommand() *cobra.Command {
 		}
 		return err
 	})
-	commands := deliveryCommands()
+	list.Long = `List the mail that is waiting in the mailbox NAME, or in every mailbox. A ship's mailbox is named
+after its call sign. Each line starts with the number of the delivery, which the commands show,
+retry and cancel take.`
+	list.Example = `  sitorgate mailbox list
+  sitorgate mailbox list UFGE`
+	commands := deliveryCommands("mailbox")
 	addAirFlag(commands[0])
-	return group("mailbox", "Look after the mailboxes", append(commands, list)...)
+	return group(&cobra.Command{
+		Use:   "mailbox",
+		Short: "List, read or cancel the mail that is waiting for ships",
+		Long: `A mailbox holds mail at the station until its owner, usually a ship, calls to collect it. These
+commands show and change what is waiting, whether or not the station is running.`,
+		Example: `  sitorgate mailbox list UFGE
+  sitorgate mailbox show --air 12`,
+	}, append(commands, list)...)
 }
 
 // addAirFlag lets `show` print what the plain dialogue would send.
 func addAirFlag(show *cobra.Command) {
-	onAir := show.Flags().Bool("air", false, "print each as the ship's teleprinter will")
+	onAir := show.Flags().Bool("air", false, "show each mail as the ship's teleprinter will print it")
 	show.MarkFlagsMutuallyExclusive("air", "json")
 	asStored := show.RunE
 	show.RunE = func(command *cobra.Command, args []string) error {

@@ -19,11 +19,11 @@ import (
 )
 
 // sourcesHelp is part of a command's help.
-const sourcesHelp = `  rtl_tcp:HOST:PORT   an RTL-SDR behind rtl_tcp, by default on 127.0.0.1:1234
-  kiwi:HOST:PORT      a KiwiSDR, whose port is 8073 by default
-  udp:HOST:PORT       audio from GQRX or SDR++, by default on 127.0.0.1:7355
-  exec:COMMAND        what a recorder such as sox or ffmpeg writes
-  card:NAME           a sound card`
+const sourcesHelp = `  rtl_tcp:HOST:PORT   an RTL-SDR dongle, served by the rtl_tcp program (default 127.0.0.1:1234)
+  kiwi:HOST:PORT      a KiwiSDR network receiver (default port 8073)
+  udp:HOST:PORT       audio that GQRX or SDR++ sends over UDP (default 127.0.0.1:7355)
+  exec:COMMAND        the audio that a command such as sox or ffmpeg writes
+  card:NAME           a sound card that "sitorgate devices" lists`
 
 // receiverFlags describe the source and the receiver of a command that only listens.
 type receiverFlags struct {
@@ -38,30 +38,30 @@ type receiverFlags struct {
 
 func (r *receiverFlags) add(flags *pflag.FlagSet) {
 	r.flags = flags
-	r.signal.add(flags, "is to find it", "is to find it")
-	idsFlag(flags, &r.fec.IDs, "print selective broadcasts to this `ID`; may be repeated")
-	parsedFlag(flags, &r.input.Rate, "rate", "sample rate of raw audio or IQ, in `HZ`", number(modem.CheckIQRate))
-	flags.BoolVar(&r.all, "all", false, "print every signal at once, each line labelled with its frequency")
-	parsedFlag(flags, &r.input.IQ, "iq", "the input is IQ from an SDR, in this `FORM`: wav, u8, s16 or f32; implies --all", audio.ParseIQ)
-	parsedFlag(flags, &r.dial, "frequency", "radio frequency at the middle of the IQ, in `HZ`", within(0, 1e10))
-	parsedFlag(flags, &r.input.Channel, "channel", "`CHANNEL` of stereo audio: left, right or mix (default is that with the signal)", audio.ParseChannel)
-	parsedFlag(flags, &r.fec.ErrorCharacter, "error-character", "`CHARACTER` for one that was mutilated (default *)", fec.ParseErrorCharacter)
-	flags.BoolVar(&r.fec.Monitor, "monitor", false, "print selective broadcasts to any station")
-	flags.BoolVar(&r.fec.Strict, "strict", false, "receive by the letter of M.625: hard decisions, and no joining in mid-message")
+	r.signal.add(flags, "by default it is detected", "by default it is detected")
+	idsFlag(flags, &r.fec.IDs, "`ID` also print selective broadcasts that are addressed to this ID; repeat the flag to give several")
+	parsedFlag(flags, &r.input.Rate, "rate", "`HZ` the sample rate of audio or IQ that has no header", number(modem.CheckIQRate))
+	flags.BoolVar(&r.all, "all", false, "print every signal in the input at once, and label each line with its frequency")
+	parsedFlag(flags, &r.input.IQ, "iq", "`FORMAT` read the input as IQ (an SDR's raw output) in this format: wav, u8, s16 or f32; this turns on --all", audio.ParseIQ)
+	parsedFlag(flags, &r.dial, "frequency", "`HZ` the radio frequency at the middle of an IQ input; to choose what to receive, use --frequencies", within(0, 1e10))
+	parsedFlag(flags, &r.input.Channel, "channel", "`SIDE` the stereo channel to read: left, right or mix (by default, the one that has the signal)", audio.ParseChannel)
+	parsedFlag(flags, &r.fec.ErrorCharacter, "error-character", "`CHAR` what to print in place of a character that arrived too damaged to read (default *)", fec.ParseErrorCharacter)
+	flags.BoolVar(&r.fec.Monitor, "monitor", false, "also print selective broadcasts, whichever station they are addressed to")
+	flags.BoolVar(&r.fec.Strict, "strict", false, "receive exactly as the standard ITU-R M.625 prescribes, which corrects fewer errors and cannot join a broadcast that has already begun")
 
-	flags.Func("frequencies", "the channels to hear, in `HZ`, with commas between (default for rtl_tcp: and kiwi: is 490000,518000)", r.addFrequencies)
-	flags.Func("gain", "rtl_tcp: the tuner's gain, in `DB` (default is automatic)", func(text string) error {
+	flags.Func("frequencies", "`HZ,...` the radio channels to receive, separated by commas (default 490000,518000 for an RTL-SDR or a KiwiSDR)", r.addFrequencies)
+	flags.Func("gain", "`DB` RTL-SDR only: the tuner's gain (by default it is automatic)", func(text string) error {
 		gain, err := strconv.ParseFloat(text, 64)
 		if r.sdr.Gain = &gain; err != nil {
 			return errors.New("give a number of decibels, such as 29.7, or leave the flag out for automatic gain")
 		}
 		return nil
 	})
-	flags.IntVar(&r.sdr.Correction, "correction", 0, "rtl_tcp: the crystal's error, in `PPM`")
-	flags.StringVar(&r.sdr.DirectSampling, "direct-sampling", "", "rtl_tcp: `MODE` q for a V3 dongle, off for a V4, or i (default follows the tuner)")
-	flags.BoolVar(&r.sdr.BiasTee, "bias-tee", false, "rtl_tcp: put 4.5 V on the antenna socket, for an active antenna")
-	flags.StringVar(&r.sdr.Password, "password", "", "kiwi: the receiver's `PASSWORD`, or env:NAME for a variable that holds it")
-	flags.StringVar(&r.sdr.PasswordFile, "password-file", "", "kiwi: a `FILE` that holds the password")
+	flags.IntVar(&r.sdr.Correction, "correction", 0, "`PPM` RTL-SDR only: the frequency error of the dongle's crystal, in parts per million")
+	flags.StringVar(&r.sdr.DirectSampling, "direct-sampling", "", "`MODE` RTL-SDR only: q for a V3 dongle, off for a V4, or i for a dongle that is wired to its I input (by default it is chosen to suit the tuner)")
+	flags.BoolVar(&r.sdr.BiasTee, "bias-tee", false, "RTL-SDR only: put 4.5 V on the antenna socket, to power an active antenna")
+	flags.StringVar(&r.sdr.Password, "password", "", "`TEXT` KiwiSDR only: the receiver's password, or env:NAME to read it from an environment variable")
+	flags.StringVar(&r.sdr.PasswordFile, "password-file", "", "`FILE` KiwiSDR only: a file that holds the password")
 }
 
 func (r *receiverFlags) addFrequencies(list string) error {
@@ -82,7 +82,7 @@ func parseSource(text string) (audio.Spec, error) {
 	known := audio.Spec{Kind: audio.Kind(kind)}.Traits() != audio.Traits{}
 	if _, err := os.Lstat(text); text != "-" && (err == nil || !known) {
 		if err != nil && strings.HasPrefix(text[len(kind):], "://") {
-			return audio.Spec{}, errors.New("a web address is no source: for a KiwiSDR, put kiwi: before it")
+			return audio.Spec{}, errors.New("a web address cannot be read as a source: if this is the address of a KiwiSDR, put kiwi: before it")
 		}
 		return audio.Spec{Kind: audio.File, Target: text}, nil
 	}
@@ -122,7 +122,7 @@ func (r *receiverFlags) radios(source string) ([]station.RadioConfig, error) {
 func (r *receiverFlags) check(spec audio.Spec) error {
 	switch input := r.input; {
 	case r.signal.centre != 0 && (r.all || input.IQ != ""):
-		return errors.New("--centre picks one signal, and --all and --iq print every one: leave one out")
+		return errors.New("--centre picks one signal, but --all and --iq print every signal, so they cannot be used with it: leave one out")
 	case r.dial != 0 && r.dial < lowestDial:
 		return fmt.Errorf("--frequency is in Hz: for %g kHz, write %.0f", r.dial, 1000*r.dial)
 	case input.Rate != 0:

@@ -18,9 +18,17 @@ import (
 func reloadCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "reload",
-		Short: "Have a running station read its config again",
-		Long: "Have a running station read its config, scripts and plugins again, as SIGHUP does.\n" +
-			"It waits for the outcome, and fails if the reload does.",
+		Short: "Make a running station read its config file again",
+		Long: `Make a running station read its config file, scripts and plugins again, without interrupting
+reception or a link. Sending the station the signal SIGHUP has the same effect, but this command
+also waits for the outcome. The exit status is 1 if the reload fails.
+
+A config file with a mistake in it changes nothing. Some changes, such as those to a radio, take
+effect only when the station is restarted, and the command lists them.
+
+Run the command as a user who may write to the station's data folder.`,
+		Example: `  sitorgate reload
+  sudo -u sitorgate sitorgate reload -c /etc/sitorgate/station.toml`,
 		Args: arguments(0, 0),
 	}
 	path := configFlag(command.Flags())

@@ -15,10 +15,18 @@ import (
 func replayCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "replay NUMBER...",
-		Short: "Show stored messages to the hooks and routes again",
-		Long: "Show stored messages to the hooks and routes again, as after mending a script.\n" +
-			"Each starts as it was received. What was already sent or submitted for it is not doubled.",
-		Args: arguments(1, math.MaxInt),
+		Short: "Pass stored messages through the hooks and routes again",
+		Long: `Pass stored messages through the station's hooks and routes again, for example after you have
+fixed a script. Hooks are the functions of scripts and plugins that see each message, and routes
+are the rules in the config file that forward messages.
+
+Each message starts again as it was first received. Anything that was already sent or submitted
+for the message is not sent a second time. If the station is not running, it handles the messages
+when it next starts.
+
+To find the number of a message, run "sitorgate messages".`,
+		Example: "  sitorgate replay 41 42",
+		Args:    arguments(1, math.MaxInt),
 	}
 	path := configFlag(command.Flags())
 	command.RunE = func(_ *cobra.Command, args []string) error {

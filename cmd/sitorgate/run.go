@@ -21,8 +21,17 @@ func runCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "run",
 		Short: "Run a station",
-		Long: "Run the station that a config file describes, until interrupted. `sitorgate reload` or SIGHUP reloads\n" +
-			"the config. If every radio is a recording, it ends once they are read and each delivery has been tried.",
+		Long: `Run the station that a config file describes, until you press Ctrl-C. The station listens on its
+radios, stores each message, and passes messages on as its routes, scripts and plugins direct. It
+writes its log to standard error.
+
+"sitorgate init" writes a config file to start from, and "sitorgate check" tests it. After you
+edit the file, "sitorgate reload" or the signal SIGHUP makes the running station read it again.
+
+If every radio in the config file is a recording, the station stops by itself once it has read the
+recordings and tried each delivery.`,
+		Example: `  sitorgate run
+  sitorgate run -c /etc/sitorgate/station.toml`,
 		Args:        arguments(0, 0),
 		Annotations: map[string]string{reloadsOnHangUp: "yes"},
 	}

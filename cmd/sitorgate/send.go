@@ -16,10 +16,19 @@ func sendCommand() *cobra.Command {
 	var flags radioFlags
 	var broadcast broadcastFlags
 	command := &cobra.Command{
-		Use:     "send FILE|-",
-		Short:   "Broadcast text in FEC",
-		Example: "  echo 'CQ CQ DE N0CALL' | sitorgate send --audio card:USB --ptt rigctld -",
-		Args:    arguments(1, 1),
+		Use:   "send FILE|-",
+		Short: "Broadcast a text over the radio (FEC)",
+		Long: `Transmit a text file as a broadcast in FEC (forward error correction), the one-way mode that any
+number of stations can receive. A dash (-) in place of FILE means standard input. The broadcast
+starts once the channel is clear.
+
+To write the audio to a file instead of transmitting it, use "sitorgate encode".`,
+		Example: `  # Broadcast one line, keying the radio through Hamlib
+  echo 'CQ CQ DE N0CALL' | sitorgate send --audio card:USB --ptt rigctld -
+
+  # Practise on the simulated channel of "sitorgate air"
+  sitorgate send --audio pcm:127.0.0.1:6250 bulletin.txt`,
+		Args: arguments(1, 1),
 		RunE: func(command *cobra.Command, args []string) error {
 			if err := broadcast.read(command.Context(), args[0]); err != nil {
 				return err

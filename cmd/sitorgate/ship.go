@@ -16,9 +16,22 @@ import (
 )
 
 func shipCommand() *cobra.Command {
-	return group("ship", "Show the register of ships",
-		registerCommand("list", "List the ships, and how much waits for each", 0),
-		registerCommand("show CALLSIGN", "Show one ship, with its last position and schedule", 1))
+	list := registerCommand("list", "List the ships, and how many mails are waiting for each", 0)
+	list.Long = `List the ships in the register, with each ship's call sign, ID and name, and the number of mails
+that are waiting for it.`
+	list.Example = "  sitorgate ship list"
+	show := registerCommand("show CALLSIGN", "Show one ship, with its last position and schedule", 1)
+	show.Long = `Show one ship of the register, with the last position and the listening schedule that the ship has
+reported to the station.`
+	show.Example = "  sitorgate ship show UFGE"
+	return group(&cobra.Command{
+		Use:   "ship",
+		Short: "Show the ships that a coast station serves",
+		Long: `Show the register, which is the list of ships that a coast station serves. To add or change a
+ship, edit its [[ship]] table in the config file and run "sitorgate reload".`,
+		Example: `  sitorgate ship list
+  sitorgate ship show UFGE`,
+	}, list, show)
 }
 
 func registerCommand(use, short string, count int) *cobra.Command {
@@ -29,7 +42,7 @@ func registerCommand(use, short string, count int) *cobra.Command {
 		if count > 0 {
 			ships = slices.DeleteFunc(ships, func(s core.Ship) bool { return !strings.EqualFold(s.Callsign, args[0]) && s.ID.String() != args[0] })
 			if len(ships) == 0 && err == nil {
-				return fmt.Errorf("no [[ship]] in %s is %q", path, args[0])
+				return fmt.Errorf("no [[ship]] in %s has the call sign or ID %q: `sitorgate ship list` shows the ships", path, args[0])
 			}
 		}
 		for _, ship := range ships {

@@ -17,16 +17,28 @@ import (
 
 func telegramCommand() *cobra.Command {
 	check := &cobra.Command{
-		Use: "check FILE|-", Short: "Check a file of telegrams", Args: arguments(1, 1),
-		Long: "Check the format of each telegram in a file. If there is a config, check its addresses too.",
+		Use:   "check FILE|-",
+		Short: "Check a file of telegrams, without sending them",
+		Long: `Check the format of each telegram in a file, and report each mistake with its line number. If
+there is a config file, the addresses are checked too. A dash (-) in place of FILE means standard
+input. Nothing is sent.`,
+		Example: "  sitorgate telegram check notice.txt",
+		Args:    arguments(1, 1),
 	}
 	send := &cobra.Command{
-		Use: "send FILE|-", Short: "Hand a file of telegrams to a station's switch", Args: arguments(1, 1),
-		Long: "Store every telegram of a file for the switch, or none if one has a fault. The station need not be running.",
+		Use:   "send FILE|-",
+		Short: "Hand a file of telegrams to a station's telex switch",
+		Long: `Hand every telegram in a file to the station's telex switch, which passes each one on to its
+addresses. If any telegram has a mistake, none is sent. A dash (-) in place of FILE means standard
+input.
+
+The station need not be running: the telegrams wait in its store until it starts.`,
+		Example: "  sitorgate telegram send notice.txt",
+		Args:    arguments(1, 1),
 	}
 	for _, command := range []*cobra.Command{check, send} {
 		path := configFlag(command.Flags())
-		encoding := command.Flags().String("encoding", "", "the file's encoding, such as koi8-r (default: worked out)")
+		encoding := command.Flags().String("encoding", "", "`NAME` the file's character encoding, such as koi8-r (by default it is detected)")
 		command.RunE = func(_ *cobra.Command, args []string) error {
 			var counter *telex.Counter
 			if found, err := config.Counter(*path); err == nil {
@@ -43,7 +55,15 @@ func telegramCommand() *cobra.Command {
 			return storeTelegrams(*path, messages)
 		}
 	}
-	return group("telegram", "Check or send telegrams", check, send)
+	return group(&cobra.Command{
+		Use:   "telegram",
+		Short: "Check or send telegrams",
+		Long: `Check a file of telegrams, or hand it to a station's telex switch, which is set up by the [telex]
+table of the config file. Each telegram has a start line such as ZCZC 001, an address line, the
+text, and the end line NNNN.`,
+		Example: `  sitorgate telegram check notice.txt
+  sitorgate telegram send notice.txt`,
+	}, check, send)
 }
 
 // readTelegrams prints a line for each. It returns their messages if it has a counter.
@@ -78,7 +98,7 @@ func readTelegrams(name, encoding string, counter *telex.Counter) (messages []*c
 	}
 	switch {
 	case len(telegrams) == 0:
-		return nil, fmt.Errorf("%s holds no telegram: one is ZCZC 001, an address line, the text and NNNN", name)
+		return nil, fmt.Errorf("%s holds no telegram: a telegram has a start line such as ZCZC 001, an address line, the text, and the end line NNNN", name)
 	case faults > 0:
 		return nil, fmt.Errorf("%s has faults, so none of it can be sent", name)
 	}

@@ -26,13 +26,13 @@ type broadcastFlags struct {
 }
 
 func (b *broadcastFlags) add(flags *pflag.FlagSet) {
-	parsedFlag(flags, &b.To, "to", "send selectively to this `ID`", ident.Parse)
-	parsedFlag(flags, &b.Phasing, "phasing", "`SECONDS` of phasing before the text (default 10 for NAVTEX, else 4.5)", within(2.3, 600))
-	parsedFlag(flags, &b.Navtex, "navtex", "frame the text as a NAVTEX message with this `ID`, such as EA05", func(text string) (*core.Navtex, error) {
+	parsedFlag(flags, &b.To, "to", "`ID` make the broadcast selective: address it to the station with this ID, so that others do not print it", ident.Parse)
+	parsedFlag(flags, &b.Phasing, "phasing", "`SECONDS` how long to send the phasing signal, which receivers lock on to before the text (default 4.5, or 10 with --navtex)", within(2.3, 600))
+	parsedFlag(flags, &b.Navtex, "navtex", "`ID` send the text as a NAVTEX message with this ID, such as EA05 for station E, subject A and serial number 05", func(text string) (*core.Navtex, error) {
 		header, err := navtex.ParseID(text)
 		return &header, err
 	})
-	flags.StringVar(&b.encoding, "encoding", "", "the text file's `ENCODING`, such as cp1251 (default is to work it out)")
+	flags.StringVar(&b.encoding, "encoding", "", "`NAME` the text file's character encoding, such as cp1251 (by default it is detected)")
 }
 
 func (b *broadcastFlags) read(ctx context.Context, path string) (err error) {
@@ -73,7 +73,7 @@ func readTextUpTo(ctx context.Context, path, encoding string, limit int64) (stri
 		}
 	}
 	if text.Guessed != "" {
-		fmt.Fprintf(os.Stderr, "note: %s is not UTF-8, and was read as %s; --encoding names another\n", name, text.Guessed)
+		fmt.Fprintf(os.Stderr, "note: %s is not UTF-8, and was read as %s; if that is wrong, give --encoding\n", name, text.Guessed)
 	}
 	return text.Content, nil
 }

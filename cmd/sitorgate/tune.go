@@ -23,9 +23,23 @@ func tuneCommand() *cobra.Command {
 	seconds := 10.0
 	command := &cobra.Command{
 		Use:   "tune",
-		Short: "Show the input level, send a test tone, or measure the latency",
-		Long: "With no flags, show the input level and any signal. --tone keys the transmitter, to set its\n" +
-			"drive. --loop sends one burst and times its return, which needs a loop from output to input.",
+		Short: "Set up a radio: show the input level, send a test tone or measure the latency",
+		Long: `Set up the audio between the computer and a radio. The command does one of three jobs.
+
+By default, it shows the input level once a second, and the frequency of any signal that it hears.
+Aim for peaks between -30 and -6 dB. It does not transmit.
+
+With --tone, it keys the transmitter and sends a test tone, so that you can choose --level. Set
+the level a little below the point at which the radio's ALC (automatic level control) starts to
+act.
+
+With --loop, it transmits one short burst and measures the latency, which is the time that the
+burst takes to come back. First connect the sound card's output to its input, or turn on the
+radio's monitor. The command prints a line for your config file, and says whether the radio is
+fast enough for two-way links in ARQ (automatic repeat request).`,
+		Example: `  sitorgate tune --audio card:USB
+  sitorgate tune --tone --level 0.3 --audio card:USB --ptt rts:/dev/ttyUSB0
+  sitorgate tune --loop --audio card:USB`,
 		Args: arguments(0, 0),
 		RunE: func(command *cobra.Command, _ []string) error {
 			switch ctx := command.Context(); {
@@ -39,10 +53,10 @@ func tuneCommand() *cobra.Command {
 		},
 	}
 	flags.add(command.Flags())
-	command.Flags().StringVar(&tone, "tone", "", "send `TONE`: b, y, or both in turn")
+	command.Flags().StringVar(&tone, "tone", "", "`TONE` transmit the two tones in turn, or with --tone=b or --tone=y only the one that the standard calls B or Y")
 	command.Flags().Lookup("tone").NoOptDefVal = "both"
-	command.Flags().BoolVar(&loop, "loop", false, "measure the sound card's round-trip latency")
-	parsedFlag(command.Flags(), &seconds, "seconds", "how many `SECONDS` to listen or send (default 10)", within(1, 600))
+	command.Flags().BoolVar(&loop, "loop", false, "measure the sound card's latency, from output back to input")
+	parsedFlag(command.Flags(), &seconds, "seconds", "`SECONDS` how long to show the level or send the tone (default 10)", within(1, 600))
 	command.MarkFlagsMutuallyExclusive("tone", "loop")
 	return command
 }
@@ -93,7 +107,7 @@ func sendTone(ctx context.Context, flags *radioFlags, kind string, seconds float
 		return err
 	}
 	return operate(ctx, radio, onair.Handlers{}, func(ctx context.Context) error {
-		fmt.Fprintf(os.Stderr, "Sending for %g s once the channel is clear. Raise --level until the rig's ALC just stays still.\n", seconds)
+		fmt.Fprintf(os.Stderr, "Sending for %g s once the channel is clear. Set --level a little below the point at which the rig's ALC (automatic level control) starts to act.\n", seconds)
 		return radio.Transmit(ctx, elements)
 	})
 }

@@ -24,7 +24,10 @@ func versionCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "version",
 		Short: "Show the version",
-		Args:  arguments(0, 0),
+		Long: `Show the version of Sitorgate, the system that it was built for, and whether this build can use
+sound cards.`,
+		Example: "  sitorgate version",
+		Args:    arguments(0, 0),
 		Run: func(*cobra.Command, []string) {
 			cards := map[bool]string{true: "with", false: "without"}[audio.HasCards]
 			fmt.Printf("sitorgate %s, %s %s/%s, %s sound cards\n", version(), runtime.Version(), runtime.GOOS, runtime.GOARCH, cards)

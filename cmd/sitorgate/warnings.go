@@ -32,24 +32,38 @@ type warningFlags struct {
 func warningsCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "warnings [FILE|-]",
-		Short: "Print the warnings that are in force, or those of a text file, as GeoJSON or GPX",
-		Long: "With no file, it prints the warnings that are in force at a station, nearest first.\n" +
-			"A file holds messages that are framed by ZCZC and NNNN, or one bare text, or the output of decode --json.\n" +
-			"All of them are printed, in force or not.",
-		Example: "  sitorgate warnings -c station.toml --gpx > warnings.gpx\n  sitorgate decode --json navtex.wav | sitorgate warnings -",
-		Args:    arguments(0, 1),
+		Short: "Print navigational warnings as GeoJSON or GPX, for a map or a chart plotter",
+		Long: `Print navigational warnings, with the positions and areas that they mention, in a form that a map
+or a chart plotter can show. The output is GeoJSON, or GPX with --gpx.
+
+With no FILE, the command prints the warnings that a station has received and that are still in
+force, nearest first. In place of a config file, -c also takes the folder in which "sitorgate
+listen" stored its messages.
+
+With a FILE, or a dash (-) for standard input, it prints every warning in that file, whether or
+not the warning is in force. The file may hold:
+
+  - NAVTEX messages, each of which starts with ZCZC and ends with NNNN
+  - the bare text of one warning
+  - the output of "sitorgate decode --json"`,
+		Example: `  # The warnings in force at a station, for a chart plotter
+  sitorgate warnings -c station.toml --gpx > warnings.gpx
+
+  # The warnings in a recording
+  sitorgate decode --json navtex.wav | sitorgate warnings -`,
+		Args: arguments(0, 1),
 	}
 	var f warningFlags
 	flags := command.Flags()
 	path := configFlag(flags)
-	flags.BoolVar(&f.gpx, "gpx", false, "print GPX, which OpenCPN and plotters import")
-	flags.StringVar(&f.encoding, "encoding", "", "the text file's `ENCODING`, such as cp1251 (default is to work it out)")
-	parsedFlag(flags, &f.received, "received", "the `TIME` that a file's texts came, which supplies a missing year (default now)", utc.Parse)
-	parsedFlag(flags, &f.position, "position", "measure distances from this `POSITION`, such as \"50-45N 001-18W\"", config.ParsePosition)
+	flags.BoolVar(&f.gpx, "gpx", false, "print GPX, which OpenCPN and chart plotters can import, instead of GeoJSON")
+	flags.StringVar(&f.encoding, "encoding", "", "`NAME` the file's character encoding, such as cp1251 (by default it is detected)")
+	parsedFlag(flags, &f.received, "received", "`TIME` when the file's warnings were received, such as \"2026-03-01 06:30\"; this supplies the year for dates that have none (default now)", utc.Parse)
+	parsedFlag(flags, &f.position, "position", "`POSITION` measure the distance to each warning from this position, such as \"50-45N 001-18W\"", config.ParsePosition)
 	command.RunE = func(command *cobra.Command, files []string) error {
 		switch {
 		case len(files) == 1 && flags.Changed("config"):
-			return errors.New("give a file or a station's config, not both")
+			return errors.New("give a file of warnings or a station's config file (-c), not both")
 		case len(files) == 1:
 			return f.printFile(command.Context(), files[0])
 		case flags.Changed("received"):

@@ -16,7 +16,7 @@ func messagesIn(text string) (messages []core.Message, _ error) {
 	if !strings.HasPrefix(strings.TrimSpace(text), "{") {
 		// Read as a text, JSON would lose its doubts.
 		if strings.Contains(text, `"text":`) {
-			return nil, errors.New("it holds JSON, but does not start with an object: give only the lines that `sitorgate decode --json` prints, with no list round them")
+			return nil, errors.New("the input holds JSON, but does not start with an object: give only the lines that `sitorgate decode --json` prints, without [ and ] around them")
 		}
 		return splitMessages(text), nil
 	}
