@@ -226,7 +226,7 @@ func TestMistakesAboutASourceAreExplained(t *testing.T) {
 		"listen --frequencies 518000,4209500 rtl_tcp:":    "cannot hear both",
 		"listen --rate 48000 rtl_tcp:":                    "cannot sample at 48000",
 		"listen --frequencies 490000,518000 udp:":         "audio holds one channel",
-		"listen --bias-tee kiwi:127.0.0.1":                "--bias-tee: only rtl_tcp:",
+		"listen --bias-tee kiwi:127.0.0.1":                `--bias-tee: this setting is only for a source that starts with "rtl_tcp:"`,
 		"listen pcm:127.0.0.1:1":                          "can transmit, which listen never does",
 		"decode exec:no-such-recorder":                    "not found",
 		"decode --iq u8 --rate 48000 --frequencies 5e5 -": "without the frequency of its middle",

@@ -26,17 +26,17 @@ func parseListenAddress(text string) (string, error) {
 func parseHostPort(text string) (string, error) {
 	host, port, err := splitAddress(text)
 	if err == nil && (host == "" || port == "0") {
-		err = fmt.Errorf("%q needs both a host and a port", text)
+		err = fmt.Errorf("%q needs both a host and a port, written as HOST:PORT", text)
 	}
 	return text, err
 }
 
 func splitAddress(text string) (host, port string, err error) {
 	if host, port, err = net.SplitHostPort(text); err != nil {
-		return "", "", fmt.Errorf(`%q is not HOST:PORT, such as "127.0.0.1:8001"; to listen on the whole network, the host is 0.0.0.0`, text)
+		return "", "", fmt.Errorf(`%q is not HOST:PORT, such as "127.0.0.1:8001"; to accept connections from other computers, use the host 0.0.0.0`, text)
 	}
 	if _, err := strconv.ParseUint(port, 10, 16); err != nil {
-		return "", "", fmt.Errorf("%q has no port: that is a number up to 65535", text)
+		return "", "", fmt.Errorf("%q has no port: put a number up to 65535 after the colon", text)
 	}
 	return host, port, nil
 }

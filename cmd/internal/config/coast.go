@@ -65,13 +65,13 @@ func (d *document) ships() (ships []core.Ship) {
 		}
 		switch {
 		case table.ID == "" || !callsign.MatchString(ship.Callsign):
-			d.fail(key+"callsign", errors.New(`a ship needs an id, and a callsign of 3 to 12 Latin letters and digits, such as "UFGE"`))
+			d.fail(key+"callsign", errors.New(`a ship needs an id, and a callsign of 3 to 12 Latin letters and digits, as in id = "364775427" and callsign = "UFGE"`))
 		case callsigns[ship.Callsign] || ids[ship.ID]:
-			d.fail(key+"id", errors.New("another ship has this id or callsign"))
+			d.fail(key+"id", errors.New("another ship has this id or callsign: each [[ship]] needs its own"))
 		case ship.ID != "" && !ship.ID.Long() && ship.Answerback == "":
-			d.fail(key+"id", errors.New("a ship with no MMSI is known only by its answer-back: add its answerback"))
+			d.fail(key+"id", errors.New(`a ship with no MMSI is known only by its answer-back: add answerback = "...", or give its nine-digit MMSI as its id`))
 		case slices.ContainsFunc(ship.Senders, func(sender string) bool { return sender != "*" && !strings.Contains(sender, "@") }):
-			d.fail(key+"senders", errors.New(`write each sender as an address, in which * stands for any text: "*@owner.example"`))
+			d.fail(key+"senders", errors.New(`write each sender as an address, in which * stands for any text, as in "*@owner.example"`))
 		}
 		callsigns[ship.Callsign], ids[ship.ID] = true, true
 		ships = append(ships, ship)
@@ -88,10 +88,10 @@ func (d *document) withCoast(own []station.Extension) []station.Extension {
 		return own
 	}
 	if replaced {
-		d.fail("coast", errors.New(`a script is named coast already: remove its table, and set script = "coast.lua" here`))
+		d.fail("coast", errors.New(`a script is named coast already, and [coast] would add a second: remove that [[script]] table, and set script = "coast.lua" under [coast]`))
 	}
 	if len(d.Station.ID) == 0 {
-		d.fail("station.id", errors.New(`ships need a station to call: add id = "..." under [station]`))
+		d.fail("station.id", errors.New(`ships need a station to call, and this station has no ID: add id = "..." under [station]`))
 	}
 	d.checkCoast(table)
 	if table.TLX == "" && d.lines["itelex"] != 0 {
@@ -116,7 +116,7 @@ var channelName = regexp.MustCompile(`^[A-Z]{2,8}$`)
 func parseChannelName(text string) (string, error) {
 	name := strings.ToUpper(text)
 	if !channelName.MatchString(name) || airtext.Prepare(code.ITA2, name) != name {
-		return "", errors.New(`give 2 to 8 Latin letters with no signal such as NNNN among them, as in "NETC"`)
+		return "", errors.New(`channel_name must be 2 to 8 Latin letters, as in "NETC", and must not contain a telex control sequence such as NNNN`)
 	}
 	return name, nil
 }
@@ -140,20 +140,20 @@ func (d *document) checkCoast(table coastTable) {
 			if target, isMail := strings.CutPrefix(address, "mail:"); isMail {
 				parsed(d, "coast."+name, target, email.ParseAddress)
 			} else if address != "" && !strings.Contains(address, ":") {
-				d.fail("coast."+name, fmt.Errorf(`%q needs its scheme, as in "mail:watch@example.org"`, address))
+				d.fail("coast."+name, fmt.Errorf(`%q needs its scheme (the kind of address, and a colon) at the start, as in "mail:watch@example.org"`, address))
 			}
 		}
 	}
 	for name, address := range table.Addresses {
 		if text, _ := address.(string); !strings.ContainsAny(text, "@:") {
-			d.fail("coast.addresses."+name, errors.New(`a short name stands for an address in quotes, such as "office@owner.example"`))
+			d.fail("coast.addresses."+name, errors.New(`a short name stands for an address in quotes, as in office = "office@owner.example"`))
 		}
 	}
 	for name, kilohertz := range table.Channels {
 		if !slices.ContainsFunc(d.Radios, func(r radioTable) bool { return r.Name == name }) {
 			d.fail("coast.channels."+name, fmt.Errorf("no [[radio]] has name = %q", name))
 		} else if _, isText := kilohertz.(string); isText {
-			d.fail("coast.channels."+name, errors.New("write each channel as a radio's name = its frequency in kHz, with no quotes"))
+			d.fail("coast.channels."+name, errors.New("write each channel as a radio's name and its frequency in kHz, with no quotes, as in hf = 8416.5"))
 		}
 	}
 }

@@ -33,7 +33,9 @@ type File struct {
 // Load reads a config file. Its error has a line for each fault.
 func Load(path string) (*File, error) {
 	d, guessed, err := read(path)
-	if err != nil {
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%w: name the station's config file with -c, or write a new one with `sitorgate init`", err)
+	} else if err != nil {
 		return nil, err
 	}
 	loaded := &File{Config: d.station(), document: d}
@@ -70,7 +72,7 @@ func DataFolder(path string) (string, error) {
 		return DefaultData, nil
 	}
 	if errors.Is(err, fs.ErrNotExist) {
-		return "", fmt.Errorf("%w: give -c a station's config, or the folder that listen stored in", err)
+		return "", fmt.Errorf("%w: give -c a station's config file, or the folder that `sitorgate listen` stored its messages in", err)
 	}
 	if err != nil {
 		return "", err
@@ -141,7 +143,7 @@ func (d *document) station() station.Config {
 func parseRetention(text string) (time.Duration, error) {
 	age, err := Duration(text)
 	if err == nil && age < station.ShortestRetention {
-		err = fmt.Errorf(`%q is too short for the telex archive and NAVTEX repeats: keep at least "%.0fd"`, text, station.ShortestRetention.Hours()/24)
+		err = fmt.Errorf(`%q is too short, because the telex archive and the check for repeated NAVTEX messages need recent messages: keep at least "%.0fd"`, text, station.ShortestRetention.Hours()/24)
 	}
 	return age, err
 }
@@ -179,5 +181,5 @@ func parseKind(text string) (core.Kind, error) {
 	if kind := core.Kind(strings.ToLower(text)); slices.Contains(core.Kinds(), kind) && kind != core.KindReport {
 		return kind, nil
 	}
-	return "", fmt.Errorf("%q is not a kind of message that is routed: use navtex, fec, arq, mail, ship, telegram or text", text)
+	return "", fmt.Errorf("%q is not a kind of message that a route can match: use navtex, fec, arq, mail, ship, telegram or text", text)
 }

@@ -42,17 +42,25 @@ func syntaxAdvice(line string) string {
 	case strings.ContainsAny(line, "“”‘’„«»"):
 		return `use straight quotes ("), not curly ones`
 	case strings.ContainsAny(line, "\u00a0\u200b\u202f\ufeff"):
-		return "the line holds an invisible special space: type it again"
+		return "the line holds an invisible special space, as text copied from a web page can: type the line again"
 	case strings.Contains(line, "=") && !strings.ContainsAny(line, `"'[{`):
-		return `text goes in quotes: key = "text"`
+		return `text goes in quotes, as in key = "text"`
 	case strings.Contains(line, `\`):
 		return `write a Windows path in single quotes, or with / for \`
 	}
-	return `a line is [table], key = "text", key = 123 or key = true, and each key comes once`
+	return `write each line as [table], key = "text", key = 123 or key = true, and give each key only once in its table`
 }
+
+// mustBe is the fault of a value whose check serves several keys. fail puts the key's name before it.
+type mustBe string
+
+func (rule mustBe) Error() string { return "must be " + string(rule) }
 
 // fail notes a fault at a key's line or, if the key is absent, at that of its table.
 func (d *document) fail(key string, err error) {
+	if rule, ok := errors.AsType[mustBe](err); ok {
+		err = fmt.Errorf("%s %w", key[strings.LastIndexByte(key, '.')+1:], rule)
+	}
 	for d.lines[key] == 0 && strings.Contains(key, ".") {
 		key = key[:strings.LastIndexByte(key, '.')]
 	}
@@ -96,7 +104,7 @@ func Duration(text string) (time.Duration, error) {
 		duration = time.Duration(count) * 24 * time.Hour
 	}
 	if err != nil || duration <= 0 {
-		return 0, fmt.Errorf(`%q is not a length of time: write it as "40ms", "30s", "10m", "2h" or "5d"`, text)
+		return 0, fmt.Errorf(`%q is not a length of time: write a number with its unit, as in "40ms", "30s", "10m", "2h" or "5d"`, text)
 	}
 	return duration, nil
 }
@@ -107,5 +115,5 @@ func Delay(text string) (time.Duration, error) {
 	if delay, err := time.ParseDuration(text); err == nil && delay >= 0 && delay <= longest {
 		return max(delay, time.Microsecond), nil // zero would mean the default
 	}
-	return 0, fmt.Errorf(`%q is not a delay: write it as "20ms", up to %v`, text, longest)
+	return 0, fmt.Errorf(`%q is not a delay: write a number with its unit, as in "20ms", up to %v`, text, longest)
 }

@@ -84,14 +84,14 @@ func (d *document) email() email.Config {
 	relay.Password = cmp.Or(d.secret("email.password", table.Password, table.PasswordFile), relay.Password)
 	relay.Token = d.tokenCommand(table.TokenCommand)
 	if (relay.Username == "") != (relay.Password+table.Password+table.PasswordFile == "" && relay.Token == nil) {
-		d.fail("email.relay", errors.New("logging in to the relay takes both a username and a password or password_file, or else a token_command"))
+		d.fail("email.relay", errors.New("logging in to the relay takes both a username and one of password, password_file or token_command"))
 	}
 	return config
 }
 
 func parseSendAs(text string) (asStation bool, _ error) {
 	if text != "ship" && text != "station" {
-		return false, fmt.Errorf(`%q is not a sender: use "ship" or "station"`, text)
+		return false, fmt.Errorf(`%q is not a value of send_as: use "ship" or "station"`, text)
 	}
 	return text == "station", nil
 }
@@ -135,12 +135,12 @@ func (d *document) inbox(domain, from string) []station.Extension {
 		imap.Every, imap.Authorities = parsed(d, "email.imap.every", table.IMAP.Every, Duration), parsed(d, "email.ca_file", table.CAFile, d.readAuthorities)
 		imap.Token = d.tokenCommand(table.IMAP.TokenCommand)
 		if imap.Username == "" || imap.Password == "" && imap.Token == nil {
-			d.fail("email.imap.server", errors.New("IMAP takes a username, and a password or password_file, or else a token_command"))
+			d.fail("email.imap.server", errors.New("IMAP takes a username and one of password, password_file or token_command: add them under [email.imap]"))
 		}
 	}
 	for i, forward := range table.Forwards {
 		if forward.Name == "" || strings.Contains(forward.Name, "@") || len(forward.Senders) == 0 || len(forward.To) == 0 || config.SMTP == nil && config.IMAP == nil {
-			d.fail(fmt.Sprintf("email.forward.%d.name", i), errors.New("a forward needs a name (the part before the @), senders and to, and [email] needs listen or imap"))
+			d.fail(fmt.Sprintf("email.forward.%d.name", i), errors.New("a forward needs the keys name (the part of its address before the @), senders and to; the station must also receive mail, by listen under [email] or by [email.imap]"))
 		}
 		config.Forwards = append(config.Forwards, email.Forward{Name: forward.Name, Senders: forward.Senders, To: addresses(forward.To)})
 	}
@@ -161,7 +161,7 @@ func (d *document) mailServer() *email.ServerConfig {
 	server := &email.ServerConfig{Listen: d.listen("email.listen", table.Listen), Logins: table.Logins}
 	server.Certificate = d.certificate("email", table.CertFile, table.KeyFile)
 	if len(table.Logins) > 0 && server.Certificate == nil || slices.ContainsFunc(table.Logins, func(login string) bool { return !strings.Contains(login, ":") }) {
-		d.fail("email.logins", errors.New(`write each login as "user:password", and set cert_file and key_file: a password is taken only under TLS`))
+		d.fail("email.logins", errors.New(`write each login as "user:password", and set cert_file and key_file: the station accepts a password only over an encrypted (TLS) connection`))
 	}
 	return server
 }
@@ -169,14 +169,14 @@ func (d *document) mailServer() *email.ServerConfig {
 func attachmentLimit(bytes int) error {
 	const most = 24 << 10 // which leaves room for the text in a letter of exact mail
 	if bytes < 0 || bytes > most {
-		return fmt.Errorf("it must be from 0 to %d, which is almost two hours on the air", most)
+		return mustBe(fmt.Sprintf("from 0 to %d, since that many bytes take almost two hours on the air", most))
 	}
 	return nil
 }
 
 func positive(count int) error {
 	if count < 1 {
-		return errors.New("it must be at least 1")
+		return mustBe("at least 1")
 	}
 	return nil
 }

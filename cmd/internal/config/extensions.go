@@ -59,7 +59,7 @@ func (d *document) extensions() (extensions []station.Extension) {
 			continue
 		}
 		if slices.ContainsFunc(extensions, func(other station.Extension) bool { return other.Name() == extension.Name() }) {
-			d.fail(key+".name", fmt.Errorf(`two scripts or plugins are called %q: add name = "..." to one`, extension.Name()))
+			d.fail(key+".name", fmt.Errorf(`two scripts or plugins are called %q: add name = "..." to one of them`, extension.Name()))
 		}
 		extensions = append(extensions, extension)
 	}
@@ -71,7 +71,7 @@ func (d *document) position(key string, count int) int {
 	return d.lines[key+".path"]*maxFileBytes + count
 }
 
-var errNoPath = errors.New(`it needs its file: add path = "..."`)
+var errNoPath = errors.New(`each [[script]] and [[plugin]] needs its file: add path = "..."`)
 
 func (d *document) script(key string, table scriptTable) (station.Extension, error) {
 	if table.Path == "" {

@@ -52,13 +52,13 @@ func (d *document) kiss(radios []station.RadioConfig) kiss.Config {
 		case radio < 0:
 			d.fail(key+"radio", fmt.Errorf("no [[radio]] has name = %q", table.Radio))
 		case d.lines[key+"number"] == 0 || table.Number < 0 || table.Number >= kiss.MaxPorts:
-			d.fail(key+"number", fmt.Errorf("a port needs a number from 0 to %d", kiss.MaxPorts-1))
+			d.fail(key+"number", fmt.Errorf("a [[kiss.port]] needs a number from 0 to %d", kiss.MaxPorts-1))
 		case taken(table.Number):
 			d.fail(key+"number", fmt.Errorf("another port has the number %d", table.Number))
 		case slices.Contains(d.ids(), port.Peer) && port.Peer != "":
-			d.fail(key+"peer", errors.New("that is this station's own ID: name the station at the far end"))
+			d.fail(key+"peer", errors.New("the peer is this station's own ID: give the ID of the station at the far end"))
 		case has(port.Radio, port.Data):
-			d.fail(key+"kind", fmt.Errorf("radio %s already has a port of this kind", port.Radio))
+			d.fail(key+"kind", fmt.Errorf("radio %s already has a port of this kind: a radio may have one text port and one data port", port.Radio))
 		case table.Peer != "" && !port.Data:
 			d.fail(key+"peer", errors.New(`only a data port calls a peer: add kind = "data"`))
 		case port.Peer.Long() && !slices.ContainsFunc(d.ids(), ident.ID.Long):

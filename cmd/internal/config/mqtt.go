@@ -38,13 +38,13 @@ func (t mqttTable) add(d *document, config *station.Config) {
 		Name: parsed(d, "mqtt.name", t.Name, parseWord), Topic: parsed(d, "mqtt.topic", t.Topic, parseTopic),
 	}
 	if bridge.Password != "" && t.Username == "" {
-		d.fail("mqtt.username", errors.New("MQTT sends no password without a name: add username"))
+		d.fail("mqtt.username", errors.New("MQTT cannot send a password without a user name: add username"))
 	}
 	if t.Discovery || d.lines["mqtt.discovery"] == 0 {
 		bridge.DiscoveryPrefix = cmp.Or(parsed(d, "mqtt.discovery_prefix", t.DiscoveryPrefix, parseTopic), "homeassistant")
 	}
 	if bridge.Topic != "" && bridge.Topic == bridge.DiscoveryPrefix {
-		d.fail("mqtt.topic", errors.New("the station would take its own status for Home Assistant's: choose a topic that is not the discovery_prefix"))
+		d.fail("mqtt.topic", errors.New("topic is the same as discovery_prefix, so the station would take its own status for Home Assistant's: choose another topic"))
 	}
 	if server.isTLS {
 		bridge.TLS = &tls.Config{MinVersion: tls.VersionTLS12, RootCAs: parsed(d, "mqtt.ca_file", t.CAFile, d.readAuthorities)}
@@ -52,7 +52,7 @@ func (t mqttTable) add(d *document, config *station.Config) {
 			bridge.TLS.Certificates = []tls.Certificate{*certificate}
 		}
 	} else if t.CAFile+t.CertFile+t.KeyFile != "" && server.address != "" {
-		d.fail("mqtt.server", errors.New("ca_file, cert_file and key_file are for TLS: start the server with mqtts://"))
+		d.fail("mqtt.server", errors.New("ca_file, cert_file and key_file are for TLS: start the server's URL with mqtts://"))
 	}
 	config.Extensions = append(config.Extensions, mqtt.New(bridge))
 }
@@ -75,7 +75,7 @@ func parseBroker(text string) (broker, error) {
 		return broker{}, errForm
 	}
 	if server.User != nil {
-		return broker{}, errors.New("the broker's URL takes no login: give username, and password or password_file")
+		return broker{}, errors.New("the broker's URL takes no login: remove it from the URL, and use the keys username and password (or password_file)")
 	}
 	var b broker
 	switch server.Scheme {

@@ -2,7 +2,6 @@ package config
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -37,7 +36,7 @@ func (d *document) nmea(radios []station.RadioConfig) nmea.Config {
 		if channel, known := nmea.ChannelNear(cmp.Or(1000*table.NavtexKHz, dial)); known {
 			config.Channels[name] = channel
 		} else if d.lines[key] != 0 {
-			d.fail(key, errors.New("it must be 490, 518 or 4209.5"))
+			d.fail(key, mustBe("490, 518 or 4209.5"))
 		}
 	}
 	return config

@@ -40,7 +40,7 @@ func (t positionTable) add(d *document, config *station.Config) {
 	case hasOwnServer:
 		source.Token, source.TLS = d.signalKLogin("position", source.Address, t.Token, t.TokenFile, t.CAFile)
 	case t.Token+t.TokenFile+t.CAFile != "":
-		d.fail("position", errors.New(`a token and ca_file are only for a source such as "signalk:http://HOST:3000"`))
+		d.fail("position", errors.New(`token, token_file and ca_file are only for a source such as "signalk:http://HOST:3000"`))
 	case source.Kind == position.SignalK && d.lines["signalk"] == 0:
 		d.fail("position.source", errors.New(`there is no [signalk] table to take the server from: write "signalk:http://HOST:3000"`))
 	case source.Kind == position.SignalK:
@@ -71,7 +71,7 @@ func parsePositionSource(text string) (source position.Config, err error) {
 	case source.Kind == position.Serial && address != "":
 		source.Address = address
 	default:
-		err = errors.New("that is not a source of positions: write it as " + positionSources)
+		err = errors.New("this is not a source of positions: write source as " + positionSources)
 	}
 	return source, err
 }

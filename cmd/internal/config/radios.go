@@ -69,7 +69,7 @@ func (d *document) radios() (radios []station.RadioConfig) {
 			d.fail(key+"name", fmt.Errorf("two radios are called %q: give each a name of its own", table.Name))
 		}
 		if own := connections[0].Audio; servesOneRadio(own) && slices.ContainsFunc(radios, func(other station.RadioConfig) bool { return other.Audio == own }) {
-			d.fail(key+"audio", fmt.Errorf("%s can serve only one radio: give that one all the frequencies, or give this one another port", own))
+			d.fail(key+"audio", fmt.Errorf("%s can serve only one radio: list all the frequencies in one [[radio]], or give each [[radio]] its own port", own))
 		}
 		radios = append(radios, connections...)
 	}
@@ -113,7 +113,7 @@ func Examine(config *onair.Config) {
 // radio returns several if each frequency takes a connection of its own.
 func (d *document) radio(key string, table radioTable) []station.RadioConfig {
 	if table.Audio == "" {
-		d.fail(key+"audio", errors.New(`a radio needs its audio: add, for example, audio = "file:navtex.wav"`))
+		d.fail(key+"audio", errors.New(`a radio needs its audio: add, for example, audio = "card:default" for a sound card, or audio = "file:navtex.wav" for a recording`))
 	}
 	spec := parsed(d, key+"audio", table.Audio, audio.ParseSpec)
 	traits := spec.Traits()
@@ -195,7 +195,7 @@ func listeningGap(text string) (time.Duration, error) {
 	const least = 4 * time.Second // for a ship to hear the channel clear, and call
 	gap, err := Duration(text)
 	if err == nil && gap < least {
-		err = fmt.Errorf("%v leaves a ship no time to call: give at least %v", gap, least)
+		err = fmt.Errorf("a pause of %v leaves a ship no time to call: set free_signal to at least %v", gap, least)
 	}
 	return gap, err
 }

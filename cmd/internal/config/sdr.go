@@ -44,10 +44,10 @@ func (s SDR) Tune(radio station.RadioConfig, fail faultReporter) []station.Radio
 		return []station.RadioConfig{radio}
 	}
 	if radio.Receiver.Centre != 0 {
-		fail("centre", errors.New("the centre is an audio frequency, and this receiver is tuned for you: leave it out, and give the frequencies"))
+		fail("centre", errors.New("the centre is an audio frequency, but this receiver is tuned for you: leave centre out, and use frequencies to name the radio channels in Hz"))
 	}
 	if radio.Options.Channel != 0 {
-		fail("channel", errors.New("the channel is the left or right of stereo audio: leave it out, and give the frequencies"))
+		fail("channel", errors.New("the channel is the left or right of stereo audio, which this receiver does not have: leave channel out, and use frequencies to name the radio channels in Hz"))
 	}
 	dial := radio.Receiver.Dial
 	radio.Receiver.Dial = 0 // the port knows
@@ -57,7 +57,7 @@ func (s SDR) Tune(radio station.RadioConfig, fail faultReporter) []station.Radio
 		s.Frequencies = []float64{nationalChannel, internationalChannel}
 	}
 	if traits.OneChannel && dial != 0 {
-		fail("frequency", errors.New("this receiver is tuned for you: leave the single frequency out, and name the channel itself among the frequencies"))
+		fail("frequency", errors.New("this receiver is tuned for you, so it needs no dial frequency: leave frequency out, and use frequencies (plural) to name the radio channel itself"))
 		return []station.RadioConfig{radio}
 	}
 	if traits.OneChannel {
@@ -138,7 +138,7 @@ func (s SDR) checkFrequencies(fail faultReporter) bool {
 	}
 	for i := 0; i < len(s.Frequencies) && err == nil; i++ {
 		if err = checkFrequency(s.Frequencies[i]); slices.Index(s.Frequencies, s.Frequencies[i]) != i && err == nil {
-			err = fmt.Errorf("%.0f is there twice: remove one", s.Frequencies[i])
+			err = fmt.Errorf("the frequency %.0f is there twice: remove one", s.Frequencies[i])
 		}
 	}
 	fail("frequencies", err)
@@ -160,7 +160,7 @@ func (s SDR) checkKind(kind audio.Kind, fail faultReporter) {
 		{"password", s.Password != "", audio.Kiwi},
 	} {
 		if setting.isSet && kind != setting.kind {
-			fail(setting.key, fmt.Errorf("only %s: has this setting: leave it out", setting.kind))
+			fail(setting.key, fmt.Errorf("this setting is only for a source that starts with \"%s:\", so leave it out", setting.kind))
 		}
 	}
 	if s.Gain != nil && (*s.Gain < 0 || *s.Gain > greatestGain || math.IsNaN(*s.Gain)) {
@@ -178,13 +178,13 @@ func (s SDR) checkUntuned(radio station.RadioConfig, fail faultReporter) {
 	isFar := func(hz float64) bool { return math.Abs(hz-dial) > reach }
 	switch {
 	case radio.Options.IQ != "" && dial == 0 && len(s.Frequencies) > 0:
-		fail("frequencies", errors.New("they cannot be found in IQ without the frequency of its middle: give that too"))
+		fail("frequencies", errors.New("the channels cannot be found in IQ without the frequency of its middle: give that too, as frequency (singular)"))
 	case radio.Options.IQ != "" && slices.ContainsFunc(s.Frequencies, isFar):
-		fail("frequencies", fmt.Errorf("this IQ is read only within %s of its middle: retune it, or leave the far ones out", hertz.KHz(reach)))
+		fail("frequencies", fmt.Errorf("this IQ is read only within %s of its middle: retune the SDR, or leave out the frequencies that are further away", hertz.KHz(reach)))
 	case radio.Options.IQ != "", traits.IQ && !traits.Streams: // a file may turn out to be IQ
 	case len(s.Frequencies) > 1:
-		fail("frequencies", errors.New("audio holds one channel, and this source is not tuned for you: give the one frequency that it is tuned to"))
+		fail("frequencies", errors.New("audio holds one channel, and this source is not tuned for you: give only the one frequency that you have tuned the receiver to"))
 	case dial != 0 && traits.Streams && radio.Rig == "":
-		fail("frequency", errors.New("the single frequency is the middle of IQ: for audio, name its channel among the frequencies"))
+		fail("frequency", errors.New("frequency (singular) is the middle of IQ, and this source is audio: use frequencies (plural) to name its radio channel"))
 	}
 }

@@ -38,7 +38,7 @@ func ReadSecret(path string) (string, error) {
 	text, err := textfile.ReadFile(path, maxFileBytes)
 	secret := strings.TrimRight(text.Content, "\n")
 	if err == nil && secret == "" {
-		err = fmt.Errorf("%s is empty", path)
+		err = fmt.Errorf("%s is empty: it should hold the password or token", path)
 	}
 	return secret, err
 }
@@ -58,6 +58,8 @@ func (d *document) certificate(table, certFile, keyFile string) *tls.Certificate
 		return nil
 	}
 	certificate, err := tls.LoadX509KeyPair(d.resolve(certFile), d.resolve(cmp.Or(keyFile, certFile)))
-	d.fail(table+".cert_file", err)
+	if err != nil {
+		d.fail(table+".cert_file", fmt.Errorf("cannot load the certificate that cert_file and key_file name: %w", err))
+	}
 	return &certificate
 }

@@ -42,7 +42,7 @@ func (d *document) signalK() signalk.Config {
 func (d *document) signalKLogin(table, server, token, tokenFile, caFile string) (string, *tls.Config) {
 	token = strings.TrimSpace(d.secret(table+".token", token, tokenFile))
 	if strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' }) {
-		d.fail(table+".token", errors.New("a token is one word of ASCII: give nothing but the token itself"))
+		d.fail(table+".token", errors.New("a token is one word of ASCII, with no spaces: give nothing but the token itself"))
 	}
 	if caFile != "" && strings.HasPrefix(server, "http:") {
 		d.fail(table+".ca_file", errors.New("ca_file is for TLS: start the server's URL with https://"))
@@ -57,7 +57,7 @@ func parseSignalKServer(text string) (string, error) {
 		return "", errors.New(`write the Signal K server as "http://HOST:3000", or with https://`)
 	}
 	if server.User != nil || server.RawQuery != "" {
-		return "", errors.New("the server's URL takes no login and no query: give token or token_file")
+		return "", errors.New("the server's URL takes no login and no query: remove them from the URL, and use the key token or token_file")
 	}
 	// A URL is often copied from the server's own pages, or from its list of endpoints.
 	path := serversOwnPath.ReplaceAllString(server.EscapedPath(), "")

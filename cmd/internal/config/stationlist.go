@@ -49,7 +49,7 @@ func parseStationList(text string) (stations navtex.Stations, _ error) {
 		if station, ok := parseStation(fields); ok {
 			stations = append(stations, station)
 		} else if !isHeading {
-			return nil, fmt.Errorf("line %d of the list is not a station: write each as England;ENG;518.0;E;GNI;Niton;50 35 N;01 18 W", i+1)
+			return nil, fmt.Errorf("line %d of the list is not a station: write each line as in England;ENG;518.0;E;GNI;Niton;50 35 N;01 18 W", i+1)
 		}
 	}
 	return stations, nil

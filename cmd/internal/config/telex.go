@@ -67,7 +67,7 @@ func Counter(path string) (telex.Counter, error) {
 		return telex.Counter{}, err
 	}
 	if d.lines["telex"] == 0 {
-		return telex.Counter{}, fmt.Errorf(`%s has no switch: add [telex] with centre = "..."`, path)
+		return telex.Counter{}, fmt.Errorf(`%s has no switch for telegrams: add a [telex] table with centre = "..."`, path)
 	}
 	counter := d.counter(d.telex(d.itelex()))
 	return counter, errors.Join(d.faults...)
@@ -88,7 +88,7 @@ func (d *document) telex(network *telex.ITelex) telex.Config {
 		d.fail("telex.centre", errors.New(`the switch needs a name of three letters: add, for example, centre = "LON"`))
 	}
 	hours := checked(d, "telex.utc_offset", table.UTCOffset, func(hours float64) error {
-		return map[bool]error{true: errors.New("it must be from -12 to 14 hours")}[hours < -12 || hours > 14]
+		return map[bool]error{true: mustBe("from -12 to 14 hours")}[hours < -12 || hours > 14]
 	})
 	config.Zone = time.FixedZone(config.Centre, int(hours*time.Hour.Seconds()))
 	config.Operator = addresses(d.Coast.Operator)
@@ -100,7 +100,7 @@ func (d *document) telex(network *telex.ITelex) telex.Config {
 		config.Lines = append(config.Lines, d.telexLine(key, line))
 		d.checkLineNames(key, config.Lines)
 		if line.Number != "" && network == nil {
-			d.fail(key+"number", errors.New("to call a number, add an [itelex] table"))
+			d.fail(key+"number", errors.New("a line with a number is called over i-Telex: add an [itelex] table"))
 		} else if line.Number != "" {
 			parsed(d, key+"number", line.Number, network.Resolve)
 		}
@@ -109,11 +109,11 @@ func (d *document) telex(network *telex.ITelex) telex.Config {
 		key := fmt.Sprintf("telex.address.%d.", i)
 		index := parsed(d, key+"index", group.Index, telex.ParseIndex)
 		if group.Index == "" || len(group.To) == 0 || slices.ContainsFunc(config.Groups, func(g telex.Group) bool { return g.Index == index }) {
-			d.fail(key+"index", errors.New("each [[telex.address]] needs an index of its own, and to = [...] with what it stands for"))
+			d.fail(key+"index", errors.New("each [[telex.address]] needs an index of its own, and to = [...] with the addresses that the index stands for"))
 		}
 		hasIndex := func(l telex.LineConfig) bool { return slices.Contains(directionsOf(l), index) }
 		if index != "" && (index == config.Centre || slices.ContainsFunc(config.Lines, hasIndex)) {
-			d.fail(key+"index", fmt.Errorf("%s is already a direction: give the list another name", index))
+			d.fail(key+"index", fmt.Errorf("%s is already a direction (the name of this centre, or of a place on one of its lines): give the list another index", index))
 		}
 		config.Groups = append(config.Groups, telex.Group{Index: index, To: group.To})
 	}
@@ -159,11 +159,11 @@ func (d *document) telexLine(key string, table lineTable) telex.LineConfig {
 	case table.Address == "" || table.Site == "" && (table.Out == "" || table.In == ""):
 		d.fail(key+"address", errors.New(`a line needs three letters for each of address, out and in, as in address = "HUL", out = "LHA", in = "HLA"`))
 	case len(ways) != 1:
-		d.fail(key+"address", errors.New("a line needs one, and only one, of listen, dial, number, serial, spool and site"))
+		d.fail(key+"address", errors.New("a line needs one, and only one, of listen, dial, number, serial, spool and site, to say how it is connected"))
 	case line.Listen != "" && !loopback.IsAddress(line.Listen) && line.Password == "":
 		d.fail(key+"listen", errors.New("a line that listens beyond this machine needs a password or password_file"))
 	case table.Site != "" && strings.EqualFold(table.Site, d.Trunk.Site):
-		d.fail(key+"site", errors.New("that is this station's own site: name the station at the far end"))
+		d.fail(key+"site", errors.New("the line names this station's own site: give the site name of the station at the far end"))
 	case table.Site != "" && d.lines["trunk"] == 0:
 		d.fail(key+"site", errors.New("to reach another site, add a [trunk] table"))
 	}
@@ -178,21 +178,21 @@ func directionsOf(line telex.LineConfig) []string {
 func (d *document) checkLineNames(key string, lines []telex.LineConfig) {
 	line := lines[len(lines)-1]
 	if line.Out != "" && line.Out == line.In {
-		d.fail(key+"in", errors.New("in and out must differ"))
+		d.fail(key+"in", errors.New("in and out must differ: a line has one routing index for each direction"))
 	}
 	for _, other := range lines[:len(lines)-1] {
 		if line.Spool+line.Serial != "" && filepath.Clean(line.Spool) == filepath.Clean(other.Spool) && line.Serial == other.Serial {
-			d.fail(key+"address", fmt.Errorf("line %s already uses %s", other.Address, line.Spool+line.Serial))
+			d.fail(key+"address", fmt.Errorf("line %s already uses %s: each line needs its own", other.Address, line.Spool+line.Serial))
 		}
 		for _, route := range []string{line.Out, line.In} {
 			if route != "" && (route == other.Out || route == other.In) {
-				d.fail(key+"out", fmt.Errorf("line %s already has the routing index %s", other.Address, route))
+				d.fail(key+"out", fmt.Errorf("line %s already has the routing index %s: each line needs its own in and out", other.Address, route))
 			}
 		}
 		for _, direction := range directionsOf(line) {
 			parallel := line.Address == other.Address && line.Site+other.Site == ""
 			if !parallel && direction != "" && slices.Contains(directionsOf(other), direction) {
-				d.fail(key+"address", fmt.Errorf("line %s already serves %s", other.Address, direction))
+				d.fail(key+"address", fmt.Errorf("line %s already serves %s: remove that name from one of the two lines", other.Address, direction))
 			}
 		}
 	}

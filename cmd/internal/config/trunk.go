@@ -47,7 +47,7 @@ func (d *document) trunk() trunk.Config {
 	}
 	for i, server := range table.Servers {
 		if address, err := url.Parse(server); err != nil || address.Host == "" || !slices.Contains([]string{"nats", "tls", "ws", "wss"}, address.Scheme) {
-			d.fail("trunk.servers", fmt.Errorf(`server %d is not written as "nats://HOST:4222", or "tls://HOST:4222"`, i+1))
+			d.fail("trunk.servers", fmt.Errorf(`server %d is not written as "nats://HOST:4222" or, for TLS, as "tls://HOST:4222"`, i+1))
 		}
 	}
 	if table.CredentialsFile != "" {

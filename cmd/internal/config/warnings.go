@@ -63,7 +63,7 @@ func (d *document) namedStations() (stations navtex.Stations) {
 	for _, key := range slices.Sorted(maps.Keys(d.Navtex.Names)) {
 		parts := stationKey.FindStringSubmatch(strings.ToUpper(key))
 		if parts == nil {
-			d.fail("navtex.names."+key, fmt.Errorf("%q is not a station: give its letter, as in E, or its letter and kHz, as in I490", key))
+			d.fail("navtex.names."+key, fmt.Errorf("%q is not a station: write a NAVTEX station's letter and then its name, as in E = \"Niton\", or add its frequency in kHz to the letter, as in I490", key))
 			continue
 		}
 		kilohertz, _ := strconv.ParseFloat(cmp.Or(parts[2], "0"), 64)
@@ -84,7 +84,7 @@ func (d *document) listedStations() navtex.Stations {
 func checkMiles(miles float64) error {
 	const halfRoundTheWorld = 180 * 60
 	if !(miles > 0 && miles <= halfRoundTheWorld) {
-		return errors.New("it must be a number of nautical miles above 0, such as 30")
+		return mustBe("a number of nautical miles above 0, such as 30")
 	}
 	return nil
 }

@@ -26,7 +26,7 @@ func TestThePositionAndTheNamesOfStations(t *testing.T) {
 		"[navtex]\nnames = { Niton = 'E' }":        `:2: "Niton" is not a station`,
 		"[navtex]\nnames = 'Niton'":                ":2: names must be a table",
 		"[navtex]\nstation_list = 'bad.csv'":       ":2: line 2 of the list is not a station",
-		"[[route]]\nto = 'mail:a@b.c'\nwithin = 0": ":3: it must be a number of nautical miles",
+		"[[route]]\nto = 'mail:a@b.c'\nwithin = 0": ":3: within must be a number of nautical miles",
 	} {
 		_, err := Load(testkit.Write(t, folder, "station.toml", source))
 		testkit.Contains(t, fmt.Sprint(err), want)
