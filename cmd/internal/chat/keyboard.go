@@ -18,8 +18,9 @@ import (
 	"github.com/sitorgate/sitorgate/core/onair"
 )
 
-const keyHelp = "Enter sends a line. +? or Ctrl-O hands over, Ctrl-B breaks in, Ctrl-W asks who is there.\n" +
-	"Ctrl-D hangs up once all is sent, and Ctrl-C at once."
+const keyHelp = "Enter sends a line when you have the turn. +? or Ctrl-O hands the turn over.\n" +
+	"Ctrl-B breaks in to take the turn. Ctrl-W asks the other station who it is.\n" +
+	"Ctrl-D hangs up once all your text is sent. Ctrl-C hangs up at once."
 
 const (
 	ctrlB, ctrlC, ctrlD, ctrlH, ctrlO, ctrlU, ctrlW = 2, 3, 4, 8, 15, 21, 23
@@ -69,7 +70,7 @@ func Keyboard(link *onair.Link, in, out *os.File, notes <-chan string) error {
 			k.screen.note(note)
 		case key := <-keys:
 			if key == ctrlC && k.hangingUp {
-				return errors.New("left without ending the link")
+				return errors.New("you left without ending the link, so the other station must wait for it to time out")
 			}
 			k.press(key)
 		case event := <-events:

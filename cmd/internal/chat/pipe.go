@@ -38,7 +38,7 @@ func NewPipe(input io.Reader, encoding string, text, status io.Writer) *Pipe {
 		total := 0
 		p.inputErr = textfile.Stream(input, encoding, func(piece textfile.Text) error {
 			if piece.Guessed != "" {
-				fmt.Fprintf(status, "note: the input is not UTF-8, and was read as %s; --encoding names another\n", piece.Guessed)
+				fmt.Fprintf(status, "note: the input is not UTF-8, and was read as %s; if that is wrong, give --encoding\n", piece.Guessed)
 			}
 			if total += len(piece.Content); total > onair.MaxBacklog {
 				return fmt.Errorf("it is larger than the limit of %d KiB", onair.MaxBacklog>>10)
@@ -133,7 +133,7 @@ func describe(event arq.Event) string {
 	case event.Kind == arq.Connected:
 		return "Connected to " + event.Peer.String() + "."
 	case event.Kind == arq.Rephasing:
-		return "Signal lost; rephasing."
+		return "Signal lost; rephasing (trying to restore the link)."
 	case event.Kind == arq.Rephased:
 		return "Link restored."
 	case event.Kind == arq.Ended:

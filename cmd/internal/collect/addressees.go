@@ -31,7 +31,7 @@ func splitAddressees(list string) (names []string, _ error) {
 		words := strings.Fields(bracketed.ReplaceAllString(entry, " "))
 		inBrackets := bracketed.FindAllStringSubmatch(entry, -1)
 		if last := len(names) - 1; inBrackets != nil && len(words) > 0 && last >= 0 && isProperName(names[last]) {
-			const advice = "put that whole name in quotes, or a short name in small letters"
+			const advice = "if it is, put that whole name in quotes; if it is one of the station's short names, write it in small letters"
 			return nil, fmt.Errorf("%q may be part of the next name: %s", names[last], advice)
 		}
 		for _, address := range inBrackets {

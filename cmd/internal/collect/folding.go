@@ -43,7 +43,7 @@ func (l *Letter) plain(alphabet code.Alphabet) (form plainForm, _ error) {
 		form.text = "SUBJECT: " + strings.ReplaceAll(airtext.Prepare(alphabet, l.Subject), "\n", " ") + "\n" + form.text
 	}
 	cannot := func(what string) error {
-		return l.stays("the plain dialogue cannot carry " + what + "; change that, or send it to a station that takes exact mail")
+		return l.stays("the plain dialogue cannot carry " + what + "; change the letter, or send it through a coast station that offers exact mail")
 	}
 	for _, change := range arq.Fold(alphabet, l.Subject+"\n"+l.Text).Changes {
 		if change.Lost {

@@ -139,7 +139,7 @@ func (l *Letter) takeSaved(saved mailfile.Mail) (err error) {
 	for _, file := range saved.Files {
 		if file.Inline {
 			l.Text += mailfile.NotSent([]mailfile.File{file})
-			l.warnings = append(l.warnings, fmt.Sprintf("the picture %q in its text is only named", file.Name))
+			l.warnings = append(l.warnings, fmt.Sprintf("the picture %q in its text is only named, and is not sent", file.Name))
 		} else {
 			l.Files = append(l.Files, file)
 		}

@@ -68,7 +68,7 @@ func (l *Letter) stays(why string) error {
 func readLimited(path string) ([]byte, error) {
 	info, err := os.Stat(path)
 	if err == nil && (!info.Mode().IsRegular() || info.Size() > longestFile) {
-		err = fmt.Errorf("%s is not a file of up to %d KiB", path, longestFile>>10)
+		err = fmt.Errorf("%s is not a file of up to %d KiB: it is too large, or is not an ordinary file", path, longestFile>>10)
 	}
 	if err != nil {
 		return nil, err
@@ -98,7 +98,7 @@ func (l *Letter) read() error {
 	}
 	l.packed = l.Pack()
 	if len(l.packed) > exact.FromShip.Packed {
-		return fmt.Errorf("it is too long: compressed it has %d KiB, and the limit is %d", len(l.packed)>>10+1, exact.FromShip.Packed>>10)
+		return fmt.Errorf("it is too long: compressed it has %d KiB, and the limit is %d KiB", len(l.packed)>>10+1, exact.FromShip.Packed>>10)
 	}
 	return nil
 }
@@ -109,7 +109,7 @@ func (l *Letter) attach(path string) error {
 		path = filepath.Join(filepath.Dir(l.path), path)
 	}
 	if l.isAt(path) {
-		return errors.New("it attaches itself")
+		return errors.New("it attaches itself: its Attach: line must name another file")
 	}
 	l.attached = append(l.attached, path)
 	content, err := readLimited(path)

@@ -35,7 +35,7 @@ func (s *Session) converse(ctx context.Context, link *onair.Link, greeting strin
 		err = s.work(ctx, greeting)
 	}
 	if errors.Is(err, station.ErrTimeout) {
-		err = errors.New("the station did not answer as a coast station does")
+		err = errors.New("the station did not answer as a coast station does: check that you called the right ID")
 	}
 	if _, writeErr := link.Write("BRK+"); writeErr == nil {
 		link.BreakIn()
@@ -79,7 +79,7 @@ func (s *Session) work(ctx context.Context, greeting string) error {
 		return errors.New("this station cannot send only some of the mail: call without --take")
 	}
 	if err == nil && strings.Contains(answer, "NO SUCH MSG") {
-		err = fmt.Errorf("--list shows the numbers of what waits. The station said: %s", answer)
+		err = fmt.Errorf("a number given with --take is not that of a waiting mail: --list shows the numbers. The station said: %s", answer)
 	}
 	return err
 }
@@ -106,7 +106,7 @@ func (s *Session) manage(ctx context.Context) error {
 			return err
 		}
 		if strings.HasPrefix(answer, "UNKNOWN COMMAND") || command != "LIST" && strings.Contains(answer, "NO SUCH MSG") {
-			s.faults = append(s.faults, fmt.Errorf("to %s the station said: %s", command, answer))
+			s.faults = append(s.faults, fmt.Errorf("in reply to %s the station said: %s", command, answer))
 		} else {
 			fmt.Fprintln(s.Output, answer)
 		}
@@ -139,7 +139,7 @@ func (s *Session) send(ctx context.Context, letter *Letter) error {
 		number, _ := strconv.ParseInt(given[1], 10, 64)
 		s.sent(letter, number)
 	} else if strings.HasPrefix(answer, "NP RE.") {
-		letter.fault = letter.stays("this station takes a reply only with no other addressee")
+		letter.fault = letter.stays("this station takes a reply only with no other addressee; remove its To:, Cc: and Bcc: lines")
 	} else if err == nil {
 		letter.fault = letter.stays(answer)
 	}

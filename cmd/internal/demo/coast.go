@@ -61,7 +61,10 @@ func showCoast(ctx context.Context, out io.Writer, folder string, server *mailSe
 		return err
 	}
 	toml := fmt.Sprintf(coastStation, sky.Audio, address, server.address)
-	fmt.Fprintf(out, "\n== Mail both ways over ARQ\n\nThis coast station serves a ship over a fading path at %d dB:\n\n%s\n", linkDB, indent(toml))
+	fmt.Fprintf(out, "\n== Part 2: mail between an office and a ship\n\n"+
+		"A ship calls a coast station in ARQ (automatic repeat request), the two-way mode in which damaged\n"+
+		"text is sent again. The simulated radio path fades, and its signal-to-noise ratio is %d dB.\n"+
+		"The coast station has this config file:\n\n%s\n", linkDB, indent(toml))
 	ctx, stop := context.WithCancel(ctx)
 	stopped := make(chan error, 1)
 	go func() { stopped <- runStation(ctx, io.Discard, folder, toml) }()
@@ -74,7 +77,7 @@ func showCoast(ctx context.Context, out io.Writer, folder string, server *mailSe
 }
 
 func exchangeMail(ctx context.Context, out io.Writer, folder string, sky *air.Local, address string) error {
-	fmt.Fprintf(out, "The office writes to %s:\n\n%s", shipAddress, indent(officeWrites))
+	fmt.Fprintf(out, "The office sends an ordinary email to the ship's address, %s:\n\n%s", shipAddress, indent(officeWrites))
 	outbox := filepath.Join(folder, "outbox")
 	session := collect.Session{Inbox: filepath.Join(folder, "inbox"), Status: io.Discard}
 	err := patiently(ctx, func() error { return smtp.SendMail(address, nil, office, []string{shipAddress}, []byte(officeWrites)) })
@@ -86,7 +89,7 @@ func exchangeMail(ctx context.Context, out io.Writer, folder string, sky *air.Lo
 		return err
 	}
 	received, err := os.ReadFile(filepath.Join(session.Inbox, "1.txt"))
-	fmt.Fprintf(out, "\nThe ship calls, and collects:\n\n%s\nIt calls again with this in its outbox:\n\n%s", indent(string(received)), indent(shipReplies))
+	fmt.Fprintf(out, "\nThe ship calls the coast station by radio, and collects this mail:\n\n%s\nThe ship calls again, with this reply to mail 1 in its outbox:\n\n%s", indent(string(received)), indent(shipReplies))
 	if err = errors.Join(err, os.Mkdir(outbox, 0o750), os.WriteFile(filepath.Join(outbox, "reply.txt"), []byte(shipReplies), 0o600)); err == nil {
 		session.Outbox, err = collect.ReadOutbox(outbox)
 	}

@@ -4,6 +4,7 @@ package demo
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"log/slog"
 	"os"
@@ -31,7 +32,12 @@ func Run(ctx context.Context, out io.Writer) error {
 	if err := showNavtex(ctx, out, folder, server); err != nil {
 		return err
 	}
-	return showCoast(ctx, out, filepath.Join(folder, "coast"), server)
+	if err := showCoast(ctx, out, filepath.Join(folder, "coast"), server); err != nil {
+		return err
+	}
+	fmt.Fprint(out, "\nThat is the end of the demo. Nothing was transmitted, and no mail left this computer.\n"+
+		"Next, try `sitorgate demo --web` to see the operator's console, or `sitorgate init` to set up\na station of your own.\n")
+	return nil
 }
 
 // runStation runs the station that a config's text describes, as `sitorgate run` would.

@@ -39,8 +39,11 @@ func showNavtex(ctx context.Context, out io.Writer, folder string, server *mailS
 		return err
 	}
 	toml := fmt.Sprintf(navtexStation, server.address)
-	fmt.Fprintf(out, "== NAVTEX to email\n\nThree broadcasts, the third a repeat, cross a fading path at %d dB: %s of audio.\n", navtexDB, printout.Clock(seconds))
-	fmt.Fprintf(out, "This station hears them:\n\n%s\n", indent(toml))
+	fmt.Fprintf(out, "== Part 1: NAVTEX to email\n\n"+
+		"NAVTEX is the broadcast of safety messages to ships. The demo has recorded three broadcasts as they\n"+
+		"would sound over a fading radio path, at a signal-to-noise ratio of %d dB (%s of audio).\n"+
+		"The third broadcast repeats the first, so the station should send only two emails.\n\n", navtexDB, printout.Clock(seconds))
+	fmt.Fprintf(out, "A station with this config file listens to the recording:\n\n%s\nThe station's log shows what it does:\n\n", indent(toml))
 	if err := runStation(ctx, out, folder, toml); err != nil {
 		return err
 	}

@@ -96,7 +96,9 @@ func RunWeb(ctx context.Context, out io.Writer, listen string, speed float64) er
 	var traffic sync.WaitGroup
 	traffic.Go(func() { w.broadcast(ctx, transmitter) })
 	traffic.Go(func() { w.sail(ctx, vessel) })
-	fmt.Fprintf(out, "Open http://%s. Nothing here is on the air.\nThe radio navtex hears broadcasts, which the Chart shows. On hf, the ship UFGE calls now and then, and answers if you call it.\nCtrl-C ends the demo.\n", listen)
+	fmt.Fprintf(out, "Open http://%s in a web browser. The traffic is simulated, and nothing is transmitted.\n"+
+		"The station has two radios. The radio \"navtex\" receives safety broadcasts, which the Chart shows.\n"+
+		"On the radio \"hf\", the ship UFGE calls now and then, and answers if you call it.\nCtrl-C ends the demo.\n", listen)
 	err = runStation(ctx, io.Discard, folder, fmt.Sprintf(webStation, mf.Audio, hf.Audio, w.smtp, listen))
 	stop()
 	traffic.Wait()

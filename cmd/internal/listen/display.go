@@ -54,7 +54,7 @@ func (d *Display) Start(_ context.Context, host *station.Station) error {
 		for next := range d.heard.All {
 			_ = d.terminal.Print(next.radio, next.events) // the store has the text, whatever becomes of the output
 			if d.heard.TakeDropped() > 0 {
-				d.terminal.Say("", "the output was not being read, so some text is left out here; it is stored")
+				d.terminal.Say("", "the output was not being read, so some text is left out here; the messages are still stored")
 			}
 		}
 	})
@@ -102,7 +102,7 @@ func (d *Display) OnStop(context.Context) error {
 	}
 	var table strings.Builder
 	_ = printout.Heard(&table, today) // a Builder cannot fail
-	d.terminal.Say("", fmt.Sprintf("heard today (`sitorgate heard -c %s` has other days, and `sitorgate messages -c %[1]s` the texts):", d.data))
+	d.terminal.Say("", fmt.Sprintf("heard today (`sitorgate heard -c %s` shows other days, and `sitorgate messages -c %[1]s` shows the texts):", d.data))
 	for line := range strings.Lines(table.String()) {
 		d.terminal.Say("", strings.TrimSuffix(line, "\n"))
 	}

@@ -23,7 +23,7 @@ func (t *Terminal) TellSchedule(ctx context.Context, heard []core.StationDay) {
 	// It looks at the clock, and sets no timer, since a small computer's clock may yet be set.
 	for last := slots.At(time.Now()); pause.For(ctx, time.Second); {
 		if slot := slots.At(time.Now()); slot != last {
-			t.Say("", "the slot of station "+slot.Station+" starts")
+			t.Say("", "the ten-minute time slot of NAVTEX station "+slot.Station+" starts now")
 			last = slot
 		}
 	}
@@ -31,7 +31,7 @@ func (t *Terminal) TellSchedule(ctx context.Context, heard []core.StationDay) {
 
 func schedule(now time.Time, heard []core.StationDay) []string {
 	next := slots.Next(now)
-	lines := []string{fmt.Sprintf("the next slot starts at %s UTC, in %.0f min, and is station %s's; each station sends once in 4 hours, so a long silence is usual",
+	lines := []string{fmt.Sprintf("the next slot starts at %s UTC, in %.0f min, and belongs to NAVTEX station %s; each station sends once in 4 hours, so a long silence is usual",
 		next.Starts.Format(hoursAndMinutes), math.Ceil(next.Starts.Sub(now).Minutes()), next.Station)}
 	var known []slots.Slot
 	for _, day := range heard {
@@ -45,7 +45,7 @@ func schedule(now time.Time, heard []core.StationDay) []string {
 		times = append(times, slot.Station+" at "+slot.Starts.Format(hoursAndMinutes))
 	}
 	if len(times) > 0 {
-		lines = append(lines, "the stations that you have heard lately send next: "+strings.Join(times, ", ")+" UTC")
+		lines = append(lines, "the stations that you have heard lately are next due to send as follows: "+strings.Join(times, ", ")+" UTC")
 	}
 	return lines
 }

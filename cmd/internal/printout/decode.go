@@ -155,7 +155,7 @@ func (d *Decode) tellCyrillic() {
 	if d.cyrillic == seen {
 		d.cyrillic = told
 		_ = d.text.Flush()
-		fmt.Fprintln(d.status, "Note: the sender shifts to Cyrillic, so its text is read as MTK-2. To choose, give --alphabet mtk2 or ita2.")
+		fmt.Fprintln(d.status, "Note: the sender shifts to Cyrillic, so its text is read as MTK-2, the Russian alphabet. To choose for yourself, give --alphabet mtk2 or --alphabet ita2.")
 	}
 }
 
@@ -201,7 +201,7 @@ func Describe(event core.Event) string {
 		words += ", joined late"
 	}
 	if event.Kind == core.Withheld {
-		words += ": not printed (see --id and --monitor)"
+		words += ": not printed (to print it, give that ID with --id, or give --monitor)"
 	}
 	return words
 }

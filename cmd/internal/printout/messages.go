@@ -66,7 +66,7 @@ func Changes(status io.Writer, changes []code.Change) {
 	if slices.ContainsFunc(changes, func(c code.Change) bool {
 		return !c.Lost && unicode.In(unicode.ToUpper(c.From), unicode.Cyrillic) && !strings.ContainsRune("ЧЁЪ", unicode.ToUpper(c.From))
 	}) {
-		fmt.Fprintln(status, "note: Cyrillic is sent in Latin letters, unless the alphabet is mtk2")
+		fmt.Fprintln(status, "note: Cyrillic is sent in Latin letters; to send it as Cyrillic, give --alphabet mtk2")
 	}
 	for i, change := range changes {
 		if i == most {
@@ -74,7 +74,7 @@ func Changes(status io.Writer, changes []code.Change) {
 			for _, other := range changes[most:] {
 				rest = append(rest, other.From)
 			}
-			fmt.Fprintf(status, "note: these were changed too: %.200q\n", string(rest))
+			fmt.Fprintf(status, "note: these characters were changed too: %.200q\n", string(rest))
 			return
 		}
 		if change.Lost {

@@ -52,7 +52,9 @@ func Serve(ctx context.Context, folder string, reload func() Outcome) {
 // Ask has the station of a data folder reload, and waits for the outcome.
 func Ask(ctx context.Context, folder string) (outcome Outcome, err error) {
 	path := filepath.Join(folder, prefix+rand.Text())
-	notRunning := fmt.Errorf("no station is running on the data folder %s, or it is busy with another reload, or is one that takes only SIGHUP; a change of the data folder needs a restart", folder)
+	notRunning := fmt.Errorf("no station is running on the data folder %s: start it with `sitorgate run`. "+
+		"If it is running, it may be busy with another reload, or be an older release that reloads only on SIGHUP. "+
+		"If you have changed the data folder in the config file, restart the station", folder)
 	if err := os.WriteFile(path+asked, nil, 0o640); errors.Is(err, fs.ErrNotExist) {
 		return outcome, notRunning
 	} else if err != nil {

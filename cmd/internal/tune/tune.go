@@ -15,7 +15,7 @@ import (
 func Tone(kind string, seconds float64) ([]bool, error) {
 	pattern, ok := map[string][]bool{"b": {true, true}, "y": {false, false}, "both": {true, false}}[kind]
 	if !ok {
-		return nil, fmt.Errorf("%q is not a test tone: use b, y or both", kind)
+		return nil, fmt.Errorf("%q is not a test tone: use --tone alone for both tones, or --tone=b or --tone=y for one", kind)
 	}
 	return slices.Repeat(pattern, int(seconds*modem.Baud/2)), nil
 }
