@@ -20,7 +20,7 @@ const checkTimeout = 20 * time.Second
 func (b *Bridge) Check(ctx context.Context, s *station.Station) (string, error) {
 	relay := b.config.Relay
 	if relay == nil {
-		return "no relay, so mail goes to " + b.config.Maildir, nil
+		return "no relay, so mail goes to " + b.config.Maildir + " and is not sent", nil
 	}
 	ctx, cancel := context.WithTimeout(ctx, checkTimeout)
 	defer cancel()

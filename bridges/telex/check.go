@@ -34,6 +34,9 @@ func (s *Switch) Check(ctx context.Context, host *station.Station) (string, erro
 	}
 	tries.Wait()
 	found := fmt.Sprint(len(s.lines), " lines")
+	if len(s.lines) == 1 {
+		found = "1 line"
+	}
 	if toSites := len(s.Lines) - len(s.lines); toSites > 0 {
 		found += fmt.Sprint(" here, and ", toSites, " over the trunk")
 	}

@@ -92,7 +92,7 @@ func (d *directory) checkExclusion(excluded string, members, left []outlet) erro
 	if i < 0 {
 		return nil
 	}
-	return fmt.Errorf("%s is not in the list, but shares a line with %s, which is: leave out %[2]s, or neither",
+	return fmt.Errorf("%s cannot be left out: it is not in the list itself, but shares a line with %s, which is in the list; leave out %[2]s instead, or nobody",
 		excluded, left[i].index)
 }
 

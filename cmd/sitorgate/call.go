@@ -15,6 +15,7 @@ import (
 
 	"github.com/sitorgate/sitorgate/cmd/internal/chat"
 	"github.com/sitorgate/sitorgate/cmd/internal/config"
+	"github.com/sitorgate/sitorgate/cmd/internal/printout"
 	"github.com/sitorgate/sitorgate/core/arq"
 	"github.com/sitorgate/sitorgate/core/ident"
 	"github.com/sitorgate/sitorgate/core/onair"
@@ -25,11 +26,12 @@ type linkFlags struct {
 	radioFlags
 	idleLimit time.Duration
 	encoding  string
+	typedIDs  *[]string
 }
 
 func (l *linkFlags) add(flags *pflag.FlagSet) {
 	l.radioFlags.add(flags)
-	idsFlag(flags, &l.Transceiver.ARQ.IDs, "`ID` your own station's ID: an MMSI, a selcall, four letters or a call sign; repeat the flag to give several")
+	l.typedIDs = idsFlag(flags, &l.Transceiver.ARQ.IDs, "`ID` your own station's ID: an MMSI, a selcall, four letters or a call sign; repeat the flag to give several")
 	parsedFlag(flags, &l.idleLimit, "idle-limit", "`TIME` end the link if it carries no text for this long (default 5m)", config.Duration)
 	flags.StringVar(&l.Transceiver.ARQ.Answerback, "answerback", "", "`TEXT` your answer-back, which is sent when the other station asks \"who are you?\"")
 	flags.BoolVar(&l.Transceiver.ARQ.NoRephase, "no-rephase", false, "give the link up after 14 s without a signal, instead of trying to restore it (rephasing)")
@@ -45,7 +47,7 @@ func (l *linkFlags) dialler(id string) (linkGetter, error) {
 		err = fmt.Errorf("%w, with --id", arq.ErrNoMMSI)
 	}
 	return func(ctx context.Context, radio *onair.Radio) (*onair.Link, error) {
-		fmt.Fprintf(os.Stderr, "Calling %s once the channel is clear.\n", to)
+		fmt.Fprintf(os.Stderr, "Calling %s once the channel is clear.\n", printout.TypedIDs(id))
 		return radio.Call(ctx, to), nil
 	}, err
 }
@@ -155,7 +157,7 @@ The command ends with the link. To keep answering calls, run a station with "sit
 				answered = true
 			}}
 			return link.converse(command.Context(), handlers, func(ctx context.Context, _ *onair.Radio) (*onair.Link, error) {
-				fmt.Fprintf(os.Stderr, "Waiting for a call to %v.\n", link.Transceiver.ARQ.IDs)
+				fmt.Fprintf(os.Stderr, "Waiting for a call to %s.\n", printout.TypedIDs(*link.typedIDs...))
 				select {
 				case link := <-first:
 					return link, nil

@@ -16,6 +16,8 @@ import (
 	"github.com/sitorgate/sitorgate/cmd/internal/printout"
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/station"
+	"github.com/sitorgate/sitorgate/plugins"
+	"github.com/sitorgate/sitorgate/scripts"
 )
 
 func checkCommand() *cobra.Command {
@@ -48,12 +50,21 @@ and it then leaves the audio alone.`,
 			if !part.OK {
 				faults++
 			}
+			if part.Kind == "extension" {
+				part.Kind = kindOfExtension(file.Extensions, part.Name)
+			}
 			fmt.Printf("%-4s  %s: %s\n", map[bool]string{true: "ok", false: "FAIL"}[part.OK], strings.TrimSpace(part.Kind+" "+part.Name), strings.ReplaceAll(part.Detail, "\n", "\n      "))
 		}
 		report(core.Health{Kind: "config", Name: *path, OK: true, Detail: cmp.Or(file.Note, "every key is valid")})
+		if len(file.IDs) > 0 {
+			report(core.Health{Kind: "id", OK: true, Detail: "the station is called as " + printout.TypedIDs(file.TypedIDs()...)})
+		}
 		running, err := station.Check(command.Context(), file.Config, report)
 		for _, address := range file.Listens {
 			report(checkPort(address, running))
+		}
+		if remark := file.DistanceRemark(); remark != "" {
+			fmt.Println("note  " + remark)
 		}
 		if faults > 0 {
 			err = errors.Join(err, fmt.Errorf("%d of these failed: see each line that starts with FAIL", faults))
@@ -61,6 +72,22 @@ and it then leaves the audio alone.`,
 		return err
 	}
 	return command
+}
+
+// kindOfExtension gives the word that the config and the console use: script, plugin or bridge.
+func kindOfExtension(extensions []station.Extension, name string) string {
+	for _, extension := range extensions {
+		if extension.Name() != name {
+			continue
+		}
+		switch extension.(type) {
+		case *scripts.Script:
+			return "script"
+		case *plugins.Plugin:
+			return "plugin"
+		}
+	}
+	return "bridge"
 }
 
 func checkPort(address string, running bool) core.Health {

@@ -45,7 +45,7 @@ Otherwise it travels by the plain dialogue, in a teleprinter's capital letters.`
 		RunE: func(command *cobra.Command, args []string) error {
 			dial, err := link.dialler(args[0])
 			if err == nil && session.CarriesMail() {
-				session.Outbox, err = collect.ReadOutbox(outbox)
+				session.Outbox, err = collect.ReadOutbox(outbox, link.encoding)
 			}
 			if err == nil {
 				err = os.MkdirAll(session.Inbox, 0o750)
@@ -59,6 +59,7 @@ Otherwise it travels by the plain dialogue, in a teleprinter's capital letters.`
 		},
 	}
 	link.add(command.Flags())
+	command.Flags().Lookup("encoding").Usage = "`NAME` the character encoding of the letters, such as cp1251 (by default it is detected)"
 	command.Flags().StringVar(&outbox, "outbox", "outbox", "`FOLDER` the folder of letters to send")
 	command.Flags().StringVar(&session.Inbox, "inbox", "inbox", "`FOLDER` the folder in which to save the mail that is collected")
 	command.Flags().BoolVar(&session.Maildir, "maildir", false, "keep the inbox in Maildir format, which mail programs such as Mutt can open")
@@ -66,7 +67,7 @@ Otherwise it travels by the plain dialogue, in a teleprinter's capital letters.`
 	command.Flags().BoolVar(&session.List, "list", false, "list the waiting mail and how long each would take on the air; send and collect nothing")
 	command.Flags().Int64SliceVar(&session.Take, "take", nil, "`NUMBERS` collect only the mails with these numbers, as in 12,15")
 	command.Flags().Int64SliceVar(&session.Delete, "delete", nil, "`NUMBERS` delete the mails with these numbers, unread; send and collect nothing")
-	command.MarkFlagsMutuallyExclusive("take", "list")
-	command.MarkFlagsMutuallyExclusive("take", "delete")
+	exclusive(command, "take", "list")
+	exclusive(command, "take", "delete")
 	return command
 }

@@ -73,10 +73,10 @@ func (r *crashRig) round(name string, mailAfter, life time.Duration) time.Durati
 		"[email]\nfrom = 'station@radio.example'\nlisten = '"+r.smtp+"'\nrelay = 'smtp://"+r.relay.Address+"'")
 	testkit.AwaitListener(t, r.smtp)
 	outbox := filepath.Join(r.ship, "outbox")
-	if waiting, _ := collect.ReadOutbox(outbox); len(waiting) == 0 {
+	if waiting, _ := collect.ReadOutbox(outbox, ""); len(waiting) == 0 {
 		testkit.Write(t, outbox, name, "To: a@b.org\nUP"+name+".")
 	}
-	letters, err := collect.ReadOutbox(outbox)
+	letters, err := collect.ReadOutbox(outbox, "")
 	testkit.Must(t, err)
 	radio, err := sky.Join(arq.Options{IDs: []ident.ID{"PEARDBY"}, Answerback: "UFGE"}, onair.Handlers{})
 	testkit.Must(t, err)

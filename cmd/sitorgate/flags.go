@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strconv"
 
+	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/sitorgate/sitorgate/cmd/internal/config"
@@ -40,12 +41,15 @@ func within(least, most float64) func(string) (float64, error) {
 	})
 }
 
-func idsFlag(flags *pflag.FlagSet, ids *[]ident.ID, usage string) {
+// idsFlag returns the IDs as they were typed too.
+func idsFlag(flags *pflag.FlagSet, ids *[]ident.ID, usage string) (typed *[]string) {
+	typed = new([]string)
 	flags.Func("id", usage, func(text string) error {
 		id, err := ident.Parse(text)
-		*ids = append(*ids, id)
+		*ids, *typed = append(*ids, id), append(*typed, text)
 		return err
 	})
+	return typed
 }
 
 // signalFlags say what a signal is like, for sending and receiving alike.
@@ -81,4 +85,15 @@ func (s *signalFlags) tones() modem.Tones {
 
 func configFlag(flags *pflag.FlagSet) *string {
 	return flags.StringP("config", "c", config.DefaultFile, "`FILE` the station's config file")
+}
+
+// exclusive refuses two flags together. Cobra's own check says so in words that are hard to follow.
+func exclusive(command *cobra.Command, one, other string) {
+	checkArguments := command.Args
+	command.Args = func(command *cobra.Command, args []string) error {
+		if command.Flags().Changed(one) && command.Flags().Changed(other) {
+			return fmt.Errorf("--%s and --%s cannot be used together: leave one out", one, other)
+		}
+		return checkArguments(command, args)
+	}
 }

@@ -8,9 +8,11 @@ import (
 	"io"
 	"net"
 	"os"
+	"os/signal"
 	"path/filepath"
 	"runtime"
 	"strings"
+	"syscall"
 
 	webbrowser "github.com/pkg/browser"
 	"github.com/spf13/cobra"
@@ -61,6 +63,8 @@ SOURCE is a recording, or one of these live sources:` + "\n\n" + sourcesHelp,
 	warnings := station.WarningConfig{Stations: config.InstalledStations()}
 	parsedFlag(flags, &warnings.Position, "position", "`POSITION` your position, such as \"50-45N 001-18W\", to show how far away each warning is", config.ParsePosition)
 	command.RunE = func(_ *cobra.Command, args []string) error {
+		// A reader of the output that has gone, such as `head`, must not stop messages from being stored.
+		signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 		radios, err := receiver.radios(args[0])
 		if err != nil {
 			return err
@@ -78,6 +82,10 @@ SOURCE is a recording, or one of these live sources:` + "\n\n" + sourcesHelp,
 		}
 		terminal := listen.NewTerminal(os.Stdout, os.Stderr, *asJSON, namesOf(radios))
 		greet := func() { greetListener(terminal, console, *data, !*noBrowser) }
+		if radios[0].Audio.Traits().Recording {
+			// It is read in a moment, and the console closes with it.
+			greet = func() { terminal.Say("", "messages are stored in "+wholePath(*data)) }
+		}
 		s, err := station.Open(station.Config{
 			IDs: receiver.fec.IDs, Data: *data, Radios: radios, Warnings: warnings, Log: terminal.Log(),
 			Extensions: []station.Extension{web.New(console), listen.NewDisplay(terminal, radios, *data, greet)},
@@ -136,14 +144,18 @@ func greetListener(terminal *listen.Terminal, console web.Config, data string, o
 	} else {
 		terminal.Say("", "the console is at "+page)
 	}
-	if whole, err := filepath.Abs(data); err == nil {
-		data = whole
-	}
-	terminal.Say("", "messages are stored in "+data+"; Ctrl-C stops listening")
+	terminal.Say("", "messages are stored in "+wholePath(data)+"; Ctrl-C stops listening")
 	if openBrowser && hasDesktop() {
 		webbrowser.Stdout, webbrowser.Stderr = io.Discard, io.Discard
 		go func() { _ = webbrowser.OpenURL(page) }() // the address has been printed
 	}
+}
+
+func wholePath(path string) string {
+	if whole, err := filepath.Abs(path); err == nil {
+		return whole
+	}
+	return path
 }
 
 // hasDesktop keeps a script, or a login by ssh, from starting a browser.

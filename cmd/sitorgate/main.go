@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 	"time"
 
@@ -111,6 +112,9 @@ func arguments(fewest, most int) cobra.PositionalArgs {
 			return nil
 		}
 		fault := "an argument is missing"
+		if strings.Contains(command.Use, "|-") {
+			fault += "; name a file, or give - to read standard input"
+		}
 		if len(args) > most {
 			fault = fmt.Sprintf("%q is not expected", args[most])
 		}
@@ -120,7 +124,17 @@ func arguments(fewest, most int) cobra.PositionalArgs {
 
 // group makes a command one that only holds others, and refuses a name that is none of them.
 func group(parent *cobra.Command, commands ...*cobra.Command) *cobra.Command {
-	parent.Args, parent.RunE = cobra.NoArgs, func(command *cobra.Command, _ []string) error { return command.Help() }
+	parent.Args = func(command *cobra.Command, args []string) error {
+		if len(args) == 0 {
+			return nil
+		}
+		var names []string
+		for _, child := range command.Commands() {
+			names = append(names, child.Name())
+		}
+		return fmt.Errorf("unknown command %q: `%s` takes one of %s", args[0], command.CommandPath(), strings.Join(names, ", "))
+	}
+	parent.RunE = func(command *cobra.Command, _ []string) error { return command.Help() }
 	parent.AddCommand(commands...)
 	return parent
 }

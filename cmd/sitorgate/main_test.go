@@ -36,6 +36,10 @@ func TestMistakesAreExplained(t *testing.T) {
 		"call NNML --audio file:a.wav":  "both ways",
 		"send --ptt com1 text.txt":      "rts:/dev/ttyUSB0",
 		"run":                           "station.toml",
+		"queue lst":                     "takes one of cancel, list, retry, show",
+		"tune --tone --loop":            "cannot be used together",
+		"tune --tone q":                 "--tone",
+		"encode -o a.wav":               "give - to read standard input",
 		"decodr":                        "decode",
 	} {
 		product.Start(t, folder, nil, strings.Fields(line)...).Fails(want)

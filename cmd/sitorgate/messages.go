@@ -6,6 +6,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -17,26 +19,32 @@ import (
 
 func messagesCommand() *cobra.Command {
 	command := &cobra.Command{
-		Use:   "messages",
+		Use:   "messages [NUMBER...]",
 		Short: "List a station's stored messages and what became of them",
 		Long: `List the messages that a station has stored, oldest first. Each message is shown with its number,
-its text and the state of each of its deliveries. The station need not be running.
+its text and the state of each of its deliveries. Give some numbers to see only those messages.
+The station need not be running.
 
 In place of a config file, -c also takes the folder in which "sitorgate listen" stored its
 messages.`,
 		Example: `  sitorgate messages --last 10
+  sitorgate messages 12
   sitorgate messages --json > messages.jsonl`,
-		Args: arguments(0, 0),
 	}
 	path := configFlag(command.Flags())
 	asJSON := command.Flags().Bool("json", false, "print one JSON object for each message")
 	last := command.Flags().Uint("last", 0, "`COUNT` list only this many of the newest messages (by default all are listed)")
-	command.RunE = func(*cobra.Command, []string) error {
+	command.RunE = func(_ *cobra.Command, numbers []string) error {
 		show := func(m printout.StoredMessage) error { return m.Write(os.Stdout) }
 		if *asJSON {
 			show = func(m printout.StoredMessage) error { return printout.NewJSONLines(os.Stdout).Encode(m) }
 		}
-		return withStore(*path, func(records *store.Store) error { return listMessages(records, int(*last), show) })
+		return withStore(*path, func(records *store.Store) error {
+			if len(numbers) > 0 {
+				return showNumbered(records, numbers, show)
+			}
+			return listMessages(records, int(*last), show)
+		})
 	}
 	return command
 }
@@ -47,7 +55,7 @@ func withStore(configPath string, use func(*store.Store) error) error {
 	if err != nil {
 		return err
 	}
-	if _, err := os.Stat(filepath.Join(folder, store.FileName)); errors.Is(err, fs.ErrNotExist) {
+	if lacksStore(folder) {
 		fmt.Fprintf(os.Stderr, "Nothing is stored in %s: the station has not run yet.\n", folder)
 		return nil
 	}
@@ -56,6 +64,11 @@ func withStore(configPath string, use func(*store.Store) error) error {
 		return err
 	}
 	return errors.Join(use(records), records.Close())
+}
+
+func lacksStore(folder string) bool {
+	_, err := os.Stat(filepath.Join(folder, store.FileName))
+	return errors.Is(err, fs.ErrNotExist)
 }
 
 func listMessages(records *store.Store, last int, show func(printout.StoredMessage) error) error {
@@ -76,14 +89,32 @@ func listMessages(records *store.Store, last int, show func(printout.StoredMessa
 			return err
 		}
 		for _, message := range messages {
-			deliveries, err := records.DeliveriesOf(message.ID)
-			if err == nil {
-				err = show(printout.StoredMessage{Message: message, Complete: !message.Marked(core.Incomplete), Deliveries: deliveries})
-			}
-			if err != nil {
+			if err := showMessage(records, message, show); err != nil {
 				return err
 			}
 			page.AfterID = message.ID
 		}
 	}
+}
+
+func showNumbered(records *store.Store, numbers []string, show func(printout.StoredMessage) error) error {
+	for _, number := range numbers {
+		id, _ := strconv.ParseInt(strings.TrimPrefix(number, "#"), 10, 64) // no message is 0
+		message, err := records.Message(id)
+		if err != nil {
+			return fmt.Errorf("message %s: %w; `sitorgate messages` lists them with their numbers", number, err)
+		}
+		if err := showMessage(records, message, show); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func showMessage(records *store.Store, message core.Message, show func(printout.StoredMessage) error) error {
+	deliveries, err := records.DeliveriesOf(message.ID)
+	if err != nil {
+		return err
+	}
+	return show(printout.StoredMessage{Message: message, Complete: !message.Marked(core.Incomplete), Deliveries: deliveries})
 }

@@ -70,9 +70,9 @@ func TestCheckTellsASerialReceiverWithNoFixFromOneThatIsAbsent(t *testing.T) {
 		run.Status()
 		return run.Out.String()
 	}
-	testkit.Contains(t, check(folder+"/absent"), "FAIL  extension position", "plugged in")
+	testkit.Contains(t, check(folder+"/absent"), "FAIL  bridge position", "plugged in")
 	device, hasFix := startGPS(t)
-	testkit.Contains(t, check(device), "FAIL  extension position", "connected, but no fix: the receiver reports that it has no fix")
+	testkit.Contains(t, check(device), "FAIL  bridge position", "connected, but no fix: the receiver reports that it has no fix")
 	hasFix.Store(true)
-	testkit.Contains(t, check(device), "ok    extension position", "fix at 50.7600, -1.3000")
+	testkit.Contains(t, check(device), "ok    bridge position", "fix at 50.7600, -1.3000")
 }

@@ -76,14 +76,23 @@ func deliveryCommands(parent string) []*cobra.Command {
 }
 
 func listDeliveries(records *store.Store, states []core.DeliveryState, asJSON bool, wanted func(core.Address) bool) error {
+	var all []core.Delivery
 	for _, state := range states {
 		deliveries, err := records.DeliveriesIn(state)
-		for _, delivery := range slices.DeleteFunc(deliveries, func(d core.Delivery) bool { return !wanted(d.To) }) {
-			if err == nil {
-				err = printout.Delivery(os.Stdout, delivery, false, asJSON)
-			}
-		}
 		if err != nil {
+			return err
+		}
+		all = append(all, slices.DeleteFunc(deliveries, func(d core.Delivery) bool { return !wanted(d.To) })...)
+	}
+	return printDeliveries(all, asJSON)
+}
+
+func printDeliveries(deliveries []core.Delivery, asJSON bool) error {
+	if len(deliveries) == 0 && !asJSON {
+		fmt.Fprintln(os.Stderr, "Nothing is waiting.")
+	}
+	for _, delivery := range deliveries {
+		if err := printout.Delivery(os.Stdout, delivery, false, asJSON); err != nil {
 			return err
 		}
 	}
@@ -114,11 +123,11 @@ func mailboxCommand() *cobra.Command {
 			return listDeliveries(records, []core.DeliveryState{core.Queued}, asJSON, func(to core.Address) bool { return to.Scheme() == station.SchemeMailbox })
 		}
 		deliveries, err := records.QueuedFor(core.Address(station.SchemeMailbox+":"+strings.ToUpper(args[0])), -1)
-		slices.SortFunc(deliveries, func(a, b core.Delivery) int { return cmp.Compare(a.ID, b.ID) })
-		for i := 0; i < len(deliveries) && err == nil; i++ {
-			err = printout.Delivery(os.Stdout, deliveries[i], false, asJSON)
+		if err != nil {
+			return err
 		}
-		return err
+		slices.SortFunc(deliveries, func(a, b core.Delivery) int { return cmp.Compare(a.ID, b.ID) })
+		return printDeliveries(deliveries, asJSON)
 	})
 	list.Long = `List the mail that is waiting in the mailbox NAME, or in every mailbox. A ship's mailbox is named
 after its call sign. Each line starts with the number of the delivery, which the commands show,
@@ -140,7 +149,7 @@ commands show and change what is waiting, whether or not the station is running.
 // addAirFlag lets `show` print what the plain dialogue would send.
 func addAirFlag(show *cobra.Command) {
 	onAir := show.Flags().Bool("air", false, "show each mail as the ship's teleprinter will print it")
-	show.MarkFlagsMutuallyExclusive("air", "json")
+	exclusive(show, "air", "json")
 	asStored := show.RunE
 	show.RunE = func(command *cobra.Command, args []string) error {
 		if !*onAir {

@@ -129,8 +129,8 @@ func TestARefusedTwinNeverTakesTheSitesTraffic(t *testing.T) {
 		p.Status()
 		return p.Out.String()
 	}
-	testkit.Contains(t, check(twin), "FAIL  extension trunk: another station is connected as south")
-	testkit.Contains(t, check(south), "ok    extension trunk: logged in to NATS", "north answers")
+	testkit.Contains(t, check(twin), "FAIL  bridge trunk: another station is connected as south")
+	testkit.Contains(t, check(south), "ok    bridge trunk: logged in to NATS", "north answers")
 	south.config += "[[route]]\nto = 'trunk:nrth'\ncontains = 'NOTHING'\n"
 	testkit.Write(t, south.folder, "station.toml", south.config)
 	testkit.Contains(t, check(south), "nrth has never joined")
@@ -156,7 +156,7 @@ func TestARefusedTwinNeverTakesTheSitesTraffic(t *testing.T) {
 	kill(t, twin.Process)
 	runStation(t, south.folder, south.config).Err.Await(t, "sitorgate trunk claim")
 	server.kill()
-	testkit.Contains(t, check(north), "FAIL  extension trunk: no NATS server answers")
+	testkit.Contains(t, check(north), "FAIL  bridge trunk: no NATS server answers")
 }
 
 // The first release answers to its name with nothing, acknowledges what it has stored, and knows of no receipts.

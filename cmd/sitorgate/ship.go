@@ -35,25 +35,54 @@ ship, edit its [[ship]] table in the config file and run "sitorgate reload".`,
 }
 
 func registerCommand(use, short string, count int) *cobra.Command {
-	var command *cobra.Command
-	command = storeCommand(use, short, count, count, func(records *store.Store, args []string, asJSON bool) error {
-		path, _ := command.Flags().GetString("config")
-		ships, err := config.Register(path)
-		if count > 0 {
-			ships = slices.DeleteFunc(ships, func(s core.Ship) bool { return !strings.EqualFold(s.Callsign, args[0]) && s.ID.String() != args[0] })
-			if len(ships) == 0 && err == nil {
-				return fmt.Errorf("no [[ship]] in %s has the call sign or ID %q: `sitorgate ship list` shows the ships", path, args[0])
+	command := &cobra.Command{Use: use, Short: short, Args: arguments(count, count)}
+	path := configFlag(command.Flags())
+	asJSON := command.Flags().Bool("json", false, "print JSON, one object on each line")
+	command.RunE = func(_ *cobra.Command, args []string) error {
+		ships, err := chosenShips(*path, args)
+		if err != nil {
+			return err
+		}
+		folder, err := config.DataFolder(*path)
+		if err != nil {
+			return err
+		}
+		// The register is in the config, so it can be shown before the station's first run.
+		if lacksStore(folder) {
+			for _, ship := range ships {
+				err = errors.Join(err, printout.NewShip(ship, 0).Write(os.Stdout, count > 0, *asJSON))
 			}
+			return err
 		}
-		for _, ship := range ships {
-			waiting, readErr := records.QueuedFor(ship.Mailbox(), -1)
-			view := printout.NewShip(ship, len(waiting))
-			position, positionErr := records.ShipNote(ship.Callsign, store.Position)
-			watch, watchErr := records.ShipNote(ship.Callsign, store.Watch)
-			view.Position, view.Watch = position, watch
-			err = errors.Join(err, readErr, positionErr, watchErr, view.Write(os.Stdout, count > 0, asJSON))
-		}
-		return err
-	})
+		return withStore(*path, func(records *store.Store) (err error) {
+			for _, ship := range ships {
+				view, readErr := storedShip(records, ship)
+				err = errors.Join(err, readErr, view.Write(os.Stdout, count > 0, *asJSON))
+			}
+			return err
+		})
+	}
 	return command
+}
+
+// chosenShips returns the ship that the one argument names, or with none the whole register.
+func chosenShips(path string, args []string) ([]core.Ship, error) {
+	ships, err := config.Register(path)
+	if err != nil || len(args) == 0 {
+		return ships, err
+	}
+	ships = slices.DeleteFunc(ships, func(s core.Ship) bool { return !strings.EqualFold(s.Callsign, args[0]) && s.ID.String() != args[0] })
+	if len(ships) == 0 {
+		return nil, fmt.Errorf("no [[ship]] in %s has the call sign or ID %q: `sitorgate ship list` shows the ships", path, args[0])
+	}
+	return ships, nil
+}
+
+func storedShip(records *store.Store, ship core.Ship) (printout.Ship, error) {
+	waiting, readErr := records.QueuedFor(ship.Mailbox(), -1)
+	view := printout.NewShip(ship, len(waiting))
+	position, positionErr := records.ShipNote(ship.Callsign, store.Position)
+	watch, watchErr := records.ShipNote(ship.Callsign, store.Watch)
+	view.Position, view.Watch = position, watch
+	return view, errors.Join(readErr, positionErr, watchErr)
 }

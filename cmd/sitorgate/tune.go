@@ -13,8 +13,11 @@ import (
 	"github.com/sitorgate/sitorgate/core/onair"
 	"github.com/sitorgate/sitorgate/internal/fifo"
 	"github.com/sitorgate/sitorgate/internal/pause"
+	"github.com/sitorgate/sitorgate/modem/audio"
 	"github.com/sitorgate/sitorgate/modem/ptt"
 )
+
+const bothTones = "both"
 
 func tuneCommand() *cobra.Command {
 	var flags radioFlags
@@ -40,8 +43,18 @@ fast enough for two-way links in ARQ (automatic repeat request).`,
 		Example: `  sitorgate tune --audio card:USB
   sitorgate tune --tone --level 0.3 --audio card:USB --ptt rts:/dev/ttyUSB0
   sitorgate tune --loop --audio card:USB`,
-		Args: arguments(0, 0),
+		Args: func(command *cobra.Command, args []string) error {
+			// A flag whose value may be left out takes one only after =, so that of `--tone b` arrives here.
+			if tone == bothTones && len(args) == 1 {
+				tone = args[0]
+				return nil
+			}
+			return arguments(0, 0)(command, args)
+		},
 		RunE: func(command *cobra.Command, _ []string) error {
+			if (loop || tone != "") && flags.Audio.Kind == audio.Card && !command.Flags().Changed("ptt") {
+				fmt.Fprintln(os.Stderr, `There is no --ptt, so the audio alone must key the radio (VOX). For that, a station's config needs ptt = "vox".`)
+			}
 			switch ctx := command.Context(); {
 			case loop:
 				return measureLatency(ctx, &flags)
@@ -54,10 +67,10 @@ fast enough for two-way links in ARQ (automatic repeat request).`,
 	}
 	flags.add(command.Flags())
 	command.Flags().StringVar(&tone, "tone", "", "`TONE` transmit the two tones in turn, or with --tone=b or --tone=y only the one that the standard calls B or Y")
-	command.Flags().Lookup("tone").NoOptDefVal = "both"
+	command.Flags().Lookup("tone").NoOptDefVal = bothTones
 	command.Flags().BoolVar(&loop, "loop", false, "measure the sound card's latency, from output back to input")
 	parsedFlag(command.Flags(), &seconds, "seconds", "`SECONDS` how long to show the level or send the tone (default 10)", within(1, 600))
-	command.MarkFlagsMutuallyExclusive("tone", "loop")
+	exclusive(command, "tone", "loop")
 	return command
 }
 

@@ -86,7 +86,7 @@ func (f *warningFlags) printFile(ctx context.Context, path string) error {
 	now := time.Now().Truncate(time.Second)
 	var own *core.Fix
 	if f.position != nil {
-		own = &core.Fix{Position: *f.position, Source: "--position"}
+		own = f.givenFix()
 	}
 	for i := range messages {
 		m := &messages[i]
@@ -115,7 +115,14 @@ func (f *warningFlags) printInForce(path string) error {
 	if err != nil {
 		return err
 	}
+	if f.position != nil {
+		own = f.givenFix()
+	}
 	return f.print(inForce, own)
+}
+
+func (f *warningFlags) givenFix() *core.Fix {
+	return &core.Fix{Position: *f.position, Source: "--position"}
 }
 
 func (f *warningFlags) print(warnings []core.Message, own *core.Fix) error {

@@ -3,7 +3,6 @@ package station
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io/fs"
 	"maps"
 	"os"
@@ -46,7 +45,7 @@ func Check(ctx context.Context, config Config, report func(core.Health)) (runnin
 		if r.Transmits() && len(config.IDs) == 0 {
 			found += "; it answers no call, since [station] has no id"
 		} else if r.Transmits() {
-			found += fmt.Sprint("; it answers ", config.IDs)
+			found += "; it answers calls"
 		}
 		tell("radio", r.Name, found, err)
 	}

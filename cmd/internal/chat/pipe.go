@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"strings"
 	"time"
 
@@ -23,6 +24,7 @@ const handOver = "+?"
 type Pipe struct {
 	text, status io.Writer
 	input        *fifo.Queue[string]
+	midLine      bool  // the text so far does not end with a new line
 	inputErr     error // set before input is closed
 }
 
@@ -87,6 +89,7 @@ func (p *Pipe) Run(link *onair.Link) error {
 		fed <- err
 	}()
 	printErr := p.print(link)
+	p.endLine()
 	stop()
 	if err := errors.Join(<-fed, printErr); err != nil {
 		return errors.Join(err, link.Status().Err())
@@ -113,9 +116,11 @@ func (p *Pipe) print(link *onair.Link) (err error) {
 	for events := link.Events(context.Background()); len(events) > 0; events = link.Events(context.Background()) {
 		for _, event := range events {
 			if words := describe(event); words != "" && event.Kind != arq.Ended {
+				p.endLine()
 				fmt.Fprintln(p.status, words)
 			}
 			if event.Kind == arq.Received && err == nil {
+				p.midLine = event.Rune != '\n'
 				// Text that cannot be written must not go on being acknowledged.
 				if _, err = io.WriteString(p.text, string(event.Rune)); err != nil {
 					link.HangUp()
@@ -124,6 +129,25 @@ func (p *Pipe) print(link *onair.Link) (err error) {
 		}
 	}
 	return err
+}
+
+// endLine lets a status line start at the margin, where it shares a terminal or a file with the text.
+func (p *Pipe) endLine() {
+	if p.midLine && sameFile(p.text, p.status) {
+		fmt.Fprintln(p.status)
+		p.midLine = false
+	}
+}
+
+func sameFile(a, b io.Writer) bool {
+	first, firstIsFile := a.(*os.File)
+	second, secondIsFile := b.(*os.File)
+	if !firstIsFile || !secondIsFile {
+		return false
+	}
+	firstInfo, firstErr := first.Stat()
+	secondInfo, secondErr := second.Stat()
+	return firstErr == nil && secondErr == nil && os.SameFile(firstInfo, secondInfo)
 }
 
 func describe(event arq.Event) string {

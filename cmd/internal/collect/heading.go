@@ -31,7 +31,7 @@ func (l *Letter) parse(raw []byte) error {
 	if l.isSaved(raw, saved.Header) {
 		return cmp.Or(err, l.takeSaved(saved))
 	}
-	file, err := textfile.Decode(raw, "")
+	file, err := textfile.Decode(raw, l.encoding)
 	if err != nil {
 		return err
 	}

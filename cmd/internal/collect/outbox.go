@@ -26,6 +26,7 @@ var byProduct = regexp.MustCompile(`(?i)^\.|^#.*#$|^~\$|~$|\.(bak|orig|swp|tmp)$
 type Letter struct {
 	exact.Letter
 	path     string
+	encoding string
 	attached []string // paths
 	packed   []byte
 	warnings []string
@@ -34,7 +35,8 @@ type Letter struct {
 }
 
 // ReadOutbox reads and checks each file of a folder: a heading and a text, or a mail that a mail program has saved.
-func ReadOutbox(folder string) (letters []Letter, err error) {
+// The encoding is that of the typed letters, or "" to detect it.
+func ReadOutbox(folder, encoding string) (letters []Letter, err error) {
 	entries, err := os.ReadDir(folder)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
@@ -42,7 +44,7 @@ func ReadOutbox(folder string) (letters []Letter, err error) {
 	var attached []string
 	for _, entry := range entries {
 		if name := entry.Name(); !entry.IsDir() && !byProduct.MatchString(name) {
-			letter := Letter{path: filepath.Join(folder, name)}
+			letter := Letter{path: filepath.Join(folder, name), encoding: encoding}
 			if err := letter.read(); err != nil {
 				letter.fault = letter.stays(err.Error())
 			}

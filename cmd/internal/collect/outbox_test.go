@@ -14,7 +14,7 @@ func readOne(t *testing.T, content string) Letter {
 	t.Helper()
 	folder := t.TempDir()
 	testkit.Write(t, folder, "a.txt", content)
-	letters, err := ReadOutbox(folder)
+	letters, err := ReadOutbox(folder, "")
 	testkit.Must(t, err)
 	return letters[0]
 }
@@ -77,7 +77,7 @@ func TestAnAttachmentBesideItsLetterIsNoLetter(t *testing.T) {
 		testkit.Write(t, folder, name, "To: charterer@b.example\n\nA draft")
 	}
 	testkit.Write(t, folder, "crew.csv", "1,2")
-	letters, err := ReadOutbox(folder)
+	letters, err := ReadOutbox(folder, "")
 	testkit.Must(t, err)
 	testkit.Equal(t, len(letters), 1)
 	testkit.Must(t, letters[0].markSent())
@@ -119,4 +119,14 @@ func FuzzParseLetter(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestANamedEncodingIsNotSecondGuessed(t *testing.T) {
+	folder := t.TempDir()
+	testkit.Write(t, folder, "a.txt", "To: office\n\n\xe4\xe0")
+	for encoding, want := range map[string]string{"cp1251": "да", "koi8-r": "ДЮ"} {
+		letters, err := ReadOutbox(folder, encoding)
+		testkit.Must(t, err)
+		testkit.Equal(t, letters[0].Text, want)
+	}
 }

@@ -110,7 +110,11 @@ func (w *schemaWalk) checkValue(at place, value *unstable.Node) {
 	switch {
 	case at.kind == reflect.TypeFor[freeForm](), at.kind == reflect.TypeFor[texts]() && value.Kind == unstable.String:
 	case !slices.Contains(accepted[at.kind.Kind()], value.Kind):
-		w.fail(at.path, fmt.Errorf("%s must be %s", at.name, describe(at)))
+		wanted := describe(at)
+		if at.kind.Kind() == reflect.String && (value.Kind == unstable.Integer || value.Kind == unstable.Float) {
+			wanted += fmt.Sprintf(`; a length of time needs its unit too, as in "%ss"`, value.Data)
+		}
+		w.fail(at.path, fmt.Errorf("%s must be %s", at.name, wanted))
 	case value.Kind == unstable.Array:
 		for items, i := value.Children(), 0; items.Next(); i++ {
 			w.checkValue(at.item(i), items.Node())

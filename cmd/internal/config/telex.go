@@ -159,7 +159,7 @@ func (d *document) telexLine(key string, table lineTable) telex.LineConfig {
 	case table.Address == "" || table.Site == "" && (table.Out == "" || table.In == ""):
 		d.fail(key+"address", errors.New(`a line needs three letters for each of address, out and in, as in address = "HUL", out = "LHA", in = "HLA"`))
 	case len(ways) != 1:
-		d.fail(key+"address", errors.New("a line needs one, and only one, of listen, dial, number, serial, spool and site, to say how it is connected"))
+		d.fail(key+"address", errors.New("a line needs one, and only one, of listen, dial, number, serial, spool and site, to say how it is connected; only listen and number may go together"))
 	case line.Listen != "" && !loopback.IsAddress(line.Listen) && line.Password == "":
 		d.fail(key+"listen", errors.New("a line that listens beyond this machine needs a password or password_file"))
 	case table.Site != "" && strings.EqualFold(table.Site, d.Trunk.Site):

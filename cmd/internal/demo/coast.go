@@ -91,7 +91,7 @@ func exchangeMail(ctx context.Context, out io.Writer, folder string, sky *air.Lo
 	received, err := os.ReadFile(filepath.Join(session.Inbox, "1.txt"))
 	fmt.Fprintf(out, "\nThe ship calls the coast station by radio, and collects this mail:\n\n%s\nThe ship calls again, with this reply to mail 1 in its outbox:\n\n%s", indent(string(received)), indent(shipReplies))
 	if err = errors.Join(err, os.Mkdir(outbox, 0o750), os.WriteFile(filepath.Join(outbox, "reply.txt"), []byte(shipReplies), 0o600)); err == nil {
-		session.Outbox, err = collect.ReadOutbox(outbox)
+		session.Outbox, err = collect.ReadOutbox(outbox, "")
 	}
 	if err != nil {
 		return err

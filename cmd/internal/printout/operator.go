@@ -21,6 +21,9 @@ func Delivery(out io.Writer, d core.Delivery, withText, asJSON bool) error {
 			Text string `json:"text,omitempty"`
 		}{d, d.Text})
 	}
+	if d.System && d.Subject == "" {
+		d.Subject = "(a report from the station)"
+	}
 	lines := []string{fmt.Sprintf("%d  %s  %s  %s  %s  %s", d.ID, d.Created.Format(time.DateTime), d.State, d.To, d.Subject, d.LastError)}
 	for line := range strings.Lines(d.Text) {
 		lines = append(lines, "    "+strings.TrimSuffix(line, "\n"))

@@ -67,10 +67,12 @@ func (t *Transcript) Play(ctx context.Context, script string) (err error) {
 		}
 	}
 	err = errors.Join(err, p.Close())
+	// A fault comes first, since it is the likely cause of any line that was not met.
+	var faults []error
 	for _, fault := range p.unexpected() {
-		err = errors.Join(err, fmt.Errorf("%s: %s", t.name, fault))
+		faults = append(faults, fmt.Errorf("%s: %s", t.name, fault))
 	}
-	return p.withLog(err)
+	return p.withLog(errors.Join(append(faults, err)...))
 }
 
 func (p *player) play(ctx context.Context, s step) error {

@@ -44,6 +44,7 @@ func Try(ctx context.Context, script string, with []string, from ident.ID, speed
 		log.flush()
 		return err
 	}
+	fmt.Fprintf(os.Stderr, "Calling a trial station that runs %s, over a simulated radio channel.\n", script)
 	link, err := stage.Call(ctx, from)
 	if err == nil && chat.AtKeyboard() {
 		err = chat.Keyboard(link, os.Stdin, os.Stdout, log.lines)
@@ -52,6 +53,9 @@ func Try(ctx context.Context, script string, with []string, from ident.ID, speed
 	}
 	deliveries, readErr := stage.Stop(ctx)
 	log.flush()
+	if len(deliveries) > 0 {
+		fmt.Fprintln(os.Stderr, "A trial delivers nothing. Here is what the script sent, as its address, subject and text:")
+	}
 	for _, delivery := range deliveries {
 		fmt.Fprintln(os.Stderr, "sent", printout.Harmless(Summary(delivery)))
 	}
