@@ -2,12 +2,19 @@
 
 TOOLS   := $(CURDIR)/.tools
 LINT    := $(TOOLS)/golangci-lint-2.15.0
+TESTSUM := $(TOOLS)/gotestsum-1.13.0
 SYSROOT := $(TOOLS)/sysroot-arm64
 # A tag such as v1.2.0 gives 1.2.0. With none, the last commit's time keeps the packages in order.
 RELEASE := $(shell git describe --tags --match 'v[0-9]*' 2>/dev/null | sed 's/^v//; s/-/+/g' | grep . || \
 	TZ=UTC git log -1 --date=format-local:%Y%m%d%H%M --format='0~%cd.%h' 2>/dev/null || echo 0)
 
-.PHONY: build chart-files demo dist test race lint bench benchmarks fuzz promise generate clean
+# This is `go test`, with a closing summary that lists each test that failed or skipped.
+GOTEST := $(TESTSUM) --format pkgname --format-hide-empty-pkg --jsonfile $(TOOLS)/tests.json --post-run-command .ci/no-skips --
+
+# `make quick` leaves out these packages, whose tests wait in real time, start the program, or simulate hours of signals.
+SLOW := cmd/sitorgate examples scripts plugins core/radio bridges/telex
+
+.PHONY: build chart-files demo dist quick test race lint bench benchmarks fuzz promise generate clean
 
 build: chart-files
 	.ci/packages build
@@ -32,11 +39,16 @@ endif
 	lintian --allow-root --fail-on error dist/*.deb
 	cd dist && sha256sum sitorgate* > SHA256SUMS
 
+quick: $(TESTSUM)
+	@if gofmt -l . | grep .; then echo "Those files are not formatted: run gofmt -w on them." >&2; exit 1; fi
+	go vet ./...
+	@$(GOTEST) -vet off -p 6 $(filter-out $(addprefix %/sitorgate/,$(SLOW)),$(shell go list ./...))
+
 # One package at a time: the sound card tests run in real time.
 # The parallel tests mostly wait, so four run at once even on two cores.
-test: chart-files
+test: chart-files $(TESTSUM)
 	.ci/packages test
-	go test -tags portaudio -timeout 14m -p 1 -parallel 4 ./...
+	$(GOTEST) -tags portaudio -timeout 14m -p 1 -parallel 4 ./...
 
 race:
 	.ci/packages test
@@ -76,6 +88,10 @@ generate:
 $(LINT):
 	GOBIN=$(TOOLS) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 	mv $(TOOLS)/golangci-lint $@
+
+$(TESTSUM):
+	GOBIN=$(TOOLS) go install gotest.tools/gotestsum@v1.13.0
+	mv $(TOOLS)/gotestsum $@
 
 clean:
 	rm -rf bin $(TOOLS) bridges/web/page/third-party

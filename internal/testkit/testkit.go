@@ -37,13 +37,11 @@ func Shared(t testing.TB, name string) string {
 	return path
 }
 
-// Need skips the test unless a program is installed. In CI it fails instead.
+// Need skips the test unless a program is installed. In CI a skip fails the run.
 func Need(t testing.TB, programs ...string) {
 	t.Helper()
 	for _, program := range programs {
-		if _, err := exec.LookPath(program); err != nil && os.Getenv("CI") != "" {
-			t.Fatalf("%s is not installed", program)
-		} else if err != nil {
+		if _, err := exec.LookPath(program); err != nil {
 			t.Skipf("needs %s: `make test` installs it", program)
 		}
 	}
