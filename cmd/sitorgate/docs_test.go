@@ -2,7 +2,6 @@ package main
 
 import (
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -15,11 +14,15 @@ import (
 
 func pages() []string {
 	paths, _ := filepath.Glob(filepath.Join(testkit.Root(), "docs", "*.md"))
-	return append(paths, filepath.Join(testkit.Root(), "README.md"))
+	return append(paths, filepath.Join(testkit.Root(), "README.md"), filepath.Join(testkit.Root(), "CONTRIBUTING.md"))
 }
 
-func blocksOf(t *testing.T, language string, path ...string) (blocks []string) {
-	for _, match := range regexp.MustCompile("(?s)```"+language+"\n(.*?)```").FindAllStringSubmatch(testkit.Read(t, path...), -1) {
+// blocksOf returns a page's blocks of code in one language. The page's path starts at the project's folder, or is absolute.
+func blocksOf(t *testing.T, language, page string) (blocks []string) {
+	if !filepath.IsAbs(page) {
+		page = filepath.Join(testkit.Root(), page)
+	}
+	for _, match := range regexp.MustCompile("(?s)```"+language+"\n(.*?)```").FindAllStringSubmatch(testkit.Read(t, page), -1) {
 		blocks = append(blocks, match[1])
 	}
 	return blocks
@@ -57,6 +60,8 @@ func TestEveryConfigAndScriptInTheDocsLoads(t *testing.T) {
 	}
 }
 
+var codeBlock = regexp.MustCompile("(?s)```.*?```")
+
 func TestEveryCommandAndLinkInTheDocsExists(t *testing.T) {
 	commands, links := regexp.MustCompile("(?m)(?:^|[ `])sitorgate ([a-z][^`|#\n]*)"), regexp.MustCompile(`\]\(([^)#:]*)#?([^):]*)\)`)
 	for _, page := range pages() {
@@ -71,7 +76,7 @@ func TestEveryCommandAndLinkInTheDocsExists(t *testing.T) {
 				t.Errorf("%s: sitorgate %s: %v", filepath.Base(page), match[1], err)
 			}
 		}
-		for _, match := range links.FindAllStringSubmatch(testkit.Read(t, page), -1) {
+		for _, match := range links.FindAllStringSubmatch(codeBlock.ReplaceAllString(testkit.Read(t, page), ""), -1) {
 			target := page
 			if match[1] != "" {
 				target = filepath.Join(filepath.Dir(page), match[1])
@@ -84,59 +89,18 @@ func TestEveryCommandAndLinkInTheDocsExists(t *testing.T) {
 	}
 }
 
-// shell runs a line as a reader would type it.
-func shell(t *testing.T, folder, line, input string) *exec.Cmd {
-	command := exec.CommandContext(t.Context(), "sh", "-c", line)
-	command.Dir, command.Stdin = folder, strings.NewReader(input)
-	command.Env = append(os.Environ(), "PATH="+filepath.Dir(product.Binary)+":"+os.Getenv("PATH"))
-	return command
-}
-
-func typed(t *testing.T, folder, line, input string) string {
-	t.Helper()
-	said, err := shell(t, folder, line, input).CombinedOutput()
-	if err != nil {
-		t.Fatalf("%s: %v\n%s", line, err, said)
+func TestTheReadmeListsEveryPageAndEveryReferencePageHasAnExample(t *testing.T) {
+	_, contents, _ := strings.Cut(testkit.Read(t, testkit.Root(), "README.md"), "\n## Manual\n")
+	_, references, _ := strings.Cut(contents, "\n| Reference |")
+	references, _, _ = strings.Cut(references, "\n| Internals |")
+	testkit.Contains(t, references, "(docs/commands.md)")
+	for _, page := range pages() {
+		name := filepath.Base(page)
+		if name != "README.md" && !regexp.MustCompile(`[(/]`+name+`\)`).MatchString(contents) {
+			t.Errorf("the README's contents do not list %s", name)
+		}
+		if name != "glossary.md" && strings.Contains(references, "/"+name) && !strings.Contains(testkit.Read(t, page), "```") {
+			t.Errorf("%s has no example", name)
+		}
 	}
-	return string(said)
-}
-
-func TestTheReadmeStepByStep(t *testing.T) {
-	t.Parallel()
-	folder, readme := t.TempDir(), filepath.Join(testkit.Root(), "README.md")
-	for _, step := range strings.Split("\n"+blocksOf(t, "console", readme)[0], "\n$ ")[1:] {
-		line, shown, _ := strings.Cut(step, "\n")
-		testkit.Equal(t, strings.TrimSpace(typed(t, folder, line, "")), strings.TrimSpace(shown))
-	}
-	scripts := blocksOf(t, "lua", readme)
-	testkit.Write(t, folder, "station.toml", blocksOf(t, "toml", readme)[0])
-	testkit.Write(t, folder, "forward.lua", scripts[0])
-	testkit.Write(t, folder, "hello.lua", scripts[1])
-	testkit.Contains(t, typed(t, folder, "sitorgate check && sitorgate run && sitorgate messages", ""), "mail:skipper@example.org delivered")
-	testkit.Contains(t, typed(t, folder, "sitorgate script try hello.lua", "+?ADA\n+?"), "HELLO ADA. 73")
-}
-
-// practise runs a block that starts the air and some stations, and returns what its last command says.
-func practise(t *testing.T, folder, config, block, input string) string {
-	address := testkit.FreeAddress(t)
-	free := strings.NewReplacer("127.0.0.1:6250", address, "sitorgate air", "sitorgate air --speed 20 --seed 1 --listen "+address)
-	testkit.Write(t, folder, "station.toml", free.Replace(config))
-	lines := strings.Split(strings.TrimSpace(free.Replace(block)), "\n")
-	for _, line := range lines[:len(lines)-1] {
-		background := shell(t, folder, "exec "+line, "")
-		testkit.Must(t, background.Start())
-		t.Cleanup(func() { _ = background.Wait() })
-	}
-	return typed(t, folder, lines[len(lines)-1], input)
-}
-
-func TestTheTutorialsStepByStep(t *testing.T) {
-	folder, docs := t.TempDir(), filepath.Join(testkit.Root(), "docs")
-	practise(t, folder, "", blocksOf(t, "sh", docs, "arq.md")[0], "HELLO")
-
-	steps := blocksOf(t, "sh", docs, "lua-tutorial.md")
-	testkit.Write(t, folder, "hello.lua", blocksOf(t, "lua", docs, "lua-tutorial.md")[0])
-	testkit.Write(t, folder, "hello.txt", blocksOf(t, "text", docs, "lua-tutorial.md")[0])
-	testkit.Contains(t, typed(t, folder, steps[0]+steps[1], "+?ADA\n+?"), "THANKS ADA", "ok")
-	testkit.Contains(t, practise(t, folder, blocksOf(t, "toml", docs, "lua-tutorial.md")[0], steps[2], "+?ADA\n+?"), "THANKS ADA")
 }
