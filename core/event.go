@@ -45,7 +45,7 @@ type Event struct {
 	// For Character.
 	Rune       rune
 	Mutilated  bool    // Rune is the error character
-	Gap        bool    // it is Mutilated, and stands for a break in reception: any amount of text may be missing
+	Gap        bool    // it is Mutilated, and stands for a break in reception: any amount of text may be missing. On End, the last of the text may be
 	Confidence float64 // the probability that the signal was read rightly
 	SNR        float64 // dB in 2500 Hz
 	// Recognised is set if it was read as MTK-2 because of the text itself, and not because that alphabet was set.

@@ -52,7 +52,7 @@ func (a *Assembler) Take(event core.Event) []core.Message {
 		}
 	case core.End, core.Lost:
 		a.readLine()
-		a.finish(len(a.pending), event.Kind == core.End && a.header == nil)
+		a.finish(len(a.pending), event.Kind == core.End && !event.Gap && a.header == nil)
 	case core.Withheld, core.Call:
 	}
 	return a.done

@@ -181,6 +181,9 @@ func Describe(event core.Event) string {
 	}
 	switch event.Kind {
 	case core.End:
+		if event.Gap {
+			return "end of transmission" + where + "; the signal faded just before, so the last characters may be missing"
+		}
 		return "end of transmission" + where
 	case core.Lost:
 		return "signal" + where + " ended with no end of transmission"

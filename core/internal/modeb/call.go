@@ -17,7 +17,7 @@ type call struct {
 func (c *call) take(r reading) bool {
 	const (
 		sure        = 0.99
-		maxSequence = 24 // three sequences with no β can only be traffic
+		maxSequence = 48 // a whole call, of six sequences of eight signals; a fade can hide the β of several
 		mostHeard   = 12 // twice the six that are sent
 	)
 	switch {

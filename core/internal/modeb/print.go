@@ -14,7 +14,9 @@ type page struct {
 	printer   code.Printer
 	lineEnded bool // § 4.6.4: printing may start
 	begun     bool
-	lastAt    float64
+	// faded is set by unreadable signals between the phasing and the first line end, which may have been the start of the text.
+	faded  bool
+	lastAt float64
 	// doubtful holds unsure characters until text follows. At a transmission's
 	// ends they are more likely idle signals or noise than lost text.
 	doubtful []core.Event
@@ -39,13 +41,14 @@ func (r *Receiver) print(x reading) {
 		event.Odds, p.odds = string(p.odds), p.odds[:0]
 	}
 	if mutilated {
+		p.faded = p.faded || !p.lineEnded
 		if (p.begun || p.lineEnded) && len(p.doubtful) < r.squelch.patience {
 			event.Rune, event.Mutilated, event.Gap = r.options.ErrorCharacter, true, x.gap
 			p.doubtful = append(p.doubtful, event)
 		}
 		return
 	}
-	p.lineEnded = p.lineEnded || x.Signal == code.CarriageReturn || x.Signal == code.LineFeed
+	p.lineEnded = p.lineEnded || x.endsLine()
 	if !prints || character == '\n' && !p.begun && len(p.doubtful) == 0 || r.options.Strict && !p.lineEnded {
 		return
 	}
@@ -73,6 +76,7 @@ func (r *Receiver) release() {
 	p := &r.page
 	if !p.begun {
 		p.begun = true
+		r.opening.Joined = r.opening.Joined || p.faded && !p.lineEnded
 		r.opening.Kind, r.opening.At = core.Begin, p.doubtful[0].At
 		r.events = append(r.events, r.opening)
 	}
@@ -80,9 +84,14 @@ func (r *Receiver) release() {
 	p.lastAt, p.doubtful = p.doubtful[len(p.doubtful)-1].At, p.doubtful[:0]
 }
 
-// phased drops what was taken for the start of the text: it has yet to come.
-func (p *page) phased() {
+// phased drops what was taken for the start of the text: it has yet to come. After
+// phasing, noise is read as more of it, so only a clear pair shows that nothing has been missed.
+func (p *page) phased(isClear bool) {
 	if !p.begun {
-		p.doubtful = p.doubtful[:0]
+		p.doubtful, p.faded = p.doubtful[:0], !isClear
 	}
+}
+
+func (r *reading) endsLine() bool {
+	return r.Signal == code.CarriageReturn || r.Signal == code.LineFeed
 }

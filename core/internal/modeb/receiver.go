@@ -56,14 +56,15 @@ type Receiver struct {
 	// The sideband is that of the options, or else that of the last phasing.
 	sidebandKnown, lowerSideband bool
 
-	condition condition
-	call      call
-	opening   core.Event // the Begin to give with the first character
-	page      page
-	phasing   int // pairs in a row
-	strays    []reading
-	alphas    int
-	events    []core.Event
+	condition       condition
+	call            call
+	opening         core.Event // the Begin to give with the first character
+	page            page
+	phasing         int // pairs in a row
+	phasingInverted bool
+	strays          []reading
+	alphas          int
+	events          []core.Event
 }
 
 // NewReceiver returns a receiver in stand-by.
@@ -202,7 +203,9 @@ func (r *Receiver) begin(c condition, opening core.Event) {
 
 func (r *Receiver) finish(how core.EventKind) {
 	if r.page.begun {
-		r.events = append(r.events, core.Event{Kind: how, Mode: core.FEC, At: r.page.lastAt})
+		// What is still held back came after the last character, and could not be read.
+		endFaded := how == core.End && len(r.page.doubtful) > 0
+		r.events = append(r.events, core.Event{Kind: how, Mode: core.FEC, At: r.page.lastAt, Gap: endFaded})
 	}
 	r.condition, r.page, r.strays = standby, page{}, nil
 }
@@ -265,6 +268,8 @@ func (r *Receiver) take(x reading) {
 		return
 	}
 	if r.condition == calling && !r.call.take(x) {
+		// The traffic opens with CR and LF (§ 4.6.1). Without them, its first word has been taken for more of the call.
+		r.opening.Joined = r.opening.Joined || !x.endsLine()
 		r.answerCall(x.at)
 	}
 	if r.condition == collective || r.condition == selected {
@@ -293,8 +298,13 @@ func (r *Receiver) endsTransmission(x reading) bool {
 func (r *Receiver) takePhasing(x reading) {
 	const longGap = 8 // mutilated signals
 	r.alphas = 0
-	if r.options.Strict && x.evidence < bothCopies || r.page.begun && x.evidence < evidenceFloor {
+	// A fade can spell phasing, which must not undo what has been learnt of the transmission.
+	isUnderWay := r.page.begun || r.condition == calling || r.condition == selected || r.condition == unselected
+	if r.options.Strict && x.evidence < bothCopies || isUnderWay && x.evidence < evidenceFloor {
 		return
+	}
+	if x.inverted != r.phasingInverted {
+		r.phasing, r.phasingInverted = 0, x.inverted
 	}
 	r.phasing++
 	if r.phasing < phasedAt {
@@ -303,7 +313,7 @@ func (r *Receiver) takePhasing(x reading) {
 	if !r.options.SidebandKnown && r.phasing >= pausePhasing {
 		r.sidebandKnown, r.lowerSideband = true, x.inverted
 	}
-	r.page.phased()
+	r.page.phased(x.evidence > bothCopies)
 	opensTransmission := r.phasing == openingPhasing
 	if r.condition != collective || x.inverted != r.opening.Reversed || opensTransmission && len(r.page.doubtful) >= longGap {
 		r.finish(core.Lost)
