@@ -38,6 +38,16 @@ func TestARouteTakesWhatIsNearAndLaterWhatHasComeNear(t *testing.T) {
 	testkit.Equal(t, fmt.Sprint(routed), "[1 2 3 4 5 6]")
 }
 
+func TestARouteThatIsWidenedCatchesUpOnce(t *testing.T) {
+	f := newFixture(t)
+	f.Extensions, f.Routes = nil, []Route{{Within: 10, To: []core.Address{"test:near"}}}
+	f.Warnings.Position = &core.Position{Latitude: 50, Longitude: -5}
+	testkit.Equal(t, f.hear(t.Context(), "ZCZC EA01\nBUOY 50-05N 005-00W\nNNNN\nZCZC EA02\nBUOY 50-20N 005-00W\nNNNN\nZCZC EA03\nBUOY 55-00N 005-00W\nNNNN\n"), "EA01")
+	f.Routes[0].Within = 30
+	testkit.Equal(t, f.hear(t.Context(), "ZCZC EE04\nWEST 4\nNNNN\n"), "EA02")
+	testkit.Equal(t, f.hear(t.Context(), "ZCZC EE05\nWEST 5\nNNNN\n"), "")
+}
+
 func TestARepeatKeepsAWarningInForce(t *testing.T) {
 	f := newFixture(t)
 	f.Warnings.HeardWithin = 12 * time.Hour

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -74,6 +75,7 @@ func (in *Intake) route(ctx context.Context, message *core.Message, routes []Rou
 	}
 	for _, route := range append([]Route{{To: envelope.To, Priority: envelope.Priority}}, routes...) {
 		if !route.matches(message) {
+			in.tellIfTooFar(route, message)
 			continue
 		}
 		for _, address := range route.To {
@@ -119,6 +121,15 @@ func (in *Intake) route(ctx context.Context, message *core.Message, routes []Rou
 		routed = append(routed, queue.Redirected(out, envelope, !planned))
 	}
 	return routed
+}
+
+// tellIfTooFar logs why a route has left a warning out, if only its distance is to blame.
+func (in *Intake) tellIfTooFar(route Route, m *core.Message) {
+	within := route.Within
+	route.Within = 0
+	if within > 0 && m.Warning != nil && !m.Warning.MayBeWithin(within) && route.matches(m) {
+		in.Log.Info("a warning is too far away for a route", "message", m.ID, "subject", m.Subject, "miles", math.Round(m.Warning.Distance), "within", within)
+	}
 }
 
 // prepareRouted gives a Switch its addresses together, so that each line gets one copy.
