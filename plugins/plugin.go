@@ -83,6 +83,7 @@ func (p *Plugin) Start(ctx context.Context, s *station.Station) error {
 	p.mutex.Lock()
 	p.current, p.schemes = first, first.offers.GetSchemes()
 	p.mutex.Unlock()
+	p.describe(first, p.currentConfig())
 	p.running.Go(p.supervise)
 	for _, scheme := range p.schemes {
 		if err := s.AddBridge(scheme, bridge{p}); err != nil {
@@ -159,6 +160,7 @@ func (p *Plugin) replace(config Config) error {
 		next.stop()
 		return errors.New("the script or plugin now offers different bridges: restart the station to apply that change")
 	}
+	p.describe(next, config)
 	p.install(next, config)
 	return nil
 }

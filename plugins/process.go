@@ -157,7 +157,8 @@ func (p *process) explainStart(err error) error {
 		return err
 	}
 	firstLine, _, _ := strings.Cut(err.Error(), "\n")
-	return fmt.Errorf("the program did not shake hands as a Sitorgate plugin (%s); anything it printed is in the log", strings.TrimSpace(firstLine))
+	return fmt.Errorf("the program did not shake hands as a Sitorgate plugin (%s): it must not exit, or print to its standard output, "+
+		"before it serves its hooks; what it printed to its standard error is in the log", strings.TrimRight(firstLine, ": "))
 }
 
 func (p *process) release() {

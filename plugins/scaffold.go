@@ -33,6 +33,12 @@ func Scaffold(folder string) error {
 	if entries, _ := os.ReadDir(folder); len(entries) > 0 {
 		return fmt.Errorf("%s is not empty: name a new folder", folder)
 	}
+	if err := os.MkdirAll(folder, 0o750); err != nil {
+		return err
+	}
+	if err := os.WriteFile(filepath.Join(folder, ".gitignore"), []byte("/"+name+"\n"), 0o640); err != nil {
+		return err
+	}
 	return fs.WalkDir(kit, ".", func(path string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() || strings.HasSuffix(path, "_test.go") {
 			return err

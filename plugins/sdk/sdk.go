@@ -15,7 +15,9 @@ import (
 	pluginv1 "github.com/sitorgate/sitorgate/plugins/protocol/v1"
 )
 
-// The types that hooks are given. Their fields are described in plugin.proto.
+// The types that hooks are given. To see the fields of one, such as Delivery, run
+//
+//	go doc github.com/sitorgate/sitorgate/plugins/protocol/v1.Delivery
 type (
 	// A Message is a text that reached the station.
 	Message = pluginv1.Message
@@ -41,7 +43,7 @@ type Plugin struct {
 	OnCall func(ctx context.Context, station *Station, call *Call) (Verdict, error)
 	// OnLink talks to a caller. When it returns, the link is ended; ErrPass leaves it to the next extension.
 	OnLink func(ctx context.Context, station *Station, link *Link) error
-	// OnMessage may change the message's Subject, Text and Tags.
+	// OnMessage may change the message's Subject, Text and Tags. It also gets what the plugin itself submits, whose Source is the plugin's name.
 	OnMessage func(ctx context.Context, station *Station, message *Message) (Verdict, error)
 	// OnRoute gets the addresses that a message is going to so far, and returns those it should go to.
 	OnRoute func(ctx context.Context, station *Station, message *Message, to []string) ([]string, error)
@@ -70,11 +72,24 @@ const (
 	Drop Verdict = true
 )
 
-// Serve runs the plugin until the station stops it or dies.
+const runByHand = `This program is a plugin, which a Sitorgate station starts by itself. Add these lines to the
+station's config file, and then start the station with "sitorgate run":
+
+  [[plugin]]
+  path = %q
+
+To run it by hand, as under a debugger, set SITORGATE_ATTACH: see "Debugging" in the plugin reference.
+`
+
+// Serve runs the plugin until the station stops it or dies. Print nothing to standard output before calling it.
 //
 // To run a plugin by hand, as under a debugger, set SITORGATE_ATTACH to the name of a file,
 // and give the same file as attach in its [[plugin]] table.
 func Serve(p *Plugin) {
+	if os.Getenv(pluginv1.CookieKey) == "" && os.Getenv(pluginv1.AttachKey) == "" {
+		fmt.Fprintf(os.Stderr, runByHand, os.Args[0])
+		os.Exit(1)
+	}
 	if os.Getenv(pluginv1.CookieKey) != "" {
 		// The station holds our standard input open for as long as it lives.
 		go func() {

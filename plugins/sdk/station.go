@@ -6,6 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"os"
+	"strings"
+	"sync"
 	"time"
 
 	"google.golang.org/protobuf/proto"
@@ -15,10 +18,11 @@ import (
 
 // A Station is the plugin's way to act. It is safe for use by several goroutines.
 type Station struct {
-	client  pluginv1.StationClient
-	load    *pluginv1.LoadRequest
-	timers  registry[func(context.Context) error]
-	dialled registry[Talk]
+	toldOfSetting sync.Once
+	client        pluginv1.StationClient
+	load          *pluginv1.LoadRequest
+	timers        registry[func(context.Context) error]
+	dialled       registry[Talk]
 }
 
 // Priority orders the station's queue.
@@ -54,11 +58,20 @@ func (s *Station) Answerback() string { return s.load.GetAnswerback() }
 func (s *Station) Program() []byte { return s.load.GetProgram() }
 
 // Settings decodes the plugin's settings table into a struct, as encoding/json does.
+// A setting that the struct has no field for is most likely misspelt, so the log is told of it, once.
 func Settings[T any](s *Station) (settings T, err error) {
 	if err = json.Unmarshal([]byte(s.load.GetSettings()), &settings); err != nil {
 		err = fmt.Errorf("the settings in the config file do not fit what the plugin expects: %w", err)
+		return settings, err
 	}
-	return settings, err
+	strict := json.NewDecoder(strings.NewReader(s.load.GetSettings()))
+	strict.DisallowUnknownFields()
+	if unknown := strict.Decode(new(T)); unknown != nil {
+		s.toldOfSetting.Do(func() {
+			fmt.Fprintln(os.Stderr, "a setting in the config file may be misspelt:", strings.TrimPrefix(unknown.Error(), "json: "))
+		})
+	}
+	return settings, nil
 }
 
 // Send queues a text, and returns one delivery ID for each address once they are
