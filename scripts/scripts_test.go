@@ -122,8 +122,8 @@ func TestRunawaysCostOnlyTheirOwnAnswer(t *testing.T) {
 		{`return ("a"):rep(3000):find(".-.-.-.-.-b")`, "ran for over 2s"},
 		{`local function f() ("x"):gsub(".", f) end; f()`, "stack overflow"},
 		{`local t = {}; t[1e7] = 1; return t[1e7], kept`, "1 kept"},
-		{`local s = "x"; while true do s = s .. s end`, "error: it ended"},
-		{`local t = {}; for i = 1, 1e9 do t[i % 1e6 + 1] = { i, tostring(i), {} }; if i % 1e4 == 0 then sitor.sleep(0) end end`, "error: it ended"},
+		{`local s = "x"; while true do s = s .. s end`, "error: its process ended"},
+		{`local t = {}; for i = 1, 1e9 do t[i % 1e6 + 1] = { i, tostring(i), {} }; if i % 1e4 == 0 then sitor.sleep(0) end end`, "error: its process ended"},
 		{`return "alive", kept == nil`, "alive true"},
 	})
 	e.log.Await(t, "more than its 64 MiB")
@@ -135,7 +135,7 @@ func TestStoredValuesAndJSON(t *testing.T) {
 		{`return sitor.json.decode('{"a":')`, "nil not JSON"},
 		{`local t = {}; t[1] = t; return sitor.json.encode(t)`, "holds itself"},
 		{`sitor.store.set("a:1", { n = 5 }); sitor.store.set("a:2", false); sitor.store.set("b", "x"); return "set"`, "set"},
-		{`local s = "x"; while true do s = s .. s end`, "error: it ended"},
+		{`local s = "x"; while true do s = s .. s end`, "error: its process ended"},
 		{`return sitor.store.get("a:1").n, sitor.store.get("c", "default")`, "5 default"},
 		{`sitor.store.set("a:1", nil); return table.concat(sitor.store.keys("a:"), ","), #sitor.store.keys()`, "a:2 2"},
 		{`sitor.store.set("big", ("x"):rep(70000))`, "64 KiB"},

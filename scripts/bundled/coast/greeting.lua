@@ -43,6 +43,7 @@ local function greet(link, peer)
   local alphabet = ship and ship.alphabet ~= "ita2" and " (" .. ship.alphabet .. ")" or ""
   say(s, trim(answerback .. " - PSE AS" .. alphabet))
   if not ship then
+    sitor.log("the caller is not a registered ship:", s.caller)
     say(s, "PLEASE TYPE OPR+ TO REGISTER WITH OPERATOR")
   elseif ship.closed then
     say(s, "UNABLE TO ACCESS YOUR MAILBOX - ENTER OPR+")

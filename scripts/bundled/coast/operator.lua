@@ -11,12 +11,29 @@ local URGENT_SUBJECTS = { URG = "URGENT", MED = "MEDICAL" }
 ---@type string|string[]
 local operator = sitor.settings.operator or "mailbox:OPERATOR"
 
+---A mistake in the operator's address must not lose the text, or leave the ship with no answer.
+---@param s { caller: string }
+---@param subject string
+---@param text string
+---@param priority string
+local function tell_operator(s, subject, text, priority)
+  local usable = {}
+  for _, address in ipairs(type(operator) == "table" and operator or { operator }) do
+    local count, why = sitor.check_address(address)
+    if not count then
+      sitor.warn("the operator's address under [coast] cannot be used, so a text waits in mailbox:OPERATOR:", why)
+    end
+    table.insert(usable, count and address or "mailbox:OPERATOR")
+  end
+  sitor.send{ to = usable, from = s.caller, subject = subject .. " from " .. s.caller, text = text, priority = priority }
+end
+
 ---@param s { caller: string }
 ---@param subject string
 ---@param text string
 local function alert(s, subject, text)
   sitor.warn(subject, "from", s.caller)
-  sitor.send{ to = operator, from = s.caller, subject = subject .. " from " .. s.caller, text = text, priority = "distress" }
+  tell_operator(s, subject, text, "distress")
 end
 
 -- In an hour, of one kind of text: from one stranger, and from all of them together.
@@ -88,7 +105,7 @@ local function for_operator(s, subject, urgent, opening)
     return say(s, "STORED BUT NOT PASSED ON. TOO MANY IN AN HOUR")
   end
   local reference = sitor.submit{ from = s.caller, subject = subject, text = text, alarm = urgent }
-  sitor.send{ to = operator, from = s.caller, subject = subject .. " from " .. s.caller, text = text, priority = urgent and "distress" or "normal" }
+  tell_operator(s, subject, text, urgent and "distress" or "normal")
   say(s, receipt(reference, urgent and "FLA" or "STF"))
   s.monitor:sent()
 end

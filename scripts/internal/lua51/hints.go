@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	useFiles    = "use sitor.files, with a files grant"
+	useFiles    = "use sitor.files, and set files in the script's table of the config"
 	useRequire  = "use require for code in the script's folder"
 	noDebugging = "it has only debug.traceback, debug.getinfo and debug.getmetatable"
 )
@@ -20,7 +20,7 @@ const (
 var withheld = map[string]string{
 	"io": useFiles + ", or print; a library that only looks at io loads after io = {}", "os.remove": useFiles, "os.rename": useFiles, "os.tmpname": useFiles,
 	"dofile": useRequire, "loadfile": useRequire, "package.loadlib": useRequire, "string.dump": useRequire,
-	"os.execute":   "use sitor.run, with a commands grant",
+	"os.execute":   "use sitor.run, and set commands in the script's table of the config",
 	"os.getenv":    "use sitor.settings",
 	"newproxy":     "use a table with a metatable",
 	"os.exit":      "return from the hook, or call error",
