@@ -20,7 +20,7 @@ const checkTimeout = 20 * time.Second
 func (b *Bridge) Check(ctx context.Context, s *station.Station) (string, error) {
 	relay := b.config.Relay
 	if relay == nil {
-		return "no relay, so mail goes to " + b.config.Maildir + " and is not sent", nil
+		return "no relay, so mail goes to " + b.config.Maildir, nil
 	}
 	ctx, cancel := context.WithTimeout(ctx, checkTimeout)
 	defer cancel()
@@ -29,7 +29,7 @@ func (b *Bridge) Check(ctx context.Context, s *station.Station) (string, error) 
 		err = b.checkSender(client, s.Ships()[0])
 	}
 	if err != nil {
-		return "", fmt.Errorf("relay %s: %w", relay.Address, cmp.Or(ctx.Err(), err))
+		return "", relay.explain(ctx, err)
 	}
 	if !b.config.SendAsStation && judgesAfterData.MatchString(relay.Address) {
 		return "relay " + relay.Address + " answers, but checks the sender's address only when a mail is sent; " + adviseSendAs, client.Quit()

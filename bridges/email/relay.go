@@ -46,6 +46,18 @@ func ParseRelay(text string) (*Relay, error) {
 	return relay, nil
 }
 
+// explain names the relay in a failure to reach it, and adds advice if its port and its scheme do not go together (RFC 8314 § 7.3).
+func (r *Relay) explain(ctx context.Context, err error) error {
+	err = fmt.Errorf("relay %s: %w", r.Address, cmp.Or(ctx.Err(), err))
+	switch {
+	case !r.ImplicitTLS && strings.HasSuffix(r.Address, ":465"):
+		return fmt.Errorf("%w; port 465 usually needs smtps://", err)
+	case r.ImplicitTLS && strings.HasSuffix(r.Address, ":587"):
+		return fmt.Errorf("%w; port 587 usually needs smtp://", err)
+	}
+	return err
+}
+
 // send takes only a 5xx answer to the mail itself as final. One to the greeting or
 // the password is a fault of the set-up, and the mail waits until that is mended.
 func (r *Relay) send(ctx context.Context, ownName, from string, delivery core.Delivery, content []byte) error {
@@ -53,7 +65,7 @@ func (r *Relay) send(ctx context.Context, ownName, from string, delivery core.De
 	defer cancel()
 	client, err := r.connect(ctx, ownName)
 	if err != nil {
-		return fmt.Errorf("relay %s: %w", r.Address, cmp.Or(ctx.Err(), err))
+		return r.explain(ctx, err)
 	}
 	defer client.Close()
 	if err := delivery.CheckExpiry(); err != nil {

@@ -116,7 +116,7 @@ func (s *session) Rcpt(to string, _ *smtp.RcptOptions) error {
 	case s.inbox.isShared(to):
 		s.toShared = true
 	default:
-		return s.answer(refusal{550, "no such ship here, and this station relays nothing: write to CALLSIGN@" + s.inbox.config.Domain})
+		return s.answer(refusal{550, fmt.Sprintf("%.80s: ", to) + "no such ship here, and this station relays nothing: write to CALLSIGN@" + s.inbox.config.Domain})
 	}
 	return nil
 }

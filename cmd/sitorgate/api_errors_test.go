@@ -36,7 +36,7 @@ func TestEveryMistakeInARequestGetsAJSONError(t *testing.T) {
 		if method == http.MethodPost {
 			console.refuses("GET "+path, "", 405, "takes POST, not GET")
 			console.refuses(line, "{}"+strings.Repeat(" ", 256<<10), 413, "256 KiB")
-			console.refuses(line, "{} {}", 400, "follows")
+			console.refuses(line, "{} {}", 400, "more text after")
 		}
 	}
 	for query, words := range map[string]string{
@@ -64,6 +64,6 @@ func TestEveryMistakeInARequestGetsAJSONError(t *testing.T) {
 		console.refuses(line, "", 405, "takes GET")
 	}
 	console.refuses("GET /api/status", "", 403, "another web page", "Origin", "http://other.example")
-	console.refuses("GET /api/status", "", 403, "that name", "Host", "other.example")
+	console.refuses("GET /api/status", "", 403, "that host name", "Host", "other.example")
 	testkit.Equal(t, console.get("/api/messages?q=&kind=&station=e,*&subject=&limit="), "[]\n")
 }

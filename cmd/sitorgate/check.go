@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"math"
 	"net"
 	"os"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -31,9 +33,11 @@ func checkCommand() *cobra.Command {
   - opens each sound card or receiver, and looks for each PTT (push to talk) device
   - tries the network ports and the telex lines, and logs in to the mail servers
 
-It prints "ok" or "FAIL" for each part, and the exit status is 1 if any part fails. It does not
-key a transmitter, send a message or store anything. You can run it while the station is running,
-and it then leaves the audio alone.`,
+It prints "ok" or "FAIL" for each part, and the exit status is 1 if any part fails. A line that
+starts with "note" points out something that is valid, but that you may not have meant.
+
+The check does not key a transmitter, send a message or store anything. You can run it while the
+station is running, and it then leaves the audio alone.`,
 		Example: `  sitorgate check
   sitorgate check -c /etc/sitorgate/station.toml`,
 		Args: arguments(0, 0),
@@ -59,12 +63,23 @@ and it then leaves the audio alone.`,
 		if len(file.IDs) > 0 {
 			report(core.Health{Kind: "id", OK: true, Detail: "the station is called as " + printout.TypedIDs(file.TypedIDs()...)})
 		}
+		if position := file.Warnings.Position; position != nil {
+			report(core.Health{Kind: "position", OK: true, Detail: describePosition(*position)})
+		}
+		for _, ship := range file.Ships {
+			senders := append(slices.Clone(ship.Senders), "those that it writes to")
+			report(core.Health{Kind: "ship", Name: ship.Callsign, OK: true, Detail: "gets mail from " + strings.Join(senders, " and ")})
+		}
+		file.Routes = append(file.Routes, file.CoastRoutes()...)
 		running, err := station.Check(command.Context(), file.Config, report)
 		for _, address := range file.Listens {
 			report(checkPort(address, running))
 		}
-		if remark := file.DistanceRemark(); remark != "" {
-			fmt.Println("note  " + remark)
+		for _, remark := range slices.Concat(file.Remarks(), strandedMail(*path, file.Ships)) {
+			fmt.Println("note  " + printout.Harmless(remark))
+		}
+		if running {
+			fmt.Println("note  the station is running, and uses a changed config only after `sitorgate reload` or a restart")
 		}
 		if faults > 0 {
 			err = errors.Join(err, fmt.Errorf("%d of these failed: see each line that starts with FAIL", faults))
@@ -72,6 +87,18 @@ and it then leaves the audio alone.`,
 		return err
 	}
 	return command
+}
+
+// describePosition spells out the hemispheres, since a wrong one is the usual slip.
+func describePosition(p core.Position) string {
+	latitude, longitude := "north", "east"
+	if p.Latitude < 0 {
+		latitude = "south"
+	}
+	if p.Longitude < 0 {
+		longitude = "west"
+	}
+	return fmt.Sprintf("%.2f° %s, %.2f° %s", math.Abs(p.Latitude), latitude, math.Abs(p.Longitude), longitude)
 }
 
 // kindOfExtension gives the word that the config and the console use: script, plugin or bridge.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -52,6 +53,9 @@ Otherwise it travels by the plain dialogue, in a teleprinter's capital letters.`
 			}
 			if err != nil {
 				return err
+			}
+			if _, err := os.Stat(outbox); err != nil && session.CarriesMail() {
+				fmt.Fprintf(os.Stderr, "There is no folder %s here, so nothing will be sent.\n", outbox)
 			}
 			session.Alphabet = link.signal.alphabet
 			session.Check()

@@ -31,6 +31,13 @@ Nothing is transmitted, no mail leaves this computer, and no files are left behi
 	parsedFlag(command.Flags(), &speed, "speed", "`FACTOR` with --web, how many times faster than real time the traffic runs (default 1)", within(1, 50))
 	command.RunE = func(*cobra.Command, []string) error {
 		if *inConsole {
+			if !command.Flags().Changed("listen") {
+				console, err := consoleAt(command.Context(), *listen, true) // a real station may have the usual port
+				if err != nil {
+					return err
+				}
+				*listen = console.Listen
+			}
 			return demo.RunWeb(command.Context(), os.Stdout, *listen, speed)
 		}
 		return demo.Run(command.Context(), os.Stdout)

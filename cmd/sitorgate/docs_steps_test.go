@@ -175,7 +175,13 @@ func TestThePluginTutorialStepByStep(t *testing.T) {
 	r.save("greeter/main.go", strings.Replace(source, code[0], code[2], 1))
 	r.run(steps[2], "")
 	testkit.Eventually(t, "both mails", func() bool { return len(product.Maildir(t, r.folder)) == 2 })
-	testkit.Contains(t, r.run("sitorgate log", ""), `subject="Gale warning"`)
+	testkit.Contains(t, r.run("sitorgate log", ""), `subject="Gale warning"`, "hooks=link,message")
+	testkit.Contains(t, r.run("sitorgate messages 1", ""), "ZCZC EB01")
+
+	r.save("greeter/gales.go", code[1])
+	r.save("station.toml", strings.Replace(blocksOf(t, "toml", page)[0], "{ to =", "{ too =", 1))
+	testkit.Contains(t, r.run("sitorgate check", ""), "older than its source", "may be misspelt")
+	testkit.Contains(t, r.run("! greeter/greeter", ""), "[[plugin]]")
 }
 
 // startExampleCoast follows the coast station's guide until a mail waits for the ship.
@@ -241,5 +247,5 @@ func TestTheBridgeThatAContributorIsShownWorks(t *testing.T) {
 	defer conn.Close()
 	paged, err := io.ReadAll(conn)
 	testkit.Must(t, err)
-	testkit.Contains(t, string(paged), "pager:1234", "CALL IN")
+	testkit.Contains(t, string(paged), `1234 "CALL IN"`)
 }

@@ -97,3 +97,16 @@ func exclusive(command *cobra.Command, one, other string) {
 		return checkArguments(command, args)
 	}
 }
+
+// storeFlag is configFlag for a command that also reads what `listen --data` has stored, so it takes that flag's name too.
+func storeFlag(flags *pflag.FlagSet) *string {
+	flags.SetNormalizeFunc(func(_ *pflag.FlagSet, name string) pflag.NormalizedName {
+		if name == "data" {
+			name = "config"
+		}
+		return pflag.NormalizedName(name)
+	})
+	path := configFlag(flags)
+	flags.Lookup("config").Usage += ", or the data folder of \"sitorgate listen\""
+	return path
+}

@@ -25,7 +25,7 @@ import (
 // storeCommand returns a command that works on a station's store, beside the station.
 func storeCommand(use, short string, fewest, most int, work func(records *store.Store, args []string, asJSON bool) error) *cobra.Command {
 	command := &cobra.Command{Use: use, Short: short, Args: arguments(fewest, most)}
-	path := configFlag(command.Flags())
+	path := storeFlag(command.Flags())
 	asJSON := command.Flags().Bool("json", false, "print JSON, one object on each line")
 	command.RunE = func(_ *cobra.Command, args []string) error {
 		return withStore(*path, func(records *store.Store) error { return work(records, args, *asJSON) })
@@ -118,11 +118,20 @@ commands show and change the queue, whether or not the station is running.`,
 }
 
 func mailboxCommand() *cobra.Command {
-	list := storeCommand("list [NAME]", "List the mail that is waiting in one mailbox, or in all of them", 0, 1, func(records *store.Store, args []string, asJSON bool) error {
+	var list *cobra.Command
+	list = storeCommand("list [NAME]", "List the mail that is waiting in one mailbox, or in all of them", 0, 1, func(records *store.Store, args []string, asJSON bool) error {
 		if len(args) == 0 {
 			return listDeliveries(records, []core.DeliveryState{core.Queued}, asJSON, func(to core.Address) bool { return to.Scheme() == station.SchemeMailbox })
 		}
-		deliveries, err := records.QueuedFor(core.Address(station.SchemeMailbox+":"+strings.ToUpper(args[0])), -1)
+		mailbox := core.Address(station.SchemeMailbox + ":" + strings.ToUpper(args[0]))
+		deliveries, err := records.QueuedFor(mailbox, -1)
+		// Any name may be a mailbox, and that of a script's caller may be an MMSI.
+		path, _ := list.Flags().GetString("config")
+		if ships, _ := chosenShips(path, args); len(deliveries) == 0 && len(ships) > 0 {
+			deliveries, err = records.QueuedFor(ships[0].Mailbox(), -1)
+		} else if len(deliveries) == 0 && !asJSON {
+			fmt.Fprintf(os.Stderr, "No [[ship]] has the call sign or ID %q.\n", args[0])
+		}
 		if err != nil {
 			return err
 		}
@@ -179,5 +188,5 @@ func printOnAir(d core.Delivery, ships []core.Ship) {
 		alphabet = ships[i].Alphabet
 	}
 	letter := exact.LetterOf(d)
-	fmt.Printf("ZCZC %d\n%s\nNNNN\n", letter.Number, airtext.Prepare(alphabet, letter.Heading(d.Offers > 0)+"\n"+letter.Text))
+	fmt.Printf("ZCZC %d\n%s\nNNNN\n", letter.Number, airtext.Prepare(alphabet, letter.Heading(d.Offers > 0 && d.State == core.Queued)+"\n"+letter.Text))
 }

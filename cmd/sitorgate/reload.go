@@ -41,13 +41,21 @@ Run the command as a user who may write to the station's data folder.`,
 		if err != nil {
 			return err
 		}
+		var waiting string
 		if len(outcome.Waiting) > 0 {
-			fmt.Fprintf(os.Stderr, "Some changes wait for a restart: %s.\n", strings.Join(outcome.Waiting, "; "))
+			waiting = "Some changes wait for a restart: " + strings.Join(outcome.Waiting, "; ") + ".\n"
 		}
 		if outcome.Fault != "" {
+			fmt.Fprint(os.Stderr, waiting)
 			return errors.New(printout.Harmless(outcome.Fault))
 		}
 		fmt.Fprintln(os.Stderr, "The station has reloaded its config.")
+		if ships, err := config.Register(*path); err == nil {
+			for _, remark := range strandedMail(*path, ships) {
+				fmt.Fprintln(os.Stderr, "Note: "+printout.Harmless(remark))
+			}
+		}
+		fmt.Fprint(os.Stderr, waiting)
 		return nil
 	}
 	return command

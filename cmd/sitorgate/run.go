@@ -53,10 +53,8 @@ recordings and tried each delivery.`,
 		if file.Note != "" {
 			s.Log().Warn(file.Note)
 		}
-		for _, remark := range []string{file.MailRemark(), file.DistanceRemark()} {
-			if remark != "" {
-				s.Log().Info(remark)
-			}
+		for _, remark := range file.Remarks() {
+			s.Log().Info(remark)
 		}
 		go serveReloads(command.Context(), s, file, hangUps)
 		return errors.Join(s.Run(command.Context()), s.Close())

@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"math"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -88,28 +89,46 @@ An error in any of the script's handlers fails the test, unless a log line expec
   sitorgate script test hello.lua polite.txt silent.txt`,
 		Args: arguments(1, math.MaxInt),
 		RunE: func(command *cobra.Command, args []string) (failures error) {
-			script, paths := args[0], args[1:]
-			if len(paths) == 0 {
-				paths = []string{strings.TrimSuffix(script, ".lua") + ".txt"}
+			tests, err := pairTranscripts(args)
+			if err != nil {
+				return err
 			}
-			for _, path := range paths {
-				text, err := textfile.ReadFile(path, maxTextBytes)
+			for _, test := range tests {
+				text, err := textfile.ReadFile(test.transcript, maxTextBytes)
 				if errors.Is(err, fs.ErrNotExist) {
 					err = fmt.Errorf("there is no transcript to test against (%w): `sitorgate script test --help` says how to write one", err)
 				}
 				var transcript *rehearsal.Transcript
 				if err == nil {
-					transcript, err = rehearsal.ParseTranscript(path, text.Content)
+					transcript, err = rehearsal.ParseTranscript(test.transcript, text.Content)
 				}
 				if err == nil {
-					err = transcript.Play(command.Context(), script)
+					err = transcript.Play(command.Context(), test.script)
 				}
-				fmt.Fprintln(os.Stdout, map[bool]string{true: "ok  ", false: "FAIL"}[err == nil], path)
+				fmt.Fprintln(os.Stdout, map[bool]string{true: "ok  ", false: "FAIL"}[err == nil], test.transcript)
 				failures = errors.Join(failures, err)
 			}
 			return failures
 		},
 	}
+}
+
+type scriptTest struct{ script, transcript string }
+
+// pairTranscripts takes one script and its transcripts, or only scripts, each of which has its transcript beside it.
+func pairTranscripts(args []string) (tests []scriptTest, _ error) {
+	if len(args) == 1 && strings.HasSuffix(args[0], ".txt") && !strings.HasSuffix(args[0], ".lua.txt") {
+		return nil, fmt.Errorf("%s looks like a transcript: name the script, as in `sitorgate script test %s.lua`", args[0], strings.TrimSuffix(args[0], ".txt"))
+	}
+	namesTranscripts := slices.ContainsFunc(args[1:], func(path string) bool { return !strings.HasSuffix(path, ".lua") })
+	for i, path := range args {
+		if !namesTranscripts {
+			tests = append(tests, scriptTest{path, strings.TrimSuffix(path, ".lua") + ".txt"})
+		} else if i > 0 {
+			tests = append(tests, scriptTest{args[0], path})
+		}
+	}
+	return tests, nil
 }
 
 func scriptTryCommand() *cobra.Command {

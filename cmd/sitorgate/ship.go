@@ -9,9 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sitorgate/sitorgate/bridges/email"
 	"github.com/sitorgate/sitorgate/cmd/internal/config"
 	"github.com/sitorgate/sitorgate/cmd/internal/printout"
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/station"
 	"github.com/sitorgate/sitorgate/core/store"
 )
 
@@ -85,4 +87,25 @@ func storedShip(records *store.Store, ship core.Ship) (printout.Ship, error) {
 	watch, watchErr := records.ShipNote(ship.Callsign, store.Watch)
 	view.Position, view.Watch = position, watch
 	return view, errors.Join(readErr, positionErr, watchErr)
+}
+
+// strandedMail tells of each mailbox that holds email but is no ship's, as after a call sign has been corrected.
+// It is only a remark, so it says nothing if the store cannot be read.
+func strandedMail(path string, ships []core.Ship) (remarks []string) {
+	if folder, err := config.DataFolder(path); err != nil || lacksStore(folder) {
+		return nil
+	}
+	_ = withStore(path, func(records *store.Store) error {
+		queued, err := records.DeliveriesIn(core.Queued)
+		for _, d := range queued {
+			isEmail := d.To.Scheme() == station.SchemeMailbox && d.ReportTo.Scheme() == email.Scheme
+			isShips := slices.ContainsFunc(ships, func(s core.Ship) bool { return s.Mailbox() == d.To })
+			remark := fmt.Sprintf("mail waits for %s, but no [[ship]] has that call sign: `sitorgate mailbox list %[1]s` shows it", d.To.Target())
+			if isEmail && !isShips && d.To.Target() != "OPERATOR" && !slices.Contains(remarks, remark) {
+				remarks = append(remarks, remark)
+			}
+		}
+		return err
+	})
+	return remarks
 }

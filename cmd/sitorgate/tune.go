@@ -27,7 +27,8 @@ func tuneCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "tune",
 		Short: "Set up a radio: show the input level, send a test tone or measure the latency",
-		Long: `Set up the audio between the computer and a radio. The command does one of three jobs.
+		Long: `Set up the audio between the computer and a radio. The command does one of three jobs. It
+takes the radio from its flags, and does not read station.toml.
 
 By default, it shows the input level once a second, and the frequency of any signal that it hears.
 Aim for peaks between -30 and -6 dB. It does not transmit.
@@ -120,7 +121,7 @@ func sendTone(ctx context.Context, flags *radioFlags, kind string, seconds float
 		return err
 	}
 	return operate(ctx, radio, onair.Handlers{}, func(ctx context.Context) error {
-		fmt.Fprintf(os.Stderr, "Sending for %g s once the channel is clear. Set --level a little below the point at which the rig's ALC (automatic level control) starts to act.\n", seconds)
+		fmt.Fprintf(os.Stderr, "Sending on %s for %g s once the channel is clear. Set --level a little below the point at which the rig's ALC (automatic level control) starts to act.\n", flags.Audio, seconds)
 		return radio.Transmit(ctx, elements)
 	})
 }

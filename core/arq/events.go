@@ -58,7 +58,7 @@ func (o Outcome) Orderly() bool { return o == HungUp || o == PeerHungUp || o == 
 // Explain puts the outcome into words.
 func (o Outcome) Explain() string {
 	return map[Outcome]string{
-		HungUp:        "we hung up",
+		HungUp:        "this station hung up",
 		PeerHungUp:    "the other station hung up",
 		Idled:         "the link was idle for too long",
 		Lost:          "the link was lost",

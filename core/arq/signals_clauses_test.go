@@ -12,9 +12,9 @@ func TestUnassignedFiguresAreNotAskedForAgain(t *testing.T) { // § 2.2, Table 1
 	slave := New(Options{IDs: []ident.ID{"XQKM"}})
 	var answers []string
 	for _, heard := range []string{"X RQ Q", "K M RQ", "FIGS β β", "F G H"} {
-		answers = append(answers, fmt.Sprint(slave.Step(parseSignals(heard))))
+		answers = append(answers, fmt.Sprintf("%v", slave.Step(parseSignals(heard))))
 	}
 	// CS1 after block 2 acknowledges that block (§ 3.7.5).
-	testkit.Equal(t, answers[2], fmt.Sprint(parseSignals("CS2")))
-	testkit.Equal(t, answers[3], fmt.Sprint(parseSignals("CS1")))
+	testkit.Equal(t, answers[2], fmt.Sprintf("%v", parseSignals("CS2")))
+	testkit.Equal(t, answers[3], fmt.Sprintf("%v", parseSignals("CS1")))
 }

@@ -16,6 +16,6 @@ func TestTables3aAnd3b(t *testing.T) { // § 2.4
 		id := "VVVVVV" + letter
 		got, _ := id.Number()
 		testkit.Equal(t, got, fmt.Sprintf("%09d", number))
-		testkit.Equal(t, fmt.Sprint(id.Checksums()), "[V V "+string(letter)+"]")
+		testkit.Equal(t, fmt.Sprintf("%v", id.Checksums()), "[V V "+string(letter)+"]")
 	}
 }

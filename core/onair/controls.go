@@ -34,6 +34,7 @@ type Condition struct {
 type controls struct {
 	inhibited, declining, keyed atomic.Bool
 	centre, seconds             atomicFloat
+	linkHeardUntil              atomicFloat // in seconds of audio
 	glitchCount                 atomic.Int64
 	fault                       atomic.Pointer[error] // of the PTT
 	audioFault                  atomic.Pointer[error] // nil while samples come
@@ -87,6 +88,9 @@ func (r *Radio) Condition() Condition {
 	}
 	if reception := r.reception.Load(); reception != nil {
 		c.Reception = *reception
+		if c.Seconds < r.linkHeardUntil.load() {
+			c.Reception.Advice = "" // the broadcast receiver does not know our own link's bursts
+		}
 	}
 	if input := r.input.Load(); input != nil {
 		c.Input = *input

@@ -54,9 +54,12 @@ func (s Status) Err() error {
 		return nil
 	}
 	what := s.Cause
-	if s.Outcome == arq.HungUp && !s.Connected {
+	switch {
+	case s.Outcome == arq.HungUp && !s.Connected:
 		what = errors.New("the call was stopped before it was answered")
-	} else if what == nil {
+	case errors.Is(what, context.Canceled):
+		what = fmt.Errorf("the call was interrupted (%w)", what)
+	case what == nil:
 		what = errors.New(s.Outcome.Explain())
 	}
 	return fmt.Errorf("%w; %d of %d characters were delivered", what, s.Acknowledged, s.Queued)

@@ -106,6 +106,10 @@ func (s *session) process(in, out []float32) {
 	s.audioFault.CompareAndSwap(&errAwaited, nil)
 	elapsed := s.found.Seconds(len(in), s.port.Rate())
 	s.seconds.store(s.seconds.load() + elapsed)
+	if s.link != nil {
+		const adviceLag = 13 // seconds: two of the receiver's windows, and a report
+		s.linkHeardUntil.store(s.seconds.load() + adviceLag)
+	}
 	s.ear.hear(in, s.active != nil && s.active.link == nil)
 	switch {
 	case s.transceiver == nil:

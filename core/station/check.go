@@ -73,7 +73,11 @@ func Check(ctx context.Context, config Config, report func(core.Health)) (runnin
 		}
 	}
 	if err := s.intake.CheckRoutes(config.routes()); err == nil || allLoad {
-		tell("routes", "", "every address has a bridge", err)
+		found := "the station knows how to deliver to every address in the config"
+		if len(config.Routes) == 0 {
+			found = "the config has no [[route]]"
+		}
+		tell("routes", "", found, err)
 	}
 	return running, s.Close()
 }

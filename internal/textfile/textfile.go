@@ -7,7 +7,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"unicode"
@@ -31,6 +33,9 @@ type Text struct {
 func ReadFile(path string, limit int64) (Text, error) {
 	file, err := os.Open(path)
 	if err != nil {
+		if _, absent := os.Stat(path + ".txt"); absent == nil && errors.Is(err, fs.ErrNotExist) {
+			err = fmt.Errorf("%w (but there is %s.txt, as Notepad names it: rename that)", err, filepath.Base(path))
+		}
 		return Text{}, err
 	}
 	defer file.Close()

@@ -21,7 +21,7 @@ const rigTimeout = 2 * time.Second
 
 // rigErrors are from Hamlib's rig.h.
 var rigErrors = map[string]string{
-	"-1": "bad argument (if this is PTT, start rigctld with -P)", "-4": "the rig has no such function",
+	"-1": "bad argument (if this is PTT, start rigctld with -P and the way that the rig is keyed, as in -P RIG)", "-4": "the rig has no such function",
 	"-5": "the rig did not answer", "-6": "I/O error", "-8": "protocol error", "-9": "the rig refused",
 	"-11": "not available on this rig", "-20": "the rig is off",
 }

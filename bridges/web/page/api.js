@@ -4,7 +4,8 @@
  * @typedef {{ id: string, station: string, subject: string, subject_name: string, station_name?: string }} Navtex
  * @typedef {{ id: number, received: string, kind: string, source: string, from?: string, to?: string, subject?: string,
  *   text: string, original?: string, marks?: string[], tags?: string[], doubtful?: number[], navtex?: Navtex,
- *   errors: number, error_rate: number, snr: number, centre?: number, frequency?: number, deliveries?: Delivery[], ship?: string }} Message
+ *   errors: number, error_rate: number, snr: number, centre?: number, frequency?: number, deliveries?: Delivery[], ship?: string,
+ *   envelope?: { attachments?: { name: string }[] } }} Message
  * @typedef {{ id: number, to: string, from?: string, subject?: string, state: string, created: string, attempts: number,
  *   last_error?: string, system?: boolean, text?: string }} Delivery
  * @typedef {{ name: string, ship?: string, count: number, waiting: Delivery[] }} Mailbox

@@ -25,6 +25,15 @@ function titleOf({ navtex, subject, kind, from, to }) {
 }
 
 /**
+ * The last line of a mail whose files are stored with it is written for a teleprinter, which cannot get them.
+ * @param {Message} message
+ * @returns {string}
+ */
+function namingAttachments({ text, envelope }) {
+  return envelope?.attachments ? text.replace(/\(Attachments not sent: (?=.*$)/, "(Attached, except for a teleprinter: ") : text;
+}
+
+/**
  * @param {Pick<Message, "text" | "original" | "errors" | "doubtful">} message
  * @returns {HTMLElement} Its text, with what is doubtful or lost shown as such.
  */
@@ -44,7 +53,7 @@ export function textOf(message) {
  * @returns {HTMLElement}
  */
 function messageItem(message) {
-  const text = message.text.replace(message.navtex ? /^ZCZC.*\n/ : "", "");
+  const text = namingAttachments(message).replace(message.navtex ? /^ZCZC.*\n/ : "", "");
   const start = text.length > PREVIEW_LENGTH ? text.slice(0, PREVIEW_LENGTH) + "…" : text;
   const item = make("a.item", make("div", make("b", titleOf(message)), make("span.pill", message.kind), when(message.received)),
     make("p", (message.from && message.subject ? message.from + " · " : "") + start));
@@ -136,7 +145,7 @@ function reader(message) {
     make("div.head", make("h3", titleOf(message)),
       make("div.heading", make("span.pill", message.kind), ...(message.marks ?? []).map((mark) => make("span.pill.warn", mark)),
         ...(message.tags ?? []).map((tag) => make("span.pill", tag)), when(message.received), make("span.meta", facts.filter(Boolean).join(" · ")))),
-    textOf(message),
+    textOf({ ...message, text: namingAttachments(message) }),
     make("ol.list", ...(message.deliveries ?? []).map((delivery) => deliveryItem(delivery, showAgain))),
   ];
 }

@@ -34,6 +34,7 @@ type keyboard struct {
 	line      []rune
 	escaping  bool
 	hangingUp bool
+	hadTurn   bool
 }
 
 // AtKeyboard reports whether standard input and output are both a terminal.
@@ -112,6 +113,9 @@ func (k *keyboard) show(event arq.Event) {
 	switch words := describe(event); {
 	case event.Kind == arq.Received:
 		k.screen.receive(event.Rune)
+	case event.Kind == arq.GotTurn && !k.hadTurn && k.link.Status().Outgoing:
+		k.hadTurn = true
+		k.screen.note("The caller has the first turn. If you expect the other station to speak first, wait for it.")
 	case event.Kind == arq.GotTurn:
 		k.screen.note("Your turn.")
 	case words != "" && (event.Kind != arq.Ended || k.link.Status().Err() == nil):

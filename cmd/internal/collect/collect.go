@@ -65,6 +65,9 @@ func (s *Session) Run(ctx context.Context, link *onair.Link) error {
 	} else {
 		err = s.converse(ctx, link, greeting, err)
 	}
+	if err == nil && s.CarriesMail() {
+		fmt.Fprintln(s.Status, "The call has ended normally.")
+	}
 	for _, letter := range s.Outbox {
 		err = errors.Join(err, letter.fault)
 	}

@@ -20,7 +20,10 @@ func (d *document) listen(key, text string) string {
 
 func parseListenAddress(text string) (string, error) {
 	host, port, err := splitAddress(text)
-	return net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port), err
+	if err != nil {
+		return "", fmt.Errorf("%w; to accept connections from other computers, use the host 0.0.0.0", err)
+	}
+	return net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port), nil
 }
 
 func parseHostPort(text string) (string, error) {
@@ -33,7 +36,7 @@ func parseHostPort(text string) (string, error) {
 
 func splitAddress(text string) (host, port string, err error) {
 	if host, port, err = net.SplitHostPort(text); err != nil {
-		return "", "", fmt.Errorf(`%q is not HOST:PORT, such as "127.0.0.1:8001"; to accept connections from other computers, use the host 0.0.0.0`, text)
+		return "", "", fmt.Errorf(`%q is not HOST:PORT, such as "127.0.0.1:8001"`, text)
 	}
 	if _, err := strconv.ParseUint(port, 10, 16); err != nil {
 		return "", "", fmt.Errorf("%q has no port: put a number up to 65535 after the colon", text)

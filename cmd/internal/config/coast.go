@@ -61,7 +61,7 @@ func (d *document) ships() (ships []core.Ship) {
 		ship := core.Ship{
 			ID: parsed(d, key+"id", table.ID, ident.Parse), Callsign: strings.ToUpper(table.Callsign), Name: table.Name,
 			Answerback: table.Answerback, Alphabet: parsed(d, key+"alphabet", table.Alphabet, code.ParseAlphabet),
-			Closed: table.Closed, Senders: table.Senders, DailyMail: checked(d, key+"daily_mail", table.DailyMail, positive),
+			Closed: table.Closed, Senders: senderPatterns(table.Senders), DailyMail: checked(d, key+"daily_mail", table.DailyMail, positive),
 		}
 		switch {
 		case table.ID == "" || !callsign.MatchString(ship.Callsign):
@@ -77,6 +77,22 @@ func (d *document) ships() (ships []core.Ship) {
 		ships = append(ships, ship)
 	}
 	return ships
+}
+
+// senderPatterns also takes several senders in one text, and "@owner.example" for a whole domain. As written, those would match nobody.
+func senderPatterns(written []string) (patterns []string) {
+	for _, entry := range written {
+		for _, pattern := range strings.Split(entry, ",") {
+			pattern = strings.TrimSpace(pattern)
+			if strings.HasPrefix(pattern, "@") && len(pattern) > 1 {
+				pattern = "*" + pattern
+			}
+			if pattern != "" || entry == "" {
+				patterns = append(patterns, pattern)
+			}
+		}
+	}
+	return patterns
 }
 
 // withCoast adds the dialogue with ships, if there are any. It comes after the station's
@@ -133,9 +149,13 @@ func (table coastTable) exactSettings() exact.Settings {
 	return settings
 }
 
+// services returns the addresses for what ships send, by their keys.
+func (table coastTable) services() map[string]texts {
+	return map[string]texts{"operator": table.Operator, "tgm": {table.TGM}, "tlx": {table.TLX}, "svc": {table.SVC}, "obs": {table.OBS}, "amv": {table.AMV}}
+}
+
 func (d *document) checkCoast(table coastTable) {
-	services := map[string]texts{"operator": table.Operator, "tgm": {table.TGM}, "tlx": {table.TLX}, "svc": {table.SVC}, "obs": {table.OBS}, "amv": {table.AMV}}
-	for name, addresses := range services {
+	for name, addresses := range table.services() {
 		for _, address := range addresses {
 			if target, isMail := strings.CutPrefix(address, "mail:"); isMail {
 				parsed(d, "coast."+name, target, email.ParseAddress)
@@ -146,7 +166,7 @@ func (d *document) checkCoast(table coastTable) {
 	}
 	for name, address := range table.Addresses {
 		if text, _ := address.(string); !strings.ContainsAny(text, "@:") {
-			d.fail("coast.addresses."+name, errors.New(`a short name stands for an address in quotes, as in office = "office@owner.example"`))
+			d.fail("coast.addresses."+name, errors.New(`a short name stands for an address in quotes, with its @ or its scheme, as in office = "office@owner.example"`))
 		}
 	}
 	for name, kilohertz := range table.Channels {

@@ -34,7 +34,7 @@ type File struct {
 func Load(path string) (*File, error) {
 	d, guessed, err := read(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%w: name the station's config file with -c, or write a new one with `sitorgate init`", err)
+		return nil, fmt.Errorf("%w: change to the station's folder, name its config file with -c, or write a new one with `sitorgate init`", err)
 	} else if err != nil {
 		return nil, err
 	}
@@ -72,7 +72,7 @@ func DataFolder(path string) (string, error) {
 		return DefaultData, nil
 	}
 	if errors.Is(err, fs.ErrNotExist) {
-		return "", fmt.Errorf("%w: give -c a station's config file, or the folder that `sitorgate listen` stored its messages in", err)
+		return "", fmt.Errorf("%w: change to the station's folder, or give -c its config file (or, after `sitorgate listen`, its data folder)", err)
 	}
 	if err != nil {
 		return "", err

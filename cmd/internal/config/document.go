@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -30,12 +31,19 @@ func parse(path, source string) (*document, error) {
 	if syntax, ok := errors.AsType[*toml.DecodeError](err); ok {
 		row, _ := syntax.Position()
 		lines := strings.Split(source, "\n")
-		return nil, fmt.Errorf("%s:%d: %s; %s", path, row, strings.TrimPrefix(syntax.Error(), "toml: "), syntaxAdvice(lines[min(row, len(lines))-1]))
+		fault := misnamedCharacter.ReplaceAllString(strings.TrimPrefix(syntax.Error(), "toml: "), "(not ASCII)")
+		return nil, fmt.Errorf("%s:%d: %s; %s", path, row, fault, syntaxAdvice(lines[min(row, len(lines))-1]))
 	} else if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return d, nil
 }
+
+var (
+	// misnamedCharacter is how the library names one beyond ASCII: by the first byte of its UTF-8.
+	misnamedCharacter = regexp.MustCompile(`U\+00[C-F][0-9A-F] '.'`)
+	numberWithUnit    = regexp.MustCompile(`=\s*\d[\d.]* ?[A-Za-z]+\s*(#|$)`)
+)
 
 func syntaxAdvice(line string) string {
 	switch {
@@ -43,10 +51,14 @@ func syntaxAdvice(line string) string {
 		return `use straight quotes ("), not curly ones`
 	case strings.ContainsAny(line, "\u00a0\u200b\u202f\ufeff"):
 		return "the line holds an invisible special space, as text copied from a web page can: type the line again"
+	case numberWithUnit.MatchString(line):
+		return `write a number with no unit, as in within = 30, and a length of time in quotes, as in "30s"`
+	case strings.Contains(line, "°"):
+		return `write a position as "50-45.6N 001-18.0W", or in degrees as "50.76, -1.3"`
 	case strings.Contains(line, "=") && !strings.ContainsAny(line, `"'[{`):
 		return `text goes in quotes, as in key = "text"`
 	case strings.Contains(line, `\`):
-		return `write a Windows path in single quotes, or with / for \`
+		return `put a Windows path, or any other text that has a \, in single quotes`
 	}
 	return `write each line as [table], key = "text", key = 123 or key = true, and give each key only once in its table`
 }

@@ -142,7 +142,7 @@ func (d *document) inbox(domain, from string) []station.Extension {
 		if forward.Name == "" || strings.Contains(forward.Name, "@") || len(forward.Senders) == 0 || len(forward.To) == 0 || config.SMTP == nil && config.IMAP == nil {
 			d.fail(fmt.Sprintf("email.forward.%d.name", i), errors.New("a forward needs the keys name (the part of its address before the @), senders and to; the station must also receive mail, by listen under [email] or by [email.imap]"))
 		}
-		config.Forwards = append(config.Forwards, email.Forward{Name: forward.Name, Senders: forward.Senders, To: addresses(forward.To)})
+		config.Forwards = append(config.Forwards, email.Forward{Name: forward.Name, Senders: senderPatterns(forward.Senders), To: addresses(forward.To)})
 	}
 	if config.SMTP == nil && config.IMAP == nil {
 		return nil

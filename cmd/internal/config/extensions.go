@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"net/url"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -114,7 +115,7 @@ func (d *document) plugin(key string, table pluginTable) (station.Extension, err
 	if table.Attach != "" {
 		attach = d.absolute(table.Attach)
 	} else if err != nil {
-		return nil, fmt.Errorf("cannot run %s (%w): build it first, or make it executable", d.resolve(table.Path), errors.Unwrap(err))
+		return nil, fmt.Errorf("cannot run %s (%w): %s", d.resolve(table.Path), errors.Unwrap(err), pluginPathAdvice(d.absolute(table.Path), table.Path))
 	}
 	if slices.ContainsFunc(table.Env, func(entry string) bool { return !strings.Contains(entry, "=") }) {
 		d.fail(key+".env", errors.New(`write each entry of env as "NAME=value"`))
@@ -139,4 +140,14 @@ func (d *document) settings(key string, settings freeForm) json.RawMessage {
 	encoded, err := json.Marshal(settings)
 	d.fail(key+".settings", err)
 	return encoded
+}
+
+func pluginPathAdvice(path, written string) string {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return fmt.Sprintf("name the program in that folder, such as %q", filepath.Join(written, filepath.Base(written)))
+	}
+	if filepath.Ext(path) == ".go" {
+		return "that is source code, so run `go build` and name the program that it makes"
+	}
+	return "build it first, or make it executable"
 }

@@ -112,7 +112,7 @@ func (w *schemaWalk) checkValue(at place, value *unstable.Node) {
 	case !slices.Contains(accepted[at.kind.Kind()], value.Kind):
 		wanted := describe(at)
 		if at.kind.Kind() == reflect.String && (value.Kind == unstable.Integer || value.Kind == unstable.Float) {
-			wanted += fmt.Sprintf(`; a length of time needs its unit too, as in "%ss"`, value.Data)
+			wanted += `; if it is a length of time, add its unit too, as in "30s"`
 		}
 		w.fail(at.path, fmt.Errorf("%s must be %s", at.name, wanted))
 	case value.Kind == unstable.Array:

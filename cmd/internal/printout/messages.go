@@ -11,6 +11,7 @@ import (
 	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/code"
 	"github.com/sitorgate/sitorgate/internal/hertz"
+	"github.com/sitorgate/sitorgate/internal/mailfile"
 )
 
 // A StoredMessage is a message with what became of it.
@@ -44,7 +45,7 @@ func (m StoredMessage) Write(out io.Writer) error {
 	for _, d := range m.Deliveries {
 		lines = append(lines, strings.TrimSuffix(fmt.Sprintf("  -> %s %s: %s", d.To, d.State, d.LastError), ": "))
 	}
-	for line := range strings.SplitSeq(m.Text, "\n") {
+	for line := range strings.SplitSeq(namingAttachments(m.Message), "\n") {
 		lines = append(lines, "    "+line)
 	}
 	return writeLines(out, append(lines, ""))
@@ -83,4 +84,13 @@ func Changes(status io.Writer, changes []code.Change) {
 			fmt.Fprintf(status, "note: %v\n", change)
 		}
 	}
+}
+
+// namingAttachments rewords the last line of a mail whose files are stored with it. That line is written for a teleprinter, which cannot get them.
+func namingAttachments(m core.Message) string {
+	last := strings.LastIndex(m.Text, mailfile.NotSentOpening)
+	if last < 0 || m.Envelope == nil || len(m.Envelope.Attachments) == 0 {
+		return m.Text
+	}
+	return m.Text[:last] + "(Attached, except for a teleprinter: " + m.Text[last+len(mailfile.NotSentOpening):]
 }

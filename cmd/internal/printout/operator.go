@@ -1,6 +1,7 @@
 package printout
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -8,6 +9,7 @@ import (
 	"time"
 
 	"github.com/sitorgate/sitorgate/core"
+	"github.com/sitorgate/sitorgate/core/station"
 )
 
 // Delivery prints one line for a delivery and, if asked, its text.
@@ -23,6 +25,9 @@ func Delivery(out io.Writer, d core.Delivery, withText, asJSON bool) error {
 	}
 	if d.System && d.Subject == "" {
 		d.Subject = "(a report from the station)"
+	}
+	if number := cmp.Or(d.Number, d.MessageID); d.To.Scheme() == station.SchemeMailbox && number != 0 && number != d.ID && !d.System {
+		d.Subject += fmt.Sprintf("  (its reader knows it as number %d)", number)
 	}
 	lines := []string{fmt.Sprintf("%d  %s  %s  %s  %s  %s", d.ID, d.Created.Format(time.DateTime), d.State, d.To, d.Subject, d.LastError)}
 	for line := range strings.Lines(d.Text) {

@@ -79,7 +79,7 @@ func (p *player) unexpected() (all []string) {
 	}
 	// The script's own account comes first: a bridge's error is only a warning in the log, and a log hook can drop any.
 	for _, fault := range faults {
-		all = append(all, "a handler failed: "+printout.Harmless(fault))
+		all = append(all, "a handler failed: "+printout.Harmless(fault)+withAdvice(fault, "put that line in the transcript, after `with`"))
 	}
 	for i, line := range lines {
 		told := slices.ContainsFunc(faults, func(fault string) bool { return tellsOf(line, fault) })

@@ -10,7 +10,9 @@ import (
 
 	"github.com/sitorgate/sitorgate/cmd/internal/chat"
 	"github.com/sitorgate/sitorgate/cmd/internal/printout"
+	"github.com/sitorgate/sitorgate/core"
 	"github.com/sitorgate/sitorgate/core/ident"
+	"github.com/sitorgate/sitorgate/core/store"
 )
 
 // notes passes the script's own log lines, and any trouble, to the caller's screen.
@@ -53,6 +55,7 @@ func Try(ctx context.Context, script string, with []string, from ident.ID, speed
 	}
 	deliveries, readErr := stage.Stop(ctx)
 	log.flush()
+	readErr = errors.Join(readErr, stage.tellOfUnread())
 	if len(deliveries) > 0 {
 		fmt.Fprintln(os.Stderr, "A trial delivers nothing. Here is what the script sent, as its address, subject and text:")
 	}
@@ -60,9 +63,29 @@ func Try(ctx context.Context, script string, with []string, from ident.ID, speed
 		fmt.Fprintln(os.Stderr, "sent", printout.Harmless(Summary(delivery)))
 	}
 	if faults := stage.trial.Faults(); len(faults) > 0 {
-		err = errors.Join(err, errors.New("a handler failed: "+printout.Harmless(faults[0])))
+		err = errors.Join(err, errors.New("a handler failed: "+printout.Harmless(faults[0])+withAdvice(faults[0], "give that line with --with, since a trial does not read station.toml")))
 	} else if log.errors.Load() > 0 {
 		err = errors.Join(err, errors.New("the station logged an error"))
 	}
 	return errors.Join(err, readErr, stage.Close())
+}
+
+// tellOfUnread shows what the caller sent and no hook read, which a station only stores.
+func (s *Stage) tellOfUnread() error {
+	unread, err := s.station.Store().Messages(store.Query{Kind: core.KindARQ})
+	for _, message := range unread {
+		fmt.Fprintf(os.Stderr, "The script did not read %q, so a station would store it as a message.\n", strings.TrimSpace(message.Text))
+	}
+	if len(unread) > 0 {
+		fmt.Fprintln(os.Stderr, `Only a "link" handler reads what a caller sends, and link:ask ignores what came before its question.`)
+	}
+	return err
+}
+
+// withAdvice returns what to add to a fault that says to change the script's table of the config.
+func withAdvice(fault, advice string) string {
+	if !strings.Contains(fault, "[[script]]") {
+		return ""
+	}
+	return "; here, " + advice
 }

@@ -199,6 +199,9 @@ func (q *Queue) Resolve(to core.Address) (core.Address, error) {
 		for _, known := range q.allSchemes() {
 			names = append(names, known.name)
 		}
+		if !strings.Contains(string(to), ":") && strings.Contains(string(to), "@") && slices.Contains(names, "mail") {
+			return "", fmt.Errorf("no bridge takes %q: for an email, write %q", to, "mail:"+to)
+		}
 		return "", fmt.Errorf("no bridge takes %q: start the address with one of %s and a colon", to, strings.Join(names, ", "))
 	}
 	target, err := s.resolver().Resolve(to.Target())
