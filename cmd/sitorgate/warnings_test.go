@@ -106,3 +106,21 @@ func TestTheChartWithItsLibrariesAndWithout(t *testing.T) {
 	b.await(shown + " == 1 && document.querySelector('.figure.chosen') != null")
 	b.hasFocusOn("#warning-list button")
 }
+
+func TestARestartOffersNoWarningToTheRouteHooksAgain(t *testing.T) {
+	t.Parallel()
+	r := newReader(t)
+	r.run("sitorgate encode --navtex EA01 -o a.wav -", "BUOY 50-20N 005-00W")
+	r.save("rota.lua", `sitor.on("route", function(msg, to)
+	  if #to == 0 then return end
+	  sitor.store.set("duty", sitor.store.get("duty", 0) + 1)
+	  return { "mailbox:WATCH" .. sitor.store.get("duty") }
+	end)`)
+	for _, within := range []string{"10", "30", "30", "40"} {
+		r.save("station.toml", "[station]\nposition = '50, -5'\n[[radio]]\naudio = 'file:a.wav'\n[[script]]\npath = 'rota.lua'\n[[route]]\nto = 'mailbox:watch'\nwithin = "+within)
+		r.run("sitorgate run", "")
+	}
+	waiting := r.run("sitorgate mailbox list", "")
+	testkit.Contains(t, waiting, "mailbox:WATCH1")
+	testkit.Equal(t, strings.Count(waiting, "\n"), 1)
+}

@@ -10,8 +10,8 @@ import (
 	"github.com/sitorgate/sitorgate/core/internal/queue"
 )
 
-// A warning that was too far away for a route when it came is sent by that route later: once the station has come
-// near enough, once it has lost its position, or once the config has changed so that the route takes it.
+// A warning that was too far away for a route when it came is sent by that route once the station has come
+// near enough, or has lost its position.
 
 const (
 	// approachEvery is how often that is looked at, while the station moves: every half mile at 30 knots.
@@ -22,15 +22,14 @@ const (
 
 // An approach remembers the last look.
 type approach struct {
+	isDone   bool           // one has succeeded
 	position *core.Position // nil if it was not known
-	settings *Settings
 	time     time.Time
-	retryAt  time.Time // after a look that failed
 	lostAt   time.Time // when the position was first missed, or zero while there is one
 }
 
 // isDue reports whether a look now could find what the last one did not.
-func (a *approach) isDue(position *core.Position, settings *Settings, now time.Time) bool {
+func (a *approach) isDue(position *core.Position, now time.Time) bool {
 	switch {
 	case position != nil:
 		a.lostAt = time.Time{}
@@ -41,7 +40,7 @@ func (a *approach) isDue(position *core.Position, settings *Settings, now time.T
 		return false
 	}
 	isSamePlace := position == a.position || position != nil && a.position != nil && *position == *a.position
-	return settings != a.settings || !isSamePlace && now.Sub(a.time) >= approachEvery
+	return (!a.isDone || !isSamePlace) && now.Sub(a.time) >= approachEvery
 }
 
 // routeApproached is called when no message is unhandled.
@@ -50,55 +49,59 @@ func (h handler) routeApproached(ctx context.Context, last *approach) {
 	if fix := h.Warnings.Position(); fix != nil {
 		position = &fix.Position
 	}
-	settings := h.settings.Load()
-	limited := slices.DeleteFunc(slices.Clone(settings.Routes), func(r Route) bool { return r.Within == 0 })
-	if len(limited) == 0 || time.Now().Before(last.retryAt) || !last.isDue(position, settings, time.Now()) {
+	limited := withDistance(h.settings.Load().Routes)
+	if len(limited) == 0 || !last.isDue(position, time.Now()) {
 		return
 	}
-	inForce, err := h.Warnings.InForce(time.Now())
+	inForce, err := h.handledInForce()
 	for i := 0; i < len(inForce) && err == nil; i++ {
-		err = h.routeAgain(ctx, inForce[i], limited, settings != last.settings)
+		err = h.routeAgain(ctx, inForce[i], func(stored *core.Message) []Route {
+			return slices.DeleteFunc(slices.Clone(limited), func(r Route) bool { return r.matches(stored) || !r.matches(&inForce[i]) })
+		})
 	}
+	last.time = time.Now()
 	if err == nil {
-		last.position, last.settings, last.time = position, settings, time.Now()
+		last.position, last.isDone = position, true
 	} else if ctx.Err() == nil {
-		last.retryAt = time.Now().Add(approachEvery)
 		h.Log.Error("cannot route the warnings that are now near the station's position; this will be tried again", "error", err)
 	}
 }
 
-// routeAgain stores the message's new range with its deliveries, so that no route takes it twice.
-// Routes that are new, as after a start or a reload, may not be those that it was first matched against.
-func (h handler) routeAgain(ctx context.Context, now core.Message, limited []Route, routesAreNew bool) error {
+func withDistance(routes []Route) []Route {
+	return slices.DeleteFunc(slices.Clone(routes), func(r Route) bool { return r.Within == 0 })
+}
+
+// routeAgain offers a warning to the routes that are chosen for it as it is stored. It stores
+// the warning's new range with the deliveries, so that no route takes it twice.
+func (h handler) routeAgain(ctx context.Context, now core.Message, choose func(stored *core.Message) []Route) error {
 	stored, err := h.Store.Message(now.ID)
 	if err != nil || stored.Warning == nil {
 		return err
 	}
+	chosen := choose(&stored)
+	if len(chosen) == 0 {
+		return nil
+	}
 	earlier, err := h.Store.DeliveriesOf(now.ID)
 	if err != nil {
 		return err
-	}
-	hasHad := func(to core.Address) bool {
-		return slices.ContainsFunc(earlier, func(e core.Delivery) bool { return e.To == to })
-	}
-	newlyMet := slices.DeleteFunc(slices.Clone(limited), func(r Route) bool {
-		isOwed := routesAreNew && slices.ContainsFunc(r.To, func(to core.Address) bool { return !hasHad(to) })
-		return !r.matches(&now) || r.matches(&stored) && !isOwed
-	})
-	if len(newlyMet) == 0 {
-		return nil
 	}
 	occasion, err := h.Queue.OccasionOf(now)
 	if err != nil {
 		return err
 	}
 	now.Envelope = nil // its own addresses have had it
-	deliveries := slices.DeleteFunc(h.prepareRouted(h.route(ctx, &now, newlyMet), occasion), func(d core.Delivery) bool { return hasHad(d.To) })
+	var deliveries []core.Delivery
+	if slices.ContainsFunc(chosen, func(r Route) bool { return r.matches(&now) }) {
+		deliveries = slices.DeleteFunc(h.prepareRouted(h.route(ctx, &now, chosen), occasion), func(d core.Delivery) bool {
+			return slices.ContainsFunc(earlier, func(e core.Delivery) bool { return e.To == d.To })
+		})
+	}
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
 	if len(deliveries) > 0 {
-		h.Log.Info("a warning has come near, or may have", "message", now.ID, "subject", now.Subject)
+		h.Log.Info("an earlier warning is now taken by a route with a distance", "message", now.ID, "subject", now.Subject)
 	}
 	return database.Persist(ctx, h.Log, func() error {
 		h.saving.Lock()

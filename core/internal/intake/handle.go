@@ -38,7 +38,14 @@ func (in *Intake) handleStored(ctx context.Context, allStored <-chan struct{}) {
 	tick := time.NewTicker(poll)
 	defer tick.Stop()
 	var approached approach
+	var caughtUp *Settings
 	for last := false; ctx.Err() == nil; {
+		if settings := in.settings.Load(); settings != caughtUp {
+			if err := h.catchUp(ctx, settings.Routes); err != nil && ctx.Err() == nil {
+				h.Log.Error("the warnings in force were not matched against the changed routes: reload to try again", "error", err)
+			}
+			caughtUp, approached = settings, approach{lostAt: approached.lostAt}
+		}
 		if h.handleSome(ctx) {
 			continue
 		}
