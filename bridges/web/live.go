@@ -60,6 +60,9 @@ func (c *Console) seeBroadcast(radio string, events []core.Event) {
 		}
 		c.feed.print(pieces...)
 		pieces = nil
+		if event.Kind == core.End && event.Gap {
+			c.feed.note(radio, "The signal faded, so the last characters may be missing")
+		}
 		c.feed.note(radio, map[core.EventKind]string{
 			core.Begin: fmt.Sprintf("Broadcast at %.0f Hz", event.Centre), core.End: "End of transmission", core.Lost: "Signal lost",
 			core.Withheld: "Selective broadcast for " + cmp.Or(event.To.String(), "another station"), core.Call: "Call for " + event.To.String(),

@@ -35,7 +35,7 @@ func throughFade(options Options, elements []modem.Element, from, length int) (t
 const firstFade, fadeStep, shortestFade, longestFade = 100, 23, 50, 400
 
 func TestAFadeAnywhereNeverCutsATextUnseen(t *testing.T) { // § 4.5.4, § 4.6.5
-	const sent = "SHOAL REPORTED NEAR THE FAIRWAY BUOY, DEPTH 1250"
+	const sent = "CANCEL\nSHOAL REPORTED NEAR THE FAIRWAY BUOY, DEPTH 1250"
 	for _, to := range []ident.ID{"", "ZFST", "PEARDBY"} {
 		elements := clearly(transmission(to, sent))
 		for length := shortestFade; length <= longestFade; length *= 2 {

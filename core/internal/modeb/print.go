@@ -76,7 +76,7 @@ func (r *Receiver) release() {
 	p := &r.page
 	if !p.begun {
 		p.begun = true
-		r.opening.Joined = r.opening.Joined || p.faded && !p.lineEnded
+		r.opening.Joined = r.opening.Joined || p.faded
 		r.opening.Kind, r.opening.At = core.Begin, p.doubtful[0].At
 		r.events = append(r.events, r.opening)
 	}

@@ -268,8 +268,8 @@ func (r *Receiver) take(x reading) {
 		return
 	}
 	if r.condition == calling && !r.call.take(x) {
-		// The traffic opens with CR and LF (§ 4.6.1). Without them, its first word has been taken for more of the call.
-		r.opening.Joined = r.opening.Joined || !x.endsLine()
+		// The traffic opens with CR and LF (§ 4.6.1). Unless they follow a β at once, its first word may have been taken for more of the call.
+		r.opening.Joined = r.opening.Joined || !x.endsLine() || len(r.call.sequence) > 0
 		r.answerCall(x.at)
 	}
 	if r.condition == collective || r.condition == selected {
