@@ -50,9 +50,10 @@ test: chart-files $(TESTSUM)
 	.ci/packages test
 	$(GOTEST) -tags portaudio -timeout 14m -p 1 -parallel 4 ./...
 
-race:
+# Two tests must skip under the race detector, so its skips are only listed.
+race: $(TESTSUM)
 	.ci/packages test
-	go test -race -timeout 1h -p 1 ./...
+	CI= $(GOTEST) -race -timeout 1h -p 1 ./...
 
 lint: $(LINT)
 	.ci/packages build

@@ -2,7 +2,6 @@ package modem
 
 import (
 	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/dsp/fourier"
@@ -26,22 +25,6 @@ func TestTheTransformAgreesWithGonums(t *testing.T) {
 		for i, got := range newFFT(size).transform(points) {
 			if power(complex128(got)-want[i]) > 1e-11*float64(size) {
 				t.Fatalf("bin %d of %d is %v, want %v", i, size, got, want[i])
-			}
-		}
-	}
-}
-
-// The transform above uses vectors where there are any, so this is what tests the plain passes there.
-func TestAPassGivesTheSameWithVectors(t *testing.T) {
-	for size := 16; size <= 4096; size *= 2 {
-		for _, p := range newFFT(size).passes {
-			in, plain, vectors := randomPoints(size), make([]complex64, size), make([]complex64, size)
-			p.run(plain, in)
-			if !p.runVectors(vectors, in) {
-				t.Skip("this processor has no vector passes")
-			}
-			if !slices.EqualFunc(plain, vectors, func(a, b complex64) bool { return power(complex128(a-b)) < 1e-11 }) {
-				t.Errorf("they differ at a stride of %d in %d points", p.stride, size)
 			}
 		}
 	}

@@ -67,8 +67,7 @@ station is running, and it then leaves the audio alone.`,
 			report(core.Health{Kind: "position", OK: true, Detail: describePosition(*position)})
 		}
 		for _, ship := range file.Ships {
-			senders := append(slices.Clone(ship.Senders), "those that it writes to")
-			report(core.Health{Kind: "ship", Name: ship.Callsign, OK: true, Detail: "gets mail from " + strings.Join(senders, " and ")})
+			report(core.Health{Kind: "ship", Name: ship.Callsign, OK: true, Detail: describeSenders(ship)})
 		}
 		file.Routes = append(file.Routes, file.CoastRoutes()...)
 		running, err := station.Check(command.Context(), file.Config, report)
@@ -87,6 +86,13 @@ station is running, and it then leaves the audio alone.`,
 		return err
 	}
 	return command
+}
+
+func describeSenders(ship core.Ship) string {
+	if ship.Closed {
+		return "its mailbox is closed"
+	}
+	return "gets mail from " + strings.Join(append(slices.Clone(ship.Senders), "those that it writes to"), " and ")
 }
 
 // describePosition spells out the hemispheres, since a wrong one is the usual slip.

@@ -91,7 +91,7 @@ func TestATrialSaysWhatTheScriptDidNotRead(t *testing.T) {
 	t.Parallel()
 	r := newReader(t)
 	r.save("a.lua", `sitor.on("link", function(link) link:ask("NAME?", 5) end)`)
-	testkit.Contains(t, r.run("sitorgate script try --speed 20 a.lua", "EARLY+?"), `did not read "EARLY"`)
+	testkit.Contains(t, r.run("sitorgate script try --speed 20 a.lua", "EARLY+?"), `handler read "EARLY"`)
 }
 
 func TestSeveralScriptsAreEachTestedAgainstTheirOwnTranscript(t *testing.T) {

@@ -98,15 +98,13 @@ func exclusive(command *cobra.Command, one, other string) {
 	}
 }
 
-// storeFlag is configFlag for a command that also reads what `listen --data` has stored, so it takes that flag's name too.
-func storeFlag(flags *pflag.FlagSet) *string {
+// takeDataFolder lets a command that reads what `listen --data` has stored take that flag in place of --config.
+func takeDataFolder(flags *pflag.FlagSet) {
 	flags.SetNormalizeFunc(func(_ *pflag.FlagSet, name string) pflag.NormalizedName {
 		if name == "data" {
 			name = "config"
 		}
 		return pflag.NormalizedName(name)
 	})
-	path := configFlag(flags)
 	flags.Lookup("config").Usage += ", or the data folder of \"sitorgate listen\""
-	return path
 }

@@ -36,6 +36,7 @@ The figures come from what a station, or "sitorgate listen", has stored. In plac
 file, -c also takes the folder in which "sitorgate listen" stored its messages.`
 	command.Example = `  sitorgate heard
   sitorgate heard --days 30 -c /etc/sitorgate/station.toml`
+	takeDataFolder(command.Flags())
 	parsedFlag(command.Flags(), &days, "days", "`COUNT` how many days to show, counting today (default 7)", number(func(count int) error {
 		const most = 1000
 		if count < 1 || count > most {

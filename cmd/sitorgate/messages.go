@@ -31,7 +31,8 @@ messages.`,
   sitorgate messages 12
   sitorgate messages --json > messages.jsonl`,
 	}
-	path := storeFlag(command.Flags())
+	path := configFlag(command.Flags())
+	takeDataFolder(command.Flags())
 	asJSON := command.Flags().Bool("json", false, "print one JSON object for each message")
 	last := command.Flags().Uint("last", 0, "`COUNT` list only this many of the newest messages (by default all are listed)")
 	command.RunE = func(_ *cobra.Command, numbers []string) error {

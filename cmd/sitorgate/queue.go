@@ -25,7 +25,7 @@ import (
 // storeCommand returns a command that works on a station's store, beside the station.
 func storeCommand(use, short string, fewest, most int, work func(records *store.Store, args []string, asJSON bool) error) *cobra.Command {
 	command := &cobra.Command{Use: use, Short: short, Args: arguments(fewest, most)}
-	path := storeFlag(command.Flags())
+	path := configFlag(command.Flags())
 	asJSON := command.Flags().Bool("json", false, "print JSON, one object on each line")
 	command.RunE = func(_ *cobra.Command, args []string) error {
 		return withStore(*path, func(records *store.Store) error { return work(records, args, *asJSON) })
@@ -130,7 +130,7 @@ func mailboxCommand() *cobra.Command {
 		if ships, _ := chosenShips(path, args); len(deliveries) == 0 && len(ships) > 0 {
 			deliveries, err = records.QueuedFor(ships[0].Mailbox(), -1)
 		} else if len(deliveries) == 0 && !asJSON {
-			fmt.Fprintf(os.Stderr, "No [[ship]] has the call sign or ID %q.\n", args[0])
+			fmt.Fprintf(os.Stderr, "%q is not known as a ship's call sign or ID, so it is taken as the name of a mailbox.\n", args[0])
 		}
 		if err != nil {
 			return err

@@ -55,7 +55,8 @@ not the warning is in force. The file may hold:
 	}
 	var f warningFlags
 	flags := command.Flags()
-	path := storeFlag(flags)
+	path := configFlag(flags)
+	takeDataFolder(flags)
 	flags.BoolVar(&f.gpx, "gpx", false, "print GPX, which OpenCPN and chart plotters can import, instead of GeoJSON")
 	flags.StringVar(&f.encoding, "encoding", "", "`NAME` the file's character encoding, such as cp1251 (by default it is detected)")
 	parsedFlag(flags, &f.received, "received", "`TIME` when the file's warnings were received, such as \"2026-03-01 06:30\"; this supplies the year for dates that have none (default now)", utc.Parse)

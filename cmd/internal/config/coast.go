@@ -82,14 +82,16 @@ func (d *document) ships() (ships []core.Ship) {
 // senderPatterns also takes several senders in one text, and "@owner.example" for a whole domain. As written, those would match nobody.
 func senderPatterns(written []string) (patterns []string) {
 	for _, entry := range written {
-		for _, pattern := range strings.Split(entry, ",") {
+		pieces := strings.Split(entry, ",")
+		if slices.ContainsFunc(pieces, func(piece string) bool { return !strings.Contains(piece, "@") }) {
+			pieces = []string{entry} // the comma is part of a name or of an address
+		}
+		for _, pattern := range pieces {
 			pattern = strings.TrimSpace(pattern)
 			if strings.HasPrefix(pattern, "@") && len(pattern) > 1 {
 				pattern = "*" + pattern
 			}
-			if pattern != "" || entry == "" {
-				patterns = append(patterns, pattern)
-			}
+			patterns = append(patterns, pattern)
 		}
 	}
 	return patterns

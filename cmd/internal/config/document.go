@@ -52,7 +52,7 @@ func syntaxAdvice(line string) string {
 	case strings.ContainsAny(line, "\u00a0\u200b\u202f\ufeff"):
 		return "the line holds an invisible special space, as text copied from a web page can: type the line again"
 	case numberWithUnit.MatchString(line):
-		return `write a number with no unit, as in within = 30, and a length of time in quotes, as in "30s"`
+		return `text and lengths of time go in quotes, as in "30s"; any other number has no unit and no quotes, as in within = 30`
 	case strings.Contains(line, "°"):
 		return `write a position as "50-45.6N 001-18.0W", or in degrees as "50.76, -1.3"`
 	case strings.Contains(line, "=") && !strings.ContainsAny(line, `"'[{`):

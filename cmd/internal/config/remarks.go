@@ -2,6 +2,7 @@ package config
 
 import (
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -38,7 +39,7 @@ func (d *document) mailRemarks() (remarks []string) {
 	if d.Email.Listen == "" && d.Email.IMAP.Server == "" {
 		remarks = append(remarks, "no email can reach the ships: set listen under [email], or add [email.imap]")
 	}
-	if len(d.Coast.Operator) == 0 {
+	if strings.Join(d.Coast.Operator, "") == "" {
 		remarks = append(remarks, "there is no operator under [coast], so urgent messages from ships wait in the mailbox OPERATOR")
 	}
 	return remarks
@@ -70,9 +71,11 @@ func (d *document) folderRemarks() (remarks []string) {
 // CoastRoutes gives the addresses under [coast] as routes, so that a check can try them as it does those of a [[route]].
 func (f *File) CoastRoutes() (routes []station.Route) {
 	d := f.document
-	for key, written := range d.Coast.services() {
-		// The ship completes an address that ends in its colon.
-		whole := slices.DeleteFunc(slices.Clone(written), func(to string) bool { return to == "" || strings.HasSuffix(to, ":") })
+	services := d.Coast.services()
+	for _, key := range slices.Sorted(maps.Keys(services)) {
+		whole := slices.DeleteFunc(slices.Clone(services[key]), func(to string) bool {
+			return to == "" || key == "tlx" && strings.HasSuffix(to, ":") // which the ship completes
+		})
 		if len(whole) > 0 {
 			routes = append(routes, station.Route{Name: fmt.Sprintf("%s:%d", d.path, d.lines["coast."+key]), To: addresses(whole)})
 		}

@@ -51,8 +51,12 @@ func (d *Display) Start(_ context.Context, host *station.Station) error {
 		}
 	})
 	d.running.Go(func() {
+		isOutputLost := false
 		for next := range d.heard.All {
-			_ = d.terminal.Print(next.radio, next.events) // the store has the text, whatever becomes of the output
+			if err := d.terminal.Print(next.radio, next.events); err != nil && !isOutputLost {
+				isOutputLost = true
+				d.terminal.Say("", "the output cannot be written, but messages are still stored; Ctrl-C stops listening")
+			}
 			if d.heard.TakeDropped() > 0 {
 				d.terminal.Say("", "the output was not being read, so some text is left out here; the messages are still stored")
 			}

@@ -74,10 +74,10 @@ func Try(ctx context.Context, script string, with []string, from ident.ID, speed
 func (s *Stage) tellOfUnread() error {
 	unread, err := s.station.Store().Messages(store.Query{Kind: core.KindARQ})
 	for _, message := range unread {
-		fmt.Fprintf(os.Stderr, "The script did not read %q, so a station would store it as a message.\n", strings.TrimSpace(message.Text))
+		fmt.Fprintf(os.Stderr, "No \"link\" handler read %q, so the station stored it as a message.\n", strings.TrimSpace(message.Text))
 	}
 	if len(unread) > 0 {
-		fmt.Fprintln(os.Stderr, `Only a "link" handler reads what a caller sends, and link:ask ignores what came before its question.`)
+		fmt.Fprintln(os.Stderr, "Note that link:ask ignores whatever was sent before its question.")
 	}
 	return err
 }
