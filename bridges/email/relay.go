@@ -139,7 +139,7 @@ func (r *Relay) greet(ctx context.Context, ownName string, startTLS bool) (clien
 
 func (r *Relay) logIn(ctx context.Context, client *smtp.Client) (err error) {
 	if _, secure := client.TLSConnectionState(); !secure {
-		return errors.New("it offers no TLS, so the password was not sent: use smtps://, or a port with STARTTLS (usually 587)")
+		return errors.New("it offers no TLS, so the password was not sent: use smtps://, or a port with STARTTLS (usually 587), or remove username and password if the relay needs no login")
 	}
 	mechanism := sasl.NewPlainClient("", r.Username, r.Password)
 	secret := "password"

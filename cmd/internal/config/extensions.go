@@ -149,5 +149,5 @@ func pluginPathAdvice(path, written string) string {
 	if filepath.Ext(path) == ".go" {
 		return "that is source code, so run `go build` and name the program that it makes"
 	}
-	return "build it first, or make it executable"
+	return "build it first, make it executable, or correct the path, which starts at the config file's folder"
 }

@@ -108,7 +108,7 @@ func (m *mailbox) address(text *station.ShipText, names []string) (shown []strin
 		}
 		to, err := m.station.Resolve(core.Address(address))
 		if err != nil {
-			return nil, fmt.Errorf("%.80q is neither an address nor a short name here", name)
+			return nil, fmt.Errorf("%.80q is neither an address nor a short name that the coast station knows", name)
 		}
 		if !slices.Contains(text.To, to) {
 			text.To = append(text.To, to)
