@@ -116,7 +116,7 @@ func TestARestartOffersNoWarningToTheRouteHooksAgain(t *testing.T) {
 	  sitor.store.set("duty", sitor.store.get("duty", 0) + 1)
 	  return { "mailbox:WATCH" .. sitor.store.get("duty") }
 	end)`)
-	for _, within := range []string{"10", "30", "30", "40"} {
+	for _, within := range []string{"10", "30", "30", "10", "40", "40\n[[route]]\nto = 'mailbox:watch'\nwithin = 25"} {
 		r.save("station.toml", "[station]\nposition = '50, -5'\n[[radio]]\naudio = 'file:a.wav'\n[[script]]\npath = 'rota.lua'\n[[route]]\nto = 'mailbox:watch'\nwithin = "+within)
 		r.run("sitorgate run", "")
 	}

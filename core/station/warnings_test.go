@@ -46,6 +46,12 @@ func TestARouteThatIsWidenedCatchesUpOnce(t *testing.T) {
 	f.Routes[0].Within = 30
 	testkit.Equal(t, f.hear(t.Context(), "ZCZC EE04\nWEST 4\nNNNN\n"), "EA02")
 	testkit.Equal(t, f.hear(t.Context(), "ZCZC EE05\nWEST 5\nNNNN\n"), "")
+
+	// A route that is added while the position is not known leaves the first its turn.
+	f.Routes, f.Warnings.Position = append(f.Routes, Route{Within: 400, To: []core.Address{"test:far"}}), nil
+	testkit.Equal(t, f.hear(t.Context(), "ZCZC EE06\nWEST 6\nNNNN\n"), "")
+	f.Routes, f.Warnings.Position = f.Routes[:1], &core.Position{Latitude: 55, Longitude: -5}
+	testkit.Equal(t, f.hear(t.Context(), "ZCZC EE07\nWEST 7\nNNNN\n"), "EA03")
 }
 
 func TestARepeatKeepsAWarningInForce(t *testing.T) {

@@ -109,7 +109,7 @@ func TestAReloadSaysThatABridgesNewSecretMustWait(t *testing.T) {
 }
 
 func TestSendersAsPeopleWriteThem(t *testing.T) {
-	config, err := Parse("station.toml", "[station]\nid = '1234'\n[[ship]]\nid = '364775427'\ncallsign = 'UFGE'\nsenders = ['@a.example', 'x@b.example, y@b.example', '\"a,b\"@c.example']")
+	config, err := Parse("station.toml", "[station]\nid = '1234'\n[[ship]]\nid = '364775427'\ncallsign = 'UFGE'\nsenders = ['@a.example', 'x@b.example, y@b.example, ', '\"a,b\"@c.example']")
 	testkit.Must(t, err)
 	testkit.Equal(t, strings.Join(config.Ships[0].Senders, " "), `*@a.example x@b.example y@b.example "a,b"@c.example`)
 }

@@ -10,37 +10,46 @@ import (
 	"github.com/sitorgate/sitorgate/core/internal/queue"
 )
 
-// A warning that was too far away for a route when it came is sent by that route once the station has come
-// near enough, or has lost its position.
+// A warning that was too far away for a route when it came is sent by that route later: once the station has come
+// near enough, once it has lost its position, or once the config has changed so that the route takes it.
 
 const (
 	// approachEvery is how often that is looked at, while the station moves: every half mile at 30 knots.
 	approachEvery = time.Minute
+	// restingEvery is how often while it stands still, which is only to forget old offers.
+	restingEvery = 24 * time.Hour
 	// awaitFix lets a GPS start, or recover, before every warning counts as one that may be near.
 	awaitFix = 10 * time.Minute
 )
 
 // An approach remembers the last look.
 type approach struct {
-	isDone   bool           // one has succeeded
 	position *core.Position // nil if it was not known
+	settings *Settings
 	time     time.Time
+	failed   bool
+	tidied   time.Time // when old offers were last forgotten
 	lostAt   time.Time // when the position was first missed, or zero while there is one
 }
 
 // isDue reports whether a look now could find what the last one did not.
-func (a *approach) isDue(position *core.Position, now time.Time) bool {
+func (a *approach) isDue(position *core.Position, settings *Settings, now time.Time) bool {
 	switch {
 	case position != nil:
 		a.lostAt = time.Time{}
 	case a.lostAt.IsZero():
 		a.lostAt = now
 	}
-	if position == nil && now.Sub(a.lostAt) < awaitFix {
-		return false
-	}
 	isSamePlace := position == a.position || position != nil && a.position != nil && *position == *a.position
-	return (!a.isDone || !isSamePlace) && now.Sub(a.time) >= approachEvery
+	switch {
+	case position == nil && now.Sub(a.lostAt) < awaitFix:
+		return false
+	case settings != a.settings:
+		return true
+	case isSamePlace && !a.failed:
+		return now.Sub(a.time) >= restingEvery
+	}
+	return now.Sub(a.time) >= approachEvery
 }
 
 // routeApproached is called when no message is unhandled.
@@ -49,39 +58,53 @@ func (h handler) routeApproached(ctx context.Context, last *approach) {
 	if fix := h.Warnings.Position(); fix != nil {
 		position = &fix.Position
 	}
-	limited := withDistance(h.settings.Load().Routes)
-	if len(limited) == 0 || !last.isDue(position, time.Now()) {
+	settings := h.settings.Load()
+	limited := withDistance(settings.Routes)
+	if len(limited) == 0 || !last.isDue(position, settings, time.Now()) {
 		return
 	}
 	inForce, err := h.handledInForce()
 	for i := 0; i < len(inForce) && err == nil; i++ {
-		err = h.routeAgain(ctx, inForce[i], func(stored *core.Message) []Route {
-			return slices.DeleteFunc(slices.Clone(limited), func(r Route) bool { return r.matches(stored) || !r.matches(&inForce[i]) })
-		})
+		err = h.routeAgain(ctx, inForce[i], limited)
 	}
-	last.time = time.Now()
-	if err == nil {
-		last.position, last.isDone = position, true
-	} else if ctx.Err() == nil {
+	if err == nil && time.Since(last.tidied) >= restingEvery {
+		err, last.tidied = h.forgetOldOffers(), time.Now()
+	}
+	last.position, last.settings, last.time, last.failed = position, settings, time.Now(), err != nil
+	if err != nil && ctx.Err() == nil {
 		h.Log.Error("cannot route the warnings that are now near the station's position; this will be tried again", "error", err)
 	}
 }
 
-func withDistance(routes []Route) []Route {
-	return slices.DeleteFunc(slices.Clone(routes), func(r Route) bool { return r.Within == 0 })
+// handledInForce leaves out the warnings that the message hooks have yet to see.
+func (h handler) handledInForce() ([]core.Message, error) {
+	inForce, err := h.Warnings.InForce(time.Now())
+	if err != nil {
+		return nil, err
+	}
+	unhandled, err := database.Column[int64](h.db, "SELECT id FROM messages INDEXED BY messages_unhandled WHERE handled = 0")
+	return slices.DeleteFunc(inForce, func(m core.Message) bool { return slices.Contains(unhandled, m.ID) }), err
 }
 
-// routeAgain offers a warning to the routes that are chosen for it as it is stored. It stores
-// the warning's new range with the deliveries, so that no route takes it twice.
-func (h handler) routeAgain(ctx context.Context, now core.Message, choose func(stored *core.Message) []Route) error {
-	stored, err := h.Store.Message(now.ID)
-	if err != nil || stored.Warning == nil {
+// owedRoutes returns the routes that take a warning, each with only the addresses that it has not been offered to.
+func owedRoutes(m *core.Message, routes []Route, offered []core.Address) (owed []Route) {
+	for _, route := range routes {
+		route.To = slices.DeleteFunc(slices.Clone(route.To), func(to core.Address) bool { return slices.Contains(offered, to) })
+		if len(route.To) > 0 && route.matches(m) {
+			owed = append(owed, route)
+		}
+	}
+	return owed
+}
+
+// routeAgain offers a warning to the addresses that are owed it, and stores its new range with the deliveries.
+func (h handler) routeAgain(ctx context.Context, now core.Message, limited []Route) error {
+	offered, err := h.offeredTo(now.ID)
+	owed := owedRoutes(&now, limited, offered)
+	if err != nil || len(owed) == 0 {
 		return err
 	}
-	chosen := choose(&stored)
-	if len(chosen) == 0 {
-		return nil
-	}
+	// Offers are recorded only while some route has a distance, so an address may have had the warning before that.
 	earlier, err := h.Store.DeliveriesOf(now.ID)
 	if err != nil {
 		return err
@@ -91,12 +114,9 @@ func (h handler) routeAgain(ctx context.Context, now core.Message, choose func(s
 		return err
 	}
 	now.Envelope = nil // its own addresses have had it
-	var deliveries []core.Delivery
-	if slices.ContainsFunc(chosen, func(r Route) bool { return r.matches(&now) }) {
-		deliveries = slices.DeleteFunc(h.prepareRouted(h.route(ctx, &now, chosen), occasion), func(d core.Delivery) bool {
-			return slices.ContainsFunc(earlier, func(e core.Delivery) bool { return e.To == d.To })
-		})
-	}
+	deliveries := slices.DeleteFunc(h.prepareRouted(h.route(ctx, &now, owed), occasion), func(d core.Delivery) bool {
+		return slices.ContainsFunc(earlier, func(e core.Delivery) bool { return e.To == d.To })
+	})
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
@@ -113,6 +133,9 @@ func (h handler) routeAgain(ctx context.Context, now core.Message, choose func(s
 			}
 			current.Warning = now.Warning
 			if err := batch.UpdateMessage(current); err != nil {
+				return err
+			}
+			if err := recordOffers(batch.Tx, now.ID, withOffers(offered, owed, &now)); err != nil {
 				return err
 			}
 			return batch.Enqueue(deliveries)

@@ -38,14 +38,7 @@ func (in *Intake) handleStored(ctx context.Context, allStored <-chan struct{}) {
 	tick := time.NewTicker(poll)
 	defer tick.Stop()
 	var approached approach
-	var caughtUp *Settings
 	for last := false; ctx.Err() == nil; {
-		if settings := in.settings.Load(); settings != caughtUp {
-			if err := h.catchUp(ctx, settings.Routes); err != nil && ctx.Err() == nil {
-				h.Log.Error("the warnings in force were not matched against the changed routes: reload to try again", "error", err)
-			}
-			caughtUp, approached = settings, approach{lostAt: approached.lostAt}
-		}
 		if h.handleSome(ctx) {
 			continue
 		}
@@ -67,6 +60,7 @@ func (in *Intake) handleStored(ctx context.Context, allStored <-chan struct{}) {
 type verdict struct {
 	before, after core.Message
 	deliveries    []core.Delivery
+	offered       []core.Address // of a warning, if some route has a distance
 }
 
 // handleSome reports whether there may be more to do at once. It leaves a message unhandled if ctx cuts it short.
@@ -102,9 +96,18 @@ func (h handler) judge(ctx context.Context, id int64) (v verdict, err error) {
 	if err != nil {
 		return v, err
 	}
-	if v.after = h.runHooks(ctx, v.before); !v.after.Marked(core.Dropped) {
-		v.deliveries = h.prepareRouted(h.route(ctx, &v.after, h.settings.Load().Routes), occasion)
+	if v.after = h.runHooks(ctx, v.before); v.after.Marked(core.Dropped) {
+		return v, nil
 	}
+	routes := h.settings.Load().Routes
+	if v.after.Warning != nil && len(withDistance(routes)) > 0 {
+		earlier, err := h.offeredTo(id)
+		if err != nil {
+			return v, err
+		}
+		v.offered = withOffers(earlier, routes, &v.after)
+	}
+	v.deliveries = h.prepareRouted(h.route(ctx, &v.after, routes), occasion)
 	return v, nil
 }
 
@@ -179,6 +182,9 @@ func (h handler) setAside(ctx context.Context, id int64, cause error) {
 
 func (v verdict) record(tx *store.Tx) error {
 	if err := tx.Enqueue(v.deliveries); err != nil {
+		return err
+	}
+	if err := recordOffers(tx, v.before.ID, v.offered); err != nil {
 		return err
 	}
 	now, err := tx.Message(v.before.ID)
