@@ -12,7 +12,7 @@ import (
 
 // The SDK travels with the binary, since the module is not published.
 //
-//go:embed template sdk protocol
+//go:embed all:template sdk protocol
 var kit embed.FS
 
 var moduleName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]*$`)
@@ -32,12 +32,6 @@ func Scaffold(folder string) error {
 	}
 	if entries, _ := os.ReadDir(folder); len(entries) > 0 {
 		return fmt.Errorf("%s is not empty: name a new folder", folder)
-	}
-	if err := os.MkdirAll(folder, 0o750); err != nil {
-		return err
-	}
-	if err := os.WriteFile(filepath.Join(folder, ".gitignore"), []byte("/"+name+"\n"), 0o640); err != nil {
-		return err
 	}
 	return fs.WalkDir(kit, ".", func(path string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() || strings.HasSuffix(path, "_test.go") {

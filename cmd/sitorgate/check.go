@@ -74,7 +74,7 @@ station is running, and it then leaves the audio alone.`,
 		for _, address := range file.Listens {
 			report(checkPort(address, running))
 		}
-		for _, remark := range slices.Concat(file.Remarks(), strandedMail(*path, file.Ships)) {
+		for _, remark := range slices.Concat(file.Remarks(), strandedMail(file.Data, file.Ships)) {
 			fmt.Println("note  " + printout.Harmless(remark))
 		}
 		if running {

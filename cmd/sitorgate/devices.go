@@ -18,7 +18,7 @@ func devicesCommand() *cobra.Command {
 		Short: "List the sound cards",
 		Long: `List the sound cards, with the number of input and output channels and the sample rate of each. To
 use a card, write card: followed by any part of its name, as in --audio card:USB. You need not
-copy the rate, which is only the card's own preference: Sitorgate asks every card for 48000 Hz.`,
+copy the rate, which is only the card's own preference: Sitorgate asks for 48000 Hz by default.`,
 		Example: "  sitorgate devices",
 		Args:    arguments(0, 0),
 	}

@@ -137,6 +137,17 @@ func TestTheReadmeStepByStep(t *testing.T) {
 	testkit.Contains(t, r.run("sitorgate script try hello.lua", "+?ADA\n+?"), "HELLO ADA. GOODBYE")
 }
 
+func TestTheNavtexGuideMailsItsTrialWarning(t *testing.T) {
+	t.Parallel()
+	const page = "docs/listening.md"
+	r := newReader(t)
+	encode, _, _ := strings.Cut(blocksOf(t, "console", page)[0], "\n$ ")
+	r.follow(encode)
+	withoutRelay, _, _ := strings.Cut(blocksOf(t, "toml", page)[0], "[email]")
+	r.save("station.toml", strings.NewReplacer("rtl_tcp:127.0.0.1:1234", "file:navtex.wav", "[web]", "").Replace(withoutRelay))
+	testkit.Contains(t, r.run("sitorgate check && sitorgate run && sitorgate messages", ""), "mail:skipper@example.org delivered")
+}
+
 func TestTheExamplesOfCommands(t *testing.T) {
 	t.Parallel()
 	r := newReader(t)
@@ -166,6 +177,7 @@ func TestThePluginTutorialStepByStep(t *testing.T) {
 	const page = "docs/plugin-tutorial.md"
 	r, steps, code := newReader(t), blocksOf(t, "sh", page), blocksOf(t, "go", page)
 	r.run(steps[0], "")
+	testkit.Equal(t, testkit.Read(t, r.folder, "greeter", ".gitignore"), "/greeter\n")
 	r.save("station.toml", blocksOf(t, "toml", page)[0])
 	testkit.Contains(t, r.practise(steps[1], "+?ADA\n+?"), "THANKS ADA")
 

@@ -46,7 +46,8 @@ func idsFlag(flags *pflag.FlagSet, ids *[]ident.ID, usage string) (typed *[]stri
 	typed = new([]string)
 	flags.Func("id", usage, func(text string) error {
 		id, err := ident.Parse(text)
-		*ids, *typed = append(*ids, id), append(*typed, text)
+		*ids = append(*ids, id)
+		*typed = append(*typed, text)
 		return err
 	})
 	return typed

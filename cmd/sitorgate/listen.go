@@ -8,11 +8,9 @@ import (
 	"io"
 	"net"
 	"os"
-	"os/signal"
 	"path/filepath"
 	"runtime"
 	"strings"
-	"syscall"
 
 	webbrowser "github.com/pkg/browser"
 	"github.com/spf13/cobra"
@@ -63,8 +61,7 @@ SOURCE is a recording, or one of these live sources:` + "\n\n" + sourcesHelp,
 	warnings := station.WarningConfig{Stations: config.InstalledStations()}
 	parsedFlag(flags, &warnings.Position, "position", "`POSITION` your position, such as \"50-45N 001-18W\", to show how far away each warning is", config.ParsePosition)
 	command.RunE = func(_ *cobra.Command, args []string) error {
-		// A reader of the output that has gone, such as `head`, must not stop messages from being stored.
-		signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+		outliveReaders()
 		radios, err := receiver.radios(args[0])
 		if err != nil {
 			return err

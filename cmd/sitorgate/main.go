@@ -79,8 +79,6 @@ If you are new to Sitorgate, run "sitorgate demo" first. It needs no radio.`,
 		SilenceErrors: true,
 	}
 	root.SetUsageFunc(writeUsage)
-	script := scriptCommand()
-	script.SuggestFor = []string{"try", "test"}
 	root.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
 		return fmt.Errorf("%w\nSee `%s --help`", err, command.CommandPath())
 	})
@@ -94,7 +92,7 @@ If you are new to Sitorgate, run "sitorgate demo" first. It needs no radio.`,
 			initCommand(), checkCommand(), runCommand(), reloadCommand(), messagesCommand(), logCommand(), replayCommand(),
 			shipCommand(), mailboxCommand(), queueCommand(), telegramCommand(), trunkCommand(), backupCommand(), exportCommand(),
 		}},
-		{"Scripts and plugins:", []*cobra.Command{script, pluginCommand()}},
+		{"Scripts and plugins:", []*cobra.Command{scriptCommand(), pluginCommand()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
 		for _, command := range group.commands {

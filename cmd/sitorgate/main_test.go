@@ -40,6 +40,7 @@ func TestMistakesAreExplained(t *testing.T) {
 		"tune --tone --loop":            "cannot be used together",
 		"tune --tone q":                 "--tone",
 		"encode -o a.wav":               "give - to read standard input",
+		"try a.lua":                     "script",
 		"decodr":                        "decode",
 	} {
 		product.Start(t, folder, nil, strings.Fields(line)...).Fails(want)

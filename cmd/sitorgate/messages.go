@@ -41,10 +41,16 @@ messages.`,
 			show = func(m printout.StoredMessage) error { return printout.NewJSONLines(os.Stdout).Encode(m) }
 		}
 		return withStore(*path, func(records *store.Store) error {
-			if len(numbers) > 0 {
-				return showNumbered(records, numbers, show)
+			if len(numbers) == 0 {
+				return listMessages(records, int(*last), show)
 			}
-			return listMessages(records, int(*last), show)
+			return forEachNumber(numbers, func(id int64) error {
+				message, err := records.Message(id)
+				if err != nil {
+					return err
+				}
+				return showMessage(records, message, show)
+			})
 		})
 	}
 	return command
@@ -60,6 +66,10 @@ func withStore(configPath string, use func(*store.Store) error) error {
 		fmt.Fprintf(os.Stderr, "Nothing is stored in %s: the station has not run yet.\n", folder)
 		return nil
 	}
+	return useStore(folder, use)
+}
+
+func useStore(folder string, use func(*store.Store) error) error {
 	records, err := store.OpenUnmigrated(folder)
 	if err != nil {
 		return err
@@ -98,15 +108,12 @@ func listMessages(records *store.Store, last int, show func(printout.StoredMessa
 	}
 }
 
-func showNumbered(records *store.Store, numbers []string, show func(printout.StoredMessage) error) error {
+// forEachNumber acts on the messages whose numbers the user has typed, and stops at the first failure.
+func forEachNumber(numbers []string, act func(id int64) error) error {
 	for _, number := range numbers {
 		id, _ := strconv.ParseInt(strings.TrimPrefix(number, "#"), 10, 64) // no message is 0
-		message, err := records.Message(id)
-		if err != nil {
-			return fmt.Errorf("message %s: %w; `sitorgate messages` lists them with their numbers", number, err)
-		}
-		if err := showMessage(records, message, show); err != nil {
-			return err
+		if err := act(id); err != nil {
+			return fmt.Errorf("message %s: %w; `sitorgate messages` shows their numbers", number, err)
 		}
 	}
 	return nil

@@ -123,20 +123,8 @@ func mailboxCommand() *cobra.Command {
 		if len(args) == 0 {
 			return listDeliveries(records, []core.DeliveryState{core.Queued}, asJSON, func(to core.Address) bool { return to.Scheme() == station.SchemeMailbox })
 		}
-		mailbox := core.Address(station.SchemeMailbox + ":" + strings.ToUpper(args[0]))
-		deliveries, err := records.QueuedFor(mailbox, -1)
-		// Any name may be a mailbox, and that of a script's caller may be an MMSI.
 		path, _ := list.Flags().GetString("config")
-		if ships, _ := chosenShips(path, args); len(deliveries) == 0 && len(ships) > 0 {
-			deliveries, err = records.QueuedFor(ships[0].Mailbox(), -1)
-		} else if len(deliveries) == 0 && !asJSON {
-			fmt.Fprintf(os.Stderr, "%q is not known as a ship's call sign or ID, so it is taken as the name of a mailbox.\n", args[0])
-		}
-		if err != nil {
-			return err
-		}
-		slices.SortFunc(deliveries, func(a, b core.Delivery) int { return cmp.Compare(a.ID, b.ID) })
-		return printDeliveries(deliveries, asJSON)
+		return listMailbox(records, path, args[0], asJSON)
 	})
 	list.Long = `List the mail that is waiting in the mailbox NAME, or in every mailbox. A ship's mailbox is named
 after its call sign. Each line starts with the number of the delivery, which the commands show,
@@ -153,6 +141,24 @@ commands show and change what is waiting, whether or not the station is running.
 		Example: `  sitorgate mailbox list UFGE
   sitorgate mailbox show --air 12`,
 	}, append(commands, list)...)
+}
+
+// listMailbox takes a mailbox's name or, if nothing waits there, a ship's ID. A script may well name a mailbox by an MMSI.
+func listMailbox(records *store.Store, configPath, name string, asJSON bool) error {
+	deliveries, err := records.QueuedFor(core.Address(station.SchemeMailbox+":"+strings.ToUpper(name)), -1)
+	if err == nil && len(deliveries) == 0 {
+		ships, _ := chosenShips(configPath, []string{name}) // the name need not be a ship's
+		if len(ships) > 0 {
+			deliveries, err = records.QueuedFor(ships[0].Mailbox(), -1)
+		} else if !asJSON {
+			fmt.Fprintf(os.Stderr, "%q is not known as a ship's call sign or ID, so it is taken as the name of a mailbox.\n", name)
+		}
+	}
+	if err != nil {
+		return err
+	}
+	slices.SortFunc(deliveries, func(a, b core.Delivery) int { return cmp.Compare(a.ID, b.ID) })
+	return printDeliveries(deliveries, asJSON)
 }
 
 // addAirFlag lets `show` print what the plain dialogue would send.

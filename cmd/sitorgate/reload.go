@@ -51,7 +51,7 @@ Run the command as a user who may write to the station's data folder.`,
 		}
 		fmt.Fprintln(os.Stderr, "The station has reloaded its config.")
 		if ships, err := config.Register(*path); err == nil {
-			for _, remark := range strandedMail(*path, ships) {
+			for _, remark := range strandedMail(folder, ships) {
 				fmt.Fprintln(os.Stderr, "Note: "+printout.Harmless(remark))
 			}
 		}

@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"strconv"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -31,14 +29,13 @@ To find the number of a message, run "sitorgate messages".`,
 	path := configFlag(command.Flags())
 	command.RunE = func(_ *cobra.Command, args []string) error {
 		return withStore(*path, func(records *store.Store) error {
-			for _, text := range args {
-				id, _ := strconv.ParseInt(strings.TrimPrefix(text, "#"), 10, 64)
+			return forEachNumber(args, func(id int64) error {
 				if err := records.Replay(id); err != nil {
-					return fmt.Errorf("message %s: %w; `sitorgate messages` shows their numbers", text, err)
+					return err
 				}
 				fmt.Fprintf(os.Stderr, "Message %d will be handled again, now or when the station next runs.\n", id)
-			}
-			return nil
+				return nil
+			})
 		})
 	}
 	return command

@@ -39,8 +39,7 @@ recordings and tried each delivery.`,
 	command.RunE = func(command *cobra.Command, _ []string) error {
 		hangUps := make(chan os.Signal, 1)
 		signal.Notify(hangUps, syscall.SIGHUP)
-		// A log whose reader has gone must not stop the station.
-		signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+		outliveReaders()
 		file, err := config.Load(*path)
 		if err != nil {
 			return err
@@ -61,3 +60,6 @@ recordings and tried each delivery.`,
 	}
 	return command
 }
+
+// outliveReaders keeps a station running when the reader of its output or its log, such as `head`, has gone.
+func outliveReaders() { signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) }

@@ -19,8 +19,9 @@ import (
 
 func scriptCommand() *cobra.Command {
 	return group(&cobra.Command{
-		Use:   "script",
-		Short: "Test or try a Lua script, with no radio",
+		Use:        "script",
+		SuggestFor: []string{"try", "test"},
+		Short:      "Test or try a Lua script, with no radio",
 		Long: `A script is a Lua file that a station runs to act on messages or to talk to callers. These
 commands help you to write one. They need no radio and no config file.`,
 		Example: `  sitorgate script try hello.lua

@@ -56,7 +56,7 @@ func registerCommand(use, short string, count int) *cobra.Command {
 			}
 			return err
 		}
-		return withStore(*path, func(records *store.Store) (err error) {
+		return useStore(folder, func(records *store.Store) (err error) {
 			for _, ship := range ships {
 				view, readErr := storedShip(records, ship)
 				err = errors.Join(err, readErr, view.Write(os.Stdout, count > 0, *asJSON))
@@ -91,19 +91,24 @@ func storedShip(records *store.Store, ship core.Ship) (printout.Ship, error) {
 
 // strandedMail tells of each mailbox that holds email but is no ship's, as after a call sign has been corrected.
 // It is only a remark, so it says nothing if the store cannot be read.
-func strandedMail(path string, ships []core.Ship) (remarks []string) {
-	if folder, err := config.DataFolder(path); err != nil || lacksStore(folder) {
+func strandedMail(folder string, ships []core.Ship) (remarks []string) {
+	if lacksStore(folder) {
 		return nil
 	}
-	_ = withStore(path, func(records *store.Store) error {
+	explained := map[core.Address]bool{station.SchemeMailbox + ":OPERATOR": true}
+	for _, ship := range ships {
+		explained[ship.Mailbox()] = true
+	}
+	_ = useStore(folder, func(records *store.Store) error {
 		queued, err := records.DeliveriesIn(core.Queued)
 		for _, d := range queued {
 			isEmail := d.To.Scheme() == station.SchemeMailbox && d.ReportTo.Scheme() == email.Scheme
-			isShips := slices.ContainsFunc(ships, func(s core.Ship) bool { return s.Mailbox() == d.To })
-			remark := fmt.Sprintf("mail waits for %s, but no [[ship]] has that call sign: `sitorgate mailbox list %[1]s` shows it", d.To.Target())
-			if isEmail && !isShips && d.To.Target() != "OPERATOR" && !slices.Contains(remarks, remark) {
-				remarks = append(remarks, remark)
+			if !isEmail || explained[d.To] {
+				continue
 			}
+			explained[d.To] = true
+			remarks = append(remarks, fmt.Sprintf("mail waits for %s, but no [[ship]] has that call sign: "+
+				"`sitorgate mailbox list %[1]s` shows it", d.To.Target()))
 		}
 		return err
 	})

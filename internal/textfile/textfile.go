@@ -33,7 +33,8 @@ type Text struct {
 func ReadFile(path string, limit int64) (Text, error) {
 	file, err := os.Open(path)
 	if err != nil {
-		if _, absent := os.Stat(path + ".txt"); absent == nil && errors.Is(err, fs.ErrNotExist) {
+		_, suffixedErr := os.Stat(path + ".txt")
+		if errors.Is(err, fs.ErrNotExist) && suffixedErr == nil {
 			err = fmt.Errorf("%w (but there is %s.txt, as Notepad names it: rename that)", err, filepath.Base(path))
 		}
 		return Text{}, err

@@ -82,8 +82,7 @@ func (d *document) ships() (ships []core.Ship) {
 // senderPatterns also takes several senders in one text, and "@owner.example" for a whole domain. As written, those would match nobody.
 func senderPatterns(written []string) (patterns []string) {
 	for _, entry := range written {
-		pieces := strings.FieldsFunc(entry, func(r rune) bool { return r == ',' })
-		pieces = slices.DeleteFunc(pieces, func(piece string) bool { return strings.TrimSpace(piece) == "" })
+		pieces := slices.DeleteFunc(strings.Split(entry, ","), func(piece string) bool { return strings.TrimSpace(piece) == "" })
 		if len(pieces) == 0 || slices.ContainsFunc(pieces, func(piece string) bool { return !strings.Contains(piece, "@") }) {
 			pieces = []string{entry} // any comma is part of a name or of an address
 		}

@@ -61,13 +61,15 @@ func (d *document) addEmail(config *station.Config) {
 	config.Extensions = append(config.Extensions, d.inbox(bridge.Domain(), settings.From.Address)...)
 }
 
+func (d *document) maildir() string { return filepath.Join(d.dataFolder(), "Maildir") }
+
 func (d *document) email() email.Config {
 	table := d.Email
 	config := email.Config{
 		From:    parsed(d, "email.from", table.From, email.ParseAddress),
 		Domain:  parsed(d, "email.domain", table.Domain, parseDomain),
 		Relay:   parsed(d, "email.relay", table.Relay, email.ParseRelay),
-		Maildir: filepath.Join(d.dataFolder(), "Maildir"),
+		Maildir: d.maildir(),
 
 		SendAsStation: parsed(d, "email.send_as", table.SendAs, parseSendAs),
 		ReplyByTag:    table.Listen == "" && table.IMAP.Server != "",

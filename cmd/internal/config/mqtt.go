@@ -2,7 +2,6 @@ package config
 
 import (
 	"cmp"
-	"crypto/tls"
 	"errors"
 	"net"
 	"net/url"
@@ -47,10 +46,7 @@ func (t mqttTable) add(d *document, config *station.Config) {
 		d.fail("mqtt.topic", errors.New("topic is the same as discovery_prefix, so the station would take its own status for Home Assistant's: choose another topic"))
 	}
 	if server.isTLS {
-		bridge.TLS = &tls.Config{MinVersion: tls.VersionTLS12, RootCAs: parsed(d, "mqtt.ca_file", t.CAFile, d.readAuthorities)}
-		if certificate := d.certificate("mqtt", t.CertFile, t.KeyFile); certificate != nil {
-			bridge.TLS.Certificates = []tls.Certificate{*certificate}
-		}
+		bridge.TLS = d.clientTLS("mqtt", t.CAFile, t.CertFile, t.KeyFile)
 	} else if t.CAFile+t.CertFile+t.KeyFile != "" && server.address != "" {
 		d.fail("mqtt.server", errors.New("ca_file, cert_file and key_file are for TLS: start the server's URL with mqtts://"))
 	}

@@ -30,7 +30,7 @@ func (d *document) mailRemarks() (remarks []string) {
 	mayMail := len(d.Scripts)+len(d.Plugins)+len(d.Ships) > 0 ||
 		slices.ContainsFunc(d.Routes, func(r routeTable) bool { return slices.ContainsFunc(r.To, isMail) })
 	if mayMail && d.Email.Relay == "" {
-		remarks = append(remarks, "there is no relay under [email], so mail is not sent but saved in "+filepath.Join(d.dataFolder(), "Maildir", "new"))
+		remarks = append(remarks, "there is no relay under [email], so mail is not sent but saved in "+filepath.Join(d.maildir(), "new"))
 	}
 	// In a network, another site may take the mail and have the operator.
 	if len(d.Ships) == 0 || d.lines["trunk"] != 0 {

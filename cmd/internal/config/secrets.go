@@ -63,3 +63,12 @@ func (d *document) certificate(table, certFile, keyFile string) *tls.Certificate
 	}
 	return &certificate
 }
+
+// clientTLS reads a table's ca_file, cert_file and key_file, any of which may be empty.
+func (d *document) clientTLS(table, caFile, certFile, keyFile string) *tls.Config {
+	config := &tls.Config{MinVersion: tls.VersionTLS12, RootCAs: parsed(d, table+".ca_file", caFile, d.readAuthorities)}
+	if certificate := d.certificate(table, certFile, keyFile); certificate != nil {
+		config.Certificates = []tls.Certificate{*certificate}
+	}
+	return config
+}

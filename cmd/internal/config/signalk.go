@@ -47,7 +47,7 @@ func (d *document) signalKLogin(table, server, token, tokenFile, caFile string) 
 	if caFile != "" && strings.HasPrefix(server, "http:") {
 		d.fail(table+".ca_file", errors.New("ca_file is for TLS: start the server's URL with https://"))
 	}
-	return token, &tls.Config{MinVersion: tls.VersionTLS12, RootCAs: parsed(d, table+".ca_file", caFile, d.readAuthorities)}
+	return token, d.clientTLS(table, caFile, "", "")
 }
 
 // parseSignalKServer does not repeat the text in its error, since that may hold a secret.

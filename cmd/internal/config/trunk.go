@@ -1,7 +1,6 @@
 package config
 
 import (
-	"crypto/tls"
 	"errors"
 	"fmt"
 	"net/url"
@@ -56,10 +55,7 @@ func (d *document) trunk() trunk.Config {
 		d.fail("trunk.credentials_file", err)
 	}
 	if table.CAFile+table.CertFile+table.KeyFile != "" {
-		config.TLS = &tls.Config{MinVersion: tls.VersionTLS12, RootCAs: parsed(d, "trunk.ca_file", table.CAFile, d.readAuthorities)}
-		if certificate := d.certificate("trunk", table.CertFile, table.KeyFile); certificate != nil {
-			config.TLS.Certificates = []tls.Certificate{*certificate}
-		}
+		config.TLS = d.clientTLS("trunk", table.CAFile, table.CertFile, table.KeyFile)
 	}
 	return config
 }

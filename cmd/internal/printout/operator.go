@@ -1,7 +1,6 @@
 package printout
 
 import (
-	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -26,7 +25,8 @@ func Delivery(out io.Writer, d core.Delivery, withText, asJSON bool) error {
 	if d.System && d.Subject == "" {
 		d.Subject = "(a report from the station)"
 	}
-	if number := cmp.Or(d.Number, d.MessageID); d.To.Scheme() == station.SchemeMailbox && number != 0 && number != d.ID && !d.System {
+	number := d.ShipNumber()
+	if d.To.Scheme() == station.SchemeMailbox && !d.System && number != 0 && number != d.ID {
 		d.Subject += fmt.Sprintf("  (its reader knows it as number %d)", number)
 	}
 	lines := []string{fmt.Sprintf("%d  %s  %s  %s  %s  %s", d.ID, d.Created.Format(time.DateTime), d.State, d.To, d.Subject, d.LastError)}

@@ -68,9 +68,13 @@ func (h handler) routeApproached(ctx context.Context, last *approach) {
 		err = h.routeAgain(ctx, inForce[i], limited)
 	}
 	if err == nil && time.Since(last.tidied) >= restingEvery {
-		err, last.tidied = h.forgetOldOffers(), time.Now()
+		err = h.forgetOldOffers()
+		last.tidied = time.Now()
 	}
-	last.position, last.settings, last.time, last.failed = position, settings, time.Now(), err != nil
+	last.position = position
+	last.settings = settings
+	last.time = time.Now()
+	last.failed = err != nil
 	if err != nil && ctx.Err() == nil {
 		h.Log.Error("cannot route the warnings that are now near the station's position; this will be tried again", "error", err)
 	}
@@ -82,7 +86,7 @@ func (h handler) handledInForce() ([]core.Message, error) {
 	if err != nil {
 		return nil, err
 	}
-	unhandled, err := database.Column[int64](h.db, "SELECT id FROM messages INDEXED BY messages_unhandled WHERE handled = 0")
+	unhandled, err := h.unhandled(-1)
 	return slices.DeleteFunc(inForce, func(m core.Message) bool { return slices.Contains(unhandled, m.ID) }), err
 }
 

@@ -63,9 +63,14 @@ type verdict struct {
 	offered       []core.Address // of a warning, if some route has a distance
 }
 
+// unhandled returns the IDs of the oldest messages that the hooks have yet to see. A limit of -1 gives them all.
+func (h handler) unhandled(limit int) ([]int64, error) {
+	return database.Column[int64](h.db, "SELECT id FROM messages INDEXED BY messages_unhandled WHERE handled = 0 ORDER BY id LIMIT ?", limit)
+}
+
 // handleSome reports whether there may be more to do at once. It leaves a message unhandled if ctx cuts it short.
 func (h handler) handleSome(ctx context.Context) bool {
-	ids, err := database.Column[int64](h.db, "SELECT id FROM messages INDEXED BY messages_unhandled WHERE handled = 0 ORDER BY id LIMIT ?", batchSize+len(h.skipped))
+	ids, err := h.unhandled(batchSize + len(h.skipped))
 	ids = slices.DeleteFunc(ids, func(id int64) bool { return h.skipped[id] })
 	var verdicts []verdict
 	for started, i := time.Now(), 0; i < len(ids) && err == nil && time.Since(started) < batchTime; i++ {
@@ -96,7 +101,8 @@ func (h handler) judge(ctx context.Context, id int64) (v verdict, err error) {
 	if err != nil {
 		return v, err
 	}
-	if v.after = h.runHooks(ctx, v.before); v.after.Marked(core.Dropped) {
+	v.after = h.runHooks(ctx, v.before)
+	if v.after.Marked(core.Dropped) {
 		return v, nil
 	}
 	routes := h.settings.Load().Routes
