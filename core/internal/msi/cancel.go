@@ -60,7 +60,8 @@ type cancellation struct {
 func (t *text) readCancellations(w *core.Warning) {
 	var all []cancellation
 	verbs, passives := t.find(cancelVerb, t.whole()), t.find(passiveItself, t.whole())
-	if len(verbs)+len(passives) > mostCancellations {
+	damaged := t.damagedVerbs()
+	if len(verbs)+len(passives)+len(damaged) > mostCancellations {
 		addDoubt(w, core.DoubtfulCancellation)
 		return
 	}
@@ -77,7 +78,11 @@ func (t *text) readCancellations(w *core.Warning) {
 		all = append(all, t.ownEnd(cancellation{}, m[0].start, m[0].end))
 	}
 	all = append(all, t.passiveCancellations()...)
-	all = append(all, t.damagedCancellations()...)
+	// Whatever follows a damaged verb is only put in doubt.
+	for _, verb := range damaged {
+		c := t.cancellationAt(verb.start, verb.end)
+		all = append(all, cancellation{doubtful: c.doubtful || len(c.others) > 0, doubtfulEnd: c.endsItself})
+	}
 	endsAtOnce := false
 	for _, c := range all {
 		for _, other := range c.others {
@@ -287,15 +292,11 @@ func (t *text) passiveCancellations() (all []cancellation) {
 	return all
 }
 
-// damagedCancellations puts in doubt whatever follows a CANCEL that has lost a letter or two.
-func (t *text) damagedCancellations() (all []cancellation) {
+// damagedVerbs finds each CANCEL that has lost a letter or two.
+func (t *text) damagedVerbs() []match {
 	const mostLost = 2 // with more, it may be any word
-	for _, verb := range t.find(damagedVerb, t.whole()) {
-		if count := strings.Count(t.of(verb.span), string(lost)); count == 0 || count > mostLost {
-			continue
-		}
-		c := t.cancellationAt(verb.start, verb.end)
-		all = append(all, cancellation{doubtful: c.doubtful || len(c.others) > 0, doubtfulEnd: c.endsItself})
-	}
-	return all
+	return slices.DeleteFunc(t.find(damagedVerb, t.whole()), func(verb match) bool {
+		count := strings.Count(t.of(verb.span), string(lost))
+		return count == 0 || count > mostLost
+	})
 }

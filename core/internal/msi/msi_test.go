@@ -398,6 +398,7 @@ func TestADamagedCancelOrAZoneOfSomeSizeIsInDoubt(t *testing.T) {
 	check(t, [][2]string{
 		{"CAN*EL THIS MSG 181200 UTC MAR 26", "doubtful-expiry"},
 		{"*ANCE* 181200 UTC MAR", "doubtful-expiry"},
+		{strings.Repeat("C*NCEL THIS MSG 20 MAY 26. ", mostCancellations+1), "doubtful-cancellation"},
 		{"C*NCEL WZ 3/26.", "doubtful-cancellation"},
 		{"500M EXCLUSION ZONE AROUND WRECK IN 50-42N 001-06W", "point? 50.7,-1.1"},
 		{"WRECK IN 50-42N 001-06W. A 2 MILE SAFETY ZONE APPLIES.", "point? 50.7,-1.1"},
