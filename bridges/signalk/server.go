@@ -9,6 +9,7 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"sync/atomic"
 	"time"
 
 	"github.com/coder/websocket"
@@ -30,10 +31,11 @@ type server struct {
 	url    string
 	header http.Header
 	client *http.Client
-	lost   func() // is called when the stream ends, as it does when the server restarts
+	lost   func() // is called when the server ends the stream, as it does when it restarts
 
 	stream      *websocket.Conn
 	streamEnded chan struct{}
+	closing     atomic.Bool // the stream is being ended from this side
 }
 
 func newServer(config Config, lost func()) *server {
@@ -175,8 +177,11 @@ func (s *server) drain(stream *websocket.Conn, ended chan<- struct{}) {
 			break
 		}
 	}
+	// A close of our own follows a failed round, and must not cut short the wait before the next.
+	if !s.closing.Load() {
+		time.AfterFunc(shortestLife-time.Since(opened), s.lost)
+	}
 	close(ended)
-	time.AfterFunc(shortestLife-time.Since(opened), s.lost)
 }
 
 func (s *server) send(ctx context.Context, d delta) error {
@@ -194,8 +199,10 @@ func (s *server) send(ctx context.Context, d delta) error {
 
 func (s *server) closeStream() {
 	if s.stream != nil {
+		s.closing.Store(true)
 		_ = s.stream.CloseNow() // what was sent has been read back, or will be sent again
 		<-s.streamEnded
+		s.closing.Store(false)
 		s.stream = nil
 	}
 }
