@@ -40,7 +40,7 @@ func NewPipe(input io.Reader, encoding string, text, status io.Writer) *Pipe {
 		total := 0
 		p.inputErr = textfile.Stream(input, encoding, func(piece textfile.Text) error {
 			if piece.Guessed != "" {
-				fmt.Fprintf(status, "note: the input is not UTF-8, and was read as %s; if that is wrong, give --encoding\n", piece.Guessed)
+				fmt.Fprintf(status, "note: the input is not UTF-8, and was read as %s; if that is wrong, save the input as UTF-8\n", piece.Guessed)
 			}
 			if total += len(piece.Content); total > onair.MaxBacklog {
 				return fmt.Errorf("it is larger than the limit of %d KiB", onair.MaxBacklog>>10)

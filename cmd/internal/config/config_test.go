@@ -113,3 +113,14 @@ func TestSendersAsPeopleWriteThem(t *testing.T) {
 	testkit.Must(t, err)
 	testkit.Equal(t, strings.Join(config.Ships[0].Senders, " "), `*@a.example x@b.example y@b.example "a,b"@c.example`)
 }
+
+func TestAReloadDoesNotBlameSignalKForANewSourceOfPosition(t *testing.T) {
+	folder := t.TempDir()
+	const source = "[signalk]\nserver = 'http://127.0.0.1:3000'\ntoken = 'secret'\n[position]\nsource = "
+	config, err := Load(testkit.Write(t, folder, "station.toml", source+"'signalk'"))
+	testkit.Must(t, err)
+	testkit.Write(t, folder, "station.toml", source+"'udp:127.0.0.1:10110'")
+	_, waiting, err := config.Reload()
+	testkit.Must(t, err)
+	testkit.Equal(t, fmt.Sprint(waiting), "[[position]]")
+}

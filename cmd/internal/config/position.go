@@ -44,9 +44,9 @@ func (t positionTable) add(d *document, config *station.Config) {
 	case source.Kind == position.SignalK && d.lines["signalk"] == 0:
 		d.fail("position.source", errors.New(`there is no [signalk] table to take the server from: write "signalk:http://HOST:3000"`))
 	case source.Kind == position.SignalK:
-		faults := d.faults
+		faults, secrets := d.faults, d.secrets["signalk"]
 		shared := d.signalK()
-		d.faults = faults // [signalk] reports its own
+		d.faults, d.secrets["signalk"] = faults, secrets // [signalk] notes its own
 		source.Address, source.Token, source.TLS = shared.Server, shared.Token, shared.TLS
 	}
 	config.Extensions = append(config.Extensions, position.New(source))

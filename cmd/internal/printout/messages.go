@@ -67,7 +67,7 @@ func Changes(status io.Writer, changes []code.Change) {
 	if slices.ContainsFunc(changes, func(c code.Change) bool {
 		return !c.Lost && unicode.In(unicode.ToUpper(c.From), unicode.Cyrillic) && !strings.ContainsRune("ЧЁЪ", unicode.ToUpper(c.From))
 	}) {
-		fmt.Fprintln(status, "note: Cyrillic is sent in Latin letters; to send it as Cyrillic, give --alphabet mtk2")
+		fmt.Fprintln(status, "note: Cyrillic is sent in Latin letters, unless the alphabet is mtk2")
 	}
 	for i, change := range changes {
 		if i == most {
